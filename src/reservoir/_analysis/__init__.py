@@ -1,0 +1,1 @@
+"""What the simulations and the record say about performance."""

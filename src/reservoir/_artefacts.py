@@ -1,0 +1,102 @@
+"""Results on disk: Parquet with a format version and units, never visible half-written."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from reservoir._errors import InputError
+
+FORMAT_VERSION = 1
+VERSION_KEY, UNITS_KEY, DETAILS_KEY = b"reservoir.format_version", b"reservoir.units", b"reservoir.details"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `path` only once it is written whole."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.name}.partial")
+    try:
+        yield scratch
+        with scratch.open("rb+") as written:
+            os.fsync(written.fileno())
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def write_table(
+    path: Path,
+    columns: pa.Table | Mapping[str, Any],
+    units: Mapping[str, str],
+    details: Mapping[str, Any] | None = None,
+) -> None:
+    """Write columns, with `units` by column and any JSON `details` in the file's metadata."""
+    write_batches(path, [columns if isinstance(columns, pa.Table) else pa.table(columns)], units, details)
+
+
+def write_batches(
+    path: Path,
+    batches: Iterable[pa.Table],
+    units: Mapping[str, str],
+    details: Mapping[str, Any] | None = None,
+) -> None:
+    """Write one file from at least one table, holding only one in memory."""
+    remaining = iter(batches)
+    first = next(remaining)
+    schema = first.schema.with_metadata(
+        {
+            VERSION_KEY: str(FORMAT_VERSION),
+            UNITS_KEY: json.dumps({name: units[name] for name in first.column_names if name in units}),
+            DETAILS_KEY: json.dumps(details or {}),
+        }
+    )
+    # Dictionaries only slow down columns of floats that seldom repeat.
+    repeating = [field.name for field in schema if not pa.types.is_floating(field.type)]
+    with (
+        replacing(path) as scratch,
+        scratch.open("wb") as sink,
+        pq.ParquetWriter(sink, schema, use_dictionary=repeating) as writer,
+    ):
+        writer.write_table(first)
+        for batch in remaining:
+            writer.write_table(batch)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[pq.ParquetFile]:
+    try:
+        with path.open("rb") as source:
+            file = pq.ParquetFile(source)
+            version = (file.schema_arrow.metadata or {}).get(VERSION_KEY, b"")
+            if not version.isdigit():
+                raise InputError(f"{path}: not written by reservoir; delete it and build again")
+            if int(version) > FORMAT_VERSION:
+                raise InputError(
+                    f"{path}: result format {int(version)} is newer than this reservoir knows "
+                    f"({FORMAT_VERSION}); upgrade reservoir, or build into another output folder"
+                )
+            yield file
+    except (OSError, pa.ArrowInvalid) as error:
+        raise InputError(f"{path}: cannot be read ({error}); delete it and build again") from error
+
+
+def read_table(path: Path) -> pa.Table:
+    with _opened(path) as file:
+        return file.read(use_threads=False)
+
+
+def read_details(path: Path) -> dict[str, Any]:
+    """The `details` that a file was written with. Also checks its format version."""
+    with _opened(path) as file:
+        return json.loads(file.schema_arrow.metadata[DETAILS_KEY])

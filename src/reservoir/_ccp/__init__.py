@@ -1,0 +1,1 @@
+"""The chance-constrained programme: bounds, release schedule and sizing."""

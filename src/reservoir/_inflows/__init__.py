@@ -1,0 +1,1 @@
+"""Inflows: reading records, fitting distributions, generating synthetic years."""

@@ -1,0 +1,1 @@
+"""The report: Altair charts on a Jinja page."""

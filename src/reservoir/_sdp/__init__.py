@@ -1,0 +1,1 @@
+"""Stochastic dynamic programmes and the adaptive design."""

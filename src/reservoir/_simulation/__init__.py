@@ -1,0 +1,1 @@
+"""Release rules, and the one simulator that runs them all."""

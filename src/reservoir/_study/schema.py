@@ -1,0 +1,213 @@
+"""The study file. Volumes are million m³ (MCM), lengths m, areas km², energy MWh a month.
+
+The docstrings of the keys become the reference in docs/ and the editors' JSON schema.
+"""
+
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import Field
+
+from reservoir._study.fields import (
+    NOTHING_MONTHLY,
+    MonthlyNumber,
+    MonthlyVolume,
+    NonNegative,
+    Number,
+    Positive,
+    Reliability,
+    Section,
+    TwelvePositive,
+    Whole,
+)
+from reservoir._study.record_source import RecordSource
+from reservoir._study.solver_schema import Adaptive, Ccp, Sdp
+
+PolicyName = Literal["ccp", "independent", "restricted", "aggregated", "markov", "standard", "adaptive"]
+POLICIES: tuple[PolicyName, ...] = get_args(PolicyName)
+Family = Literal["auto", "lognormal", "normal", "exponential", "gamma", "weibull", "pearson3", "empirical"]
+
+
+class Moments(Section):
+    mean: TwelvePositive
+    """Mean of the inflow summed from the first month to each month, MCM."""
+    sd: TwelvePositive
+    """Standard deviation of the same sums, MCM."""
+
+
+class Grouped(Section):
+    path: str
+    """CSV of `step,cumulative_inflow,probability`, relative to the study file."""
+    years: Annotated[Whole, Field(ge=10)]
+    """Years of observation behind the tables."""
+
+
+class Inflow(Section):
+    moments: Moments | None = None
+    """One source: moments of the cumulative inflow."""
+    grouped: Grouped | None = None
+    """Or: frequency tables of the cumulative inflow."""
+    record: RecordSource | None = None
+    """Or: a gauge record."""
+    first_month: Annotated[Whole, Field(ge=1, le=12)] = 1
+    """Calendar month that starts the planning year."""
+    distribution: Family = "auto"
+    """Family fitted to the cumulative inflows for the sizing. `auto` picks one by AIC for all twelve
+    months, and means lognormal for moments."""
+    month_correlation: Annotated[Number, Field(ge=0, le=0.99)] = 0.5
+    """Correlation between the logs of successive months, for moments and frequency tables. A record
+    gives its own."""
+
+
+class Levels(Section):
+    storage: Annotated[tuple[NonNegative, ...], Field(min_length=2)]
+    """Surveyed storages, rising, MCM. They must reach `dam.max_capacity`."""
+    elevation: tuple[Number, ...]
+    """Water level at each storage, m."""
+    area: tuple[NonNegative, ...] | None = None
+    """Surface area at each storage, km². Needed for evaporation."""
+
+
+class Dam(Section):
+    max_capacity: Positive
+    """Largest capacity that the site allows, MCM."""
+    initial_storage: NonNegative
+    """Storage at the start of the planning year, and the carry-over to be kept at its end, MCM."""
+    dead_storage: NonNegative = 0.0
+    """Storage below which no energy is made, MCM. That water can still meet the targets."""
+    flood_reserve: MonthlyVolume = NOTHING_MONTHLY
+    """Space to keep empty at the end of each month, MCM."""
+    min_storage: NonNegative = 0.0
+    """Storage under the lowest outlet, which cannot be released, MCM."""
+    max_release: MonthlyVolume | None = None
+    """Outlet or channel limit, MCM a month."""
+    levels: Levels | None = None
+    """The site's survey table, read by straight lines between its rows."""
+    evaporation: MonthlyNumber = NOTHING_MONTHLY
+    """Evaporation less rain on the lake, mm a month."""
+
+
+class Head(Section):
+    intercept: NonNegative
+    """Head of the line at zero storage, m."""
+    slope: NonNegative
+    """Rise of the head with storage, m per MCM."""
+
+
+class Plant(Section):
+    efficiency: Annotated[Number, Field(gt=0, le=1)]
+    """Share of the water's energy that becomes electricity."""
+    head: Head | None = None
+    """Head as a straight line in storage."""
+    tailwater: Number | None = None
+    """Or: tailwater level, m. Head is then the level in `dam.levels` less this."""
+    max_flow: Positive | None = None
+    """Turbine flow limit, m³/s. A larger release bypasses the turbines."""
+    max_power: Positive | None = None
+    """Installed power, MW."""
+
+
+class Reliabilities(Section):
+    dead_storage: Reliability = 0.0
+    """Chance that a month ends at or above the dead storage."""
+    flood: Reliability = 0.0
+    """Chance that a month ends with the flood reserve empty."""
+    target: Reliability = 0.0
+    """Chance that a month's water target is released."""
+    firm_energy: Reliability = 0.0
+    """Chance that a month makes the firm energy. At 0 no design promises any."""
+    carryover: Reliability = 0.0
+    """Chance that the year ends at or above the initial storage."""
+
+
+class CostTable(Section):
+    capacity: Annotated[tuple[NonNegative, ...], Field(min_length=2)]
+    """Capacities, rising, MCM."""
+    cost: tuple[NonNegative, ...]
+    """Whole cost of the dam at each capacity. The end segments are extended beyond the table."""
+
+
+class Economics(Section):
+    currency: str = "currency units"
+    """Label for money in the results."""
+    fixed_cost: NonNegative = 0.0
+    """Cost of the dam at zero capacity."""
+    capacity_cost: NonNegative = 0.0
+    """Cost of each MCM of capacity."""
+    cost_table: CostTable | None = None
+    """Or: costs at several capacities, read by straight lines between them."""
+    firm_energy_value: NonNegative = 0.0
+    """Present value of one MWh a month of firm energy over the project's life."""
+
+
+class Operation(Section):
+    capacity: Positive | None = None
+    """Dam that the operating policies serve, MCM. Default: the chance-constrained design's."""
+    firm_energy: NonNegative | None = None
+    """Contract that they serve, MWh a month. Default: the chance-constrained design's."""
+
+
+class Simulation(Section):
+    years: Annotated[Whole, Field(ge=100, le=100_000_000)] = 100_000
+    """Synthetic years, each from the initial storage, that every policy is tested on."""
+    shard_years: Annotated[Whole, Field(ge=100)] = 100_000
+    """Years in each job and file. It changes no number."""
+    long_runs: Annotated[Whole, Field(ge=10, le=5000)] = 400
+    """Unbroken synthetic runs behind the long-run reliabilities."""
+    long_run_years: Annotated[Whole, Field(ge=10, le=200)] = 50
+    """Years counted in each run, after ten to forget the initial storage."""
+
+
+class Uncertainty(Section):
+    resamples: Annotated[Whole, Field(ge=0, le=10_000)] = 100
+    """Bootstrap resamples of the record's years. 0 skips the bootstrap."""
+    years: Annotated[Whole, Field(ge=100, le=200_000)] = 10_000
+    """Synthetic years for each stress test and each resample."""
+
+
+class Sweep(Section):
+    values: Annotated[dict[str, Annotated[list[Any], Field(min_length=1)]], Field(min_length=1)]
+    """Lists of values by dotted key, such as `reliability.carryover: [0.8, 0.9]`. Every combination is
+    sized."""
+    policies: tuple[PolicyName, ...] = ()
+    """Policies also solved and simulated at each point."""
+    years: Annotated[Whole, Field(ge=100, le=200_000)] = 10_000
+    """Synthetic years for each of those simulations."""
+
+
+class Study(Section):
+    """One reservoir study, validated. Make it with `load_study`."""
+
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    """Title of the report."""
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0
+    """Seed of every random stream."""
+    output: Annotated[str, Field(min_length=1)] | None = None
+    """Folder for results, relative to the working folder. Default: `results/<name as a slug>`."""
+    inflow: Inflow
+    """The river: exactly one of `moments`, `grouped` and `record`."""
+    dam: Dam
+    """The site."""
+    plant: Plant | None = None
+    """The hydropower plant. Leave it out for a water-supply reservoir."""
+    targets: MonthlyVolume = NOTHING_MONTHLY
+    """Water to be released each month, MCM."""
+    reliability: Reliabilities
+    """What each month must reach. 0 asks nothing."""
+    economics: Economics = Economics()
+    """Costs and benefits as present values. Needed with a plant."""
+    ccp: Ccp = Ccp()
+    """The chance-constrained sizing."""
+    operation: Operation = Operation()
+    """The dam and contract served by all policies but `ccp` and `adaptive`, which choose their own."""
+    policies: tuple[PolicyName, ...] = POLICIES
+    """Policies to solve and compare."""
+    sdp: Sdp = Sdp()
+    """The dynamic programmes."""
+    adaptive: Adaptive = Adaptive()
+    """The adaptive design."""
+    simulation: Simulation = Simulation()
+    """The Monte Carlo validation."""
+    uncertainty: Uncertainty = Uncertainty()
+    """The bootstrap and the stress tests."""
+    sweep: Sweep | None = None
+    """Variants of this study to run beside it."""
