@@ -1,0 +1,98 @@
+"""What a planner should be told about a feasible design."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from reservoir._arrays import Bools, Floats
+from reservoir._ccp.problem import Problem
+from reservoir._ccp.wording import listed, volume
+from reservoir._site import TOLERANCE
+
+# The share by which the head line may exceed the survey before it is remarked on.
+_HEAD_ERROR = 0.02
+
+
+def _months(problem: Problem, chosen: Bools) -> str:
+    if chosen.all():
+        return "every month"
+    return listed([problem.requirements.month(int(step) + 1) for step in np.flatnonzero(chosen)])
+
+
+def water_notes(problem: Problem, capacity: float, releases: Floats, deficits: Floats) -> Iterator[str]:
+    requirements, site = problem.requirements, problem.site
+    asked = requirements.reliability
+    if deficits.any():
+        limited = (site.targets > site.max_release).any()
+        yield (
+            f"The schedule is short of the target in {_months(problem, deficits > 0)} every year, by "
+            f"{volume(deficits.sum())} in all, because {'dam.max_release or ' if limited else ''}the other "
+            "requirements allow no more. reliability.target only asks that the water be in store."
+        )
+    dry_side = [level for level in (asked.dead_storage, asked.target, asked.carryover) if level]
+    dry_side += [asked.firm_energy] if problem.promises_energy else []
+    if dry_side:
+        held = float((requirements.dry_storage(min(dry_side)) - releases.cumsum()).max())
+        if held > capacity * (1 + TOLERANCE):
+            yield (
+                f"Do not rely on this capacity: the schedule counts on holding {volume(held)} in a dry year, "
+                f"and a dam of {volume(capacity)} would spill the difference. Only reliability.flood makes "
+                "the sizing provide that room; set it to 0.5 or more."
+            )
+    elif releases.any():
+        yield "No reliability limits the releases, so nothing checks that the river can supply them."
+    if capacity >= requirements.max_capacity * (1 - TOLERANCE):
+        yield "The capacity is at dam.max_capacity, so the site limits the design."
+    elif capacity <= requirements.smallest_dam * (1 + TOLERANCE):
+        key = "initial_storage" if site.initial_storage >= requirements.lowest_storage else "dead_storage"
+        yield f"The capacity is the least that holds dam.{key}."
+
+
+def energy_notes(
+    problem: Problem, alpha: float, firm_energy: float, releases: Floats, net_benefit: float
+) -> Iterator[str]:
+    site, asked = problem.site, problem.requirements.reliability
+    if not site.has_plant:
+        return
+    if not problem.promises_energy:
+        yield (
+            "No firm energy is promised, because reliability.firm_energy is 0. The design is the smallest "
+            "dam with the least deficits."
+        )
+    elif firm_energy == 0:
+        yield f"Firm energy is zero: {_why_no_energy(problem, alpha, releases)}."
+    else:
+        if firm_energy >= site.max_energy.min() * (1 - TOLERANCE):
+            yield "plant.max_power limits the firm energy."
+        binding = problem.energy(alpha, releases) <= firm_energy * (1 + TOLERANCE)
+        if (full := binding & (releases >= site.max_turbine_volume * (1 - TOLERANCE))).any():
+            yield f"plant.max_flow limits the firm energy in {_months(problem, full)}."
+        if alpha < asked.firm_energy - TOLERANCE:
+            yield (
+                f"The firm energy may be overstated: the lake stays above the dead storage with a chance of "
+                f"only {alpha:.3f}, and makes no energy below it. Raise reliability.dead_storage to "
+                f"{asked.firm_energy:g} to match reliability.firm_energy."
+            )
+        storage = (problem.dry_year[:-1] + problem.dry_year[1:]) / 2 - releases.cumsum() + releases / 2
+        storage = storage.clip(site.dead_storage)
+        excess = problem.head(storage) - site.head(storage)
+        if (high := binding & (excess > _HEAD_ERROR * site.head(storage))).any():
+            yield (
+                f"The firm energy may be overstated: in a dry year the straight head line is up to "
+                f"{excess[high].max():.2f} m above the surveyed head in {_months(problem, high)}."
+            )
+    if net_benefit < 0 and problem.promises_energy:
+        yield "Net benefit is below zero: firm energy alone does not pay for the dam. Water supply is not valued."
+
+
+def _why_no_energy(problem: Problem, alpha: float, releases: Floats) -> str:
+    if alpha == 0:
+        return "none is worth the dam that it needs, and reliability.dead_storage is 0"
+    dry = releases == 0
+    if (closed := problem.site.max_release == 0).any():
+        return f"dam.max_release allows no release in {_months(problem, closed)}"
+    if (problem.energy(alpha, releases)[~dry] <= 0).any():
+        return "a dry year leaves no head on the turbines"
+    return "the targets and the reliabilities leave no water to spare, and nothing is released in " + _months(
+        problem, dry
+    )

@@ -1,0 +1,53 @@
+"""Searches along one variable, for functions with kinks and several peaks."""
+
+from collections.abc import Callable, Iterable
+from itertools import pairwise
+from math import inf
+
+# How far the function may stray from a chord, as a multiple of what its neighbours suggest.
+_CAUTION = 2.0
+_MOST_SAMPLES = 400
+
+
+def last_true(holds: Callable[[float], bool], good: float, bad: float, precision: float) -> float:
+    """Bisection: a point that holds, within `precision` of where `holds` turns false towards `bad`."""
+    while abs(bad - good) > precision and (middle := (good + bad) / 2) not in (good, bad):
+        if holds(middle):
+            good = middle
+        else:
+            bad = middle
+    return good
+
+
+def maximise(
+    function: Callable[[float], float], start: Iterable[float], tolerance: float, rival: float = -inf
+) -> tuple[float, float]:
+    """The best (x, value) between the ends of `start`.
+
+    The chords on either side of an interval, extended, meet above it where a kink would be. The interval
+    that promises most is sampled there, wherever it lies, until none promises `tolerance` more than the best.
+    That homes in on a kink in a few steps. Less care is taken over values far below a `rival`.
+    """
+    xs = sorted(set(start))
+    if len(xs) > 1:
+        # An end interval has one neighbour only, so make it too short to hide anything.
+        xs = sorted({*xs, xs[0] + 1e-6 * (xs[1] - xs[0]), xs[-1] - 1e-6 * (xs[-1] - xs[-2])})
+    ys = [function(x) for x in xs]
+    finest = 1e-9 * (xs[-1] - xs[0])
+    while len(xs) < _MOST_SAMPLES:
+        slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(zip(xs, ys, strict=True))]
+        best = max(ys)
+        promise, choice = best + tolerance + 0.5 * max(rival - best, 0.0), None
+        for i in range(1, len(slopes) - 1):
+            left, right = abs(slopes[i - 1] - slopes[i]), abs(slopes[i] - slopes[i + 1])
+            width = xs[i + 1] - xs[i]
+            if left and right and width > finest:
+                share = right / (left + right)
+                peak = ys[i] + share * width * (slopes[i] + _CAUTION * left)
+                if peak > promise:
+                    promise, choice = peak, (i + 1, xs[i] + width * min(max(share, 0.02), 0.98))
+        if choice is None or choice[1] in xs:
+            break
+        xs.insert(*choice)
+        ys.insert(choice[0], function(choice[1]))
+    return xs[ys.index(max(ys))], max(ys)
