@@ -109,8 +109,8 @@ class _Search:
         return capacity, alpha
 
 
-def best_point(problem: Problem) -> tuple[float, float]:
-    """(K, α) for a feasible problem."""
+def best_point(problem: Problem, hold_alpha: bool = False) -> tuple[float, float]:
+    """(K, α) for a feasible problem. α is searched from the study's own upwards, unless it is held there."""
     requirements = problem.requirements
     low = requirements.reliability.dead_storage
     if not problem.promises_energy:
@@ -118,7 +118,7 @@ def best_point(problem: Problem) -> tuple[float, float]:
         ceiling = schedules.ceiling_for(schedules.floors(requirements.max_capacity))
         return min(requirements.capacity_under(ceiling), requirements.max_capacity), low
 
-    high = highest_alpha(requirements)
+    high = low if hold_alpha else highest_alpha(requirements)
     # Quantiles move fastest in the tail, so it has samples of its own.
     even = np.linspace(low, high, _EVEN_ALPHAS).tolist()
     tail = (1 - np.geomspace(1 - even[-2], 1 - high, _TAIL_ALPHAS)[1:-1]).tolist()

@@ -118,20 +118,28 @@ def _ranges(requirements: Requirements) -> Iterator[tuple[str, float, float]]:
         yield "dam.max_release", float(site.max_release.min()), ample
 
 
+def _single_mend(requirements: Requirements, key: str, now: float, far: float) -> dict[str, float]:
+    if key.startswith("reliability"):
+        decimals = 4 if now > 0.99 else 3
+    else:
+        decimals = _DIGITS - 1 - floor(log10(max(now, requirements.max_capacity / 100)))
+    value = _nearest(lambda value: changed(requirements, key, value).feasible, now, far, decimals)
+    return {} if value is None else {key: value}
+
+
 def mends(requirements: Requirements) -> list[dict[str, float]]:
     """Sets of study keys and values, any one of which makes an infeasible study feasible."""
-    found = []
-    for key, now, far in _ranges(requirements):
-        if key.startswith("reliability"):
-            decimals = 4 if now > 0.99 else 3
-        else:
-            decimals = _DIGITS - 1 - floor(log10(max(now, requirements.max_capacity / 100)))
+    enlarging, *others = _ranges(requirements)
+    if found := [mend for span in (enlarging, *others) if (mend := _single_mend(requirements, *span))]:
+        return found
 
-        def works(value: float, key: str = key) -> bool:
-            return changed(requirements, key, value).feasible
-
-        if (value := _nearest(works, now, far, decimals)) is not None:
-            found.append({key: value})
+    # Both water and room are lacking: one setting for the water, and a larger dam.
+    roomy = changed(requirements, "dam.max_capacity", enlarging[2])
+    for span in others:
+        if (mend := _single_mend(roomy, *span)) and (
+            larger := _single_mend(changed(requirements, span[0], mend[span[0]]), *enlarging)
+        ):
+            found.append(mend | larger)
     if found:
         return found
 
@@ -162,7 +170,7 @@ def reason(requirements: Requirements) -> str:
     texts = [" and ".join(_setting(requirements, *pair) for pair in mend.items()) for mend in options]
     sentences = clashes(requirements, requirements.max_capacity)
     if options and len(options[0]) > 1:
-        sentences.append(f"No single setting mends this. These would work together: {texts[0]}.")
-    elif options:
+        sentences.append("No single setting mends this.")
+    if options:
         sentences.append(f"{'Any one of these' if texts[1:] else 'This'} would work: {'; '.join(texts)}.")
     return " ".join(sentences)

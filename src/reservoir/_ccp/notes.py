@@ -16,7 +16,10 @@ _HEAD_ERROR = 0.02
 def _months(problem: Problem, chosen: Bools) -> str:
     if chosen.all():
         return "every month"
-    return listed([problem.requirements.month(int(step) + 1) for step in np.flatnonzero(chosen)])
+    names = [problem.requirements.month(int(step) + 1) for step in np.flatnonzero(chosen)]
+    return (
+        names[0] if len(names) == 1 else "months " + listed([name.removeprefix("month ") for name in names])
+    )
 
 
 def water_notes(problem: Problem, capacity: float, releases: Floats, deficits: Floats) -> Iterator[str]:
