@@ -1,23 +1,51 @@
 """From a study's `inflow` section to its two models: the cumulative inflows and the generator."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reservoir._arrays import Floats
 from reservoir._calendar import MONTHS
 from reservoir._errors import InputError
+from reservoir._inflows.classes import GroupedTables
 from reservoir._inflows.cumulative import CumulativeInflow
+from reservoir._inflows.estimate import assemble, total_aic
 from reservoir._inflows.generator import STATE_SIZE, Generator
+from reservoir._inflows.grouped_file import read_grouped
+from reservoir._inflows.laws import SIZING_LAWS
 from reservoir._inflows.moments import family_problems, match_moments, moment_problems
 from reservoir._inflows.months import LognormalMonths
+from reservoir._inflows.observations import Observations, Sampled, Tabled
+from reservoir._inflows.record_generator import fit_generator_to_table
 from reservoir._inflows.series import MonthlyRecord
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Inflow
 
+__all__ = [
+    "GroupedTables",
+    "fit_cumulative",
+    "fit_cumulative_to_years",
+    "fit_generator",
+    "fit_generator_to_table",
+    "generator_from_moments",
+    "moment_problems",
+    "observations_of",
+    "read_grouped",
+]
 
-def fit_cumulative(inflow: "Inflow", record: MonthlyRecord | None, tables: None) -> CumulativeInflow:
+# Tables fitted one by one can fall a little by chance. A mean that falls further is a mistake or a real loss.
+_MOST_MEAN_FALL = 0.1
+
+
+def fit_cumulative(
+    inflow: "Inflow", record: MonthlyRecord | None, tables: GroupedTables | None
+) -> CumulativeInflow:
+    observations = observations_of(inflow, record, tables)
+    if observations is not None:
+        return _fit(observations, inflow.distribution)
     assert inflow.moments is not None
     if problems := family_problems(inflow.distribution):
         raise InputError(*problems)
@@ -25,20 +53,78 @@ def fit_cumulative(inflow: "Inflow", record: MonthlyRecord | None, tables: None)
     return CumulativeInflow.from_moments(inflow.moments.mean, inflow.moments.sd, family)
 
 
+def fit_cumulative_to_years(years: Floats, family: str) -> CumulativeInflow:
+    """Fit to the monthly inflows (n, 12) of planning years. A year with a missing month is left out."""
+    return _fit(_whole(years), family)
+
+
+def observations_of(
+    inflow: "Inflow", record: MonthlyRecord | None, tables: GroupedTables | None
+) -> Observations | None:
+    """None for a study that gives moments."""
+    if record is not None:
+        return _whole(record.by_planning_year(inflow.first_month))
+    if tables is not None:
+        assert inflow.grouped is not None
+        return Tabled(tables, inflow.grouped.years)
+    return None
+
+
 def fit_generator(
     inflow: "Inflow", record: MonthlyRecord | None, cumulative: CumulativeInflow | None
 ) -> Generator:
-    assert inflow.moments is not None
+    """`cumulative` is needed for frequency tables alone."""
+    if record is not None:
+        return fit_generator_to_table(record.by_planning_year(inflow.first_month))
+    if inflow.moments is None:
+        assert cumulative is not None
+        return _generator_from_tables(cumulative, inflow.month_correlation)
     if problems := moment_problems(inflow.moments.mean, inflow.moments.sd, inflow.month_correlation):
         raise InputError(*problems)
     return generator_from_moments(inflow.moments.mean, inflow.moments.sd, inflow.month_correlation)
 
 
 def generator_from_moments(mean: Sequence[float], sd: Sequence[float], correlation: float) -> Generator:
+    """The lognormal generator nearest to these moments of the cumulative inflow."""
     means, log_sds, _ = match_moments(mean, sd, correlation)
     memory = np.zeros((MONTHS, STATE_SIZE))
     memory[:, 0] = correlation
-    innovation = np.full(MONTHS, np.sqrt(1 - correlation**2))
-    return Generator(
-        LognormalMonths(np.array(means), np.array(log_sds)), memory, innovation, np.zeros(MONTHS)
+    months = LognormalMonths(np.array(means), np.array(log_sds))
+    return Generator(months, memory, np.full(MONTHS, np.sqrt(1 - correlation**2)), np.zeros(MONTHS))
+
+
+def _whole(years: Floats) -> Sampled:
+    whole = years[~np.isnan(years).any(axis=1)]
+    if len(whole) < 2:
+        raise InputError("inflow.record: has fewer than 2 whole planning years. Give a longer record.")
+    return Sampled.of(whole)
+
+
+def _fit(observations: Observations, family: str) -> CumulativeInflow:
+    if family == "empirical":
+        return observations.empirical()
+    fits = {name: observations.estimates(name) for name in (SIZING_LAWS if family == "auto" else [family])}
+    best = min(fits, key=lambda name: total_aic(fits[name]))
+    return assemble(best, fits[best])
+
+
+def _generator_from_tables(cumulative: CumulativeInflow, correlation: float) -> Generator:
+    mean, sd = cumulative.mean.tolist(), cumulative.sd.tolist()
+    means, _, reached_sd = match_moments(mean, sd, correlation)
+    reached_mean = np.cumsum(means)
+    falls = np.flatnonzero(reached_mean - mean > _MOST_MEAN_FALL * reached_mean)
+    if len(falls):
+        t = falls[0]
+        raise InputError(
+            f"inflow.grouped: the mean cumulative inflow falls from {reached_mean[t]:.4g} to {mean[t]:.4g} "
+            f"at step {t + 1}. Each table must be of the inflow summed from step 1, not of a single month. "
+            "For a river that loses water, give inflow.record."
+        )
+    notes = tuple(
+        f"The fitted {name} of the cumulative inflow at step {t + 1}, {fitted[t]:.4g} MCM, cannot follow from "
+        f"the steps before it. The synthetic years have {reached[t]:.4g} there; the sizing keeps the fit."
+        for name, fitted, reached in (("mean", mean, reached_mean), ("standard deviation", sd, reached_sd))
+        for t in range(MONTHS)
+        if abs(reached[t] - fitted[t]) > 1e-4 * abs(fitted[t])
     )
+    return replace(generator_from_moments(mean, sd, correlation), notes=notes)

@@ -1,0 +1,100 @@
+"""How well each family fits each step.
+
+    AIC   = −2 ln L + 2k
+    ICOMP = −2 ln L + s ln(tr V / s) − ln det V        (Bozdogan's, on the inverse Fisher information)
+
+V is the inverse information of the family's s parameters, taken as (mean / sd, ln sd, skew) so that it has no
+unit. χ² is Pearson's, over classes joined until each expects max(2, 0.4 n^0.6) of the n years.
+"""
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from reservoir._arrays import Floats
+from reservoir._inflows.classes import FrequencyTable, GroupedTables, class_chances
+from reservoir._inflows.cumulative import CumulativeInflow
+from reservoir._inflows.estimate import Estimate, one_dry
+from reservoir._inflows.fitting import observations_of
+from reservoir._inflows.grouped_fit import slopes
+from reservoir._inflows.laws import LAWS, ContinuousLaw, special
+from reservoir._inflows.normal import normal_cdf
+from reservoir._inflows.observations import Sampled
+from reservoir._inflows.series import MonthlyRecord
+
+if TYPE_CHECKING:
+    from reservoir._study.schema import Inflow
+
+Columns = dict[str, list[Any]]
+_FINE_CLASSES = normal_cdf(np.linspace(-3.5, 3.5, 141))
+_NAMES = "family step log_likelihood aic icomp chi_square degrees_of_freedom p_value chosen"
+
+
+def as_columns(names: str, rows: list[tuple[Any, ...]]) -> Columns:
+    """Plain Python values, with None for a number that is not finite."""
+
+    def plain(value: Any) -> Any:
+        value = value.item() if isinstance(value, np.generic | np.ndarray) else value
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return {name: [plain(row[index]) for row in rows] for index, name in enumerate(names.split())}
+
+
+def family_comparison(
+    inflow: "Inflow", record: MonthlyRecord | None, tables: GroupedTables | None, cumulative: CumulativeInflow
+) -> Columns:
+    """A row for each family and step, and none for moments. A step too dry to fit has null statistics."""
+    observations = observations_of(inflow, record, tables)
+    if observations is None:
+        return as_columns(_NAMES, [])
+    rows = []
+    by_step = observations.tables
+    for family in LAWS:
+        for step, (estimate, table) in enumerate(zip(observations.estimates(family), by_step, strict=True)):
+            statistics: tuple[Any, ...] = (None,) * 6
+            if estimate.log_likelihood is not None:
+                edges = None if isinstance(observations, Sampled) else table.edges
+                icomp = 2 * (_complexity(estimate, edges) - estimate.log_likelihood)
+                test = chi_square(estimate, table, observations.years)
+                statistics = (estimate.log_likelihood, estimate.aic, icomp, *test)
+            rows.append((family, step + 1, *statistics, family == cumulative.family))
+    return as_columns(_NAMES, rows)
+
+
+def chi_square(estimate: Estimate, table: FrequencyTable, years: int) -> tuple[float, int, float]:
+    """The statistic, its degrees of freedom, and its p-value, which is NaN if none are left."""
+    # The counting laws can be so narrow that they would leave one class, so theirs follow the data.
+    continuous = isinstance(estimate.body, ContinuousLaw)
+    guide = estimate.dry.cdf(estimate.body, table.edges) if continuous else table.probabilities
+    merged = table.merged(guide, max(2, 0.4 * years**0.6) / years)
+    edges, shares = merged.edges, merged.shares
+    expected = class_chances(estimate.body, estimate.dry, edges)
+    statistic = years * float(np.sum((shares - expected) ** 2 / expected))
+    freedom = max(len(edges) - estimate.parameters, 0)
+    return statistic, freedom, float(special().chdtrc(freedom, statistic)) if freedom else math.nan
+
+
+def _complexity(estimate: Estimate, edges: Floats | None) -> float:
+    """Half of ICOMP's penalty. Without `edges`, fine classes stand for exact observations."""
+    body = estimate.body
+    if body.parameters == 1 or not isinstance(body, ContinuousLaw):
+        return 0.0
+    between = body.quantile(_FINE_CLASSES) if edges is None else edges
+    unit = min(body.sd, 1e3 * body.mean) if body.positive else body.sd  # keeps a nudged mean positive
+
+    def root_chances(point: Floats) -> Floats:
+        shift, stretch, skew = np.append(point, 0.0)[:3]
+        moved = replace(
+            body, mean=body.mean + shift * unit, sd=body.sd * math.exp(stretch), skew=body.skew + 300 * skew
+        )
+        return np.sqrt(class_chances(moved, one_dry(0.0), between))
+
+    # The skew takes a longer stride, to step over the flat stretch that Pearson III has next to the normal.
+    strides = np.array([unit / body.sd, 1.0, 300.0])[: body.parameters, None]
+    scores = slopes(root_chances, np.zeros(body.parameters)) / strides
+    information = np.linalg.eigvalsh(scores @ scores.T)
+    if information[0] <= 1e-14 * information[-1]:
+        return math.nan
+    return float(body.parameters * np.log(np.mean(1 / information)) + np.log(information).sum()) / 2

@@ -1,0 +1,178 @@
+"""The inflow models beside what was observed: columns in long form, and warnings in words."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reservoir._arrays import Floats
+from reservoir._calendar import MONTHS
+from reservoir._inflows.classes import GroupedTables
+from reservoir._inflows.comparison import Columns, as_columns, chi_square, family_comparison
+from reservoir._inflows.cumulative import CumulativeInflow
+from reservoir._inflows.fitting import observations_of
+from reservoir._inflows.generator import Generator, Stream
+from reservoir._inflows.laws import special
+from reservoir._inflows.observations import Observations
+from reservoir._inflows.record_generator import correlation, year_before
+from reservoir._inflows.series import MonthlyRecord
+
+if TYPE_CHECKING:
+    from reservoir._study.schema import Inflow
+
+__all__ = ["family_comparison", "fit_warnings", "fitted_against_observed", "synthetic_against_observed"]
+
+_PLOTTED = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
+_DRY_PERCENTS = (5, 10, 25)
+_RUNS, _RUN_YEARS = 2000, 25
+_POOR_FIT = 0.005  # p-values, low because twelve steps are tested
+_TOO_MANY_DROUGHTS = 0.02
+_TOLERANCES = {"annual_mean": ("mean", 0.07), "annual_sd": ("standard deviation", 0.15)}
+_PARTIAL_YEARS_SHIFT = 0.07
+
+_Statistics = dict[str, Floats]  # twelve values, or one for the year
+
+
+def fitted_against_observed(
+    inflow: "Inflow", record: MonthlyRecord | None, tables: GroupedTables | None, cumulative: CumulativeInflow
+) -> Columns:
+    """Quantiles of the cumulative inflow at each observation's probability."""
+    observations = observations_of(inflow, record, tables)
+    rows = []
+    for step in range(MONTHS):
+        seen, chances = observations.plotted(step) if observations else (_PLOTTED * np.nan, _PLOTTED)
+        fitted = cumulative.quantile(chances)[:, step]
+        rows += [(step + 1, *point) for point in zip(chances, fitted, seen, strict=True)]
+    return as_columns("step probability fitted observed", rows)
+
+
+def synthetic_against_observed(
+    inflow: "Inflow", record: MonthlyRecord | None, cumulative: CumulativeInflow, generator: Generator
+) -> Columns:
+    """Statistics of 50,000 synthetic years. Yearly ones have a null step.
+
+    Without a record, `observed` holds what the cumulative distributions imply, and is otherwise null.
+    """
+    synthetic, observed = _both_statistics(inflow, record, cumulative, generator)
+    rows = [
+        (name, step + 1 if len(values) == MONTHS else None, value, observed.get(name, values * np.nan)[step])
+        for name, values in synthetic.items()
+        for step, value in enumerate(values)
+    ]
+    return as_columns("statistic step synthetic observed", rows)
+
+
+def fit_warnings(
+    inflow: "Inflow",
+    record: MonthlyRecord | None,
+    tables: GroupedTables | None,
+    cumulative: CumulativeInflow,
+    generator: Generator,
+) -> list[str]:
+    warnings = list(generator.notes)
+    observations = observations_of(inflow, record, tables)
+    if observations is not None and cumulative.family != "empirical":
+        warnings += _family_warnings(observations, cumulative)
+    synthetic, observed = _both_statistics(inflow, record, cumulative, generator)
+    for name, (words, tolerance) in _TOLERANCES.items():
+        made, seen = synthetic[name][0], observed[name][0]
+        if abs(made - seen) > tolerance * abs(seen) + 1e-9 * abs(observed["annual_mean"][0]):
+            warnings.append(
+                f"The synthetic years' annual {words} is {made:.4g} MCM, against {seen:.4g} in the data. "
+                "Treat the simulated reliabilities with caution."
+            )
+    if record is not None:
+        annual = record.whole_years(inflow.first_month).sum(axis=1)
+        drier = int(np.sum(annual < synthetic["annual_q10"][0] - 1e-9 * np.abs(annual).max()))
+        if _too_many(drier, len(annual), 0.1):
+            warnings.append(
+                f"{drier} of the record's {len(annual)} years are drier than the synthetic one-in-ten dry "
+                "year. The simulated reliabilities may be too high: compare the replay of the record."
+            )
+        every_month = np.nanmean(record.by_planning_year(inflow.first_month), axis=0).sum()
+        if abs(every_month - annual.mean()) > _PARTIAL_YEARS_SHIFT * abs(annual.mean()):
+            warnings.append(
+                f"The models follow the whole planning years, whose mean is {annual.mean():.4g} MCM. With the "
+                f"months of incomplete years it is {every_month:.4g}. Filling the gaps would settle which holds."
+            )
+    return warnings
+
+
+def _family_warnings(observations: Observations, cumulative: CumulativeInflow) -> list[str]:
+    years, family = observations.years, cumulative.family
+    dry_quantiles = cumulative.quantile([0.05, 0.1])
+    unfitted, poor, rosy = [], [], []
+    for t, (estimate, table) in enumerate(
+        zip(observations.estimates(family), observations.tables, strict=True)
+    ):
+        if estimate.log_likelihood is None:
+            unfitted += [t + 1] if estimate.dry.rest > 0 else []
+            continue
+        if chi_square(estimate, table, years)[2] < _POOR_FIT:
+            poor.append(t + 1)
+        drier = observations.years_below(t, dry_quantiles[:, t])
+        if _too_many(drier[0], years, 0.05) or _too_many(drier[1], years, 0.1):
+            rosy.append(t + 1)
+    mend = "Compare a run with inflow.distribution: empirical."
+    findings = (
+        (
+            unfitted,
+            f"Too few distinct inflows were seen to fit the {family} family",
+            "Its moments are matched.",
+        ),
+        (poor, f"The {family} family fits the cumulative inflow poorly (χ² test, p < {_POOR_FIT})", mend),
+        (
+            rosy,
+            f"The {family} family's dry quantiles are wetter than the data's",
+            f"The sizing may be too hopeful. {mend}",
+        ),
+    )
+    return [
+        f"{finding} at step{'s' * (len(steps) > 1)} {', '.join(map(str, steps))}. {advice}"
+        for steps, finding, advice in findings
+        if steps
+    ]
+
+
+def _too_many(count: float, years: int, chance: float) -> bool:
+    """Whether `count` or more such years would be a surprise, by the binomial law."""
+    return count > 0 and bool(special().betainc(count, years - count + 1, chance) < _TOO_MANY_DROUGHTS)
+
+
+def _both_statistics(
+    inflow: "Inflow", record: MonthlyRecord | None, cumulative: CumulativeInflow, generator: Generator
+) -> tuple[_Statistics, _Statistics]:
+    runs = generator.runs(0, Stream.FIT_CHECK, _RUNS, _RUN_YEARS).inflow
+    breaks = np.full((_RUNS, 1, MONTHS), math.nan)
+    synthetic = _statistics(np.concatenate([runs, breaks], axis=1).reshape(-1, MONTHS))
+    if record is not None:
+        return synthetic, _statistics(record.by_planning_year(inflow.first_month))
+    quantiles = cumulative.quantile(np.array(_DRY_PERCENTS) / 100)
+    monthly = {"monthly_mean": np.diff(cumulative.mean, prepend=0)}
+    return synthetic, monthly | _of_totals(cumulative.mean, cumulative.sd, quantiles)
+
+
+def _statistics(table: Floats) -> _Statistics:
+    """Of successive years with NaN for missing months. Means and spreads are those of the whole years."""
+    whole = table[~np.isnan(table).any(axis=1)]
+    totals, before = whole.cumsum(axis=1), year_before(table)
+    quantiles = np.percentile(totals, _DRY_PERCENTS, axis=0, method="hazen")
+    return {
+        "monthly_mean": whole.mean(axis=0),
+        "monthly_sd": whole.std(axis=0, ddof=1),
+        "dry_share": np.sum(table <= 0, axis=0) / np.sum(~np.isnan(table), axis=0),
+        "month_correlation": correlation(table, np.column_stack([before[:, -1], table[:, :-1]])),
+        **_of_totals(totals.mean(axis=0), totals.std(axis=0, ddof=1), quantiles),
+        "year_correlation": correlation(table.sum(axis=1, keepdims=True), before.sum(axis=1, keepdims=True)),
+    }
+
+
+def _of_totals(mean: Floats, sd: Floats, quantiles: Floats) -> _Statistics:
+    return {
+        "cumulative_mean": mean,
+        "cumulative_sd": sd,
+        "cumulative_q05": quantiles[0],
+        "annual_mean": mean[-1:],
+        "annual_sd": sd[-1:],
+        **{f"annual_q{percent:02}": row[-1:] for percent, row in zip(_DRY_PERCENTS, quantiles, strict=True)},
+    }
