@@ -1,0 +1,26 @@
+"""A file's cells, as text."""
+
+from dataclasses import dataclass
+
+
+class Exact(str):
+    """A cell that its file stores as a number, so that its point is surely a decimal point."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: list[list[str]]
+    lines: list[int]  # where each row stands in the file
+    delimiter: str = ""  # empty where the file itself keeps cells apart
+
+
+def is_comment(row: list[str]) -> bool:
+    return row[0].startswith(("#", "//", "%", "!"))
+
+
+def spread(count: int, most: int = 200) -> range:
+    """Some positions from all over a sequence. The odd step keeps clear of the calendar's rhythm."""
+    step = count // most + 1
+    while step > 1 and (step % 2 == 0 or step % 3 == 0):
+        step += 1
+    return range(0, count, step)

@@ -1,0 +1,104 @@
+"""The unit that a file states, set against the one that the user gives."""
+
+import math
+import re
+
+from reservoir._errors import InputError
+from reservoir._flow_units import UNIT_NAMES, Unit, parse_unit, units_in
+from reservoir._inflows.records import conventions, words
+from reservoir._inflows.records.layouts import Layout
+from reservoir._inflows.records.messages import listed, option, quoted
+from reservoir._inflows.records.table import Table
+from reservoir._inflows.records.words import Kind, fold
+
+# A figure such as "capacity 500 MCM" or "mean flow 12 m3/s" says nothing sure of the table.
+_FIGURE = re.compile(r"(?<![\w^*.])(?!10(?:[, ]?0)+\b|10 ?[\^*³⁶3-9])\d[\d.,]*[ ,]*[^\W\d][\w/^³-]*")
+_ABOUT_THE_SITE = re.compile(r"\b(?:capacity|storage|area|catchment|drainage)\b")
+_ABOUT_VALUES = re.compile(r"\b(?:values?|volumes?|monthly|daily|data|in|en|em)\b")
+_DECLARES = re.compile(
+    r"^(?:datatype )?(?:units?(?: of measure| name| symbol)?|parameter(?: type)?(?: name)?) (.+)"
+)
+
+
+def refuse_other_quantities(table: Table, layout: Layout, said: list[str], column_given: bool) -> None:
+    """Refuse levels, rainfall and depths. A column that the user names may be called anything."""
+    texts = [layout.description, *said]
+    if all(words.kind_of(text) is not Kind.FLOW for text in texts):
+        declared = [found[1] for line in table.prose if (found := _DECLARES.match(fold(line)))]
+        titles = [line for line in table.prose[:3] if re.search(r"\((?:m|ft|cm)\)|\bmm\b", line)]
+        if not any(words.kind_of(text) is Kind.FLOW for text in declared + table.prose[:3]):
+            texts += declared + titles
+    elif words.kind_of(layout.description) is Kind.FLOW and not units_in(" ".join(texts)):
+        texts += [line for line in table.prose if not units_in(line) and _is_depth_of_flow(line)]
+    for text in texts:
+        kind = words.kind_of(text)
+        in_length = re.search(r"[(\[](?:m|cm|mm|ft|feet)[)\]]", text, re.IGNORECASE)
+        if kind in (Kind.FLOW, Kind.UNKNOWN) or (column_given and kind is not Kind.DEPTH and not in_length):
+            continue
+        mend = "" if column_given else f", or set {option('column')} if this is one"
+        raise InputError(
+            f"{quoted(text.strip())} is {kind.value}. Give a record of volumes or flow rates{mend}"
+        )
+
+
+def _is_depth_of_flow(line: str) -> bool:
+    return len(line) < 80 and words.kind_of(line) is Kind.DEPTH and bool(re.search(r"\bmm\b", line))
+
+
+def _in_prose(table: Table) -> list[Unit]:
+    declared, mentioned = [], []
+    for line in [*table.labels[table.anchor], *table.prose]:
+        for clause in re.split(r"[;,] |\. (?=[A-Z][a-z])", line[:1000]):
+            text = fold(clause)
+            units = units_in(_FIGURE.sub(_unless_year, clause))
+            if (
+                not units
+                or "description" in text
+                or (_ABOUT_THE_SITE.search(text) and not words.FLOW.search(text))
+            ):
+                continue
+            if words.UNIT.search(text):
+                declared += units
+            elif words.FLOW.search(text) or _ABOUT_VALUES.search(text) or "(" in clause or len(text) < 20:
+                mentioned += units
+    return declared or mentioned
+
+
+def _unless_year(figure: re.Match[str]) -> str:
+    return figure[0] if re.match(r"(?:1[89]|20)\d\d\b", figure[0]) else " "
+
+
+def _same(one: Unit, other: Unit, daily: bool) -> bool:
+    """On daily rows a volume and that volume a day are the same."""
+    return math.isclose(one.mcm, other.mcm, rel_tol=1e-6) and (daily or one.is_rate == other.is_rate)
+
+
+def settle_unit(
+    table: Table, layout: Layout, said: list[str], given: str | None, daily: bool
+) -> tuple[Unit, str]:
+    """The unit, and where it came from. The nearer a statement is to the values, the more it counts."""
+    stated = units_in(layout.description) + [unit for text in said for unit in units_in(text)]
+    stated, origin = stated or _in_prose(table), "the file"
+    if not stated and (fixed := conventions.fixed_unit(table)):
+        stated, origin = [parse_unit(fixed[0])], fixed[1]
+    names = listed(dict.fromkeys(unit.name for unit in stated))
+    if given is not None:
+        try:
+            unit = parse_unit(given)
+        except ValueError as error:
+            raise InputError(f"{option('unit')}: {error}") from None
+        if stated and not any(_same(unit, other, daily) for other in stated):
+            raise InputError(
+                f"is in {names} according to {origin}, but {option('unit')} says {given}; "
+                "leave the option out, or mend the file"
+            )
+        origin = "as given"
+    elif not stated:
+        raise InputError(f"does not state its unit; set {option('unit')} to {UNIT_NAMES}")
+    elif not all(_same(stated[0], other, daily) for other in stated):
+        raise InputError(f"mentions several units ({names}); set {option('unit')} to that of the values")
+    else:
+        unit, origin = stated[0], f"from {origin}"
+    if daily and unit.monthly_only:
+        raise InputError(f"has daily rows, which cannot be in {unit.name}; mend the unit")
+    return unit, origin
