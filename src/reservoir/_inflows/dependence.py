@@ -7,6 +7,7 @@ the whole of last year. Gauss-Newton steps find them month by month, round the y
 """
 
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -25,8 +26,9 @@ _MOST_EXPLAINED = 0.98  # of a score's variance: every month keeps some chance o
 _RIDGES = np.geomspace(1e-4, 1e3, 120)[:, None]
 _ROUNDS = 12
 _NEWTON_STEPS = 2
-_RESTRAINT = 0.04
-_SETTLING_ROUNDS = 200
+_RESTRAINT = 0.04  # the miss in a correlation that a standardised coefficient of 1 must be worth
+_SETTLING_ROUNDS = 60  # with the coefficients fixed, to bring every score's variance to 1
+_FITTED, _SETTLED = 2e-3, 1e-5  # changes in the state's covariance over a year
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +69,11 @@ def fit_dependence(months: TabulatedMonths, correlations: Floats) -> tuple[Float
     memory, innovation = np.zeros((MONTHS, STATE_SIZE)), np.ones(MONTHS)
     past = _Past(np.eye(STATE_SIZE), np.zeros((STATE_SIZE, 2 * MONTHS)), np.eye(2 * MONTHS))
     change = np.inf
-    for round_ in range(_SETTLING_ROUNDS):
+    for round_ in count():
+        if round_ and round_ % _SETTLING_ROUNDS == 0:
+            memory *= 0.9  # a memory that never settles would not be stationary; none at all settles at once
         opening = past.state
-        fitting = 0 < round_ <= _ROUNDS and change > 2e-3
+        fitting = 0 < round_ <= _ROUNDS and change > _FITTED
         for step in range(MONTHS):
             if fitting:
                 memory[step] = _solve(past, step, hermite, correlations[step], memory[step])
@@ -79,7 +83,7 @@ def fit_dependence(months: TabulatedMonths, correlations: Floats) -> tuple[Float
             innovation[step] = np.sqrt(1 - min(explained, _MOST_EXPLAINED))
             past = past.after(step, memory[step], weight[step])
         change = np.abs(past.state - opening).max() if round_ else np.inf
-        if change < 1e-5:
+        if not change > _SETTLED:
             break
     return memory, innovation, weight
 
@@ -116,4 +120,4 @@ def _solve(past: _Past, step: int, hermite: Floats, wanted: Floats, guess: Float
 
 
 def _powers(correlation: Floats) -> Floats:
-    return np.cumprod(np.broadcast_to(correlation[..., None], (*correlation.shape, len(_ORDERS))), axis=-1)
+    return np.multiply.accumulate(correlation[..., None] * np.ones(len(_ORDERS)), axis=-1)

@@ -14,7 +14,7 @@ from reservoir._inflows.fitting import observations_of
 from reservoir._inflows.generator import Generator, Stream
 from reservoir._inflows.laws import special
 from reservoir._inflows.observations import Observations
-from reservoir._inflows.record_generator import correlation, year_before
+from reservoir._inflows.record_generator import correlation, whole_rows, year_before
 from reservoir._inflows.series import MonthlyRecord
 
 if TYPE_CHECKING:
@@ -92,8 +92,8 @@ def fit_warnings(
         every_month = np.nanmean(record.by_planning_year(inflow.first_month), axis=0).sum()
         if abs(every_month - annual.mean()) > _PARTIAL_YEARS_SHIFT * abs(annual.mean()):
             warnings.append(
-                f"The models follow the whole planning years, whose mean is {annual.mean():.4g} MCM. With the "
-                f"months of incomplete years it is {every_month:.4g}. Filling the gaps would settle which holds."
+                f"The models follow the whole planning years, whose mean is {annual.mean():.4g} MCM. "
+                f"With the months of incomplete years it is {every_month:.4g}. Fill the gaps if you can."
             )
     return warnings
 
@@ -154,7 +154,7 @@ def _both_statistics(
 
 def _statistics(table: Floats) -> _Statistics:
     """Of successive years with NaN for missing months. Means and spreads are those of the whole years."""
-    whole = table[~np.isnan(table).any(axis=1)]
+    whole = table[whole_rows(table)]
     totals, before = whole.cumsum(axis=1), year_before(table)
     quantiles = np.percentile(totals, _DRY_PERCENTS, axis=0, method="hazen")
     return {

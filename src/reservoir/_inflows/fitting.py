@@ -18,7 +18,7 @@ from reservoir._inflows.laws import SIZING_LAWS
 from reservoir._inflows.moments import family_problems, match_moments, moment_problems
 from reservoir._inflows.months import LognormalMonths
 from reservoir._inflows.observations import Observations, Sampled, Tabled
-from reservoir._inflows.record_generator import fit_generator_to_table
+from reservoir._inflows.record_generator import fit_generator_to_table, whole_rows
 from reservoir._inflows.series import MonthlyRecord
 
 if TYPE_CHECKING:
@@ -94,10 +94,7 @@ def generator_from_moments(mean: Sequence[float], sd: Sequence[float], correlati
 
 
 def _whole(years: Floats) -> Sampled:
-    whole = years[~np.isnan(years).any(axis=1)]
-    if len(whole) < 2:
-        raise InputError("inflow.record: has fewer than 2 whole planning years. Give a longer record.")
-    return Sampled.of(whole)
+    return Sampled.of(years[whole_rows(years)])
 
 
 def _fit(observations: Observations, family: str) -> CumulativeInflow:
@@ -121,8 +118,8 @@ def _generator_from_tables(cumulative: CumulativeInflow, correlation: float) -> 
             "For a river that loses water, give inflow.record."
         )
     notes = tuple(
-        f"The fitted {name} of the cumulative inflow at step {t + 1}, {fitted[t]:.4g} MCM, cannot follow from "
-        f"the steps before it. The synthetic years have {reached[t]:.4g} there; the sizing keeps the fit."
+        f"The fitted {name} of the cumulative inflow at step {t + 1}, {fitted[t]:.4g} MCM, cannot follow "
+        f"from the steps before. The synthetic years have {reached[t]:.4g} there; the sizing keeps the fit."
         for name, fitted, reached in (("mean", mean, reached_mean), ("standard deviation", sd, reached_sd))
         for t in range(MONTHS)
         if abs(reached[t] - fitted[t]) > 1e-4 * abs(fitted[t])

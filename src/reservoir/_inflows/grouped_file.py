@@ -1,7 +1,5 @@
-"""Reading frequency tables: rows of `step,cumulative_inflow,probability`, as people and spreadsheets save them."""
+"""Reading frequency tables: rows of `step,cumulative_inflow,probability`, however they were saved."""
 
-import codecs
-import csv
 import math
 import re
 import unicodedata
@@ -13,9 +11,10 @@ import numpy as np
 from reservoir._calendar import MONTHS
 from reservoir._errors import InputError
 from reservoir._inflows.classes import FrequencyTable, GroupedTables
+from reservoir._inflows.records.decode import decode
+from reservoir._inflows.records.grid import Exact, Grid, is_comment
 
 _COLUMNS = ("step", "cumulative_inflow", "probability")
-_MOST_BYTES = 5_000_000
 _MOST_PROBLEMS = 10
 _FEWEST_ROWS = 2
 
@@ -32,9 +31,7 @@ def read_grouped(path: str | Path) -> GroupedTables:
         step, edge, probability = numbers = [_number(cell, decimal) for cell in cells]
         where = f"{path}, line {line}"
         if bad := [index for index, number in enumerate(numbers) if not math.isfinite(number)]:
-            problems.append(
-                f"{where}: {_COLUMNS[bad[0]]} is {cells[bad[0]]!r}. Write a number like 0{decimal}5."
-            )
+            problems.append(f"{where}: {_COLUMNS[bad[0]]} is {cells[bad[0]]!r}. Write a number there.")
         elif step not in range(1, MONTHS + 1):
             problems.append(f"{where}: step is {cells[0]}. Number the months of the planning year 1 to 12.")
         elif not 0 <= probability <= 1:
@@ -64,60 +61,44 @@ def _faults(path: str | Path, step: int, rows: dict[float, tuple[float, int]]) -
 
 
 def _rows(path: Path) -> list[_Row]:
-    lines = _text(path).splitlines()
-    for start, line in enumerate(lines):
-        for delimiter in ",;\t| ":
-            header = [re.sub(r"[\s_-]+", "_", _bare(cell)) for cell in _cells(line, delimiter)]
-            if not all(name in header for name in _COLUMNS):
-                continue
-            if any(header.count(name) > 1 for name in _COLUMNS):
-                raise InputError(f"{path}, line {start + 1}: a column is named twice. Keep one of each.")
-            rows = []
-            for number, text in enumerate(lines[start + 1 :], start + 2):
-                cells = _cells(text, delimiter)
-                if any(cells[len(header) :]):
-                    raise InputError(
-                        f"{path}, line {number}: has more cells than the header. Remove the extra ones, or "
-                        "quote numbers that hold a comma."
-                    )
-                if any(cells) and not cells[0].startswith("#") and text != line:
-                    cells += [""] * len(header)
-                    rows.append((number, [cells[header.index(name)] for name in _COLUMNS]))
-            return rows
-    raise InputError(f"{path}: has no header. Save it as CSV with the columns {','.join(_COLUMNS)}.")
-
-
-def _text(path: Path) -> str:
     try:
-        with path.open("rb") as file:
-            data = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"inflow.grouped.path: cannot read {path} ({error.strerror}). Check it.") from None
-    if len(data) > _MOST_BYTES:
-        raise InputError(f"{path}: is over {_MOST_BYTES // 10**6} MB, too large for twelve frequency tables.")
-    utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return unicodedata.normalize("NFKC", data.decode("utf-16" if utf16 else "utf-8-sig", errors="replace"))
+        grids = list(decode(path, None, []))
+    except InputError as error:
+        raise InputError(f"inflow.grouped.path: {path} {error}.") from None
+    for grid in grids:
+        for start, row in enumerate(grid.rows):
+            header = [_name(cell) for cell in row]
+            if all(name in header for name in _COLUMNS):
+                return _rows_under(header, start, grid, path)
+    raise InputError(f"{path}: has no table. Give the header {','.join(_COLUMNS)}, and rows under it.")
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return line.split()
-    try:
-        return [
-            cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        ]
-    except csv.Error:
-        return [line[:40]]
+def _rows_under(header: list[str], start: int, grid: Grid, path: Path) -> list[_Row]:
+    if any(header.count(name) > 1 for name in _COLUMNS):
+        raise InputError(f"{path}, line {grid.lines[start]}: a column is named twice. Keep one of each.")
+    rows = []
+    for line, cells in zip(grid.lines[start + 1 :], grid.rows[start + 1 :], strict=True):
+        if is_comment(cells) or cells == grid.rows[start]:
+            continue
+        if any(cells[len(header) :]):
+            raise InputError(
+                f"{path}, line {line}: has more cells than the header. Remove the extra ones, or quote "
+                "numbers that hold a comma."
+            )
+        padded = cells + [""] * len(header)
+        rows.append((line, [padded[header.index(name)] for name in _COLUMNS]))
+    return rows
 
 
-def _bare(name: str) -> str:
-    """A column's name in lower case, without the one unit that it may state."""
-    return re.sub(r"[(\[]mcm[)\]]", "", name.lower()).strip()
+def _name(heading: str) -> str:
+    """In lower case with underscores, and without the one unit that it may state."""
+    return re.sub(r"[\s_-]+", "_", re.sub(r"^#|[(\[]mcm[)\]]", "", heading.lower()).strip())
 
 
 def _number(cell: str, decimal: str) -> float:
     """NaN if the cell is not one."""
-    text = cell.replace("−", "-").removesuffix("%").strip()
+    decimal = "." if isinstance(cell, Exact) else decimal
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-").removesuffix("%").strip()
     grouping = "[ '’." if decimal == "," else "[ '’,"
     if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({grouping}]\d{{3}})+(\{decimal}\d*)?", text):
         text = re.sub(f"{grouping}]", "", text)

@@ -49,7 +49,7 @@ def fit_table(table: FrequencyTable, years: int, family: str) -> Estimate:
     best = max(
         (_climb(log_chances, shares, start) for start in starts), key=lambda p: shares @ log_chances(p)
     )
-    return Estimate(law(best), dry, years * shares @ log_chances(best))
+    return Estimate(law(best), dry, years * float(shares @ log_chances(best)))
 
 
 def slopes(function: Callable[[Floats], Floats], point: Floats) -> Floats:

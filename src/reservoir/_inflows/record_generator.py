@@ -12,7 +12,7 @@ annual standard deviation stands about 5% above the record's.
 
 import numpy as np
 
-from reservoir._arrays import Floats, Ints
+from reservoir._arrays import Bools, Floats, Ints
 from reservoir._calendar import MONTHS
 from reservoir._errors import InputError
 from reservoir._inflows.dependence import fit_dependence
@@ -36,10 +36,8 @@ def fit_generator_to_table(table: Floats, rows: Ints | None = None) -> Generator
     before = year_before(table)
     if rows is not None:
         table, before = table[rows], before[rows]
-    is_whole = ~np.isnan(table).any(axis=1)
+    is_whole = whole_rows(table)
     whole = table[is_whole]
-    if len(whole) < 2:
-        raise InputError("inflow.record: has fewer than 2 whole planning years. Give a longer record.")
     moments = zip(table.T, whole.mean(axis=0), whole.std(axis=0, ddof=1), strict=True)
     months = TabulatedMonths(np.array([with_moments(_tabulate(seen), *rest) for seen, *rest in moments]))
     last_month = np.column_stack([before[:, -1], table[:, :-1]])
@@ -70,6 +68,13 @@ def _tightening(generator: Generator, whole: Floats, with_year_so_far: Floats) -
         return 0.0
     widening = min(observed_depth / synthetic_depth, 1 + _MOST_WIDENING)
     return float(min((widening**2 - 1) * observed.var() / room, 0.5))
+
+
+def whole_rows(table: Floats) -> Bools:
+    is_whole = ~np.isnan(table.sum(axis=1))
+    if is_whole.sum() < 2:
+        raise InputError("inflow.record: has fewer than 2 whole planning years. Give a longer record.")
+    return is_whole
 
 
 def year_before(table: Floats) -> Floats:
@@ -106,4 +111,6 @@ def _tabulate(seen: Floats) -> Floats:
     if values[-1] <= 0:
         row = np.minimum(row, 0)
     row[(np.mean(values < 0) <= _CHANCES) & (np.mean(values <= 0) > _CHANCES)] = 0.0
+    if row[0] < 0 < row[-2]:
+        row[np.searchsorted(row, 0)] = 0.0  # with a node at zero, no bending can change an inflow's sign
     return row
