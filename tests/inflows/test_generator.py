@@ -191,3 +191,12 @@ def test_a_spring_fed_river_keeps_its_long_memory():
     assert annual.std() == pytest.approx(observed.std(ddof=1), rel=0.07)
     persistence = correlation(annual[:, 1:], annual[:, :-1])
     assert persistence == pytest.approx(correlation(observed[1:], observed[:-1]), abs=0.05)
+
+
+def test_rare_floods_in_a_short_record_are_not_made_to_coincide():
+    rng = np.random.default_rng(0)
+    for _ in range(25):
+        table = rng.lognormal(0, 3, (10, 12)) * (rng.random((10, 12)) < 0.2)
+        # Ten years of rare floods correlate negatively by chance, further than any generator can follow.
+        most = max(table.sum(axis=1).std(ddof=1), np.sqrt(table.var(axis=0, ddof=1).sum()))
+        assert draw(fit_generator_to_table(table), 10_000).inflow.sum(axis=1).std() < 1.15 * most

@@ -24,6 +24,7 @@ _HERMITE = np.polynomial.hermite_e.hermevander(SCORES, len(_ORDERS))[:, 1:] / np
 _PRIORITY = np.array([1.0, 3.0, 1.0])
 _MOST_EXPLAINED = 0.98  # of a score's variance: every month keeps some chance of its own
 _RIDGES = np.geomspace(1e-4, 1e3, 120)[:, None]
+_STRIDES = np.array([[1.0], [0.5], [0.2], [0.05]])
 _ROUNDS = 12
 _NEWTON_STEPS = 2
 _RESTRAINT = 0.04  # the miss in a correlation that a standardised coefficient of 1 must be worth
@@ -115,7 +116,11 @@ def _solve(past: _Past, step: int, hermite: Floats, wanted: Floats, guess: Float
         left, singular, right = np.linalg.svd(np.vstack([slopes, restraint]), full_matrices=False)
         aim = (wanted - reached + slopes @ point) @ left[: len(slopes)]
         trials = aim * singular / (singular**2 + _RIDGES) @ right
-        point = trials[np.argmax(np.sum(trials**2, axis=1) <= _MOST_EXPLAINED)]
+        newton = trials[np.argmax(np.sum(trials**2, axis=1) <= _MOST_EXPLAINED)]
+        # Very skewed months bend the equations so much that a whole step can overshoot.
+        points = np.vstack([point + _STRIDES * (newton - point), np.zeros_like(point)])
+        misses = np.sum(terms * _powers(points @ loadings.T), axis=2) @ sums.T - wanted
+        point = points[np.argmin(np.sum(misses**2, axis=1) + np.sum((points @ restraint.T) ** 2, axis=1))]
     return whiten @ point
 
 
