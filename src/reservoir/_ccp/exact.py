@@ -1,12 +1,17 @@
 """Phase II (2.48): the capacity and dead-storage reliability of most net benefit, searched globally.
 
-Net benefit is not concave, has kinks, and need not rise with capacity even before costs: a larger dam lets
-more water go to the targets. So α is sampled over its whole range, and K over its whole range at each α.
-Most α need only the least capacity, which one bound proves: no larger dam makes more firm energy than one
-that has the least capacity's floors and the largest capacity's flood limits.
+Net benefit is not concave, and firm energy can fall as the dam grows, because more water then goes to the
+targets. But between the capacities at which a floor or the cost bends, Phase I is convex in (X, K, √L), so
+each such stretch is searched on its own. One walk rules most of them out: no capacity in a stretch makes
+more firm energy than its smallest floors would with its loosest flood limits.
+
+In α there is no such structure, since the quantiles can have any shape. It is sampled over its whole range,
+more closely where the months in deficit change, and then wherever the samples leave room for a higher peak.
 """
 
-from math import inf
+from functools import cache, partial
+from itertools import pairwise
+from math import inf, nextafter
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +19,11 @@ import numpy as np
 from reservoir._ccp.problem import Problem
 from reservoir._ccp.requirements import HIGHEST_RELIABILITY, Requirements
 from reservoir._ccp.schedule import Schedules
-from reservoir._ccp.search import last_true, maximise
+from reservoir._ccp.search import last_true, maximise, worth_beating
 
 # Shares of the size of the costs and benefits.
 _TOLERANCE, _TIE = 1e-7, 1e-10
-_EVEN_ALPHAS, _TAIL_ALPHAS, _CAPACITIES = 14, 8, 5
+_EVEN_ALPHAS, _TAIL_ALPHAS, _HALVINGS = 14, 8, 3
 
 
 class _Point(NamedTuple):
@@ -42,70 +47,84 @@ def highest_alpha(requirements: Requirements) -> float:
 
 class _Search:
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
         self.largest = problem.requirements.max_capacity
         self.worth = problem.valuation.firm_energy_value
         cost = problem.valuation.cost
         self.knots: list[float] = cost.x[1:-1].tolist()
         self.segments = list(zip(cost.x.tolist(), cost.y.tolist(), cost.slopes.tolist(), strict=False))
-        self.points: list[_Point] = []
+        self.schedules = cache(partial(Schedules, problem))
+        self.points: dict[tuple[float, float], _Point] = {}
         self.best, self.scale, self.guess = -inf, 0.0, 0.0
+        self.surplus = 0.0  # the best point's capacity over the least
 
     def cost(self, capacity: float) -> float:
         x, y, slope = self.segments[sum(knot <= capacity for knot in self.knots)]
         return y + slope * (capacity - x)
 
-    def at(self, schedules: Schedules, capacity: float, alpha: float) -> _Point:
-        floors = schedules.floors(capacity)
-        self.guess = energy = schedules.firm_energy(capacity, floors, self.guess)
-        benefit, cost = self.worth * energy, self.cost(capacity)
-        self.points.append(_Point(benefit - cost, capacity, alpha, energy, sum(floors)))
-        if benefit - cost > self.best:
-            self.best, self.scale = benefit - cost, benefit + abs(cost)
-        return self.points[-1]
+    def net_benefit(self, alpha: float, capacity: float) -> float:
+        if (alpha, capacity) not in self.points:
+            schedules = self.schedules(alpha)
+            floors = schedules.floors(capacity)
+            self.guess = energy = schedules.firm_energy(capacity, floors, self.guess)
+            benefit, cost = self.worth * energy, self.cost(capacity)
+            self.points[alpha, capacity] = _Point(benefit - cost, capacity, alpha, energy, sum(floors))
+            if benefit - cost > self.best:
+                self.best, self.scale = benefit - cost, benefit + abs(cost)
+                self.surplus = capacity - self._least(alpha)
+        return self.points[alpha, capacity].net_benefit
+
+    def _least(self, alpha: float) -> float:
+        return min(self.schedules(alpha).least_capacity, self.largest)
 
     def over_capacities(self, alpha: float) -> float:
-        schedules = Schedules(self.problem, alpha)
-        least = min(schedules.least_capacity, self.largest)
-        edge = self.at(schedules, least, alpha)
-        corners = [least, *(knot for knot in self.knots if least < knot < self.largest), self.largest]
-        floors, tolerance = schedules.floors(least), _TOLERANCE * self.scale
-        to_beat = edge.net_benefit + tolerance + min(map(self.cost, corners))
-        if self.worth and not schedules.reaches(self.largest, floors, to_beat / self.worth):
-            return edge.net_benefit
+        schedules, low = self.schedules(alpha), self._least(alpha)
+        # A good value early rules out more stretches.
+        best = max(
+            self.net_benefit(alpha, low), self.net_benefit(alpha, min(low + self.surplus, self.largest))
+        )
+        while low < self.largest:
+            bends = [self.largest, schedules.next_bend(low), *(knot for knot in self.knots if knot > low)]
+            high = max(min(bends), nextafter(low, inf))
+            tolerance = _TOLERANCE * self.scale
+            to_pay = worth_beating(best, tolerance, self.best) + min(self.cost(low), self.cost(high))
+            if to_pay < 0 or (
+                self.worth and schedules.reaches(high, schedules.floors(low), to_pay / self.worth)
+            ):
+                start = (low, low + 0.2 * (high - low), high)
+                found = maximise(partial(self.net_benefit, alpha), start, tolerance, self.best)[1]
+                best = max(best, found)
+            low = high
+        return best
 
-        # Beyond this capacity only the cost changes.
-        top = min(schedules.unforced_capacity(floors), self.largest)
-        if self.worth and len(corners) == 2 and (rise := self.cost(top) - self.cost(least)) > 0:
-            gain = self.worth * (schedules.firm_energy(top, floors, edge.firm_energy) - edge.firm_energy)
-            top = least + (top - least) * min(max(gain / rise, 0.0), 1.0)
-        start = [least + (top - least) * (i / _CAPACITIES) ** 2 for i in range(_CAPACITIES + 1)]
-        start = [min(capacity, top) for capacity in start] + [knot for knot in corners if knot < top]
+    def samples(self, alphas: list[float]) -> list[float]:
+        """These reliabilities, and more between those that differ in which months are short."""
 
-        def net_benefit(capacity: float) -> float:
-            return (edge if capacity == least else self.at(schedules, capacity, alpha)).net_benefit
+        @cache
+        def pattern(alpha: float) -> list[int]:
+            return self.schedules(alpha).shortfalls(self._least(alpha))
 
-        best = maximise(net_benefit, start, tolerance, self.best)[1]
-        cheapest = min((capacity for capacity in corners if capacity >= top), key=self.cost)
-        return max(best, net_benefit(cheapest)) if self.cost(cheapest) < self.cost(top) else best
+        for _ in range(_HALVINGS):
+            pairs = pairwise(sorted(alphas))
+            alphas = alphas + [(low + high) / 2 for low, high in pairs if pattern(low) != pattern(high)]
+        return alphas
 
     def winner(self) -> tuple[float, float]:
         """Ties go to the smaller dam, then more firm energy, less deficit and the higher reliability."""
         enough = self.best - _TIE * self.scale
-        tied = [point for point in self.points if point.net_benefit >= enough]
+        tied = [point for point in self.points.values() if point.net_benefit >= enough]
         for merit in (lambda p: -p.capacity, lambda p: p.firm_energy, lambda p: p.delivered):
             most = max(map(merit, tied))
             tied = [point for point in tied if merit(point) >= most - _TIE * abs(most)]
         _, capacity, alpha, _, _ = max(tied, key=lambda point: point.alpha)
-        schedules = Schedules(self.problem, alpha)
+        least = self._least(alpha)
 
         def as_good(smaller: float) -> bool:
-            return self.at(schedules, smaller, alpha).net_benefit >= enough
+            return self.net_benefit(alpha, smaller) >= enough
 
         # Where capacity is free, the samples do not show where more of it stops helping.
-        smaller = capacity * (1 - 1e-4)
-        if smaller > schedules.least_capacity and as_good(smaller):
-            capacity = last_true(as_good, smaller, schedules.least_capacity, 1e-9 * capacity)
+        smaller = capacity * (1 - 1e-7)
+        if smaller > least and as_good(smaller):
+            capacity = last_true(as_good, smaller, least, 1e-9 * capacity)
         return capacity, alpha
 
 
@@ -126,5 +145,5 @@ def best_point(problem: Problem, hold_alpha: bool = False) -> tuple[float, float
     search = _Search(problem)
     for alpha in (even[len(even) // 2], high):
         search.over_capacities(alpha)
-    maximise(search.over_capacities, start, _TOLERANCE * search.scale)
+    maximise(search.over_capacities, search.samples(start), _TOLERANCE * search.scale)
     return search.winner()

@@ -10,7 +10,7 @@ from math import ceil, floor, log10
 import numpy as np
 
 from reservoir._ccp.corridor import START, Wall, walls
-from reservoir._ccp.requirements import Levels, Requirements
+from reservoir._ccp.requirements import Chances, Requirements
 from reservoir._ccp.search import maximise
 from reservoir._ccp.wording import volume
 
@@ -107,7 +107,8 @@ def _ranges(requirements: Requirements) -> Iterator[tuple[str, float, float]]:
     """Each key that might help, its value, and the furthest value to try."""
     site, largest = requirements.site, requirements.max_capacity
     ample = 2 * max(largest, *requirements.flood_water)
-    surveyed = float(site.area.x[-1]) if site.evaporation.any() else ample
+    # Evaporation is unknown beyond the survey.
+    surveyed = requirements.surveyed_storage if site.evaporation.any() else ample
     yield "dam.max_capacity", largest, max(largest, surveyed)
     for name in ("flood", "dead_storage", "target", "carryover"):
         yield f"reliability.{name}", getattr(requirements.reliability, name), 0.0
@@ -129,13 +130,14 @@ def _single_mend(requirements: Requirements, key: str, now: float, far: float) -
 
 def mends(requirements: Requirements) -> list[dict[str, float]]:
     """Sets of study keys and values, any one of which makes an infeasible study feasible."""
-    enlarging, *others = _ranges(requirements)
-    if found := [mend for span in (enlarging, *others) if (mend := _single_mend(requirements, *span))]:
+    spans = list(_ranges(requirements))
+    if found := [mend for span in spans if (mend := _single_mend(requirements, *span))]:
         return found
 
     # Both water and room are lacking: one setting for the water, and a larger dam.
+    enlarging = spans[0]
     roomy = changed(requirements, "dam.max_capacity", enlarging[2])
-    for span in others:
+    for span in list(_ranges(roomy))[1:]:
         if (mend := _single_mend(roomy, *span)) and (
             larger := _single_mend(changed(requirements, span[0], mend[span[0]]), *enlarging)
         ):
@@ -146,7 +148,7 @@ def mends(requirements: Requirements) -> list[dict[str, float]]:
     asked = asdict(requirements.reliability)
 
     def works_capped(cap: float) -> bool:
-        capped = Levels(**{name: min(level, cap) for name, level in asked.items()})
+        capped = Chances(**{name: min(level, cap) for name, level in asked.items()})
         return replace(requirements, reliability=capped).feasible
 
     cap = _nearest(works_capped, 1.0, 0.0, 3)
@@ -159,8 +161,7 @@ def _setting(requirements: Requirements, key: str, value: float) -> str:
         return f"{key} {text} in the months that have more"
     if key == "dam.max_release" and np.ptp(site.max_release):
         return f"{key} {text} in the months that have less"
-    surveys = [curve for curve in (site.area, site.head) if not curve.is_line]
-    if key == "dam.max_capacity" and any(value > curve.x[-1] for curve in surveys):
+    if key == "dam.max_capacity" and value > requirements.surveyed_storage:
         return f"{key} {text} (with dam.levels extended that far)"
     return f"{key} {text}"
 

@@ -5,12 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from reservoir._arrays import Bools, Floats
+from reservoir._ccp.design import Design
 from reservoir._ccp.problem import Problem
 from reservoir._ccp.wording import listed, volume
 from reservoir._site import TOLERANCE
 
 # The share by which the head line may exceed the survey before it is remarked on.
 _HEAD_ERROR = 0.02
+# Likewise the share of net benefit and cost by which the thesis method may fall short.
+_LOCAL_PEAK = 0.002
 
 
 def _months(problem: Problem, chosen: Bools) -> str:
@@ -85,7 +88,18 @@ def energy_notes(
                 f"{excess[high].max():.2f} m above the surveyed head in {_months(problem, high)}."
             )
     if net_benefit < 0 and problem.promises_energy:
-        yield "Net benefit is below zero: firm energy alone does not pay for the dam. Water supply is not valued."
+        yield "Net benefit is below zero: firm energy does not pay for the dam. Water supply is not valued."
+
+
+def local_peak_notes(problem: Problem, local: Design, best: Design) -> Iterator[str]:
+    if local.net_benefit is None or best.net_benefit is None or best.capacity is None:
+        return
+    cost = float(problem.valuation.cost(best.capacity))
+    if best.net_benefit - local.net_benefit > _LOCAL_PEAK * (abs(best.net_benefit) + abs(cost)):
+        yield (
+            "The thesis's search is local and stopped short of the best design: ccp.method exact finds a net "
+            f"benefit of {best.net_benefit:.6g} with a dam of {volume(best.capacity)}."
+        )
 
 
 def _why_no_energy(problem: Problem, alpha: float, releases: Floats) -> str:

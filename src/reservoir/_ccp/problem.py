@@ -80,6 +80,6 @@ def _head_line(requirements: Requirements) -> Line:
 
 
 def problem_of(study: Study, inflow: CumulativeInflow) -> Problem:
-    """Reads `dam`, `plant`, `targets`, `reliability`, `inflow.first_month` and `economics` (not `currency`)."""
+    """Reads `dam`, `plant`, `targets`, `reliability`, `inflow.first_month`, `economics` (not `currency`)."""
     requirements = requirements_at(site_of(study), study, inflow)
     return Problem(requirements, _head_line(requirements), valuation_of(study))

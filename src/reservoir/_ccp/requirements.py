@@ -32,7 +32,7 @@ HIGHEST_RELIABILITY = 0.9999
 
 
 @dataclass(frozen=True)
-class Levels:
+class Chances:
     """The five reliabilities. 0 asks nothing."""
 
     dead_storage: float
@@ -48,9 +48,10 @@ class Requirements:
 
     site: Site
     inflow: CumulativeInflow
-    reliability: Levels
+    reliability: Chances
     max_capacity: float
     first_month: int
+    surveyed_storage: float  # where `dam.levels` ends, and infinite without it
 
     @property
     def lowest_storage(self) -> float:
@@ -151,8 +152,9 @@ class Requirements:
 
 def requirements_at(site: Site, study: Study, inflow: CumulativeInflow) -> Requirements:
     asked = study.reliability
-    levels = Levels(asked.dead_storage, asked.flood, asked.target, asked.firm_energy, asked.carryover)
-    return Requirements(site, inflow, levels, study.dam.max_capacity, study.inflow.first_month)
+    levels = Chances(asked.dead_storage, asked.flood, asked.target, asked.firm_energy, asked.carryover)
+    surveyed = study.dam.levels.storage[-1] if study.dam.levels else np.inf
+    return Requirements(site, inflow, levels, study.dam.max_capacity, study.inflow.first_month, surveyed)
 
 
 def requirements_of(study: Study, inflow: CumulativeInflow) -> Requirements:

@@ -7,7 +7,7 @@ X_t allowed, solves all twelve deficit programmes, and another tells whether a f
 The walks are the sizing's inner loop. Twelve steps are too few for arrays, so they use plain floats.
 """
 
-from math import sqrt
+from math import inf, sqrt
 
 from reservoir._calendar import MONTHS
 from reservoir._ccp.problem import Problem
@@ -27,6 +27,7 @@ class Schedules:
         requirements, site = problem.requirements, problem.site
         self.ceiling = requirements.ceiling(alpha)
         self.least_capacity = requirements.capacity_under(self.ceiling)
+        self._rounding = requirements.rounding
         self._flood_water = requirements.flood_water[1:]
         self._max_release = site.max_release.tolist()
         self._wanted = list(map(min, site.targets.tolist(), self._max_release))
@@ -58,14 +59,27 @@ class Schedules:
                 ceiling[step] = room
         return ceiling
 
-    def unforced_capacity(self, floors: list[float]) -> float:
-        """The capacity from which floods force nothing beyond these floors."""
-        capacity, released = self.least_capacity, 0.0
-        for floor, water in zip(floors, self._flood_water, strict=True):
-            released += floor
-            if water - released > capacity:
-                capacity = water - released
-        return capacity
+    def shortfalls(self, capacity: float) -> list[int]:
+        """For each month, whether the floor is the whole target (0), a part of it (1) or none of it (2)."""
+        pairs = zip(self.floors(capacity), self._wanted, strict=True)
+        return [(floor < wanted) + (floor == 0) for floor, wanted in pairs]
+
+    def next_bend(self, capacity: float) -> float:
+        """The next capacity at which a floor starts or stops rising. Infinite if none does."""
+        distance, released = inf, 0.0
+        # While X_t is forced by a flood it falls as K rises, for this much more capacity.
+        forced_for = 0.0
+        for wanted, highest, water in zip(self._wanted, self.ceiling[1:], self._flood_water, strict=True):
+            deficit = released + wanted - highest
+            released = min(released + wanted, highest)
+            if deficit > self._rounding:
+                if forced_for > self._rounding:
+                    distance = min(distance, deficit, forced_for)
+                forced_for = 0.0
+            if water - capacity > released:
+                forced_for += water - capacity - released
+                released = water - capacity
+        return capacity + distance
 
     def _months(self, capacity: float, floors: list[float]) -> list[_Month]:
         lowest = [water - capacity for water in self._flood_water]

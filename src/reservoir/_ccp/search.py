@@ -6,6 +6,9 @@ from math import inf
 
 # How far the function may stray from a chord, as a multiple of what its neighbours suggest.
 _CAUTION = 2.0
+# A chord can continue its neighbour by accident, so neither end counts as straighter than this share of
+# the other's bend.
+_DOUBT = 0.05
 _MOST_SAMPLES = 400
 
 
@@ -19,6 +22,11 @@ def last_true(holds: Callable[[float], bool], good: float, bad: float, precision
     return good
 
 
+def worth_beating(best: float, tolerance: float, rival: float) -> float:
+    """What a search must promise to go on. Far below a rival, a rough value of its peak is enough."""
+    return best + tolerance + 0.5 * max(rival - best, 0.0)
+
+
 def maximise(
     function: Callable[[float], float], start: Iterable[float], tolerance: float, rival: float = -inf
 ) -> tuple[float, float]:
@@ -26,7 +34,7 @@ def maximise(
 
     The chords on either side of an interval, extended, meet above it where a kink would be. The interval
     that promises most is sampled there, wherever it lies, until none promises `tolerance` more than the best.
-    That homes in on a kink in a few steps. Less care is taken over values far below a `rival`.
+    That homes in on a kink in a few steps.
     """
     xs = sorted(set(start))
     if len(xs) > 1:
@@ -37,15 +45,16 @@ def maximise(
     while len(xs) < _MOST_SAMPLES:
         slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(zip(xs, ys, strict=True))]
         best = max(ys)
-        promise, choice = best + tolerance + 0.5 * max(rival - best, 0.0), None
+        promise, choice = worth_beating(best, tolerance, rival), None
         for i in range(1, len(slopes) - 1):
             left, right = abs(slopes[i - 1] - slopes[i]), abs(slopes[i] - slopes[i + 1])
             width = xs[i + 1] - xs[i]
-            if left and right and width > finest:
+            if (left or right) and width > finest:
+                left, right = max(left, _DOUBT * right), max(right, _DOUBT * left)
                 share = right / (left + right)
                 peak = ys[i] + share * width * (slopes[i] + _CAUTION * left)
                 if peak > promise:
-                    promise, choice = peak, (i + 1, xs[i] + width * min(max(share, 0.02), 0.98))
+                    promise, choice = peak, (i + 1, xs[i] + share * width)
         if choice is None or choice[1] in xs:
             break
         xs.insert(*choice)

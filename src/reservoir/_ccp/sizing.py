@@ -8,7 +8,7 @@ from reservoir._arrays import Floats
 from reservoir._ccp.design import Design
 from reservoir._ccp.exact import best_point
 from reservoir._ccp.infeasibility import changed, clashes, reason
-from reservoir._ccp.notes import energy_notes, water_notes
+from reservoir._ccp.notes import energy_notes, local_peak_notes, water_notes
 from reservoir._ccp.problem import Problem
 from reservoir._ccp.schedule import Schedules
 from reservoir._errors import InputError
@@ -25,7 +25,8 @@ def size(problem: Problem, method: str = "exact") -> Design:
 
     found = best_iterate(problem)
     design = _design(problem, found.capacity, found.alpha, found.firm_energy, found.releases)
-    return replace(design, method=method, solver=found.solver)
+    notes = (*design.notes, *local_peak_notes(problem, design, design_at(problem, *best_point(problem))))
+    return replace(design, method=method, solver=found.solver, notes=notes)
 
 
 def design_at(problem: Problem, capacity: float, alpha: float) -> Design:

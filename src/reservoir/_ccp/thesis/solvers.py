@@ -1,4 +1,4 @@
-"""The three solvers of the firm-energy programme (section 2.6.1), tried in turn until one reaches a KKT point."""
+"""Three solvers of the firm-energy programme (section 2.6.1), tried in turn until one reaches a KKT point."""
 
 from contextlib import suppress
 
