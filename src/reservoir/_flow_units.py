@@ -35,19 +35,24 @@ _CUBIC_METRES_A_SECOND = {
 }
 _SECONDS = {r"s|secs?|second[se]?|seg(?:undo)?": 1.0, r"min(?:ute)?": 60.0, r"h|hr|hour": 3600.0}
 _SECONDS |= {r"d|day|dia|jour": _DAY, r"a|y|yr|year|annum": 365.25 * _DAY}
+_CAPITALS = {"ml": "ML", "gl": "GL", "mm3": "Mm3"}
 _MONTH = r"mo|mon|mth|month|mes|mois"
 _MULTIPLES = {
-    r"thousands?|mil|tsd": 1e3,
-    r"mill?ions?|mill|mio|millones|milhoes": 1e6,
+    r"thousands?|tsd|000s?": 1e3,
+    r"mill?ions?|mill|mio|mln|mn|m(?= )|millones|milhoes": 1e6,
     r"billions?": 1e9,
 }
 _POWER = r"(?:10 ?[\^*]* ?|1?e\+?0?)([3-9])|1((?:[, ]?0){2,})s?"
 _MULTIPLE = rf"(?:{'|'.join(_MULTIPLES)}|{_POWER})"
+# "Mil" is a thousand in Spanish and a million elsewhere.
+_DOUBTFUL = r"(?:mil|miles|k|lakhs?|crores?|hundreds?|tens|fraction|10)(?= )"
 _UNIT = re.compile(
-    rf"(?<![a-z0-9])(?:(?:x ?)?(?P<multiple>{_MULTIPLE})(?: of| de)?[ x*(]*)?"
+    rf"(?<![a-z0-9])(?:(?:x ?)?(?:(?P<multiple>{_MULTIPLE})|(?P<doubt>{_DOUBTFUL}))"
+    r"(?: of| de)?[ x*(]*)?"
     rf"(?P<base>{'|'.join([*_CUBIC_METRES, *_CUBIC_METRES_A_SECOND])})"
-    rf"(?:(?: ?/ ?| per | por | par | a | ?)(?P<time>{'|'.join([*_SECONDS, _MONTH])})(?: ?1)?)?(?![a-z0-9])"
-    rf"(?:\)? ?\(?(?:[x*] ?|in )(?P<after>{_MULTIPLE})(?![a-z0-9]))?"
+    rf"(?:(?: ?/ ?| per | por | par | a | ?(?![ay]|min))"
+    rf"(?P<time>{'|'.join([*_SECONDS, _MONTH])})(?: ?1)?)?(?![a-z0-9])"
+    rf"(?:\)? ?\(?(?:[x*] ?|in |(?<=\()'?)(?P<after>{_MULTIPLE})(?![a-z0-9]))?"
     r"(?P<more> ?(?:/|per ) ?(?:km|mi|sq|ha|week|wk))?"
 )
 
@@ -61,7 +66,9 @@ class Unit:
 
 
 def _plain(text: str) -> str:
-    text = unicodedata.normalize("NFKD", text.replace("\ufffd", "3").replace("×", "x")).casefold()
+    text = re.sub(r"(?<=[mM])[\ufffd?üłі](?![^\W\d])", "3", text)  # a cube from another code page
+    text = unicodedata.normalize("NFKD", text.replace("×", "x")).casefold()
+    text = re.sub(r"(?<![\d-])(?:(?:10\^?|1e)[-−]0?\d|0[.,]0*1)(?!\d)", "fraction ", text)
     text = re.sub(r"[\u0300-\u036f]|(?<=[a-z])(?:\^|\*\*)", "", text)
     return re.sub(r"[-−_.·\s]+", " ", text).strip()
 
@@ -77,12 +84,13 @@ def _multiple(text: str | None) -> float:
         return 1.0
     if power := re.fullmatch(_POWER, text):
         return 10.0 ** (int(power[1]) if power[1] else power[2].count("0"))
-    return _look_up(_MULTIPLES, text) or 1.0
+    return next(size for spelling, size in _MULTIPLES.items() if re.match(rf"(?:{spelling}) $", text + " "))
 
 
 def _unit(found: re.Match[str]) -> Unit:
     scale = _multiple(found["multiple"]) * _multiple(found["after"]) / 1e6
-    name = re.sub(r"^m3 ?s( ?1)?$", "m3/s", re.sub(r"\bml\b", "ML", found[0]))
+    name = re.sub(r"^m3 ?s( ?1)?$", "m3/s", found[0])
+    name = re.sub(r"\b(?:ml|gl|mm3)\b", lambda symbol: _CAPITALS[symbol[0]], name)
     if rate := _look_up(_CUBIC_METRES_A_SECOND, found["base"]):
         return Unit(name, scale * rate * _DAY, is_rate=True)
     volume = scale * (_look_up(_CUBIC_METRES, found["base"]) or 0.0)
@@ -93,11 +101,11 @@ def _unit(found: re.Match[str]) -> Unit:
 
 def units_in(text: str) -> list[Unit]:
     """The units that a heading or a sentence names. A flow per area is not one."""
-    return [_unit(found) for found in _UNIT.finditer(_plain(text)) if not found["more"]]
+    return [_unit(found) for found in _UNIT.finditer(_plain(text)) if not (found["more"] or found["doubt"])]
 
 
 def parse_unit(text: str) -> Unit:
     found = _UNIT.fullmatch(_plain(text))
-    if not found or found["more"]:
+    if not found or found["more"] or found["doubt"]:
         raise ValueError(f"{text!r} is not a unit of volume or flow; use {UNIT_NAMES}")
     return _unit(found)

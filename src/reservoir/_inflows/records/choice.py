@@ -10,6 +10,8 @@ from reservoir._inflows.records.numbers import looks_numeric
 from reservoir._inflows.records.table import Table
 from reservoir._inflows.records.words import Kind, fold
 
+_GENERIC = re.compile(r"\b(?:values?|valeur|valor|mean|obs|observed|vol|volume)\b")
+
 
 def find_column(table: Table, wanted: str, key: str) -> int:
     """The column with that heading, or else with that number."""
@@ -36,22 +38,25 @@ def _holds_values(table: Table, column: int) -> bool:
 
 def _only_labels_rows(table: Table, column: int) -> bool:
     """Whether a column of numbers is a code, a counter or a part of the date."""
-    name = fold(table.names[column])
-    if words.FLAG.search(name):
+    # A heading alone is no proof: "No Name Creek" is a river.
+    name, cells, top = fold(table.names[column]), table.sample(column), table.column(column)[:50]
+    distinct = len(set(cells))
+    whole = all(re.fullmatch(r"-?\d+(?:\.0+)?|\D*", cell) for cell in cells)
+    if all(map(str.isdecimal, top)) and all(int(b) - int(a) == 1 for a, b in pairwise(top)):
+        return column < table.anchor or bool(words.NAMING.search(name))
+    like_a_code = (whole and distinct <= 110) or distinct <= min(12, len(cells) / 3)
+    if words.FLAG.search(name) and like_a_code:
         return True
     if _kind(table, column) is Kind.FLOW:
         return False
-    if words.NAMING.search(name) or words.SITE.fullmatch(name):
+    if like_a_code and (
+        words.NAMING.search(name) or words.SITE.fullmatch(name) or (column < table.anchor and distinct <= 2)
+    ):
         return True
-    cells = table.column(column)
-    if words.names_time(name) and all(re.fullmatch(r"\d*", cell) for cell in table.sample(column)):
-        return len(name.split()) == 1 or not words.SUMMARY.search(name.replace("year", ""))
-    if column > table.anchor:
-        return False
-    counts = all(map(str.isdecimal, cells[:50])) and all(
-        int(b) - int(a) == 1 for a, b in pairwise(cells[:50])
+    is_time = words.names_time(name) and not words.SUMMARY.search(name.replace("year", ""))
+    return (whole and is_time) or (
+        name in ("", "index", "id", "unnamed 0") and whole and column < table.anchor and any(table.names)
     )
-    return counts or len(set(cells)) == 1
 
 
 def _kind(table: Table, column: int) -> Kind:
@@ -75,7 +80,9 @@ def choose_column(table: Table, dating: set[int], wanted: str | None) -> int:
     unknown = [column for column in columns if kinds[column] is Kind.UNKNOWN]
     # An outflow is not the inflow merely because the other column has a river's name.
     is_outflow = any("out" in fold(table.names[column]) for column in flows)
-    best = (flows + unknown if is_outflow else flows) or unknown or columns
+    # Where no heading names a flow, "Snow River" is as likely a one as "Mill Creek".
+    generic = [column for column in unknown if _GENERIC.search(fold(table.names[column]))]
+    best = (flows + unknown if is_outflow else flows) or (unknown if generic else columns)
     if len(best) == 1:
         return best[0]
     names = listed(map(table.title, best or numeric), 40)
@@ -108,19 +115,31 @@ def _meaning(table: Table, column: int, code: str) -> str:
     for line in table.prose:
         if found := legend.search(line[:500]):
             return re.sub(r"^\s*\w+\)", "", found[1])
-    if code.isdecimal() and re.search(r"parameter c|stat(istic id| cd)", fold(table.names[column])):
-        return words.spelt_out(code.zfill(5))
+    heading = fold(table.names[column])
+    if code.isdecimal() and heading in ("parameter cd", "parameter code"):
+        return words.usgs_parameter(code)
+    if code.isdecimal() and heading in ("stat cd", "statistic id"):
+        return words.usgs_statistic(code)
     return conventions.meaning(table, column, code) or code
+
+
+def _says_what_is_measured(table: Table, column: int) -> bool:
+    heading = fold(table.names[column])
+    if heading in ("type", "data type", "series", "kind"):
+        return any(
+            words.kind_of(cell) is not Kind.UNKNOWN for cell in set(table.sample(column)) if len(cell) > 1
+        )
+    return bool(words.QUANTITY.search(heading))
 
 
 def rows_of_flow(table: Table, taken: set[int], notes: list[str]) -> tuple[Table, list[str]]:
     """The rows of one site's flow, and what the columns that describe them say."""
     said = []
     others = [column for column in range(len(table.names)) if column not in taken]
-    for column in (c for c in others if words.QUANTITY.search(fold(table.names[c]))):
+    for column in (c for c in others if _says_what_is_measured(table, c)):
         cells = table.column(column)
         codes = [code for code in dict.fromkeys(cells) if code]
-        if len(codes) > 50 or fold(table.names[column]).startswith("interpolation"):
+        if len(codes) > 50:
             continue
         meanings = {code: _meaning(table, column, code) for code in codes}
         kinds = {code: words.kind_of(meaning) for code, meaning in meanings.items()}
@@ -131,6 +150,7 @@ def rows_of_flow(table: Table, taken: set[int], notes: list[str]) -> tuple[Table
             notes.append(f"Rows: those whose {table.title(column)} is {listed(map(quoted, kept))}.")
         said.append((column, meanings))
     sites = [column for column in others if words.SITE.fullmatch(fold(table.names[column]))]
+    sites = [c for c in sites if not any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in table.sample(c))]
     for column in [column for column, _ in said] + sites:
         codes = list({_comparable(cell): cell for cell in table.column(column) if cell}.values())
         if 1 < len(codes) <= len(table.rows) / 2:

@@ -14,8 +14,9 @@ def _has(table: Table, *headings: str) -> bool:
 
 
 def _is_canadian(table: Table) -> bool:
-    has_symbols = any(fold(name).startswith(("sym", "flow symbol")) for name in table.names)
-    return has_symbols and (_has(table, "id", "param") or _has(table, "station number"))
+    has_symbols = any(re.match(r"(flow |discharge )?sym", fold(name)) for name in table.names)
+    keys = (("id", "param"), ("id", "parameter parametre"), ("station number",))
+    return has_symbols and any(_has(table, *headings) for headings in keys)
 
 
 def meaning(table: Table, column: int, code: str) -> str | None:

@@ -178,11 +178,12 @@ def _nth_day(year: int, count: int) -> Day:
 def _month_that_opens_a_label(table: Table, year: int, months: list[int]) -> int:
     """January, unless the year's label changes between two other months, as a water year's does."""
     opening: Counter[int] = Counter()
+    changes = sum(label != next_label for label, next_label in pairwise(table.column(year)))
     for (label, month), (next_label, next_month) in pairwise(zip(table.column(year), months, strict=True)):
         if label != next_label and (next_month - month) % 12 in (1, 11):
             opening[next_month if (next_month - month) % 12 == 1 else month] += 1
     month, count = opening.most_common(1)[0] if opening else (1, 0)
-    if month != 1 and count >= max(2, len(set(table.column(year))) / 2):
+    if month != 1 and count >= max(2, changes / 2):
         return month
     if words.WATER_YEAR.search(fold(table.names[year])):
         raise InputError(
@@ -193,8 +194,10 @@ def _month_that_opens_a_label(table: Table, year: int, months: list[int]) -> int
 
 
 def read_minutes(table: Table, columns: DateColumns) -> list[int]:
-    """Each row's time of day, or 0."""
-    for column in (columns.date, *range(min(len(table.names), table.anchor + 5))):
-        if column is not None and len({minute_of(cell) for cell in table.column(column)[:500]} - {None}) > 1:
+    """Each row's time of day, or 0. It stands in the date, or alone in a column next to it."""
+    beside = max(columns.used) + 1
+    clocks = [beside] if beside < len(table.names) and not any(map(readings, table.sample(beside))) else []
+    for column in (columns.date, *clocks):
+        if column is not None and len({minute_of(cell) for cell in set(table.column(column))} - {None}) > 1:
             return [minute_of(cell) or 0 for cell in table.column(column)]
     return [0] * len(table.rows)

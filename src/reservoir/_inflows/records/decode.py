@@ -4,6 +4,7 @@ import codecs
 import datetime
 import decimal
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -75,10 +76,9 @@ def _text(data: bytes) -> str:
     except UnicodeDecodeError:
         # Digits and delimiters are the same in every code page, so a wrong one can only garble a name.
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    text = text.rstrip("\x00\x1a").replace("\ufeff", "").replace("\u200b", "")
-    if "\x00" in text:
+    if len(re.findall("[\x00-\x08]", text[:2000])) > 20:
         raise InputError("is not text, an xlsx workbook or Parquet; save it as one of these")
-    return text
+    return re.sub("[\x00\x1a\ufeff\u200b]", "", text)
 
 
 def _cell(value: object) -> str:

@@ -18,6 +18,8 @@ from reservoir._inflows.records.words import fold
 if TYPE_CHECKING:
     from reservoir._study.record_source import RecordSource
 
+_ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -47,8 +49,9 @@ def find_layout(table: Table, source: "RecordSource") -> Layout:
 def _numbered(table: Table) -> dict[str, dict[int, int]]:
     """For each family of headings such as Flow01, Flow02, ..., the column of each number."""
     families: dict[str, dict[int, int]] = {}
-    for column, name in enumerate(table.names):
-        if found := re.fullmatch(r"(\D*?) ?(\d\d?)(?:st|nd|rd|th)?(?: ?([a-z].*))?", fold(name)):
+    for column, heading in enumerate(table.names):
+        name = str(_ROMAN.index(heading) + 1) if heading in _ROMAN else heading
+        if found := re.fullmatch(r"(\D*?) ?(\d\d?)(?:(?:st|nd|rd|th)$)?(?: ?([a-z].*))?", fold(name)):
             family = f"{found[1]} {found[3] or ''}".strip()
             families.setdefault(family, {}).setdefault(int(found[2]), column)
     return {name: members for name, members in families.items() if not words.FLAG.search(name)}
@@ -69,10 +72,14 @@ def _months_across(table: Table, source: "RecordSource") -> Layout | None:
             return None
         if found[0][1] == 1 and (source.starts or words.WATER_YEAR.search(fold(table.names[table.anchor]))):
             return _unheaded_months(table, when, source)
+    if table.anchor in dict(found):
+        raise InputError("has a month's name above its years; line the headings up with their columns")
     if len(found) > MONTHS:
         raise InputError("has several columns for one month; keep one set of twelve in a file")
     values, months = [column for column, _ in found], [month for _, month in found]
-    if months != calendar_months(months[0]):
+    if months[::-1] == calendar_months(months[-1]):
+        values, months = values[::-1], months[::-1]
+    elif months != calendar_months(months[0]):
         # Sorted by name, say. Only calendar years can be laid out so.
         values, months = [column for column, _ in sorted(found, key=lambda f: f[1])], calendar_months(1)
     days = (c for c in dates.headed(table, words.DAY) if c not in values and dates.counts_to(table, c, 31))
@@ -194,10 +201,12 @@ def _may_have_slipped(table: Table, layout: Layout, count: int, after: str) -> b
         (row for row, line in zip(table.rows, table.lines, strict=True) if line not in table.ragged), []
     )
     numeric = [c for c, cell in enumerate(whole) if re.match(r"-?\.?\d", cell) and c not in layout.when.used]
-    if count > sum(map(bool, whole)):
+    if count > sum(map(bool, whole)) and len(layout.values) == 1:
         return bool(re.fullmatch(r"\d{3}([.,]\d+)?", after)) and max(layout.values) + 1 not in numeric
     if layout.has_days_across:
-        return count < layout.values[27] + 1
+        return (
+            not layout.values[27] < count <= layout.values[-1] + 1 or len(table.names) > layout.values[-1] + 1
+        )
     if layout.months:
-        return count <= max(layout.values)
+        return True
     return len(numeric) > 1 and count <= max(numeric) and min(numeric) > min(layout.when.used)

@@ -24,7 +24,7 @@ _FORMS = {
     )
     for name, mark, group in (("point", r"\.", ","), ("comma", ",", r"\."))
 }
-_SPACES_AND_DASHES = str.maketrans("\xa0\u202f\u2009−–", "   --")
+_SPACES_AND_DASHES = str.maketrans("\xa0\u202f\u2009−–０１２３４５６７８９．，－", "   --0123456789.,-")
 _SPREADSHEET_ERROR = re.compile(r"#\S+[!?]")
 
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 FEWEST_YEARS = 10
 ADVISED_YEARS = 25
 _M3_A_SECOND_IN_MCM_A_DAY = 0.0864
+_TRICKLE, _AMAZON = 1e-4, 3e5  # m³/s
 
 
 def read_record(source: "RecordSource") -> MonthlyRecord:
@@ -81,6 +82,8 @@ def _summary(months: Ints, inflow: Floats, touched: range) -> Iterator[str]:
     yield f"Period: {month_name(months[0])} to {month_name(months[-1])}, {months.size} whole months."
     rate = inflow.sum() / totals.days_in(months).sum() / _M3_A_SECOND_IN_MCM_A_DAY
     yield f"Mean: {inflow.mean():.5g} MCM a month ({rate:.4g} m3/s)."
+    if not _TRICKLE < rate < _AMAZON:
+        yield "Warning: that mean is unlike any river's. Check the unit and the column."
     dropped = sorted(set(touched) - set(months.tolist()))
     runs = [[month for _, month in run] for _, run in groupby(enumerate(dropped), lambda at: at[1] - at[0])]
     spans = (month_name(run[0]) + (f" to {month_name(run[-1])}" if run[1:] else "") for run in runs)

@@ -17,6 +17,7 @@ _CLOCK = re.compile(
     r"(?:^|,? +|T)(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)? ?(?:[a-z]{1,4})? ?(?:[-+]\d\d:?(?:\d\d)?)?$",
     re.IGNORECASE,
 )
+_CLOCK_FIRST = re.compile(r"^(\d\d:\d\d(?::\d\d)?)[ _](\d+[-/.].+)")
 _NUMBERS = re.compile(r"(\d{1,4}) ?[-/._年m] ?(\d{1,4})(?: ?[-/._月] ?(\d{1,4}))?[.日月]?", re.IGNORECASE)
 _YEAR_LABEL = re.compile(rf"(?:wy ?)?({_YEAR})(?:\.0+)?(?: ?[-–/] ?(\d\d|{_YEAR}))? ?\*?", re.IGNORECASE)
 _FILLERS = {"de", "of", "st", "nd", "rd", "th"}
@@ -25,7 +26,7 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECAS
 
 def minute_of(cell: str) -> int | None:
     """The time of day that a cell holds or ends with."""
-    if ":" in cell and (clock := _CLOCK.search(cell)):
+    if ":" in cell and (clock := _CLOCK.search(_CLOCK_FIRST.sub(r"\2 \1", cell))):
         hour = int(clock[1])
         if clock[3]:
             hour = hour % 12 + 12 * (clock[3].lower() == "pm")
@@ -42,7 +43,9 @@ def readings(cell: str) -> dict[str, Day]:
         return {}
     if found := _ISO.fullmatch(cell) or _COMPACT.fullmatch(cell):
         return {SURE: (int(found[1]), int(found[2]), int(found[3] or 0))}
-    cell = _WEEKDAY.sub("", _CLOCK.sub("", cell)).replace("–", "-")
+    cell = (
+        _WEEKDAY.sub("", _CLOCK.sub("", _CLOCK_FIRST.sub(r"\2", cell))).replace("–", "-").replace("--", "-")
+    )
     if found := _NUMBERS.fullmatch(cell):
         return _numeric(found[1], found[2], found[3], dotted="." in cell)
     if found := _COMPACT.fullmatch(cell):

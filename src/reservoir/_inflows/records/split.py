@@ -3,9 +3,11 @@
 import csv
 import re
 from collections.abc import Iterator
+from statistics import median_high, median_low
 
 from reservoir._errors import InputError
 from reservoir._inflows.records.grid import Grid, is_comment, spread
+from reservoir._inflows.records.spellings import is_dated
 from reservoir._inflows.records.words import month_number
 
 # A quoted cell, a date with spaces in it that opens the line, or a run of anything but spaces.
@@ -13,8 +15,9 @@ _WORD = re.compile(
     r'"[^"]*"|^ *(?:\d{1,2} [^\W\d]{3,9}\.?|[^\W\d]{3,9}\.?(?: \d{1,2},?)?) [12]\d{3}(?!\S)|[^ \t]+'
 )
 # The same, but a bracketed unit stays with its heading.
-_HEADING = re.compile(r'"[^"]*"|(?:(?i:water) )?\S+(?: [(\[][^)\]]*[)\]])?')
+_HEADING = re.compile(r'"[^"]*"|(?i:(?:water|hydro\w*|calendar) )?\S+(?: [(\[][^)\]]*[)\]])?')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
+_NUMERIC = re.compile(r'[ "]*[-+]?[.,]?\d')
 _Span = tuple[int, int]
 
 
@@ -23,11 +26,18 @@ def split_text(text: str) -> Iterator[Grid]:
     filled = [line for line in lines if line.strip() and not is_comment([line])]
     sample = [filled[i] for i in spread(len(filled))]
     sample = [line for line in sample if re.search(r"\d", line)]
-    # Commas come last, because they also stand in numbers.
-    for delimiter in "\t;|,":
-        if sum(delimiter in line.strip() for line in sample) > len(sample) / 3:
+    # Commas come late, because they also stand in numbers.
+    spaces_first = sum(map(_has_commas_only_in_numbers, sample)) > len(sample) / 3
+    for delimiter in "\t;| ," if spaces_first else "\t;|, ":
+        if delimiter == " ":
+            yield _spaced(lines)
+        elif sum(delimiter in line.strip() for line in sample) > len(sample) / 3:
             yield _delimited(lines, delimiter)
-    yield _spaced(lines)
+
+
+def _has_commas_only_in_numbers(line: str) -> bool:
+    first = line.split(",")[0].strip()
+    return " " in first and not is_dated(first) and not re.search(r"\D,|,\D|,$", line)
 
 
 def _delimited(lines: list[str], delimiter: str) -> Grid:
@@ -69,13 +79,16 @@ def _unquoted(line: str, delimiter: str, number: int) -> list[str]:
         raise InputError(f"line {number}: is not a row of a table ({error})") from None
 
 
+def _numeric(words: list[re.Match[str]]) -> int:
+    return sum(bool(_NUMERIC.match(word[0])) for word in words)
+
+
 def _is_data(words: list[re.Match[str]]) -> bool:
-    numeric = sum(bool(re.match(r'[ "]*[-+]?[.,]?\d', word[0])) for word in words)
+    if words[0][0].strip(' "')[:1].isdigit() and re.search(r"\d{4}|\d[-/.]\d+[-/.]\d", words[0].string):
+        return True
+    numeric = _numeric(words)
     opens_with_date = bool(month_number(words[0][0].strip()[:3])) and numeric > 0
-    starts = re.match(r'[ "]*\d', words[0][0]) and re.search(r"\d{4}|\d[-/.]\d+[-/.]\d", words[0].string)
-    return (
-        bool(starts) or opens_with_date or (numeric >= 2 and numeric >= len(words) / 2 and not _names(words))
-    )
+    return opens_with_date or (numeric >= 2 and numeric >= len(words) / 2 and not _names(words))
 
 
 def _names(words: list[re.Match[str]]) -> bool:
@@ -84,15 +97,14 @@ def _names(words: list[re.Match[str]]) -> bool:
     return not (first[0].isdigit() or any(re.match(r"[12]\d{3}", word[0]) for word in words[1:4]))
 
 
-def _fields(data: list[list[re.Match[str]]]) -> list[_Span]:
-    """The stretches of the line that some row fills."""
-    fields: list[_Span] = []
-    for start, end in sorted({word.span() for words in data for word in words}):
-        if fields and start < fields[-1][1]:
-            fields[-1] = (fields[-1][0], max(end, fields[-1][1]))
-        else:
-            fields.append((start, end))
-    return fields
+def _fields(full: list[list[re.Match[str]]]) -> list[_Span] | None:
+    """The usual stretch of the line for each column, if the rows that lack no cell are aligned."""
+    sample = [full[i] for i in spread(len(full), 50)]
+    fields = [
+        (median_low(word.start() for word in column), median_high(word.end() for word in column))
+        for column in zip(*sample, strict=True)
+    ]
+    return fields if sum(_fit(words, fields) for words in sample) > 0.6 * len(sample) else None
 
 
 def _placed(words: list[re.Match[str]], fields: list[_Span]) -> list[str]:
@@ -107,16 +119,20 @@ def _placed(words: list[re.Match[str]], fields: list[_Span]) -> list[str]:
 def _heading(line: str, width: int, fields: list[_Span] | None) -> list[str]:
     if is_comment([line]):
         line = re.sub(r"^[#%!/]+", lambda mark: " " * len(mark[0]), line)
-        first, *others = _heading(line, width, None)
+        first, *others = _heading(line, width, None) or [""]
         return [f"#{first}", *others]
     phrases, words = list(_PHRASE.finditer(line)), list(_HEADING.finditer(line))
     for parts in (phrases, words):
-        if len(parts) == width:
+        if len(parts) == width and not (parts and width > 12 and month_number(parts[0][0])):
             return [part[0].strip('"') for part in parts]
-    has_months = sum(month_number(word[0]) is not None for word in words) >= 12
-    if fields and (has_months or len(phrases) > 1 or line.startswith(" " * fields[0][1])):
-        return _placed(words if has_months else phrases, fields)
-    if has_months or len(words) == width - 1 or (words and len(phrases) > 1):
+    months = [word for word in words if month_number(word[0])]
+    if len(months) >= 12:
+        if fields and "  " in line and _fit(months, fields[1:]):
+            return _placed(words, fields)
+        return [""] * (words[0] is months[0]) + [word[0].strip('"') for word in words]
+    if fields and (len(phrases) > 1 or line.startswith(" " * fields[0][1])):
+        return _placed(phrases, fields)
+    if len(words) == width - 1 or (words and len(phrases) > 1):
         return [word[0].strip('"') for word in words]
     return [line.strip()]
 
@@ -125,18 +141,19 @@ def _spaced(lines: list[str]) -> Grid:
     texts = {n: line.expandtabs().rstrip() for n, line in enumerate(lines, 1) if line.strip()}
     words = {n: list(_WORD.finditer(line)) for n, line in texts.items() if not is_comment([line.lstrip()])}
     data = {n: found for n, found in words.items() if _is_data(found)}
-    # Titles that happen to hold numbers must not blur the columns, so only rows of a usual kind count.
-    counts = sorted(len(found) for found in data.values())
-    width = counts[-1 - min(3, len(counts) // 4)] if counts else 0
-    fields: list[_Span] | None = _fields([found for found in data.values() if len(found) == width])
-    if fields is not None and len(fields) != width:
-        fields = None
+    # A title that opens with a number must not blur the columns.
+    usual = median_high([len(found) for found in data.values()] or [0])
+    data = {
+        n: found for n, found in data.items() if len(found) <= usual + 1 or _numeric(found) >= len(found) / 2
+    }
+    width = max(map(len, data.values()), default=0)
+    fields = _fields([found for found in data.values() if len(found) == width])
     rows = []
     for number, line in texts.items():
         found = data.get(number)
         if found is None:
             rows.append(_heading(line, width, fields))
-        elif fields and len(found) < width and _fit(found, fields):
+        elif fields and len(found) < width and "  " in line and _fit(found, fields):
             rows.append(_placed(found, fields))
         else:
             rows.append([word[0].strip(' "') for word in found])

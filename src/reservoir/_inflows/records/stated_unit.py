@@ -12,8 +12,12 @@ from reservoir._inflows.records.table import Table
 from reservoir._inflows.records.words import Kind, fold
 
 # A figure such as "capacity 500 MCM" or "mean flow 12 m3/s" says nothing sure of the table.
-_FIGURE = re.compile(r"(?<![\w^*.])(?!10(?:[, ]?0)+\b|10 ?[\^*³⁶3-9])\d[\d.,]*[ ,]*[^\W\d][\w/^³-]*")
+_FIGURE = re.compile(
+    r"(?<![\w^*.])(?!1(?:[, ]?0){2,}\b|10 ?[\^*³⁶3-9])\d[\d.,]*[ ,]*"
+    r"(?:(?:thousand|[mb]illion)s? )?(?:cubic )?[^\W\d][\w/^³-]*"
+)
 _ABOUT_THE_SITE = re.compile(r"\b(?:capacity|storage|area|catchment|drainage)\b")
+_ASIDE = re.compile(r"description|method")
 _ABOUT_VALUES = re.compile(r"\b(?:values?|volumes?|monthly|daily|data|in|en|em)\b")
 _DECLARES = re.compile(
     r"^(?:datatype )?(?:units?(?: of measure| name| symbol)?|parameter(?: type)?(?: name)?) (.+)"
@@ -25,7 +29,7 @@ def refuse_other_quantities(table: Table, layout: Layout, said: list[str], colum
     texts = [layout.description, *said]
     if all(words.kind_of(text) is not Kind.FLOW for text in texts):
         declared = [found[1] for line in table.prose if (found := _DECLARES.match(fold(line)))]
-        titles = [line for line in table.prose[:3] if re.search(r"\((?:m|ft|cm)\)|\bmm\b", line)]
+        titles = [line for line in table.prose[:3] if re.search(r"[^\d ] ?(?:\((?:m|ft|cm)\)|\bmm\b)", line)]
         if not any(words.kind_of(text) is Kind.FLOW for text in declared + table.prose[:3]):
             texts += declared + titles
     elif words.kind_of(layout.description) is Kind.FLOW and not units_in(" ".join(texts)):
@@ -53,7 +57,7 @@ def _in_prose(table: Table) -> list[Unit]:
             units = units_in(_FIGURE.sub(_unless_year, clause))
             if (
                 not units
-                or "description" in text
+                or _ASIDE.search(text)
                 or (_ABOUT_THE_SITE.search(text) and not words.FLOW.search(text))
             ):
                 continue

@@ -146,7 +146,7 @@ def _table(grid: Grid, anchor: int, notes: list[str]) -> Table:
     headings, above = _headings(grid.rows[:start], anchor, usual)
     _check_other_rows(others, headings, anchor, lines[-1], notes)
     width = max(map(len, [*body, *headings]))
-    expected = max([usual, *map(len, headings)]) if grid.delimiter == " " else len((headings or [body[0]])[0])
+    expected = usual if grid.delimiter == " " else len((headings or [body[0]])[0])
     ragged = {line: len(row) for row, line in zip(body, lines, strict=True) if len(row) != expected}
     if grid.delimiter == "," and headings:
         ragged = {line: count for line, count in ragged.items() if count > expected}

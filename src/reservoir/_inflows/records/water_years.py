@@ -35,8 +35,12 @@ def opening_years(
         years.append(label[0])
         spans |= label[1]
     earliest = min(years)
-    if spans and first_month == 1:
-        raise InputError("labels each row with two years, but its months open in January; give it one year")
+    named_water_years = words.WATER_YEAR.search(fold(table.names[column])) and not source.starts
+    if first_month == 1 and (spans or named_water_years or _shift_from_pair(table, column) is not None):
+        raise InputError(
+            "labels its rows with water years, but its months do not show when they open; "
+            "put the months in the water year's order, or give each row one calendar year"
+        )
     choices = [f"{earliest - back}-{first_month:02}" for back in ((0,) if first_month == 1 else (1, 0))]
     if source.starts:
         year, month = map(int, source.starts.split("-"))
@@ -60,15 +64,23 @@ def opening_years(
     return [year + shift for year in years]
 
 
-def _stated_shift(table: Table, column: int, first_month: int) -> int | None:
+def _shift_from_pair(table: Table, column: int) -> int | None:
+    """Where a neighbouring column gives the other year, whether this one is the first (0) or the last."""
+
     def years_in(other: int) -> list[int]:
         return [(year_label(cell) or (0,))[0] for cell in table.column(other)]
 
     own = years_in(column)
     for other in {column - 1, column + 1} & set(range(len(table.names))):
         steps = {theirs - ours for ours, theirs in zip(own, years_in(other), strict=True)}
-        if steps in ({1}, {-1}):  # both years are given
+        if steps in ({1}, {-1}):
             return min(0, *steps)
+    return None
+
+
+def _stated_shift(table: Table, column: int, first_month: int) -> int | None:
+    if (shift := _shift_from_pair(table, column)) is not None:
+        return shift
     heading = fold(" ".join(table.labels[column]))
     for text in (heading, *(line for line in map(fold, table.prose) if "year" in line.split())):
         said = set(text.split())

@@ -52,14 +52,14 @@ FLAG = _any_of(
     r"remarks? comments? notes? count nivelconsistencia mediadiaria"
 )
 NAMING = _any_of(
-    r"id no nu number num index unnamed lat\w* lon lng long longitude x y param\w* type duration week "
-    r"days hours? hora minutes? area"
+    r"id no nu number num index unnamed lat latitude lon lng ^long$ longitude x y param\w* type duration "
+    r"week days hours? hora minutes? area"
 )
 SITE = re.compile(
     r"(?:station|site|gauge|gage|stn|estacion|estacao|monitoring location|location|river)"
     r" ?(?:id|no|number|name|code|codigo|reference)?|id"
 )
-QUANTITY = _any_of(r"param\w* variable measure sens sensor statistic stat units? type datatype element")
+QUANTITY = _any_of(r"param\w* variable measure sens sensor statistic stat units? datatype element")
 UNIT = _any_of("units? unidades? unites? einheit uom")
 FLOW = _any_of(
     r"\w*flows? disch\w* q q(?:obs|mean|m|d) runoff fnf vaz(?:ao|oes) caudal(?:es)? debits? \w*fluss "
@@ -69,24 +69,18 @@ EXTREME = _any_of(r"q?max(?:im\w+)? q?min(?:im\w+)? peak")
 _NOT_FLOW = _any_of(
     r"levels? stage height elev\w* depth cotas? nivel niveau pegel wasserstand storage contents capacity "
     r"precip\w* prcp rain\w* chuvas? snow\w* swe \w*temp\w* tmax tmin tmean evap\w* peti? aet humidity "
-    r"wind\w* rad radiation conductance conductivity turbidity sediment salinity ph velocity"
+    r"wind\w* rad radiation conductance conductivity turbidity sediment salinity ph velocity usgs\sparameter"
 )
-_DEPTH = re.compile(r"\bmm(?: ?d(?:ay)?)?\b|\b(?:spec|specific|inch(?:es)?|km2|mi2|cfsm)\b")
+_DEPTH = re.compile(r"\bmm(?: ?d(?:ay)?)?\b|\b(?:spec|specific|inch(?:es)?|km2|mi2|cfsm|in$)\b")
 _LENGTH = _any_of("m cm ft feet met(?:er|re)s? degc?")
 
-_USGS_CODES = {
+_USGS_PARAMETERS = {
     "00060": "discharge in cfs",
     "72137": "discharge in cfs",
     "30208": "discharge in m3/s",
     "00065": "gauge height",
-    "00010": "temperature",
-    "00045": "precipitation",
-    "00054": "storage",
-    "00062": "elevation",
-    "00095": "conductance",
-    "00001": "maximum",
-    "00002": "minimum",
 }
+_USGS_STATISTICS = {"00001": "maximum", "00002": "minimum", "00003": "mean"}
 
 
 class Kind(Enum):
@@ -107,10 +101,20 @@ def names_time(heading: str) -> bool:
     return len(words.split()) <= 5 and any(kind.search(words) for kind in (DATE, YEAR, MONTH, DAY))
 
 
-def spelt_out(text: str) -> str:
-    """The text, followed by the meaning of any USGS parameter and statistic code that ends it."""
-    codes = re.search(r"(?<![^_ ])(\d{5})(?:_(000\d\d))?$", text)
-    return " ".join([text, *(_USGS_CODES.get(code, "") for code in codes.groups())]) if codes else text
+def usgs_parameter(code: str) -> str:
+    return _USGS_PARAMETERS.get(code.zfill(5), f"USGS parameter {code}")
+
+
+def usgs_statistic(code: str) -> str:
+    return _USGS_STATISTICS.get(code.zfill(5), f"statistic {code}")
+
+
+def spelt_out(heading: str) -> str:
+    """The heading, followed by the meaning of any USGS parameter and statistic code that ends it."""
+    codes = re.search(r"(?<![^_ ])(\d{5})(?:_(000\d\d))?$", heading)
+    if not codes or not (codes[2] or codes[1] in _USGS_PARAMETERS):
+        return heading
+    return f"{heading}: {usgs_parameter(codes[1])}, {usgs_statistic(codes[2] or '3')}"
 
 
 def kind_of(description: str) -> Kind:
