@@ -77,8 +77,11 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Compile a small function into its callers, so that their loops can use vector instructions."""
-    return _compile(function, forceinline=True)
+    """Compile a small function into its callers, so that their loops can use vector instructions.
+
+    It cannot make arrays: counting references to them would cost more than the function's own work.
+    """
+    return _compile(function, forceinline=True, _nrt=False)
 
 
 @cache

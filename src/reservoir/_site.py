@@ -28,7 +28,8 @@ class Curve:
 
     @classmethod
     def line(cls, intercept: float, slope: float) -> Curve:
-        return cls(np.array([0.0, 1.0]), np.array([intercept, intercept + slope]))
+        far = 2.0**20  # so that a large intercept does not cost the slope its digits
+        return cls(np.array([0.0, far]), np.array([intercept, intercept + far * slope]))
 
     @property
     def slopes(self) -> Floats:

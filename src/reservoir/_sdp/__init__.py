@@ -1,1 +1,1 @@
-"""Stochastic dynamic programmes and the adaptive design."""
+"""The stochastic dynamic programmes."""

@@ -1,0 +1,33 @@
+"""The energy of many trial releases at once, for the solvers' inner loops."""
+
+import numpy as np
+
+from reservoir._arrays import Floats
+from reservoir._compiled import kernel
+from reservoir._grids import read_grid
+from reservoir._physics import Limits, generate, working_storage
+from reservoir._site import Site
+
+# A surveyed head is re-read on even nodes, which needs no search. So many keep it within millimetres.
+_HEAD_NODES = 4097
+
+
+def head_grid(site: Site, capacity: float) -> Floats:
+    return site.head(np.linspace(0, capacity, 2 if site.head.is_line else _HEAD_NODES))[np.newaxis]
+
+
+@kernel
+def fill_energy(
+    limits: Limits, heads: Floats, release: Floats, start: Floats, end: Floats, energy: Floats
+) -> None:
+    nodes_a_volume = (heads.shape[1] - 1) / limits.capacity
+    if heads.shape[1] == 2:
+        intercept, slope = heads[0, 0], (heads[0, 1] - heads[0, 0]) * nodes_a_volume
+        for i in range(len(energy)):
+            head = intercept + slope * working_storage(limits, start[i], end[i])
+            energy[i] = generate(limits, release[i], start[i], end[i], head)
+        return
+    for i in range(len(energy)):
+        energy[i] = read_grid(heads, 0, working_storage(limits, start[i], end[i]) * nodes_a_volume)
+    for i in range(len(energy)):
+        energy[i] = generate(limits, release[i], start[i], end[i], energy[i])

@@ -1,0 +1,197 @@
+"""The aggregated programme (6.1): one vector of releases for each stage, node and starting storage.
+
+Let y be the stage's starting storage less the releases, and the expected evaporation, so far. Under the
+linear balance a branch's storage is y plus its inflow so far, so a month's expected cost depends only on y
+before and after it. One backward sweep over y therefore solves a node for every starting storage, without
+trying every vector. The linear balance neither spills nor runs dry, so both are charged instead: water
+that is not there as a missed target, and overflow as flooding and as energy forgone.
+"""
+
+import numpy as np
+
+from reservoir._arrays import Floats
+from reservoir._calendar import MONTHS
+from reservoir._compiled import in_threads, inlined, kernel, spans
+from reservoir._grids import read_grid
+from reservoir._physics import Limits, limits_at, surface_loss
+from reservoir._sdp.costs import (
+    DEAD_STORAGE,
+    FIRM_ENERGY,
+    KINDS,
+    PER_UNIT,
+    PRICE,
+    TARGET,
+    WEIGHT,
+    add_charge,
+)
+from reservoir._sdp.energy import fill_energy
+from reservoir._sdp.recursion import Programme, cheapest
+from reservoir._sdp.scenarios import Tree
+from reservoir._threads import allowed_threads
+
+_KIND_COUNT = len(KINDS)
+_LEVELS_A_BATCH = 8
+
+
+@inlined
+def _within(limits: Limits, storage: float) -> float:
+    return min(max(storage, 0.0), limits.capacity)
+
+
+@kernel
+def _closing_costs(
+    programme: Programme,
+    step: int,
+    levels: Floats,
+    so_far: Floats,
+    probability: Floats,
+    dry_rate: float,
+    children: Floats,
+    cost: Floats,
+) -> None:
+    """Add the expected charges on the month's closing storage, for each y in `levels`."""
+    reservoir, heads, (charges, energy_reward), _ = programme
+    limits = limits_at(reservoir.limits, step)
+    overflow_rate = energy_reward * limits.energy_factor * heads[0, -1]
+    nodes_a_volume = (children.shape[1] - 1) / limits.capacity
+    end = np.empty(len(levels))
+    for outcome, chance in enumerate(probability):
+        for i in range(len(levels)):
+            end[i] = levels[i] + so_far[outcome]
+            missing, overflow = max(limits.min_storage - end[i], 0.0), max(end[i] - limits.capacity, 0.0)
+            cost[i] += chance * (dry_rate * missing + overflow_rate * overflow)
+        for kind in range(DEAD_STORAGE, _KIND_COUNT):
+            add_charge(charges, step, kind, end, cost, chance)
+        if len(children):
+            for i in range(len(levels)):
+                cost[i] += chance * read_grid(children, outcome, _within(limits, end[i]) * nodes_a_volume)
+
+
+@kernel
+def _choose(
+    programme: Programme,
+    step: int,
+    levels: Floats,
+    before: Floats,
+    after: Floats,
+    probability: Floats,
+    onward: Floats,
+    onward_lowest: float,
+    table: Floats,
+) -> None:
+    """Fill `table`'s rows with the best release, the evaporation and the value at each y in `levels`."""
+    reservoir, heads, (charges, energy_reward), candidates = programme
+    limits = limits_at(reservoir.limits, step)
+    _, storages, plans = candidates.shape
+    nodes_a_volume = (storages - 1) / limits.capacity
+    driest = before.min()
+    work = np.empty((7, _LEVELS_A_BATCH * plans))
+    for first in range(0, len(levels), _LEVELS_A_BATCH):
+        count = min(_LEVELS_A_BATCH, len(levels) - first)
+        size = count * plans
+        level, plan, left, cost = work[0, :size], work[1, :size], work[2, :size], work[3, :size]
+        start, end, energy = work[4, :size], work[5, :size], work[6, :size]
+        for row in range(count):
+            y, loss = levels[first + row], 0.0
+            for outcome in range(len(probability) if limits.evaporation != 0 else 0):
+                storage = _within(limits, y + before[outcome])
+                loss += probability[outcome] * surface_loss(limits, reservoir.area, storage)
+            table[1, first + row] = loss
+            node = int(_within(limits, y + driest) * nodes_a_volume + 1e-9)
+            for choice in range(plans):
+                i = row * plans + choice
+                level[i], plan[i] = y, candidates[step, node, choice]
+                left[i] = y - loss - plan[i]
+        for i in range(size):
+            cost[i] = read_grid(onward, 0, (left[i] - onward_lowest) * nodes_a_volume)
+        add_charge(charges, step, TARGET, plan, cost, 1.0)
+        for outcome in range(len(probability) if limits.energy_factor > 0 else 0):
+            chance, gained, closing = probability[outcome], before[outcome], after[outcome]
+            for i in range(size):
+                start[i], end[i] = _within(limits, level[i] + gained), min(left[i] + closing, limits.capacity)
+            fill_energy(limits, heads, plan, start, end, energy)
+            for i in range(size):
+                cost[i] -= chance * energy_reward * energy[i]
+            add_charge(charges, step, FIRM_ENERGY, energy, cost, chance)
+        for row in range(count):
+            best = cheapest(cost, row * plans, plans)
+            table[0, first + row], table[2, first + row] = plan[best], cost[best]
+
+
+@kernel
+def _solve_nodes(
+    programme: Programme,
+    first_step: int,
+    inflow: Floats,
+    probability: Floats,
+    dry_rates: Floats,
+    children: Floats,
+    span: tuple[int, int],
+    releases: Floats,
+    values: Floats,
+) -> None:
+    _, outcomes, months = inflow.shape
+    storages = values.shape[1]
+    spacing = programme.reservoir.limits[0, 0] / (storages - 1)
+    so_far = np.zeros((months + 1, outcomes))
+    below = np.zeros(months + 1, dtype=np.int64)  # nodes of y under zero
+    tables = np.empty((months, 3, 3 * storages))
+    for node in range(span[0], span[1]):
+        for month in range(months):
+            mean = 0.0
+            for outcome in range(outcomes):
+                so_far[month + 1, outcome] = so_far[month, outcome] + inflow[node, outcome, month]
+                mean += probability[outcome] * so_far[month + 1, outcome]
+            below[month + 1] = min(max(int(mean / spacing) + 2, 2), 2 * storages)
+        onward = np.zeros((1, below[months] + storages))
+        for month in range(months - 1, -1, -1):
+            step = first_step + month
+            levels = spacing * np.arange(-below[month + 1], storages)
+            following = children[node * outcomes : (node + 1) * outcomes if month == months - 1 else 0]
+            _closing_costs(
+                programme, step, levels, so_far[month + 1], probability, dry_rates[step], following, onward[0]
+            )
+            lowest, levels = levels[0], spacing * np.arange(-below[month], storages)
+            before, after = so_far[month], so_far[month + 1]
+            _choose(programme, step, levels, before, after, probability, onward, lowest, tables[month])
+            onward = tables[month, 2:3, : len(levels)].copy()
+        for start in range(storages):
+            values[node, start] = onward[0, start]
+            y = spacing * start
+            for month in range(months):
+                position = min(max(y / spacing + below[month], 0.0), below[month] + storages - 1 - 1e-12)
+                releases[month, node, start] = read_grid(tables[month], 0, position)
+                y -= releases[month, node, start] + read_grid(tables[month], 1, position)
+
+
+def _dry_rates(programme: Programme) -> Floats:
+    """What each MCM that is not there costs: as much as missing it from the target or the firm energy."""
+    charges = programme.costs.charges
+    whole_miss = charges[:, :, PRICE : WEIGHT + 1].sum(axis=2) * np.abs(charges[:, :, PER_UNIT])
+    energy_a_volume = programme.reservoir.limits[0, 4] * programme.heads.max()
+    energy = (whole_miss[:, FIRM_ENERGY] + programme.costs.energy_reward) * energy_a_volume
+    return whole_miss[:, TARGET] + energy
+
+
+def solve_tree(programme: Programme, tree: Tree) -> tuple[Floats, Floats]:
+    """The rule's rows (by month, then node), and the root's value at each storage."""
+    storages = programme.candidates.shape[1]
+    months = MONTHS // len(tree.inflow)
+    dry_rates = _dry_rates(programme)
+
+    def solve_stage(stage: int, children: Floats) -> tuple[Floats, Floats]:
+        inflow, probability = np.ascontiguousarray(tree.inflow[stage]), tree.probability[stage]
+        releases, values = np.empty((months, len(inflow), storages)), np.empty((len(inflow), storages))
+        in_threads(
+            lambda span: _solve_nodes(
+                programme, stage * months, inflow, probability, dry_rates, children, span, releases, values
+            ),
+            spans(len(inflow), 8 * allowed_threads()),
+        )
+        return releases.reshape(-1, storages), values
+
+    rows, values = [], np.empty((0, storages))
+    for stage in reversed(range(len(tree.inflow))):
+        releases, values = solve_stage(stage, values)
+        rows.append(releases)
+    return np.concatenate(rows[::-1]).clip(min=0), values[0]

@@ -1,0 +1,31 @@
+"""A policy as its solver leaves it."""
+
+from dataclasses import dataclass
+
+from reservoir._arrays import Floats
+from reservoir._simulation.rule import Rule
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """What is needed to solve a steady rule again from any month."""
+
+    charges: Floats
+    energy_reward: float
+    continuation: Floats
+    money_a_cost: float | None = None  # what one unit of the programme's cost is worth, where that is known
+
+
+@dataclass(frozen=True)
+class SolvedPolicy:
+    name: str
+    rule: Rule | None  # None if the policy has no dam to serve
+    reason: str = ""  # why there is no rule, or what the nearest rule misses
+    notes: tuple[str, ...] = ()
+    values: Floats | None = None  # expected cost to come, shaped like the rule's releases
+    pricing: Pricing | None = None
+    target_volume: float | None = None  # the share of the targets that it promises
+
+    @property
+    def feasible(self) -> bool:
+        return not self.reason
