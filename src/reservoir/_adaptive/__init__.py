@@ -1,0 +1,1 @@
+"""The adaptive design: a dam, a contract and a rule from stated reliabilities; and advice from it."""

@@ -1,0 +1,191 @@
+"""Prices on broken promises, adjusted until the rule that they give keeps every promise just often enough.
+
+A round solves one more year of the `markov` recursion under the current prices, simulates the rule, and
+moves price from the promises with room to spare to those that fall short. The price-weighted mean of
+log(failure rate / allowed rate) says whether the design as a whole asks too much, and moves the lever:
+the firm energy, or the capacity of a dam that promises none.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from reservoir._adaptive.requirements import PROMISES, VOLUME, Failures, Requirements, Sample, failures_of
+from reservoir._arrays import Floats
+from reservoir._calendar import MONTHS
+from reservoir._sdp.candidates import candidate_releases
+from reservoir._sdp.costs import (
+    FIRM_ENERGY,
+    LINEAR,
+    PRICE,
+    QUADRATIC,
+    TARGET,
+    Costs,
+    free_charges,
+    reward_per_energy,
+)
+from reservoir._sdp.lattice import Lattice
+from reservoir._sdp.policies import Training
+from reservoir._sdp.recursion import Programme, Solution, programme_of, solve_months
+from reservoir._simulation.rule import Rule
+from reservoir._site import Site
+
+Lever = Literal["firm_energy", "capacity", None]
+
+# A total miss costs this many prices on top of the price itself, so a failing month is not abandoned.
+_DEPTH = 2.0
+# Of the whole price budget, which is 1. A promise with room to spare still keeps this much.
+_LEAST_WEIGHT = 1e-3
+# Just enough to send water through the turbines that would otherwise spill.
+_ENERGY_REWARD = 2e-3
+_LARGEST_ERROR = 1.0
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What stays the same throughout a search."""
+
+    site: Site
+    training: Training
+    lattice: Lattice
+    storages: int
+    releases: int
+    requirements: Requirements
+    lever: Lever
+    lever_range: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Trial:
+    capacity: float
+    firm_energy: float
+    weights: Floats  # price × stated failure rate
+    continuation: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Round:
+    trial: Trial
+    costs: Costs
+    solution: Solution
+    rule: Rule
+    failures: Failures
+    errors: Floats  # log(failure rate / allowed rate), 0 where nothing is asked
+
+    @property
+    def keeps_all(self) -> bool:
+        return bool((self.errors <= 0).all())
+
+
+def even_weights(requirements: Requirements) -> Floats:
+    return requirements.asked / max(requirements.asked.sum(), 1)
+
+
+def priced_programme(setting: Setting, trial: Trial) -> Programme:
+    site, capacity, firm_energy = setting.site, trial.capacity, trial.firm_energy
+    prices = trial.weights / setting.requirements.stated
+    monthly = prices[:VOLUME].reshape(len(PROMISES), MONTHS).T
+    charges = free_charges(site, capacity, firm_energy)
+    charges[:, : len(PROMISES), PRICE] = monthly
+    charges[:, : len(PROMISES), QUADRATIC] = _DEPTH * monthly
+    # Target priority: a deep cut in water never costs less than as deep a cut in energy.
+    charges[:, TARGET, QUADRATIC] = _DEPTH * max(monthly[:, [TARGET, FIRM_ENERGY]].max(), 1.0)
+    charges[:, TARGET, LINEAR] = prices[VOLUME] * site.targets / (site.targets.sum() or 1)
+    reward = reward_per_energy(site, capacity, setting.training.mean_inflow, _ENERGY_REWARD)
+    candidates = candidate_releases(
+        site, capacity, firm_energy, setting.storages, setting.releases, setting.training.quantiles
+    )
+    return programme_of(site, capacity, Costs(charges, reward), candidates)
+
+
+def play(setting: Setting, trial: Trial, sample: Sample, threads: int | None = 1) -> Round:
+    programme = priced_programme(setting, trial)
+    solution = solve_months(programme, setting.lattice.months, trial.continuation, threads=threads)
+    rule = Rule(trial.capacity, trial.firm_energy, setting.lattice.classes, np.concatenate(solution.releases))
+    failures = failures_of(setting.site, rule, sample)
+    ratio = failures.rates / setting.requirements.allowed(failures)
+    errors = np.log(ratio.clip(min=np.exp(-_LARGEST_ERROR))) * setting.requirements.asked
+    return Round(trial, programme.costs, solution, rule, failures, errors)
+
+
+class Steps:
+    """A step size for each unknown, which grows while its error keeps its sign and halves when it turns."""
+
+    def __init__(self, size: float, largest: Floats | float, least: float = 0.0) -> None:
+        self._size: Floats | float = size
+        self._range = least, largest
+        self._last: Floats | float = 0.0
+
+    def along(self, error: Floats | float) -> Floats:
+        self._size = np.clip(self._size * np.where(error * self._last < 0, 0.5, 1.2), *self._range)
+        self._last = error
+        return self._size * error
+
+
+def _weighted(weights: Floats, errors: Floats) -> float:
+    return float(weights @ errors.clip(max=_LARGEST_ERROR) / (weights.sum() or 1))
+
+
+def _adjusted(setting: Setting, last: Round, errors: Floats, price_steps: Steps, lever_steps: Steps) -> Trial:
+    overall = _weighted(last.trial.weights, errors)
+    change = price_steps.along(errors.clip(max=_LARGEST_ERROR) - overall).clip(-0.7, 0.7)
+    easing = float(lever_steps.along(overall).clip(-0.3, 0.3))
+    weights = last.trial.weights * np.exp(change)
+    weights = np.maximum(weights / (weights.sum() or 1), _LEAST_WEIGHT) * setting.requirements.asked
+    value = last.solution.values[0]
+    trial = replace(last.trial, weights=weights, continuation=value - value.min())
+    if setting.lever == "firm_energy":
+        return replace(
+            trial, firm_energy=float(np.clip(trial.firm_energy / np.exp(easing), *setting.lever_range))
+        )
+    if setting.lever == "capacity":
+        return replace(trial, capacity=float(np.clip(trial.capacity * np.exp(easing), *setting.lever_range)))
+    return trial
+
+
+def strain(played: Round) -> float:
+    """Above 0, the design asks more than any prices can give."""
+    return _weighted(played.trial.weights, played.errors)
+
+
+def balance(setting: Setting, trial: Trial, sample: Sample, rounds: int, threads: int | None = 1) -> Round:
+    """Move prices and lever towards the point where each priced promise is kept just often enough."""
+    price_steps, lever_steps = Steps(0.5, 2.0, 0.02), Steps(0.15, 0.5, 0.02)
+    played = play(setting, trial, sample, threads)
+    for _ in range(rounds):
+        trial = _adjusted(setting, played, played.errors, price_steps, lever_steps)
+        played = play(setting, trial, sample, threads)
+    return played
+
+
+def secure(setting: Setting, played: Round, sample: Sample, rounds: int) -> Round:
+    """Balance on, aiming lower at whatever still fails, until every promise is kept.
+
+    Every year starts from the same storage, so the early months fail for a whole class of inflow at once,
+    and their rates jump back and forth across any aim. Lowering the aim moves both ends of the jump to the
+    safe side. Returns the round that came nearest if none keeps every promise.
+    """
+    price_steps, lever_steps = (
+        Steps(0.2, (0.1 / played.trial.weights.clip(min=0.03)), 0.05),
+        Steps(0.05, 0.15, 0.05),
+    )
+    nearest, caution = played, np.zeros_like(played.errors)
+    for done in range(rounds):
+        if nearest.keeps_all and done >= _SETTLING:
+            break
+        if done >= 3:
+            # Caution costs in proportion to a promise's weight, so the cheap ones get the most.
+            share = (0.01 * (1 + done / _SETTLING) / played.trial.weights.clip(min=_LEAST_WEIGHT)).clip(max=1)
+            caution += np.where(played.errors > 0, share * (0.03 + 0.5 * played.errors).clip(max=0.2), 0)
+        trial = _adjusted(setting, played, played.errors + caution, price_steps, lever_steps)
+        played = play(setting, trial, sample, None)
+        nearest = min(nearest, played, key=_shortcoming)
+    return nearest
+
+
+def _shortcoming(played: Round) -> tuple[float, float, float]:
+    return max(played.errors.max(), 0), played.trial.capacity, -played.trial.firm_energy
+
+
+_SETTLING = 24

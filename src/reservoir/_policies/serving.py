@@ -1,0 +1,46 @@
+"""Which dam and contract each policy serves."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from reservoir._ccp.design import Design
+    from reservoir._study.schema import Study
+
+NO_DAM = "There is no dam to operate: no fixed schedule is feasible, and operation.capacity is not set."
+NO_CONTRACT = (
+    "It promises no firm energy: no fixed schedule is feasible, and operation.firm_energy is not set."
+)
+
+
+def needs_design(study: Study, policy: str) -> bool:
+    if policy == "adaptive":
+        return study.adaptive.target_volume is None and any(study.targets)
+    operation = study.operation
+    return (
+        policy == "ccp" or operation.capacity is None or bool(study.plant and operation.firm_energy is None)
+    )
+
+
+def needs_distribution(study: Study, policy: str) -> bool:
+    """Only the thesis's ways of making outcomes look at the fitted cumulative inflows."""
+    return (
+        policy in ("independent", "restricted") and getattr(study.sdp, policy).outcome_method != "generator"
+    )
+
+
+def existing_dam(study: Study) -> float | None:
+    """The capacity to which the adaptive design is held. A dam with its contract open asks for the best."""
+    operation = study.operation
+    return study.adaptive.capacity or (operation.capacity if operation.firm_energy is None else None)
+
+
+def dam_and_contract(study: Study, design: Design | None) -> tuple[float | None, float | None]:
+    """`operation`, with the chance-constrained design for what it leaves open."""
+    capacity, firm_energy = study.operation.capacity, study.operation.firm_energy if study.plant else 0.0
+    if design and capacity is None:
+        capacity = design.capacity
+    if design and firm_energy is None:
+        firm_energy = design.firm_energy
+    return capacity, firm_energy

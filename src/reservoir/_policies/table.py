@@ -1,0 +1,171 @@
+"""A solved policy as a table and back, and as a CSV for an operator."""
+
+import csv
+import io
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from reservoir._arrays import Floats
+from reservoir._calendar import MONTH_NAMES, MONTHS, calendar_months
+from reservoir._simulation.rule import Branches, Classes, Rule, Selector, first_rows
+from reservoir._simulation.solved import Pricing, SolvedPolicy
+
+_SCHEMA = pa.schema(
+    [("step", pa.int8()), ("state", pa.int32())]
+    + [
+        (name, pa.float64())
+        for name in ("storage", "release", "state_above", "state_up_to", "branch_inflow", "water_value")
+    ]
+)
+_SIGNALS = {"inflow_so_far": "inflow so far this year", "last_inflow": "last month's inflow"}
+
+
+def water_values(values: Floats, capacity: float) -> Floats:
+    """What one more MCM in store saves, along the last axis."""
+    return -np.gradient(values, capacity / (values.shape[-1] - 1), axis=-1)
+
+
+def _row_columns(selector: Selector) -> dict[str, Floats]:
+    """What identifies each row's state, with NaN for what does not apply."""
+    if isinstance(selector, Classes):
+        return {
+            "state_above": np.concatenate([[np.nan, *edges] for edges in selector.edges]),
+            "state_up_to": np.concatenate([[*edges, np.nan] for edges in selector.edges]),
+        }
+    # A node has as many rows as the branch that led to it has months.
+    root = np.full(selector.months_a_decision, np.nan)
+    return {
+        "branch_inflow": np.concatenate(
+            [root, *(stage.transpose(2, 0, 1).ravel() for stage in selector.inflow)]
+        )
+    }
+
+
+def policy_table(policy: SolvedPolicy) -> tuple[pa.Table, dict[str, Any]]:
+    """The rule, and the details that go with it."""
+    rule, pricing = policy.rule, policy.pricing
+    details: dict[str, Any] = {
+        "policy": policy.name,
+        "reason": policy.reason,
+        "notes": policy.notes,
+        "capacity": rule.capacity if rule else None,
+        "firm_energy": rule.firm_energy if rule else None,
+        "target_volume": policy.target_volume,
+        "pricing": pricing and {key: np.asarray(value).tolist() for key, value in vars(pricing).items()},
+    }
+    if rule is None:
+        return _SCHEMA.empty_table(), details
+    counts, (rows, storages) = rule.selector.counts, rule.releases.shape
+    details |= {
+        "signal": rule.selector.signal if isinstance(rule.selector, Classes) else "branch",
+        "states": counts.tolist(),
+        "months_a_decision": rule.selector.months_a_decision,
+    }
+    by_row: dict[str, Any] = {
+        "step": np.repeat(np.arange(1, MONTHS + 1, dtype=np.int8), counts),
+        "state": (np.arange(rows) - np.repeat(first_rows(rule.selector), counts)).astype(np.int32),
+        **_row_columns(rule.selector),
+    }
+    columns = {name: np.repeat(values, storages) for name, values in by_row.items()}
+    columns |= {"storage": np.tile(rule.storages, rows), "release": rule.releases.ravel()}
+    if policy.values is not None:
+        columns["water_value"] = water_values(policy.values, rule.capacity).ravel()
+    arrays = [
+        pa.array(columns[field.name], from_pandas=True)
+        if field.name in columns
+        else pa.nulls(rows * storages, field.type)
+        for field in _SCHEMA
+    ]
+    return pa.table(arrays, schema=_SCHEMA), details
+
+
+def columns_needed(details: dict[str, Any]) -> list[str]:
+    return ["release", "branch_inflow" if details.get("signal") == "branch" else "state_up_to"]
+
+
+def policy_from(table: pa.Table, details: dict[str, Any]) -> SolvedPolicy:
+    """`table` need hold only the `columns_needed`."""
+    rule, pricing = None, details["pricing"]
+    if details["capacity"] is not None:
+        counts, months = details["states"], details["months_a_decision"]
+        releases, marks = (
+            table[name].to_numpy().reshape(sum(counts), -1) for name in columns_needed(details)
+        )
+        by_step = np.split(marks[:, 0], np.cumsum(counts)[:-1])
+        selector: Selector = Classes(details["signal"], tuple(edges[:-1] for edges in by_step))
+        if details["signal"] == "branch":
+            firsts = range(months, MONTHS, months)
+            stages = (
+                np.column_stack(by_step[step : step + months]).reshape(counts[step - 1], -1, months)
+                for step in firsts
+            )
+            selector = Branches(tuple(stages))
+        rule = Rule(
+            details["capacity"],
+            details["firm_energy"],
+            selector,
+            np.require(releases, requirements=["C", "W"]),
+        )
+    if pricing:
+        pricing = Pricing(**pricing | {key: np.array(pricing[key]) for key in ("charges", "continuation")})
+    notes = tuple(details["notes"])
+    return SolvedPolicy(
+        details["policy"], rule, details["reason"], notes, None, pricing, details["target_volume"]
+    )
+
+
+def _conditions(selector: Selector, step: int) -> dict[int, str]:
+    """The states that an operator is shown, in words. A tree has too many, so three stand for the rest."""
+    if selector.counts[step] == 1:
+        return {0: "always"}
+    if isinstance(selector, Classes):
+        edges = [f"{edge:.5g}" for edge in selector.edges[step]]
+        ranges = [
+            f"up to {edges[0]}",
+            *(f"over {low} up to {high}" for low, high in pairwise(edges)),
+            f"over {edges[-1]}",
+        ]
+        return {state: f"{_SIGNALS[selector.signal]} {text} MCM" for state, text in enumerate(ranges)}
+    conditions = {}
+    for label, share in (("dry", 0.2), ("middling", 0.5), ("wet", 0.8)):
+        node, total = 0, 0.0
+        for stage in selector.inflow[: step // selector.months_a_decision]:
+            totals = stage[node].sum(axis=1)
+            outcome = int(np.argsort(totals)[int(share * len(totals))])
+            node, total = node * len(totals) + outcome, total + totals[outcome]
+        conditions[node] = f"a {label} branch: {total:.5g} MCM in earlier stages"
+    return conditions
+
+
+def operator_csv(policy: SolvedPolicy, first_month: int) -> str:
+    """A row for each month and state of the river, a column for each storage, and the release in MCM."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    if (rule := policy.rule) is None:
+        writer.writerows([["no rule"], [policy.reason]])
+        return text.getvalue()
+    when = "month" if rule.selector.months_a_decision == 1 else "stage"
+    writer.writerow(
+        [
+            "step",
+            "month",
+            "when",
+            *(f"release at {storage:.5g} MCM in store as the {when} starts" for storage in rule.storages),
+        ]
+    )
+    for step, (month, first) in enumerate(
+        zip(calendar_months(first_month), first_rows(rule.selector), strict=True)
+    ):
+        for state, condition in _conditions(rule.selector, step).items():
+            writer.writerow(
+                [
+                    step + 1,
+                    MONTH_NAMES[month - 1],
+                    condition,
+                    *(f"{plan:.6g}" for plan in rule.releases[first + state]),
+                ]
+            )
+    return text.getvalue()
