@@ -1,5 +1,9 @@
 """The error that stands for a user's mistake."""
 
+import sys
+
+USER_MISTAKE = 2  # exit status
+
 
 class InputError(ValueError):
     """Something in a study, a record or a stored result cannot be used.
@@ -13,3 +17,8 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+def complain(error: InputError) -> None:
+    for problem in error.problems:
+        print(f"error: {problem}", file=sys.stderr)

@@ -5,11 +5,10 @@ import os
 import sys
 from collections.abc import Sequence
 
-from reservoir._cli import inflows
-from reservoir._errors import InputError
+from reservoir._cli import inflows, init, run, size
+from reservoir._errors import USER_MISTAKE, InputError, complain
 
-_COMMANDS = {"inflows": inflows}
-_USER_MISTAKE = 2
+_COMMANDS = {"init": init, "run": run, "size": size, "inflows": inflows}
 _INTERRUPTED = 130
 
 
@@ -27,9 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _COMMANDS[arguments.command].run(arguments)
     except InputError as error:
-        for problem in error.problems:
-            print(f"error: {problem}", file=sys.stderr)
-        return _USER_MISTAKE
+        complain(error)
+        return USER_MISTAKE
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough. This stops Python complaining as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,7 +1,6 @@
-"""Results on disk: Parquet with a format version and units, never visible half-written."""
+"""Parquet files that carry a format version, their units and any details in their metadata."""
 
 import json
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,47 +10,31 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from reservoir._errors import InputError
+from reservoir._stored.columns import UNITS, typed
+from reservoir._stored.files import replacing
 
 FORMAT_VERSION = 1
 VERSION_KEY, UNITS_KEY, DETAILS_KEY = b"reservoir.format_version", b"reservoir.units", b"reservoir.details"
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path that takes the place of `path` only once it is written whole."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{path.name}.partial")
-    try:
-        yield scratch
-        with scratch.open("rb+") as written:
-            os.fsync(written.fileno())
-        scratch.replace(path)
-    finally:
-        scratch.unlink(missing_ok=True)
-
-
-def write_text(path: Path, text: str) -> None:
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="")
-
-
 def write_table(
     path: Path,
     columns: pa.Table | Mapping[str, Any],
-    units: Mapping[str, str],
     details: Mapping[str, Any] | None = None,
+    units: Mapping[str, str] | None = None,
 ) -> None:
-    """Write columns, with `units` by column and any JSON `details` in the file's metadata."""
-    write_batches(path, [columns if isinstance(columns, pa.Table) else pa.table(columns)], units, details)
+    """`details` is any JSON for the file's metadata. `units` are for columns whose name does not tell."""
+    write_batches(path, [typed(pa.table(columns))], details, units)
 
 
 def write_batches(
     path: Path,
     batches: Iterable[pa.Table],
-    units: Mapping[str, str],
     details: Mapping[str, Any] | None = None,
+    units: Mapping[str, str] | None = None,
 ) -> None:
     """Write one file from at least one table, holding only one in memory."""
+    units = {**UNITS, **(units or {})}
     remaining = iter(batches)
     first = next(remaining)
     schema = first.schema.with_metadata(
@@ -66,7 +49,7 @@ def write_batches(
     with (
         replacing(path) as scratch,
         scratch.open("wb") as sink,
-        pq.ParquetWriter(sink, schema, use_dictionary=repeating) as writer,
+        pq.ParquetWriter(sink, schema, use_dictionary=repeating, write_statistics=repeating) as writer,
     ):
         writer.write_table(first)
         for batch in remaining:
@@ -91,9 +74,9 @@ def _opened(path: Path) -> Iterator[pq.ParquetFile]:
         raise InputError(f"{path}: cannot be read ({error}); delete it and build again") from error
 
 
-def read_table(path: Path) -> pa.Table:
+def read_table(path: Path, columns: list[str] | None = None) -> pa.Table:
     with _opened(path) as file:
-        return file.read(use_threads=False)
+        return file.read(columns, use_threads=False)
 
 
 def read_details(path: Path) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Building blocks of the study schema."""
 
-from typing import Annotated, Any
+import re
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
@@ -23,6 +24,15 @@ class Section(BaseModel):
 def _not_a_truth_value(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"must be a number, not {str(value).lower()}")
+    return value
+
+
+def _plain_digits(value: Any) -> Any:
+    """Lets a count be written 1e5. It refuses 100.000, which is 100 to some and 100000 to others."""
+    if isinstance(value, str) and re.fullmatch(r"\d+(\.\d+)?[eE]\+?\d{1,2}", value):
+        return float(value)
+    if isinstance(value, str) and re.fullmatch(r"\d{1,3}\.000", value):
+        raise ValueError(f"{value} can be read two ways; write the whole number without separators")
     return value
 
 
@@ -56,10 +66,11 @@ _MONTHLY = (BeforeValidator(_spread_over_year), AfterValidator(_twelve))
 # Far beyond any real figure, and small enough that products of settings cannot overflow.
 _LARGEST = 1e15
 
+PolicyName = Literal["ccp", "independent", "restricted", "aggregated", "markov", "standard", "adaptive"]
 Number = Annotated[float, Field(ge=-_LARGEST, le=_LARGEST), _NUMERIC]
 NonNegative = Annotated[float, Field(ge=0, le=_LARGEST), _NUMERIC]
 Positive = Annotated[float, Field(gt=0, le=_LARGEST), _NUMERIC]
-Whole = Annotated[int, _NUMERIC]
+Whole = Annotated[int, BeforeValidator(_plain_digits), _NUMERIC]
 Reliability = Annotated[
     float,
     _NUMERIC,

@@ -3,7 +3,7 @@
 The docstrings of the keys become the reference in docs/ and the editors' JSON schema.
 """
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
@@ -13,6 +13,7 @@ from reservoir._study.fields import (
     MonthlyVolume,
     NonNegative,
     Number,
+    PolicyName,
     Positive,
     Reliability,
     Section,
@@ -21,8 +22,8 @@ from reservoir._study.fields import (
 )
 from reservoir._study.record_source import RecordSource
 from reservoir._study.solver_schema import Adaptive, Ccp, Sdp
+from reservoir._study.sweep_schema import Sweep
 
-PolicyName = Literal["ccp", "independent", "restricted", "aggregated", "markov", "standard", "adaptive"]
 POLICIES: tuple[PolicyName, ...] = get_args(PolicyName)
 Family = Literal["auto", "lognormal", "normal", "exponential", "gamma", "weibull", "pearson3", "empirical"]
 
@@ -162,16 +163,6 @@ class Uncertainty(Section):
     """Bootstrap resamples of the record's years. 0 skips the bootstrap."""
     years: Annotated[Whole, Field(ge=100, le=200_000)] = 10_000
     """Synthetic years for each stress test and each resample."""
-
-
-class Sweep(Section):
-    values: Annotated[dict[str, Annotated[list[Any], Field(min_length=1)]], Field(min_length=1)]
-    """Lists of values by dotted key, such as `reliability.carryover: [0.8, 0.9]`. Every combination is
-    sized."""
-    policies: tuple[PolicyName, ...] = ()
-    """Policies also solved and simulated at each point."""
-    years: Annotated[Whole, Field(ge=100, le=200_000)] = 10_000
-    """Synthetic years for each of those simulations."""
 
 
 class Study(Section):

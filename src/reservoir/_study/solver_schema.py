@@ -120,6 +120,8 @@ class Sdp(Section):
     """Costs that steer the four programmes. The adaptive design finds its own."""
     energy_reward: NonNegative = 1.0
     """Reward for the energy that the mean monthly inflow would make from a full reservoir."""
+    memory_limit: Positive | None = None
+    """GB that a grid may need before it is refused. Default: this machine's memory."""
 
 
 class Adaptive(Section):

@@ -1,0 +1,36 @@
+# Inflows → bounds → sizing → policies → validation → report. See docs/workflow.md.
+
+import os
+import sys
+
+from reservoir._workflow.build import PROBLEM, RUN_SCRIPT, SITE, VALUATION, build_of
+from reservoir._workflow.location import STUDY_VARIABLE
+
+PYTHON = sys.executable
+build = build_of(workflow.config_settings.configfiles, workflow.config_settings.config)
+study, path = build.study, build.path
+
+if STUDY_VARIABLE in os.environ:
+
+    envvars:
+        STUDY_VARIABLE,
+
+
+include: "workflow/rules/inflows.smk"
+include: "workflow/rules/ccp.smk"
+include: "workflow/rules/policies.smk"
+include: "workflow/rules/validation.smk"
+include: "workflow/rules/record.smk"
+include: "workflow/rules/sweep.smk"
+include: "workflow/rules/provenance.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        files_of(workflow.rules),
+
+
+# After `all`, so that these rules are built only when asked for.
+include: "workflow/rules/thesis.smk"

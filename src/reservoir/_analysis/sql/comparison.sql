@@ -1,0 +1,35 @@
+-- One row for each policy. The tightest promise is the one that uses most of the failures allowed to it.
+WITH promised AS (
+    SELECT * FROM reliability WHERE list_contains($criteria, criterion)
+),
+verdicts AS (
+    SELECT
+        policy,
+        bool_and(simulated >= required * (1 - $tolerance)) AS all_months_meet,
+        first(
+            {'criterion': criterion, 'step': step}
+            ORDER BY (1 - simulated) / (1 - required) DESC, required DESC, criterion, step
+        ) FILTER (required > 0) AS tightest,
+        min(simulated) FILTER (criterion = 'dead_storage') AS worst_dead_storage,
+        min(simulated) FILTER (criterion = 'flood') AS worst_flood,
+        min(simulated) FILTER (criterion = 'target') AS worst_target,
+        min(simulated) FILTER (criterion = 'firm_energy') AS worst_firm_energy,
+        min(simulated) FILTER (criterion = 'carryover') AS worst_carryover
+    FROM promised
+    GROUP BY policy
+)
+SELECT
+    summary.* EXCLUDE (position, reason, notes),
+    reason = '' AS feasible,
+    coalesce(
+        reason = '' AND all_months_meet
+        AND target_volume >= coalesce(promised_target_volume, 0) * (1 - $tolerance),
+        false
+    ) AS meets_requirements,
+    tightest.criterion AS tightest_criterion,
+    tightest.step AS tightest_step,
+    verdicts.* EXCLUDE (policy, all_months_meet, tightest),
+    reason,
+    notes
+FROM summary LEFT JOIN verdicts USING (policy)
+ORDER BY position

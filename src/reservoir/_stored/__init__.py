@@ -1,0 +1,1 @@
+"""Results on disk, read back as the objects that wrote them."""

@@ -1,0 +1,39 @@
+"""The unit of every result column, and the type of those that can be wholly empty."""
+
+import pyarrow as pa
+
+_BY_UNIT = {
+    "MCM": """capacity target release deficit planned_release storage storage_start storage_end inflow
+        evaporation spill state_above state_up_to branch_inflow lower upper cumulative_release
+        mean_inflow sd_inflow evaporation_allowance expected_evaporation fitted""",
+    "MCM a month": "yield",
+    "MCM a year": "mean_annual_spill",
+    "MWh a month": """firm_energy energy potential_energy formula_energy true_energy mean_yearly_firm_energy
+        firm_energy_change""",
+    "MWh a year": "mean_annual_energy",
+    "MW": "mean_power",
+    "the study's currency": "net_benefit net_benefit_change",
+    "cost saved for each MCM": "water_value",
+    "probability": """required simulated low high probability dead_storage_reliability reliability
+        time_reliability annual_reliability years_without_shortfall resilience""",
+    "share": """target_volume promised_target_volume volumetric_reliability vulnerability mean_depth
+        worst_depth share""",
+}
+UNITS = {name: unit for unit, names in _BY_UNIT.items() for name in names.split()}
+
+_BY_TYPE = {
+    pa.string(): """policy criterion reason notes name family statistic quantity requirement lower_requirement
+        upper_requirement line setting demand source tightest_criterion note""",
+    pa.int64(): "step year month lower_step upper_step tightest_step points run months restarts resamples",
+    pa.bool_(): "feasible chosen meets_requirements met",
+}
+_TYPES = {name: kind for kind, names in _BY_TYPE.items() for name in names.split()}
+
+
+def typed(table: pa.Table) -> pa.Table:
+    """A column keeps its type even when it holds nothing, so that one query serves every study."""
+    fields = [
+        field.with_type(_TYPES.get(field.name, pa.float64())) if pa.types.is_null(field.type) else field
+        for field in table.schema
+    ]
+    return table.cast(pa.schema(fields))

@@ -1,0 +1,144 @@
+"""Keys that are each valid but do not fit together."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import pairwise
+
+from reservoir._inflows.moments import family_problems, moment_problems
+from reservoir._study.footprint import oversized_grids
+from reservoir._study.schema import Study
+from reservoir._study.view import MissingKeyError
+
+Check = Callable[[Study], Iterable[str]]
+_EITHER = "lower the first or raise the second"
+
+
+def _one_source(study: Study) -> Iterator[str]:
+    given = [key for key in ("moments", "grouped", "record") if getattr(study.inflow, key)]
+    if len(given) != 1:
+        yield f"inflow: give exactly one of moments, grouped and record, not {' and '.join(given) or 'none'}"
+
+
+def _moments(study: Study) -> Iterator[str]:
+    if moments := study.inflow.moments:
+        yield from moment_problems(moments.mean, moments.sd, study.inflow.month_correlation)
+        yield from family_problems(study.inflow.distribution)
+
+
+def _fits_in(key: str) -> Check:
+    def check(study: Study) -> Iterator[str]:
+        volume = getattr(study.dam, key)
+        volume = max(volume) if isinstance(volume, tuple) else volume
+        dams = {"dam.max_capacity": "dam", "operation.capacity": "operation", "adaptive.capacity": "adaptive"}
+        for name, section in dams.items():
+            capacity = getattr(getattr(study, section), name.partition(".")[2])
+            if capacity is not None and (
+                volume > capacity or (volume == capacity and key != "initial_storage")
+            ):
+                yield f"dam.{key}: {volume:g} does not fit in {name}, {capacity:g}; {_EITHER}"
+
+    return check
+
+
+def _within_site(study: Study) -> Iterator[str]:
+    for section in ("operation", "adaptive"):
+        capacity, largest = getattr(study, section).capacity, study.dam.max_capacity
+        if capacity is not None and capacity > largest:
+            yield f"{section}.capacity: {capacity:g} is above dam.max_capacity, {largest:g}; {_EITHER}"
+
+
+def _table(key: str, section: object, along: str, *columns: str) -> Iterator[str]:
+    nodes: Sequence[float] = getattr(section, along)
+    if any(after <= before for before, after in pairwise(nodes)):
+        yield f"{key}.{along}: must rise from each value to the next; sort the rows and drop repeats"
+    for column in columns:
+        values = getattr(section, column)
+        if values is not None and len(values) != len(nodes):
+            yield f"{key}.{column}: has {len(values)} values; give {len(nodes)}, as in {along}"
+        elif values is not None and any(after < before for before, after in pairwise(values)):
+            yield f"{key}.{column}: must not fall as {along} rises; check the order of the values"
+
+
+def _levels(study: Study) -> Iterator[str]:
+    if levels := study.dam.levels:
+        yield from _table("dam.levels", levels, "storage", "elevation", "area")
+        if max(levels.storage) < study.dam.max_capacity:
+            yield (
+                f"dam.levels.storage: ends at {max(levels.storage):g}, below dam.max_capacity, "
+                f"{study.dam.max_capacity:g}; extend the table or lower that"
+            )
+
+
+def _evaporation(study: Study) -> Iterator[str]:
+    if any(study.dam.evaporation) and not (study.dam.levels and study.dam.levels.area):
+        yield "dam.evaporation: needs the lake's surface; add dam.levels with an area column"
+
+
+def _head(study: Study) -> Iterator[str]:
+    if not (plant := study.plant):
+        return
+    if (plant.head is None) == (plant.tailwater is None):
+        yield "plant: give exactly one of head and tailwater"
+    elif plant.head and not (plant.head.intercept or plant.head.slope):
+        yield "plant.head: is zero at every storage; give a head, or leave plant out"
+    elif plant.tailwater is not None and not study.dam.levels:
+        yield "plant.tailwater: needs the water level; add dam.levels, or give plant.head instead"
+    elif (
+        plant.tailwater is not None
+        and study.dam.levels
+        and plant.tailwater >= max(study.dam.levels.elevation, default=float("inf"))
+    ):
+        yield f"plant.tailwater: {plant.tailwater:g} is above every level in dam.levels; use the same datum"
+
+
+def _energy_needs_plant(study: Study) -> Iterator[str]:
+    if not study.plant and study.operation.firm_energy:
+        yield "operation.firm_energy: there is no plant to make it; add plant, or remove this"
+
+
+def _economics(study: Study) -> Iterator[str]:
+    economics = study.economics
+    if economics.cost_table:
+        yield from _table("economics.cost_table", economics.cost_table, "capacity", "cost")
+        if economics.fixed_cost or economics.capacity_cost:
+            yield "economics.cost_table: replaces fixed_cost and capacity_cost; give it or them, not both"
+    if study.plant and study.reliability.firm_energy > 0 and not economics.firm_energy_value:
+        yield "economics.firm_energy_value: the sizing weighs firm energy against cost; give a value above 0"
+
+
+def _policies(study: Study) -> Iterator[str]:
+    if not study.policies:
+        yield "policies: is empty; name at least one, or use `reservoir size` for the design alone"
+    for name in sorted({name for name in study.policies if study.policies.count(name) > 1}):
+        yield f"policies: {name} is listed twice; keep one"
+
+
+def _output(study: Study) -> Iterator[str]:
+    if study.output and any(mark in "{}" or not mark.isprintable() for mark in study.output):
+        yield "output: Snakemake cannot take braces or control characters in a path; choose another folder"
+
+
+_CHECKS: tuple[Check, ...] = (
+    _one_source,
+    _moments,
+    *map(_fits_in, ("dead_storage", "min_storage", "initial_storage", "flood_reserve")),
+    _within_site,
+    _levels,
+    _evaporation,
+    _head,
+    _energy_needs_plant,
+    _economics,
+    _policies,
+    _output,
+    oversized_grids,
+)
+
+
+def clashes(study: Study, checks: Iterable[Check] = _CHECKS) -> list[str]:
+    """A check that needs a key already found wrong says what it can without it."""
+    problems: list[str] = []
+    for check in checks:
+        with suppress(MissingKeyError):
+            for problem in check(study):
+                problems.append(problem)
+    return problems

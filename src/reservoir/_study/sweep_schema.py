@@ -1,0 +1,17 @@
+"""The `sweep` section."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from reservoir._study.fields import PolicyName, Section, Whole
+
+
+class Sweep(Section):
+    values: Annotated[dict[str, Annotated[list[Any], Field(min_length=1)]], Field(min_length=1)]
+    """Lists of values by dotted key, such as `reliability.carryover: [0.8, 0.9]`. Every combination is
+    sized."""
+    policies: tuple[PolicyName, ...] = ()
+    """Policies also solved and simulated at each point."""
+    years: Annotated[Whole, Field(ge=100, le=200_000)] = 10_000
+    """Synthetic years for each of those simulations."""

@@ -1,0 +1,63 @@
+"""Runs one job: its script's `main`, with its part of the study and its files, then its stamp."""
+
+from __future__ import annotations
+
+import json
+import logging
+import os
+import runpy
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+from reservoir._errors import USER_MISTAKE, InputError
+from reservoir._study.view import View
+from reservoir._workflow.location import script_path
+from reservoir._workflow.task import Task
+
+if TYPE_CHECKING:
+    from reservoir._study.schema import Study
+
+
+def _paths(files: dict[str, Any]) -> dict[str, Path]:
+    return {name: Path(file) for name, file in files.items()}
+
+
+def _run(settings: dict[str, Any], files: dict[str, Any]) -> None:
+    outputs = _paths(files["output"])
+    stamp = outputs.pop("stamp")
+    stamp.parent.mkdir(parents=True, exist_ok=True)
+    for earlier in stamp.parent.iterdir():
+        earlier.unlink()
+    study = cast("Study", View(settings["study"]))
+    task = Task(study, _paths(files["input"]), outputs, settings["given"] | files["wildcards"])
+    runpy.run_path(str(script_path(settings["script"])))["main"](task)
+    stamp.touch()
+
+
+def main() -> int:
+    settings, files = map(json.loads, sys.argv[1:])
+    log = logging.getLogger("reservoir")
+    log.setLevel(logging.INFO)
+    log.addHandler(logging.StreamHandler())
+    try:
+        log.addHandler(logging.FileHandler(files["log"], mode="w", encoding="utf-8"))
+        _run(settings, files)
+    except InputError as error:
+        log.error("\n".join(f"error: {problem}" for problem in error.problems))
+        return USER_MISTAKE
+    except OSError as error:
+        log.error("error: %s. Mend that, and the same command will finish the build.", error)
+        return 1
+    except Exception:
+        log.exception("The job failed.")
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    status = main()
+    logging.shutdown()
+    sys.stdout.flush()
+    # Every file is closed by now, and tearing down the compiler would add a fifth to a short job.
+    os._exit(status)

@@ -1,0 +1,25 @@
+"""What a script is given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    from reservoir._study.schema import Study
+
+Stored = TypeVar("Stored")
+
+
+@dataclass(frozen=True)
+class Task:
+    study: Study  # only the keys that the rule reads
+    input: dict[str, Path]
+    output: dict[str, Path]
+    given: dict[str, Any]
+
+    def read(self, name: str, reader: Callable[[Path], Stored]) -> Stored | None:
+        """An input that only some studies have."""
+        return reader(self.input[name]) if name in self.input else None

@@ -1,0 +1,22 @@
+import logging
+
+from reservoir._inflows.diagnostics import fit_warnings, synthetic_against_observed
+from reservoir._inflows.records.reader import check_length
+from reservoir._stored.distribution import stored_distribution
+from reservoir._stored.generators import stored_generator
+from reservoir._stored.parquet import write_table
+from reservoir._workflow.sources import sources_of
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    inflow, sources = task.study.inflow, sources_of(task)
+    record = sources.record
+    models = stored_distribution(task.input["distribution"]), stored_generator(task.input["generator"])
+    warnings = check_length(record, inflow.first_month) if record else []
+    warnings += fit_warnings(inflow, record, sources.tables, *models)
+    for line in [*(record.notes if record else ()), *warnings]:
+        logging.getLogger("reservoir").info(line)
+    units = dict.fromkeys(("synthetic", "observed"), "MCM, or none for a share or a correlation")
+    table = synthetic_against_observed(inflow, record, *models)
+    write_table(task.output["synthetic"], table, {"warnings": warnings}, units)

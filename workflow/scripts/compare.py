@@ -1,0 +1,19 @@
+from reservoir._analysis.comparison import comparison_table, first_failures, stacked, with_required
+from reservoir._stored.parquet import read_details, read_table, write_table
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    study = task.study
+    tables = {
+        part: stacked({policy: read_table(task.input[f"{policy}_{part}"]) for policy in study.policies})
+        for part in ("criteria", "long_run", "stress", "bootstrap", "distributions", "fans", "performance")
+    }
+    tables["reliability"] = tables.pop("criteria")
+    for part in ("reliability", "long_run", "stress", "bootstrap"):
+        tables[part] = with_required(study, tables[part])
+    summaries = [read_details(task.input[f"{policy}_criteria"]) for policy in study.policies]
+    tables["comparison"] = comparison_table(study, summaries, tables["reliability"])
+    tables["stress_limits"] = first_failures(tables["stress"])
+    for name, table in tables.items():
+        write_table(task.output[name], table)

@@ -1,0 +1,16 @@
+from reservoir._inflows.comparison import family_comparison
+from reservoir._inflows.diagnostics import fitted_against_observed
+from reservoir._inflows.fitting import fit_cumulative
+from reservoir._stored.distribution import write_distribution
+from reservoir._stored.parquet import write_table
+from reservoir._workflow.sources import sources_of
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    sources = sources_of(task)
+    data = task.study.inflow, sources.record, sources.tables
+    cumulative = fit_cumulative(*data)
+    write_distribution(task.output["distribution"], cumulative)
+    write_table(task.output["families"], family_comparison(*data, cumulative))
+    write_table(task.output["fit"], fitted_against_observed(*data, cumulative), units={"observed": "MCM"})

@@ -1,0 +1,33 @@
+from reservoir._analysis.foresight import perfect_foresight, record_costs, total_cost
+from reservoir._analysis.performance import PERFORMANCE_COLUMNS
+from reservoir._analysis.replay import History, replay_performance, replay_table, traces_in
+from reservoir._policies.serving import dam_and_contract
+from reservoir._rows import columns_of
+from reservoir._site import site_of
+from reservoir._stored.design import stored_design
+from reservoir._stored.parquet import read_table, write_table
+from reservoir._stored.record import stored_record
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    study, site = task.study, site_of(task.study)
+    history = History(stored_record(task.input["record"]), study.inflow.first_month)
+    capacity, firm_energy = dam_and_contract(study, task.read("design", stored_design))
+    best, rows = None, []
+    if capacity is not None:
+        costs = record_costs(site, history, capacity, firm_energy or 0.0, study.sdp)
+        best = perfect_foresight(site, history, capacity, firm_energy or 0.0, costs)
+        runs = {"perfect_foresight": best} | {
+            name: traces_in(read_table(task.input[name])) for name in task.given["policies"]
+        }
+        rows = [
+            {
+                "policy": name,
+                "cost": total_cost(costs, history.steps, traces),
+                **replay_performance(site, history, traces),
+            }
+            for name, traces in runs.items()
+        ]
+    write_table(task.output["foresight"], replay_table(history, best))
+    write_table(task.output["costs"], columns_of(rows, f"policy cost {PERFORMANCE_COLUMNS}"))

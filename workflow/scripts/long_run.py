@@ -1,0 +1,32 @@
+from reservoir._analysis.long_run import long_run
+from reservoir._analysis.performance import PERFORMANCE_COLUMNS
+from reservoir._analysis.replay import History, replay_performance, replay_table, run_through
+from reservoir._rows import Row, columns_of
+from reservoir._site import site_of
+from reservoir._stored.generators import stored_generator
+from reservoir._stored.parquet import write_table
+from reservoir._stored.policy import stored_policy
+from reservoir._stored.record import stored_record
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    study, site, rule = task.study, site_of(task.study), stored_policy(task.input["policy"]).rule
+    reliabilities: list[Row] = []
+    performances = []
+    if rule:
+        length = study.simulation.long_runs, study.simulation.long_run_years
+        reliabilities, measures = long_run(
+            site, rule, stored_generator(task.input["generator"]), study.seed, *length
+        )
+        performances.append({"source": "long_run", **measures})
+    if record := task.read("record", stored_record):
+        history = History(record, study.inflow.first_month)
+        traces = run_through(site, history, rule, history.rows(rule)) if rule else None
+        write_table(task.output["replay"], replay_table(history, traces))
+        if traces:
+            performances.append({"source": "replay", **replay_performance(site, history, traces)})
+    write_table(task.output["long_run"], columns_of(reliabilities, "criterion step simulated low high"))
+    write_table(
+        task.output["performance"], columns_of(performances, f"source {PERFORMANCE_COLUMNS} restarts")
+    )

@@ -1,0 +1,16 @@
+from reservoir._simulation.years import validation_batches
+from reservoir._site import site_of
+from reservoir._stored.generators import stored_generator
+from reservoir._stored.parquet import write_batches
+from reservoir._stored.policy import stored_policy
+from reservoir._workflow.shards import shard_span
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    rule, generator = stored_policy(task.input["policy"]).rule, stored_generator(task.input["generator"])
+    first, last = shard_span(task.given["shard"])
+    batches = validation_batches(
+        site_of(task.study), rule, generator, task.study.seed, first - 1, last - first + 1
+    )
+    write_batches(task.output["traces"], batches)

@@ -1,0 +1,16 @@
+from time import perf_counter
+
+from reservoir._ccp.problem import problem_of
+from reservoir._ccp.sizing import size
+from reservoir._stored.design import write_design
+from reservoir._stored.distribution import stored_distribution
+from reservoir._stored.files import write_text
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    study, cumulative = task.study, stored_distribution(task.input["distribution"])
+    began = perf_counter()
+    design = size(problem_of(study, cumulative), study.ccp.method)
+    write_text(task.output["seconds"], f"{perf_counter() - began:.3f}\n")
+    write_design(task.output["design"], task.output["schedule"], design, study.targets)

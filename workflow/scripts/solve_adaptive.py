@@ -1,0 +1,22 @@
+from dataclasses import asdict
+from time import perf_counter
+
+from reservoir._adaptive.design import design_adaptively
+from reservoir._policies.schedule import schedule_policy
+from reservoir._rows import columns_of
+from reservoir._stored.design import stored_design
+from reservoir._stored.generators import stored_generator
+from reservoir._stored.parquet import write_table
+from reservoir._stored.policy import write_policy
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    study, generator = task.study, stored_generator(task.input["generator"])
+    design = task.read("design", stored_design)
+    schedule = schedule_policy(design).rule if design else None
+    began = perf_counter()
+    policy, frontier = design_adaptively(study, generator, schedule, task.given["capacity"])
+    write_policy(task.output, policy, study.inflow.first_month, perf_counter() - began)
+    points = columns_of(map(asdict, frontier), "capacity firm_energy net_benefit feasible")
+    write_table(task.output["frontier"], points)

@@ -1,0 +1,16 @@
+from time import perf_counter
+
+from reservoir._policies.operating import operating_policy
+from reservoir._stored.design import stored_design
+from reservoir._stored.distribution import stored_distribution
+from reservoir._stored.generators import stored_generator
+from reservoir._stored.policy import write_policy
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    study, generator = task.study, stored_generator(task.input["generator"])
+    design, cumulative = task.read("design", stored_design), task.read("distribution", stored_distribution)
+    began = perf_counter()
+    policy = operating_policy(study, task.given["policy"], generator, design, cumulative)
+    write_policy(task.output, policy, study.inflow.first_month, perf_counter() - began)

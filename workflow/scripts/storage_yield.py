@@ -1,0 +1,15 @@
+import numpy as np
+
+from reservoir._analysis.replay import History
+from reservoir._analysis.storage_yield import storage_yield_rows
+from reservoir._rows import columns_of
+from reservoir._stored.parquet import write_table
+from reservoir._stored.record import stored_record
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    study = task.study
+    history = History(stored_record(task.input["record"]), study.inflow.first_month)
+    rows = storage_yield_rows(history, np.array(study.targets), study.dam.max_capacity)
+    write_table(task.output["storage_yield"], columns_of(rows, "demand reliability yield storage"))

@@ -1,0 +1,21 @@
+from reservoir._analysis.validation import Validation, validate
+from reservoir._site import site_of
+from reservoir._stored.parquet import read_details, write_table
+from reservoir._workflow.shards import shard_names, shard_span
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    policy, simulation = read_details(task.input["policy"]), task.study.simulation
+    # Found from the first, since a command line has no room for thousands of names.
+    names = shard_names(simulation.years, simulation.shard_years)
+    shards = {shard_span(name)[0]: task.input["first_shard"].with_stem(name) for name in names}
+    for shard in shards.values():
+        read_details(shard)
+    result = Validation([], [], [], {})
+    if policy["capacity"] is not None:
+        result = validate(site_of(task.study), policy["capacity"], policy["firm_energy"], shards)
+    summary = {key: policy[key] for key in ("policy", "capacity", "firm_energy", "reason", "notes")}
+    summary |= {"promised_target_volume": policy["target_volume"], **result.summary}
+    for name, columns in result.tables().items():
+        write_table(task.output[name], columns, summary)
