@@ -1,0 +1,39 @@
+# `make` builds the Sai Buri study and `make test` runs the tests. Each sets up .venv first.
+
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do \
+	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
+BIN := .venv/bin
+READY := .venv/ready
+# Compiled now, since otherwise every job would compile what it imports where it cannot keep the result.
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
+
+.PHONY: all setup test test-slow lint lock
+
+all: $(READY)
+	$(BIN)/snakemake --cores all
+
+setup: $(READY)
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+test-slow: $(READY)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal --durations 10 -m slow
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+
+# Keeps the versions that still fit pyproject.toml. `make lock UPGRADE=--upgrade` takes the newest.
+lock: $(READY)
+	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 $(UPGRADE) \
+		--quiet --no-header --no-annotate --output-file requirements.lock
+
+$(READY): pyproject.toml requirements.lock
+	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed: make PYTHON=/path/to/python"; exit 1; }
+	test -x $(BIN)/pip || "$(PYTHON)" -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $$(grep '^uv==' requirements.lock)
+	$(INSTALL) --requirement requirements.lock --editable .
+	touch $@
