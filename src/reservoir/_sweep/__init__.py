@@ -1,0 +1,1 @@
+"""Variants of a study: every combination of the values that it lists."""

@@ -1,0 +1,11 @@
+from reservoir._stored.parquet import write_table
+from reservoir._sweep.rows import batch_table
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    given = task.given
+    table = batch_table(
+        given["base"], dict(given["values"]), given["first"], given["policies"], given["years"]
+    )
+    write_table(task.output["batch"], table)
