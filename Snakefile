@@ -1,19 +1,14 @@
 # Inflows → bounds → sizing → policies → validation → report. See docs/workflow.md.
 
-import os
 import sys
 
 from reservoir._workflow.build import PROBLEM, RUN_SCRIPT, SITE, VALUATION, build_of
-from reservoir._workflow.location import STUDY_VARIABLE
+from reservoir._workflow.steps import files_of
+from reservoir._workflow.supervision import supervise
 
 PYTHON = sys.executable
-build = build_of(workflow.config_settings.configfiles, workflow.config_settings.config)
+build = build_of(workflow)
 study, path = build.study, build.path
-
-if STUDY_VARIABLE in os.environ:
-
-    envvars:
-        STUDY_VARIABLE,
 
 
 include: "workflow/rules/inflows.smk"
@@ -34,3 +29,6 @@ rule all:
 
 # After `all`, so that these rules are built only when asked for.
 include: "workflow/rules/thesis.smk"
+
+
+supervise(workflow, build)

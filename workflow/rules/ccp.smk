@@ -1,4 +1,4 @@
-job = build.job("bounds", ["dam", "targets", "reliability", "inflow.first_month"])
+job = build.job("bounds", ["dam", "targets", "reliability", "inflow.first_month"], megabytes=300, seconds=0.6)
 
 
 rule bounds:
@@ -23,7 +23,7 @@ rule bounds:
         RUN_SCRIPT
 
 
-job = build.job("size", [*PROBLEM, "ccp"])
+job = build.job("size", [*PROBLEM, "ccp"], megabytes=300, seconds=0.7 if study.ccp.method == "exact" else 3)
 
 
 rule size:
@@ -50,7 +50,7 @@ rule size:
         RUN_SCRIPT
 
 
-job = build.job("explain_design", PROBLEM)
+job = build.job("explain_design", PROBLEM, seconds=1.6)
 
 
 rule explain_design:
@@ -82,7 +82,7 @@ rule explain_design:
 
 
 job = build.job(
-    "check_design", [*PROBLEM, "seed", "simulation.years"], minutes=5 + study.simulation.years / 2e6
+    "check_design", [*PROBLEM, "seed", "simulation.years"], seconds=1 + study.simulation.years / 3e5
 )
 
 

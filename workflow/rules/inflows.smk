@@ -1,9 +1,8 @@
 RECORD = {"record": path("inflows/record.parquet")} if study.inflow.record else {}
-GROUPED = build.data_hashes if study.inflow.grouped else {}
 FITTED = ["inflow.first_month", "inflow.moments", "inflow.grouped"]
 
 if RECORD:
-    job = build.job("read_record", ["inflow.record"], given={"data": build.data_hashes}, megabytes=1000)
+    job = build.job("read_record", ["inflow.record"], megabytes=1000, seconds=1)
 
     rule read_record:
         """Read the gauge record, as whole months in MCM."""
@@ -25,7 +24,7 @@ if RECORD:
             RUN_SCRIPT
 
 
-job = build.job("fit_distribution", [*FITTED, "inflow.distribution"], given={"data": GROUPED})
+job = build.job("fit_distribution", [*FITTED, "inflow.distribution"], megabytes=300, seconds=1)
 
 
 rule fit_distribution:
@@ -52,14 +51,16 @@ rule fit_distribution:
         RUN_SCRIPT
 
 
-job = build.job("fit_generator", FITTED if RECORD else [*FITTED, "inflow.month_correlation"])
+job = build.job(
+    "fit_generator", FITTED if RECORD else [*FITTED, "inflow.month_correlation"], megabytes=300, seconds=1
+)
 
 
 rule fit_generator:
     """Fit the one generator of synthetic years, which everything else uses."""
     input:
         **RECORD,
-        **({"distribution": rules.fit_distribution.output.distribution} if GROUPED else {}),
+        **({"distribution": rules.fit_distribution.output.distribution} if study.inflow.grouped else {}),
     output:
         generator=path("inflows/generator.parquet"),
         stamp=job.stamp,
@@ -78,7 +79,7 @@ rule fit_generator:
         RUN_SCRIPT
 
 
-job = build.job("check_inflows", FITTED, given={"data": GROUPED})
+job = build.job("check_inflows", FITTED, megabytes=300, seconds=1.5)
 
 
 rule check_inflows:

@@ -1,5 +1,5 @@
 from reservoir._policies.serving import existing_dam, needs_design, needs_distribution
-from reservoir._study.footprint import grid_bytes
+from reservoir._study.footprint import PROGRAMMES, grid_bytes, rule_rows
 
 
 def models_for(policy):
@@ -12,12 +12,23 @@ def models_for(policy):
     return wanted
 
 
-def solver_megabytes(policy):
-    return 700 + (0 if policy == "standard" else grid_bytes(study, policy) / 1e6)
+def rule_megabytes(policy):
+    """At most what solving the rule adds to a job's memory. Reading it back takes under half of that."""
+    return grid_bytes(study, policy) / 1e6 if policy in PROGRAMMES else 0
+
+
+def solver_seconds(policy):
+    if policy == "standard":
+        return 1.5
+    grid = getattr(study.sdp, policy)
+    choices = rule_rows(study, policy) * grid.storages * grid.releases * grid.outcomes
+    # The steady programme goes round the year many times, and the adaptive design solves many of those.
+    choices_a_second = {"aggregated": 5e8, "markov": 3e7, "adaptive": 1e6}.get(policy, 1e8)
+    return 4 + choices / choices_a_second
 
 
 if "ccp" in study.policies:
-    job = build.job("solve_ccp", ["inflow.first_month"])
+    job = build.job("solve_ccp", ["inflow.first_month"], megabytes=400, seconds=0.8)
 
     rule solve_ccp:
         """The fixed schedule, as a policy."""
@@ -52,8 +63,8 @@ for policy in [name for name in study.policies if name not in ("ccp", "adaptive"
         [*SITE, "seed", "operation", *steering],
         script="solve_policy",
         given={"policy": policy},
-        megabytes=solver_megabytes(policy),
-        minutes=15,
+        megabytes=500 + rule_megabytes(policy),
+        seconds=solver_seconds(policy),
     )
 
     rule:
@@ -87,8 +98,8 @@ if "adaptive" in study.policies:
         "solve_adaptive",
         [*PROBLEM, "seed", "sdp.adaptive", "adaptive.target_volume"],
         given={"capacity": existing_dam(study)},
-        megabytes=solver_megabytes("adaptive"),
-        minutes=30,
+        megabytes=600 + rule_megabytes("adaptive"),
+        seconds=solver_seconds("adaptive"),
     )
 
     rule solve_adaptive:

@@ -1,25 +1,22 @@
-def files_of(some_rules):
-    """Everything that these rules make, with each shard spelled out."""
-    return [
-        str(file.apply_wildcards({"shard": shard}))
-        for rule in some_rules
-        for shard in (SHARDS if rule.has_wildcards() else [None])
-        for file in rule.output
-    ]
+import json
 
+from reservoir._workflow.provenance import provenance
 
-UNSHARDED = files_of(rule for rule in workflow.rules if not rule.has_wildcards())
-RESULTS = [file for file in UNSHARDED if file.endswith(".parquet")]
+RESULTS = [
+    str(file)
+    for rule in workflow.rules
+    if not rule.has_wildcards()
+    for file in rule.output
+    if file.endswith(".parquet")
+]
 
-job = build.job(
-    "provenance",
-    [],
-    given={"settings": study.model_dump(mode="json"), "data": build.data_hashes, "results": RESULTS},
-)
+# As text, which keeps the order of the keys and the whole path of the data.
+made_from = json.dumps(provenance(study.model_dump(mode="json"), build.data_hashes))
+job = build.job("provenance", [], given={"provenance": made_from}, megabytes=300, seconds=0.3)
 
 
 rule provenance:
-    """Store what this build was made from, and remove results that the study no longer has."""
+    """Store what this build was made from."""
     output:
         provenance=path("provenance.json"),
         study=path("resolved_study.yaml"),

@@ -1,7 +1,7 @@
 SERVING = [name for name in study.policies if name not in ("ccp", "adaptive")]
 
 if RECORD:
-    job = build.job("storage_yield", ["targets", "inflow.first_month", "dam.max_capacity"])
+    job = build.job("storage_yield", ["targets", "inflow.first_month", "dam.max_capacity"], seconds=1.5)
 
     rule storage_yield:
         """Sequent-peak storage, and curves of storage, yield and reliability."""
@@ -25,7 +25,11 @@ if RECORD:
             RUN_SCRIPT
 
     job = build.job(
-        "foresight", [*SITE, "operation", "sdp.penalties", "sdp.energy_reward"], given={"policies": SERVING}
+        "foresight",
+        [*SITE, "operation", "sdp.penalties", "sdp.energy_reward"],
+        given={"policies": SERVING},
+        megabytes=700,
+        seconds=3.5,
     )
 
     rule foresight:
@@ -55,7 +59,8 @@ if RECORD:
     job = build.job(
         "design_interval",
         [*PROBLEM, "seed", "uncertainty.resamples"],
-        minutes=5 + study.uncertainty.resamples / 200,
+        megabytes=300,
+        seconds=0.6 + study.uncertainty.resamples / 30,
     )
 
     rule design_interval:

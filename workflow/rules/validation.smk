@@ -2,6 +2,8 @@ from reservoir._workflow.shards import shard_names
 
 SHARDS = shard_names(study.simulation.years, study.simulation.shard_years)
 SHARD_MILLIONS = min(study.simulation.years, study.simulation.shard_years) / 1e6
+LONG_RUN_YEARS = study.simulation.long_runs * (study.simulation.long_run_years + 10)
+STRESSED_RIVERS = 25 + (study.uncertainty.resamples if RECORD else 0)
 PARTS = ["criteria", "distributions", "fans", "long_run", "performance", "stress", "bootstrap"]
 
 
@@ -13,7 +15,8 @@ if RECORD:
     job = build.job(
         "resample_record",
         ["seed", "inflow.first_month", "uncertainty.resamples"],
-        minutes=5 + study.uncertainty.resamples / 200,
+        megabytes=400,
+        seconds=0.6 + study.uncertainty.resamples / 20,
     )
 
     rule resample_record:
@@ -39,14 +42,16 @@ if RECORD:
 
 
 for policy in study.policies:
+    running_megabytes = 550 + rule_megabytes(policy) / 2
+
     # Run the rule through a shard of the common synthetic years.
     job = build.job(
         f"simulate_{policy}",
         [*SITE, "seed"],
         script="simulate",
         wildcard="shard",
-        megabytes=800,
-        minutes=5 + 2 * SHARD_MILLIONS,
+        megabytes=running_megabytes,
+        seconds=4 + 5 * SHARD_MILLIONS,
     )
 
     rule:
@@ -77,8 +82,8 @@ for policy in study.policies:
         f"validate_{policy}",
         [*SITE, "simulation.years", "simulation.shard_years"],
         script="validate",
-        megabytes=600 + 400 * SHARD_MILLIONS,
-        minutes=5 + study.simulation.years / 2e6,
+        megabytes=400 + 200 * SHARD_MILLIONS,
+        seconds=0.7 + study.simulation.years / 4e5,
     )
 
     rule:
@@ -112,7 +117,8 @@ for policy in study.policies:
         f"long_run_{policy}",
         [*SITE, "seed", "simulation.long_runs", "simulation.long_run_years"],
         script="long_run",
-        megabytes=700 + study.simulation.long_runs * (study.simulation.long_run_years + 10) / 400,
+        megabytes=running_megabytes + LONG_RUN_YEARS / 500,
+        seconds=1.3 + LONG_RUN_YEARS / 2.5e5,
     )
 
     rule:
@@ -146,8 +152,8 @@ for policy in study.policies:
         f"stress_{policy}",
         [*SITE, "seed", "uncertainty.years"],
         script="stress",
-        megabytes=700 + study.uncertainty.years / 400,
-        minutes=5 + (25 + study.uncertainty.resamples) * study.uncertainty.years / 1e7,
+        megabytes=running_megabytes + study.uncertainty.years / 600,
+        seconds=1.3 + STRESSED_RIVERS * study.uncertainty.years / 8e5,
     )
 
     rule:
@@ -176,7 +182,7 @@ for policy in study.policies:
             RUN_SCRIPT
 
 
-job = build.job("compare", [*VALUATION, "reliability", "policies"])
+job = build.job("compare", [*VALUATION, "reliability", "policies"], megabytes=300, seconds=0.5)
 
 
 rule compare:

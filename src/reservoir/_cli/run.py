@@ -1,15 +1,21 @@
 """Build a study's results and report.
 
 Options after the study go to Snakemake. Without `--cores` or a profile, every core is used.
+`--config simulation.years=1000` overrides a key. `--profile slurm` and `--profile cluster` are the profiles
+that come with reservoir.
 """
 
 import argparse
+import json
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from reservoir._errors import InputError
 from reservoir._workflow.location import STUDY_VARIABLE, encoded, workflow_root
+
+_PLUGINS = {"slurm": "slurm", "cluster": "cluster-generic"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,24 +23,41 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("options", nargs=argparse.REMAINDER, help="Snakemake's options and targets")
 
 
+def _own_options(options: list[str]) -> tuple[argparse.Namespace, list[str]]:
+    """Snakemake reads only UTF-8 files and undotted keys, and does not know where our profiles are."""
+    parser = argparse.ArgumentParser(prog="reservoir run STUDY", add_help=False, allow_abbrev=False)
+    parser.add_argument("--config", "-C", nargs="*", action="extend", default=[])
+    parser.add_argument("--configfile", "--configfiles", nargs="+", action="extend", default=[], type=Path)
+    parser.add_argument("--profile", action="append", default=[])
+    return parser.parse_known_args(options)
+
+
+def _profile(name: str) -> str:
+    """A folder of the user's goes before the shipped profile of that name."""
+    if name not in _PLUGINS or any(Path(name).glob("*.yaml")):
+        return name
+    plugin = f"snakemake-executor-plugin-{_PLUGINS[name]}"
+    if not find_spec(plugin.replace("-", "_")):
+        raise InputError(f"--profile {name}: needs reservoir's `{name}` extra; pip install {plugin}")
+    return str(workflow_root() / "workflow" / "profiles" / name)
+
+
 def run(arguments: argparse.Namespace) -> int:
-    options: list[str] = arguments.options
+    from reservoir._workflow.overrides import parsed_overrides
+
     if not arguments.study.is_file():
         raise InputError(
             f"{arguments.study}: there is no such study file; `reservoir init FOLDER` writes one"
         )
-    chosen = any(option.startswith(("--cores", "-c", "--jobs", "-j", "--profile")) for option in options)
-    cores = [] if chosen or "SNAKEMAKE_PROFILE" in os.environ else ["--cores", "all"]
-    snakefile = str(workflow_root() / "Snakefile")
+    own, options = _own_options(arguments.options)
+    files = [arguments.study, *own.configfile]
+    study = {"files": [str(file.absolute()) for file in files], "overrides": parsed_overrides(own.config)}
+    chosen = own.profile or any(option.startswith(("--cores", "-c", "--jobs", "-j")) for option in options)
     command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "snakemake",
-        *cores,
-        "--snakefile",
-        snakefile,
-        "--rerun-incomplete",
+        *(sys.executable, "-P", "-m", "snakemake"),
+        *([] if chosen or "SNAKEMAKE_PROFILE" in os.environ else ["--cores", "all"]),
+        *(f"--profile={_profile(name)}" for name in own.profile),
+        f"--snakefile={workflow_root() / 'Snakefile'}",
         *options,
     ]
-    os.execve(sys.executable, command, os.environ | {STUDY_VARIABLE: encoded(arguments.study)})
+    os.execve(sys.executable, command, os.environ | {STUDY_VARIABLE: encoded(json.dumps(study))})

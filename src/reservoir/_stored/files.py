@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+SCRATCH_PATTERN = ".*.reservoir-partial"
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` only once it is written whole."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{path.name}.partial")
+    scratch = path.with_name(SCRATCH_PATTERN.replace("*", f"{path.name}.{os.urandom(4).hex()}"))
     try:
         yield scratch
         with scratch.open("rb+") as written:

@@ -12,8 +12,8 @@ import pyarrow.parquet as pq
 from reservoir._errors import InputError
 from reservoir._stored.columns import UNITS, typed
 from reservoir._stored.files import replacing
+from reservoir._stored.version import FORMAT_VERSION, refuse_newer
 
-FORMAT_VERSION = 1
 VERSION_KEY, UNITS_KEY, DETAILS_KEY = b"reservoir.format_version", b"reservoir.units", b"reservoir.details"
 
 
@@ -64,11 +64,7 @@ def _opened(path: Path) -> Iterator[pq.ParquetFile]:
             version = (file.schema_arrow.metadata or {}).get(VERSION_KEY, b"")
             if not version.isdigit():
                 raise InputError(f"{path}: not written by reservoir; delete it and build again")
-            if int(version) > FORMAT_VERSION:
-                raise InputError(
-                    f"{path}: result format {int(version)} is newer than this reservoir knows "
-                    f"({FORMAT_VERSION}); upgrade reservoir, or build into another output folder"
-                )
+            refuse_newer(path, int(version))
             yield file
     except (OSError, pa.ArrowInvalid) as error:
         raise InputError(f"{path}: cannot be read ({error}); delete it and build again") from error

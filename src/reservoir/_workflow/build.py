@@ -1,25 +1,30 @@
 """The Snakefile's view of a study: where results go, and what makes each job out of date.
 
 A job is handed only the keys that its rule says it reads, so it cannot depend on one that would not rerun
-it. Those keys, its code and its input data are hashed into the name of a stamp that it writes last. The
-stamp is asked for like any result, so a stale one is noticed even where Snakemake's own records are gone.
+it. Those keys, its code and its input data are hashed into the name of a stamp that it writes last.
 """
 
 import hashlib
 import json
-import sys
+import math
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from reservoir._errors import USER_MISTAKE, InputError, complain
+from reservoir._errors import InputError
 from reservoir._study.loading import load
 from reservoir._study.schema import Dam, Study
-from reservoir._study.view import part_of
+from reservoir._study.view import merged, part_of
 from reservoir._threads import THREADS_VARIABLE
-from reservoir._workflow.code_digest import code_digest
-from reservoir._workflow.location import named_study, script_path, workflow_root
+from reservoir._workflow.code_digest import code_of
+from reservoir._workflow.exits import exiting_on_mistakes
+from reservoir._workflow.location import PLAN_VARIABLE, STUDY_VARIABLE, decoded, script_path, workflow_root
+from reservoir._workflow.overrides import with_nulls
+from reservoir._workflow.stamps import STATE_FOLDER, read_plan
+from reservoir._workflow.steps import content_hash
 
 # The command of every rule. Not `script:`, which fails where the interpreter's path holds a space.
 RUN_SCRIPT = (
@@ -36,6 +41,10 @@ VALUATION = tuple(
     f"economics.{key}" for key in ("fixed_cost", "capacity_cost", "cost_table", "firm_energy_value")
 )
 PROBLEM = (*SITE, *VALUATION, "dam.max_capacity", "reliability")
+# Handing a job to a scheduler costs more than this, since a node starts Snakemake twice.
+_TINY_SECONDS, _TINY_MEGABYTES = 3, 1000
+# For slow nodes and shared disks, and for compiling where no kernel is cached.
+_SLOWDOWN, _SPARE_MINUTES = 10, 5
 
 
 @dataclass(frozen=True)
@@ -48,12 +57,14 @@ class Job:
     benchmark: str
     megabytes: float
     minutes: float
+    is_tiny: bool
+    sources: frozenset[Path]
 
     def memory(self, wildcards: Any, attempt: int) -> int:
         return int(self.megabytes * 2 ** (attempt - 1))
 
     def runtime(self, wildcards: Any, attempt: int) -> int:
-        return int(self.minutes * attempt) + 1
+        return math.ceil(self.minutes * 2 ** (attempt - 1))
 
     def task(self, wildcards: Any) -> str:
         """A function, because Snakemake would take the braces of a plain string for wildcards."""
@@ -71,20 +82,31 @@ class Job:
         )
 
 
+def _last_change(file: Path) -> int:
+    try:
+        return file.stat().st_mtime_ns
+    except OSError:
+        return -1
+
+
 class Build:
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, data_hashes: dict[str, str] | None = None) -> None:
         self.study = study
         self.stamps: dict[str, str] = {}
+        self.jobs: dict[str, Job] = {}  # by stamp
+        self._first_seen = cache(_last_change)
         self._settings = study.model_dump(mode="json")
+        simulation = self._settings["simulation"]
+        simulation["shard_years"] = min(simulation["shard_years"], simulation["years"])
+        source = study.inflow.record or study.inflow.grouped
+        data = [source.path] if source else []
+        # Contents decide, so touching a record reruns nothing and an edit that keeps its date does.
+        self.data_hashes = data_hashes or {file: content_hash(Path(file)) for file in data}
 
     def path(self, name: str) -> str:
-        return str(Path(self._settings["output"], name))
-
-    @property
-    def data_hashes(self) -> dict[str, str]:
-        """Contents decide, so touching a record reruns nothing and an edit that keeps its date does."""
-        source = self.study.inflow.record or self.study.inflow.grouped
-        return {source.path: hashlib.sha256(Path(source.path).read_bytes()).hexdigest()} if source else {}
+        """Spelt as Snakemake spells a target."""
+        file = Path(self._settings["output"], name)
+        return str(file) if file.is_absolute() else os.path.relpath(file)
 
     def job(
         self,
@@ -95,30 +117,62 @@ class Build:
         given: Mapping[str, Any] | None = None,
         wildcard: str = "",
         megabytes: float = 500,
-        minutes: float = 5,
+        seconds: float = 0,
+        minutes: float = _SPARE_MINUTES,
     ) -> Job:
-        """`reads` are dotted keys, `given` further JSON for the script, and `script` defaults to `name`."""
+        """`reads` are dotted keys, `given` further JSON for the script, and `script` defaults to `name`.
+
+        `seconds` is the usual time on one core. It lengthens the limit of `minutes`, and a job known to be
+        tiny stays off a cluster.
+        """
         script = script or name
+        code = code_of(script_path(script))
         task = {
             "script": script,
-            "code": code_digest(script_path(script)),
+            "code": code.digest,
             "study": part_of(self._settings, reads),
             "given": given or {},
         }
-        settings = json.dumps(task, sort_keys=True)
+        identity = settings = json.dumps(task, sort_keys=True)
+        data = [file for file in self.data_hashes if json.dumps(file) in settings]
+        for file in data:
+            # Not its folder, which can be moved, or reached by another path.
+            identity = identity.replace(json.dumps(file), Path(file).name + self.data_hashes[file])
         instance = f"{name}/{{{wildcard}}}" if wildcard else name
-        self.stamps[name] = self.path(
-            f".done/{instance}/{hashlib.sha256(settings.encode()).hexdigest()[:20]}"
+        stamp = self.path(f"{STATE_FOLDER}/{instance}/{hashlib.sha256(identity.encode()).hexdigest()[:20]}")
+        job = Job(
+            settings,
+            stamp,
+            self.path(f"logs/{instance}.log"),
+            self.path(f"logs/{instance}.tsv"),
+            megabytes,
+            minutes + _SLOWDOWN * seconds / 60,
+            is_tiny=0 < seconds <= _TINY_SECONDS and megabytes <= _TINY_MEGABYTES,
+            sources=code.files.union(map(Path, [*data, *(given or {}).get("data", ())])),
         )
-        log, benchmark = self.path(f"logs/{instance}.log"), self.path(f"logs/{instance}.tsv")
-        return Job(settings, self.stamps[name], log, benchmark, megabytes, minutes)
+        for source in job.sources:
+            self._first_seen(source)
+        self.stamps[name], self.jobs[stamp] = stamp, job
+        return job
+
+    def edited_since(self, job: Job) -> bool:
+        return any(_last_change(file) != self._first_seen(file) for file in job.sources)
 
 
-def build_of(config_files: Iterable[Any], overrides: Mapping[str, Any]) -> Build:
+def _planned_build() -> Build:
+    """On a node. The study may have been edited since, and checking it would read its record again."""
+    file = Path(decoded(PLAN_VARIABLE))
+    if not (plan := read_plan(file)):
+        raise InputError(f"{file}: this node cannot read the plan; build on a disk that the nodes share")
+    return Build(Study.model_validate(plan["study"]), plan["data"])
+
+
+def build_of(workflow: Any) -> Build:
     """The study that the command line names. A mistake in it ends the run before any job starts."""
-    files = [*named_study(), *map(Path, config_files)]
-    try:
+    with exiting_on_mistakes():
+        if not workflow.is_main_process:
+            return _planned_build()
+        named = json.loads(decoded(STUDY_VARIABLE) or '{"files": [], "overrides": {}}')
+        files = [Path(file) for file in (*named["files"], *workflow.config_settings.configfiles)]
+        overrides = with_nulls(merged(workflow.config_settings.config, named["overrides"]))
         return Build(load(files or [workflow_root() / "config" / "config.yaml"], overrides))
-    except InputError as error:
-        complain(error)
-        sys.exit(USER_MISTAKE)

@@ -10,14 +10,25 @@ from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple
 
 _PACKAGE = Path(__file__).parents[1]
 # A new release of these can change a number or a page.
-_LIBRARIES = {"altair", "duckdb", "numba", "numpy", "scipy"}
+LIBRARIES = {
+    name: name
+    for name in ("altair", "duckdb", "jinja2", "numba", "numpy", "openpyxl", "pandas", "pyarrow", "scipy")
+} | {"vl_convert": "vl-convert-python"}
+_FINDING_DATA = ("'__file__'", "'importlib.resources'", "'resources'", "'PackageLoader'")
+installed_version = cache(version)
+
+
+class Code(NamedTuple):
+    digest: str
+    files: frozenset[Path]
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """Every statement that can run. On the way, drops docstrings from the tree."""
+    """Every statement that can run. On the way, drops docstrings and imports for type checkers."""
     for field in ("body", "orelse", "finalbody", "handlers", "cases"):
         block = getattr(node, field, None)
         if not isinstance(block, list):
@@ -26,63 +37,68 @@ def _statements(node: ast.AST) -> Iterator[ast.AST]:
             one for one in block if not (isinstance(one, ast.Expr) and isinstance(one.value, ast.Constant))
         ]
         for statement in block:
-            if not (isinstance(statement, ast.If) and ast.unparse(statement.test).endswith("TYPE_CHECKING")):
-                yield statement
-                yield from _statements(statement)
+            if isinstance(statement, ast.If) and getattr(statement.test, "id", "").endswith("TYPE_CHECKING"):
+                statement.body = []
+            yield statement
+            yield from _statements(statement)
 
 
 def _data_files(module: Path, tree_text: str) -> list[Path]:
     """Files beside a module that looks for them, and in folders there that are not packages."""
-    if "'__file__'" not in tree_text or _PACKAGE not in module.parents or module.parent == _PACKAGE:
+    if not any(mark in tree_text for mark in _FINDING_DATA) or _PACKAGE not in module.parent.parents:
         return []
-    folders = [module.parent] + [
-        folder
-        for folder in module.parent.iterdir()
-        if folder.is_dir() and folder.name != "__pycache__" and not (folder / "__init__.py").exists()
-    ]
-    files = (file for folder in folders for file in folder.iterdir())
-    return sorted(file for file in files if file.is_file() and file.suffix != ".py" and file.name[0] != ".")
+    files = [*module.parent.iterdir()]
+    for folder in module.parent.iterdir():
+        if folder.is_dir() and folder.name != "__pycache__" and not (folder / "__init__.py").exists():
+            files += folder.rglob("*")
+    return sorted(
+        file
+        for file in files
+        if file.suffix != ".py" and file.is_file() and file.name[0] != "." and file.name[-1] != "~"
+    )
 
 
 @cache
-def _scan(file: Path) -> tuple[str, frozenset[str]]:
-    """A file's own digest, and the names of the modules that it imports."""
-    tree = ast.parse(file.read_bytes())
-    imported: set[str] = set()
+def _scan(file: Path) -> tuple[Code, frozenset[str]]:
+    """A file's own code, and the modules that it imports, with the packages above them."""
+    tree = ast.parse(file.read_bytes(), file)
+    named: set[str] = set()
     for statement in _statements(tree):
         if isinstance(statement, ast.Import):
-            imported |= {alias.name for alias in statement.names}
+            named |= {alias.name for alias in statement.names}
         elif isinstance(statement, ast.ImportFrom) and statement.module:
-            imported |= {statement.module, *(f"{statement.module}.{alias.name}" for alias in statement.names)}
+            named |= {f"{statement.module}.{alias.name}" for alias in statement.names}
+    imported = {name.rsplit(".", cut)[0] for name in named for cut in range(name.count(".") + 1)}
     text = ast.dump(tree, annotate_fields=False)
-    digest = hashlib.sha256(text.encode())
-    for data in _data_files(file, text):
+    digest, data_files = hashlib.sha256(text.encode()), _data_files(file, text)
+    for data in data_files:
         digest.update(data.name.encode() + data.read_bytes())
-    return digest.hexdigest(), frozenset(imported)
+    return Code(digest.hexdigest(), frozenset([file, *data_files])), frozenset(imported)
 
 
 @cache
 def _file_of(module: str) -> Path | None:
     top, *parts = module.split(".")
-    if top != "reservoir" or not parts:
+    if top != "reservoir":
         return None
+    if parts and not parts[0].startswith("_"):
+        return _PACKAGE / "_api.py"  # which the package imports when a public name is first used
     path = _PACKAGE.joinpath(*parts)
-    return next((file for file in (path.with_suffix(".py"), path / "__init__.py") if file.is_file()), None)
-
-
-_version = cache(version)
+    return next((file for file in (path / "__init__.py", path.with_suffix(".py")) if file.is_file()), None)
 
 
 @cache
-def code_digest(script: Path) -> str:
-    waiting, seen, parts = [script], {script}, set()
+def code_of(script: Path) -> Code:
+    waiting = [script, _PACKAGE / "_study" / "view.py"]
+    files, parts = set(waiting), set()
     while waiting:
-        digest, imported = _scan(waiting.pop())
-        parts.add(digest)
+        own, imported = _scan(waiting.pop())
+        parts.add(own.digest)
+        files |= own.files
         for module in imported:
-            if (library := module.partition(".")[0]) in _LIBRARIES:
-                parts.add(f"{library} {_version(library)}")
-            elif (file := _file_of(module)) and file not in seen:
-                seen.add(file)
+            if module in LIBRARIES:
+                parts.add(f"{module} {installed_version(LIBRARIES[module])}")
+            elif (file := _file_of(module)) and file not in files:
+                files.add(file)
                 waiting.append(file)
-    return hashlib.sha256(" ".join(sorted(parts)).encode()).hexdigest()[:16]
+    return Code(hashlib.sha256(" ".join(sorted(parts)).encode()).hexdigest()[:16], frozenset(files))

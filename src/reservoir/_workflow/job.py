@@ -11,8 +11,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from reservoir._errors import USER_MISTAKE, InputError
+from reservoir._stored.files import write_text
 from reservoir._study.view import View
-from reservoir._workflow.location import script_path
+from reservoir._workflow.exits import interruption
+from reservoir._workflow.location import PLAN_VARIABLE, decoded, script_path
+from reservoir._workflow.locks import locked
+from reservoir._workflow.stamps import planned_digest, stamp_text
 from reservoir._workflow.task import Task
 
 if TYPE_CHECKING:
@@ -25,18 +29,27 @@ def _paths(files: dict[str, Any]) -> dict[str, Path]:
 
 def _run(settings: dict[str, Any], files: dict[str, Any]) -> None:
     outputs = _paths(files["output"])
-    stamp = outputs.pop("stamp")
-    stamp.parent.mkdir(parents=True, exist_ok=True)
-    for earlier in stamp.parent.iterdir():
-        earlier.unlink()
+    stamp, plan = outputs.pop("stamp"), Path(decoded(PLAN_VARIABLE))
     study = cast("Study", View(settings["study"]))
     task = Task(study, _paths(files["input"]), outputs, settings["given"] | files["wildcards"])
-    runpy.run_path(str(script_path(settings["script"])))["main"](task)
-    stamp.touch()
+    # A killed build may have left this very job running, which must not write after this one.
+    with locked(Path(f"{stamp.parent}.lock"), wait=True):
+        digest = planned_digest(plan, stamp)
+        for earlier in stamp.parent.glob("*"):
+            earlier.unlink(missing_ok=True)
+        runpy.run_path(str(script_path(settings["script"])))["main"](task)
+        try:
+            planned_digest(plan, stamp, was=digest)
+        except InputError:
+            for file in outputs.values():
+                file.unlink(missing_ok=True)
+            raise
+        write_text(stamp, stamp_text(digest, outputs.values()))
 
 
 def main() -> int:
     settings, files = map(json.loads, sys.argv[1:])
+    logging.raiseExceptions = False  # a full disk takes the log too
     log = logging.getLogger("reservoir")
     log.setLevel(logging.INFO)
     log.addHandler(logging.StreamHandler())
@@ -46,8 +59,10 @@ def main() -> int:
     except InputError as error:
         log.error("\n".join(f"error: {problem}" for problem in error.problems))
         return USER_MISTAKE
-    except OSError as error:
-        log.error("error: %s. Mend that, and the same command will finish the build.", error)
+    except (OSError, MemoryError) as error:
+        log.error(interruption(error))
+        return 1
+    except KeyboardInterrupt:
         return 1
     except Exception:
         log.exception("The job failed.")

@@ -1,11 +1,11 @@
-"""Where the workflow is, and how `reservoir run` tells it which study to build."""
+"""Where the workflow is, and how one of its processes tells the next which study to build."""
 
 import base64
 import os
 from pathlib import Path
 
-# Not `--configfile`, which takes only UTF-8, nor `--config`, which is the user's.
-STUDY_VARIABLE = "RESERVOIR_STUDY"
+STUDY_VARIABLE = "RESERVOIR_STUDY"  # from `reservoir run` to Snakemake: the files and overrides
+PLAN_VARIABLE = "RESERVOIR_PLAN"  # from Snakemake to its nodes and jobs: where the plan is
 
 
 def workflow_root() -> Path:
@@ -23,11 +23,10 @@ def script_path(name: str) -> Path:
     return workflow_root() / "workflow" / "scripts" / f"{name}.py"
 
 
-def encoded(study_file: Path) -> str:
+def encoded(text: str) -> str:
     """Letters and digits, which reach a cluster's nodes through any shell unharmed."""
-    return base64.b32encode(os.fsencode(study_file.absolute())).decode()
+    return base64.b32encode(os.fsencode(text)).decode()
 
 
-def named_study() -> list[Path]:
-    named = os.environ.get(STUDY_VARIABLE)
-    return [Path(os.fsdecode(base64.b32decode(named)))] if named else []
+def decoded(variable: str) -> str:
+    return os.fsdecode(base64.b32decode(os.environ.get(variable, "")))
