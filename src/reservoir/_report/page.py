@@ -33,7 +33,8 @@ class Chart:
     """`drawing` is an Altair chart of `ROWS`. One that is not split into facets takes the page's width.
 
     The names of the columns head the tooltips and the download, so make them words with units, and free of
-    dots, brackets and quotes. Each column in `choose` gets a selector, and only the chosen rows are drawn.
+    dots, brackets and quotes. A name that starts with an underscore is for drawing only. Each column in
+    `choose` gets a selector, and only the chosen rows are drawn.
     """
 
     title: str
@@ -53,22 +54,26 @@ class Cell:
     colour: str = ""
 
 
+Line = Sequence[str | Cell]
+
+
 @dataclass(frozen=True)
 class Table:
     """The first `words` columns are set left, and the figures after them right."""
 
     title: str
     headings: Sequence[str]
-    rows: Sequence[Sequence[str | Cell]]
+    rows: Sequence[Line]
     note: str = ""
     words: int = 1
     folded: bool = False
+    wide: bool = True
 
 
 @dataclass(frozen=True)
 class Text:
     text: str
-    style: Literal["plain", "lead", "heading"] = "plain"
+    style: Literal["plain", "wide", "lead", "heading"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,7 @@ class Notes:
     title: str
     lines: Sequence[str]
     warning: bool = False
+    wide: bool = True
 
 
 @dataclass(frozen=True)
@@ -109,7 +115,7 @@ def _is_empty(block: Block) -> bool:
 
 def _short(value: Any) -> Any:
     if isinstance(value, float):
-        return float(f"{value:.6g}") if isfinite(value) else None
+        return float(f"{value:.7g}") if isfinite(value) else None
     return value
 
 
@@ -150,6 +156,6 @@ def page(title: str, subtitle: str, sections: Iterable[Section]) -> str:
         sections=shown,
         drawn={"config": CHART_CONFIG, "charts": charts},
         style=(_ASSETS / "page.css").read_text(encoding="utf-8"),
-        vega=vl_convert.javascript_bundle(vl_version=".".join(alt.SCHEMA_VERSION.split(".")[:2])),
+        vega=vl_convert.javascript_bundle(None, vl_version=".".join(alt.SCHEMA_VERSION.split(".")[:2])),
         script=(_ASSETS / "page.js").read_text(encoding="utf-8"),
     )

@@ -36,7 +36,7 @@ function tooltip(names, datum, escape) {
 
 function mount(figure, { title, spec, columns }) {
   const rows = unpack(columns);
-  const names = columns.map(({ name }) => name);
+  const names = columns.map(({ name }) => name).filter((name) => !name.startsWith("_"));
   const drawing = figure.querySelector(".drawing");
   const selectors = [...figure.querySelectorAll("select")];
   let drawn, width;
@@ -53,12 +53,20 @@ function mount(figure, { title, spec, columns }) {
 
   async function draw() {
     width = figure.clientWidth;
-    const size = "mark" in spec || "layer" in spec ? { height: 220, ...spec, width, autosize: { type: "fit-x", contains: "padding" } } : spec;
+    const single = "mark" in spec || "layer" in spec;
     drawn?.finalize();
     drawn = await vegaEmbed(
       drawing,
-      { ...size, datasets: { rows: structuredClone(chosenRows()) } },
-      { mode: "vega-lite", config, renderer: "svg", actions: false, tooltip: { formatTooltip: (datum, escape) => tooltip(names, datum, escape) } },
+      { ...(single ? { height: 220, ...spec, width } : spec), datasets: { rows: structuredClone(chosenRows()) } },
+      {
+        mode: "vega-lite",
+        config,
+        renderer: "svg",
+        actions: false,
+        // Set after compiling, since Vega-Lite warns of any fit to the width alone.
+        patch: (compiled) => (single ? { ...compiled, autosize: { type: "fit-x", contains: "padding" } } : compiled),
+        tooltip: { formatTooltip: (datum, escape) => tooltip(names, datum, escape) },
+      },
     );
   }
 
@@ -72,7 +80,7 @@ function mount(figure, { title, spec, columns }) {
 function align(figures) {
   const keys = figures.map((figure) => figure.querySelector(".key"));
   for (const key of keys) key.style.marginBottom = "";
-  const places = figures.map((figure, index) => [figure.offsetTop, keys[index].offsetTop + keys[index].offsetHeight]);
+  const places = figures.map((figure, index) => [figure.offsetTop, keys[index].getBoundingClientRect().bottom]);
   places.forEach(([top, end], index) => {
     const lowest = Math.max(...places.filter(([other]) => other === top).map(([, other]) => other));
     keys[index].style.marginBottom = `${5 + lowest - end}px`;

@@ -1,0 +1,114 @@
+"""What would embarrass the engineer later."""
+
+from collections.abc import Iterator
+
+from reservoir._ccp.wording import listed
+from reservoir._inflows.records.reader import ADVISED_YEARS
+from reservoir._report.results import Results
+from reservoir._report.theme import POLICY_NAMES
+from reservoir._report.verdicts import against, featured, tone_of, worst_month
+from reservoir._report.wording import PROMISES, asked, figure, percent
+
+_GRAVE = "Do not rely"
+# The share of firm energy that one more point of a reliability must cost for the design to be on a cliff.
+_CLIFF = 0.25
+# A fall in a reliability that is worth a warning of its own.
+_NOTABLE_FALL = 0.05
+_SLIGHTLY_DRIER = -0.1
+
+
+def grave_notes(results: Results) -> list[str]:
+    return [f"Fixed schedule: {note}" for note in results.design["notes"] if note.startswith(_GRAVE)]
+
+
+def cautions(results: Results) -> list[str]:
+    return [*_designs(results), *_long_run(results), *_edges(results), *_luck(results), *_river(results)]
+
+
+def _designs(results: Results) -> Iterator[str]:
+    yield from (f"Fixed schedule: {note}" for note in results.design["notes"] if not note.startswith(_GRAVE))
+    for policy in featured(results):
+        outcome = results.outcomes[policy]
+        if policy == "ccp":
+            continue
+        if outcome["notes"] and outcome["feasible"]:
+            yield f"{POLICY_NAMES[policy]}: {outcome['notes']}"
+        if results.promises_energy and (outcome["net_benefit"] or 0) < 0:
+            yield f"{POLICY_NAMES[policy]}: Net benefit is below zero. Water supply is not valued."
+        if "target" in results.criteria and (row := worst_month(results, policy, "target"))["simulated"] == 0:
+            yield f"{POLICY_NAMES[policy]}: The target is missed in {results.month(row['step'])} every year."
+
+
+def long_run_misses(results: Results, policy: str) -> list[str]:
+    """The misses of continuous use that single years did not already show."""
+    falls = []
+    for criterion in results.criteria:
+        first, later = (worst_month(results, policy, criterion, t) for t in ("reliability", "long_run"))
+        news = tone_of(first) != "bad" or later["simulated"] < first["simulated"] - _NOTABLE_FALL
+        if tone_of(later) == "bad" and news:
+            falls.append(against(results, later))
+    return falls
+
+
+def _long_run(results: Results) -> Iterator[str]:
+    for policy in featured(results):
+        if falls := long_run_misses(results, policy):
+            yield f"{POLICY_NAMES[policy]}: Run year after year, it misses on {listed(falls)}."
+
+
+def _edges(results: Results) -> Iterator[str]:
+    firm_energy = results.design["firm_energy"]
+    for row in results.rows("worth"):
+        # The design chooses its own dead-storage reliability, so no one would ask a point more of that.
+        if row["setting"] in ("capacity", "dead_storage") or row["change"] < 0:
+            continue
+        asking = f"Fixed schedule: One point more of {PROMISES[row['setting']].lower()} reliability"
+        if not row["feasible"]:
+            yield f"{asking} would leave no design at all."
+        elif firm_energy and -row["firm_energy"] > _CLIFF * firm_energy:
+            yield f"{asking} would cost {-row['firm_energy'] / firm_energy:.0%} of its firm energy."
+    fragile: dict[float, list[str]] = {}
+    for policy in featured(results):
+        limits = [
+            row["drier"]
+            for row in results.rows("stress_limits", policy=policy)
+            if row["drier"] and tone_of(worst_month(results, policy, row["criterion"])) == "good"
+        ]
+        if limits and max(limits) >= _SLIGHTLY_DRIER:
+            fragile.setdefault(max(limits), []).append(POLICY_NAMES[policy])
+    for drier, names in fragile.items():
+        yield f"{listed(names)}: A river {-drier:.0%} drier breaks a promise that holds today."
+
+
+def _luck(results: Results) -> Iterator[str]:
+    for policy in featured(results):
+        held = [
+            row
+            for row in results.rows("bootstrap", policy=policy)
+            if tone_of(worst_month(results, policy, row["criterion"])) != "bad"
+        ]
+        row = max(held, key=lambda row: row["required"] - row["low"], default=None)
+        if row and row["low"] < row["required"] - _NOTABLE_FALL:
+            yield (
+                f"{POLICY_NAMES[policy]}: The record is only a sample. The true reliability of "
+                f"{PROMISES[row['criterion']].lower()} could be as low as {percent(row['low'])} "
+                f"({asked(row['required'])} asked)."
+            )
+    for row in results.rows("interval", quantity="capacity"):
+        if results.design["feasible"] and row["share_feasible"] < 1:
+            yield (
+                f"Fixed schedule: No design exists on {percent(1 - row['share_feasible'])} of the record's "
+                "resamples, so its feasibility rests on which years happened to be gauged."
+            )
+
+
+def _river(results: Results) -> Iterator[str]:
+    inflow = results.study.inflow
+    yield from results.details("synthetic")["warnings"]
+    if inflow.grouped and inflow.grouped.years < ADVISED_YEARS:
+        yield f"The inflow tables rest on only {inflow.grouped.years} years, and may miss the worst droughts."
+    if not inflow.record:
+        yield (
+            "There is no gauge record to test against. The link between one month's inflow and the next "
+            f"(a correlation of {figure(inflow.month_correlation)}) is assumed."
+        )

@@ -1,0 +1,28 @@
+"""A study's report, in the order that a reader asks."""
+
+from altair.utils.schemapi import debug_mode
+
+from reservoir._report.assumptions import assumptions
+from reservoir._report.comparison import comparison
+from reservoir._report.page import Section, page
+from reservoir._report.performance import performance
+from reservoir._report.results import Results
+from reservoir._report.river import river
+from reservoir._report.rules import rules
+from reservoir._report.size import size
+from reservoir._report.stress import stress
+from reservoir._report.summary import summary
+from reservoir._report.sweep import sweep
+
+_SUBTITLE = "Sizing and operating a reservoir under uncertain inflow. Volumes are in million m³ (MCM)."
+
+
+def sections_of(results: Results) -> list[Section]:
+    parts = (summary, river, size, rules, performance, comparison, stress, sweep, assumptions)
+    # Altair would check each part of each chart against its schema, which takes most of the time.
+    with debug_mode(False):
+        return [part(results) for part in parts]
+
+
+def report_page(results: Results) -> str:
+    return page(results.study.name, _SUBTITLE, sections_of(results))

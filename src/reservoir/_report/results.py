@@ -1,0 +1,67 @@
+"""A finished study's results, as rows."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+from reservoir._calendar import month_labels
+from reservoir._promises import CRITERIA
+from reservoir._report.theme import POLICY_COLOURS
+from reservoir._rows import Row
+from reservoir._stored.parquet import read_details, read_table
+from reservoir._study.view import View
+
+if TYPE_CHECKING:
+    from reservoir._study.schema import Study
+
+# The two that choose their own dam.
+DESIGNS = ("ccp", "adaptive")
+
+
+class Results:
+    def __init__(self, files: Mapping[str, Path]) -> None:
+        """`files` are named as in `files_read`."""
+        self.files = files
+        self._tables: dict[str, list[Row]] = {}
+        self.provenance: dict[str, Any] = json.loads(files["provenance"].read_text(encoding="utf-8"))
+        self.study = study = cast("Study", View(self.provenance["study"]))
+        self.months = month_labels(study.inflow.first_month, study.inflow.record is not None)
+        self.design = self.details("design")
+        self.outcomes = {name: row for name in POLICY_COLOURS for row in self.rows("comparison", policy=name)}
+        # The policies that have a dam to run.
+        self.simulated = [name for name, row in self.outcomes.items() if row["capacity"] is not None]
+        self.promises_energy = study.plant is not None and study.reliability.firm_energy > 0
+        at_stake = {
+            "dead_storage": study.dam.dead_storage,
+            "flood": any(study.dam.flood_reserve),
+            "target": any(study.targets),
+            "firm_energy": study.plant,
+            "carryover": study.dam.initial_storage,
+        }
+        # The others cannot fail, so their 100% would say nothing.
+        self.criteria = [name for name in CRITERIA if at_stake[name]]
+
+    def rows(self, table: str, **matching: Any) -> list[Row]:
+        """There are none in a table that this study does not have."""
+        if table not in self._tables:
+            self._tables[table] = read_table(self.files[table]).to_pylist() if table in self.files else []
+        return [
+            row for row in self._tables[table] if all(row[name] == value for name, value in matching.items())
+        ]
+
+    def details(self, table: str) -> dict[str, Any]:
+        return read_details(self.files[table])
+
+    def required(self, criterion: str) -> float:
+        return getattr(self.study.reliability, criterion)
+
+    def label(self, step: int) -> str:
+        return self.months[step - 1]
+
+    def month(self, step: int) -> str:
+        """For use in a sentence."""
+        label = self.label(step)
+        return f"month {label}" if label.isdigit() else label

@@ -1,0 +1,33 @@
+"""The files that the report reads. They are its rule's inputs, and it can open no other."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from reservoir._study.schema import Study
+
+_ALWAYS = """inflows/distribution inflows/families inflows/fit inflows/synthetic ccp/bounds ccp/design
+    ccp/schedule ccp/corridor ccp/surface ccp/binding ccp/worth ccp/regressions ccp/simplification
+    ccp/linear_check reliability comparison distributions fans long_run performance stress stress_limits
+    bootstrap"""
+_WITH_A_RECORD = "inflows/record record/storage_yield record/costs ccp/interval"
+
+
+def files_read(study: Study) -> dict[str, str]:
+    """By a short name, each file's path within the output folder."""
+    tables = _ALWAYS.split()
+    if study.inflow.record:
+        tables += _WITH_A_RECORD.split()
+    if "adaptive" in study.policies:
+        tables.append("adaptive/frontier")
+    if study.sweep:
+        tables.append("sweep")
+    files = {table.rpartition("/")[2]: f"{table}.parquet" for table in tables}
+    for policy in study.policies:
+        files[f"policy_{policy}"] = f"policies/{policy}.parquet"
+        files[f"rule_{policy}"] = f"policies/{policy}.csv"
+        files[f"seconds_{policy}"] = f"logs/solve_{policy}.seconds"
+        if study.inflow.record:
+            files[f"replay_{policy}"] = f"replay/{policy}.parquet"
+    return files | {"provenance": "provenance.json"}

@@ -1,0 +1,11 @@
+from reservoir._report.report import report_page
+from reservoir._report.results import Results
+from reservoir._report.summary import summary_text
+from reservoir._stored.files import write_text
+from reservoir._workflow.task import Task
+
+
+def main(task: Task) -> None:
+    results = Results(task.input)
+    write_text(task.output["page"], report_page(results))
+    write_text(task.output["summary"], summary_text(results))
