@@ -2,14 +2,6 @@ import json
 
 from reservoir._workflow.provenance import provenance
 
-RESULTS = [
-    str(file)
-    for rule in workflow.rules
-    if not rule.has_wildcards()
-    for file in rule.output
-    if file.endswith(".parquet")
-]
-
 # As text, which keeps the order of the keys and the whole path of the data.
 made_from = json.dumps(provenance(study.model_dump(mode="json"), build.data_hashes))
 job = build.job("provenance", [], given={"provenance": made_from}, megabytes=300, seconds=0.3)

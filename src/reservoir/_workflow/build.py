@@ -47,6 +47,16 @@ _TINY_SECONDS, _TINY_MEGABYTES = 3, 1000
 _SLOWDOWN, _SPARE_MINUTES = 10, 5
 
 
+def _last_change(file: Path) -> int:
+    try:
+        return file.stat().st_mtime_ns
+    except OSError:
+        return -1
+
+
+_as_first_seen = cache(_last_change)
+
+
 @dataclass(frozen=True)
 class Job:
     """The directives that a rule takes from the study."""
@@ -58,7 +68,10 @@ class Job:
     megabytes: float
     minutes: float
     is_tiny: bool
-    sources: frozenset[Path]
+    sources: dict[Path, int]  # its code and data, and when each was last changed
+
+    def sources_edited(self) -> bool:
+        return any(_last_change(file) != seen for file, seen in self.sources.items())
 
     def memory(self, wildcards: Any, attempt: int) -> int:
         return int(self.megabytes * 2 ** (attempt - 1))
@@ -82,19 +95,10 @@ class Job:
         )
 
 
-def _last_change(file: Path) -> int:
-    try:
-        return file.stat().st_mtime_ns
-    except OSError:
-        return -1
-
-
 class Build:
     def __init__(self, study: Study, data_hashes: dict[str, str] | None = None) -> None:
         self.study = study
-        self.stamps: dict[str, str] = {}
-        self.jobs: dict[str, Job] = {}  # by stamp
-        self._first_seen = cache(_last_change)
+        self.jobs: dict[str, Job] = {}  # by the name of the rule
         self._settings = study.model_dump(mode="json")
         simulation = self._settings["simulation"]
         simulation["shard_years"] = min(simulation["shard_years"], simulation["years"])
@@ -140,7 +144,8 @@ class Build:
             identity = identity.replace(json.dumps(file), Path(file).name + self.data_hashes[file])
         instance = f"{name}/{{{wildcard}}}" if wildcard else name
         stamp = self.path(f"{STATE_FOLDER}/{instance}/{hashlib.sha256(identity.encode()).hexdigest()[:20]}")
-        job = Job(
+        sources = code.files.union(map(Path, [*data, *(given or {}).get("data", ())]))
+        self.jobs[name] = Job(
             settings,
             stamp,
             self.path(f"logs/{instance}.log"),
@@ -148,15 +153,9 @@ class Build:
             megabytes,
             minutes + _SLOWDOWN * seconds / 60,
             is_tiny=0 < seconds <= _TINY_SECONDS and megabytes <= _TINY_MEGABYTES,
-            sources=code.files.union(map(Path, [*data, *(given or {}).get("data", ())])),
+            sources={file: _as_first_seen(file) for file in sources},
         )
-        for source in job.sources:
-            self._first_seen(source)
-        self.stamps[name], self.jobs[stamp] = stamp, job
-        return job
-
-    def edited_since(self, job: Job) -> bool:
-        return any(_last_change(file) != self._first_seen(file) for file in job.sources)
+        return self.jobs[name]
 
 
 def _planned_build() -> Build:

@@ -33,7 +33,6 @@ class _Run:
     def __init__(self, workflow: Any, build: Build) -> None:
         self.build, self.output = build, Path(build.path(""))
         self.steps = steps_of(workflow.rules)
-        self.jobs = {rule.name: build.jobs.get(rule.output.get("stamp")) for rule in workflow.rules}
         self.digests = digests_of(self.steps, self.output)
         self.wanted = set(workflow.get_rule("all").input)
         self.to_do: list[Step] = []
@@ -62,7 +61,7 @@ class _Run:
         """A job that ran while its code or data was edited may have seen either version."""
         if not self.begun:
             return
-        edited = {name for name, job in self.jobs.items() if job and self.build.edited_since(job)}
+        edited = {name for name, job in self.build.jobs.items() if job.sources_edited()}
         if unsure := [step for step in self.to_do if step.rule in edited and Path(step.stamp).exists()]:
             logger.warning("Code or inflow data changed during the build. Run the same command again.")
         for step in unsure:
@@ -107,7 +106,7 @@ def supervise(workflow: Any, build: Build) -> None:
     if not workflow.is_main_process:
         return
     run = _Run(workflow, build)
-    workflow.localrules(*(name for name, job in run.jobs.items() if job and job.is_tiny))
+    workflow.localrules(*(name for name, job in build.jobs.items() if job.is_tiny))
     # Nodes take the study from the plan, so that no option of the user's passes through their shells.
     os.environ[PLAN_VARIABLE] = encoded(str(plan_file(run.output).absolute()))
     workflow.register_envvars(PLAN_VARIABLE)
@@ -120,6 +119,7 @@ def supervise(workflow: Any, build: Build) -> None:
         build_dag()
         if workflow.executor_plugin and not workflow.dryrun:
             run.begin()
+            workflow.iocache.deactivate()  # it remembers the files that have just been moved
 
     def execute_supervised(executor_plugin: Any, **settings: Any) -> Any:
         workflow.dag_settings.rerun_triggers = {RerunTrigger.MTIME}
