@@ -96,7 +96,10 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
     return list(_pool(threads, os.getpid()).map(work, items) if threads > 1 else map(work, items))
 
 
-def spans(count: int, parts: int) -> list[tuple[int, int]]:
-    """At most `parts` half-open ranges that cover `count` items."""
-    parts = max(1, min(parts, count))
-    return [(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
+def over_spans(
+    work: Callable[[tuple[int, int]], Result], count: int, threads: int | None = None, parts_each: int = 1
+) -> list[Result]:
+    """`work` on half-open ranges that cover `count` items. One thread means the calling one."""
+    parts = max(1, min((threads or allowed_threads()) * parts_each, count))
+    spans = [(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
+    return list(map(work, spans)) if threads == 1 or parts == 1 else in_threads(work, spans)

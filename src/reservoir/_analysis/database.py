@@ -32,4 +32,4 @@ class Database:
 
     def query(self, name: str, **parameters: Any) -> pa.Table:
         text = (_QUERIES / f"{name}.sql").read_text(encoding="utf-8")
-        return self._connection.execute(text, parameters).to_arrow_table()
+        return self._connection.sql(text, params=parameters).to_arrow_table()

@@ -13,7 +13,7 @@ import numpy as np
 
 from reservoir._arrays import Floats
 from reservoir._calendar import MONTHS
-from reservoir._compiled import kernel
+from reservoir._compiled import inlined
 from reservoir._promises import Promise, promises
 from reservoir._site import TOLERANCE, Site
 
@@ -62,7 +62,7 @@ def penalty_costs(site: Site, capacity: float, firm_energy: float, mean_inflow: 
     return Costs(charges, reward_per_energy(site, capacity, mean_inflow, sdp.energy_reward))
 
 
-@kernel
+@inlined
 def add_charge(charges: Floats, step: int, kind: int, values: Floats, cost: Floats, share: float) -> None:
     """Add `share` of one kind's charge on each of `values` to `cost`."""
     level, per_unit = charges[step, kind, LEVEL], charges[step, kind, PER_UNIT]

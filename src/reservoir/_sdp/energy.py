@@ -3,8 +3,8 @@
 import numpy as np
 
 from reservoir._arrays import Floats
-from reservoir._compiled import kernel
-from reservoir._grids import read_grid
+from reservoir._compiled import inlined
+from reservoir._grids import Nodes, read_grid_along
 from reservoir._physics import Limits, generate, working_storage
 from reservoir._site import Site
 
@@ -16,9 +16,9 @@ def head_grid(site: Site, capacity: float) -> Floats:
     return site.head(np.linspace(0, capacity, 2 if site.head.is_line else _HEAD_NODES))[np.newaxis]
 
 
-@kernel
+@inlined
 def fill_energy(
-    limits: Limits, heads: Floats, release: Floats, start: Floats, end: Floats, energy: Floats
+    limits: Limits, heads: Floats, release: Floats, start: Floats, end: Floats, energy: Floats, nodes: Nodes
 ) -> None:
     nodes_a_volume = (heads.shape[1] - 1) / limits.capacity
     if heads.shape[1] == 2:
@@ -28,6 +28,7 @@ def fill_energy(
             energy[i] = generate(limits, release[i], start[i], end[i], head)
         return
     for i in range(len(energy)):
-        energy[i] = read_grid(heads, 0, working_storage(limits, start[i], end[i]) * nodes_a_volume)
+        energy[i] = working_storage(limits, start[i], end[i])
+    read_grid_along(heads, 0, energy, nodes_a_volume, nodes)
     for i in range(len(energy)):
         energy[i] = generate(limits, release[i], start[i], end[i], energy[i])

@@ -14,17 +14,17 @@ import numpy as np
 
 from reservoir._arrays import Floats
 from reservoir._calendar import MONTHS
-from reservoir._compiled import in_threads, inlined, kernel, spans
-from reservoir._grids import read_grid
+from reservoir._compiled import inlined, kernel, over_spans
+from reservoir._grids import read_grid_along
 from reservoir._physics import Reservoir, draw, fill, limits_at, reservoir_of, surface_loss
 from reservoir._sdp.costs import DEAD_STORAGE, FIRM_ENERGY, KINDS, TARGET, Costs, add_charge
 from reservoir._sdp.energy import fill_energy, head_grid
 from reservoir._sdp.lattice import Outcomes
 from reservoir._site import Site
-from reservoir._threads import allowed_threads
 
 # (storage, plan) pairs worked at a time: long enough for vector instructions, short enough for the cache.
 _BATCH = 448
+_TOGETHER = 4
 _KIND_COUNT = len(KINDS)
 _SETTLED = 1e-6
 _MOST_YEARS = 1000
@@ -65,6 +65,20 @@ def cheapest(costs: Floats, first: int, count: int) -> int:
     return first
 
 
+@inlined
+def _add_expectation(outcomes: Outcomes, first: int, count: int, costs: Floats, expected: Floats) -> None:
+    """Weigh the costs of up to four outcomes of the same states, in one pass over each state's sums."""
+    probability = outcomes.probability
+    for offset in range(probability.shape[1]):
+        sums = expected[outcomes.first_state[first] + offset]
+        a = probability[first, offset]
+        b = probability[first + 1, offset] if count > 1 else 0.0
+        c = probability[first + 2, offset] if count > 2 else 0.0
+        d = probability[first + 3, offset] if count > 3 else 0.0
+        for i in range(len(sums)):
+            sums[i] += a * costs[0, i] + b * costs[1, i] + c * costs[2, i] + d * costs[3, i]
+
+
 @kernel
 def _solve_batches(
     programme: Programme,
@@ -86,31 +100,39 @@ def _solve_batches(
         nodes = min(nodes_a_batch, storages - first)
         size = nodes * plans
         start, loss, plan = np.empty(size), np.empty(size), np.empty(size)
-        release, end, energy, cost = np.empty(size), np.empty(size), np.zeros(size), np.empty(size)
-        expected = np.zeros((states, size))
+        release, end, energy = np.empty(size), np.empty(size), np.zeros(size)
+        scratch = np.empty(size, dtype=np.uint32)
+        costs, expected = np.zeros((_TOGETHER, size)), np.zeros((states, size))
         for node in range(nodes):
             storage = limits.capacity * (first + node) / (storages - 1)
             evaporation = surface_loss(limits, reservoir.area, storage)
             for choice in range(plans):
                 i = node * plans + choice
                 start[i], loss[i], plan[i] = storage, evaporation, candidates[step, first + node, choice]
-        for outcome in range(len(outcomes.inflow)):
-            inflow, next_state = outcomes.inflow[outcome], outcomes.next_state[outcome]
+        waiting = 0
+        for outcome, inflow in enumerate(outcomes.inflow):
+            cost, next_state = costs[waiting], outcomes.next_state[outcome]
             for i in range(size):
                 release[i], _, end[i] = draw(limits, fill(start[i], inflow, loss[i])[2], plan[i])
+                cost[i] = end[i]
+            read_grid_along(future, next_state, cost, nodes_a_volume, scratch)
             if limits.energy_factor > 0:
-                fill_energy(limits, heads, release, start, end, energy)
-            for i in range(size):
-                cost[i] = read_grid(future, next_state, end[i] * nodes_a_volume) - energy_reward * energy[i]
+                fill_energy(limits, heads, release, start, end, energy, scratch)
+                for i in range(size):
+                    cost[i] -= energy_reward * energy[i]
             add_charge(charges, step, TARGET, release, cost, 1.0)
             add_charge(charges, step, FIRM_ENERGY, energy, cost, 1.0)
             for kind in range(DEAD_STORAGE, _KIND_COUNT):
                 add_charge(charges, step, kind, end, cost, 1.0)
-            for offset in range(outcomes.probability.shape[1]):
-                state = np.uint64(outcomes.first_state[outcome] + offset)
-                probability = outcomes.probability[outcome, offset]
-                for i in range(size):
-                    expected[state, i] += probability * cost[i]
+            waiting += 1
+            last = outcome + 1 == len(outcomes.inflow)
+            if (
+                last
+                or waiting == _TOGETHER
+                or outcomes.first_state[outcome + 1] != outcomes.first_state[outcome]
+            ):
+                _add_expectation(outcomes, outcome + 1 - waiting, waiting, costs, expected)
+                waiting = 0
         for row in range(states):
             for node in range(nodes):
                 best = cheapest(expected[row], node * plans, plans)
@@ -118,7 +140,7 @@ def _solve_batches(
 
 
 def solve_month(
-    programme: Programme, step: int, outcomes: Outcomes, future: Floats, threads: int
+    programme: Programme, step: int, outcomes: Outcomes, future: Floats, threads: int | None
 ) -> tuple[Floats, Floats]:
     """The best plan and its value at each state and storage."""
     states = int(outcomes.first_state.max()) + outcomes.probability.shape[1]
@@ -130,10 +152,7 @@ def solve_month(
     def solve(span: tuple[int, int]) -> None:
         _solve_batches(programme, step, outcomes, future, nodes_a_batch, span, releases, values)
 
-    if threads == 1:
-        solve((0, batches))
-    else:
-        in_threads(solve, spans(batches, threads))
+    over_spans(solve, batches, threads)
     return releases, values
 
 
@@ -150,7 +169,7 @@ def solve_months(
     releases, values = [], [continuation]
     for month in reversed(range(len(months))):
         step = (first_step + month) % MONTHS
-        plan, value = solve_month(programme, step, months[month], values[-1], threads or allowed_threads())
+        plan, value = solve_month(programme, step, months[month], values[-1], threads)
         releases.append(plan)
         values.append(value)
     return Solution(releases[::-1], values[:0:-1], continuation)

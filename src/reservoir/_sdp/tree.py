@@ -9,10 +9,10 @@ that is not there as a missed target, and overflow as flooding and as energy for
 
 import numpy as np
 
-from reservoir._arrays import Floats
+from reservoir._arrays import Floats, Ints
 from reservoir._calendar import MONTHS
-from reservoir._compiled import in_threads, inlined, kernel, spans
-from reservoir._grids import read_grid
+from reservoir._compiled import inlined, kernel, over_spans
+from reservoir._grids import Nodes, read_grid, read_grid_along
 from reservoir._physics import Limits, limits_at, surface_loss
 from reservoir._sdp.costs import (
     DEAD_STORAGE,
@@ -27,10 +27,11 @@ from reservoir._sdp.costs import (
 from reservoir._sdp.energy import fill_energy
 from reservoir._sdp.recursion import Programme, cheapest
 from reservoir._sdp.scenarios import Tree
-from reservoir._threads import allowed_threads
 
 _KIND_COUNT = len(KINDS)
-_LEVELS_A_BATCH = 8
+_LEVELS_A_BATCH = 16
+# Rows of the work space, which has a column for each y and plan.
+_LEVEL, _PLAN, _LEFT, _COST, _AT_BEST, _AT_WORST, _START, _END, _ENERGY = range(9)
 
 
 @inlined
@@ -67,6 +68,58 @@ def _closing_costs(
                 cost[i] += chance * read_grid(children, outcome, _within(limits, end[i]) * nodes_a_volume)
 
 
+@inlined
+def _add_energy_cost(
+    programme: Programme,
+    step: int,
+    work: Floats,
+    scratch: Nodes,
+    size: int,
+    before: float,
+    after: float,
+    chance: float,
+    row: int,
+) -> None:
+    """Add to `work[row]` what energy costs each plan on a branch with these inflows so far."""
+    reservoir, heads, (charges, energy_reward), _ = programme
+    limits = limits_at(reservoir.limits, step)
+    level, plan, left, cost = work[_LEVEL, :size], work[_PLAN, :size], work[_LEFT, :size], work[row, :size]
+    start, end, energy = work[_START, :size], work[_END, :size], work[_ENERGY, :size]
+    for i in range(size):
+        start[i], end[i] = _within(limits, level[i] + before), min(left[i] + after, limits.capacity)
+    fill_energy(limits, heads, plan, start, end, energy, scratch)
+    for i in range(size):
+        cost[i] -= chance * energy_reward * energy[i]
+    add_charge(charges, step, FIRM_ENERGY, energy, cost, chance)
+
+
+@inlined
+def _drop_hopeless(
+    programme: Programme, step: int, before: Floats, after: Floats, work: Floats, scratch: Nodes, firsts: Ints
+) -> None:
+    """Keep only the plans that on the wettest branch cost no more than some plan does on the driest.
+
+    More water never makes less energy, so no other plan can be the best. `firsts` marks each y's plans.
+    """
+    size = firsts[-1]
+    for i in range(size):
+        work[_AT_BEST, i] = work[_AT_WORST, i] = work[_COST, i]
+    _add_energy_cost(programme, step, work, scratch, size, before.max(), after.max(), 1.0, _AT_BEST)
+    _add_energy_cost(programme, step, work, scratch, size, before.min(), after.min(), 1.0, _AT_WORST)
+    at_best, at_worst, kept = work[_AT_BEST], work[_AT_WORST], 0
+    for row in range(len(firsts) - 1):
+        first, end = firsts[row], firsts[row + 1]
+        bar = at_worst[cheapest(at_worst, first, end - first)]
+        bar += 1e-9 * (1 + abs(bar))
+        firsts[row] = kept
+        for i in range(first, end):
+            if at_best[np.uint64(i)] <= bar:
+                for column in range(_COST + 1):
+                    work[column, np.uint64(kept)] = work[column, np.uint64(i)]
+                kept += 1
+    firsts[-1] = kept
+
+
 @kernel
 def _choose(
     programme: Programme,
@@ -80,41 +133,38 @@ def _choose(
     table: Floats,
 ) -> None:
     """Fill `table`'s rows with the best release, the evaporation and the value at each y in `levels`."""
-    reservoir, heads, (charges, energy_reward), candidates = programme
+    reservoir, _, (charges, _), candidates = programme
     limits = limits_at(reservoir.limits, step)
     _, storages, plans = candidates.shape
     nodes_a_volume = (storages - 1) / limits.capacity
     driest = before.min()
-    work = np.empty((7, _LEVELS_A_BATCH * plans))
+    work = np.empty((_ENERGY + 1, _LEVELS_A_BATCH * plans))
+    scratch = np.empty(work.shape[1], dtype=np.uint32)
+    level, plan, left, cost = work[_LEVEL], work[_PLAN], work[_LEFT], work[_COST]
     for first in range(0, len(levels), _LEVELS_A_BATCH):
         count = min(_LEVELS_A_BATCH, len(levels) - first)
-        size = count * plans
-        level, plan, left, cost = work[0, :size], work[1, :size], work[2, :size], work[3, :size]
-        start, end, energy = work[4, :size], work[5, :size], work[6, :size]
+        firsts = plans * np.arange(count + 1)
         for row in range(count):
             y, loss = levels[first + row], 0.0
             for outcome in range(len(probability) if limits.evaporation != 0 else 0):
                 storage = _within(limits, y + before[outcome])
                 loss += probability[outcome] * surface_loss(limits, reservoir.area, storage)
             table[1, first + row] = loss
-            node = int(_within(limits, y + driest) * nodes_a_volume + 1e-9)
+            offered = candidates[step, int(_within(limits, y + driest) * nodes_a_volume + 1e-9)]
             for choice in range(plans):
-                i = row * plans + choice
-                level[i], plan[i] = y, candidates[step, node, choice]
-                left[i] = y - loss - plan[i]
-        for i in range(size):
-            cost[i] = read_grid(onward, 0, (left[i] - onward_lowest) * nodes_a_volume)
-        add_charge(charges, step, TARGET, plan, cost, 1.0)
-        for outcome in range(len(probability) if limits.energy_factor > 0 else 0):
-            chance, gained, closing = probability[outcome], before[outcome], after[outcome]
-            for i in range(size):
-                start[i], end[i] = _within(limits, level[i] + gained), min(left[i] + closing, limits.capacity)
-            fill_energy(limits, heads, plan, start, end, energy)
-            for i in range(size):
-                cost[i] -= chance * energy_reward * energy[i]
-            add_charge(charges, step, FIRM_ENERGY, energy, cost, chance)
+                at = np.uint64(row * plans + choice)
+                level[at], plan[at], left[at] = y, offered[choice], y - loss - offered[choice]
+                cost[at] = left[at] - onward_lowest
+        read_grid_along(onward, 0, cost[: firsts[-1]], nodes_a_volume, scratch)
+        add_charge(charges, step, TARGET, plan[: firsts[-1]], cost, 1.0)
+        if limits.energy_factor > 0:
+            _drop_hopeless(programme, step, before, after, work, scratch, firsts)
+            for outcome, chance in enumerate(probability):
+                _add_energy_cost(
+                    programme, step, work, scratch, firsts[-1], before[outcome], after[outcome], chance, _COST
+                )
         for row in range(count):
-            best = cheapest(cost, row * plans, plans)
+            best = cheapest(cost, firsts[row], firsts[row + 1] - firsts[row])
             table[0, first + row], table[2, first + row] = plan[best], cost[best]
 
 
@@ -182,11 +232,12 @@ def solve_tree(programme: Programme, tree: Tree) -> tuple[Floats, Floats]:
     def solve_stage(stage: int, children: Floats) -> tuple[Floats, Floats]:
         inflow, probability = np.ascontiguousarray(tree.inflow[stage]), tree.probability[stage]
         releases, values = np.empty((months, len(inflow), storages)), np.empty((len(inflow), storages))
-        in_threads(
+        over_spans(
             lambda span: _solve_nodes(
                 programme, stage * months, inflow, probability, dry_rates, children, span, releases, values
             ),
-            spans(len(inflow), 8 * allowed_threads()),
+            len(inflow),
+            parts_each=8,
         )
         return releases.reshape(-1, storages), values
 

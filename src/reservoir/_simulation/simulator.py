@@ -6,7 +6,7 @@ import numpy as np
 
 from reservoir._arrays import Floats, Ints
 from reservoir._calendar import MONTHS
-from reservoir._compiled import in_threads, kernel, spans
+from reservoir._compiled import kernel, over_spans
 from reservoir._grids import read_grid
 from reservoir._physics import (
     Reservoir,
@@ -20,7 +20,6 @@ from reservoir._physics import (
 )
 from reservoir._simulation.rule import Rule, rows_for
 from reservoir._site import Site
-from reservoir._threads import allowed_threads
 
 # Paths stepped side by side, so that the processor need not wait for one month to start the next.
 _ABREAST = 16
@@ -94,7 +93,7 @@ def simulate_rows(
             reservoir, rule.releases, months, rows[part], inflow[part], float(storage), first_step, share
         )
 
-    in_threads(run, spans(len(inflow), allowed_threads()))
+    over_spans(run, len(inflow))
     return traces
 
 

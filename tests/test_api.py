@@ -1,0 +1,43 @@
+import pytest
+from studies import CONFIG, sai_buri
+
+import reservoir
+
+
+def test_the_four_functions_chain():
+    study = reservoir.load_study(CONFIG / "config.yaml")
+    assert reservoir.size(study).capacity == pytest.approx(1912.90, abs=0.005)
+    policy = reservoir.solve_policy(study, "independent")
+    assert (policy.feasible, policy.capacity, policy.firm_energy) == (True, 2000, 4000)
+    assert len(policy.to_table()) == 12 * study.sdp.independent.storages
+    traces = reservoir.simulate(study, policy)
+    assert len(traces) == 1_200_000
+    assert " ".join(traces.column_names) == (
+        "year step storage_start planned_release inflow evaporation release spill storage_end energy "
+        "potential_energy"
+    )
+
+
+def test_all_policies_meet_the_same_years():
+    study = sai_buri({"simulation.years": 500})
+    one, other = (
+        reservoir.simulate(study, reservoir.solve_policy(study, name)) for name in ("ccp", "standard")
+    )
+    assert one["inflow"] == other["inflow"]
+    assert one["release"] != other["release"]
+
+
+def test_an_infeasible_policy_is_a_result_that_cannot_be_simulated():
+    study = sai_buri({"dam.max_capacity": 1500, "operation": None})
+    policy = reservoir.solve_policy(study, "ccp")
+    assert (policy.feasible, policy.capacity) == (False, None)
+    with pytest.raises(reservoir.InputError, match="no rule"):
+        reservoir.simulate(study, policy)
+    with pytest.raises(reservoir.InputError, match="choose from ccp"):
+        reservoir.solve_policy(study, "best")
+
+
+def test_the_public_names():
+    names = ["Design", "InputError", "Policy", "Study", "load_study", "simulate", "size", "solve_policy"]
+    assert dir(reservoir) == names
+    assert [getattr(reservoir, name).__name__ for name in names] == names
