@@ -6,6 +6,7 @@ log(failure rate / allowed rate) says whether the design as a whole asks too muc
 the firm energy, or the capacity of a dam that promises none.
 """
 
+from collections import deque
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -34,12 +35,15 @@ from reservoir._site import Site
 Lever = Literal["firm_energy", "capacity", None]
 
 # A total miss costs this many prices on top of the price itself, so a failing month is not abandoned.
-_DEPTH = 2.0
+_DEPTH = 3.0
 # Of the whole price budget, which is 1. A promise with room to spare still keeps this much.
 _LEAST_WEIGHT = 1e-3
 # Just enough to send water through the turbines that would otherwise spill.
 _ENERGY_REWARD = 2e-3
-_LARGEST_ERROR = 1.0
+# Errors, as logs, are held within these. One that is off the scale says nothing more about how far to move.
+_ROOMIEST, _STEERING = -3.0, (-1.0, 2.0)
+_SETTLING_ROUNDS, _RECENT_ROUNDS = 24, 8
+_SETTLED_STRAIN = 0.05
 
 
 @dataclass(frozen=True)
@@ -103,16 +107,16 @@ def play(setting: Setting, trial: Trial, sample: Sample, threads: int | None = 1
     programme = priced_programme(setting, trial)
     solution = solve_months(programme, setting.lattice.months, trial.continuation, threads=threads)
     rule = Rule(trial.capacity, trial.firm_energy, setting.lattice.classes, np.concatenate(solution.releases))
-    failures = failures_of(setting.site, rule, sample)
+    failures = failures_of(setting.site, rule, sample, threads)
     ratio = failures.rates / setting.requirements.allowed(failures)
-    errors = np.log(ratio.clip(min=np.exp(-_LARGEST_ERROR))) * setting.requirements.asked
+    errors = np.log(ratio.clip(min=np.exp(_ROOMIEST))) * setting.requirements.asked
     return Round(trial, programme.costs, solution, rule, failures, errors)
 
 
 class Steps:
     """A step size for each unknown, which grows while its error keeps its sign and halves when it turns."""
 
-    def __init__(self, size: float, largest: Floats | float, least: float = 0.0) -> None:
+    def __init__(self, size: float, least: float, largest: Floats | float) -> None:
         self._size: Floats | float = size
         self._range = least, largest
         self._last: Floats | float = 0.0
@@ -124,12 +128,14 @@ class Steps:
 
 
 def _weighted(weights: Floats, errors: Floats) -> float:
-    return float(weights @ errors.clip(max=_LARGEST_ERROR) / (weights.sum() or 1))
+    """Promises with room to spare at the least weight have no price to give up, so they do not count."""
+    counted = weights * ((weights > _LEAST_WEIGHT) | (errors > 0))
+    return float(counted @ errors.clip(*_STEERING) / (counted.sum() or 1))
 
 
 def _adjusted(setting: Setting, last: Round, errors: Floats, price_steps: Steps, lever_steps: Steps) -> Trial:
     overall = _weighted(last.trial.weights, errors)
-    change = price_steps.along(errors.clip(max=_LARGEST_ERROR) - overall).clip(-0.7, 0.7)
+    change = price_steps.along(errors.clip(*_STEERING) - overall).clip(-0.7, 0.7)
     easing = float(lever_steps.along(overall).clip(-0.3, 0.3))
     weights = last.trial.weights * np.exp(change)
     weights = np.maximum(weights / (weights.sum() or 1), _LEAST_WEIGHT) * setting.requirements.asked
@@ -144,48 +150,58 @@ def _adjusted(setting: Setting, last: Round, errors: Floats, price_steps: Steps,
     return trial
 
 
-def strain(played: Round) -> float:
-    """Above 0, the design asks more than any prices can give."""
-    return _weighted(played.trial.weights, played.errors)
+@dataclass(frozen=True)
+class Balance:
+    """Where the prices settled. Rates jump from round to round, so it is judged on the last few."""
+
+    trial: Trial  # to go on from
+    firm_energy: float
+    strain: float  # the least of the weighted errors: above 0, no prices give what the design asks
 
 
-def balance(setting: Setting, trial: Trial, sample: Sample, rounds: int, threads: int | None = 1) -> Round:
-    """Move prices and lever towards the point where each priced promise is kept just often enough."""
-    price_steps, lever_steps = Steps(0.5, 2.0, 0.02), Steps(0.15, 0.5, 0.02)
-    played = play(setting, trial, sample, threads)
-    for _ in range(rounds):
-        trial = _adjusted(setting, played, played.errors, price_steps, lever_steps)
+def balance(setting: Setting, trial: Trial, sample: Sample, rounds: int, threads: int | None = 1) -> Balance:
+    """Move prices and lever towards the point where each priced promise is kept just often enough.
+
+    It plays on past `rounds`, for at most as many again, while the lever is still on its way.
+    """
+    price_steps, lever_steps = Steps(0.5, 0.02, 2.0), Steps(0.15, 0.02, 0.5)
+    recent: deque[tuple[float, float, float]] = deque(maxlen=_RECENT_ROUNDS)
+    for done in range(1, 2 * rounds + 1):
         played = play(setting, trial, sample, threads)
-    return played
+        recent.append((trial.capacity, trial.firm_energy, _weighted(trial.weights, played.errors)))
+        trial = _adjusted(setting, played, played.errors, price_steps, lever_steps)
+        capacities, firm_energies, strains = np.transpose(recent)
+        moving = np.ptp(capacities) + np.ptp(firm_energies) > 0 and abs(strains.mean()) > _SETTLED_STRAIN
+        if done >= rounds and not moving:
+            break
+    return Balance(trial, float(firm_energies.mean()), float(strains.min()))
 
 
-def secure(setting: Setting, played: Round, sample: Sample, rounds: int) -> Round:
+def shortcoming(played: Round) -> tuple[float, float, float]:
+    """Least for a round that keeps every promise, and among those for the boldest."""
+    return max(played.errors.max(), 0), played.trial.capacity, -played.trial.firm_energy
+
+
+def secure(setting: Setting, trial: Trial, sample: Sample, rounds: int) -> Round:
     """Balance on, aiming lower at whatever still fails, until every promise is kept.
 
     Every year starts from the same storage, so the early months fail for a whole class of inflow at once,
     and their rates jump back and forth across any aim. Lowering the aim moves both ends of the jump to the
     safe side. Returns the round that came nearest if none keeps every promise.
     """
-    price_steps, lever_steps = (
-        Steps(0.2, (0.1 / played.trial.weights.clip(min=0.03)), 0.05),
-        Steps(0.05, 0.15, 0.05),
-    )
-    nearest, caution = played, np.zeros_like(played.errors)
+    # A heavy price moves all the others' rates, so it takes the shortest steps.
+    price_steps = Steps(0.2, 0.05, 0.1 / trial.weights.clip(0.03, 0.4))
+    lever_steps = Steps(0.05, 0.05, 0.15)
+    nearest = played = play(setting, trial, sample, None)
+    caution = np.zeros_like(played.errors)
     for done in range(rounds):
-        if nearest.keeps_all and done >= _SETTLING:
+        if nearest.keeps_all and done >= _SETTLING_ROUNDS:
             break
-        if done >= 3:
-            # Caution costs in proportion to a promise's weight, so the cheap ones get the most.
-            share = (0.01 * (1 + done / _SETTLING) / played.trial.weights.clip(min=_LEAST_WEIGHT)).clip(max=1)
-            caution += np.where(played.errors > 0, share * (0.03 + 0.5 * played.errors).clip(max=0.2), 0)
+        # Caution costs in proportion to a promise's weight, so the cheap ones get the most.
+        share = 0.01 / played.trial.weights.clip(_LEAST_WEIGHT, 0.3) * (1 + done / _SETTLING_ROUNDS)
+        extra = share.clip(max=1) * (0.03 + 0.5 * played.errors).clip(max=0.2) * (played.errors > 0)
+        caution = (caution + extra * (done >= 3)).clip(max=-_ROOMIEST / 2)
         trial = _adjusted(setting, played, played.errors + caution, price_steps, lever_steps)
         played = play(setting, trial, sample, None)
-        nearest = min(nearest, played, key=_shortcoming)
+        nearest = min(nearest, played, key=shortcoming)
     return nearest
-
-
-def _shortcoming(played: Round) -> tuple[float, float, float]:
-    return max(played.errors.max(), 0), played.trial.capacity, -played.trial.firm_energy
-
-
-_SETTLING = 24

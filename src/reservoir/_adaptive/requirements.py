@@ -6,7 +6,7 @@ import numpy as np
 
 from reservoir._arrays import Bools, Floats, Ints
 from reservoir._calendar import MONTHS
-from reservoir._compiled import kernel
+from reservoir._compiled import kernel, over_spans
 from reservoir._inflows.generator import SyntheticYears
 from reservoir._physics import reservoir_of
 from reservoir._promises import promises
@@ -40,26 +40,42 @@ class Failures:
 
 @kernel
 def _count_failures(values: Floats, limit: Floats, sign: float, counts: Floats) -> None:
-    for year in range(len(values)):
+    for step in range(MONTHS):
+        failed, bar = 0, sign * limit[step]
+        for year in range(len(values)):
+            failed += sign * values[year, step] < bar
+        counts[step] += failed
+
+
+@kernel
+def _sum_shortfalls(release: Floats, targets: Floats, totals: Floats) -> None:
+    for year in range(len(release)):
+        total = 0.0
         for step in range(MONTHS):
-            counts[step] += sign * values[year, step] < sign * limit[step]
+            total += max(targets[step] - release[year, step], 0.0)
+        totals[year] = total
 
 
-def failures_of(site: Site, rule: Rule, sample: Sample) -> Failures:
-    """Simulate a few years at a time, on this thread alone."""
+def failures_of(site: Site, rule: Rule, sample: Sample, threads: int | None = None) -> Failures:
+    """Simulates a few years at a time, so that their traces never leave the processor's cache."""
     reservoir, promised = reservoir_of(site, rule.capacity), promises(site, rule.capacity, rule.firm_energy)
     checks = [(promised[kind].trace, promised[kind].limit, promised[kind].ceiling) for kind in PROMISES]
-    counts, undelivered = np.zeros((len(PROMISES), MONTHS)), []
-    room = empty_traces(_YEARS_AT_ONCE, MONTHS)
-    for first in range(0, len(sample.inflow), _YEARS_AT_ONCE):
-        years = slice(first, first + _YEARS_AT_ONCE)
-        rows, inflow = sample.rows[years], sample.inflow[years]
-        traces = Traces(*(trace[: len(rows)] for trace in room))
-        run_paths(reservoir, rule.releases, 1, rows, inflow, float(site.initial_storage), 0, traces)
-        for (trace, limit, ceiling), count in zip(checks, counts, strict=True):
-            _count_failures(getattr(traces, trace), limit, -1.0 if ceiling else 1.0, count)
-        undelivered.append(np.einsum("ij->i", np.maximum(site.targets - traces.release, 0)))
-    share = np.concatenate(undelivered) / (site.targets.sum() or 1)
+    undelivered = np.empty(len(sample.inflow))
+
+    def count(span: tuple[int, int]) -> Floats:
+        counts, room = np.zeros((len(PROMISES), MONTHS)), empty_traces(_YEARS_AT_ONCE, MONTHS)
+        for first in range(*span, _YEARS_AT_ONCE):
+            years = slice(first, min(first + _YEARS_AT_ONCE, span[1]))
+            rows, inflow = sample.rows[years], sample.inflow[years]
+            traces = Traces(*(trace[: len(rows)] for trace in room))
+            run_paths(reservoir, rule.releases, 1, rows, inflow, float(site.initial_storage), 0, traces)
+            for (trace, limit, ceiling), row in zip(checks, counts, strict=True):
+                _count_failures(getattr(traces, trace), limit, -1.0 if ceiling else 1.0, row)
+            _sum_shortfalls(traces.release, site.targets, undelivered[years])
+        return counts
+
+    counts = np.sum(over_spans(count, len(undelivered), threads), axis=0)
+    share = undelivered / (site.targets.sum() or 1)
     return Failures(np.append(counts / len(share), share.mean()), float(np.square(share).mean()))
 
 

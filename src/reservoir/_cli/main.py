@@ -5,10 +5,10 @@ import os
 import sys
 from collections.abc import Sequence
 
-from reservoir._cli import inflows, init, run, size
+from reservoir._cli import advise, inflows, init, run, size
 from reservoir._errors import USER_MISTAKE, InputError, complain
 
-_COMMANDS = {"init": init, "run": run, "size": size, "inflows": inflows}
+_COMMANDS = {"init": init, "run": run, "size": size, "inflows": inflows, "advise": advise}
 _INTERRUPTED = 130
 
 

@@ -1,0 +1,60 @@
+import json
+
+import numpy as np
+import pytest
+from studies import CONFIG
+
+import reservoir
+from reservoir._cli.main import main
+from reservoir._inflows.forecast_file import read_forecast
+
+FLAT_BROOK = str(CONFIG / "flat_brook.yaml")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"member,Dec,Jan\na,1.5,2\nb,3,4\n",
+        b"# issued in November\nDecember,January\n1.5,2\n\n3,4\n",
+        "Jan;Dec;trace\n2;1,5;1\n4;3;2\n".encode("utf-16"),
+    ],
+)
+def test_a_forecast_is_read_by_its_month_names(tmp_path, content):
+    (tmp_path / "f.csv").write_bytes(content)
+    assert read_forecast(tmp_path / "f.csv", 12).tolist() == [[1.5, 2], [3, 4]]
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("1,2\n3,4\n", "member,Dec,Jan,Feb"),
+        ("member,Jan,Feb\na,1,2\n", "run on from Dec"),
+        ("member,Dec,Jan\na,1,2\nb,3,\n", "line 3"),
+        ("member,Dec,Jan\na,1,-999\n", "not an inflow"),
+        ("member,Dec,Jan\na,1,5,2\n", "more cells"),
+        ('member,Dec,Jan\na,"1,500",2\n', "decimals or thousands"),
+        ("member,Dec,Jan\n", "a row for each member"),
+    ],
+)
+def test_a_doubtful_forecast_is_refused(tmp_path, content, expected):
+    (tmp_path / "f.csv").write_text(content)
+    with pytest.raises(reservoir.InputError, match=expected):
+        read_forecast(tmp_path / "f.csv", 12)
+
+
+def test_the_month_is_the_calendars(capsys):
+    arguments = ["--month", "jul", "--storage", "50", "--last-inflow", "3", "--policy", "markov"]
+    assert main(["advise", FLAT_BROOK, *arguments, "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    rule = reservoir.solve_policy(reservoir.load_study(FLAT_BROOK), "markov").to_table().to_pandas()
+    row = rule[(rule.step == 10) & ~(rule.state_above >= 3) & ~(rule.state_up_to < 3)]
+    assert answer["release"] == pytest.approx(np.interp(50, row.storage, row.release))
+    assert answer["water_value"] == pytest.approx(np.interp(50, row.storage, row.water_value))
+    assert [month["month"] for month in answer["outlook"] if month["carryover"] is not None] == [9]
+    assert main(["advise", FLAT_BROOK, *arguments]) == 0
+    assert capsys.readouterr().out.startswith(f"Release {answer['release']:.2f} MCM in Jul (target 8.00).")
+
+
+def test_more_water_than_the_dam_holds_is_refused(capsys):
+    assert main(["advise", FLAT_BROOK, "--month", "1", "--storage", "150", "--policy", "markov"]) == 2
+    assert "operation.capacity" in capsys.readouterr().err

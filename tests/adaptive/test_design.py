@@ -1,0 +1,126 @@
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy import stats
+from studies import flat_brook, sai_buri
+
+from reservoir._adaptive.advice import Situation, advise
+from reservoir._adaptive.requirements import VOLUME, Failures, requirements_of
+from reservoir._inflows.generator import Stream
+from reservoir._models import Models
+from reservoir._promises import CRITERIA
+from reservoir._simulation.criteria import worst_months
+from reservoir._simulation.rule import classify, first_rows
+from reservoir._simulation.simulator import simulate
+from reservoir._site import site_of, valuation_of
+
+COARSE = {"sdp.adaptive": {"storages": 40, "releases": 18, "outcomes": 24}}
+
+
+@cache
+def default_design():
+    models = Models(sai_buri())
+    return models, models.policy("adaptive")
+
+
+def validated(models, policy):
+    """The promises missed in the validation years, the share of the targets delivered, and the traces."""
+    study, site = models.study, site_of(models.study)
+    years = models.generator.years(study.seed, Stream.VALIDATION, 0, 100_000)
+    traces = simulate(site, policy.rule, years.previous, years.inflow)
+    rows = worst_months(site, policy.rule, traces)
+    missed = [row for row in rows if row["simulated"] < getattr(study.reliability, row["criterion"])]
+    return missed, np.minimum(traces.release, site.targets).sum(axis=1).mean() / site.targets.sum(), traces
+
+
+def test_on_sai_buri_it_beats_the_schedule_and_keeps_every_promise_on_fresh_years():
+    models, policy = default_design()
+    missed, volume, traces = validated(models, policy)
+    rule = policy.rule
+    assert (policy.feasible, missed) == (True, [])
+    assert valuation_of(models.study).net_benefit(rule.capacity, rule.firm_energy) >= 1380
+    assert volume >= 1 - 7.74 / sum(models.study.targets)
+    # A failing month is not abandoned.
+    for share in (traces.energy / rule.firm_energy, traces.release / models.study.targets):
+        assert share[share < 0.999].mean() > 0.6
+
+
+def test_an_existing_dam_too_small_for_any_schedule_gets_the_most_firm_energy():
+    models = Models(flat_brook(COARSE | {"dam.max_capacity": 95, "operation.capacity": 90}))
+    policy = models.policy("adaptive")
+    assert not models.design.feasible
+    assert (policy.feasible, policy.rule.capacity, validated(models, policy)[0]) == (True, 90, [])
+    assert policy.rule.firm_energy > 483.15  # what a schedule gets from 116 MCM
+
+
+def test_with_no_plant_it_finds_a_smaller_dam_than_the_schedule_needs():
+    models = Models(flat_brook(COARSE | {"plant": None, "adaptive.target_volume": 0.999}))
+    policy = models.policy("adaptive")
+    missed, volume, _ = validated(models, policy)
+    assert (policy.feasible, policy.rule.firm_energy, missed) == (True, 0, [])
+    assert volume >= 0.999
+    assert policy.rule.capacity < 0.75 * models.design.capacity
+
+
+def test_where_nothing_works_it_says_what_clashes_and_how_near_it_came():
+    models = Models(flat_brook(COARSE | {"adaptive.capacity": 48}))
+    policy = models.policy("adaptive")
+    missed = validated(models, policy)[0]
+    assert not policy.feasible
+    assert {"flood", "carryover"} <= {row["criterion"] for row in missed}
+    for row in missed:
+        stated = float(policy.reason.partition(f"reliability.{row['criterion']} ")[2].split()[0])
+        assert stated == pytest.approx(row["simulated"], abs=0.01)
+
+
+@pytest.mark.parametrize("reliability", [0.5, 0.9, 0.999])
+def test_a_rate_at_the_margin_seldom_fails_a_validation(reliability):
+    requirements = requirements_of(site_of(sai_buri()), dict.fromkeys(CRITERIA, reliability), 0.0)
+    allowed = requirements.allowed(Failures(np.zeros(VOLUME + 1), 0.0))[0]
+    true_rate = stats.beta(allowed * 200_000 + 0.5, (1 - allowed) * 200_000 + 0.5).ppf(
+        np.arange(0.5, 2000) / 2000
+    )
+    assert 1e-6 < stats.binom.sf((1 - reliability) * 100_000, 100_000, true_rate).mean() < 2e-4
+
+
+def advice_for(situation):
+    models, policy = default_design()
+    study = models.study
+    return advise(
+        site_of(study),
+        policy.rule,
+        policy.pricing,
+        study.sdp.adaptive,
+        models.generator,
+        study.seed,
+        situation,
+    )
+
+
+@pytest.mark.parametrize(("step", "storage", "last_inflow"), [(0, 669, 20), (4, 333.3, 150), (11, 1100, 90)])
+def test_without_a_forecast_advice_is_the_stored_rule(step, storage, last_inflow):
+    rule = default_design()[1].rule
+    row = first_rows(rule.selector)[step] + classify(rule.selector.edges[step], last_inflow)
+    stored = np.interp(storage, rule.storages, rule.releases[row])
+    assert advice_for(Situation(step, storage, last_inflow)).release == pytest.approx(stored, rel=1e-12)
+
+
+def test_the_outlook_agrees_with_the_validation_years_that_began_alike():
+    models, policy = default_design()
+    years = models.generator.years(1, Stream.VALIDATION, 0, 100_000)
+    alike = np.abs(years.previous - 60) < 4
+    closing = simulate(
+        site_of(models.study), policy.rule, years.previous[alike], years.inflow[alike]
+    ).storage_end[:, -1]
+    advice = advice_for(Situation(0, 669, 60))
+    assert advice.missed_ever["carryover"] == pytest.approx((closing < 669).mean(), abs=0.01)
+    assert advice.missed_by_month["carryover"] == [None] * 11 + [advice.missed_ever["carryover"]]
+
+
+def test_a_forecast_moves_the_advice_the_way_it_should():
+    ordinary = default_design()[0].generator.years(1, Stream.OUTLOOK, 0, 200).inflow[:, 6:10]
+    dry, usual, wet = (advice_for(Situation(6, 700, None, factor * ordinary)) for factor in (0.5, 1, 2))
+    assert dry.release <= usual.release < wet.release
+    assert dry.water_value > usual.water_value > wet.water_value
+    assert dry.missed_ever["carryover"] > usual.missed_ever["carryover"] > wet.missed_ever["carryover"]
