@@ -65,7 +65,7 @@ def assumptions(results: Results) -> Section:
         "Sediment, seepage and water quality are not modelled.",
         "Only firm energy earns money. Water supply and flood protection are requirements, with no price.",
         "The methods follow Saadouli (2000), Stochastic optimization models for planning and operation of a "
-        "multipurpose water reservoir, PhD thesis, University of Tennessee. The adaptive design is new.",
+        "multipurpose water reservoir, PhD thesis, University of Tennessee, but for the adaptive design.",
     ]
     made_from = [
         ["Seed", str(provenance["seed"])],

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from reservoir._ccp.wording import listed
 from reservoir._inflows.records.reader import ADVISED_YEARS
+from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.results import Results
 from reservoir._report.theme import POLICY_NAMES
 from reservoir._report.verdicts import against, featured, tone_of, worst_month
@@ -15,6 +16,7 @@ _CLIFF = 0.25
 # A fall in a reliability that is worth a warning of its own.
 _NOTABLE_FALL = 0.05
 _SLIGHTLY_DRIER = -0.1
+_MUCH_OF_A_DROUGHT = 0.25
 
 
 def grave_notes(results: Results) -> list[str]:
@@ -22,7 +24,14 @@ def grave_notes(results: Results) -> list[str]:
 
 
 def cautions(results: Results) -> list[str]:
-    return [*_designs(results), *_long_run(results), *_edges(results), *_luck(results), *_river(results)]
+    return [
+        *_designs(results),
+        *_long_run(results),
+        *_drought(results),
+        *_edges(results),
+        *_luck(results),
+        *_river(results),
+    ]
 
 
 def _designs(results: Results) -> Iterator[str]:
@@ -54,6 +63,19 @@ def _long_run(results: Results) -> Iterator[str]:
     for policy in featured(results):
         if falls := long_run_misses(results, policy):
             yield f"{POLICY_NAMES[policy]}: Run year after year, it misses on {listed(falls)}."
+
+
+def _drought(results: Results) -> Iterator[str]:
+    for policy in featured(results):
+        if not (months := results.rows(f"replay_{policy}")):
+            continue
+        window = around(driest_spell(months), months)
+        for criterion, count in months_short(results, policy, window).items():
+            if count >= _MUCH_OF_A_DROUGHT * len(window):
+                yield (
+                    f"{POLICY_NAMES[policy]}: It falls short on {PROMISES[criterion].lower()} in {count} of "
+                    f"the {len(window)} months in and around the record's worst drought."
+                )
 
 
 def _edges(results: Results) -> Iterator[str]:
@@ -90,8 +112,8 @@ def _luck(results: Results) -> Iterator[str]:
         row = max(held, key=lambda row: row["required"] - row["low"], default=None)
         if row and row["low"] < row["required"] - _NOTABLE_FALL:
             yield (
-                f"{POLICY_NAMES[policy]}: The record is only a sample. The true reliability of "
-                f"{PROMISES[row['criterion']].lower()} could be as low as {percent(row['low'])} "
+                f"{POLICY_NAMES[policy]}: The record is only a sample, and its 95% range for "
+                f"{PROMISES[row['criterion']].lower()} reaches down to {percent(row['low'])} of years "
                 f"({asked(row['required'])} asked)."
             )
     for row in results.rows("interval", quantity="capacity"):

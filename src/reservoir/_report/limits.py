@@ -40,10 +40,16 @@ def _binding(results: Results) -> Table:
     return Table("What binds the fixed schedule", ["Limit", "Months"], rows, note, words=2, wide=False)
 
 
+def _bound(name: str, value: float) -> str:
+    if name in _CHANCE_BOUNDS:
+        return percent(value)
+    return "none works" if value < 0 and name.endswith("_max") else f"{figure(max(value, 0))} MCM"
+
+
 def _bounds(results: Results) -> Table:
     bounds = {row["name"]: row["value"] for row in results.rows("bounds") if row["value"] is not None}
     rows = [
-        [label, f"{figure(max(bounds[name], 0))} MCM" if name in _VOLUME_BOUNDS else percent(bounds[name])]
+        [label, _bound(name, bounds[name])]
         for name, label in (_VOLUME_BOUNDS | _CHANCE_BOUNDS).items()
         if name in bounds
     ]

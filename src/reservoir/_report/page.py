@@ -150,12 +150,13 @@ def page(title: str, subtitle: str, sections: Iterable[Section]) -> str:
     )
     templates.filters["kind"] = lambda block: type(block).__name__
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    release = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
     return templates.get_template("page.html").render(
         title=title,
         subtitle=subtitle,
         sections=shown,
         drawn={"config": CHART_CONFIG, "charts": charts},
         style=(_ASSETS / "page.css").read_text(encoding="utf-8"),
-        vega=vl_convert.javascript_bundle(None, vl_version=".".join(alt.SCHEMA_VERSION.split(".")[:2])),
+        vega=vl_convert.javascript_bundle(vl_version=release),  # type: ignore[call-arg]  # its stub is wrong
         script=(_ASSETS / "page.js").read_text(encoding="utf-8"),
     )

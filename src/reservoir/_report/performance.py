@@ -13,6 +13,8 @@ from reservoir._report.wording import MEANINGS, NOTHING, PROMISES, asked, figure
 from reservoir._rows import Row
 
 _KEPT = "Years kept (%)"
+# A last bin this thin may also hold whatever lies beyond it, so its upper edge tells nothing.
+_THIN_TAIL = 0.01
 _STAND_IN_NOTES = {
     "target_available": "This is what the fixed schedule is sized for. It is not the same as delivery.",
     "potential_energy": "Had all the water above the dead storage been released that month.",
@@ -63,13 +65,16 @@ def _reliability(results: Results, criterion: str) -> Chart:
 def _exceedance(results: Results, quantity: str, title: str, column: str, mark: float | None = None) -> Chart:
     reaching, rows = "Years that reach it (%)", []
     for policy in reversed(results.simulated):
-        left, edges = 1.0, {}
-        for row in results.rows("distributions", policy=policy, quantity=quantity):
+        bins = results.rows("distributions", policy=policy, quantity=quantity)
+        left, edges = 1.0, {0.0: 1.0} if bins else {}
+        for row in bins:
             edges[round(row["bin_from"], 9)] = left
             left = max(left - row["share"], 0.0)
-            # The last bin also holds whatever lies beyond it, so its upper edge tells nothing.
-            if left > 1e-9:
+            if row is not bins[-1]:
                 edges[round(row["bin_to"], 9)] = left
+            elif row["share"] > _THIN_TAIL:
+                # Just past the edge, which a full lake does reach.
+                edges[row["bin_to"] * (1 + 1e-5)] = 0.0
         rows += [{"Policy": POLICY_NAMES[policy], column: x, reaching: 100 * y} for x, y in edges.items()]
     key = marks.policy_key(results.simulated)
     drawing = marks.lines(marks.across(column), marks.up(reaching), "Policy", key, dots=False)

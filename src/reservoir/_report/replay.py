@@ -6,15 +6,14 @@ import altair as alt
 
 from reservoir._calendar import MONTH_NAMES, MONTHS
 from reservoir._report import marks
+from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page import Block, Cell, Chart, Line, Swatch, Table, Text
 from reservoir._report.results import Results
 from reservoir._report.theme import PALE, POLICY_NAMES
 from reservoir._report.verdicts import leading_first, policy_cell
 from reservoir._report.wording import Measures, counted, figure, percent
 from reservoir._rows import Row
-from reservoir._site import TOLERANCE
 
-_DROUGHT_MONTHS, _MONTHS_BEFORE, _MONTHS_AFTER = 24, 6, 12
 _COLUMNS = {"storage_end": "Storage (MCM)", "release": "Release (MCM)", "energy": "Energy (MWh)"}
 _SUPPLY = {
     "time_reliability": "Months with the target met",
@@ -47,19 +46,6 @@ def supply_table(results: Results, title: str, measured: list[Row]) -> Table:
     return Table(title, ["Policy", *shares.values(), *amounts.values()], rows, note if shares else "")
 
 
-def driest_spell(months: list[Row]) -> range:
-    """The positions of the unbroken two years with the least inflow, or of the longest that gaps allow."""
-    spells = (
-        [
-            range(first, first + length)
-            for first in range(len(months) - length + 1)
-            if months[first]["run"] == months[first + length - 1]["run"]
-        ]
-        for length in range(_DROUGHT_MONTHS, 0, -1)
-    )
-    return min(next(filter(None, spells)), key=lambda spell: sum(months[at]["inflow"] for at in spell))
-
-
 def _date(row: Row) -> str:
     return f"{MONTH_NAMES[row['month'] - 1]} {row['year']}"
 
@@ -90,18 +76,11 @@ def _drawing(quantity: str, key: marks.Key, first: Row, last: Row) -> Any:
 
 
 def _drought_table(results: Results, window: range) -> Table:
-    targets, rows = results.study.targets, list[Line]()
+    rows: list[Line] = []
     for policy in results.simulated:
         months = results.rows(f"replay_{policy}")[window.start : window.stop]
-        lowest, firm_energy = (
-            min(months, key=lambda row: row["storage_end"]),
-            results.outcomes[policy]["firm_energy"],
-        )
-        short = {
-            "target": sum(row["release"] < targets[row["step"] - 1] * (1 - TOLERANCE) for row in months),
-            "firm_energy": sum(row["energy"] < firm_energy * (1 - TOLERANCE) for row in months),
-        }
-        counts = [str(count) for name, count in short.items() if name in results.criteria]
+        lowest = min(months, key=lambda row: row["storage_end"])
+        counts = map(str, months_short(results, policy, window).values())
         rows.append([policy_cell(policy), Cell(figure(lowest["storage_end"]), _date(lowest)), *counts])
     names = {"target": "Months short of the target", "firm_energy": "Months short of firm energy"}
     headings = [
@@ -144,7 +123,7 @@ def replay(results: Results) -> list[Block]:
         return []
     spell, restarts = driest_spell(months), months[-1]["run"] - 1
     first, last, brought = months[spell[0]], months[spell[-1]], sum(months[at]["inflow"] for at in spell)
-    around = range(max(spell.start - _MONTHS_BEFORE, 0), min(spell.stop + _MONTHS_AFTER, len(months)))
+    window = around(spell, months)
     key, shaded = marks.policy_key(results.simulated), {"Worst drought": Swatch(PALE, "area")}
     gaps = f"The record has {counted(restarts, 'gap')}, and each restarts the lake at the starting storage. "
     titles = {"storage_end": "Storage", "release": "Release"} | (
@@ -170,12 +149,12 @@ def replay(results: Results) -> list[Block]:
             Chart(
                 f"{title} in the worst drought",
                 _drawing(quantity, key, first, last),
-                _series(results, results.simulated[::-1], quantity, around),
+                _series(results, results.simulated[::-1], quantity, window),
                 key=key | shaded,
             )
             for quantity, title in titles.items()
         ),
-        _drought_table(results, around),
+        _drought_table(results, window),
         supply_table(results, "Supply on the record", results.rows("performance", source="replay")),
         _foresight(results),
     ]

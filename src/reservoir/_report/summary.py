@@ -33,6 +33,7 @@ def _design_sentence(results: Results, policy: str) -> str:
         return "No fixed schedule can keep every promise on this site."
     dam, does = f"a dam of {figure(design['capacity'])} MCM", verdict_of(results, policy).clause
     if not design["feasible"]:
+        dam += f" with firm energy of {figure(design['firm_energy'])} MWh a month" * results.promises_energy
         return f"No adaptive design was found that keeps every promise. The nearest, on {dam}, {does}."
     gives = f", at a cost of {figure(-design['net_benefit'])} {currency}" if design["net_benefit"] else ""
     if results.promises_energy:
@@ -76,7 +77,8 @@ def _card(results: Results, policy: str) -> Card:
     design, currency = _design(results, policy), results.study.economics.currency
     heading = POLICY_NAMES[policy], _SUBTITLES[policy], POLICY_COLOURS[policy]
     if not design["feasible"]:
-        return Card(*heading, [], Cell("No design", design["reason"], "bad"))
+        why = design["reason"] if policy == "ccp" else "The rest of this report shows the nearest rule found."
+        return Card(*heading, [], Cell("No design", why, "bad"))
     figures = [("Capacity", figure(design["capacity"]), "MCM")]
     if results.promises_energy:
         figures.append(("Firm energy", figure(design["firm_energy"]), "MWh a month"))
@@ -135,11 +137,11 @@ def summary_text(results: Results) -> str:
             shown, 100, break_on_hyphens=False, initial_indent=first, subsequent_indent=" " * len(first)
         )
 
-    reasons = [_design(results, policy)["reason"] for policy in _designs(results)]
+    sentences = filter(None, [*headline(results), results.design["reason"]])
     return "\n".join(
         [
             wrapped(results.study.name, ""),
-            *(wrapped(sentence, "  ") for sentence in [*headline(results), *filter(None, reasons)]),
+            *(wrapped(sentence, "  ") for sentence in sentences),
             *(wrapped(line, "  ! ") for line in [*grave_notes(results), *cautions(results)]),
             "",
         ]

@@ -42,11 +42,18 @@ def _setting(key: str, points: list[Row]) -> _Setting:
     values = {json.dumps(point[key]): point[key] for point in points}
     if all(isinstance(value, int | float) and not isinstance(value, bool) for value in values.values()):
         return _Setting(key, values, numeric=True)
-    texts = [value if isinstance(value, str) else text for text, value in values.items()]
+    texts = [
+        value if isinstance(value, str) else "not set" if value is None else text
+        for text, value in values.items()
+    ]
     # An axis cuts long labels short, so a number keeps them apart.
     if max(map(len, texts)) > _LONGEST_LABEL // 2 or len(set(texts)) < len(texts):
         texts = [f"{number}: {text}" for number, text in enumerate(texts, start=1)]
     return _Setting(key, dict(zip(values, texts, strict=True)), numeric=False)
+
+
+def _text(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.12g}"
 
 
 def _ordinal(setting: _Setting, *, reverse: bool = False) -> dict[str, Any]:
@@ -79,7 +86,7 @@ def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, di
             second.column, type="nominal", scale=alt.Scale(domain=second.values, range=shades), legend=None
         )
         key = {
-            f"{second.key} = {value}": Swatch(one, "dot")
+            f"{second.key} = {_text(value)}": Swatch(one, "dot")
             for value, one in zip(second.values, shades, strict=True)
         }
     shared = marks.base().encode(x=x, color=shade)
@@ -157,7 +164,7 @@ def sweep(results: Results) -> Section:
         failed: list[list[str | Cell]] = [
             [
                 policy_cell(row["policy"]),
-                "; ".join(f"{one.key} = {label[one.column]}" for one in settings),
+                "; ".join(f"{one.key} = {_text(label[one.column])}" for one in settings),
                 row["reason"],
             ]
             for row, label in zip(swept, labels, strict=True)

@@ -27,7 +27,7 @@ RAMP = ("#f2f5e6", *reversed(SHADES))
 _MUTED = "#55626f"
 _TEXT = {"labelColor": _MUTED, "titleColor": _MUTED, "labelFontSize": 11, "titleFontSize": 12}
 CHART_CONFIG: dict[str, Any] = {
-    "font": "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif",
+    "font": "-apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif",
     "background": "transparent",
     # Descriptions of single marks would splice users' text into expressions. Each figure has a caption.
     "aria": False,

@@ -29,12 +29,14 @@ MEANINGS = {
 
 
 def figure(value: float | None) -> str:
-    """Three or four significant digits, every whole one, and no exponent."""
+    """Three or four significant digits, every whole one, and an exponent only for the absurd."""
     if value is None:
         return NOTHING
     size = abs(value)
     if size < 1e-9:
         return "0"
+    if size >= 1e13:
+        return f"{value:.1e}"
     decimals = max(0, (3 if size >= 100 else 2) - floor(log10(size)))
     text = f"{size:,.{decimals}f}"
     return "−" * (value < 0) + (text.rstrip("0").rstrip(".") if decimals else text)
@@ -49,6 +51,10 @@ def percent(share: float | None, against: float | None = None) -> str:
     """With enough digits that rounding never reaches or crosses never, always, or the level `against`."""
     if share is None:
         return NOTHING
+    if against is not None and abs(share - against) <= 1e-9:
+        return asked(against)
+    if 0.9999 < share < 1 - 1e-9 and (against or 0) <= 0.9999:
+        return ">99.99%"
     marks = [100 * mark for mark in (0, 1, against) if mark is not None and abs(share - mark) > 1e-9]
     for decimals in range(1, 9):
         shown = round(100 * share, decimals)

@@ -63,6 +63,8 @@ function mount(figure, { title, spec, columns }) {
         config,
         renderer: "svg",
         actions: false,
+        // Errors only: Vega warns of any layer that a selection leaves empty.
+        logLevel: 1,
         // Set after compiling, since Vega-Lite warns of any fit to the width alone.
         patch: (compiled) => (single ? { ...compiled, autosize: { type: "fit-x", contains: "padding" } } : compiled),
         tooltip: { formatTooltip: (datum, escape) => tooltip(names, datum, escape) },
@@ -87,7 +89,10 @@ function align(figures) {
   });
 }
 
-addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((folded) => (folded.open = true)));
+// Long tables are printed only if the reader has opened them.
+addEventListener("beforeprint", () => {
+  for (const folded of document.querySelectorAll("details")) folded.open ||= folded.querySelectorAll("tr").length < 20;
+});
 
 const figures = [...document.querySelectorAll("figure")];
 for (const [index, figure] of figures.entries()) {

@@ -1,0 +1,38 @@
+"""The record's worst drought. It is defined by the river alone, so it is the same for every policy."""
+
+from reservoir._report.results import Results
+from reservoir._rows import Row
+from reservoir._site import TOLERANCE
+
+_DROUGHT_MONTHS, _MONTHS_BEFORE, _MONTHS_AFTER = 24, 6, 12
+
+
+def driest_spell(months: list[Row]) -> range:
+    """The positions of the unbroken two years with the least inflow, or of the longest that gaps allow."""
+    spells = (
+        [
+            range(first, first + length)
+            for first in range(len(months) - length + 1)
+            if months[first]["run"] == months[first + length - 1]["run"]
+        ]
+        for length in range(_DROUGHT_MONTHS, 0, -1)
+    )
+    return min(next(filter(None, spells)), key=lambda spell: sum(months[at]["inflow"] for at in spell))
+
+
+def around(spell: range, months: list[Row]) -> range:
+    """With the lead-in and the recovery, as far as the nearest gaps."""
+    near = range(max(spell.start - _MONTHS_BEFORE, 0), min(spell.stop + _MONTHS_AFTER, len(months)))
+    unbroken = [at for at in near if months[at]["run"] == months[spell.start]["run"]]
+    return range(unbroken[0], unbroken[-1] + 1)
+
+
+def months_short(results: Results, policy: str, window: range) -> dict[str, int]:
+    """Of the target and of the firm energy, where the study has them."""
+    months = results.rows(f"replay_{policy}")[window.start : window.stop]
+    targets, firm_energy = results.study.targets, results.outcomes[policy]["firm_energy"]
+    short = {
+        "target": sum(row["release"] < targets[row["step"] - 1] * (1 - TOLERANCE) for row in months),
+        "firm_energy": sum(row["energy"] < firm_energy * (1 - TOLERANCE) for row in months),
+    }
+    return {name: count for name, count in short.items() if name in results.criteria}

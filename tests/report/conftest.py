@@ -1,0 +1,151 @@
+"""Small studies built by the workflow's own scripts, in this process, to spare each job's start-up."""
+
+import itertools
+import json
+import runpy
+from collections import defaultdict
+from functools import cache
+
+import pytest
+from studies import CONFIG, ROOT, flat_brook, sai_buri
+
+from reservoir._report.results import Results
+from reservoir._report.sources import files_read
+from reservoir._rows import columns_of
+from reservoir._stored.parquet import read_details, read_table, write_table
+from reservoir._workflow.provenance import provenance
+from reservoir._workflow.shards import shard_names
+from reservoir._workflow.task import Task
+
+HOSTILE = (
+    """=1+1 </script><script>window.ran = 1</script> <img src=x onerror="window.ran = 1"> "'\\ {{ 7 }}"""
+)
+GRID = {"storages": 15, "releases": 10, "outcomes": 8}
+SMALL = {
+    "simulation": {"years": 2000, "long_runs": 20, "long_run_years": 10},
+    "uncertainty": {"resamples": 3, "years": 300},
+    "sdp": {
+        "adaptive": {**GRID, "states": 3},
+        "markov": {**GRID, "states": 3},
+        "aggregated": {**GRID, "outcomes": 4},
+    },
+}
+PARTS = ("criteria", "distributions", "fans", "long_run", "performance", "stress", "bootstrap")
+
+
+class Outputs(dict):
+    """Gives a path to whatever a script writes."""
+
+    def __init__(self, folder, prefix=""):
+        self.folder, self.prefix = folder, prefix
+
+    def __missing__(self, name):
+        return self.setdefault(name, self.folder / f"{self.prefix}{name}.parquet")
+
+
+def build(study, folder):
+    files = Outputs(folder)
+
+    def run(script, own=None, **given):
+        task = Task(study, {**files, **(own or {})}, files if own is None else own, given)
+        runpy.run_path(str(ROOT / "workflow" / "scripts" / f"{script}.py"))["main"](task)
+
+    recorded = study.inflow.record is not None
+    scripts = "read_record " * recorded + "fit_distribution fit_generator check_inflows bounds size "
+    scripts += "explain_design check_design " + "resample_record storage_yield design_interval" * recorded
+    for script in scripts.split():
+        run(script)
+    (shard,) = shard_names(study.simulation.years, study.simulation.shard_years)
+    for policy in study.policies:
+        own = Outputs(folder, f"{policy}_")
+        own["traces"] = own["first_shard"] = folder / policy / f"{shard}.parquet"
+        solver = f"solve_{policy}" if policy in ("ccp", "adaptive") else "solve_policy"
+        run(solver, own, policy=policy, capacity=study.adaptive.capacity)
+        for script in ("simulate", "validate", "long_run", "stress"):
+            run(script, own, shard=shard)
+        files |= {f"{policy}_{part}": own[part] for part in PARTS}
+        files |= {f"{name}_{policy}": own[name] for name in ("policy", "seconds", "replay")}
+        files |= {f"rule_{policy}": own["csv"], policy: own["replay"]}
+        if policy == "adaptive":
+            files["frontier"] = own["frontier"]
+    run("compare")
+    if recorded:
+        run("foresight", policies=[name for name in study.policies if name not in ("ccp", "adaptive")])
+    files["provenance"].write_text(json.dumps(provenance(study.model_dump(mode="json"), {})))
+    return {name: files[name] for name in files_read(study)}
+
+
+def studies(folder):
+    lines = (CONFIG / "flat_brook.csv").read_text().splitlines()
+    (folder / "gap.csv").write_text("\n".join(lines[:100] + lines[107:290]))
+    gap = {"inflow.record.path": str(folder / "gap.csv")}
+    tables = {"grouped": {"path": str(CONFIG / "sai_buri_grouped.csv"), "years": 20}}
+    survey = {"storage": [0, 300, 1000, 2500], "elevation": [25, 42, 58, 76], "area": [0, 30, 60, 100]}
+    return {
+        "sai_buri": sai_buri(
+            {**SMALL, "policies": ["ccp", "aggregated", "adaptive"], "adaptive.capacity": 1400}
+        ),
+        "infeasible": flat_brook({**SMALL, **gap, "dam.max_capacity": 55, "policies": ["ccp", "standard"]}),
+        "no_plant": flat_brook(
+            {**SMALL, **gap, "plant": None, "economics": None, "reliability.firm_energy": None}
+            | {"policies": ["ccp", "markov"]}
+        ),
+        "odd": sai_buri(
+            {**SMALL, "name": HOSTILE, "economics.currency": HOSTILE[:40], "inflow": tables, "targets": None}
+            | {"reliability.target": None, "reliability.flood": 0, "policies": ["standard"]}
+            | {"plant": {"efficiency": 0.72, "tailwater": 10}, "dam.levels": survey, "dam.evaporation": 60}
+        ),
+    }
+
+
+@pytest.fixture(scope="session")
+def results_of(tmp_path_factory):
+    defined = studies(tmp_path_factory.mktemp("inputs"))
+    files_of = cache(lambda name: build(defined[name], tmp_path_factory.mktemp(name)))
+    return lambda name: Results(files_of(name))
+
+
+@pytest.fixture
+def hostile():
+    return HOSTILE
+
+
+@pytest.fixture
+def edited(tmp_path):
+    """The same results, with `changes` made to the matching rows of one table."""
+
+    def with_changes(results, table, changes, **matching):
+        file, path = results.files[table], tmp_path / f"{table}.parquet"
+        rows = [
+            row | changes if matching.items() <= row.items() else row for row in read_table(file).to_pylist()
+        ]
+        write_table(path, columns_of(rows, " ".join(rows[0])), read_details(file))
+        return Results({**results.files, table: path})
+
+    return with_changes
+
+
+@pytest.fixture
+def with_sweep(results_of, tmp_path):
+    """Sai Buri with a made-up sweep, in which every seventh point has no design."""
+
+    def swept(values):
+        columns = defaultdict(list)
+        for point, chosen in enumerate(itertools.product(*values.values())):
+            feasible = point % 7 != 1
+            row = {
+                "point": point,
+                "settings": json.dumps(dict(zip(values, chosen, strict=True))),
+                "policy": "ccp",
+                "feasible": feasible,
+                "reason": "" if feasible else f"Clash {point}. {HOSTILE * 3}",
+                **dict.fromkeys(
+                    ("capacity", "firm_energy", "net_benefit"), 1e3 + point if feasible else None
+                ),
+            }
+            for name, value in row.items():
+                columns[name].append(value)
+        write_table(tmp_path / "sweep.parquet", dict(columns), {"keys": list(values)})
+        return Results({**results_of("sai_buri").files, "sweep": tmp_path / "sweep.parquet"})
+
+    return swept

@@ -1,0 +1,120 @@
+"""The page in headless Chromium, with the network off."""
+
+import csv
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+from reservoir._report.page import page
+from reservoir._report.report import report_page
+from reservoir._report.sweep import sweep
+
+# For each figure, its title and how many marks of data it shows.
+MARKS = """figures => figures.map(figure => [
+    figure.querySelector("figcaption").textContent,
+    [...figure.querySelectorAll("svg .role-mark > *")].filter(mark => {
+        const { width, height } = mark.getBoundingClientRect();
+        return width + height > 0;
+    }).length,
+])"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not path:
+        pytest.skip("no Chromium on the PATH, so the report is not opened in a browser")
+    with playwright.sync_playwright() as driver:
+        launched = driver.chromium.launch(executable_path=path)
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Opens a page, and holds it to what every page must do."""
+
+    @contextmanager
+    def open_page(html, width=1200):
+        file, faults, requests = tmp_path / "report.html", [], []
+        file.write_text(html, encoding="utf-8")
+        assert file.stat().st_size < 5e6
+        with browser.new_context(offline=True, viewport={"width": width, "height": 900}) as context:
+            tab = context.new_page()
+            tab.on("console", lambda message: faults.append(message.text))
+            tab.on("pageerror", lambda error: faults.append(str(error)))
+            tab.on("request", lambda request: requests.append(request.url))
+            tab.goto(file.as_uri())
+            tab.wait_for_selector("body[data-drawn]", timeout=120_000)
+            drawn = tab.eval_on_selector_all("figure", MARKS)
+            assert drawn
+            assert [title for title, marks in drawn if marks < 2] == []
+            assert tab.evaluate("document.documentElement.scrollWidth") <= width
+            assert not {"None", "nan", "NaN", "null", "undefined"} & set(tab.inner_text("main").split())
+            yield tab
+            assert tab.evaluate("window.ran") is None
+        assert faults == []
+        assert requests == [file.as_uri()]
+
+    return open_page
+
+
+def downloaded(tab, figure):
+    with tab.expect_download() as download:
+        figure.get_by_text("Download data").click()
+    with download.value.path().open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_selectors_tooltips_and_downloads(opened, results_of):
+    with opened(report_page(results_of("sai_buri"))) as tab:
+        figure = tab.locator("figure", has_text="Release against storage")
+        figure.locator("select[name=Policy]").select_option("Fixed schedule")
+        for month, release in (("9", "226.01"), ("12", "33.7399")):
+            figure.locator("select[name=Month]").select_option(month)
+            figure.locator(".mark-symbol > path").last.hover()
+            tab.locator("#vg-tooltip-element", has_text=f"Planned release (MCM): {release}").wait_for()
+        rows = downloaded(tab, tab.locator("figure", has_text="The fixed schedule's releases"))
+        assert float(rows[-1]["Short of the target (MCM)"]) == pytest.approx(7.7401, abs=1e-4)
+
+
+@pytest.mark.parametrize(("name", "titled"), [("infeasible", "corridor"), ("no_plant", "worst drought")])
+def test_other_kinds_of_study_on_a_phone(opened, results_of, name, titled):
+    with opened(report_page(results_of(name)), width=360) as tab:
+        assert tab.locator("figcaption", has_text=titled).count()
+
+
+def test_a_users_text_stays_text(opened, results_of, hostile):
+    with opened(report_page(results_of("odd"))) as tab:
+        assert tab.inner_text("h1") == tab.title() == hostile
+        assert tab.locator("svg text", has_text="Net benefit (=1+1 </script>").count() == 1
+
+
+def test_sweeps_of_one_two_and_three_settings(opened, with_sweep, hostile):
+    shares = [0.8, 0.82, 0.84, 0.86, 0.88, 0.9]
+    sweeps = [
+        {"economics.currency": [hostile, "-2", "baht"]},
+        {"reliability.flood": shares, "reliability.carryover": shares},
+        {"targets": [[1] * 12, [1] * 11 + [2]], "reliability.flood": shares, "dam.max_release": [None, 300]},
+    ]
+    with opened(page("Sweeps", "", [sweep(with_sweep(values)) for values in sweeps])) as tab:
+        first = tab.locator("figure").first
+        first.locator(".mark-symbol").last.locator("path").hover(force=True)
+        tab.locator("#vg-tooltip-element", has_text=f"Clash 1. {hostile}").wait_for()
+        assert (
+            tab.locator("section")
+            .nth(1)
+            .locator("figure")
+            .first.locator(".mark-rect.role-mark > path")
+            .count()
+            == 36
+        )
+
+
+def test_a_download_holds_no_formula(opened, with_sweep):
+    texts = ["=1+1", "+1", "-1", "@A1", " =1", 'a,"b"']
+    with opened(page("Sweep", "", [sweep(with_sweep({"economics.currency": texts}))])) as tab:
+        rows = downloaded(tab, tab.locator("figure").first)
+    assert [row["economics currency"] for row in rows] == [*(f"'{text}" for text in texts[:-1]), texts[-1]]

@@ -1,0 +1,139 @@
+import numpy as np
+import pytest
+
+from reservoir._report.cautions import cautions
+from reservoir._report.page import Card, Chart, Notes, Table, page
+from reservoir._report.report import report_page, sections_of
+from reservoir._report.summary import headline, summary, summary_text
+from reservoir._report.sweep import sweep
+from reservoir._report.verdicts import verdict_of
+from reservoir._stored.policy import stored_policy
+
+STUDIES = ["sai_buri", "infeasible", "no_plant", "odd"]
+
+
+def block(results, title):
+    blocks = (one for section in sections_of(results) for one in section.blocks)
+    return next(one for one in blocks if isinstance(one, Chart | Table | Notes) and title in one.title)
+
+
+def test_the_headline_has_the_reference_design_and_admits_its_missed_target(results_of):
+    results = results_of("sai_buri")
+    sentence = next(text for text in headline(results) if text.startswith("The fixed schedule"))
+    for part in ("1,913 MCM", "2,721 MWh a month", "531.7 million baht", "water target in month 12 (0% of"):
+        assert part in sentence
+    promises = {row[0].text: row[2] for row in block(results, "How often each promise").rows}
+    assert (promises["Water target"].text, promises["Water target"].tone) == ("0%", "bad")
+    assert promises["Target in store"].text == "100%"
+    warned = " ".join(cautions(results))
+    assert "by 7.74 MCM" in warned
+    assert "Fixed schedule: Run year after year, it misses on flood reserve" in warned
+    assert "carry-over reliability would cost 92%" in warned
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_only_what_the_validation_passes_is_said_to_keep_its_promises(results_of, name):
+    results = results_of(name)
+    for policy, outcome in results.outcomes.items():
+        assert (verdict_of(results, policy).tone == "good") == outcome["meets_requirements"]
+
+
+@pytest.mark.parametrize(
+    ("simulated", "high", "tone", "words"),
+    [
+        (0.9, 0.91, "good", "keeps every promise"),
+        (0.89996, 0.902, "close", "less than the sampling error on firm energy in month 3 (89.996% of"),
+        (0.88, 0.899, "bad", "misses on firm energy in month 3 (88% of years, 90% asked)"),
+    ],
+)
+def test_a_miss_within_the_sampling_error_is_neither_a_pass_nor_a_plain_miss(
+    results_of, edited, simulated, high, tone, words
+):
+    changes = {"simulated": simulated, "high": high}
+    results = edited(results_of("odd"), "reliability", changes, criterion="firm_energy", step=3)
+    verdict = verdict_of(results, "standard")
+    assert verdict.tone == tone
+    assert words in verdict.clause
+
+
+def test_an_adaptive_search_that_failed_is_not_offered_as_a_design(results_of, edited):
+    changes = {"feasible": False, "meets_requirements": False, "reason": "It came near."}
+    results = edited(results_of("sai_buri"), "comparison", changes, policy="adaptive")
+    assert headline(results)[0].startswith("The fixed schedule")
+    assert headline(results)[1].startswith("No adaptive design was found")
+    assert verdict_of(results, "adaptive").tone != "good"
+    assert [bool(card.figures) for card in summary(results).blocks if isinstance(card, Card)] == [True, False]
+
+
+def test_an_infeasible_study_gives_its_reason_and_no_empty_sections(results_of):
+    results = results_of("infeasible")
+    assert headline(results) == ["No fixed schedule can keep every promise on this site."]
+    assert results.design["reason"] in " ".join(summary_text(results).split())
+    html = report_page(results)
+    assert "<h2>The size</h2>" in html
+    for absent in ("The rules", "The performance", "The sweep"):
+        assert f"<h2>{absent}</h2>" not in html
+
+
+def test_a_study_with_no_plant_shows_no_energy_and_tells_of_its_record(results_of):
+    results = results_of("no_plant")
+    html = report_page(results)
+    assert "MWh" not in html
+    assert "The record has 1 gap" in html
+    assert any("21 whole years" in line for line in cautions(results))
+
+
+def test_a_capacity_not_to_be_relied_on_is_flagged_wherever_it_is_announced(results_of):
+    results = results_of("odd")
+    assert "cannot be relied on" in headline(results)[0]
+    assert "not simulated" in headline(results)[0]
+    assert "Do not rely on this capacity" in block(results, "Warning").lines[0]
+    assert "Do not rely on this capacity" in summary_text(results)
+
+
+def test_the_curves_drawn_are_the_stored_rule(results_of):
+    results = results_of("no_plant")
+    rule = stored_policy(results.files["policy_markov"]).rule
+    wanted = {"Policy": "Markov", "Month": "Dec", "River": "Wet"}
+    drawn = [row for row in block(results, "Release against").rows if wanted.items() <= row.items()]
+    wettest_in_december = rule.releases[rule.selector.counts[:3].sum() - 1]
+    np.testing.assert_allclose(
+        [row["Planned release (MCM)"] for row in drawn], wettest_in_december, rtol=1e-5
+    )
+    np.testing.assert_allclose([row["Storage when the release is set (MCM)"] for row in drawn], rule.storages)
+
+
+def test_the_distribution_and_the_drought_table_agree_with_the_traces(results_of):
+    results = results_of("sai_buri")
+    (whole_year,) = results.rows("reliability", policy="ccp", criterion="firm_energy_year")
+    at_contract = [
+        row["Years that reach it (%)"]
+        for row in block(results, "each year's firm energy").rows
+        if row["Policy"] == "Fixed schedule"
+        and row["Energy in the weakest month of the year (MWh)"] == pytest.approx(2720.9359)
+    ]
+    assert at_contract == [pytest.approx(100 * whole_year["simulated"])]
+
+    results = results_of("no_plant")
+    lowest = min(row["Storage (MCM)"] for row in block(results, "Storage in the worst drought").rows)
+    listed = min(float(row[1].text) for row in block(results, "around the drought").rows)
+    assert listed == pytest.approx(lowest, rel=5e-3, abs=1e-9)
+
+
+def test_the_page_is_the_same_from_one_build_to_the_next_and_names_no_folder(results_of):
+    results = results_of("no_plant")
+    html = report_page(results)
+    assert html == report_page(results_of("no_plant"))
+    assert "gap.csv" in html
+    assert results.study.inflow.record.path not in html
+
+
+def test_a_sweep_of_thousands_of_points_is_small_and_keeps_its_reasons(with_sweep):
+    results = with_sweep({"dam.dead_storage": list(range(70)), "dam.initial_storage": list(range(80))})
+    section = sweep(results)
+    assert section.blocks[0].text == "A fixed schedule exists for 4,800 of 5,600 combinations."
+    first, second = section.blocks[1].rows[:2]
+    assert (first["Capacity (MCM)"], second["Capacity (MCM)"]) == (1000, None)
+    assert (second["dam dead storage"], second["dam initial storage"]) == (0, 1)
+    assert second["Reason"].startswith("Clash 1.")
+    assert len(page("", "", [section]).encode()) < 2.5e6
