@@ -123,7 +123,8 @@ def supervise(workflow: Any, build: Build) -> None:
 
     def execute_supervised(executor_plugin: Any, **settings: Any) -> Any:
         workflow.dag_settings.rerun_triggers = {RerunTrigger.MTIME}
-        workflow.dag_settings.force_incomplete = True
+        # The stamps know which jobs a kill cut short, and no job of a killed build is waited for.
+        workflow.execution_settings.ignore_incomplete = workflow.dag_settings.force_incomplete = True
         with exiting_on_mistakes(), ExitStack() as stack:
             if executor_plugin.common_settings.non_local_exec:
                 _refuse_unquotable(run.output)

@@ -1,0 +1,11 @@
+import pytest
+from workflow.harness import build, results, tiny, write_study
+
+
+@pytest.fixture(scope="session")
+def reference(tmp_path_factory):
+    """Settings of a small study with shards, and the results of an undisturbed local build of it."""
+    settings = tiny({"policies": ["ccp", "independent"], "simulation.shard_years": 100})
+    folder = tmp_path_factory.mktemp("reference")
+    build(write_study(folder, settings))
+    return settings, results(folder / "out")

@@ -1,0 +1,182 @@
+"""An edit of every key in the schema, with the rules that it must rerun and no others."""
+
+import csv
+import shutil
+from typing import Any, NamedTuple
+
+from openpyxl import Workbook
+from studies import CONFIG, SMALL_TARGETS
+from workflow.harness import tiny
+
+from reservoir._study.schema import POLICIES
+
+SERVING = ("independent", "restricted", "aggregated", "markov", "standard")
+PROGRAMMES = SERVING[:-1]
+
+
+def each(*stages, policies=POLICIES):
+    return frozenset({f"{stage}_{policy}" for stage in stages for policy in policies} | {"compare"})
+
+
+def solving(*policies):
+    judged = {"foresight"} if set(policies) & set(SERVING) else set()
+    return each("solve", "simulate", "validate", "long_run", "stress", policies=policies) | judged
+
+
+NOTHING = frozenset()
+# Each base fixes its dam in `operation`, so only these two policies follow the design.
+DESIGN = solving("ccp", "adaptive") | {"size", "explain_design", "check_design"}
+COSTS = DESIGN | {"design_interval"}
+LIMITS = COSTS | {"bounds"}
+PLANT = COSTS | solving(*SERVING)
+DAM = PLANT | {"bounds"}
+DISTRIBUTION = LIMITS | {"fit_distribution", "check_inflows"}
+GENERATOR = solving(*SERVING, "adaptive") | each("simulate", "validate", "long_run", "stress")
+GENERATOR |= {"fit_generator", "check_inflows"}
+RIVER = DISTRIBUTION | GENERATOR | {"storage_yield", "resample_record"}
+RECORD = RIVER | {"read_record"}
+SWEEP = frozenset({"sweep", "sweep_batch"})
+
+
+class Edit(NamedTuple):
+    base: str
+    value: Any
+    reruns: frozenset[str]
+
+
+def _workbook(file):
+    """Twenty-five years of two sites on two sheets, so that each option of a record has a choice to make."""
+    rows = list(csv.DictReader(line for line in (CONFIG / "flat_brook.csv").open() if line[0] != "#"))[:300]
+    book = Workbook()
+    for name, scale in {"First": 1.0, "Second": 1.02}.items():
+        sheet = book.create_sheet(name)
+        sheet.append(["site", "year", "month", "inflow", "adjusted"])
+        for site, share in {"A": 1.0, "B": 1.03}.items():
+            for row in rows:
+                flow = float(row["inflow"]) * scale * share
+                sheet.append([site, int(row["year"]), int(row["month"]), flow, flow * 1.01])
+    book.save(file)
+
+
+def bases(folder):
+    """Studies that hold every key between them. Their data files are written into `folder`."""
+    folder.mkdir(parents=True, exist_ok=True)
+    _workbook(folder / "gauge.xlsx")
+    shutil.copy(folder / "gauge.xlsx", folder / "other.xlsx")
+    for name in ("tables.csv", "other.csv"):
+        shutil.copy(CONFIG / "sai_buri_grouped.csv", folder / name)
+    source = {"path": "gauge.xlsx", "unit": "mcm", "sheet": "First", "column": "inflow", "where": "site=A"}
+    record = {"inflow.record": source, "operation": {"capacity": 120, "firm_energy": 300}}
+    surveyed = {
+        "dam.levels": {"storage": [0, 1000, 2600], "elevation": [30, 46, 70], "area": [0, 60, 110]},
+        "plant": {"head": None, "tailwater": 1},
+        "economics": {"fixed_cost": 0, "capacity_cost": 0},
+        "economics.cost_table": {"capacity": [0, 2500], "cost": [380, 720]},
+    }
+    grouped = {"inflow": {"moments": None, "grouped": {"path": "tables.csv", "years": 27}}}
+    return {
+        "record": tiny(record | {"policies": ["ccp", "standard"]}, "flat_brook.yaml"),
+        "moments": tiny(surveyed | {"policies": ["ccp", "independent"], "targets": SMALL_TARGETS}),
+        "grouped": tiny(grouped | {"targets": SMALL_TARGETS}),
+        "grids": tiny({"policies": [*PROGRAMMES, "adaptive"]}),
+        "swept": tiny({"sweep.values": {"reliability.flood": [0.7, 0.8]}, "sweep.policies": ["standard"]}),
+    }
+
+
+def _edits(base, reruns, section="", **values):
+    return {
+        f"{section}.{key}".lstrip("."): Edit(base, value, frozenset(reruns)) for key, value in values.items()
+    }
+
+
+_MOMENTS = tiny()["inflow"]["moments"]
+_FINER = {"storages": 9, "releases": 6, "outcomes": 4}
+EDITS = {
+    **_edits("record", NOTHING, name="Another name"),
+    **_edits("record", NOTHING, "economics", currency="euro"),
+    **_edits("record", NOTHING, "sdp", memory_limit=3),
+    **_edits("record", NOTHING, "inflow", month_correlation=0.4),  # a record has its own
+    **_edits(
+        "record",
+        GENERATOR - {"fit_generator", "check_inflows"}
+        | {"check_design", "design_interval", "resample_record"},
+        seed=5,
+    ),
+    **_edits(
+        "record",
+        RECORD,
+        "inflow.record",
+        path="other.xlsx",
+        unit="taf",
+        column="adjusted",
+        sheet="Second",
+        where="site=B",
+    ),
+    **_edits(
+        "record",
+        RECORD,
+        "inflow.record",
+        date_order="ymd",
+        decimal="point",
+        starts="1945-01",
+        missing="-99",
+        duplicates="last",
+    ),
+    **_edits("record", RIVER, "inflow", first_month=11),
+    **_edits("record", DISTRIBUTION, "inflow", distribution="gamma"),
+    **_edits(
+        "moments", RIVER, "inflow.moments", **{key: [1.02 * one for one in _MOMENTS[key]] for key in _MOMENTS}
+    ),
+    **_edits("grouped", RIVER, "inflow.grouped", path="other.csv", years=30),
+    **_edits("record", LIMITS | {"storage_yield"}, "dam", max_capacity=210),
+    **_edits("record", DAM | {"storage_yield"}, targets=3),
+    **_edits("moments", DAM, "dam", initial_storage=700, dead_storage=130, flood_reserve=110, min_storage=20),
+    **_edits("moments", DAM, "dam", max_release=900, evaporation=20),
+    **_edits(
+        "moments", DAM, "dam.levels", storage=[0, 1100, 2600], elevation=[30, 47, 70], area=[0, 55, 110]
+    ),
+    **_edits("moments", PLANT, "plant", efficiency=0.8, tailwater=2, max_flow=200, max_power=60),
+    **_edits("record", PLANT, "plant.head", intercept=36, slope=0.14),
+    **_edits(
+        "moments",
+        LIMITS,
+        "reliability",
+        dead_storage=0.85,
+        flood=0.75,
+        target=0.75,
+        firm_energy=0.85,
+        carryover=0.9,
+    ),
+    **_edits("record", COSTS, "economics", fixed_cost=4, capacity_cost=0.05, firm_energy_value=0.03),
+    **_edits("moments", COSTS, "economics.cost_table", capacity=[0, 2400], cost=[380, 900]),
+    **_edits("record", DESIGN, "ccp", method="thesis"),
+    **_edits("moments", solving(*SERVING), "operation", capacity=1900, firm_energy=3500),
+    **_edits("moments", {"compare", "foresight"}, policies=["independent"]),
+    **_edits(
+        "grids", solving("independent"), "sdp.independent", **_FINER, outcome_method="uniform", spread=2
+    ),
+    **_edits(
+        "grids",
+        solving("restricted"),
+        "sdp.restricted",
+        **_FINER,
+        states=3,
+        outcome_method="independent_cumulative",
+    ),
+    **_edits("grids", solving("aggregated"), "sdp.aggregated", **_FINER, stages=3),
+    **_edits("grids", solving("markov"), "sdp.markov", **_FINER, states=3),
+    **_edits("grids", solving("adaptive"), "sdp.adaptive", **_FINER, states=3),
+    **_edits("grids", solving("adaptive"), "adaptive", capacity=1800, target_volume=0.9),
+    **{
+        f"sdp.penalties.{kind}.{key}": Edit("moments", value, solving(*PROGRAMMES))
+        for kind in ("target", "firm_energy", "flood", "carryover", "carryover_excess", "dead_storage")
+        for key, value in {"weight": 7, "exponent": 2}.items()
+    },
+    **_edits("moments", solving(*PROGRAMMES), "sdp", energy_reward=2),
+    **_edits("record", each("simulate", "validate") | {"check_design"}, "simulation", years=300),
+    **_edits("moments", each("simulate", "validate"), "simulation", shard_years=100),
+    **_edits("record", each("long_run") | {"foresight"}, "simulation", long_runs=11, long_run_years=11),
+    **_edits("record", each("stress") | {"resample_record", "design_interval"}, "uncertainty", resamples=3),
+    **_edits("record", each("stress"), "uncertainty", years=120),
+    **_edits("swept", SWEEP, "sweep", values={"reliability.flood": [0.7, 0.75]}, policies=["ccp"], years=150),
+}

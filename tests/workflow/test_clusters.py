@@ -1,0 +1,81 @@
+"""The shipped profiles, from an installed package, against a local build."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from workflow.environments import install, wheel_in
+from workflow.harness import call, results, run_command, write_study
+
+pytestmark = pytest.mark.slow
+_PLUGINS = {
+    "slurm": "snakemake-executor-plugin-slurm==2.8.0",
+    "cluster": "snakemake-executor-plugin-cluster-generic==1.0.9",
+}
+_HOSTILE_NAME = "name=$(touch ran) `touch ran` it's"
+# Notes each request, loses the first job, and spoils the study, which a node must not need.
+_QSUB = """#!/bin/sh
+for script; do :; done
+echo "$(grep -o '"rule": "[a-z_]*"' "$script") $*" >>submitted
+if mkdir lost 2>/dev/null; then echo 'not: [yaml' >study.yaml; exit 1; fi
+env -i PATH=/usr/bin:/bin sh "$script" >>nodes.log 2>&1 &
+echo $!
+"""
+
+
+def installed_with(extra, folder):
+    return (
+        install(folder / "venv", sys.executable, f"{wheel_in(folder)}[{extra}]", _PLUGINS[extra]) / "python"
+    )
+
+
+def test_slurm_gives_the_numbers_of_a_local_build(reference, tmp_path):
+    if os.geteuid() != 0 or not shutil.which("sbatch"):
+        assert not os.environ.get("CI"), "CI must run the real Slurm"
+        pytest.skip("needs root, and Debian's slurm-wlm and munge")
+    settings, expected = reference
+    folder, state = tmp_path / "mon étude", tmp_path / "slurm"
+    options = [
+        "--profile",
+        "slurm",
+        "--slurm-status-command",
+        "squeue",
+        "--seconds-between-status-checks",
+        "1",
+    ]
+    study = write_study(folder, settings | {"seed": 0})
+    overrides = ["--config", _HOSTILE_NAME, f"seed={settings['seed']}"]
+    command = run_command(study, *options, *overrides, python=installed_with("slurm", tmp_path))
+    call([Path(__file__).with_name("with_slurm.sh"), state, *command], folder)
+
+    assert results(folder / "out") == expected
+    jobs = (state / "jobs.txt").read_text().splitlines()
+    # One solver, four shards and the report: the rest are too small to submit.
+    assert [line.split("JobState=")[1].split()[0] for line in jobs] == ["COMPLETED"] * 6
+    assert not list(tmp_path.rglob("ran"))
+
+
+def test_another_scheduler_gives_them_too_and_a_retry_asks_for_more(reference, tmp_path):
+    settings, expected = reference
+    python, study = installed_with("cluster", tmp_path), write_study(tmp_path, settings)
+    (tmp_path / "qsub").write_text(_QSUB)
+    (tmp_path / "qsub").chmod(0o755)
+    scheduler = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+
+    def submit(*options, status=0):
+        command = run_command(
+            study, "--profile", "cluster", "--seconds-between-status-checks", "1", *options, python=python
+        )
+        return call(command, tmp_path, status, env=scheduler)
+
+    assert "a cluster cannot take quotes" in submit("--config", "output=$(touch ran)", status=2)
+    submit("--config", _HOSTILE_NAME)
+
+    assert results(tmp_path / "out") == expected
+    requests = (tmp_path / "submitted").read_text().splitlines()
+    rule = requests[0].split()[1]
+    megabytes = [int(line.split("mem=")[1].split("mb")[0]) for line in requests if rule in line]
+    assert max(megabytes) == pytest.approx(2 * megabytes[0], abs=1)
+    assert not list(tmp_path.rglob("ran"))
