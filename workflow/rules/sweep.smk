@@ -2,7 +2,6 @@ from reservoir._sweep.batches import batches_of
 
 BATCHES = batches_of(study) if study.sweep else []
 BATCH_FILES = {batch.name: path(f"sweep/{batch.name}.parquet") for batch in BATCHES}
-BATCH_STAMPS = []
 
 for batch in BATCHES:
     # Size each point of the batch, and solve and simulate its policies.
@@ -12,9 +11,8 @@ for batch in BATCHES:
         script="sweep_batch",
         given=batch.given,
         megabytes=batch.megabytes,
-        minutes=batch.minutes,
+        seconds=batch.seconds,
     )
-    BATCH_STAMPS.append(job.stamp)
 
     rule:
         name:
@@ -39,7 +37,11 @@ for batch in BATCHES:
 
 if BATCHES:
     job = build.job(
-        "sweep", [], given={"keys": list(study.sweep.values), "batches": list(BATCH_FILES)}, megabytes=1500
+        "sweep",
+        [],
+        given={"keys": list(study.sweep.values), "batches": list(BATCH_FILES)},
+        megabytes=500 + 4 * len(BATCHES),
+        seconds=1 + len(BATCHES) / 20,
     )
 
     rule sweep:
@@ -47,7 +49,6 @@ if BATCHES:
         input:
             first_batch=BATCH_FILES[BATCHES[0].name],
             batches=list(BATCH_FILES.values()),
-            stamps=BATCH_STAMPS,
         output:
             sweep=path("sweep.parquet"),
             csv=path("sweep.csv"),

@@ -4,7 +4,6 @@ A batch is a box of the grid, so it is itself a small sweep and its points are c
 its own values and the settings that they leave open, and so reruns only when one of those changes.
 """
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import ceil
@@ -16,6 +15,7 @@ from reservoir._study.schema import Study
 from reservoir._sweep.changes import Values, count_of, data_files, keys_set, leaves, within
 from reservoir._sweep.uses import idle_keys, keys_used, part_used
 from reservoir._sweep.values import grid_variants
+from reservoir._workflow.steps import content_hash
 
 # Rough seconds of work. They shape the batches, and change no number.
 _SIZING_SECONDS = {"exact": 0.02, "thesis": 1.0}
@@ -31,7 +31,7 @@ class Batch:
     name: str  # its first and last points
     given: dict[str, Any]
     megabytes: float
-    minutes: float
+    seconds: float
 
 
 def boxes(values: Values, most: int) -> Iterator[dict[str, list[Any]]]:
@@ -72,7 +72,7 @@ def batches_of(study: Study, most: int | None = None) -> list[Batch]:
         base, count = _open_settings(used, box), count_of(box)
         files = data_files(box) + data_files({key: [value] for key, value in base.items()})
         for file in set(files) - set(digests):
-            digests[file] = hashlib.sha256(Path(file).read_bytes()).hexdigest()
+            digests[file] = content_hash(Path(file))
         given = {
             "base": base,
             "values": list(box.items()),  # pairs, since the order of the keys numbers the points
@@ -88,8 +88,6 @@ def batches_of(study: Study, most: int | None = None) -> list[Batch]:
             for variant in grid_variants(study, box, policy)
         ]
         megabytes = 1000 + years / 400 + max(grids, default=0) / 1e6
-        batches.append(
-            Batch(f"{first:06d}-{first + count - 1:06d}", given, megabytes, 10 + count * seconds / 3)
-        )
+        batches.append(Batch(f"{first:06d}-{first + count - 1:06d}", given, megabytes, count * seconds))
         first += count
     return batches
