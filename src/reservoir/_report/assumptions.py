@@ -16,7 +16,7 @@ _TERMS = (
     ("Promise", "A requirement, with the share of years in which it must hold. Each month is judged apart."),
     ("Dead storage", "The storage under which no energy is made."),
     ("Flood reserve", "Space kept empty at the top of the lake."),
-    ("Carry-over", "Ending the year with at least the storage that it began with."),
+    ("Carry-over", "Ending the year at or above the starting storage."),
 )
 
 
@@ -68,6 +68,10 @@ def assumptions(results: Results) -> Section:
         "multipurpose water reservoir, PhD thesis, University of Tennessee, but for the adaptive design.",
     ]
     made_from = [
+        [
+            "Sizing method",
+            ", solved by ".join(filter(None, (results.design["method"], results.design["solver"]))),
+        ],
         ["Seed", str(provenance["seed"])],
         *(
             [f"SHA-256 of {PurePath(path).name}", digest]

@@ -27,7 +27,14 @@ def _table(results: Results) -> Table:
         outcome, tone = results.outcomes[policy], verdict_of(results, policy).tone
         figures = [shown(outcome[name]) for name, (_, shown) in columns.items()]
         seconds = float(results.files[f"seconds_{policy}"].read_text(encoding="utf-8"))
-        rows.append([policy_cell(policy), *figures, Cell(_KEEPS[tone], tone=tone), f"{seconds:,.2f}"])
+        rows.append(
+            [
+                policy_cell(policy),
+                *figures,
+                Cell(_KEEPS[tone], tone=tone),
+                f"{seconds:,.2f}" if seconds >= 0.01 else "<0.01",
+            ]
+        )
     headings = [
         "Policy",
         *(heading for heading, _ in columns.values()),
@@ -71,8 +78,8 @@ def comparison(results: Results) -> Section:
     ]
     if set(results.simulated) - set(DESIGNS):
         steered = (
-            "The operating rules are given their dam and do not aim at the stated reliabilities: Standard "
-            "follows demand, and the others are steered by penalties. "
+            "The operating rules are given their dam and do not aim at the stated reliabilities. They "
+            "follow demand or weigh penalties. "
         )
         blocks.insert(0, Text(steered + operating_sentence(results)))
     return Section(

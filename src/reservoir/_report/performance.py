@@ -140,6 +140,7 @@ def _depth_cells(results: Results, policy: str, criterion: str, short: list[Row]
 
 def _long_run(results: Results) -> list[Block]:
     simulation = results.study.simulation
+    carried = " Carry-over is still judged against the starting storage." * ("carryover" in results.criteria)
     monthly = [name for name in results.criteria if name != "carryover"]
 
     def rise(criterion: str) -> float:
@@ -158,7 +159,9 @@ def _long_run(results: Results) -> list[Block]:
             f"{simulation.long_runs:,} synthetic runs of {simulation.long_run_years} years, so that "
             "every year starts where the last one ended."
         ),
-        promises_table(results, "Promises kept in continuous use", "long_run", "The worst month of each."),
+        promises_table(
+            results, "Promises kept in continuous use", "long_run", "The worst month of each." + carried
+        ),
         _monthly(results, "Promises kept by month, in continuous use", rows, "", "Promise"),
         supply_table(results, "Supply in continuous use", results.rows("performance", source="long_run")),
     ]

@@ -125,7 +125,9 @@ def replay(results: Results) -> list[Block]:
     first, last, brought = months[spell[0]], months[spell[-1]], sum(months[at]["inflow"] for at in spell)
     window = around(spell, months)
     key, shaded = marks.policy_key(results.simulated), {"Worst drought": Swatch(PALE, "area")}
-    gaps = f"The record has {counted(restarts, 'gap')}, and each restarts the lake at the starting storage. "
+    gaps = (
+        f"The record has {counted(restarts, 'gap')}. After a gap the lake restarts at the starting storage. "
+    )
     titles = {"storage_end": "Storage", "release": "Release"} | (
         {"energy": "Energy"} if results.study.plant else {}
     )

@@ -9,7 +9,7 @@ from reservoir._report.limits import limit_tables
 from reservoir._report.page import Block, Chart, Section, Swatch, Table, Text
 from reservoir._report.results import DESIGNS, Results
 from reservoir._report.theme import GREY, INK, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
-from reservoir._report.wording import PROMISES, asked, figure
+from reservoir._report.wording import PROMISES, asked, figure, percent
 
 _CAPACITY, _ENERGY, _BENEFIT = "Capacity (MCM)", "Firm energy (MWh a month)", "Net benefit"
 _SCHEDULE = POLICY_COLOURS["ccp"]
@@ -57,7 +57,8 @@ def _surface(results: Results) -> list[Chart]:
         cells.transform_filter("datum.Feasible == 'yes'").encode(color=shade),
         chosen.encode(x=alt.datum(design["capacity"]), y=alt.datum(100 * design["dead_storage_reliability"])),
     )
-    key = {"The design": Swatch(_SCHEDULE, "dot"), "No schedule is feasible": Swatch(PALE, "area")}
+    where = f"The design: {figure(design['capacity'])} MCM, {percent(design['dead_storage_reliability'])}"
+    key = {where: Swatch(_SCHEDULE, "dot"), "No schedule is feasible": Swatch(PALE, "area")}
     note = "Darker is better. The design is not tied to this grid, so it can lie at the edge of a cell."
     return [Chart("Net benefit of a fixed schedule, by size and reliability", drawing, rows, note, key)]
 
