@@ -42,6 +42,13 @@ def _profile(name: str) -> str:
     return str(workflow_root() / "workflow" / "profiles" / name)
 
 
+def _cache_place() -> dict[str, str]:
+    """Snakemake fails without a cache that it can write to, and a service or a container may have no home."""
+    usual = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")).absolute()  # noqa: PTH111
+    nearest = next(folder for folder in (usual, *usual.parents) if os.access(folder, os.F_OK))
+    return {} if os.access(nearest, os.W_OK) else {"XDG_CACHE_HOME": str(Path(".snakemake/cache").absolute())}
+
+
 def run(arguments: argparse.Namespace) -> int:
     from reservoir._workflow.overrides import parsed_overrides
 
@@ -60,4 +67,5 @@ def run(arguments: argparse.Namespace) -> int:
         f"--snakefile={workflow_root() / 'Snakefile'}",
         *options,
     ]
-    os.execve(sys.executable, command, os.environ | {STUDY_VARIABLE: encoded(json.dumps(study))})
+    variables = {STUDY_VARIABLE: encoded(json.dumps(study)), **_cache_place()}
+    os.execve(sys.executable, command, os.environ | variables)
