@@ -49,7 +49,7 @@ def _design_sentence(results: Results, policy: str) -> str:
 def operating_sentence(results: Results) -> str:
     """How the rules fare on the dam that they were given."""
     rules = [name for name in results.simulated if name not in DESIGNS]
-    if not rules:
+    if not rules or not any(map(results.required, results.criteria)):
         return ""
     served = results.outcomes[rules[0]]
     contract = f" with a contract of {figure(served['firm_energy'])} MWh a month" * bool(
