@@ -7,6 +7,8 @@ import pytest
 import yaml
 from studies import settings_of
 
+pytestmark = pytest.mark.slow
+
 
 def run(folder, *options):
     command = [sys.executable, "-m", "reservoir", "run", "study.yaml", *options]
@@ -37,7 +39,6 @@ def test_the_headline_ends_a_run_even_with_nothing_to_do_but_not_a_dry_one(built
     assert "Report:" not in run(folder, "--dry-run")
 
 
-@pytest.mark.slow
 def test_snakemakes_own_report_has_the_captions_and_category(built):
     folder, _ = built
     assert "Report:" not in run(folder, "--report", "made.html")
@@ -61,7 +62,6 @@ announce_at_exit(workflow, "report", "summary.txt", "report.html")
 """
 
 
-@pytest.mark.slow
 def test_no_headline_after_a_failure_or_another_target_or_from_within_a_job(tmp_path):
     (tmp_path / "Snakefile").write_text(SNAKEFILE)
 
