@@ -119,7 +119,7 @@ def plan(study):
     """The digests of each rule's jobs. A job reruns exactly when its digest changes."""
     with parsed(study) as workflow:
         steps = steps_of(workflow.get_rule(name) for name in _built_by_default(workflow))
-        digests = digests_of(steps, Path(workflow.globals["build"].path("")))
+        digests = digests_of(steps)
     by_rule = {}
     for step in steps:
         by_rule.setdefault(step.rule, set()).add(digests[step.stamp])
@@ -138,7 +138,7 @@ def results_from_scratch(study, output):
         planned = workflow.globals["build"]
         steps = steps_of(workflow.get_rule(name) for name in _built_by_default(workflow))
         by_stamp = {step.stamp: step for step in steps}
-        for step in map(by_stamp.get, digests_of(steps, output)):
+        for step in map(by_stamp.get, digests_of(steps)):
             rule = workflow.get_rule(step.rule)
             wildcards = rule.get_wildcards(step.stamp)
             task = json.loads(planned.jobs[rule.name].settings)

@@ -99,23 +99,23 @@ def _chain(folder, first_stamp):
 
 
 def _finish(folder, steps, *names):
-    digests = digests_of(steps, folder)
+    digests = digests_of(steps)
     for step in steps:
         if step.rule in names:
             (folder / step.rule).write_text("result")
             (folder / step.stamp).write_text(stamp_text(digests[step.stamp], [folder / step.rule]))
 
 
-def _due(folder, steps):
-    return [step.rule for step in outdated(steps, digests_of(steps, folder))]
+def _due(steps):
+    return [step.rule for step in outdated(steps, digests_of(steps))]
 
 
 def test_a_build_that_stops_between_two_jobs_leaves_the_second_due(tmp_path):
     _finish(tmp_path, _chain(tmp_path, "a"), "first", "middle", "last")
-    assert _due(tmp_path, _chain(tmp_path, "a")) == []
+    assert _due(_chain(tmp_path, "a")) == []
     edited = _chain(tmp_path, "edited")
     _finish(tmp_path, edited, "first")
-    assert _due(tmp_path, edited) == ["middle", "last"]
+    assert _due(edited) == ["middle", "last"]
 
 
 @pytest.mark.parametrize(("file", "text"), [("middle", "res"), ("middle", "RESULT"), ("b", "")])
@@ -123,7 +123,7 @@ def test_a_damaged_result_or_stamp_is_due_with_all_that_follows(file, text, tmp_
     steps = _chain(tmp_path, "a")
     _finish(tmp_path, steps, "first", "middle", "last")
     (tmp_path / file).write_text(text)
-    assert _due(tmp_path, steps) == ["middle", "last"]
+    assert _due(steps) == ["middle", "last"]
 
 
 def test_a_job_of_an_earlier_plan_is_refused(tmp_path):

@@ -69,7 +69,11 @@ def test_provenance_names_the_study_data_seed_and_versions(tmp_path):
     study = write_study(tmp_path, tiny(example="flat_brook.yaml"))
     overrides = ["seed=1e1", "name=007", "plant=null", "dam={max_release: 50}", "simulation.years=300"]
     study.write_text(study.read_text(), encoding="utf-16")
+    thesis = tmp_path / "results/thesis/report.html"
+    thesis.parent.mkdir(parents=True)
+    thesis.write_text("not this build's to clear")
     build(study, "provenance", "--config", *overrides)
+    assert thesis.exists()
 
     stored = json.loads((tmp_path / "out" / "provenance.json").read_text())
     record = CONFIG / "flat_brook.csv"

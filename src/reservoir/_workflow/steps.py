@@ -64,11 +64,12 @@ def _in_order(steps: list[Step]) -> Iterator[tuple[Step, dict[str, Step]]]:
     return ((by_stamp[stamp], makers[stamp]) for stamp in TopologicalSorter(before).static_order())
 
 
-def digests_of(steps: list[Step], output: Path) -> dict[str, str]:
+def digests_of(steps: list[Step]) -> dict[str, str]:
     """By stamp. None depends on where the output folder is, so it can be moved."""
     digests: dict[str, str] = {}
     for step, makers in _in_order(steps):
-        names = [os.path.relpath(file, output) for file in (step.stamp, *step.results, *makers)]
+        home = Path(step.stamp).parent
+        names = [os.path.relpath(file, home) for file in (step.stamp, *step.results, *makers)]
         contents = [
             digests[makers[file].stamp] if file in makers else content_hash(Path(file))
             for file in step.inputs

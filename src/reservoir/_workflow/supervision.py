@@ -33,13 +33,19 @@ class _Run:
     def __init__(self, workflow: Any, build: Build) -> None:
         self.build, self.output = build, Path(build.path(""))
         self.steps = steps_of(workflow.rules)
-        self.digests = digests_of(self.steps, self.output)
+        self.digests = digests_of(self.steps)
         self.wanted = set(workflow.get_rule("all").input)
         self.to_do: list[Step] = []
         self.begun = False
 
-    def begin(self) -> None:
+    def begin(self, asked: set[str]) -> None:
         """The plan goes last: it is what lets jobs run, and until then it lists the earlier files."""
+        # Rules with a folder of their own, as the thesis has, are left alone unless they are asked for.
+        apart = {
+            step.rule for step in self.steps if self.output / STATE_FOLDER not in Path(step.stamp).parents
+        }
+        if not apart & asked:
+            self.to_do = [step for step in self.to_do if step.rule not in apart]
         file = plan_file(self.output)
         before = read_plan(file)
         refuse_newer(self.output, before.get("format_version", 0))
@@ -118,7 +124,7 @@ def supervise(workflow: Any, build: Build) -> None:
         workflow.dag.forcefiles.update(step.stamp for step in run.to_do)
         build_dag()
         if workflow.executor_plugin and not workflow.dryrun:
-            run.begin()
+            run.begin({job.rule.name for job in workflow.dag.jobs})
             workflow.iocache.deactivate()  # it remembers the files that have just been moved
 
     def execute_supervised(executor_plugin: Any, **settings: Any) -> Any:
