@@ -64,6 +64,17 @@ def test_every_import_that_can_run_is_followed(source, followed, tmp_path):
     assert ("_site.py" in names) == followed
 
 
+def test_a_damaged_cache_changes_no_digest(package, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    parsed = digests()
+    assert digests() == parsed
+    kept = list(tmp_path.glob("cache/reservoir/syntax/*"))
+    assert kept
+    for file in kept:
+        file.write_text(file.read_text()[:-1])
+    assert digests() == parsed
+
+
 def test_a_new_release_of_a_library_changes_the_digests_of_its_users(package, monkeypatch):
     before = digests()
     installed = code_digest.installed_version

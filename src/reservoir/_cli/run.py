@@ -13,7 +13,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from reservoir._errors import InputError
-from reservoir._workflow.location import STUDY_VARIABLE, encoded, workflow_root
+from reservoir._workflow.location import STUDY_VARIABLE, cache_home, encoded, workflow_root
 
 _PLUGINS = {"slurm": "slurm", "cluster": "cluster-generic"}
 
@@ -44,7 +44,7 @@ def _profile(name: str) -> str:
 
 def _cache_place() -> dict[str, str]:
     """Snakemake fails without a cache that it can write to, and a service or a container may have no home."""
-    usual = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")).absolute()  # noqa: PTH111
+    usual = cache_home()
     nearest = next(folder for folder in (usual, *usual.parents) if os.access(folder, os.F_OK))
     return {} if os.access(nearest, os.W_OK) else {"XDG_CACHE_HOME": str(Path(".snakemake/cache").absolute())}
 

@@ -6,11 +6,16 @@ and layout are free to change. Data files count with the module that sits beside
 
 import ast
 import hashlib
+import json
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
+
+from reservoir._workflow.location import cache_home
 
 _PACKAGE = Path(__file__).parents[1]
 # A new release of these can change a number or a page.
@@ -19,12 +24,19 @@ LIBRARIES = {
     for name in ("altair", "duckdb", "jinja2", "numba", "numpy", "openpyxl", "pandas", "pyarrow", "scipy")
 } | {"vl_convert": "vl-convert-python"}
 _FINDING_DATA = ("'__file__'", "'importlib.resources'", "'resources'", "'PackageLoader'")
+_READER = sys.version.encode() + Path(__file__).read_bytes()
 installed_version = cache(version)
 
 
 class Code(NamedTuple):
     digest: str
     files: frozenset[Path]
+
+
+class _Syntax(NamedTuple):
+    digest: str
+    imported: list[str]  # modules, with the packages above them
+    finds_data: bool
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
@@ -43,9 +55,9 @@ def _statements(node: ast.AST) -> Iterator[ast.AST]:
             yield from _statements(statement)
 
 
-def _data_files(module: Path, tree_text: str) -> list[Path]:
+def _data_files(module: Path) -> list[Path]:
     """Files beside a module that looks for them, and in folders there that are not packages."""
-    if not any(mark in tree_text for mark in _FINDING_DATA) or _PACKAGE not in module.parent.parents:
+    if _PACKAGE not in module.parent.parents:
         return []
     files = [*module.parent.iterdir()]
     for folder in module.parent.iterdir():
@@ -58,10 +70,8 @@ def _data_files(module: Path, tree_text: str) -> list[Path]:
     )
 
 
-@cache
-def _scan(file: Path) -> tuple[Code, frozenset[str]]:
-    """A file's own code, and the modules that it imports, with the packages above them."""
-    tree = ast.parse(file.read_bytes(), file)
+def _parsed(source: bytes, file: Path) -> _Syntax:
+    tree = ast.parse(source, file)
     named: set[str] = set()
     for statement in _statements(tree):
         if isinstance(statement, ast.Import):
@@ -70,10 +80,37 @@ def _scan(file: Path) -> tuple[Code, frozenset[str]]:
             named |= {f"{statement.module}.{alias.name}" for alias in statement.names}
     imported = {name.rsplit(".", cut)[0] for name in named for cut in range(name.count(".") + 1)}
     text = ast.dump(tree, annotate_fields=False)
-    digest, data_files = hashlib.sha256(text.encode()), _data_files(file, text)
+    return _Syntax(
+        hashlib.sha256(text.encode()).hexdigest(),
+        sorted(name for name in imported if name in LIBRARIES or name.partition(".")[0] == "reservoir"),
+        any(mark in text for mark in _FINDING_DATA),
+    )
+
+
+def _syntax(file: Path) -> _Syntax:
+    """Parsing every module would take half of a run with nothing to do, so each is kept under its hash."""
+    source = file.read_bytes()
+    kept = cache_home() / "reservoir" / "syntax" / hashlib.sha256(_READER + source).hexdigest()
+    with suppress(OSError, ValueError):
+        return _Syntax(*json.loads(kept.read_bytes()))
+    syntax = _parsed(source, file)
+    with suppress(OSError):
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_text(json.dumps(syntax))
+    return syntax
+
+
+@cache
+def _scan(file: Path) -> tuple[Code, list[str]]:
+    """A file's own code and data, and what it imports."""
+    syntax = _syntax(file)
+    digest, data_files = (
+        hashlib.sha256(syntax.digest.encode()),
+        _data_files(file) if syntax.finds_data else [],
+    )
     for data in data_files:
         digest.update(data.name.encode() + data.read_bytes())
-    return Code(digest.hexdigest(), frozenset([file, *data_files])), frozenset(imported)
+    return Code(digest.hexdigest(), frozenset([file, *data_files])), syntax.imported
 
 
 @cache
