@@ -41,3 +41,11 @@ def test_the_public_names():
     names = ["Design", "InputError", "Policy", "Study", "load_study", "simulate", "size", "solve_policy"]
     assert dir(reservoir) == names
     assert [getattr(reservoir, name).__name__ for name in names] == names
+
+
+def test_a_study_that_needs_no_storage_can_still_be_simulated():
+    changes = {"plant": None, "operation": None, "reliability": {}, "simulation.years": 100}
+    study = sai_buri(changes | {"dam": {"max_capacity": 50, "initial_storage": 0}})
+    traces = reservoir.simulate(study, reservoir.solve_policy(study, "markov")).to_pandas()
+    assert reservoir.size(study).capacity == pytest.approx(0, abs=1e-6)
+    assert (traces.release + traces.spill).tolist() == pytest.approx(traces.inflow.tolist(), abs=1e-6)

@@ -85,7 +85,7 @@ def read_curve(segments: Floats, storage: float) -> float:
 
 @inlined
 def surface_loss(limits: Limits, area: Floats, start: float) -> float:
-    return limits.evaporation * max(read_curve(area, start), 0.0)
+    return limits.evaporation * max(read_curve(area, start), 0.0) if limits.evaporation else 0.0
 
 
 @inlined

@@ -42,6 +42,7 @@ def test_on_sai_buri_it_beats_the_schedule_and_keeps_every_promise_on_fresh_year
     assert valuation_of(models.study).net_benefit(rule.capacity, rule.firm_energy) >= 1380
     assert volume >= 1 - 7.74 / sum(models.study.targets)
     # A failing month is not abandoned.
+    assert (traces.planned_release >= 0.49 * np.array(models.study.targets)).all()
     for share in (traces.energy / rule.firm_energy, traces.release / models.study.targets):
         assert share[share < 0.999].mean() > 0.6
 

@@ -90,7 +90,13 @@ def advise(
     training = training_of(generator, seed)
     lattice = markov_lattice(training.years.previous, training.years.inflow, grid.states, grid.outcomes)
     candidates = candidate_releases(
-        site, rule.capacity, rule.firm_energy, grid.storages, grid.releases, training.quantiles
+        site,
+        rule.capacity,
+        rule.firm_energy,
+        grid.storages,
+        grid.releases,
+        training.quantiles,
+        pricing.least_share,
     )
     programme = programme_of(site, rule.capacity, Costs(pricing.charges, pricing.energy_reward), candidates)
     year = solve_months(programme, lattice.months, pricing.continuation)

@@ -101,12 +101,26 @@ def design_adaptively(
     lever, lever_range = _lever(study, site, training.mean_inflow, least, most)
     reliability = {kind: getattr(study.reliability, kind) for kind in PROMISES}
     requirements = requirements_of(site, reliability, share or 0.0)
-    setting = Setting(site, training, lattice, grid.storages, grid.releases, requirements, lever, lever_range)
+    least_share = max(share or 0.0, reliability["target"]) / 2
+    setting = Setting(
+        site,
+        training,
+        lattice,
+        grid.storages,
+        grid.releases,
+        requirements,
+        lever,
+        lever_range,
+        most,
+        least_share,
+    )
 
     design, frontier = search(setting, valuation, sample(few), sample(many), least, most)
     if design.keeps_all and least < most and design.trial.capacity == most:
         notes.append("The design is the largest dam that the site allows.")
-    pricing = Pricing(*design.costs, design.solution.continuation, _money_a_cost(setting, valuation, design))
+    pricing = Pricing(
+        *design.costs, design.solution.continuation, least_share, _money_a_cost(setting, valuation, design)
+    )
     reason = "" if design.keeps_all else _what_misses(setting, design)
     values = np.concatenate(design.solution.values)
     return SolvedPolicy("adaptive", design.rule, reason, tuple(notes), values, pricing, share), frontier

@@ -18,6 +18,7 @@ from reservoir._calendar import MONTHS
 from reservoir._sdp.candidates import candidate_releases
 from reservoir._sdp.costs import (
     FIRM_ENERGY,
+    FLOOD,
     LINEAR,
     PRICE,
     QUADRATIC,
@@ -43,6 +44,7 @@ _ENERGY_REWARD = 2e-3
 # Errors, as logs, are held within these. One that is off the scale says nothing more about how far to move.
 _ROOMIEST, _STEERING = -3.0, (-1.0, 2.0)
 _SETTLING_ROUNDS, _RECENT_ROUNDS = 24, 8
+_HEAVY = 0.15
 _SETTLED_STRAIN = 0.05
 
 
@@ -58,6 +60,8 @@ class Setting:
     requirements: Requirements
     lever: Lever
     lever_range: tuple[float, float]
+    largest: float  # capacity
+    least_share: float  # of a month's target, which no plan goes below
 
 
 @dataclass(frozen=True)
@@ -93,12 +97,18 @@ def priced_programme(setting: Setting, trial: Trial) -> Programme:
     charges = free_charges(site, capacity, firm_energy)
     charges[:, : len(PROMISES), PRICE] = monthly
     charges[:, : len(PROMISES), QUADRATIC] = _DEPTH * monthly
-    # Target priority: a deep cut in water never costs less than as deep a cut in energy.
+    # Target priority: a deep cut in water costs at least as much as one in energy.
     charges[:, TARGET, QUADRATIC] = _DEPTH * max(monthly[:, [TARGET, FIRM_ENERGY]].max(), 1.0)
     charges[:, TARGET, LINEAR] = prices[VOLUME] * site.targets / (site.targets.sum() or 1)
     reward = reward_per_energy(site, capacity, setting.training.mean_inflow, _ENERGY_REWARD)
     candidates = candidate_releases(
-        site, capacity, firm_energy, setting.storages, setting.releases, setting.training.quantiles
+        site,
+        capacity,
+        firm_energy,
+        setting.storages,
+        setting.releases,
+        setting.training.quantiles,
+        setting.least_share,
     )
     return programme_of(site, capacity, Costs(charges, reward), candidates)
 
@@ -127,18 +137,28 @@ class Steps:
         return self._size * error
 
 
-def _weighted(weights: Floats, errors: Floats) -> float:
-    """Promises with room to spare at the least weight have no price to give up, so they do not count."""
-    counted = weights * ((weights > _LEAST_WEIGHT) | (errors > 0))
+def _weighted(weights: Floats, errors: Floats, floors: Floats | float = 0.0) -> float:
+    """Promises with room to spare at their least weight have no price to give up, so they do not count."""
+    counted = weights * ((weights > np.maximum(floors, _LEAST_WEIGHT)) | (errors > 0))
     return float(counted @ errors.clip(*_STEERING) / (counted.sum() or 1))
 
 
-def _adjusted(setting: Setting, last: Round, errors: Floats, price_steps: Steps, lever_steps: Steps) -> Trial:
-    overall = _weighted(last.trial.weights, errors)
+def _adjusted(
+    setting: Setting,
+    last: Round,
+    errors: Floats,
+    price_steps: Steps,
+    lever_steps: Steps,
+    floors: Floats | float = 0.0,
+) -> Trial:
+    overall = _weighted(last.trial.weights, errors, floors)
     change = price_steps.along(errors.clip(*_STEERING) - overall).clip(-0.7, 0.7)
     easing = float(lever_steps.along(overall).clip(-0.3, 0.3))
     weights = last.trial.weights * np.exp(change)
-    weights = np.maximum(weights / (weights.sum() or 1), _LEAST_WEIGHT) * setting.requirements.asked
+    weights = (
+        np.maximum(weights / (weights.sum() or 1), np.maximum(floors, _LEAST_WEIGHT))
+        * setting.requirements.asked
+    )
     value = last.solution.values[0]
     trial = replace(last.trial, weights=weights, continuation=value - value.min())
     if setting.lever == "firm_energy":
@@ -179,29 +199,35 @@ def balance(setting: Setting, trial: Trial, sample: Sample, rounds: int, threads
 
 def shortcoming(played: Round) -> tuple[float, float, float]:
     """Least for a round that keeps every promise, and among those for the boldest."""
-    return max(played.errors.max(), 0), played.trial.capacity, -played.trial.firm_energy
+    return max(played.errors.max(), 0), -played.trial.firm_energy, played.trial.capacity
 
 
 def secure(setting: Setting, trial: Trial, sample: Sample, rounds: int) -> Round:
-    """Balance on, aiming lower at whatever still fails, until every promise is kept.
+    """Balance on, giving ground to whatever still fails, until every promise is kept.
 
     Every year starts from the same storage, so the early months fail for a whole class of inflow at once,
-    and their rates jump back and forth across any aim. Lowering the aim moves both ends of the jump to the
-    safe side. Returns the round that came nearest if none keeps every promise.
+    and their rates jump back and forth across any aim. So a light price never returns to a level at which
+    its promise failed, and each failure lowers the aim a little. Returns the round that came nearest if
+    none keeps every promise.
     """
     # A heavy price moves all the others' rates, so it takes the shortest steps.
     price_steps = Steps(0.2, 0.05, 0.1 / trial.weights.clip(0.03, 0.4))
     lever_steps = Steps(0.05, 0.05, 0.15)
     nearest = played = play(setting, trial, sample, None)
-    caution = np.zeros_like(played.errors)
+    caution, floors, streaks = np.zeros((3, len(played.errors)))
     for done in range(rounds):
         if nearest.keeps_all and done >= _SETTLING_ROUNDS:
             break
-        # Caution costs in proportion to a promise's weight, so the cheap ones get the most.
-        share = 0.01 / played.trial.weights.clip(_LEAST_WEIGHT, 0.3) * (1 + done / _SETTLING_ROUNDS)
-        extra = share.clip(max=1) * (0.03 + 0.5 * played.errors).clip(max=0.2) * (played.errors > 0)
-        caution = (caution + extra * (done >= 3)).clip(max=-_ROOMIEST / 2)
-        trial = _adjusted(setting, played, played.errors + caution, price_steps, lever_steps)
+        weights, urgency = played.trial.weights, 1 + done / _SETTLING_ROUNDS
+        failing = (played.errors > 0) & (done >= _SETTLING_ROUNDS // 4)
+        caution += failing * urgency * (0.001 + 0.02 * played.errors.clip(0, 0.3))
+        streaks = (streaks + 1) * failing
+        raised = weights * (1 + 0.01 * urgency * streaks.clip(max=10))
+        floors = np.where(failing & (weights < _HEAVY), raised, floors)
+        trial = _adjusted(setting, played, played.errors + caution, price_steps, lever_steps, floors)
+        # Less firm energy does nothing for the flood reserve, but a little more capacity does.
+        if growth := 0.002 * (streaks[FLOOD * MONTHS : (FLOOD + 1) * MONTHS].max() - 2).clip(0, 5):
+            trial = replace(trial, capacity=min(float(trial.capacity * (1 + growth)), setting.largest))
         played = play(setting, trial, sample, None)
         nearest = min(nearest, played, key=shortcoming)
     return nearest

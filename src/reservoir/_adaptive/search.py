@@ -25,6 +25,8 @@ _FIRST_CAPACITIES = 6
 _CAPACITY_RESOLUTION = 1.04
 _COLD_ROUNDS, _WARM_ROUNDS, _SECURING_ROUNDS = 40, 24, 90
 _WITHIN_REACH = 0.03
+# Confirming costs a few per cent of the firm energy. To lose more shows a dam on the edge of what works.
+_USUAL_YIELD = 0.85
 
 _log = logging.getLogger(__name__)
 
@@ -85,11 +87,18 @@ def search(
     frontier = [_point(valuation, found) for found in tried]
     # Should the best not be confirmed, only larger dams have a better chance, and the largest the last.
     best, largest = tried[0], max(tried, key=lambda found: found.trial.capacity)
-    larger = [found for found in tried if best.trial.capacity < found.trial.capacity < largest.trial.capacity]
+    larger = [
+        found for found in tried if 1.1 * best.trial.capacity < found.trial.capacity < largest.trial.capacity
+    ]
     confirmed = []
     for found in [best, *larger[:1], largest] if best is not largest else [best]:
         _log.info("adaptive design: confirming %s MCM on more years", f"{found.trial.capacity:,.1f}")
         confirmed.append(secure(setting, found.trial, many, _SECURING_ROUNDS))
-        if confirmed[-1].keeps_all:
+        if confirmed[-1].keeps_all and confirmed[-1].trial.firm_energy >= _USUAL_YIELD * found.firm_energy:
             break
-    return min(confirmed, key=shortcoming), sorted(frontier, key=lambda point: point.capacity)
+
+    def merit(played: Round) -> tuple[float, float]:
+        trial = played.trial
+        return -shortcoming(played)[0], float(valuation.net_benefit(trial.capacity, trial.firm_energy))
+
+    return max(confirmed, key=merit), sorted(frontier, key=lambda point: point.capacity)

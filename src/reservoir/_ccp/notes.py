@@ -73,11 +73,12 @@ def energy_notes(
         binding = problem.energy(alpha, releases) <= firm_energy * (1 + TOLERANCE)
         if (full := binding & (releases >= site.max_turbine_volume * (1 - TOLERANCE))).any():
             yield f"plant.max_flow limits the firm energy in {_months(problem, full)}."
-        if alpha < asked.firm_energy - TOLERANCE:
+        # A month loses energy if it either starts or ends under the dead storage.
+        if alpha < (enough := min((1 + asked.firm_energy) / 2, 0.9999)) - TOLERANCE:
             yield (
                 f"The firm energy may be overstated: the lake stays above the dead storage with a chance of "
                 f"only {alpha:.3f}, and makes no energy below it. Raise reliability.dead_storage to "
-                f"{asked.firm_energy:g} to match reliability.firm_energy."
+                f"{enough:g} to keep reliability.firm_energy."
             )
         storage = (problem.dry_year[:-1] + problem.dry_year[1:]) / 2 - releases.cumsum() + releases / 2
         storage = storage.clip(site.dead_storage)

@@ -60,7 +60,8 @@ class Requirements:
 
     @property
     def smallest_dam(self) -> float:
-        return max(self.site.initial_storage, self.lowest_storage)
+        """Never quite nothing, so that every design can be simulated."""
+        return max(self.site.initial_storage, self.lowest_storage, 1e-9 * self.max_capacity)
 
     @property
     def rounding(self) -> float:

@@ -1,7 +1,7 @@
 """Advise on this month's release, with the outlook for the next twelve months.
 
-It follows the adaptive design, which is built first if it is missing or out of date. A study that does not
-list `adaptive` follows `markov`.
+It follows the adaptive design, as stored if that is up to date. A study that does not list `adaptive` follows
+`markov`.
 """
 
 from __future__ import annotations
@@ -20,8 +20,6 @@ from reservoir._errors import InputError
 if TYPE_CHECKING:
     from reservoir._models import Models
     from reservoir._simulation.solved import SolvedPolicy
-
-_PATIENCE = 4  # seconds, after which the wait is explained
 
 
 def _month(text: str) -> int:
@@ -54,30 +52,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _adaptive_policy(file: Path, models: Models) -> SolvedPolicy:
-    """The workflow alone knows whether a stored rule is fresh, so it is asked every time."""
-    if "adaptive" not in models.study.policies:
-        raise InputError("policies: does not list adaptive; add it, or use --policy markov")
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "reservoir",
-        "run",
-        str(file.absolute()),
-        "--until",
-        "solve_adaptive",
-    ]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as build:
+    """The workflow alone knows whether a stored rule is fresh, so a dry run asks it. Nothing is written."""
+    command = [sys.executable, "-P", "-m", "reservoir", "run", str(file.absolute())]
+    command += ["--cores", "1", "--dry-run", "--until", "solve_adaptive"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as dry_run:
         from reservoir._stored.policy import stored_policy
 
-        try:
-            log, _ = build.communicate(timeout=_PATIENCE)
-        except subprocess.TimeoutExpired:
-            print("Bringing the adaptive design up to date first.", file=sys.stderr)
-            log, _ = build.communicate()
-    if build.returncode:
-        raise InputError(f"the adaptive design could not be brought up to date:\n{log.strip()}")
-    return stored_policy(Path(models.study.output or "", "policies", "adaptive.parquet"))
+        log, _ = dry_run.communicate()
+    if "adaptive" in models.study.policies and dry_run.returncode == 0 and b"\nNothing to be done" in log:
+        return stored_policy(Path(models.study.output or "", "policies", "adaptive.parquet"))
+    print(
+        f"{models.study.output} holds no up-to-date adaptive design, so one is being searched for. "
+        "`reservoir run` would store it for next time.",
+        file=sys.stderr,
+    )
+    return models.policy("adaptive")
 
 
 def _answer(arguments: argparse.Namespace) -> dict[str, Any]:

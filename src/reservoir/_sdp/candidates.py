@@ -45,12 +45,19 @@ def firm_releases(site: Site, capacity: float, firm_energy: float, storages: int
 
 
 def candidate_releases(
-    site: Site, capacity: float, firm_energy: float, storages: int, releases: int, quantiles: Floats
+    site: Site,
+    capacity: float,
+    firm_energy: float,
+    storages: int,
+    releases: int,
+    quantiles: Floats,
+    least_share: float = 0.0,
 ) -> Floats:
     """(steps, storages, candidates), rising. `quantiles` are of inflow: FIRM_QUANTILES, then WET_QUANTILE.
 
     Two thirds of the grid covers everyday releases evenly. The rest grows geometrically to all that a wet
-    month could give, so one setting suits a pond and a lake that holds many years.
+    month could give, so one setting suits a pond and a lake that holds many years. None is below
+    `least_share` of the target.
     """
     *dry, wet = quantiles
     firm = [firm_releases(site, capacity, firm_energy, storages, inflow) for inflow in dry]
@@ -66,4 +73,5 @@ def candidate_releases(
         everyday[..., np.newaxis] * growth[..., np.newaxis] ** np.linspace(0, 1, releases - fine + 1)[1:],
         np.stack([targets, *firm], axis=-1),
     ]
-    return np.sort(np.minimum(np.concatenate(grid, axis=-1), site.max_release[:, np.newaxis, np.newaxis]))
+    plans = np.maximum(np.concatenate(grid, axis=-1), least_share * targets[..., np.newaxis])
+    return np.sort(np.minimum(plans, site.max_release[:, np.newaxis, np.newaxis]))

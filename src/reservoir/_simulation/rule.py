@@ -114,6 +114,11 @@ class Rule:
     selector: Selector
     releases: Floats  # (rows, storages), read by straight lines between even storages from 0 to capacity
 
+    def __post_init__(self) -> None:
+        # Compiled code finds its node by dividing by this, and checks no index.
+        if not 0 < self.capacity < np.inf:
+            raise ValueError(f"a rule needs a finite capacity above 0, not {self.capacity}")
+
     @property
     def storages(self) -> Floats:
         return np.linspace(0, self.capacity, self.releases.shape[1])

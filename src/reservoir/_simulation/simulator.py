@@ -59,23 +59,27 @@ def run_paths(
     nodes_a_volume = (releases.shape[1] - 1) / reservoir.limits[0, 0]
     head, area = reservoir.head, reservoir.area
     starts, plans, taken, evaporated, released, spilled, ends, energies, potentials = traces
+    # Unsigned indices spare the test for counting from the end.
     for block in range(0, paths, _ABREAST):
-        for month in range(months):
-            step = (first_step + month) % MONTHS
+        for signed_month in range(months):
+            step = (first_step + signed_month) % MONTHS
+            month, before = np.uint64(signed_month), np.uint64(max(signed_month - 1, 0))
             limits = limits_at(reservoir.limits, step)
-            decided = max(month - step % months_a_decision, 0)
-            for path in range(block, min(block + _ABREAST, paths)):
-                start = starts[path, month] = ends[path, month - 1] if month else storage
+            decided = np.uint64(max(signed_month - step % months_a_decision, 0))
+            for path in range(np.uint64(block), np.uint64(min(block + _ABREAST, paths))):
+                start = starts[path, month] = ends[path, before] if month else storage
                 plan = read_grid(releases, rows[path, month], starts[path, decided] * nodes_a_volume)
                 inflow, evaporation, held = fill(
                     start, inflows[path, month], surface_loss(limits, area, start)
                 )
                 release, spill, end = draw(limits, held, plan)
-                energy = month_energy(limits, head, release, start, end)
+                energy = potential = 0.0
+                if limits.energy_factor:
+                    energy = month_energy(limits, head, release, start, end)
+                    potential = max(energy, potential_energy(limits, head, start, held))
                 plans[path, month], taken[path, month], evaporated[path, month] = plan, inflow, evaporation
                 released[path, month], spilled[path, month], ends[path, month] = release, spill, end
-                energies[path, month] = energy
-                potentials[path, month] = max(energy, potential_energy(limits, head, start, held))
+                energies[path, month], potentials[path, month] = energy, potential
 
 
 def simulate_rows(

@@ -13,6 +13,7 @@ class Pricing:
     charges: Floats
     energy_reward: float
     continuation: Floats
+    least_share: float = 0.0  # of a month's target, which no plan goes below
     money_a_cost: float | None = None  # what one unit of the programme's cost is worth, where that is known
 
 

@@ -50,7 +50,7 @@ def unknown_key(key: str) -> str:
     return f"{key}: unknown key; {mend}"
 
 
-def _describe(error: ErrorDetails) -> str:
+def describe(error: ErrorDetails) -> str:
     key = ".".join(part for part in error["loc"] if isinstance(part, str))
     if error["type"] == "extra_forbidden":
         return unknown_key(key)
@@ -94,5 +94,5 @@ def checked(raw: Mapping[str, Any]) -> tuple[Any, list[str]]:
     except ValidationError as error:
         errors = [one for one in error.errors() if one["type"] != "too_short" or len(one["input"]) < 2]
         study = View(_sound_part(Study, raw, [one["loc"] for one in error.errors()]))
-        problems = list(dict.fromkeys(map(_describe, errors)))
+        problems = list(dict.fromkeys(map(describe, errors)))
     return study, problems + clashes(study)

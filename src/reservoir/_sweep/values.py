@@ -17,7 +17,7 @@ from reservoir._study.checks import Check
 from reservoir._study.fields import Section
 from reservoir._study.footprint import PROGRAMMES, oversized_grids
 from reservoir._study.schema import POLICIES, Study
-from reservoir._study.validation import _describe, dotted_keys, section_of, unknown_key
+from reservoir._study.validation import describe, dotted_keys, section_of, unknown_key
 from reservoir._study.view import View, merged
 from reservoir._sweep.changes import (
     Values,
@@ -61,7 +61,7 @@ def _validated(key: str, raw: Any) -> Any:
         if owner.__pydantic_decorators__.field_validators:
             owner.model_validate({name: value})
     except ValidationError as error:
-        problems = (_describe({**one, "loc": (key,)}) for one in error.errors())
+        problems = (describe({**one, "loc": (key,)}) for one in error.errors())
         raise InputError(*dict.fromkeys(problems)) from None
     return value
 
