@@ -15,6 +15,7 @@ FLAT_BROOK = str(CONFIG / "flat_brook.yaml")
     "content",
     [
         b"member,Dec,Jan\na,1.5,2\nb,3,4\n",
+        b"sep=,\nmember,Dec,Jan,model\na,1.5,2,x\nb,3,4,y\n",
         b"# issued in November\nDecember,January\n1.5,2\n\n3,4\n",
         "Jan;Dec;trace\n2;1,5;1\n4;3;2\n".encode("utf-16"),
     ],

@@ -108,6 +108,7 @@ def test_a_file_that_is_not_a_study_is_named_with_its_line(tmp_path, content, ex
     "content",
     [
         SAI_BURI.encode("utf-16"),
+        SAI_BURI.replace(": ", ":\xa0").encode(),
         SAI_BURI.replace("\n", "\t\r\n").encode("utf-8-sig"),
         SAI_BURI.replace("100000", "1e5").replace("140", "0140").replace("2500", "2.5e3").encode(),
     ],

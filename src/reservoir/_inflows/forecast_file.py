@@ -8,6 +8,7 @@ import numpy as np
 from reservoir._arrays import Floats
 from reservoir._calendar import MONTH_NAMES, MONTHS, calendar_months
 from reservoir._errors import InputError
+from reservoir._inflows.plain_number import plain_number
 from reservoir._inflows.records.decode import decode
 from reservoir._inflows.records.grid import Grid, is_comment
 from reservoir._inflows.records.words import month_number
@@ -21,7 +22,7 @@ def read_forecast(path: Path, month: int) -> Floats:
         for grid in decode(path, None, []):
             for start, row in enumerate(grid.rows):
                 named = {column: number for column, cell in enumerate(row) if (number := month_number(cell))}
-                if named and len(named) >= sum(map(bool, row)) - 1:
+                if named and 2 * len(named) >= sum(map(bool, row)) and not row[0].lower().startswith("sep="):
                     return _members(grid, start, named, month)
         example = ",".join(MONTH_NAMES[number - 1] for number in calendar_months(month)[:3])
         raise InputError(
@@ -56,10 +57,7 @@ def _members(grid: Grid, start: int, named: dict[int, int], month: int) -> Float
 def _volume(cell: str, line: int) -> float:
     if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell):
         raise InputError(f"line {line}: {cell} may hold decimals or thousands; write it with a decimal point")
-    try:
-        volume = float(cell.replace(",", ".").replace("−", "-"))
-    except ValueError:
-        volume = np.nan
-    if not np.isfinite(volume) or re.fullmatch(r"-9{3,}([.,][09]*)?", cell):
+    volume = plain_number(cell, "," if cell.rfind(",") > cell.rfind(".") else ".")
+    if not np.isfinite(volume) or cell.endswith("%") or re.fullmatch(r"-9{3,}([.,][09]*)?", cell):
         raise InputError(f"line {line}: {cell!r} is not an inflow; give each member a number for every month")
     return volume

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,8 +10,9 @@ import numpy as np
 from reservoir._calendar import MONTHS
 from reservoir._errors import InputError
 from reservoir._inflows.classes import FrequencyTable, GroupedTables
+from reservoir._inflows.plain_number import plain_number
 from reservoir._inflows.records.decode import decode
-from reservoir._inflows.records.grid import Exact, Grid, is_comment
+from reservoir._inflows.records.grid import Grid, is_comment
 
 _COLUMNS = ("step", "cumulative_inflow", "probability")
 _MOST_PROBLEMS = 10
@@ -28,7 +28,7 @@ def read_grouped(path: str | Path) -> GroupedTables:
     steps: list[dict[float, tuple[float, int]]] = [{} for _ in range(MONTHS)]
     problems = []
     for line, cells in rows:
-        step, edge, probability = numbers = [_number(cell, decimal) for cell in cells]
+        step, edge, probability = numbers = [plain_number(cell, decimal) for cell in cells]
         where = f"{path}, line {line}"
         if bad := [index for index, number in enumerate(numbers) if not math.isfinite(number)]:
             problems.append(f"{where}: {_COLUMNS[bad[0]]} is {cells[bad[0]]!r}. Write a number there.")
@@ -93,16 +93,3 @@ def _rows_under(header: list[str], start: int, grid: Grid, path: Path) -> list[_
 def _name(heading: str) -> str:
     """In lower case with underscores, and without the one unit that it may state."""
     return re.sub(r"[\s_-]+", "_", re.sub(r"^#|[(\[]mcm[)\]]", "", heading.lower()).strip())
-
-
-def _number(cell: str, decimal: str) -> float:
-    """NaN if the cell is not one."""
-    decimal = "." if isinstance(cell, Exact) else decimal
-    text = unicodedata.normalize("NFKC", cell).replace("−", "-").removesuffix("%").strip()
-    grouping = "[ '’." if decimal == "," else "[ '’,"
-    if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({grouping}]\d{{3}})+(\{decimal}\d*)?", text):
-        text = re.sub(f"{grouping}]", "", text)
-    try:
-        return float(text.replace(decimal, ".")) / (100 if cell.endswith("%") else 1)
-    except ValueError:
-        return math.nan

@@ -50,8 +50,9 @@ def _text_of(path: Path) -> str:
 def read_document(path: Path) -> dict[str, Any]:
     text = _text_of(path)
     try:
-        # An editor's stray tab or no-break space at the end of a line means nothing.
-        document = yaml.load("\n".join(line.rstrip() for line in text.splitlines()), _Loader)
+        # A no-break space pasted from a page is a space, and a stray tab at the end of a line is nothing.
+        lines = (line.replace("\xa0", " ").rstrip() for line in text.splitlines())
+        document = yaml.load("\n".join(lines), _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         mend = "; indent with spaces, not tabs" if "\\t" in str(error.problem) else ""
