@@ -8,6 +8,7 @@ import shutil
 from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 from studies import CONFIG, ROOT
@@ -135,7 +136,7 @@ def test_a_moved_folder_and_a_new_layout_of_shards_keep_their_numbers(reference,
     study = write_study(tmp_path, merged(settings, {"simulation.shard_years": 200}))
     build(study, "--cores", "1")
     whole = pq.read_table(tmp_path / "out/simulations/ccp")
-    comparison = pq.read_table(tmp_path / "out/comparison.parquet").to_pylist()
+    comparison = pd.read_parquet(tmp_path / "out/comparison.parquet")
 
     moved = (tmp_path / "out").rename(tmp_path / "moved")
     overrides = "--config", "output=moved"
@@ -143,8 +144,9 @@ def test_a_moved_folder_and_a_new_layout_of_shards_keep_their_numbers(reference,
     call(snakemake_command(study, *overrides, "simulation={shard_years: 100}", "sweep=null"), tmp_path)
     assert results(moved) == expected
     assert pq.read_table(moved / "simulations/ccp").equals(whole)
-    for sharded, row in zip(pq.read_table(moved / "comparison.parquet").to_pylist(), comparison, strict=True):
-        assert sharded == pytest.approx(row, rel=1e-12)
+    pd.testing.assert_frame_equal(
+        pd.read_parquet(moved / "comparison.parquet"), comparison, rtol=1e-12, atol=0
+    )
 
 
 @pytest.mark.slow
