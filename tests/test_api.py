@@ -49,3 +49,9 @@ def test_a_study_that_needs_no_storage_can_still_be_simulated():
     traces = reservoir.simulate(study, reservoir.solve_policy(study, "markov")).to_pandas()
     assert reservoir.size(study).capacity == pytest.approx(0, abs=1e-6)
     assert (traces.release + traces.spill).tolist() == pytest.approx(traces.inflow.tolist(), abs=1e-6)
+
+
+def test_a_rule_cannot_be_run_on_a_year_that_starts_in_another_month():
+    policy = reservoir.solve_policy(sai_buri(), "ccp")
+    with pytest.raises(reservoir.InputError, match="first_month: must be 1"):
+        reservoir.simulate(sai_buri({"inflow.first_month": 4}), policy)

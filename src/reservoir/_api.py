@@ -34,6 +34,7 @@ class Policy:
     """MWh a month; None if there is no rule."""
     notes: tuple[str, ...]
     _solved: SolvedPolicy = field(repr=False, compare=False)
+    _first_month: int = field(repr=False)
 
     def to_table(self) -> pa.Table:
         """The rule, as in `policies/<name>.parquet`."""
@@ -65,6 +66,7 @@ def solve_policy(study: Study, name: str) -> Policy:
         firm_energy=solved.rule.firm_energy if solved.rule else None,
         notes=solved.notes,
         _solved=solved,
+        _first_month=study.inflow.first_month,
     )
 
 
@@ -78,6 +80,8 @@ def simulate(study: Study, policy: Policy) -> pa.Table:
     rule = policy._solved.rule
     if rule is None:
         raise InputError(f"policy {policy.name} has no rule to simulate. {policy.reason}")
+    if study.inflow.first_month != policy._first_month:
+        raise InputError(f"inflow.first_month: must be {policy._first_month}, as when this policy was solved")
     if study.dam.initial_storage > rule.capacity:
         raise InputError(f"dam.initial_storage: does not fit in this policy's dam of {rule.capacity:g} MCM")
     generator, years = Models(study).generator, study.simulation.years

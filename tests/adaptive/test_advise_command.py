@@ -17,7 +17,7 @@ FLAT_BROOK = str(CONFIG / "flat_brook.yaml")
         b"member,Dec,Jan\na,1.5,2\nb,3,4\n",
         b"sep=,\nmember,Dec,Jan,model\na,1.5,2,x\nb,3,4,y\n",
         b"# issued in November\nDecember,January\n1.5,2\n\n3,4\n",
-        "Jan;Dec;trace\n2;1,5;1\n4;3;2\n".encode("utf-16"),
+        "Forecast (MCM)\nDec;Jan;trace\n1,5;2;1\n3;4;2\n".encode("utf-16"),
     ],
 )
 def test_a_forecast_is_read_by_its_month_names(tmp_path, content):
@@ -34,6 +34,12 @@ def test_a_forecast_is_read_by_its_month_names(tmp_path, content):
         ("member,Dec,Jan\na,1,-999\n", "not an inflow"),
         ("member,Dec,Jan\na,1,5,2\n", "more cells"),
         ('member,Dec,Jan\na,"1,500",2\n', "decimals or thousands"),
+        ("# unit: cfs\nmember,Dec,Jan\na,1,2\n", "another unit"),
+        ("Inflow forecast (m3/s)\nmember,Dec,Jan\na,1,2\n", "another unit"),
+        ("member,Dec,Jan\na,1,2\nb,3,4\nMean,2,3\n", "line 4: is not one of"),
+        ("member,Dec,Jan\nyear,2026,2027\na,1,2\n", "line 2: is not one of"),
+        ("percentile,Dec,Jan\n5,1,2\n95,3,4\n", "line 1: is not one of"),
+        ("Nov,Dec,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct\n" + "1," * 11 + "1\n", "run on from Dec"),
         ("member,Dec,Jan\n", "a row for each member"),
     ],
 )
@@ -59,3 +65,21 @@ def test_the_month_is_the_calendars(capsys):
 def test_more_water_than_the_dam_holds_is_refused(capsys):
     assert main(["advise", FLAT_BROOK, "--month", "1", "--storage", "150", "--policy", "markov"]) == 2
     assert "operation.capacity" in capsys.readouterr().err
+
+
+def test_an_inflow_in_another_unit_is_remarked_on(capsys):
+    main(
+        [
+            "advise",
+            FLAT_BROOK,
+            "--month",
+            "1",
+            "--storage",
+            "50",
+            "--last-inflow",
+            "4e6",
+            "--policy",
+            "markov",
+        ]
+    )
+    assert "Is it in MCM?" in capsys.readouterr().out

@@ -125,3 +125,19 @@ def test_a_forecast_moves_the_advice_the_way_it_should():
     assert dry.release <= usual.release < wet.release
     assert dry.water_value > usual.water_value > wet.water_value
     assert dry.missed_ever["carryover"] > usual.missed_ever["carryover"] > wet.missed_ever["carryover"]
+
+
+TINY = {"sdp.adaptive": {"storages": 20, "releases": 9, "outcomes": 12}}
+
+
+def test_with_nothing_that_can_fail_it_takes_the_smallest_dam():
+    assert (
+        Models(flat_brook(TINY | {"reliability": {}, "targets": None})).policy("adaptive").rule.capacity == 40
+    )
+
+
+def test_a_month_with_the_outlet_closed_leaves_a_design_with_no_firm_energy():
+    closed = {"dam.max_release": [30] * 11 + [0], "targets": [2] * 11 + [0], "adaptive.capacity": 150}
+    policy = Models(flat_brook(TINY | closed)).policy("adaptive")
+    assert (policy.feasible, policy.rule.firm_energy) == (True, 0)
+    assert "no firm energy" in policy.notes[0]

@@ -140,3 +140,11 @@ def test_a_shorter_record_gives_wider_intervals_around_the_same_answers():
             assert energy["low"] < models.design.firm_energy < energy["high"]
             assert carryover["low"] < 0.9 < carryover["high"]
     assert np.less(*widths).all()
+
+
+def test_a_large_lake_is_warmed_up_until_it_has_forgotten_its_start():
+    models, schedule = Models(flat_brook()), fixed_schedule(3000.0, 0.0, np.full(12, 5.0))
+    _, measures = long_run(site_of(models.study), schedule, models.generator, 1, 50, 30)
+    mean_inflow = models.sources.record.whole_years(10).sum(axis=1).mean()
+    assert (measures["settled"], measures["warm_up_years"]) == (True, 160)
+    assert measures["mean_annual_spill"] == pytest.approx(mean_inflow - 60, rel=0.05)

@@ -1,5 +1,7 @@
 """The SQL over stored traces, against NumPy on the same years."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 import pytest
@@ -150,3 +152,11 @@ def test_a_stress_limit_is_the_failing_change_nearest_to_none():
     ]
     [limits] = first_failures(pa.Table.from_pylist(rows)).to_pylist()
     assert (limits["drier"], limits["wetter"], limits["more_variable"]) == (-0.2, None, 0.3)
+
+
+def test_water_under_the_outlet_is_not_available_for_the_target(tmp_path):
+    site, rule = replace(SITE, min_storage=280.0), fixed_schedule(1000.0, 0.0, SITE.targets)
+    write_batches(tmp_path / "0.parquet", validation_batches(site, rule, GENERATOR, 1, 0, 500))
+    result = validate(site, 1000.0, 0.0, {1: tmp_path / "0.parquet"})
+    assert column(result, "target_available") == column(result, "target")
+    assert min(column(result, "target")) < 0.9

@@ -158,3 +158,22 @@ def test_without_a_design_a_policy_runs_only_if_operation_gives_it_a_dam():
     policy = Models(sai_buri(tight | {"operation": {"capacity": 1100}})).policy("markov")
     assert (policy.rule.capacity, policy.rule.firm_energy) == (1100, 0)
     assert "operation.firm_energy" in policy.notes[0]
+
+
+@pytest.mark.parametrize("capacity", [2, 5])
+def test_the_tree_serves_a_pond_that_is_small_beside_its_inflow(capacity):
+    dam = {"dead_storage": 0.5, "initial_storage": capacity / 2, "max_capacity": 200}
+    operation = {"capacity": capacity, "firm_energy": 100}
+    study = flat_brook({"dam": dam, "operation": operation, "targets": 1, "sdp.aggregated.outcomes": 14})
+    assert (
+        worst(study, "aggregated", 3000)["firm_energy"]
+        > worst(study, "independent", 3000)["firm_energy"] - 0.1
+    )
+
+
+def test_a_lake_of_many_years_inflow_is_not_dumped_at_the_year_end():
+    lake = {"dam.max_capacity": 3000, "dam.initial_storage": 2400, "plant.head.slope": 0.01}
+    _, traces = traces_of(
+        flat_brook(lake | {"operation": {"capacity": 3000, "firm_energy": 480}}), "independent", 1000
+    )
+    assert traces.release.sum(axis=1).mean() == pytest.approx(traces.inflow.sum(axis=1).mean(), rel=0.1)

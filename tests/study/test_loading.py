@@ -55,6 +55,12 @@ def problems_of(file):
         ({"dam.levels": LEVELS | {"elevation": [10, 9, 45]}}, "dam.levels.elevation", "must not fall"),
         ({"dam.levels": LEVELS | {"area": [1, 2]}}, "dam.levels.area", "give 3"),
         ({"dam.levels": LEVELS, "plant.head": None, "plant.tailwater": 50}, "plant.tailwater", "datum"),
+        ({"dam.levels": LEVELS, "plant.head": None, "plant.tailwater": 42}, "plant.tailwater", "2000 MCM"),
+        (
+            {"dam.levels": LEVELS | {"storage": [300, 1000, 2500]}, "plant.head": None, "plant.tailwater": 0},
+            "dam.levels.storage",
+            "lower row",
+        ),
         ({"plant.tailwater": 5}, "plant", "exactly one"),
         ({"plant": None}, "operation.firm_energy", "no plant"),
         ({"economics": None}, "economics.firm_energy_value", "above 0"),

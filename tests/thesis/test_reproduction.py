@@ -8,11 +8,10 @@ import pytest
 from scipy import stats
 from studies import CONFIG, flat_brook, sai_buri
 
-from reservoir._errors import InputError
 from reservoir._thesis.cases import cases_in
 from reservoir._thesis.fits import fit_tables
 from reservoir._thesis.operation import policy_tables, stage_tables
-from reservoir._thesis.plan import EXPERIMENTS, is_wanted, thesis_build
+from reservoir._thesis.plan import EXPERIMENTS, leaves_room, thesis_build
 from reservoir._thesis.published import COST_CAPACITIES, COSTS
 from reservoir._thesis.report import statements, thesis_page
 from reservoir._thesis.sizing import sizing_tables
@@ -114,12 +113,9 @@ def test_the_page_draws_every_results_figure(tables, stated):
     }
 
 
-def test_it_is_built_only_when_asked_and_alike_for_every_study():
+def test_it_is_built_alike_for_every_study():
     study = sai_buri({"output": "results/sai-buri"})
-    assert is_wanted(study, ["thesis"])
-    assert not is_wanted(study, [])
-    assert not is_wanted(study, ["sweep"])
-    with pytest.raises(InputError, match="another output"):
-        is_wanted(sai_buri({"output": "./results/thesis/"}), ["thesis"])
+    assert leaves_room(study)
+    assert not leaves_room(sai_buri({"output": "./results/thesis/"}))
     stamps = {thesis_build(one).job("thesis_fits", []).stamp for one in (study, flat_brook())}
     assert len(stamps) == 1

@@ -1,11 +1,7 @@
-from reservoir._thesis.plan import EXPERIMENTS, is_wanted, thesis_build
-from reservoir._workflow.exits import exiting_on_mistakes
+from reservoir._thesis.plan import EXPERIMENTS, leaves_room, thesis_build
 
-with exiting_on_mistakes():
-    targets = workflow.dag_settings.targets if workflow.is_main_process and workflow.dag_settings else None
-    thesis = thesis_build(study) if is_wanted(study, targets) else None
-
-if thesis:
+if leaves_room(study):
+    thesis = thesis_build(study)
     for experiment, tables in EXPERIMENTS.items():
         # Run one group of the thesis's experiments.
         job = thesis.job(

@@ -2,7 +2,7 @@ from reservoir._workflow.shards import shard_names
 
 SHARDS = shard_names(study.simulation.years, study.simulation.shard_years)
 SHARD_MILLIONS = min(study.simulation.years, study.simulation.shard_years) / 1e6
-LONG_RUN_YEARS = study.simulation.long_runs * (study.simulation.long_run_years + 10)
+LONG_RUN_YEARS = study.simulation.long_runs * 2 * study.simulation.long_run_years  # with the warm-up
 STRESSED_RIVERS = 25 + (study.uncertainty.resamples if RECORD else 0)
 PARTS = ["criteria", "distributions", "fans", "long_run", "performance", "stress", "bootstrap"]
 

@@ -28,5 +28,6 @@ def main(task: Task) -> None:
             performances.append({"source": "replay", **replay_performance(site, history, traces)})
     write_table(task.output["long_run"], columns_of(reliabilities, "criterion step simulated low high"))
     write_table(
-        task.output["performance"], columns_of(performances, f"source {PERFORMANCE_COLUMNS} restarts")
+        task.output["performance"],
+        columns_of(performances, f"source {PERFORMANCE_COLUMNS} restarts warm_up_years settled"),
     )

@@ -10,7 +10,6 @@ import numpy as np
 from reservoir._arrays import Floats
 from reservoir._calendar import MONTHS
 from reservoir._inflows.generator import Generator, Stream
-from reservoir._policies.table import water_values
 from reservoir._promises import CRITERIA, promises, steps_of
 from reservoir._sdp.candidates import candidate_releases
 from reservoir._sdp.costs import Costs
@@ -20,7 +19,7 @@ from reservoir._sdp.recursion import programme_of, solve_months
 from reservoir._simulation.criteria import kept
 from reservoir._simulation.rule import Rule, classify
 from reservoir._simulation.simulator import simulate_rows
-from reservoir._simulation.solved import Pricing
+from reservoir._simulation.solved import Pricing, water_values
 from reservoir._site import Site
 
 if TYPE_CHECKING:
@@ -42,6 +41,7 @@ class Advice:
     release: float
     water_value: float  # in the programme's own cost
     last_inflow: float
+    unheard_of: bool  # an inflow given lies outside all the training years: perhaps a slip of unit
     missed_ever: dict[str, float]  # the chance of at least one miss in the next twelve months
     missed_by_month: dict[str, list[float | None]]  # None where a promise does not apply
 
@@ -123,12 +123,15 @@ def advise(
     )
     promised = promises(site, rule.capacity, rule.firm_energy)
     missed = {name: ~kept(promised[name], traces, now.step) for name in CRITERIA if steps_of(name, site)}
+    given = inflow[:, : 1 + (0 if now.forecast is None else now.forecast.shape[1])].mean(axis=0)
+    seen = training.years.inflow[:, (now.step - 1 + np.arange(len(given))) % MONTHS]
     return Advice(
         release=float(traces.planned_release[0, 0]),
         water_value=float(
             np.interp(now.storage, rule.storages, water_values(values[states[0, 0]], rule.capacity))
         ),
         last_inflow=last_inflow,
+        unheard_of=bool(((given < seen.min(axis=0)) | (given > seen.max(axis=0))).any()),
         missed_ever={name: float(months.any(axis=1).mean()) for name, months in missed.items()},
         missed_by_month={
             name: [

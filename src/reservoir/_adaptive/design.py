@@ -33,9 +33,10 @@ if TYPE_CHECKING:
 def _lever(
     study: Study, site: Site, mean_inflow: float, least: float, most: float
 ) -> tuple[Lever, tuple[float, float]]:
-    if site.has_plant and study.reliability.firm_energy > 0:
-        at_full_head = site.energy_factor * float(site.head(most))
-        ceiling = min(site.max_energy.min(), at_full_head * site.max_turbine_volume.min())
+    at_full_head = site.energy_factor * float(site.head(most))
+    turbined = min(site.max_turbine_volume.min(), site.max_release.min())
+    if study.reliability.firm_energy > 0 and min(at_full_head, turbined, mean_inflow) > 0:
+        ceiling = min(site.max_energy.min(), at_full_head * turbined)
         return "firm_energy", (1e-4 * min(ceiling, at_full_head * mean_inflow), float(ceiling))
     return "capacity" if least < most else None, (least, most)
 
@@ -97,7 +98,9 @@ def design_adaptively(
     least = most = capacity or study.dam.max_capacity
     if capacity is None:
         room = site.dead_storage + site.flood_reserve.max() * (study.reliability.flood > 0)
-        least = min(max(site.initial_storage, site.min_storage, room, 0.01 * training.mean_inflow), most)
+        least = min(
+            max(site.initial_storage, site.min_storage, room, 0.01 * training.mean_inflow, 1e-9 * most), most
+        )
     lever, lever_range = _lever(study, site, training.mean_inflow, least, most)
     reliability = {kind: getattr(study.reliability, kind) for kind in PROMISES}
     requirements = requirements_of(site, reliability, share or 0.0)
@@ -118,6 +121,8 @@ def design_adaptively(
     design, frontier = search(setting, valuation, sample(few), sample(many), least, most)
     if design.keeps_all and least < most and design.trial.capacity == most:
         notes.append("The design is the largest dam that the site allows.")
+    if site.has_plant and study.reliability.firm_energy > 0 and lever != "firm_energy":
+        notes.append("It promises no firm energy, because some month can pass no water through the turbines.")
     pricing = Pricing(
         *design.costs, design.solution.continuation, least_share, _money_a_cost(setting, valuation, design)
     )

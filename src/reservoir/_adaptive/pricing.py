@@ -140,7 +140,7 @@ class Steps:
 def _weighted(weights: Floats, errors: Floats, floors: Floats | float = 0.0) -> float:
     """Promises with room to spare at their least weight have no price to give up, so they do not count."""
     counted = weights * ((weights > np.maximum(floors, _LEAST_WEIGHT)) | (errors > 0))
-    return float(counted @ errors.clip(*_STEERING) / (counted.sum() or 1))
+    return float(counted @ errors.clip(*_STEERING) / counted.sum()) if counted.any() else _STEERING[0]
 
 
 def _adjusted(

@@ -85,6 +85,7 @@ def validate(site: Site, capacity: float, firm_energy: float, shards: Mapping[in
             "monthly",
             files=file,
             dead_limit=promised["dead_storage"].limit[0],
+            usable_limit=max(promised["dead_storage"].limit[0], site.min_storage * (1 - TOLERANCE)),
             flood_limit=promised["flood"].limit.tolist(),
             carryover_limit=promised["carryover"].limit[-1],
             targets=site.targets.tolist(),

@@ -101,6 +101,8 @@ def _answer(arguments: argparse.Namespace) -> dict[str, Any]:
         notes.append(f"Forecast: {forecast.shape[0]} members of {forecast.shape[1]} months, in MCM.")
     elif arguments.last_inflow is None:
         notes.append(f"Last month's inflow was taken as its median, {advice.last_inflow:,.4g} MCM.")
+    if advice.unheard_of:
+        notes.append("Warning: an inflow given is outside all that this river is fitted to. Is it in MCM?")
     unit = study.economics.currency if pricing.money_a_cost else "penalty units"
     return {
         "policy": name,

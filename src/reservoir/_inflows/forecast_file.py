@@ -6,14 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from reservoir._arrays import Floats
-from reservoir._calendar import MONTH_NAMES, MONTHS, calendar_months
+from reservoir._calendar import MONTH_NAMES, calendar_months
 from reservoir._errors import InputError
+from reservoir._flow_units import parse_unit, units_in
 from reservoir._inflows.plain_number import plain_number
 from reservoir._inflows.records.decode import decode
 from reservoir._inflows.records.grid import Grid, is_comment
 from reservoir._inflows.records.words import month_number
 
 _MOST_MEMBERS = 5000
+_NOT_A_MEMBER = re.compile(
+    r"(?i)\b(mean|average|avg|median|(min|max)(imum)?|total|sum|st?d|"
+    r"percentile|quantile|exceedance|probability|weight)s?\b|%"
+)
 
 
 def read_forecast(path: Path, month: int) -> Floats:
@@ -33,7 +38,11 @@ def read_forecast(path: Path, month: int) -> Floats:
 
 
 def _members(grid: Grid, start: int, named: dict[int, int], month: int) -> Floats:
-    columns = sorted(named, key=lambda column: (named[column] - month) % MONTHS)
+    for line, row in zip(grid.lines[: start + 1], grid.rows, strict=False):
+        for unit in units_in(" ".join(row)):
+            if unit != parse_unit("mcm"):
+                raise InputError(f"line {line}: states another unit; give each month's volume in MCM")
+    columns = sorted(named)
     if [named[column] for column in columns] != calendar_months(month)[: len(columns)]:
         raise InputError(
             f"line {grid.lines[start]}: the months must run on from {MONTH_NAMES[month - 1]}, once each"
@@ -43,7 +52,10 @@ def _members(grid: Grid, start: int, named: dict[int, int], month: int) -> Float
     rows = [(line, row) for line, row in below if not is_comment(row) and row != header]
     if not 1 <= len(rows) <= _MOST_MEMBERS:
         raise InputError(f"has {len(rows)} members; give 1 to {_MOST_MEMBERS}")
-    for line, row in rows:
+    for line, row in [(grid.lines[start], header), *rows]:
+        labels = [cell for column, cell in enumerate(row) if column not in named]
+        if any(map(_NOT_A_MEMBER.search, labels)) or (row != header and "year" in map(str.lower, labels)):
+            raise InputError(f"line {line}: is not one of equally likely members; give those alone")
         if any(row[len(header) :]):
             raise InputError(
                 f"line {line}: has more cells than the header; remove them, or quote decimal commas"

@@ -37,7 +37,6 @@ class Stream(IntEnum):
     SEARCH = 3
     CONFIRMATION = 4
     LONG_RUN = 5
-    STRESS = 6
     BOOTSTRAP = 7
     FIT_CHECK = 8
     OUTLOOK = 9

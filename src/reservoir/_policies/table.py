@@ -11,7 +11,7 @@ import pyarrow as pa
 from reservoir._arrays import Floats
 from reservoir._calendar import MONTH_NAMES, MONTHS, calendar_months
 from reservoir._simulation.rule import Branches, Classes, Rule, Selector, first_rows
-from reservoir._simulation.solved import Pricing, SolvedPolicy
+from reservoir._simulation.solved import Pricing, SolvedPolicy, water_values
 
 _SCHEMA = pa.schema(
     [("step", pa.int8()), ("state", pa.int32())]
@@ -21,11 +21,6 @@ _SCHEMA = pa.schema(
     ]
 )
 _SIGNALS = {"inflow_so_far": "inflow so far this year", "last_inflow": "last month's inflow"}
-
-
-def water_values(values: Floats, capacity: float) -> Floats:
-    """What one more MCM in store saves, along the last axis."""
-    return -np.gradient(values, capacity / (values.shape[-1] - 1), axis=-1)
 
 
 def _row_columns(selector: Selector) -> dict[str, Floats]:

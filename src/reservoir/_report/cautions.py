@@ -63,6 +63,11 @@ def _long_run(results: Results) -> Iterator[str]:
     for policy in featured(results):
         if falls := long_run_misses(results, policy):
             yield f"{POLICY_NAMES[policy]}: Run year after year, it misses on {listed(falls)}."
+    for row in results.rows("performance", source="long_run", settled=False):
+        yield (
+            f"{POLICY_NAMES[row['policy']]}: The lake was still filling or emptying after "
+            f"{row['warm_up_years']} years, so its long-run figures depend on the initial storage."
+        )
 
 
 def _drought(results: Results) -> Iterator[str]:

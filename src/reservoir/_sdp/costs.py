@@ -54,6 +54,9 @@ def reward_per_energy(site: Site, capacity: float, mean_inflow: float, reward: f
 
 def penalty_costs(site: Site, capacity: float, firm_energy: float, mean_inflow: float, sdp: Sdp) -> Costs:
     charges = free_charges(site, capacity, firm_energy)
+    if mean_inflow > 0:
+        # As a share of many years' storage, carry-over would be worth less than the energy in it.
+        charges[-1, CARRYOVER, PER_UNIT] *= max(1.0, site.initial_storage / (MONTHS * mean_inflow))
     for index, kind in enumerate(KINDS):
         penalty = getattr(sdp.penalties, kind)
         term = {0: PRICE, 1: LINEAR, 2: QUADRATIC}.get(penalty.exponent, WEIGHT)

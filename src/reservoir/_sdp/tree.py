@@ -30,6 +30,7 @@ from reservoir._sdp.scenarios import Tree
 
 _KIND_COUNT = len(KINDS)
 _LEVELS_A_BATCH = 16
+_MOST_BELOW = 16  # nodes of y under zero, for each storage node
 # Rows of the work space, which has a column for each y and plan.
 _LEVEL, _PLAN, _LEFT, _COST, _AT_BEST, _AT_WORST, _START, _END, _ENERGY = range(9)
 
@@ -129,7 +130,7 @@ def _choose(
     after: Floats,
     probability: Floats,
     onward: Floats,
-    onward_lowest: float,
+    onward_levels: Floats,
     table: Floats,
 ) -> None:
     """Fill `table`'s rows with the best release, the evaporation and the value at each y in `levels`."""
@@ -154,8 +155,8 @@ def _choose(
             for choice in range(plans):
                 at = np.uint64(row * plans + choice)
                 level[at], plan[at], left[at] = y, offered[choice], y - loss - offered[choice]
-                cost[at] = left[at] - onward_lowest
-        read_grid_along(onward, 0, cost[: firsts[-1]], nodes_a_volume, scratch)
+                cost[at] = left[at] - onward_levels[0]
+        read_grid_along(onward, 0, cost[: firsts[-1]], 1 / (onward_levels[1] - onward_levels[0]), scratch)
         add_charge(charges, step, TARGET, plan[: firsts[-1]], cost, 1.0)
         if limits.energy_factor > 0:
             _drop_hopeless(programme, step, before, after, work, scratch, firsts)
@@ -166,6 +167,20 @@ def _choose(
         for row in range(count):
             best = cheapest(cost, firsts[row], firsts[row + 1] - firsts[row])
             table[0, first + row], table[2, first + row] = plan[best], cost[best]
+
+
+@kernel
+def _levels(capacity: float, storages: int, mean_inflow: float) -> Floats:
+    """Nodes of y, from a full lake down to one that has also released the mean inflow so far.
+
+    They are the storage nodes, carried on below zero. For a pond that is small beside its inflow they are
+    spread wider, since the spread of the inflow then smooths the costs far more than they do.
+    """
+    depth = max(mean_inflow, 0.0)
+    spacing = max(capacity / (storages - 1), depth / (_MOST_BELOW * storages))
+    return spacing * np.arange(-int(depth / spacing) - 2, int(capacity / spacing - 1e-9) + 2).astype(
+        np.float64
+    )
 
 
 @kernel
@@ -182,43 +197,43 @@ def _solve_nodes(
 ) -> None:
     _, outcomes, months = inflow.shape
     storages = values.shape[1]
-    spacing = programme.reservoir.limits[0, 0] / (storages - 1)
+    capacity = limits_at(programme.reservoir.limits, 0).capacity
     so_far = np.zeros((months + 1, outcomes))
-    below = np.zeros(months + 1, dtype=np.int64)  # nodes of y under zero
-    tables = np.empty((months, 3, 3 * storages))
+    tables = np.empty((months, 3, (_MOST_BELOW + 1) * storages + 3))
     for node in range(span[0], span[1]):
+        grids = [np.linspace(0.0, capacity, storages)]
         for month in range(months):
             mean = 0.0
             for outcome in range(outcomes):
                 so_far[month + 1, outcome] = so_far[month, outcome] + inflow[node, outcome, month]
                 mean += probability[outcome] * so_far[month + 1, outcome]
-            below[month + 1] = min(max(int(mean / spacing) + 2, 2), 2 * storages)
-        onward = np.zeros((1, below[months] + storages))
+            grids.append(_levels(capacity, storages, mean))
+        onward = np.zeros((1, len(grids[months])))
         for month in range(months - 1, -1, -1):
-            step = first_step + month
-            levels = spacing * np.arange(-below[month + 1], storages)
+            step, before, after = first_step + month, so_far[month], so_far[month + 1]
             following = children[node * outcomes : (node + 1) * outcomes if month == months - 1 else 0]
+            levels, next_levels = grids[month], grids[month + 1]
             _closing_costs(
-                programme, step, levels, so_far[month + 1], probability, dry_rates[step], following, onward[0]
+                programme, step, next_levels, after, probability, dry_rates[step], following, onward[0]
             )
-            lowest, levels = levels[0], spacing * np.arange(-below[month], storages)
-            before, after = so_far[month], so_far[month + 1]
-            _choose(programme, step, levels, before, after, probability, onward, lowest, tables[month])
+            _choose(programme, step, levels, before, after, probability, onward, next_levels, tables[month])
             onward = tables[month, 2:3, : len(levels)].copy()
-        for start in range(storages):
-            values[node, start] = onward[0, start]
-            y = spacing * start
-            for month in range(months):
-                position = min(max(y / spacing + below[month], 0.0), below[month] + storages - 1 - 1e-12)
-                releases[month, node, start] = read_grid(tables[month], 0, position)
-                y -= releases[month, node, start] + read_grid(tables[month], 1, position)
+        values[node] = onward[0]
+        left = grids[0].copy()
+        for month in range(months):
+            levels, table = grids[month], tables[month]
+            lowest, spacing, last = levels[0], levels[1] - levels[0], len(levels) - 1 - 1e-12
+            for start in range(storages):
+                position = min(max((left[start] - lowest) / spacing, 0.0), last)
+                releases[month, node, start] = read_grid(table, 0, position)
+                left[start] -= releases[month, node, start] + read_grid(table, 1, position)
 
 
 def _dry_rates(programme: Programme) -> Floats:
     """What each MCM that is not there costs: as much as missing it from the target or the firm energy."""
     charges = programme.costs.charges
     whole_miss = charges[:, :, PRICE : WEIGHT + 1].sum(axis=2) * np.abs(charges[:, :, PER_UNIT])
-    energy_a_volume = programme.reservoir.limits[0, 4] * programme.heads.max()
+    energy_a_volume = Limits(*programme.reservoir.limits[0]).energy_factor * programme.heads.max()
     energy = (whole_miss[:, FIRM_ENERGY] + programme.costs.energy_reward) * energy_a_volume
     return whole_miss[:, TARGET] + energy
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from reservoir._arrays import Floats
 from reservoir._simulation.rule import Rule
 
@@ -30,3 +32,8 @@ class SolvedPolicy:
     @property
     def feasible(self) -> bool:
         return not self.reason
+
+
+def water_values(values: Floats, capacity: float) -> Floats:
+    """What one more MCM in store saves, along the last axis."""
+    return -np.gradient(values, capacity / (values.shape[-1] - 1), axis=-1)

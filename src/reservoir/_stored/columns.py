@@ -24,8 +24,9 @@ UNITS = {name: unit for unit, names in _BY_UNIT.items() for name in names.split(
 _BY_TYPE = {
     pa.string(): """policy criterion reason notes name family statistic quantity requirement lower_requirement
         upper_requirement line setting demand source tightest_criterion note""",
-    pa.int64(): "step year month lower_step upper_step tightest_step points run months restarts resamples",
-    pa.bool_(): "feasible chosen meets_requirements met",
+    pa.int64(): """step year month lower_step upper_step tightest_step points run months restarts resamples
+        warm_up_years""",
+    pa.bool_(): "feasible chosen meets_requirements settled",
 }
 _TYPES = {name: kind for kind, names in _BY_TYPE.items() for name in names.split()}
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import pairwise
 
+import numpy as np
+
 from reservoir._inflows.moments import family_problems, moment_problems
 from reservoir._study.footprint import oversized_grids
 from reservoir._study.schema import Study
@@ -83,12 +85,27 @@ def _head(study: Study) -> Iterator[str]:
         yield "plant.head: is zero at every storage; give a head, or leave plant out"
     elif plant.tailwater is not None and not study.dam.levels:
         yield "plant.tailwater: needs the water level; add dam.levels, or give plant.head instead"
-    elif (
-        plant.tailwater is not None
-        and study.dam.levels
-        and plant.tailwater >= max(study.dam.levels.elevation, default=float("inf"))
+
+
+def _survey_covers_operation(study: Study) -> Iterator[str]:
+    """The table's end segments are extended, which must not invent a head or a surface that matters."""
+    levels, tailwater = study.dam.levels, study.plant.tailwater if study.plant else None
+    if not levels or any(_table("dam.levels", levels, "storage", "elevation")):
+        return
+    lowest = max(study.dam.dead_storage, study.dam.min_storage)
+    if levels.storage[0] > lowest and (tailwater is not None or any(study.dam.evaporation)):
+        yield (
+            f"dam.levels.storage: starts at {levels.storage[0]:g}, but the lake is drawn down to {lowest:g}; "
+            "add a lower row, or raise dam.dead_storage"
+        )
+    smallest = min(filter(None, (study.dam.max_capacity, study.operation.capacity, study.adaptive.capacity)))
+    if tailwater is not None and tailwater >= (
+        level := np.interp(smallest, levels.storage, levels.elevation)
     ):
-        yield f"plant.tailwater: {plant.tailwater:g} is above every level in dam.levels; use the same datum"
+        yield (
+            f"plant.tailwater: {tailwater:g} leaves no head under a full lake of {smallest:g} MCM, "
+            f"whose level is {level:g}; use the same datum as dam.levels"
+        )
 
 
 def _energy_needs_plant(study: Study) -> Iterator[str]:
@@ -126,6 +143,7 @@ _CHECKS: tuple[Check, ...] = (
     _levels,
     _evaporation,
     _head,
+    _survey_covers_operation,
     _energy_needs_plant,
     _economics,
     _policies,

@@ -155,7 +155,7 @@ class Simulation(Section):
     long_runs: Annotated[Whole, Field(ge=10, le=5000)] = 400
     """Unbroken synthetic runs behind the long-run reliabilities."""
     long_run_years: Annotated[Whole, Field(ge=10, le=200)] = 50
-    """Years counted in each run, after ten to forget the initial storage."""
+    """Years counted in each run, after enough to forget the initial storage."""
 
 
 class Uncertainty(Section):

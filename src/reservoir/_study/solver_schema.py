@@ -98,7 +98,8 @@ class Penalties(Section):
     flood: FloodPenalty = FloodPenalty()
     """Water in the flood reserve, as a share of the reserve."""
     carryover: CarryoverPenalty = CarryoverPenalty()
-    """Shortfall of the closing storage, as a share of the initial storage."""
+    """Shortfall of the closing storage, as a share of the initial storage or, if less, a mean
+    year's inflow."""
     carryover_excess: Penalty = Penalty()
     """Closing storage above the initial storage, as a share of the capacity."""
     dead_storage: Penalty = Penalty()

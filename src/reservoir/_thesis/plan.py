@@ -1,6 +1,5 @@
 """What the Snakefile needs to know of the reproduction. It imports none of the experiments."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from reservoir._errors import InputError
@@ -22,22 +21,9 @@ EXPERIMENTS = {
 }
 
 
-def _is_output(folder: str | None) -> bool:
-    return Path(folder or "").resolve() == Path(OUTPUT).resolve()
-
-
-def is_wanted(study: Study, targets: Iterable[str] | None) -> bool:
-    """Whether to declare the rules. A build that had them unasked would clear their stale results.
-
-    `targets` is None where they are not known, as on a cluster's node.
-    """
-    if targets is None:
-        return not _is_output(study.output)
-    if not any(target == "thesis" or target.startswith("thesis_") for target in targets):
-        return False
-    if _is_output(study.output):
-        raise InputError(f"output: the thesis is built in {OUTPUT}; give the study another output")
-    return True
+def leaves_room(study: Study) -> bool:
+    """The rules cannot be declared for a study that builds in their folder itself."""
+    return Path(study.output or "").resolve() != Path(OUTPUT).resolve()
 
 
 def thesis_build(study: Study) -> Build:

@@ -23,6 +23,14 @@ if TYPE_CHECKING:
     from reservoir._study.schema import Study
 
 
+class _WithoutPandas:
+    """Arrow imports pandas if it can, which no job needs and which would add a quarter to a short one."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("jobs run without pandas", name=name)
+
+
 def _paths(files: dict[str, Any]) -> dict[str, Path]:
     return {name: Path(file) for name, file in files.items()}
 
@@ -71,6 +79,7 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    sys.meta_path.insert(0, _WithoutPandas())
     status = main()
     logging.shutdown()
     sys.stdout.flush()

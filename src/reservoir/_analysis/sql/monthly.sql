@@ -8,7 +8,7 @@ WITH months AS (
         release >= $target_limit[step] AS target,
         energy >= $energy_limit AS firm_energy,
         storage_end >= $carryover_limit AS carryover,
-        storage_start + inflow - evaporation - $target_limit[step] >= $dead_limit AS target_available,
+        storage_start + inflow - evaporation - $target_limit[step] >= $usable_limit AS target_available,
         potential_energy >= $energy_limit AS potential_energy,
         CASE WHEN release < $target_limit[step] THEN 1 - release / $targets[step] ELSE 0 END AS target_miss,
         CASE WHEN energy < $energy_limit THEN 1 - energy / $firm_energy ELSE 0 END AS energy_miss
