@@ -7,7 +7,7 @@ READY := .venv/ready
 # Compiled now, since otherwise every job would compile what it imports where it cannot keep the result.
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 
-.PHONY: all setup test test-slow lint lock
+.PHONY: all setup test test-slow lint benchmark lock
 
 all: $(READY)
 	$(BIN)/snakemake --cores all
@@ -25,6 +25,10 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/rules
+
+benchmark: $(READY)
+	$(INSTALL) --constraints requirements.lock --editable '.[benchmarks]'
+	$(BIN)/python -m benchmarks
 
 # Keeps the versions that still fit pyproject.toml. `make lock UPGRADE=--upgrade` takes the newest.
 lock: $(READY)

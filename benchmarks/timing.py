@@ -1,9 +1,7 @@
 """Clocks, and figures held against what they must reach."""
 
-import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +15,11 @@ from reservoir._study.schema import Study
 ROOT = Path(__file__).parents[1]
 SAI_BURI, FLAT_BROOK = ROOT / "config" / "config.yaml", ROOT / "config" / "flat_brook.yaml"
 Result = TypeVar("Result")
+# A child's peak memory starts at its parent's, so a small process stands between.
+_WATCHER = """import os, sys
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(usage.ru_maxrss)
+sys.exit(status != 0)"""
 
 
 def sai_buri(changes: Mapping[str, Any] | None = None) -> Study:
@@ -37,15 +40,13 @@ def timed(work: Callable[[], Result], repeats: int = 5, warm: bool = True) -> tu
 
 def command(folder: Path, *arguments: object, prefix: tuple[str, ...] = ()) -> float:
     """Run `reservoir`, and return the megabytes resident in its largest process."""
-    with tempfile.TemporaryFile("w+") as log:
-        words = [*prefix, sys.executable, "-m", "reservoir", *map(str, arguments)]
-        process = subprocess.Popen(words, cwd=folder, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            log.seek(0)
-            raise RuntimeError(log.read())
-    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    words = [*prefix, sys.executable, "-m", "reservoir", *map(str, arguments)]
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", _WATCHER, *words], cwd=folder, capture_output=True, text=True
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    return float(done.stdout.split()[-1]) / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 @dataclass(frozen=True)

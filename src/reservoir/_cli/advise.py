@@ -11,6 +11,8 @@ import json
 import math
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -51,14 +53,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print JSON")
 
 
-def _adaptive_policy(file: Path, models: Models) -> SolvedPolicy:
-    """The workflow alone knows whether a stored rule is fresh, so a dry run asks it. Nothing is written."""
+@contextmanager
+def _dry_run(file: Path) -> Iterator[subprocess.Popen[bytes]]:
+    """The workflow alone knows whether a stored rule is fresh. It is asked while the rest gets ready."""
     command = [sys.executable, "-P", "-m", "reservoir", "run", str(file.absolute())]
     command += ["--cores", "1", "--dry-run", "--until", "solve_adaptive"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as dry_run:
-        from reservoir._stored.policy import stored_policy
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
-        log, _ = dry_run.communicate()
+
+def _adaptive_policy(dry_run: subprocess.Popen[bytes], models: Models) -> SolvedPolicy:
+    from reservoir._stored.policy import stored_policy
+
+    log, _ = dry_run.communicate()
     if "adaptive" in models.study.policies and dry_run.returncode == 0 and b"\nNothing to be done" in log:
         return stored_policy(Path(models.study.output or "", "policies", "adaptive.parquet"))
     print(
@@ -69,7 +79,7 @@ def _adaptive_policy(file: Path, models: Models) -> SolvedPolicy:
     return models.policy("adaptive")
 
 
-def _answer(arguments: argparse.Namespace) -> dict[str, Any]:
+def _answer(arguments: argparse.Namespace, dry_run: subprocess.Popen[bytes]) -> dict[str, Any]:
     from reservoir._adaptive.advice import Situation, advise
     from reservoir._api import load_study
     from reservoir._inflows.forecast_file import read_forecast
@@ -82,7 +92,7 @@ def _answer(arguments: argparse.Namespace) -> dict[str, Any]:
         raise InputError(f"--storage: {storage:g} is not between 0 and dam.max_capacity; give it in MCM")
     models = Models(study)
     name = arguments.policy or ("adaptive" if "adaptive" in study.policies else "markov")
-    policy = _adaptive_policy(arguments.study, models) if name == "adaptive" else models.policy(name)
+    policy = _adaptive_policy(dry_run, models) if name == "adaptive" else models.policy(name)
     rule, pricing = policy.rule, policy.pricing
     if rule is None or pricing is None:
         raise InputError(policy.reason)
@@ -150,6 +160,7 @@ def _lines(answer: dict[str, Any]) -> list[str]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    answer = _answer(arguments)
+    with _dry_run(arguments.study) as dry_run:
+        answer = _answer(arguments, dry_run)
     print(json.dumps(answer) if arguments.json else "\n".join(_lines(answer)))
     return 0

@@ -6,12 +6,14 @@ stratum of them, and the strata narrow towards both tails, where promises fail.
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from reservoir._arrays import Floats, Ints
 from reservoir._calendar import MONTHS
+from reservoir._compiled import in_threads
 from reservoir._simulation.rule import Classes, classify, signal_of
 
 
@@ -40,10 +42,20 @@ class Lattice:
     months: tuple[Outcomes, ...]
 
 
+@cache
 def stratum_bounds(count: int, evenness: float = 0.0) -> Floats:
     """`count + 1` probabilities from 0 to 1, closer together in the tails."""
     even = np.linspace(0, 1, count + 1)
-    return evenness * even + (1 - evenness) * (1 - np.cos(np.pi * even)) / 2
+    bounds = evenness * even + (1 - evenness) * (1 - np.cos(np.pi * even)) / 2
+    bounds[-1] = 1
+    return bounds
+
+
+def sorted_months(years: Floats) -> Floats:
+    """(12, years), each month in order."""
+    months = np.array(years.T, order="C")
+    months.sort()
+    return months
 
 
 def _edges(ordered: Floats, bounds: Floats) -> Floats:
@@ -54,8 +66,9 @@ def _edges(ordered: Floats, bounds: Floats) -> Floats:
 
 def strata(ordered: Floats, outcomes: int) -> tuple[Ints, Ints]:
     """Where each stratum of a sorted sample starts, and its size."""
-    starts = np.unique((stratum_bounds(outcomes)[:-1] * len(ordered)).astype(np.int64))
-    return starts, np.diff(starts, append=len(ordered))
+    cuts = (stratum_bounds(outcomes) * len(ordered)).astype(np.int64)
+    sizes = cuts[1:] - cuts[:-1]
+    return cuts[:-1][sizes > 0], sizes[sizes > 0]
 
 
 def stratify(sample: Floats, outcomes: int) -> tuple[Floats, Floats]:
@@ -77,43 +90,45 @@ def markov_lattice(previous: Floats, inflow: Floats, states: int, outcomes: int)
     """All states share a month's outcomes, so the recursion works each one out only once."""
     bounds = stratum_bounds(outcomes)
     state_bounds = bounds[np.linspace(0, outcomes, min(states, outcomes) + 1).round().astype(int)]
-    ordered = np.sort(inflow.T)
+    ordered = sorted_months(inflow)
     edges = tuple(_edges(ordered[step - 1], state_bounds) for step in range(MONTHS))
-    classes = Classes("last_inflow", edges)
-    state = classes.states(previous, inflow)
-    months = []
-    for step, count in enumerate(classes.counts):
-        stratum = classify(_edges(ordered[step], bounds), inflow[:, step])
+    by_month = np.array([previous, *inflow.T])
+
+    def month(step: int) -> Outcomes:
+        count, state = len(edges[step]) + 1, classify(edges[step], by_month[step])
+        stratum_edges = _edges(ordered[step], bounds)
+        stratum = classify(stratum_edges, by_month[step + 1])
         sizes = np.bincount(stratum)
-        means = np.bincount(stratum, inflow[:, step]) / sizes
-        next_state = np.empty(len(sizes), dtype=np.int64)
-        next_state[stratum] = classify(edges[(step + 1) % MONTHS], inflow[:, step])
-        seen = np.bincount(stratum * count + state[:, step], minlength=len(sizes) * count).reshape(-1, count)
+        means = np.bincount(stratum, by_month[step + 1]) / sizes
+        # The states' edges are among the strata's, so a whole stratum leads to one state.
+        next_state = classify(edges[(step + 1) % MONTHS], np.append(stratum_edges, ordered[step, -1]))
+        seen = np.bincount(stratum * count + state, minlength=len(sizes) * count).reshape(-1, count)
         # One more year, spread over all outcomes, so that a state never seen still has chances.
         weights = seen + sizes[:, np.newaxis] / len(inflow)
-        months.append(Outcomes.of(means, next_state, 0, weights / weights.sum(axis=0)))
-    return Lattice(classes, tuple(months))
+        return Outcomes.of(means, next_state, 0, weights / weights.sum(axis=0))
+
+    return Lattice(Classes("last_inflow", edges), tuple(in_threads(month, range(MONTHS))))
 
 
 def cumulative_classes(so_far: Floats, states: int) -> Classes:
     bounds = stratum_bounds(states, evenness=0.5)
-    return Classes("inflow_so_far", tuple(_edges(month, bounds) for month in np.sort(so_far.T)))
+    return Classes("inflow_so_far", tuple(_edges(month, bounds) for month in sorted_months(so_far)))
 
 
 def restricted_lattice(inflow: Floats, states: int, outcomes: int) -> Lattice:
     """Each class of the inflow so far has outcomes of its own: the law of I_t given Q_{t-1}."""
     so_far = signal_of("inflow_so_far", inflow[:, 0], inflow)
     classes = cumulative_classes(so_far, states)
-    months = []
-    for step, count in enumerate(classes.counts):
-        before, month = so_far[:, step].copy(), inflow[:, step].copy()
+
+    def month(step: int) -> Outcomes:
+        before = so_far[:, step].copy()
         order = np.argsort(before)
-        splits = np.searchsorted(before[order], classes.edges[step], side="right")
-        members = np.split(order, splits)
-        parts = [stratify(month[years], outcomes) for years in members]
+        before, arriving = before[order], inflow[:, step].copy()[order]
+        splits = np.searchsorted(before, classes.edges[step], side="right")
+        parts = [stratify(members, outcomes) for members in np.split(arriving, splits)]
         means, probability = (np.concatenate(column) for column in zip(*parts, strict=True))
-        state = np.repeat(np.arange(count), [len(part[0]) for part in parts])
-        after = np.array([before[years].mean() for years in members])[state] + means
-        next_state = classify(classes.edges[(step + 1) % MONTHS], after)
-        months.append(Outcomes.of(means, next_state, state, probability))
-    return Lattice(classes, tuple(months))
+        state = np.repeat(np.arange(len(parts)), [len(part[0]) for part in parts])
+        after = np.array([members.mean() for members in np.split(before, splits)])[state] + means
+        return Outcomes.of(means, classify(classes.edges[(step + 1) % MONTHS], after), state, probability)
+
+    return Lattice(classes, tuple(in_threads(month, range(MONTHS))))

@@ -11,7 +11,13 @@ from reservoir._arrays import Floats
 from reservoir._inflows.generator import Generator, Stream, SyntheticYears
 from reservoir._sdp.candidates import FIRM_QUANTILES, WET_QUANTILE, candidate_releases, firm_releases
 from reservoir._sdp.costs import penalty_costs
-from reservoir._sdp.lattice import Lattice, independent_lattice, markov_lattice, restricted_lattice
+from reservoir._sdp.lattice import (
+    Lattice,
+    independent_lattice,
+    markov_lattice,
+    restricted_lattice,
+    sorted_months,
+)
 from reservoir._sdp.recursion import Programme, programme_of, solve_months, solve_steady
 from reservoir._sdp.scenarios import grow_tree
 from reservoir._sdp.thesis_outcomes import banded_lattice, independent_cumulative_lattice
@@ -40,7 +46,7 @@ class Training:
 def training_of(generator: Generator, seed: int) -> Training:
     years = generator.years(seed, Stream.TRAINING, 0, TRAINING_YEARS)
     ranks = (np.array([*FIRM_QUANTILES, WET_QUANTILE]) * TRAINING_YEARS).astype(int)
-    quantiles = np.sort(years.inflow.T)[:, ranks].T
+    quantiles = sorted_months(years.inflow)[:, ranks].T
     return Training(years, quantiles, float(np.abs(years.inflow).mean()))
 
 

@@ -19,7 +19,7 @@ def signal_of(signal: Signal, previous: Floats, inflow: Floats) -> Floats:
     """What is known as each month begins, for years of `inflow` that follow a month of `previous`."""
     known = np.zeros_like(inflow)
     if signal == "inflow_so_far":
-        known[:, 1:] = np.cumsum(inflow[:, :-1], axis=1)
+        np.cumsum(inflow[:, :-1], axis=1, out=known[:, 1:])
     elif signal == "last_inflow":
         known[:, 0], known[:, 1:] = previous, inflow[:, :-1]
     return known

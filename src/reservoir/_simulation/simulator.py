@@ -22,7 +22,7 @@ from reservoir._simulation.rule import Rule, rows_for
 from reservoir._site import Site
 
 # Paths stepped side by side, so that the processor need not wait for one month to start the next.
-_ABREAST = 16
+_ABREAST = 64
 
 
 class Traces(NamedTuple):
@@ -58,28 +58,29 @@ def run_paths(
     paths, months = inflows.shape
     nodes_a_volume = (releases.shape[1] - 1) / reservoir.limits[0, 0]
     head, area = reservoir.head, reservoir.area
-    starts, plans, taken, evaporated, released, spilled, ends, energies, potentials = traces
-    # Unsigned indices spare the test for counting from the end.
+    flat = [trace.reshape(-1) for trace in traces]  # refused unless each is one block of memory
+    starts, plans, taken, evaporated, released, spilled, ends, energies, potentials = flat
+    row_of, arriving = rows.ravel(), inflows.ravel()
     for block in range(0, paths, _ABREAST):
-        for signed_month in range(months):
-            step = (first_step + signed_month) % MONTHS
-            month, before = np.uint64(signed_month), np.uint64(max(signed_month - 1, 0))
+        for month in range(months):
+            step = (first_step + month) % MONTHS
             limits = limits_at(reservoir.limits, step)
-            decided = np.uint64(max(signed_month - step % months_a_decision, 0))
-            for path in range(np.uint64(block), np.uint64(min(block + _ABREAST, paths))):
-                start = starts[path, month] = ends[path, before] if month else storage
-                plan = read_grid(releases, rows[path, month], starts[path, decided] * nodes_a_volume)
-                inflow, evaporation, held = fill(
-                    start, inflows[path, month], surface_loss(limits, area, start)
-                )
+            # Unsigned indices spare the test for counting from the end.
+            since_decided = np.uint64(min(step % months_a_decision, month))
+            for path in range(block, min(block + _ABREAST, paths)):
+                at = np.uint64(path * months + month)
+                start = starts[at] = ends[at - np.uint64(1)] if month else storage
+                decided_at = starts[at - since_decided] if since_decided else start
+                plan = read_grid(releases, row_of[at], decided_at * nodes_a_volume)
+                inflow, evaporation, held = fill(start, arriving[at], surface_loss(limits, area, start))
                 release, spill, end = draw(limits, held, plan)
                 energy = potential = 0.0
                 if limits.energy_factor:
                     energy = month_energy(limits, head, release, start, end)
                     potential = max(energy, potential_energy(limits, head, start, held))
-                plans[path, month], taken[path, month], evaporated[path, month] = plan, inflow, evaporation
-                released[path, month], spilled[path, month], ends[path, month] = release, spill, end
-                energies[path, month], potentials[path, month] = energy, potential
+                plans[at], taken[at], evaporated[at] = plan, inflow, evaporation
+                released[at], spilled[at], ends[at] = release, spill, end
+                energies[at], potentials[at] = energy, potential
 
 
 def simulate_rows(
