@@ -1,4 +1,4 @@
-from time import perf_counter
+from time import process_time
 
 from reservoir._ccp.problem import problem_of
 from reservoir._ccp.sizing import size
@@ -10,7 +10,7 @@ from reservoir._workflow.task import Task
 
 def main(task: Task) -> None:
     study, cumulative = task.study, stored_distribution(task.input["distribution"])
-    began = perf_counter()
+    began = process_time()
     design = size(problem_of(study, cumulative), study.ccp.method)
-    write_text(task.output["seconds"], f"{perf_counter() - began:.3f}\n")
+    write_text(task.output["seconds"], f"{process_time() - began:.3f}\n")
     write_design(task.output["design"], task.output["schedule"], design, study.targets)

@@ -1,5 +1,5 @@
 from dataclasses import asdict
-from time import perf_counter
+from time import process_time
 
 from reservoir._adaptive.design import design_adaptively
 from reservoir._policies.schedule import schedule_policy
@@ -15,8 +15,8 @@ def main(task: Task) -> None:
     study, generator = task.study, stored_generator(task.input["generator"])
     design = task.read("design", stored_design)
     schedule = schedule_policy(design).rule if design else None
-    began = perf_counter()
+    began = process_time()
     policy, frontier = design_adaptively(study, generator, schedule, task.given["capacity"])
-    write_policy(task.output, policy, study.inflow.first_month, perf_counter() - began)
+    write_policy(task.output, policy, study.inflow.first_month, process_time() - began)
     points = columns_of(map(asdict, frontier), "capacity firm_energy net_benefit feasible")
     write_table(task.output["frontier"], points)

@@ -1,4 +1,4 @@
-from time import perf_counter
+from time import process_time
 
 from reservoir._policies.operating import operating_policy
 from reservoir._stored.design import stored_design
@@ -11,6 +11,6 @@ from reservoir._workflow.task import Task
 def main(task: Task) -> None:
     study, generator = task.study, stored_generator(task.input["generator"])
     design, cumulative = task.read("design", stored_design), task.read("distribution", stored_distribution)
-    began = perf_counter()
+    began = process_time()
     policy = operating_policy(study, task.given["policy"], generator, design, cumulative)
-    write_policy(task.output, policy, study.inflow.first_month, perf_counter() - began)
+    write_policy(task.output, policy, study.inflow.first_month, process_time() - began)

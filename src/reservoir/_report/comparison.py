@@ -44,7 +44,7 @@ def _table(results: Results) -> Table:
     note = (
         "Net benefit is the value of the contract less the cost of the dam. It counts neither water "
         "supply nor other energy, and assumes that the contract is kept. "
-    ) * ("net_benefit" in columns) + "Solve times include compiling on a first run."
+    ) * ("net_benefit" in columns) + "Solve times are processor time, with compiling on a first run."
     return Table("What each policy served, and what it gave", headings, rows, note)
 
 
