@@ -2,7 +2,8 @@
 
 import sys
 
-from reservoir._workflow.build import PROBLEM, RUN_SCRIPT, SITE, VALUATION, build_of
+from reservoir._site import VALUATION
+from reservoir._workflow.build import PROBLEM, RUN_SCRIPT, SITE, build_of
 from reservoir._workflow.steps import files_of
 from reservoir._workflow.supervision import supervise
 

@@ -105,8 +105,13 @@ class Valuation:
         return self.firm_energy_value * firm_energy - self.cost(capacity)
 
 
+VALUATION = tuple(
+    f"economics.{key}" for key in ("fixed_cost", "capacity_cost", "cost_table", "firm_energy_value")
+)
+
+
 def valuation_of(study: Study) -> Valuation:
-    """Reads `economics` (but not `currency`)."""
+    """Reads the keys in `VALUATION`."""
     economics, table = study.economics, study.economics.cost_table
     if table:
         return Valuation(Curve(np.array(table.capacity), np.array(table.cost)), economics.firm_energy_value)

@@ -136,7 +136,8 @@ def test_moments_refuse_a_family_that_they_cannot_set(family):
 def test_lognormal_sizing_and_generating_load_no_heavy_library():
     code = """
 import sys, numpy as np
-from reservoir._inflows.fitting import fit_cumulative_to_years, fit_generator_to_table
+from reservoir._inflows.fitting import fit_cumulative_to_years
+from reservoir._inflows.record_generator import fit_generator_to_table
 table = np.random.default_rng(0).random((20, 12))
 fit_cumulative_to_years(table, "lognormal").quantile(0.1)
 fit_generator_to_table(table).years(0, 0, 0, 10)

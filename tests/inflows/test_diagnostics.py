@@ -6,14 +6,14 @@ from scipy import stats
 from studies import CONFIG, sai_buri
 
 from reservoir._inflows.classes import FrequencyTable
-from reservoir._inflows.comparison import chi_square
+from reservoir._inflows.comparison import chi_square, family_comparison
 from reservoir._inflows.diagnostics import (
-    family_comparison,
     fit_warnings,
     fitted_against_observed,
     synthetic_against_observed,
 )
-from reservoir._inflows.fitting import fit_cumulative, fit_generator, read_grouped
+from reservoir._inflows.fitting import fit_cumulative, fit_generator
+from reservoir._inflows.grouped_file import read_grouped
 from reservoir._inflows.sample_fit import fit_sample
 
 

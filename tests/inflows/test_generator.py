@@ -9,8 +9,10 @@ from hypothesis.extra.numpy import arrays
 from inflows.rivers import flat_brook_record, river
 from studies import sai_buri
 
-from reservoir._inflows.fitting import fit_generator, fit_generator_to_table, moment_problems
+from reservoir._inflows.fitting import fit_generator
 from reservoir._inflows.generator import Generator, Stream
+from reservoir._inflows.moments import moment_problems
+from reservoir._inflows.record_generator import fit_generator_to_table
 
 KINDS = ["flat_brook", "plain", "arid", "losing", "gappy"]
 MOMENTS = sai_buri().inflow.moments

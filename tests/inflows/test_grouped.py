@@ -6,7 +6,8 @@ from studies import CONFIG
 
 from reservoir._errors import InputError
 from reservoir._inflows.classes import FrequencyTable, GroupedTables
-from reservoir._inflows.fitting import fit_cumulative, fit_generator, read_grouped
+from reservoir._inflows.fitting import fit_cumulative, fit_generator
+from reservoir._inflows.grouped_file import read_grouped
 from reservoir._inflows.grouped_fit import fit_table
 
 TEXT = (CONFIG / "sai_buri_grouped.csv").read_text()

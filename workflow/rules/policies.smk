@@ -1,6 +1,8 @@
 from reservoir._policies.serving import existing_dam, needs_design, needs_distribution
 from reservoir._study.footprint import PROGRAMMES, grid_bytes, rule_rows
 
+SERVING = [name for name in study.policies if name not in ("ccp", "adaptive")]
+
 
 def models_for(policy):
     """Only what a policy uses, so that one whose dam is fixed does not wait on the design or rerun with it."""
@@ -55,7 +57,7 @@ if "ccp" in study.policies:
             RUN_SCRIPT
 
 
-for policy in [name for name in study.policies if name not in ("ccp", "adaptive")]:
+for policy in SERVING:
     # A rule for the dam and contract in `operation`.
     steering = [] if policy == "standard" else [f"sdp.{policy}", "sdp.penalties", "sdp.energy_reward"]
     job = build.job(

@@ -1,5 +1,3 @@
-SERVING = [name for name in study.policies if name not in ("ccp", "adaptive")]
-
 if RECORD:
     job = build.job("storage_yield", ["targets", "inflow.first_month", "dam.max_capacity"], seconds=1.5)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from reservoir._arrays import Floats, Ints
 from reservoir._inflows.generator import Stream
+from reservoir._inflows.record_generator import whole_rows
 
 # Years are drawn in runs, so that wet and dry spells survive.
 _BLOCK_YEARS = 5
@@ -11,7 +12,7 @@ _BLOCK_YEARS = 5
 
 def resampled_rows(table: Floats, seed: int, count: int) -> list[Ints]:
     """Circular block resamples of the whole years of `table` (years, 12), as row numbers."""
-    whole = np.flatnonzero(~np.isnan(table).any(axis=1))
+    whole = np.flatnonzero(whole_rows(table))
     block = min(_BLOCK_YEARS, len(whole) // 5)
     rng = np.random.default_rng(np.random.SeedSequence([seed, Stream.BOOTSTRAP], spawn_key=[2]))
     starts = rng.integers(len(whole), size=(count, -(-len(whole) // block), 1))

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from reservoir._arrays import Floats
 from reservoir._ccp.problem import problem_of
 from reservoir._ccp.sizing import size
-from reservoir._errors import InputError
 from reservoir._inflows.fitting import fit_cumulative_to_years
 from reservoir._intervals import percentile_interval
 from reservoir._rows import Row
@@ -20,11 +18,7 @@ if TYPE_CHECKING:
 
 def design_intervals(study: Study, family: str, resamples: Sequence[Floats]) -> list[Row]:
     """Intervals over the resamples that have a design, with the share that do."""
-    designs = []
-    for years in resamples:
-        # A resample that the family cannot describe has no design.
-        with suppress(InputError):
-            designs.append(size(problem_of(study, fit_cumulative_to_years(years, family))))
+    designs = [size(problem_of(study, fit_cumulative_to_years(years, family))) for years in resamples]
     feasible = [design for design in designs if design.feasible]
     return [
         {

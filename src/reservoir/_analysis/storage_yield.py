@@ -10,6 +10,7 @@ import numpy as np
 
 from reservoir._analysis.replay import History
 from reservoir._arrays import Floats
+from reservoir._bisection import last_true
 from reservoir._calendar import MONTHS
 from reservoir._compiled import kernel
 from reservoir._physics import Limits, draw, fill
@@ -42,12 +43,7 @@ def time_reliability(history: History, demand: Floats, capacity: float) -> float
 
 
 def _edge(holds: Callable[[float], bool], safe: float, unsafe: float) -> float:
-    if holds(unsafe):
-        return unsafe
-    for _ in range(32):
-        middle = (safe + unsafe) / 2
-        safe, unsafe = (middle, unsafe) if holds(middle) else (safe, middle)
-    return safe
+    return unsafe if holds(unsafe) else last_true(holds, safe, unsafe, 3e-10 * abs(unsafe - safe))
 
 
 def storage_for(history: History, demand: Floats, reliability: float) -> float:

@@ -4,14 +4,13 @@ The bounds compare each month only with itself, so they are necessary but not su
 reserve, a release limit or a falling quantile can defeat a study that keeps within them all.
 """
 
-from typing import Any
-
 import numpy as np
 
 from reservoir._arrays import Floats
 from reservoir._calendar import MONTHS
 from reservoir._ccp.exact import highest_alpha
 from reservoir._ccp.requirements import Requirements
+from reservoir._rows import Columns, table_of
 
 
 def _chance_above(requirements: Requirements, storage: Floats) -> Floats:
@@ -21,7 +20,7 @@ def _chance_above(requirements: Requirements, storage: Floats) -> Floats:
     return np.where(finite, 1 - requirements.inflow.cdf(np.where(finite, inflow, 0.0)), inflow < 0)
 
 
-def bounds_table(requirements: Requirements) -> dict[str, list[Any]]:
+def bounds_table(requirements: Requirements) -> Columns:
     """`name` and `value`. The value is None for a bound that a reliability of 0 switches off."""
     site, inflow, largest = requirements.site, requirements.inflow, requirements.max_capacity
     alpha, dead = requirements.reliability.dead_storage, requirements.lowest_storage
@@ -53,7 +52,4 @@ def bounds_table(requirements: Requirements) -> dict[str, list[Any]]:
     thresholds = {"alpha": _chance_above(requirements, fixed[1:] + dead), "capacity": (water - fixed)[1:]}
     for name, monthly in thresholds.items():
         values |= {f"{name}_threshold_{step + 1}": monthly[step] for step in range(MONTHS)}
-    return {
-        "name": list(values),
-        "value": [float(value) if np.isfinite(value) else None for value in values.values()],
-    }
+    return table_of("name value", ((name, float(value)) for name, value in values.items()))

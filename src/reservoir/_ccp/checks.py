@@ -11,10 +11,11 @@ from reservoir._arrays import Bools, Floats
 from reservoir._calendar import MONTHS
 from reservoir._ccp.design import Design
 from reservoir._ccp.problem import Problem
-from reservoir._ccp.tables import Table, point_of, table_of
+from reservoir._ccp.tables import point_of
 from reservoir._inflows.generator import Stream
 from reservoir._intervals import wilson
 from reservoir._physics import energy_of
+from reservoir._rows import Columns, table_of
 from reservoir._site import TOLERANCE, Site
 
 _BLOCK = 10_000
@@ -61,7 +62,7 @@ def _successes(problem: Problem, design: Design, inflow: Floats) -> dict[str, Bo
     return met
 
 
-def linear_check(problem: Problem, design: Design, years: int, seed: int) -> Table:
+def linear_check(problem: Problem, design: Design, years: int, seed: int) -> Columns:
     """Reliabilities when each Q_t is drawn on its own. That tests the marginal constraints and nothing else.
 
     `required` is what the programme was held to, so the dead storage's is the design's α. It is None for
@@ -93,7 +94,7 @@ def linear_check(problem: Problem, design: Design, years: int, seed: int) -> Tab
     )
 
 
-def simplification_table(problem: Problem, design: Design) -> Table:
+def simplification_table(problem: Problem, design: Design) -> Columns:
     """By step, the programme's energy and evaporation beside the site's own physics.
 
     `formula_energy` is 2.41 in the dry year that sets the firm energy, and `true_energy` is 4.14 on the

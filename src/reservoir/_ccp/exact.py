@@ -16,10 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reservoir._bisection import last_true
 from reservoir._ccp.problem import Problem
 from reservoir._ccp.requirements import HIGHEST_RELIABILITY, Requirements
 from reservoir._ccp.schedule import Schedules
-from reservoir._ccp.search import last_true, maximise, worth_beating
+from reservoir._ccp.search import maximise, worth_beating
 
 # Shares of the size of the costs and benefits.
 _TOLERANCE, _TIE = 1e-7, 1e-10

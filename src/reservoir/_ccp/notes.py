@@ -7,6 +7,7 @@ import numpy as np
 from reservoir._arrays import Bools, Floats
 from reservoir._ccp.design import Design
 from reservoir._ccp.problem import Problem
+from reservoir._ccp.requirements import HIGHEST_RELIABILITY
 from reservoir._ccp.wording import listed, volume
 from reservoir._site import TOLERANCE
 
@@ -74,7 +75,7 @@ def energy_notes(
         if (full := binding & (releases >= site.max_turbine_volume * (1 - TOLERANCE))).any():
             yield f"plant.max_flow limits the firm energy in {_months(problem, full)}."
         # A month loses energy if it either starts or ends under the dead storage.
-        if alpha < (enough := min((1 + asked.firm_energy) / 2, 0.9999)) - TOLERANCE:
+        if alpha < (enough := min((1 + asked.firm_energy) / 2, HIGHEST_RELIABILITY)) - TOLERANCE:
             yield (
                 f"The firm energy may be overstated: the lake stays above the dead storage with a chance of "
                 f"only {alpha:.3f}, and makes no energy below it. Raise reliability.dead_storage to "

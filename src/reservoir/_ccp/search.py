@@ -12,16 +12,6 @@ _DOUBT = 0.05
 _MOST_SAMPLES = 400
 
 
-def last_true(holds: Callable[[float], bool], good: float, bad: float, precision: float) -> float:
-    """Bisection: a point that holds, within `precision` of where `holds` turns false towards `bad`."""
-    while abs(bad - good) > precision and (middle := (good + bad) / 2) not in (good, bad):
-        if holds(middle):
-            good = middle
-        else:
-            bad = middle
-    return good
-
-
 def worth_beating(best: float, tolerance: float, rival: float) -> float:
     """What a search must promise to go on. Far below a rival, a rough value of its peak is enough."""
     return best + tolerance + 0.5 * max(rival - best, 0.0)

@@ -3,7 +3,6 @@
 Each is a dict of equal-length lists, with None where there is no figure.
 """
 
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from math import isfinite
 from typing import Any
@@ -20,22 +19,13 @@ from reservoir._ccp.regression import fit_line
 from reservoir._ccp.requirements import HIGHEST_RELIABILITY
 from reservoir._ccp.schedule import Schedules
 from reservoir._ccp.sizing import design_at
+from reservoir._rows import Columns, table_of
 from reservoir._site import TOLERANCE
-
-Table = dict[str, list[Any]]
 
 _CAPACITIES, _ALPHAS = 40, 30
 _POINT = 0.01
 # Wide enough for the thesis method's solutions, which stop a hair short of the edge.
 _BINDING = 1e-5
-
-
-def table_of(names: str, rows: Iterable[Sequence[Any]]) -> Table:
-    columns: Table = {name: [] for name in names.split()}
-    for row in rows:
-        for column, cell in zip(columns.values(), row, strict=True):
-            column.append(None if isinstance(cell, float) and not isfinite(cell) else cell)
-    return columns
 
 
 def point_of(problem: Problem, design: Design) -> tuple[float, float]:
@@ -45,7 +35,7 @@ def point_of(problem: Problem, design: Design) -> tuple[float, float]:
     return design.capacity, design.dead_storage_reliability
 
 
-def corridor_table(problem: Problem, design: Design) -> Table:
+def corridor_table(problem: Problem, design: Design) -> Columns:
     """The limits on the releases summed to each step, and the requirement and month that set each.
 
     Step 0, where nothing has been released, appears only if the walls cross there.
@@ -63,7 +53,7 @@ def corridor_table(problem: Problem, design: Design) -> Table:
     )
 
 
-def surface_table(problem: Problem) -> Table:
+def surface_table(problem: Problem) -> Columns:
     """Phase I on an even grid, from a little under the least feasible capacity."""
     requirements = problem.requirements
     low, largest = requirements.reliability.dead_storage, requirements.max_capacity
@@ -83,7 +73,7 @@ def surface_table(problem: Problem) -> Table:
     return table_of("capacity dead_storage_reliability feasible firm_energy net_benefit", rows)
 
 
-def binding_table(problem: Problem, design: Design) -> Table:
+def binding_table(problem: Problem, design: Design) -> Columns:
     """The constraints that the schedule meets with nothing to spare. Those on the capacity have no step.
 
     `target` is the reliability 2.11, and `target_priority` a release held at its target or below it.
@@ -121,7 +111,7 @@ def binding_table(problem: Problem, design: Design) -> Table:
     return table_of("requirement step", sorted(rows, key=lambda row: (row[0], row[1] or 0)))
 
 
-def worth_table(problem: Problem, design: Design) -> Table:
+def worth_table(problem: Problem, design: Design) -> Columns:
     """What one step either way changes, by solving again: multipliers are not unique at the kinks where
     designs sit, and a point of reliability is no small step.
 
@@ -171,7 +161,7 @@ def _difference(base: Design, other: Design) -> tuple[Any, ...]:
     return True, *np.where(np.isclose(before, after, rtol=1e-7, atol=0), 0.0, after - before).tolist()
 
 
-def regression_table(problem: Problem) -> Table:
+def regression_table(problem: Problem) -> Columns:
     """A row for a surveyed head, in m over the operating range, and one for a cost table.
 
     The cost line is for information only, since the sizing reads the table itself.

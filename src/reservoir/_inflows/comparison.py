@@ -23,23 +23,13 @@ from reservoir._inflows.laws import LAWS, ContinuousLaw, special
 from reservoir._inflows.normal import normal_cdf
 from reservoir._inflows.observations import Sampled
 from reservoir._inflows.series import MonthlyRecord
+from reservoir._rows import Columns, table_of
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Inflow
 
-Columns = dict[str, list[Any]]
 _FINE_CLASSES = normal_cdf(np.linspace(-3.5, 3.5, 141))
 _NAMES = "family step log_likelihood aic icomp chi_square degrees_of_freedom p_value chosen"
-
-
-def as_columns(names: str, rows: list[tuple[Any, ...]]) -> Columns:
-    """Plain Python values, with None for a number that is not finite."""
-
-    def plain(value: Any) -> Any:
-        value = value.item() if isinstance(value, np.generic | np.ndarray) else value
-        return None if isinstance(value, float) and not math.isfinite(value) else value
-
-    return {name: [plain(row[index]) for row in rows] for index, name in enumerate(names.split())}
 
 
 def family_comparison(
@@ -48,7 +38,7 @@ def family_comparison(
     """A row for each family and step, and none for moments. A step too dry to fit has null statistics."""
     observations = observations_of(inflow, record, tables)
     if observations is None:
-        return as_columns(_NAMES, [])
+        return table_of(_NAMES, [])
     rows = []
     by_step = observations.tables
     for family in LAWS:
@@ -60,7 +50,7 @@ def family_comparison(
                 test = chi_square(estimate, table, observations.years)
                 statistics = (estimate.log_likelihood, estimate.aic, icomp, *test)
             rows.append((family, step + 1, *statistics, family == cumulative.family))
-    return as_columns(_NAMES, rows)
+    return table_of(_NAMES, rows)
 
 
 def chi_square(estimate: Estimate, table: FrequencyTable, years: int) -> tuple[float, int, float]:

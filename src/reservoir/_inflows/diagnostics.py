@@ -8,7 +8,7 @@ import numpy as np
 from reservoir._arrays import Floats
 from reservoir._calendar import MONTHS
 from reservoir._inflows.classes import GroupedTables
-from reservoir._inflows.comparison import Columns, as_columns, chi_square, family_comparison
+from reservoir._inflows.comparison import chi_square
 from reservoir._inflows.cumulative import CumulativeInflow
 from reservoir._inflows.fitting import observations_of
 from reservoir._inflows.generator import Generator, Stream
@@ -16,11 +16,11 @@ from reservoir._inflows.laws import special
 from reservoir._inflows.observations import Observations
 from reservoir._inflows.record_generator import correlation, whole_rows, year_before
 from reservoir._inflows.series import MonthlyRecord
+from reservoir._rows import Columns, table_of
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Inflow
 
-__all__ = ["family_comparison", "fit_warnings", "fitted_against_observed", "synthetic_against_observed"]
 
 _PLOTTED = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
 _DRY_PERCENTS = (5, 10, 25)
@@ -43,7 +43,7 @@ def fitted_against_observed(
         seen, chances = observations.plotted(step) if observations else (_PLOTTED * np.nan, _PLOTTED)
         fitted = cumulative.quantile(chances)[:, step]
         rows += [(step + 1, *point) for point in zip(chances, fitted, seen, strict=True)]
-    return as_columns("step probability fitted observed", rows)
+    return table_of("step probability fitted observed", rows)
 
 
 def synthetic_against_observed(
@@ -59,7 +59,7 @@ def synthetic_against_observed(
         for name, values in synthetic.items()
         for step, value in enumerate(values)
     ]
-    return as_columns("statistic step synthetic observed", rows)
+    return table_of("statistic step synthetic observed", rows)
 
 
 def fit_warnings(

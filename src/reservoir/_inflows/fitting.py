@@ -13,7 +13,6 @@ from reservoir._inflows.classes import GroupedTables
 from reservoir._inflows.cumulative import CumulativeInflow
 from reservoir._inflows.estimate import assemble, total_aic
 from reservoir._inflows.generator import STATE_SIZE, Generator
-from reservoir._inflows.grouped_file import read_grouped
 from reservoir._inflows.laws import SIZING_LAWS
 from reservoir._inflows.moments import family_problems, match_moments, moment_problems
 from reservoir._inflows.months import LognormalMonths
@@ -24,17 +23,6 @@ from reservoir._inflows.series import MonthlyRecord
 if TYPE_CHECKING:
     from reservoir._study.schema import Inflow
 
-__all__ = [
-    "GroupedTables",
-    "fit_cumulative",
-    "fit_cumulative_to_years",
-    "fit_generator",
-    "fit_generator_to_table",
-    "generator_from_moments",
-    "moment_problems",
-    "observations_of",
-    "read_grouped",
-]
 
 # Tables fitted one by one can fall a little by chance. A mean that falls further is a mistake or a real loss.
 _MOST_MEAN_FALL = 0.1

@@ -21,8 +21,8 @@ from typing import ClassVar
 import numpy as np
 
 from reservoir._arrays import Floats
+from reservoir._bisection import rising_root
 from reservoir._inflows.normal import normal_cdf, normal_quantile
-from reservoir._inflows.roots import rising_root
 
 _TINY = 1e-300
 _LEAST_SKEW = 1e-3  # Pearson III is normal at 0, where its gamma has no finite shape

@@ -12,7 +12,7 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from reservoir._inflows.roots import rising_root
+from reservoir._bisection import rising_root
 
 # Beyond this a month's variance comes from years rarer than one in 10⁹, which no simulation would show.
 MAX_LOG_SD = 3.0

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from reservoir._arrays import Floats, Ints
-from reservoir._inflows.roots import rising_root
+from reservoir._bisection import rising_root
 
 _REACH = 4.5
 _NODES_PER_UNIT = 32

@@ -15,9 +15,9 @@ from collections.abc import Callable
 import numpy as np
 
 from reservoir._arrays import Floats
+from reservoir._bisection import rising_root
 from reservoir._inflows.estimate import FEWEST_DISTINCT, Estimate, matched, one_dry, one_law
 from reservoir._inflows.laws import LAWS, Weibull, special
-from reservoir._inflows.roots import rising_root
 
 _GAPS = np.geomspace(1e-3, 300, 48)  # from the sample to Pearson III's bound, in standard deviations
 _TAIL_VALUES = 4

@@ -18,13 +18,11 @@ class Sources:
     tables: GroupedTables | None = None
 
     def check(self, inflow: Inflow) -> None:
-        """Raise now whatever the fitting would raise later."""
-        if self.tables or (self.record and inflow.distribution != "auto"):
+        """Raise now whatever the fitting would raise later. Any record that is long enough can be fitted."""
+        if self.tables:
             from reservoir._inflows.fitting import fit_cumulative, fit_generator
 
-            cumulative = fit_cumulative(inflow, self.record, self.tables)
-            if self.tables:
-                fit_generator(inflow, None, cumulative)
+            fit_generator(inflow, None, fit_cumulative(inflow, None, self.tables))
 
 
 def read_sources(inflow: Inflow) -> Sources:

@@ -6,6 +6,7 @@ from reservoir._arrays import Floats
 from reservoir._calendar import MONTHS
 from reservoir._inflows.cumulative import CumulativeInflow
 from reservoir._inflows.generator import Stream
+from reservoir._inflows.laws import Lognormal
 from reservoir._sdp.lattice import Lattice, Outcomes, cumulative_classes, single_state, stratify
 from reservoir._simulation.rule import Classes, classify
 
@@ -20,12 +21,9 @@ def _independent_draws(cumulative: CumulativeInflow, seed: int) -> Floats:
 
 
 def _lognormal_weights(edges: Floats, mean: float, sd: float) -> Floats:
-    from scipy.special import ndtr
-
     if mean <= 0 or sd == 0:
         return np.ones(len(edges) - 1)
-    variance = np.log1p((sd / mean) ** 2)
-    return np.diff(ndtr((np.log(edges.clip(min=1e-300) / mean) + variance / 2) / np.sqrt(variance)))
+    return np.diff(Lognormal(np.array(mean), np.array(sd), np.array(0.0)).cdf(edges))
 
 
 def banded_lattice(

@@ -31,9 +31,8 @@ def _fits_in(key: str) -> Check:
     def check(study: Study) -> Iterator[str]:
         volume = getattr(study.dam, key)
         volume = max(volume) if isinstance(volume, tuple) else volume
-        dams = {"dam.max_capacity": "dam", "operation.capacity": "operation", "adaptive.capacity": "adaptive"}
-        for name, section in dams.items():
-            capacity = getattr(getattr(study, section), name.partition(".")[2])
+        for section, size in (("dam", "max_capacity"), ("operation", "capacity"), ("adaptive", "capacity")):
+            name, capacity = f"{section}.{size}", getattr(getattr(study, section), size)
             if capacity is not None and (
                 volume > capacity or (volume == capacity and key != "initial_storage")
             ):

@@ -10,12 +10,12 @@ from math import ceil
 from pathlib import Path
 from typing import Any
 
+from reservoir._stored.files import content_hash
 from reservoir._study.footprint import PROGRAMMES, grid_bytes
 from reservoir._study.schema import Study
 from reservoir._sweep.changes import Values, count_of, data_files, keys_set, leaves, within
 from reservoir._sweep.uses import idle_keys, keys_used, part_used
 from reservoir._sweep.values import grid_variants
-from reservoir._workflow.steps import content_hash
 
 # Rough seconds of work. They shape the batches, and change no number.
 _SIZING_SECONDS = {"exact": 0.02, "thesis": 1.0}

@@ -3,16 +3,13 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from reservoir._site import VALUATION
 from reservoir._sweep.changes import touches, within
 
 SOURCE = ("inflow.record", "inflow.grouped")
 FIT = (*SOURCE, "inflow.moments", "inflow.first_month", "inflow.distribution")
 GENERATOR = (*FIT, "inflow.month_correlation")
-SIZING = (
-    *FIT,
-    *("dam", "plant", "targets", "reliability", "ccp"),
-    *(f"economics.{key}" for key in ("fixed_cost", "capacity_cost", "cost_table", "firm_energy_value")),
-)
+SIZING = (*FIT, "dam", "plant", "targets", "reliability", "ccp", *VALUATION)
 _ENERGY = (
     "reliability.firm_energy",
     "economics.firm_energy_value",

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from reservoir._errors import InputError
+from reservoir._stored.files import content_hash
 from reservoir._study.schema import Study
 from reservoir._workflow.build import Build
 from reservoir._workflow.location import workflow_root
-from reservoir._workflow.steps import content_hash
 
 OUTPUT = "results/thesis"
 # The tables that each job writes.

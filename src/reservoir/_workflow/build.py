@@ -15,6 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from reservoir._errors import InputError
+from reservoir._site import VALUATION
+from reservoir._stored.files import content_hash
 from reservoir._study.loading import load
 from reservoir._study.schema import Dam, Study
 from reservoir._study.view import merged, part_of
@@ -24,7 +26,6 @@ from reservoir._workflow.exits import exiting_on_mistakes
 from reservoir._workflow.location import PLAN_VARIABLE, STUDY_VARIABLE, decoded, script_path, workflow_root
 from reservoir._workflow.overrides import with_nulls
 from reservoir._workflow.stamps import STATE_FOLDER, read_plan
-from reservoir._workflow.steps import content_hash
 
 # The command of every rule. Not `script:`, which fails where the interpreter's path holds a space.
 RUN_SCRIPT = (
@@ -36,9 +37,6 @@ SITE = (
     "plant",
     "inflow.first_month",
     *(f"dam.{key}" for key in Dam.model_fields if key != "max_capacity"),
-)
-VALUATION = tuple(
-    f"economics.{key}" for key in ("fixed_cost", "capacity_cost", "cost_table", "firm_energy_value")
 )
 PROBLEM = (*SITE, *VALUATION, "dam.max_capacity", "reliability")
 # Handing a job to a scheduler costs more than this, since a node starts Snakemake twice.

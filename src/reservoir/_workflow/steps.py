@@ -9,6 +9,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
+from reservoir._stored.files import content_hash
 from reservoir._workflow.stamps import vouches
 
 
@@ -76,11 +77,6 @@ def digests_of(steps: list[Step]) -> dict[str, str]:
         ]
         digests[step.stamp] = hashlib.sha256(json.dumps([names, contents]).encode()).hexdigest()[:32]
     return digests
-
-
-def content_hash(file: Path) -> str:
-    with file.open("rb") as handle:
-        return hashlib.file_digest(handle, "sha256").hexdigest()
 
 
 def outdated(steps: list[Step], digests: dict[str, str]) -> list[Step]:

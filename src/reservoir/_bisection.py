@@ -14,3 +14,13 @@ def rising_root(function: Callable[[float], float], low: float, high: float, hal
         else:
             high = middle
     return high
+
+
+def last_true(holds: Callable[[float], bool], good: float, bad: float, precision: float) -> float:
+    """A point that holds, within `precision` of where `holds` turns false towards `bad`."""
+    while abs(bad - good) > precision and (middle := (good + bad) / 2) not in (good, bad):
+        if holds(middle):
+            good = middle
+        else:
+            bad = middle
+    return good
