@@ -104,6 +104,12 @@ def units_in(text: str) -> list[Unit]:
     return [_unit(found) for found in _UNIT.finditer(_plain(text)) if not (found["more"] or found["doubt"])]
 
 
+def has_lone_multiple(text: str) -> bool:
+    """Whether a text says "in thousands" or "x 1000" apart from any unit."""
+    lone = rf"(?:\b(?:in|by|x) |\bx|\('?)(?:{_MULTIPLE}|hundreds)(?![a-z0-9]| (?!of\b)[a-z0-9])"
+    return bool(re.search(lone, _UNIT.sub(" ", _plain(text))))
+
+
 def parse_unit(text: str) -> Unit:
     found = _UNIT.fullmatch(_plain(text))
     if not found or found["more"] or found["doubt"]:

@@ -9,6 +9,8 @@ ACRE_FOOT = 1233.48183754752
 GRDC = "# Title: GRDC STATION DATA FILE\n# Catchment area (km²): 1030.0\n# Unit of measure:   m³/s\n# DATA\n"
 CDEC = "STATION_ID,DURATION,SENSOR_NUMBER,SENSOR_TYPE,DATE TIME,OBS DATE,VALUE,DATA_FLAG,UNITS\n"
 CANADA = "Daily Discharge (m3/s) (PARAM = 1) and Daily Water Level (m) (PARAM = 2)\n"
+WEB_SERVICE = " ID,Date,Parameter/Paramètre,Value/Valeur,Symbol/Symbole\n"
+KIWIS = "#parametertype_name;{}\n#ts_name;DMQaQc.Merged.{}.24HR\n#ts_unitsymbol;{}\n#Timestamp;Value\n"
 
 DAILY = {
     "usgs, several series": (
@@ -63,10 +65,13 @@ DAILY = {
     ),
     "water office, day of year": (CANADA + " ID,PARAM,YEAR,DD,Value,SYM\n", "01A,1,{d:%Y,%j},{q},", 86400),
     "water office, bilingual": (
-        " ID,Date,Parameter/Paramètre,Value/Valeur,Symbol/Symbole\n",
+        WEB_SERVICE,
         "01A,{d},discharge/débit,{q},\n01A,{d},water level/niveau,2.5,",
         86400,
     ),
+    "water office, coded": (WEB_SERVICE, "01A,{d},47,{q},\n01A,{d},46,2.5,", 86400),
+    "bom web service": (KIWIS.format("Water Course Discharge", "DailyMean", "cumec"), "{d};{q}", 86400),
+    "camels fr": ("tsd_date;tsd_q_l;tsd_q_mm;tsd_val_q\n", "{d:%Y%m%d};{q};0.5;20", 86.4),
     "bom reference station": (
         '#,"Daily streamflow (ML/day) and quality code"\n'
         '#,"Catchment area:", 130.0,"km^2"\nDate,Flow (ML),QCode\n',
@@ -124,6 +129,12 @@ def test_grdc_fills_a_month_only_from_all_its_days(river):
     river.check(text, river.from_rates() | {(2002, 2): 10 * 28 * 0.0864})
 
 
+def test_grdc_with_a_garbled_unit_and_doubted_values(river):
+    head = GRDC.replace("³", "\ufffd") + "YYYY-MM-DD;hh:mm; Original; Calculated; Flag\n"
+    notes = river.check(river.daily(head, "{d};--:--;{q:10.3f}; -999.000; 99"), river.from_days())
+    assert "Warning: 1096 values" in notes
+
+
 def by_month(river, row, cell):
     for first in river.months:
         days = calendar.monthrange(first.year, first.month)[1]
@@ -163,6 +174,12 @@ def test_hidroweb_prefers_checked_rows_and_refuses_levels(river):
         ("parameter_code,time,value\n", "00300,{d},{q}"),
         (CANADA + "ID,PARAM,Date,Value,SYM\n", "01A,2,{d},{q},"),
         ("#Parameter Type Name,Water Course Level\n#Unit Symbol,m\n#Timestamp,Value\n", "{d},{q}"),
+        (WEB_SERVICE, "01A,{d},46,{q},"),
+        (WEB_SERVICE, "01A,{d},5,{q},"),
+        (KIWIS.format("Storage Volume", "DailyMean", "Ml"), "{d};{q}"),
+        (KIWIS.format("Water Course Level", "DailyMean", "m"), "{d};{q}"),
+        (KIWIS.format("Water Course Discharge", "DailyMax", "cumec"), "{d};{q}"),
+        ("#Parameter Type Name,Storage Volume\n#Unit Symbol,ML\n#Timestamp,Value\n", "{d},{q}"),
         ("dataType,parameter,Rainfall\ndataType,units,mm\ndata,last,2001-12-31\n", "{d},{q}"),
         (CDEC, "ABC,D,15,STORAGE,{d:%Y%m%d} 0000,,{q}, ,AF"),
         ("date,flow (mm/day)\n", "{d},{q}"),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from reservoir._inflows.records.table import Table
 from reservoir._inflows.records.words import fold
 
-_CANADIAN_PARAMETERS = {"1": "discharge", "2": "water level", "47": "discharge", "46": "water level"}
+_CANADIAN_PARAMETERS = dict.fromkeys(("1", "6", "47"), "discharge") | dict.fromkeys(("2", "3", "46"), "level")
 
 
 def _has(table: Table, *headings: str) -> bool:
@@ -20,8 +20,8 @@ def _is_canadian(table: Table) -> bool:
 
 
 def meaning(table: Table, column: int, code: str) -> str | None:
-    if _is_canadian(table) and fold(table.names[column]) == "param":
-        return _CANADIAN_PARAMETERS.get(code)
+    if _is_canadian(table) and fold(table.names[column]).startswith("param") and code.isdecimal():
+        return _CANADIAN_PARAMETERS.get(code, f"WSC parameter {code}")
     return None
 
 
@@ -31,11 +31,15 @@ def fixed_unit(table: Table) -> tuple[str, str] | None:
         return "m3/s", "the Water Survey of Canada's format"
     if _has(table, "estacaocodigo", "nivelconsistencia"):
         return "m3/s", "HidroWeb's format"
+    if _has(table, "tsd date", "tsd q l"):
+        return "l/s", "the format of CAMELS-FR"
     return None
 
 
 def flow_column(table: Table) -> int | None:
-    return table.named("original") if _has(table, "original", "calculated", "flag") else None
+    return (
+        table.named("original") if _has(table, "original", "calculated", "flag") else table.named("tsd q l")
+    )
 
 
 def with_best_versions(table: Table, column_given: bool, notes: list[str]) -> Table:
@@ -65,6 +69,8 @@ def _merged_grdc_columns(table: Table, notes: list[str]) -> Table:
     # that have values, and the flag is their percentage.
     corrects = any("modified data" in line.casefold() for line in table.prose)
     by_month = len({row[table.anchor][-2:] for row in table.rows}) == 1
+    if not by_month and (doubted := table.column(flag).count("99")):
+        notes.append(f"Warning: {doubted} values were kept whose provider advises against them (flag 99).")
     rows = [list(row) for row in table.rows]
     for row in rows:
         lacks = [not re.match(r"\d", row[column]) for column in (original, calculated)]

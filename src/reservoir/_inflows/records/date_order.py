@@ -1,10 +1,10 @@
 """Read a column of dates in the one order of day, month and year that makes a record of them."""
 
-import datetime
 from collections import Counter
 from itertools import pairwise
 
 from reservoir._errors import InputError
+from reservoir._inflows.records.centuries import with_centuries
 from reservoir._inflows.records.messages import option, quoted
 from reservoir._inflows.records.spellings import SURE, Day, readings
 from reservoir._inflows.records.table import Table
@@ -33,7 +33,7 @@ def in_one_order(table: Table, column: int, given: str | None, notes: list[str])
     meanings = [readings(cell) for cell in cells]
     unsure = next((i for i, meaning in enumerate(meanings) if SURE not in meaning), None)
     if unsure is None:
-        return _with_centuries([meaning[SURE] for meaning in meanings], notes)
+        return with_centuries([meaning[SURE] for meaning in meanings], notes)
     orders = [given] if given else list(meanings[unsure])
     read = {order: [m.get(SURE) or m.get(order, (0, 0, 0)) for m in meanings] for order in orders}
     faults = {order: [i for i, d in enumerate(dates) if not _is_possible(d)] for order, dates in read.items()}
@@ -57,7 +57,7 @@ def in_one_order(table: Table, column: int, given: str | None, notes: list[str])
             )
     _refuse_half_converted(read[order], [SURE in meaning for meaning in meanings])
     notes.append(f"Dates: read {_ORDERS[order]}.")
-    return _with_centuries(read[order], notes)
+    return with_centuries(read[order], notes)
 
 
 def _refuse_half_converted(dates: list[Day], sure: list[bool]) -> None:
@@ -68,23 +68,3 @@ def _refuse_half_converted(dates: list[Day], sure: list[bool]) -> None:
             "has dates spelt two ways and out of order, as when a spreadsheet has swapped days and months; "
             "import the original again with its dates as text"
         )
-
-
-def _with_centuries(dates: list[Day], notes: list[str]) -> list[Day]:
-    """Follow two-digit years across the centuries, and end the record as late as today allows."""
-    if all(year >= 100 for year, _, _ in dates):
-        return dates
-    years = [dates[0][0]]
-    for year, _, _ in dates[1:]:
-        years.append(years[-1] + (year - years[-1] + 50) % 100 - 50)
-    today = datetime.date.today().year
-    shift = (today - max(years)) // 100 * 100
-    if max(years) - min(years) > 100 and sorted(years) not in (years, years[::-1]):
-        raise InputError(
-            "has two-digit years out of order, so their centuries are unknown; write four digits"
-        )
-    if len(set(years)) <= 100 and sorted(years) not in (years, years[::-1]):
-        years, shift = [today - (today - year) % 100 for year in years], 0
-    years = [date[0] if date[0] >= 100 else year + shift for date, year in zip(dates, years, strict=True)]
-    notes.append(f"Warning: two-digit years were read as {min(years)} to {max(years)}.")
-    return [(year, month, day) for year, (_, month, day) in zip(years, dates, strict=True)]

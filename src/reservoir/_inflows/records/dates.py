@@ -74,7 +74,9 @@ def find_date_columns(table: Table) -> DateColumns:
     year = years[0] if years else table.anchor
     month = first(words.MONTH, 12, year)
     for column in [table.anchor, *headed(table, words.DATE)]:
-        if holds_dates(column):
+        # Beside a column of months, 2001-02 is a water year and not February.
+        is_year = month is not None and all(map(year_label, table.sample(column)))
+        if holds_dates(column) and not is_year:
             dates = DateColumns(date=column)
             by_month = all(day[2] == 0 for cell in table.sample(column) for day in readings(cell).values())
             return replace(dates, day=first(words.DAY, 31, column)) if by_month else dates

@@ -15,7 +15,7 @@ from reservoir._inflows.records.decode import decode
 from reservoir._inflows.records.gaps import without_markers
 from reservoir._inflows.records.messages import listed, month_name
 from reservoir._inflows.records.numbers import read_numbers
-from reservoir._inflows.records.stated_unit import refuse_other_quantities, settle_unit
+from reservoir._inflows.records.stated_unit import doubts_from_titles, refuse_other_quantities, settle_unit
 from reservoir._inflows.records.table import find_table
 from reservoir._inflows.series import MonthlyRecord
 
@@ -58,6 +58,7 @@ def _read(source: "RecordSource") -> MonthlyRecord:
     table, said = choice.rows_of_flow(table, layout.when.used | set(layout.values), notes)
     table = conventions.with_best_versions(table, column_given, notes)
     refuse_other_quantities(table, layout, said, column_given)
+    notes += doubts_from_titles(table, layout, said)
 
     found = layouts.entries(table, layout, source, notes)
     lines = [table.lines[row] for row in found.rows]

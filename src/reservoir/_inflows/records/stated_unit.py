@@ -4,7 +4,7 @@ import math
 import re
 
 from reservoir._errors import InputError
-from reservoir._flow_units import UNIT_NAMES, Unit, parse_unit, units_in
+from reservoir._flow_units import UNIT_NAMES, Unit, has_lone_multiple, parse_unit, units_in
 from reservoir._inflows.records import conventions, words
 from reservoir._inflows.records.layouts import Layout
 from reservoir._inflows.records.messages import listed, option, quoted
@@ -19,34 +19,54 @@ _FIGURE = re.compile(
 _ABOUT_THE_SITE = re.compile(r"\b(?:capacity|storage|area|catchment|drainage)\b")
 _ASIDE = re.compile(r"description|method")
 _ABOUT_VALUES = re.compile(r"\b(?:values?|volumes?|monthly|daily|data|in|en|em)\b")
-_DECLARES = re.compile(
-    r"^(?:datatype )?(?:units?(?: of measure| name| symbol)?|parameter(?: type)?(?: name)?) (.+)"
+_DECLARES_UNIT = re.compile(r"(?:datatype |ts )?units? ?(?:of measure|name|symbol)? (.+)")
+_DECLARES_QUANTITY = re.compile(
+    r"(?:datatype )?(?:parameter ?(?:type)?(?: name)?|(?:ts|time ?series) name|measurementtype) (.+)"
 )
+_TITLE_LINES, _TITLE_LENGTH = 3, 80
+
+
+def _declared(table: Table, key: re.Pattern[str]) -> list[str]:
+    return [found[1] for line in table.prose if (found := key.match(fold(line)))]
+
+
+def doubts_from_titles(table: Table, layout: Layout, said: list[str]) -> list[str]:
+    """A title's words may belong to a place, as in "Snow Creek", so they warn and do not refuse."""
+    titles = [line for line in table.prose[:_TITLE_LINES] if len(line) < _TITLE_LENGTH]
+    title = " ".join(line for line in titles if _FIGURE.sub(_unless_year, line) == line)
+    kind = words.kind_of(title)
+    if kind in (Kind.FLOW, Kind.UNKNOWN) or words.FLOW.search(fold(" ".join([layout.description, *said]))):
+        return []
+    return [f"Warning: the title {quoted(title)} suggests {kind.value}. Check what the file holds."]
 
 
 def refuse_other_quantities(table: Table, layout: Layout, said: list[str], column_given: bool) -> None:
     """Refuse levels, rainfall and depths. A column that the user names may be called anything."""
     texts = [layout.description, *said]
+    # A unit of volume does not make a flow: storage has one too.
+    quantity = [] if words.FLOW.search(fold(" ".join(texts))) else _declared(table, _DECLARES_QUANTITY)
     if all(words.kind_of(text) is not Kind.FLOW for text in texts):
-        declared = [found[1] for line in table.prose if (found := _DECLARES.match(fold(line)))]
-        titles = [line for line in table.prose[:3] if re.search(r"[^\d ] ?(?:\((?:m|ft|cm)\)|\bmm\b)", line)]
-        if not any(words.kind_of(text) is Kind.FLOW for text in declared + table.prose[:3]):
-            texts += declared + titles
+        units, top = _declared(table, _DECLARES_UNIT), table.prose[:_TITLE_LINES]
+        has_unit = any(_DECLARES_UNIT.match(fold(line)) and units_in(line) for line in table.prose)
+        if not has_unit and not any(words.kind_of(text) is Kind.FLOW for text in quantity + top):
+            texts += units + [line for line in top if re.search(r"[^\d ] ?(?:\((?:m|ft|cm)\)|\bmm\b)", line)]
     elif words.kind_of(layout.description) is Kind.FLOW and not units_in(" ".join(texts)):
         texts += [line for line in table.prose if not units_in(line) and _is_depth_of_flow(line)]
-    for text in texts:
+    for text in [" ".join(quantity), *texts]:
         kind = words.kind_of(text)
         in_length = re.search(r"[(\[](?:m|cm|mm|ft|feet)[)\]]", text, re.IGNORECASE)
         if kind in (Kind.FLOW, Kind.UNKNOWN) or (column_given and kind is not Kind.DEPTH and not in_length):
             continue
-        mend = "" if column_given else f", or set {option('column')} if this is one"
+        mend = "" if column_given or len(layout.values) > 1 else f", or set {option('column')} if this is one"
         raise InputError(
             f"{quoted(text.strip())} is {kind.value}. Give a record of volumes or flow rates{mend}"
         )
 
 
 def _is_depth_of_flow(line: str) -> bool:
-    return len(line) < 80 and words.kind_of(line) is Kind.DEPTH and bool(re.search(r"\bmm\b", line))
+    return (
+        len(line) < _TITLE_LENGTH and words.kind_of(line) is Kind.DEPTH and bool(re.search(r"\bmm\b", line))
+    )
 
 
 def _in_prose(table: Table) -> list[Unit]:
@@ -85,6 +105,14 @@ def settle_unit(
     stated, origin = stated or _in_prose(table), "the file"
     if not stated and (fixed := conventions.fixed_unit(table)):
         stated, origin = [parse_unit(fixed[0])], fixed[1]
+    near = [layout.description, *(line for line in table.prose if len(line) < _TITLE_LENGTH)]
+    if scaled := next(filter(has_lone_multiple, near), None):
+        if given is None:
+            raise InputError(
+                f"{quoted(scaled)} may scale the values; set {option('unit')} to the whole unit, "
+                "such as taf or '1000 m3'"
+            )
+        stated = []
     names = listed(dict.fromkeys(unit.name for unit in stated))
     if given is not None:
         try:

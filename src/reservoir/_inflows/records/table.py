@@ -1,6 +1,5 @@
 """Find the table in a grid: its dated rows, the headings above them and the prose around them."""
 
-import datetime
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -10,12 +9,13 @@ from reservoir._errors import InputError
 from reservoir._inflows.records import words
 from reservoir._inflows.records.grid import Grid, is_comment, spread
 from reservoir._inflows.records.messages import listed, quoted
-from reservoir._inflows.records.spellings import is_dated, readings, year_label
+from reservoir._inflows.records.shorthand import in_plain_form
+from reservoir._inflows.records.spellings import is_dated, readings
 from reservoir._inflows.records.words import fold
 
 _RULE = re.compile(r"[-=_+:* ]*|\d+[sdn]", re.IGNORECASE)  # a ruled line, or the field sizes of an RDB file
+_SPAN_OR_PERCENTILE = re.compile(r"\d{4} ?[-–] ?\d{4}|\d\d?(?:\.\d+)? ?(?:%.*|th)")
 _HEADING_ROWS = 8
-_SERIAL_ZERO = datetime.datetime(1899, 12, 30)
 
 
 @dataclass(frozen=True)
@@ -72,43 +72,13 @@ def _heads_dates(cell: str) -> bool:
 
 def find_table(grids: Iterable[Grid], notes: list[str]) -> Table:
     for given in grids:
-        grid = _with_serials_as_dates(_with_years_down(given))
+        grid = in_plain_form(given, notes)
         if (anchor := date_column(grid)) is not None:
             return _table(grid, anchor, notes)
     raise InputError(
         "holds no table of dates and flows. Each row needs a date such as 1990-01-31, a year and a month, "
         "or a year and twelve monthly values"
     )
-
-
-def _with_years_down(grid: Grid) -> Grid:
-    """Turn a table that has a column for each year and a row for each month."""
-    for at, row in enumerate(grid.rows[:100]):
-        if len(row) > 10 and all(year_label(cell) for cell in row[1:10]):
-            months = grid.rows[at + 1 : at + 13]
-            if len({words.month_number(other[0]) for other in months} - {None}) == 12:
-                padded = [other + [""] * (len(row) - len(other)) for other in (row, *months)]
-                turned = [list(cells) for cells in zip(*padded, strict=False)]
-                lines = grid.lines[:at] + [grid.lines[at]] * len(turned)
-                return Grid(grid.rows[:at] + turned, lines)
-    return grid
-
-
-def _with_serials_as_dates(grid: Grid) -> Grid:
-    """Spell out a spreadsheet's day numbers, in a column that is headed as dates."""
-    for at, row in enumerate(grid.rows[:100]):
-        for column, heading in enumerate(row[:10]):
-            if fold(heading) not in ("date", "datetime", "date time", "datum", "fecha", "data"):
-                continue
-            below = [other for other in grid.rows[at + 1 :] if len(other) > column]
-            serial = re.compile(r"[1-7]?\d{1,4}(?:\.\d+)?").fullmatch
-            cells = [below[i][column] for i in spread(len(below))]
-            if cells and sum(bool(serial(c)) and float(c) > 2300 for c in cells) > len(cells) / 2:
-                for other in below:
-                    if serial(other[column]):
-                        other[column] = (_SERIAL_ZERO + datetime.timedelta(float(other[column]))).isoformat()
-            return grid
-    return grid
 
 
 def _first_data_row(rows: list[list[str]], anchor: int) -> int:
@@ -233,7 +203,7 @@ def _check_other_rows(
             if list(filter(None, row)) != list(filter(None, headings[0])):
                 raise InputError(f"line {line}: a table with other headings starts; keep one table in a file")
         elif _holds_number(row[:anchor] + row[anchor + 1 :]):
-            is_summary = words.SUMMARY.search(fold(cell)) or re.fullmatch(r"\d{4} ?[-–] ?\d{4}", cell)
+            is_summary = words.SUMMARY.search(fold(cell)) or _SPAN_OR_PERCENTILE.fullmatch(cell)
             if re.match(r"\d", cell) and not is_summary and (line < last or " " not in cell):
                 raise InputError(f"line {line}: {quoted(cell)} is not a date; write it like those around it")
             if line < last and not is_summary:

@@ -65,11 +65,12 @@ FLOW = _any_of(
     r"\w*flows? disch\w* q q(?:obs|mean|m|d) runoff fnf vaz(?:ao|oes) caudal(?:es)? debits? \w*fluss "
     r"portata afluencias? aportes? apports?"
 )
-EXTREME = _any_of(r"q?max(?:im\w+)? q?min(?:im\w+)? peak")
+EXTREME = _any_of(r"q?max(?:im\w+)? q?min(?:im\w+)? (?:dai|month)lym(?:ax|in) peak")
 _NOT_FLOW = _any_of(
     r"levels? stage height elev\w* depth cotas? nivel niveau pegel wasserstand storage contents capacity "
     r"precip\w* prcp rain\w* chuvas? snow\w* swe \w*temp\w* tmax tmin tmean evap\w* peti? aet humidity "
-    r"wind\w* rad radiation conductance conductivity turbidity sediment salinity ph velocity usgs\sparameter"
+    r"wind\w* rad radiation conductance conductivity turbidity sediment salinity ph velocity "
+    r"(?:usgs|wsc)\sparameter"
 )
 _DEPTH = re.compile(r"\bmm(?: ?d(?:ay)?)?\b|\b(?:spec|specific|inch(?:es)?|km2|mi2|cfsm|in$)\b")
 _LENGTH = _any_of("m cm ft feet met(?:er|re)s? degc?")
