@@ -15,8 +15,10 @@ from reservoir._ccp.problem import problem_of
 from reservoir._ccp.schedule import Schedules
 from reservoir._ccp.search import maximise
 from reservoir._ccp.sizing import design_at, size
+from reservoir._ccp.wording import volume
 from reservoir._errors import InputError
 from reservoir._inflows.cumulative import CumulativeInflow, EmpiricalInflow
+from reservoir._models import Models
 
 SUMS = np.tri(12)
 
@@ -217,6 +219,8 @@ DESERT = EmpiricalInflow("empirical", (np.zeros(2),) * 12, (np.array([0.0, 1.0])
         ({"reliability": {}}, None, "nothing checks that the river can supply"),
         ({"reliability.flood": 0}, None, "Do not rely on this capacity"),
         ({"reliability.flood": 0}, None, "least that holds dam.initial_storage"),
+        ({"reliability": {"flood": 0}, "dam.min_storage": 900}, None, "least that holds dam.min_storage"),
+        ({"targets": LARGE_TARGETS}, None, "just the cheapest dam"),
         ({"dam.max_capacity": 1912.896}, None, "at dam.max_capacity"),
         ({"plant.max_power": 2}, None, "plant.max_power limits"),
         ({"plant.max_flow": 5}, None, "plant.max_flow limits"),
@@ -230,6 +234,37 @@ def test_notes(changes, inflow, note):
     design = size(problem(changes, inflow))
     assert note in " ".join(design.notes)
     assert np.isfinite([design.capacity, design.firm_energy, design.net_benefit, *design.releases]).all()
+
+
+@pytest.mark.parametrize(
+    ("example", "changes", "gives_up"),
+    [
+        (flat_brook, {"dam.max_release": [0] + [900] * 11}, True),
+        (sai_buri, {"reliability.flood": 0.95, "dam.initial_storage": 191.15}, True),
+        (sai_buri, {"targets": LARGE_TARGETS}, False),
+    ],
+)
+def test_target_water_given_up_for_net_benefit_is_owned_up_to(example, changes, gives_up):
+    design = Models(example(changes)).design
+    supply = Models(example({**changes, "reliability.firm_energy": 0})).design
+    notes = " ".join(design.notes)
+    assert (sum(design.deficits) > sum(supply.deficits) + 1) == gives_up
+    assert ("allow no more" in notes) != gives_up
+    other = f"a dam of {volume(supply.capacity)} would be short by only {volume(sum(supply.deficits))}"
+    assert (other in notes) == gives_up
+
+
+@pytest.mark.parametrize("changes", [{}, {"plant": None}])
+def test_a_site_without_a_limit_gets_the_same_dam(changes):
+    design = size(problem({**changes, "dam.max_capacity": 1e15}))
+    assert design.capacity == pytest.approx(1912.90, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", [9, 19, 47])
+def test_a_peak_above_the_least_dam_is_found_however_large_the_site(seed):
+    changes, inflow = random_case(seed)
+    roomy, boundless = (size(problem({**changes, "dam.max_capacity": most}, inflow)) for most in (4000, 1e9))
+    assert boundless.net_benefit == pytest.approx(roomy.net_benefit, abs=1e-3)
 
 
 def test_a_sound_design_has_no_notes():

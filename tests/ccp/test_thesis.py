@@ -113,3 +113,9 @@ def test_a_water_supply_dam_is_the_same_by_both_methods(seed):
     exact, design = size(case), size(case, "thesis")
     assert design.capacity == pytest.approx(exact.capacity)
     assert design.releases == pytest.approx(exact.releases, abs=1e-5)
+
+
+def test_a_failed_programme_for_a_water_supply_dam_names_the_other_method(monkeypatch):
+    monkeypatch.setattr(ascent, "solve_linear", lambda *_: give_up(None, None))
+    with pytest.raises(InputError, match="use exact"):
+        size(problem({"plant": None}), "thesis")

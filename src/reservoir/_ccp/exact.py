@@ -48,7 +48,10 @@ def highest_alpha(requirements: Requirements) -> float:
 
 class _Search:
     def __init__(self, problem: Problem) -> None:
-        self.largest = problem.requirements.max_capacity
+        requirements = problem.requirements
+        # A dam that needs no flood release gains nothing from more room, however much the site allows.
+        ample = max(requirements.smallest_dam, *requirements.flood_water)
+        self.largest = min(requirements.max_capacity, ample)
         self.worth = problem.valuation.firm_energy_value
         cost = problem.valuation.cost
         self.knots: list[float] = cost.x[1:-1].tolist()
@@ -129,14 +132,21 @@ class _Search:
         return capacity, alpha
 
 
+def supply_dam(problem: Problem) -> tuple[float, float]:
+    """The smallest capacity with the least deficits, at the study's own α, and the volume that it lacks."""
+    requirements = problem.requirements
+    schedules = Schedules(problem, requirements.reliability.dead_storage)
+    floors = schedules.floors(requirements.max_capacity)
+    capacity = min(requirements.capacity_under(schedules.ceiling_for(floors)), requirements.max_capacity)
+    return capacity, float((problem.site.targets - floors).sum())
+
+
 def best_point(problem: Problem, hold_alpha: bool = False) -> tuple[float, float]:
     """(K, α) for a feasible problem. α is searched from the study's own upwards, unless it is held there."""
     requirements = problem.requirements
     low = requirements.reliability.dead_storage
     if not problem.promises_energy:
-        schedules = Schedules(problem, low)
-        ceiling = schedules.ceiling_for(schedules.floors(requirements.max_capacity))
-        return min(requirements.capacity_under(ceiling), requirements.max_capacity), low
+        return supply_dam(problem)[0], low
 
     high = low if hold_alpha else highest_alpha(requirements)
     # Quantiles move fastest in the tail, so it has samples of its own.

@@ -6,6 +6,7 @@ import numpy as np
 
 from reservoir._arrays import Bools, Floats
 from reservoir._ccp.design import Design
+from reservoir._ccp.exact import supply_dam
 from reservoir._ccp.problem import Problem
 from reservoir._ccp.requirements import HIGHEST_RELIABILITY
 from reservoir._ccp.wording import listed, volume
@@ -15,6 +16,8 @@ from reservoir._site import TOLERANCE
 _HEAD_ERROR = 0.02
 # Likewise the share of net benefit and cost by which the thesis method may fall short.
 _LOCAL_PEAK = 0.002
+# And the share of the deficit that another design must save.
+_WATER_FORGONE = 1e-3
 
 
 def _months(problem: Problem, chosen: Bools) -> str:
@@ -26,16 +29,32 @@ def _months(problem: Problem, chosen: Bools) -> str:
     )
 
 
+def _deficit_notes(problem: Problem, deficits: Floats) -> Iterator[str]:
+    site, total = problem.site, float(deficits.sum())
+    short = (
+        f"The schedule is short of the target in {_months(problem, deficits > 0)} every year, by "
+        f"{volume(total)} in all"
+    )
+    surrogate = "reliability.target only asks that the water be in store."
+    capacity, least = supply_dam(problem)
+    noise = TOLERANCE * float(site.targets.sum())
+    if not problem.promises_energy or total - least <= max(noise, _WATER_FORGONE * total):
+        outlet = "dam.max_release or " if (site.targets > site.max_release).any() else ""
+        yield f"{short}, because {outlet}the other requirements allow no more. {surrogate}"
+        return
+    yield f"{short}. {surrogate}"
+    outcome = f"be short by only {volume(least)}" if least > noise else "meet every target"
+    yield (
+        "The design gives up target water, on which net benefit sets no value. With reliability.firm_energy "
+        f"0 the sizing puts water first: a dam of {volume(capacity)} would {outcome}."
+    )
+
+
 def water_notes(problem: Problem, capacity: float, releases: Floats, deficits: Floats) -> Iterator[str]:
     requirements, site = problem.requirements, problem.site
     asked = requirements.reliability
     if deficits.any():
-        limited = (site.targets > site.max_release).any()
-        yield (
-            f"The schedule is short of the target in {_months(problem, deficits > 0)} every year, by "
-            f"{volume(deficits.sum())} in all, because {'dam.max_release or ' if limited else ''}the other "
-            "requirements allow no more. reliability.target only asks that the water be in store."
-        )
+        yield from _deficit_notes(problem, deficits)
     dry_side = [level for level in (asked.dead_storage, asked.target, asked.carryover) if level]
     dry_side += [asked.firm_energy] if problem.promises_energy else []
     if dry_side:
@@ -51,7 +70,7 @@ def water_notes(problem: Problem, capacity: float, releases: Floats, deficits: F
     if capacity >= requirements.max_capacity * (1 - TOLERANCE):
         yield "The capacity is at dam.max_capacity, so the site limits the design."
     elif capacity <= requirements.smallest_dam * (1 + TOLERANCE):
-        key = "initial_storage" if site.initial_storage >= requirements.lowest_storage else "dead_storage"
+        key = max(("initial_storage", "dead_storage", "min_storage"), key=vars(site).__getitem__)
         yield f"The capacity is the least that holds dam.{key}."
 
 
@@ -67,7 +86,10 @@ def energy_notes(
             "dam with the least deficits."
         )
     elif firm_energy == 0:
-        yield f"Firm energy is zero: {_why_no_energy(problem, alpha, releases)}."
+        yield (
+            f"Firm energy is zero: {_why_no_energy(problem, alpha, releases)}. The design is just the "
+            "cheapest dam that meets the reliabilities."
+        )
     else:
         if firm_energy >= site.max_energy.min() * (1 - TOLERANCE):
             yield "plant.max_power limits the firm energy."

@@ -58,10 +58,12 @@ class Requirements:
         """SD in the limits: water under the lowest outlet cannot be drawn either."""
         return max(self.site.dead_storage, self.site.min_storage)
 
-    @property
+    @cached_property
     def smallest_dam(self) -> float:
         """Never quite nothing, so that every design can be simulated."""
-        return max(self.site.initial_storage, self.lowest_storage, 1e-9 * self.max_capacity)
+        # Scaled to the river, since `max_capacity` may be any huge number that stands for no limit.
+        scale = min(self.max_capacity, float(np.abs(self.inflow.mean).max()) or 1.0)
+        return max(self.site.initial_storage, self.lowest_storage, 1e-9 * scale)
 
     @property
     def rounding(self) -> float:

@@ -33,6 +33,7 @@ _STEPS, _BACKTRACKS = 40, 6
 _NEIGHBOURHOOD = 0.02
 # A gain below this share of the costs and benefits is no progress.
 _PROGRESS = 1e-5
+_FAILED = "ccp.method: none of the thesis's solvers converges on this study; use exact"
 
 
 @dataclass(frozen=True)
@@ -172,11 +173,14 @@ def _smallest_dam(problem: Problem) -> Iterate:
 def best_iterate(problem: Problem) -> Iterate:
     """The thesis's answer to a feasible problem."""
     if not problem.promises_energy:
-        return _smallest_dam(problem)
+        try:
+            return _smallest_dam(problem)
+        except NoSolution:
+            raise InputError(_FAILED) from None
     square = _Square(problem)
     now, hessian = square.best_of(list(np.array(_STARTS))), None
     if now is None:
-        raise InputError("ccp.method: none of the thesis's solvers converges on this study; use exact")
+        raise InputError(_FAILED)
     for _ in range(_STEPS):
         better = square.line_search(now, _direction(now, hessian)) if now.iterate.regular else None
         if better:
