@@ -126,3 +126,15 @@ def test_the_workflow_gathers_one_table_and_notices_an_edit(tmp_path):
     assert "sweep_000001_000004" in build(
         f"{{targets: [1, {SMALL_TARGETS}], dam.initial_storage: [669, 2400]}}", "-n"
     )
+
+
+def test_moments_that_need_the_study_s_correlation_are_sized(swept):
+    """Month 2 adds so little water that only its tie to month 1 can give it this spread."""
+    moments = {"mean": [100, 100.01, *range(200, 1200, 100)], "sd": [60, 60.02, *range(100, 400, 30)]}
+    study = swept(
+        "inflow.month_correlation: [0, 0.5]", {"inflow.moments": moments}, policies=["ccp"], years=100
+    )
+    apart, tied = rows_of(study)
+    assert "no generator can reach" in apart["reason"]
+    assert tied["capacity"] == reservoir.size(study).capacity
+    assert tied["feasible"]

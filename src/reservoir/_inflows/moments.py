@@ -43,9 +43,9 @@ def match_moments(
     return means, log_sds, reached
 
 
-def moment_problems(mean: Sequence[float], sd: Sequence[float], correlation: float) -> list[str]:
-    """Why no generator has these moments: a sentence for each fault."""
-    falls = [
+def falling_moments(mean: Sequence[float], sd: Sequence[float]) -> list[str]:
+    """The faults that no correlation can mend."""
+    return [
         f"inflow.moments.{key}: falls from {values[t - 1]:g} in month {t} to {values[t]:g} in month {t + 1}. "
         f"{why} Give month {t + 1} at least {values[t - 1]:g}, or use inflow.record."
         for key, values, why in (
@@ -55,7 +55,11 @@ def moment_problems(mean: Sequence[float], sd: Sequence[float], correlation: flo
         for t in range(1, len(values))
         if values[t] < values[t - 1]
     ]
-    if falls:
+
+
+def moment_problems(mean: Sequence[float], sd: Sequence[float], correlation: float) -> list[str]:
+    """Why no generator has these moments: a sentence for each fault."""
+    if falls := falling_moments(mean, sd):
         return falls
     means, _, reached = match_moments(mean, sd, correlation)
     return [

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from reservoir._inflows.moments import family_problems, moment_problems
+from reservoir._inflows.moments import falling_moments, family_problems, moment_problems
 from reservoir._study.footprint import oversized_grids
 from reservoir._study.schema import Study
 from reservoir._study.view import MissingKeyError
@@ -23,8 +23,13 @@ def _one_source(study: Study) -> Iterator[str]:
 
 def _moments(study: Study) -> Iterator[str]:
     if moments := study.inflow.moments:
-        yield from moment_problems(moments.mean, moments.sd, study.inflow.month_correlation)
+        yield from falling_moments(moments.mean, moments.sd)
         yield from family_problems(study.inflow.distribution)
+
+
+def moments_within_reach(study: Study) -> Iterator[str]:
+    if (moments := study.inflow.moments) and not falling_moments(moments.mean, moments.sd):
+        yield from moment_problems(moments.mean, moments.sd, study.inflow.month_correlation)
 
 
 def _fits_in(key: str) -> Check:
@@ -134,9 +139,10 @@ def _output(study: Study) -> Iterator[str]:
         yield "output: Snakemake cannot take braces or control characters in a path; choose another folder"
 
 
-_CHECKS: tuple[Check, ...] = (
+CHECKS: tuple[Check, ...] = (
     _one_source,
     _moments,
+    moments_within_reach,
     *map(_fits_in, ("dead_storage", "min_storage", "initial_storage", "flood_reserve")),
     _within_site,
     _levels,
@@ -151,7 +157,7 @@ _CHECKS: tuple[Check, ...] = (
 )
 
 
-def clashes(study: Study, checks: Iterable[Check] = _CHECKS) -> list[str]:
+def clashes(study: Study, checks: Iterable[Check]) -> list[str]:
     """A check that needs a key already found wrong says what it can without it."""
     problems: list[str] = []
     for check in checks:

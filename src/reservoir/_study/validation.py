@@ -1,6 +1,6 @@
 """From raw settings to a `Study`, or to every mistake in them at once."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, get_args
 
@@ -8,7 +8,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from reservoir._errors import InputError
-from reservoir._study.checks import clashes
+from reservoir._study.checks import CHECKS, Check, clashes
 from reservoir._study.schema import Study
 from reservoir._study.view import View
 
@@ -78,15 +78,15 @@ def _sound_part(model: type[BaseModel], raw: Mapping[str, Any], faults: list[_Pl
     return sound
 
 
-def validate(raw: Mapping[str, Any]) -> Study:
+def validate(raw: Mapping[str, Any], checks: Iterable[Check] = CHECKS) -> Study:
     """A study whose keys agree with each other. Its input files are not opened."""
-    study, problems = checked(raw)
+    study, problems = checked(raw, checks)
     if problems:
         raise InputError(*problems)
     return study
 
 
-def checked(raw: Mapping[str, Any]) -> tuple[Any, list[str]]:
+def checked(raw: Mapping[str, Any], checks: Iterable[Check] = CHECKS) -> tuple[Any, list[str]]:
     """The study and its mistakes. If there are any, the study may be only a view of its sound keys."""
     try:
         study: Any = Study.model_validate(raw)
@@ -95,4 +95,4 @@ def checked(raw: Mapping[str, Any]) -> tuple[Any, list[str]]:
         errors = [one for one in error.errors() if one["type"] != "too_short" or len(one["input"]) < 2]
         study = View(_sound_part(Study, raw, [one["loc"] for one in error.errors()]))
         problems = list(dict.fromkeys(map(describe, errors)))
-    return study, problems + clashes(study)
+    return study, problems + clashes(study, checks)

@@ -13,6 +13,7 @@ from reservoir._errors import InputError
 from reservoir._models import Models
 from reservoir._promises import CRITERIA
 from reservoir._rows import Row
+from reservoir._study.checks import CHECKS, moments_within_reach
 from reservoir._study.validation import validate
 from reservoir._study.view import merged
 from reservoir._sweep.changes import Values, leaves, points_of, settings_at
@@ -41,7 +42,9 @@ SCHEMA = pa.schema(
     }
 )
 # Stand-ins for keys that a row does not read, chosen so that they clash with nothing.
-_UNREAD = {"name": "sweep", "policies": ["ccp"], "inflow.month_correlation": 0, "reliability": {}}
+_UNREAD = {"name": "sweep", "policies": ["ccp"], "reliability": {}}
+# A sizing is not told the correlation, on which this check turns. A row that fits a generator makes it then.
+_CHECKS = [check for check in CHECKS if check is not moments_within_reach]
 
 
 def _text(settings: Mapping[str, Any], keys: Collection[str]) -> str:
@@ -52,7 +55,7 @@ class _PointModels(Models):
     """Takes a model over from the point before, if the keys behind it are the same."""
 
     def __init__(self, settings: Mapping[str, Any], latest: dict[str, tuple[str, Any]]) -> None:
-        super().__init__(validate(merged(merged({}, _UNREAD), settings)))
+        super().__init__(validate(merged(merged({}, _UNREAD), settings), _CHECKS))
         self._settings, self._latest = settings, latest
 
     def _shared(self, name: str, keys: Collection[str], make: Callable[[], Made]) -> Made:
