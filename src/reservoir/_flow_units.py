@@ -106,7 +106,7 @@ def units_in(text: str) -> list[Unit]:
 
 def has_lone_multiple(text: str) -> bool:
     """Whether a text says "in thousands" or "x 1000" apart from any unit."""
-    lone = rf"(?:\b(?:in|by|x) |\bx|\('?)(?:{_MULTIPLE}|hundreds)(?![a-z0-9]| (?!of\b)[a-z0-9])"
+    lone = rf"(?:\b(?:in|by|x) |\bx|\((?:'|(?![1-9])))(?:{_MULTIPLE}|hundreds)(?![a-z0-9]| (?!of\b)[a-z0-9])"
     return bool(re.search(lone, _UNIT.sub(" ", _plain(text))))
 
 

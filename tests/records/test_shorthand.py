@@ -74,6 +74,11 @@ def test_a_multiple_apart_from_its_unit_is_not_lost(river, aside):
     river.check(text, river.from_volumes(1e3), unit="1000 m3")
 
 
+def test_a_multiple_in_the_title_is_told_from_a_stations_number(river):
+    text = years_down(river, "Station (103)\nInflow ('000 m3)\nYear," + ",".join(NAMES))
+    river.check(text, river.from_volumes(1e3))
+
+
 @pytest.mark.parametrize(
     ("title", "warns"),
     [("Monthly rainfall", True), ("Maximum discharge", True), ("Inflow to Snow Lake storage", False)],

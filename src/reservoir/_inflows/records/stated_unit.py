@@ -13,7 +13,7 @@ from reservoir._inflows.records.words import Kind, fold
 
 # A figure such as "capacity 500 MCM" or "mean flow 12 m3/s" says nothing sure of the table.
 _FIGURE = re.compile(
-    r"(?<![\w^*.])(?!1(?:[, ]?0){2,}\b|10 ?[\^*³⁶3-9])\d[\d.,]*[ ,]*"
+    r"(?<![\w^*.])(?!(?<=[( ]')000|1(?:[, ]?0){2,}\b|10 ?[\^*³⁶3-9])\d[\d.,]*[ ,]*"
     r"(?:(?:thousand|[mb]illion)s? )?(?:cubic )?[^\W\d][\w/^³-]*"
 )
 _ABOUT_THE_SITE = re.compile(r"\b(?:capacity|storage|area|catchment|drainage)\b")
