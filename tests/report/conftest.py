@@ -77,7 +77,7 @@ def build(study, folder):
 
 def studies(folder):
     lines = (CONFIG / "flat_brook.csv").read_text().splitlines()
-    (folder / "gap.csv").write_text("\n".join(lines[:100] + lines[107:290]))
+    (folder / "gap.csv").write_text("\n".join(lines[:100] + lines[107:200] + ["lost,,1.5"] + lines[200:290]))
     gap = {"inflow.record.path": str(folder / "gap.csv")}
     tables = {"grouped": {"path": str(CONFIG / "sai_buri_grouped.csv"), "years": 20}}
     survey = {"storage": [0, 300, 1000, 2500], "elevation": [25, 42, 58, 76], "area": [0, 30, 60, 100]}

@@ -1,6 +1,10 @@
+import argparse
+import json
+
 import numpy as np
 import pytest
 
+from reservoir._cli import size
 from reservoir._report.cautions import cautions
 from reservoir._report.page import Card, Chart, Notes, Table, page
 from reservoir._report.report import report_page, sections_of
@@ -81,6 +85,34 @@ def test_a_study_with_no_plant_shows_no_energy_and_tells_of_its_record(results_o
     assert "MWh" not in html
     assert "The record has 1 gap" in html
     assert any("21 whole years" in line for line in cautions(results))
+
+
+def test_a_doubt_about_the_file_reaches_the_first_screen_and_the_size_command(results_of, capsys, tmp_path):
+    results = results_of("no_plant")
+    assert cautions(results)[0].startswith("The record: Lines with numbers but no date")
+    (tmp_path / "study.yaml").write_text(json.dumps(results.provenance["study"]))
+    assert size.run(argparse.Namespace(study=tmp_path / "study.yaml", json=True)) == 0
+    warned = capsys.readouterr().err
+    assert "no date" in warned
+    assert "21 whole years" in warned
+
+
+def test_a_card_tells_how_deep_the_energy_misses_go_and_gives_no_tick_for_one_year_alone(results_of, edited):
+    changes = {"simulated": 0.95, "mean_depth": 0.4, "worst_depth": 0.5}
+    results = edited(results_of("sai_buri"), "reliability", {"simulated": 0.99999})
+    results = edited(results, "reliability", changes, criterion="firm_energy")
+    results = edited(results, "long_run", {"simulated": 0.1, "high": 0.2}, criterion="flood")
+    card = next(one for one in summary(results).blocks if isinstance(one, Card))
+    assert "A month that misses is 40% short" in card.verdict.detail
+    assert card.verdict.tone == "mixed"
+    assert [cell.text for cell in block(results, "What each policy served").rows[0][-3:-1]] == ["yes", "no"]
+
+
+def test_a_promise_that_never_fails_gets_a_line_in_place_of_a_chart(results_of, edited):
+    results = edited(results_of("no_plant"), "reliability", {"simulated": 1.0}, criterion="flood")
+    assert "The flood reserve stays empty." in block(results, "no policy ever failed").lines
+    results = edited(results, "reliability", {"simulated": 0.9999}, criterion="flood", step=2)
+    assert block(results, "How often the flood reserve").rows
 
 
 def test_a_capacity_not_to_be_relied_on_is_flagged_wherever_it_is_announced(results_of):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,10 +39,21 @@ def _lines(study: Study, design: Design) -> list[str]:
     return [*lines, "", *design.notes]
 
 
+def _record_warnings(study: Study) -> list[str]:
+    if not study.inflow.record:
+        return []
+    from reservoir._inflows.records.reader import check_length, doubts_among, read_record
+
+    record = read_record(study.inflow.record)
+    return [*doubts_among(record.notes), *check_length(record, study.inflow.first_month)]
+
+
 def run(arguments: argparse.Namespace) -> int:
     from reservoir._api import load_study, size
 
     study = load_study(arguments.study)
     design = size(study)
+    for warning in _record_warnings(study):
+        print(f"Warning: {warning}", file=sys.stderr)
     print(json.dumps(asdict(design)) if arguments.json else "\n".join(_lines(study, design)).rstrip())
     return 0

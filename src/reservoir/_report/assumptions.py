@@ -11,12 +11,14 @@ from reservoir._report.wording import figure
 
 _TERMS = (
     ("MCM", "A million cubic metres."),
-    ("Firm energy, or contract", "The energy promised for every month."),
-    ("Net benefit", "The present value of the firm energy, less the cost of the dam."),
     ("Promise", "A requirement, with the share of years in which it must hold. Each month is judged apart."),
-    ("Dead storage", "The storage under which no energy is made."),
+    ("Dead storage", "The storage that the lake should stay above."),
     ("Flood reserve", "Space kept empty at the top of the lake."),
     ("Carry-over", "Ending the year at or above the starting storage."),
+)
+_PLANT_TERMS = (
+    ("Firm energy, or contract", "The energy promised for each month. Dead storage makes none."),
+    ("Net benefit", "The present value of the firm energy, less the cost of the dam."),
 )
 
 
@@ -63,9 +65,11 @@ def assumptions(results: Results) -> Section:
         "The river is taken to behave as its data did. Only the stress tests change it.",
         "Each release is set before the month's inflow is known, and no forecast is used.",
         "Sediment, seepage and water quality are not modelled.",
-        "Only firm energy earns money. Water supply and flood protection are requirements, with no price.",
-        "The methods follow Saadouli (2000), Stochastic optimization models for planning and operation of a "
-        "multipurpose water reservoir, PhD thesis, University of Tennessee, but for the adaptive design.",
+        "Only firm energy earns money. " * bool(results.study.plant)
+        + "Water supply and flood protection are requirements, with no price.",
+        "The fixed schedule and the independent, restricted and aggregated rules follow Saadouli (2000), "
+        "Stochastic optimization models for planning and operation of a multipurpose water reservoir, "
+        "PhD thesis, University of Tennessee.",
     ]
     made_from = [
         [
@@ -85,7 +89,12 @@ def assumptions(results: Results) -> Section:
         [
             Notes("What the model takes for granted", limits, wide=False),
             _site(results),
-            Table("Terms", ["Term", "Meaning"], _TERMS, words=2),
+            Table(
+                "Terms",
+                ["Term", "Meaning"],
+                [*_TERMS, *(_PLANT_TERMS if results.study.plant else ())],
+                words=2,
+            ),
             Table("Provenance", ["Item", "Value"], made_from, words=2),
             Table(
                 "Every setting", ["Key", "Value"], list(_settings(provenance["study"])), words=2, folded=True

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from reservoir._ccp.wording import listed
-from reservoir._inflows.records.reader import ADVISED_YEARS
+from reservoir._inflows.records.reader import ADVISED_YEARS, doubts_among
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.results import Results
 from reservoir._report.theme import POLICY_NAMES
 from reservoir._report.verdicts import against, featured, tone_of, worst_month
-from reservoir._report.wording import PROMISES, asked, figure, percent
+from reservoir._report.wording import PROMISES, asked, capitalised, figure, percent
 
 _GRAVE = "Do not rely"
 # The share of firm energy that one more point of a reliability must cost for the design to be on a cliff.
@@ -25,6 +25,7 @@ def grave_notes(results: Results) -> list[str]:
 
 def cautions(results: Results) -> list[str]:
     return [
+        *_reading(results),
         *_designs(results),
         *_long_run(results),
         *_drought(results),
@@ -32,6 +33,11 @@ def cautions(results: Results) -> list[str]:
         *_luck(results),
         *_river(results),
     ]
+
+
+def _reading(results: Results) -> list[str]:
+    notes = results.details("record")["notes"] if results.study.inflow.record else []
+    return [f"The record: {capitalised(doubt)}" for doubt in doubts_among(notes)]
 
 
 def _designs(results: Results) -> Iterator[str]:

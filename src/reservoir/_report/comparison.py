@@ -1,14 +1,21 @@
 """Every policy side by side, each with the dam and contract that it served."""
 
 from reservoir._report import marks
-from reservoir._report.page import Block, Cell, Chart, Line, Notes, Section, Table, Text
+from reservoir._report.page import Block, Cell, Chart, Line, Notes, Section, Table, Text, Tone
 from reservoir._report.results import DESIGNS, Results
 from reservoir._report.summary import operating_sentence
 from reservoir._report.theme import POLICY_NAMES
-from reservoir._report.verdicts import policy_cell, promises_table, verdict_of
+from reservoir._report.verdicts import policy_cell, promise_cell, promises_table, verdict_of
 from reservoir._report.wording import Measures, figure, percent
 
 _KEEPS = {"good": "yes", "close": "nearly", "bad": "no", "": "none asked"}
+_WORST_FIRST: tuple[Tone, ...] = ("bad", "close", "good", "")
+
+
+def _in_the_long_run(results: Results, policy: str) -> Cell:
+    tones = {promise_cell(results, policy, name, "long_run").tone for name in results.criteria}
+    tone = min(tones, key=_WORST_FIRST.index, default=_WORST_FIRST[-1])
+    return Cell(_KEEPS[tone], tone=tone)
 
 
 def _table(results: Results) -> Table:
@@ -17,7 +24,8 @@ def _table(results: Results) -> Table:
     if study.plant:
         columns["firm_energy"] = ("Contract (MWh a month)", figure)
     if any(results.outcomes[policy]["net_benefit"] for policy in results.simulated):
-        columns["net_benefit"] = (f"Net benefit ({study.economics.currency})", figure)
+        name, sign = ("Net benefit", 1) if study.plant else ("Cost", -1)
+        columns["net_benefit"] = (f"{name} ({study.economics.currency})", lambda x: figure(x and sign * x))
     if study.plant:
         columns["mean_annual_energy"] = ("Mean energy (MWh a year)", figure)
     if "target" in results.criteria:
@@ -32,19 +40,23 @@ def _table(results: Results) -> Table:
                 policy_cell(policy),
                 *figures,
                 Cell(_KEEPS[tone], tone=tone),
+                _in_the_long_run(results, policy),
                 f"{seconds:,.2f}" if seconds >= 0.01 else "<0.01",
             ]
         )
     headings = [
         "Policy",
         *(heading for heading, _ in columns.values()),
-        "Keeps every promise",
+        "Keeps every promise over a year",
+        "Keeps them year after year",
         "Solve time (s)",
     ]
     note = (
         "Net benefit is the value of the contract less the cost of the dam. It counts neither water "
         "supply nor other energy, and assumes that the contract is kept. "
-    ) * ("net_benefit" in columns) + "Solve times are processor time, with compiling on a first run."
+    ) * bool(
+        study.plant and "net_benefit" in columns
+    ) + "Solve times are processor time, with compiling on a first run."
     return Table("What each policy served, and what it gave", headings, rows, note)
 
 
@@ -71,7 +83,7 @@ def comparison(results: Results) -> Section:
             remarks.setdefault(remark, []).append(POLICY_NAMES[policy])
     blocks: list[Block] = [
         _table(results),
-        promises_table(results, "Promises kept", "reliability", "The worst month of each."),
+        promises_table(results, "Promises kept over a year", "reliability", "The worst month of each."),
         Notes("Remarks", [f"{', '.join(names)}: {remark}" for remark, names in remarks.items()]),
         _bars(results, "Mean energy in a year", "mean_annual_energy", "Energy (MWh a year)"),
         _bars(results, "Mean spill in a year", "mean_annual_spill", "Spill (MCM a year)"),
@@ -84,6 +96,7 @@ def comparison(results: Results) -> Section:
         blocks.insert(0, Text(steered + operating_sentence(results)))
     return Section(
         "The comparison",
-        "Read the dam and the contract first. Policies that serve different ones are not doing the same job.",
+        f"Read the dam{' and the contract' * results.promises_energy} first. "
+        "Policies that serve different ones are not doing the same job.",
         blocks,
     )

@@ -53,7 +53,10 @@ def _bounds(results: Results) -> Table:
         for name, label in (_VOLUME_BOUNDS | _CHANCE_BOUNDS).items()
         if name in bounds
     ]
-    note = "Each holds the other settings as they are. Only the exact test compares one month with another."
+    note = (
+        "Each holds the other settings as they are, on the largest dam allowed. Past a bound there is no "
+        "schedule. Within one there may still be none, since only the exact test compares month with month."
+    )
     return Table("Bounds on any fixed schedule", ["Bound", "Value"], rows, note, wide=False)
 
 
@@ -74,7 +77,9 @@ def _worth(results: Results) -> Table:
         cells = [change(row[name]) for name in columns]
         rows.append([step, *(cells if row["feasible"] else ["no design", *cells[1:]])])
     note = "Each row solves the design again, and gives the change."
-    return Table("What one step either way would change", ["Step", *columns.values()], rows, note)
+    return Table(
+        "What one step either way would change in the fixed schedule", ["Step", *columns.values()], rows, note
+    )
 
 
 def _simplification(results: Results) -> Table:

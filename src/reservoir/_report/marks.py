@@ -98,7 +98,7 @@ def intervals(column: str, key: Key) -> Any:
         shared.mark_circle(size=70, opacity=1).encode(
             x=across(column, scale=alt.Scale(zero=False, nice=False, padding=10))
         ),
-    )
+    ).properties(height=30 * (len(key) + 1))
 
 
 def ramp(column: str, colours: Iterable[str], title: str | None = None) -> alt.Color:

@@ -20,7 +20,7 @@ _ASSETS = Path(__file__).parent / "assets"
 # What a chart is drawn from: `alt.Chart(ROWS)`.
 ROWS = alt.NamedData(name="rows")
 
-Tone = Literal["", "good", "close", "bad"]
+Tone = Literal["", "good", "close", "mixed", "bad"]
 
 
 class Swatch(NamedTuple):

@@ -4,12 +4,18 @@ import altair as alt
 
 from reservoir._report import marks
 from reservoir._report.fans import fan_charts
-from reservoir._report.page import Block, Cell, Chart, Section, Table, Text
+from reservoir._report.page import Block, Cell, Chart, Notes, Section, Table, Text
 from reservoir._report.replay import replay, supply_table
 from reservoir._report.results import Results
 from reservoir._report.theme import POLICY_NAMES
-from reservoir._report.verdicts import policy_cell, promises_table, worst_month
-from reservoir._report.wording import MEANINGS, NOTHING, PROMISES, asked, figure, percent
+from reservoir._report.verdicts import (
+    mean_shortfall,
+    policy_cell,
+    promises_table,
+    worst_month,
+    years_with_all_energy,
+)
+from reservoir._report.wording import MEANINGS, PROMISES, asked, capitalised, figure, percent
 from reservoir._rows import Row
 
 _KEPT = "Years kept (%)"
@@ -124,18 +130,12 @@ def _shortfalls(results: Results) -> list[Block]:
 
 
 def _depth_cells(results: Results, policy: str, criterion: str, short: list[Row]) -> list[str]:
-    outcome = results.outcomes[policy]
     if criterion == "target":
-        whole = outcome["years_without_shortfall"]
-    elif outcome["firm_energy"]:
-        whole = results.rows("reliability", policy=policy, criterion="firm_energy_year")[0]["simulated"]
+        whole = results.outcomes[policy]["years_without_shortfall"]
     else:
-        whole = None
-    if not short:
-        return [percent(whole), NOTHING, NOTHING]
-    misses = sum(1 - row["simulated"] for row in short)
-    mean = sum(row["mean_depth"] * (1 - row["simulated"]) for row in short) / misses
-    return [percent(whole), percent(mean), percent(max(row["worst_depth"] for row in short))]
+        whole = years_with_all_energy(results, policy)
+    deepest = max((row["worst_depth"] for row in short), default=None)
+    return [percent(whole), percent(mean_shortfall(results, policy, criterion)), percent(deepest)]
 
 
 def _long_run(results: Results) -> list[Block]:
@@ -174,8 +174,15 @@ def performance(results: Results) -> Section:
         shown = [
             name for criterion in results.criteria for name in (criterion, *stand_ins.get(criterion, []))
         ]
+        # Level lines at 100% would fill the screen and say no more than a sentence.
+        kept = {name: {row[_KEPT] for row in _kept_rows(results, "reliability", name)} for name in shown}
+        always = [name for name in shown if kept[name] == {100}]
         blocks = [
-            *(_reliability(results, criterion) for criterion in shown),
+            Notes(
+                "Over one year from the starting storage, no policy ever failed on these",
+                [f"{capitalised(MEANINGS[name])}." for name in always],
+            ),
+            *(_reliability(results, criterion) for criterion in shown if criterion not in always),
             Text("Through the year", "heading"),
             *fan_charts(results),
             _exceedance(

@@ -95,7 +95,8 @@ def _fit(results: Results) -> Chart:
         "Inflow summed from the start of the year" + ": fitted against observed" * observed,
         drawing,
         rows,
-        "The fixed schedule is sized on this curve. Its dry end, on the left, matters most.",
+        "The fixed schedule is sized on this curve. Its dry end limits the releases, and its wet end "
+        "sets the room for floods.",
         {f"Fitted ({family})": Swatch(WATER), **({"Observed": Swatch(INK, "dot")} if observed else {})},
         ["Summed to month"],
     )
@@ -172,8 +173,9 @@ def river(results: Results) -> Section:
     ]
     if has_record:
         note = "A correlation near 1 means that a dry month is nearly always followed by another."
+        measure = "Correlation or share" if "dry_share" in shares else "Correlation with the month before"
         blocks += [
-            _beside(results, "Persistence: synthetic against the record", shares, "Value (no unit)", note),
+            _beside(results, "Persistence: synthetic against the record", shares, measure, note),
             Notes("How the record was read", results.details("record")["notes"], wide=False),
         ]
     return Section(

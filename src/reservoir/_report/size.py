@@ -192,7 +192,8 @@ def _storage_yield(results: Results) -> list[Block]:
             "Storage and yield on the record",
             ["Months met", *columns],
             [[asked(level), *(figure(column[level]) for column in columns.values())] for level in levels],
-            "The storage that meets every month is the sequent-peak storage.",
+            "The storage that meets every month is the sequent-peak storage. A yield above the mean inflow "
+            "lives on the full lake at the start, or on the months that fail.",
             wide=False,
         ),
     ]

@@ -4,7 +4,7 @@ from reservoir._report import marks
 from reservoir._report.page import Block, Cell, Chart, Section, Table, Text
 from reservoir._report.results import Results
 from reservoir._report.theme import POLICY_NAMES
-from reservoir._report.verdicts import policy_cell, promise_heading, tone_of, worst_month
+from reservoir._report.verdicts import featured, policy_cell, promise_heading, tone_of, worst_month
 from reservoir._report.wording import NOTHING, PROMISES, figure, percent
 from reservoir._rows import Row
 
@@ -13,10 +13,16 @@ _DIRECTIONS = {"drier": "drier", "wetter": "wetter", "more_variable": "more vari
 
 
 def _promised(results: Results, table: str, **matching: float) -> list[tuple[Row, Row]]:
-    """Each row with its labels. Firm energy comes first, being what a contract is signed for."""
+    """Each row with its labels. The promise that a drier river hurts most is shown first."""
+
+    def fall(criterion: str) -> float:
+        rows = results.rows("stress", criterion=criterion, spread_change=0)
+        drier = (row for row in rows if row["mean_change"] < 0 and row["policy"] in featured(results))
+        return min((row["simulated"] - row["required"] for row in drier), default=0)
+
     return [
         ({"Promise": PROMISES[criterion], "Policy": POLICY_NAMES[policy]}, row)
-        for criterion in sorted(results.criteria, key=lambda name: (name != "firm_energy", name != "target"))
+        for criterion in sorted(results.criteria, key=fall)
         for policy in reversed(results.simulated)
         if criterion != "firm_energy" or results.outcomes[policy]["firm_energy"]
         for row in results.rows(table, policy=policy, criterion=criterion, **matching)
@@ -97,7 +103,7 @@ def _design_interval(results: Results) -> Table:
         if name in found
     ]
     share = percent(found["capacity"]["share_feasible"]) if found else ""
-    note = f"Sized again on each resample. The range covers those with a design, which are {share} of them."
+    note = f"Sized again on each resample. The range covers the {share} that have a design."
     headings = ["", "On the record", "95% range"]
     return Table("The fixed schedule on resampled records", headings, rows, note, wide=False)
 

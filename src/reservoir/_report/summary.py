@@ -8,7 +8,15 @@ from reservoir._report.fans import side_by_side
 from reservoir._report.page import Block, Card, Cell, Notes, Section, Table, Text
 from reservoir._report.results import DESIGNS, Results
 from reservoir._report.theme import POLICY_COLOURS, POLICY_NAMES
-from reservoir._report.verdicts import SIGNS, featured, leading_first, promise_cell, verdict_of
+from reservoir._report.verdicts import (
+    SIGNS,
+    featured,
+    leading_first,
+    mean_shortfall,
+    promise_cell,
+    verdict_of,
+    years_with_all_energy,
+)
 from reservoir._report.wording import MEANINGS, NOTHING, PROMISES, asked, capitalised, figure, percent
 from reservoir._rows import Row
 
@@ -85,16 +93,32 @@ def _card(results: Results, policy: str) -> Card:
         figures.append(("Net benefit", figure(design["net_benefit"]), currency))
     elif design["net_benefit"]:
         figures.append(("Cost", figure(-design["net_benefit"]), currency))
-    verdict, delivers = verdict_of(results, policy), ""
-    if "target" in results.criteria and policy in results.outcomes:
-        whole = design["years_without_shortfall"]
-        often = f"and all of it in {percent(whole)} of years" if whole else "but falls short in every year"
-        delivers = f"Delivers {percent(design['target_volume'])} of the target water, {often}."
     if policy == "ccp" and grave_notes(results):
         return Card(*heading, figures, Cell("Do not rely on this capacity", "See the warning above.", "bad"))
-    only = verdict.tone == "good" and long_run_misses(results, policy)
-    brief = verdict.brief + (" over a year, but not in the long run" if only else "")
-    return Card(*heading, figures, Cell(brief, delivers, verdict.tone))
+    verdict = verdict_of(results, policy)
+    delivers = _delivers(results, policy) if policy in results.outcomes else ""
+    if verdict.tone == "good" and long_run_misses(results, policy):
+        return Card(
+            *heading,
+            figures,
+            Cell(f"{verdict.brief} over a year, but not in the long run", delivers, "mixed"),
+        )
+    return Card(*heading, figures, Cell(verdict.brief, delivers, verdict.tone))
+
+
+def _delivers(results: Results, policy: str) -> str:
+    """Two designs that fail equally often in a month can differ widely in how deep and how many years."""
+    outcome, sentences = results.outcomes[policy], []
+    if "target" in results.criteria:
+        whole = outcome["years_without_shortfall"]
+        often = f"and all of it in {percent(whole)} of years" if whole else "but falls short in every year"
+        share = f"{percent(outcome['target_volume'])} of the target water, {often}"
+        sentences.append(f"Delivers {'all the target water over one year' if whole == 1 else share}.")
+    if (whole := years_with_all_energy(results, policy)) is not None:
+        sentences.append(f"Makes the firm energy in all twelve months in {percent(whole)} of years.")
+        if depth := mean_shortfall(results, policy, "firm_energy"):
+            sentences.append(f"A month that misses is {percent(depth)} short on average.")
+    return " ".join(sentences)
 
 
 def _promises(results: Results) -> Table:

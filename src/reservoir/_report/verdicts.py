@@ -44,6 +44,19 @@ def promise_cell(results: Results, policy: str, criterion: str, table: str = "re
     return Cell(percent(row["simulated"], row["required"]), results.month(row["step"]) if dated else "", tone)
 
 
+def mean_shortfall(results: Results, policy: str, criterion: str) -> float | None:
+    """As a share of the promise, over the months that fall short."""
+    months = results.rows("reliability", policy=policy, criterion=criterion)
+    short = [(1 - row["simulated"], row["mean_depth"]) for row in months if row["mean_depth"] is not None]
+    return sum(often * depth for often, depth in short) / sum(often for often, _ in short) if short else None
+
+
+def years_with_all_energy(results: Results, policy: str) -> float | None:
+    if not results.outcomes[policy]["firm_energy"]:
+        return None
+    return results.rows("reliability", policy=policy, criterion="firm_energy_year")[0]["simulated"]
+
+
 def policy_cell(policy: str) -> Cell:
     return Cell(POLICY_NAMES[policy], colour=POLICY_COLOURS[policy])
 

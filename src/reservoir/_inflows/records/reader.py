@@ -1,6 +1,6 @@
 """From a file to a monthly record, with notes that say what was read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 FEWEST_YEARS = 10
 ADVISED_YEARS = 25
 _M3_A_SECOND_IN_MCM_A_DAY = 0.0864
+_WARNING = "Warning: "
 _TRICKLE, _AMAZON = 1e-4, 3e5  # m³/s
 
 
@@ -46,6 +47,11 @@ def check_length(record: MonthlyRecord, first_month: int) -> list[str]:
     if years < ADVISED_YEARS:
         return [f"The record {has}. With fewer than {ADVISED_YEARS} it may miss the worst droughts."]
     return []
+
+
+def doubts_among(notes: Iterable[str]) -> list[str]:
+    """The notes that a user must see even without asking how the record was read."""
+    return [note.removeprefix(_WARNING) for note in notes if note.startswith(_WARNING)]
 
 
 def _read(source: "RecordSource") -> MonthlyRecord:
