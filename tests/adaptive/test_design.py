@@ -43,6 +43,7 @@ def test_on_sai_buri_it_beats_the_schedule_and_keeps_every_promise_on_fresh_year
     assert volume >= 1 - 7.74 / sum(models.study.targets)
     # A failing month is not abandoned.
     assert (traces.planned_release >= 0.49 * np.array(models.study.targets)).all()
+    assert traces.energy.min() > 0.4 * rule.firm_energy
     for share in (traces.energy / rule.firm_energy, traces.release / models.study.targets):
         assert share[share < 0.999].mean() > 0.6
 
@@ -68,7 +69,7 @@ def test_where_nothing_works_it_says_what_clashes_and_how_near_it_came():
     models = Models(flat_brook(COARSE | {"adaptive.capacity": 48}))
     policy = models.policy("adaptive")
     missed = validated(models, policy)[0]
-    assert not policy.feasible
+    assert (policy.feasible, policy.rule.firm_energy) == (False, 0)
     assert {"flood", "carryover"} <= {row["criterion"] for row in missed}
     for row in missed:
         stated = float(policy.reason.partition(f"reliability.{row['criterion']} ")[2].split()[0])
@@ -141,3 +142,12 @@ def test_a_month_with_the_outlet_closed_leaves_a_design_with_no_firm_energy():
     policy = Models(flat_brook(TINY | closed)).policy("adaptive")
     assert (policy.feasible, policy.rule.firm_energy) == (True, 0)
     assert "no firm energy" in policy.notes[0]
+
+
+def test_a_site_with_no_real_limit_gets_a_sensible_dam():
+    changes = {"plant": None, "adaptive.target_volume": 0.99}
+    limited, unlimited = (
+        Models(flat_brook(TINY | changes | {"dam.max_capacity": most})).policy("adaptive")
+        for most in (200, 1e15)
+    )
+    assert unlimited.rule.capacity == pytest.approx(limited.rule.capacity, rel=0.05)

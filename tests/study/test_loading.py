@@ -71,6 +71,7 @@ def problems_of(file):
         ({"sdp.aggregated.stages": 5}, "sdp.aggregated.stages", "divide the year"),
         ({"sdp.aggregated.stages": 12}, "sdp.aggregated", "GB of memory"),
         ({"simulation.years": "100.000"}, "simulation.years", "two ways"),
+        ({"simulation": {"years": 10**7, "shard_years": 100}}, "simulation.shard_years", "at least 5000"),
         ({"output": "results/{name}"}, "output", "braces"),
     ],
 )

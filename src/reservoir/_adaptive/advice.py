@@ -96,7 +96,7 @@ def advise(
         grid.storages,
         grid.releases,
         training.quantiles,
-        pricing.least_share,
+        pricing.least_shares,
     )
     programme = programme_of(site, rule.capacity, Costs(pricing.charges, pricing.energy_reward), candidates)
     year = solve_months(programme, lattice.months, pricing.continuation)

@@ -29,6 +29,17 @@ from reservoir._site import Site, Valuation, site_of, valuation_of
 if TYPE_CHECKING:
     from reservoir._study.schema import Study
 
+# Room above the starting storage, in years of mean inflow, beyond which a one-year design has no use.
+_MOST_YEARS_HELD = 10
+
+
+def _capacities(study: Study, site: Site, mean_inflow: float) -> tuple[float, float]:
+    """The range searched. A `max_capacity` that stands for no limit would make its grid far too coarse."""
+    room = site.dead_storage + site.flood_reserve.max() * (study.reliability.flood > 0)
+    least = max(site.initial_storage, site.min_storage, room, 0.01 * mean_inflow, 1e-9)
+    most = min(study.dam.max_capacity, least + room + _MOST_YEARS_HELD * MONTHS * mean_inflow)
+    return min(least, most), most
+
 
 def _lever(
     study: Study, site: Site, mean_inflow: float, least: float, most: float
@@ -48,6 +59,7 @@ def _what_misses(setting: Setting, nearest: Round) -> str:
         steps = np.flatnonzero(nearest.errors[index * MONTHS : (index + 1) * MONTHS] > 0)
         if len(steps):
             months = f"month{'s' * (len(steps) > 1)} {', '.join(str(step + 1) for step in steps)}"
+            months = "every month" if len(steps) == MONTHS else months
             reached = 1 - rates[index * MONTHS + steps].max()
             misses.append(f"reliability.{kind} {reached:.4f} for {1 - stated[index * MONTHS]:.4g} ({months})")
     if nearest.errors[VOLUME] > 0:
@@ -60,7 +72,7 @@ def _what_misses(setting: Setting, nearest: Round) -> str:
 
 def _money_a_cost(setting: Setting, valuation: Valuation, design: Round) -> float | None:
     """At the optimum, a little more firm energy costs in prices what it earns in money."""
-    if setting.lever != "firm_energy" or not design.keeps_all:
+    if setting.lever != "firm_energy" or not (design.keeps_all and design.trial.firm_energy):
         return None
     trial, extra = design.trial, 0.01 * design.trial.firm_energy
     programme = priced_programme(setting, replace(trial, firm_energy=trial.firm_energy + extra))
@@ -95,16 +107,11 @@ def design_adaptively(
     elif share is None and site.targets.any():
         notes.append("No fixed schedule is feasible, so no share of the targets' volume was required of it.")
 
-    least = most = capacity or study.dam.max_capacity
-    if capacity is None:
-        room = site.dead_storage + site.flood_reserve.max() * (study.reliability.flood > 0)
-        least = min(
-            max(site.initial_storage, site.min_storage, room, 0.01 * training.mean_inflow, 1e-9 * most), most
-        )
+    least, most = (capacity, capacity) if capacity else _capacities(study, site, training.mean_inflow)
     lever, lever_range = _lever(study, site, training.mean_inflow, least, most)
     reliability = {kind: getattr(study.reliability, kind) for kind in PROMISES}
     requirements = requirements_of(site, reliability, share or 0.0)
-    least_share = max(share or 0.0, reliability["target"]) / 2
+    least_shares = max(share or 0.0, reliability["target"]) / 2, reliability["firm_energy"] / 2
     setting = Setting(
         site,
         training,
@@ -115,16 +122,16 @@ def design_adaptively(
         lever,
         lever_range,
         most,
-        least_share,
+        least_shares,
     )
 
     design, frontier = search(setting, valuation, sample(few), sample(many), least, most)
-    if design.keeps_all and least < most and design.trial.capacity == most:
+    if design.keeps_all and least < most and design.trial.capacity == study.dam.max_capacity:
         notes.append("The design is the largest dam that the site allows.")
     if site.has_plant and study.reliability.firm_energy > 0 and lever != "firm_energy":
         notes.append("It promises no firm energy, because some month can pass no water through the turbines.")
     pricing = Pricing(
-        *design.costs, design.solution.continuation, least_share, _money_a_cost(setting, valuation, design)
+        *design.costs, design.solution.continuation, least_shares, _money_a_cost(setting, valuation, design)
     )
     reason = "" if design.keeps_all else _what_misses(setting, design)
     values = np.concatenate(design.solution.values)

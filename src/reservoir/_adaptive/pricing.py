@@ -61,7 +61,7 @@ class Setting:
     lever: Lever
     lever_range: tuple[float, float]
     largest: float  # capacity
-    least_share: float  # of a month's target, which no plan goes below
+    least_shares: tuple[float, float]  # as `candidate_releases` takes them
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def priced_programme(setting: Setting, trial: Trial) -> Programme:
         setting.storages,
         setting.releases,
         setting.training.quantiles,
-        setting.least_share,
+        setting.least_shares,
     )
     return programme_of(site, capacity, Costs(charges, reward), candidates)
 

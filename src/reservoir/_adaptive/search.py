@@ -13,6 +13,7 @@ from reservoir._adaptive.pricing import (
     Trial,
     balance,
     even_weights,
+    play,
     secure,
     shortcoming,
 )
@@ -101,4 +102,12 @@ def search(
         trial = played.trial
         return -shortcoming(played)[0], float(valuation.net_benefit(trial.capacity, trial.firm_energy))
 
-    return max(confirmed, key=merit), sorted(frontier, key=lambda point: point.capacity)
+    design = max(confirmed, key=merit)
+    if (
+        setting.lever == "firm_energy"
+        and design.trial.firm_energy < 2 * setting.lever_range[0]
+        and not design.keeps_all
+    ):
+        # The lever cannot reach zero, and a token contract would be reported as a promise kept.
+        design = play(setting, replace(design.trial, firm_energy=0.0), many, None)
+    return design, sorted(frontier, key=lambda point: point.capacity)

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from reservoir._models import Models
     from reservoir._simulation.solved import SolvedPolicy
 
+_PENALTY_UNITS = "penalty units"
+
 
 def _month(text: str) -> int:
     from reservoir._inflows.records.words import month_number
@@ -113,7 +115,7 @@ def _answer(arguments: argparse.Namespace, dry_run: subprocess.Popen[bytes]) -> 
         notes.append(f"Last month's inflow was taken as its median, {advice.last_inflow:,.4g} MCM.")
     if advice.unheard_of:
         notes.append("Warning: an inflow given is outside all that this river is fitted to. Is it in MCM?")
-    unit = study.economics.currency if pricing.money_a_cost else "penalty units"
+    unit = study.economics.currency if pricing.money_a_cost else _PENALTY_UNITS
     return {
         "policy": name,
         "capacity": rule.capacity,
@@ -145,11 +147,13 @@ def _lines(answer: dict[str, Any]) -> list[str]:
         return f"{label:14}" + "".join(f"{cell:>14}" for cell in cells)
 
     name = MONTH_NAMES[answer["month"] - 1]
+    in_money = not answer["water_value_unit"].startswith(_PENALTY_UNITS)
+    recurring = ", as the present value of having it at this point of every year" * in_money
     contract = f", {answer['firm_energy']:,.0f} MWh a month" if answer["firm_energy"] else ""
     return [
         f"Release {answer['release']:,.2f} MCM in {name} (target {answer['target']:,.2f}).",
         f"Rule: {answer['policy']}, for a dam of {answer['capacity']:,.1f} MCM{contract}.",
-        f"Stored water is worth {answer['water_value']:.4g} {answer['water_value_unit']}.",
+        f"Stored water is worth {answer['water_value']:.4g} {answer['water_value_unit']}{recurring}.",
         "",
         "Chance of missing each promise",
         " " * 14 + "".join(f"{name.replace('_', ' '):>14}" for name in answer["chance_of_missing"]),

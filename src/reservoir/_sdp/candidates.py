@@ -1,5 +1,7 @@
 """The releases that a programme may choose from at each month and storage."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from reservoir._arrays import Floats
@@ -51,18 +53,19 @@ def candidate_releases(
     storages: int,
     releases: int,
     quantiles: Floats,
-    least_share: float = 0.0,
+    least_shares: Sequence[float] = (0.0, 0.0),
 ) -> Floats:
     """(steps, storages, candidates), rising. `quantiles` are of inflow: FIRM_QUANTILES, then WET_QUANTILE.
 
     Two thirds of the grid covers everyday releases evenly. The rest grows geometrically to all that a wet
-    month could give, so one setting suits a pond and a lake that holds many years. None is below
-    `least_share` of the target.
+    month could give, so one setting suits a pond and a lake that holds many years. None is below the
+    first of `least_shares` of the target, or the second of the firm energy's release unless the lake is low.
     """
     *dry, wet = quantiles
     firm = [firm_releases(site, capacity, firm_energy, storages, inflow) for inflow in dry]
     targets = np.broadcast_to(site.targets[:, np.newaxis], firm[0].shape)
-    most = np.linspace(0, capacity, storages) - site.min_storage + np.maximum(wet, 0)[:, np.newaxis]
+    nodes = np.linspace(0, capacity, storages)
+    most = nodes - site.min_storage + np.maximum(wet, 0)[:, np.newaxis]
     most = np.minimum(np.maximum(most, targets), site.max_release[:, np.newaxis]).clip(min=0)
     need = np.maximum(np.maximum(site.targets, firm[-1][:, storages // 2]), np.abs(dry[-1]).mean())
     fine = max(2, 2 * releases // 3)
@@ -73,5 +76,7 @@ def candidate_releases(
         everyday[..., np.newaxis] * growth[..., np.newaxis] ** np.linspace(0, 1, releases - fine + 1)[1:],
         np.stack([targets, *firm], axis=-1),
     ]
-    plans = np.maximum(np.concatenate(grid, axis=-1), least_share * targets[..., np.newaxis])
+    ample = nodes >= (site.dead_storage + site.initial_storage) / 2
+    least = np.maximum(least_shares[0] * targets, least_shares[1] * firm[-1] * ample)
+    plans = np.maximum(np.concatenate(grid, axis=-1), least[..., np.newaxis])
     return np.sort(np.minimum(plans, site.max_release[:, np.newaxis, np.newaxis]))

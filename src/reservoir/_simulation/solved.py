@@ -1,5 +1,6 @@
 """A policy as its solver leaves it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ class Pricing:
     charges: Floats
     energy_reward: float
     continuation: Floats
-    least_share: float = 0.0  # of a month's target, which no plan goes below
+    least_shares: Sequence[float] = (0.0, 0.0)  # as `candidate_releases` takes them
     money_a_cost: float | None = None  # what one unit of the programme's cost is worth, where that is known
 
 

@@ -12,6 +12,7 @@ from reservoir._study.schema import Study
 from reservoir._study.view import MissingKeyError
 
 Check = Callable[[Study], Iterable[str]]
+_MOST_SHARDS = 2000
 _EITHER = "lower the first or raise the second"
 
 
@@ -134,6 +135,15 @@ def _policies(study: Study) -> Iterator[str]:
         yield f"policies: {name} is listed twice; keep one"
 
 
+def _shards(study: Study) -> Iterator[str]:
+    years = study.simulation.years
+    if years > _MOST_SHARDS * study.simulation.shard_years:
+        yield (
+            f"simulation.shard_years: makes over {_MOST_SHARDS} jobs for each policy; "
+            f"raise it to at least {-(-years // _MOST_SHARDS)}"
+        )
+
+
 def _output(study: Study) -> Iterator[str]:
     if study.output and any(mark in "{}" or not mark.isprintable() for mark in study.output):
         yield "output: Snakemake cannot take braces or control characters in a path; choose another folder"
@@ -152,6 +162,7 @@ CHECKS: tuple[Check, ...] = (
     _energy_needs_plant,
     _economics,
     _policies,
+    _shards,
     _output,
     oversized_grids,
 )
