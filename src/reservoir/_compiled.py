@@ -19,6 +19,7 @@ import numba
 from numba.extending import is_jitted
 
 from reservoir._threads import allowed_threads
+from reservoir._user_cache import cache_home
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -34,8 +35,7 @@ _OPTIONS: dict[str, Any] = {
 @cache
 def _cache_root() -> Path:
     chosen = os.environ.get("NUMBA_CACHE_DIR")
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
-    folders = [Path(__file__).parent / "__pycache__", Path(home) / "reservoir"]
+    folders = [Path(__file__).parent / "__pycache__", cache_home() / "reservoir"]
     for folder in [Path(chosen), *folders] if chosen else folders:
         try:
             folder.mkdir(parents=True, exist_ok=True)

@@ -24,9 +24,6 @@ class Database:
             config={"threads": allowed_threads(), "autoinstall_known_extensions": False, "temp_directory": ""}
         )
         self._connection.execute("SET enable_progress_bar = false")
-        self.add(**tables)
-
-    def add(self, **tables: pa.Table) -> None:
         for name, table in tables.items():
             self._connection.register(name, table)
 

@@ -132,15 +132,16 @@ def worth_table(problem: Problem, design: Design) -> Columns:
     for name, level in {**vars(requirements.reliability), "dead_storage": alpha}.items():
         if level == 0 or (name == "firm_energy" and not problem.promises_energy):
             continue
+        held = name == "dead_storage"
+        base = design_at(problem, *_held_point(problem, alpha)) if held else optimum
         for change in (_POINT, -_POINT):
             value = min(max(level + change, 0.0), HIGHEST_RELIABILITY)
             if value == level:
                 continue
             moved = replace(problem, requirements=changed(requirements, f"reliability.{name}", value))
-            other, held = Design(feasible=False), name == "dead_storage"
+            other = Design(feasible=False)
             if moved.requirements.feasible:
                 other = design_at(moved, *best_point(moved, hold_alpha=held))
-            base = design_at(problem, *_held_point(problem, alpha)) if held else optimum
             rows.append((name, round(value - level, 12), round(value, 12), *_difference(base, other)))
     return table_of(names, rows)
 

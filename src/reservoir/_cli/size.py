@@ -13,6 +13,7 @@ from reservoir._calendar import month_labels
 
 if TYPE_CHECKING:
     from reservoir._ccp.design import Design
+    from reservoir._models import Models
     from reservoir._study.schema import Study
 
 
@@ -39,21 +40,23 @@ def _lines(study: Study, design: Design) -> list[str]:
     return [*lines, "", *design.notes]
 
 
-def _record_warnings(study: Study) -> list[str]:
-    if not study.inflow.record:
+def _record_warnings(models: Models) -> list[str]:
+    record = models.sources.record
+    if record is None:
         return []
-    from reservoir._inflows.records.reader import check_length, doubts_among, read_record
+    from reservoir._inflows.records.reader import check_length, doubts_among
 
-    record = read_record(study.inflow.record)
-    return [*doubts_among(record.notes), *check_length(record, study.inflow.first_month)]
+    return [*doubts_among(record.notes), *check_length(record, models.study.inflow.first_month)]
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from reservoir._api import load_study, size
+    from reservoir._api import load_study
+    from reservoir._models import Models
 
     study = load_study(arguments.study)
-    design = size(study)
-    for warning in _record_warnings(study):
+    models = Models(study)
+    design = models.design
+    for warning in _record_warnings(models):
         print(f"Warning: {warning}", file=sys.stderr)
     print(json.dumps(asdict(design)) if arguments.json else "\n".join(_lines(study, design)).rstrip())
     return 0

@@ -58,6 +58,10 @@ class Results:
     def required(self, criterion: str) -> float:
         return getattr(self.study.reliability, criterion)
 
+    def promised(self, policy: str, criterion: str) -> bool:
+        """A policy with no firm energy has no such promise to keep."""
+        return criterion != "firm_energy" or bool(self.outcomes[policy]["firm_energy"])
+
     def label(self, step: int) -> str:
         return self.months[step - 1]
 

@@ -24,7 +24,7 @@ def _promised(results: Results, table: str, **matching: float) -> list[tuple[Row
         ({"Promise": PROMISES[criterion], "Policy": POLICY_NAMES[policy]}, row)
         for criterion in sorted(results.criteria, key=fall)
         for policy in reversed(results.simulated)
-        if criterion != "firm_energy" or results.outcomes[policy]["firm_energy"]
+        if results.promised(policy, criterion)
         for row in results.rows(table, policy=policy, criterion=criterion, **matching)
     ]
 
@@ -46,7 +46,7 @@ def _curves(results: Results, title: str, varied: str, held: str, column: str) -
 
 
 def _first_failure(results: Results, policy: str, criterion: str) -> Cell:
-    if criterion == "firm_energy" and not results.outcomes[policy]["firm_energy"]:
+    if not results.promised(policy, criterion):
         return Cell("none promised")
     (row,) = results.rows("stress_limits", policy=policy, criterion=criterion)
     tone = tone_of(worst_month(results, policy, criterion))
@@ -80,7 +80,7 @@ def _both_at_once(results: Results) -> Table:
                 if mean and spread:
                     river = f"{-mean:.0%} drier, {spread:.0%} more variable"
                     cells = rows.setdefault((policy, mean, spread), [policy_cell(policy), river])
-                    promised = criterion != "firm_energy" or results.outcomes[policy]["firm_energy"]
+                    promised = results.promised(policy, criterion)
                     cells.append(percent(row["simulated"], row["required"]) if promised else NOTHING)
     headings = ["Policy", "River", *(promise_heading(results, name) for name in results.criteria)]
     title = "Promises kept on a river both drier and more variable"

@@ -36,7 +36,7 @@ def against(results: Results, row: Row) -> str:
 
 
 def promise_cell(results: Results, policy: str, criterion: str, table: str = "reliability") -> Cell:
-    if criterion == "firm_energy" and not results.outcomes[policy]["firm_energy"]:
+    if not results.promised(policy, criterion):
         return Cell("none promised")
     row = worst_month(results, policy, criterion, table)
     dated = criterion != "carryover" and row["simulated"] < 1

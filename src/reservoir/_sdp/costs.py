@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 KINDS = ("target", "firm_energy", "dead_storage", "flood", "carryover", "carryover_excess")
 TARGET, FIRM_ENERGY, DEAD_STORAGE, FLOOD, CARRYOVER, CARRYOVER_EXCESS = range(len(KINDS))
+KIND_COUNT = len(KINDS)  # for compiled loops
 LEVEL, PER_UNIT, PRICE, LINEAR, QUADRATIC, WEIGHT, EXPONENT = range(7)
 
 

@@ -17,7 +17,7 @@ from reservoir._calendar import MONTHS
 from reservoir._compiled import inlined, kernel, over_spans
 from reservoir._grids import read_grid_along
 from reservoir._physics import Reservoir, draw, fill, limits_at, reservoir_of, surface_loss
-from reservoir._sdp.costs import DEAD_STORAGE, FIRM_ENERGY, KINDS, TARGET, Costs, add_charge
+from reservoir._sdp.costs import DEAD_STORAGE, FIRM_ENERGY, KIND_COUNT, TARGET, Costs, add_charge
 from reservoir._sdp.energy import fill_energy, head_grid
 from reservoir._sdp.lattice import Outcomes
 from reservoir._site import Site
@@ -25,7 +25,6 @@ from reservoir._site import Site
 # (storage, plan) pairs worked at a time: long enough for vector instructions, short enough for the cache.
 _BATCH = 448
 _TOGETHER = 4
-_KIND_COUNT = len(KINDS)
 _SETTLED = 1e-6
 _MOST_YEARS = 1000
 
@@ -122,7 +121,7 @@ def _solve_batches(
                     cost[i] -= energy_reward * energy[i]
             add_charge(charges, step, TARGET, release, cost, 1.0)
             add_charge(charges, step, FIRM_ENERGY, energy, cost, 1.0)
-            for kind in range(DEAD_STORAGE, _KIND_COUNT):
+            for kind in range(DEAD_STORAGE, KIND_COUNT):
                 add_charge(charges, step, kind, end, cost, 1.0)
             waiting += 1
             last = outcome + 1 == len(outcomes.inflow)

@@ -35,8 +35,9 @@ def _root(
     """From each stratum of the first stage's total, the sampled path nearest to the stratum's mean total."""
     size = max(_SAMPLE, 100 * outcomes)
     state, inflow = _advance(generator, generator.start(rng, size), 0, rng.standard_normal((size, months)))
-    order = np.argsort(inflow.sum(axis=1), kind="stable")
-    totals = inflow.sum(axis=1)[order]
+    totals = inflow.sum(axis=1)
+    order = np.argsort(totals, kind="stable")
+    totals = totals[order]
     starts, sizes = strata(totals, outcomes)
     nearest = np.searchsorted(totals, np.add.reduceat(totals, starts) / sizes)
     chosen = order[np.clip(nearest, starts, starts + sizes - 1)]

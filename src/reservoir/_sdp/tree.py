@@ -17,7 +17,7 @@ from reservoir._physics import Limits, limits_at, surface_loss
 from reservoir._sdp.costs import (
     DEAD_STORAGE,
     FIRM_ENERGY,
-    KINDS,
+    KIND_COUNT,
     PER_UNIT,
     PRICE,
     TARGET,
@@ -28,7 +28,6 @@ from reservoir._sdp.energy import fill_energy
 from reservoir._sdp.recursion import Programme, cheapest
 from reservoir._sdp.scenarios import Tree
 
-_KIND_COUNT = len(KINDS)
 _LEVELS_A_BATCH = 16
 _MOST_BELOW = 16  # nodes of y under zero, for each storage node
 # Rows of the work space, which has a column for each y and plan.
@@ -62,7 +61,7 @@ def _closing_costs(
             end[i] = levels[i] + so_far[outcome]
             missing, overflow = max(limits.min_storage - end[i], 0.0), max(end[i] - limits.capacity, 0.0)
             cost[i] += chance * (dry_rate * missing + overflow_rate * overflow)
-        for kind in range(DEAD_STORAGE, _KIND_COUNT):
+        for kind in range(DEAD_STORAGE, KIND_COUNT):
             add_charge(charges, step, kind, end, cost, chance)
         if len(children):
             for i in range(len(levels)):

@@ -23,10 +23,6 @@ def script_path(name: str) -> Path:
     return workflow_root() / "workflow" / "scripts" / f"{name}.py"
 
 
-def cache_home() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")).absolute()  # noqa: PTH111 (never raises)
-
-
 def encoded(text: str) -> str:
     """Letters and digits, which reach a cluster's nodes through any shell unharmed."""
     return base64.b32encode(os.fsencode(text)).decode()
