@@ -2,7 +2,7 @@
 
 import sys
 
-from reservoir._site import VALUATION
+from reservoir._model.site import VALUATION
 from reservoir._workflow.build import PROBLEM, RUN_SCRIPT, SITE, build_of
 from reservoir._workflow.steps import files_of
 from reservoir._workflow.supervision import supervise

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import FLAT_BROOK, SAI_BURI, timed
-from reservoir._analysis.foresight import total_cost
-from reservoir._calendar import MONTHS
-from reservoir._inflows.generator import Stream
-from reservoir._models import Models
-from reservoir._sdp.costs import penalty_costs
-from reservoir._sdp.policies import training_of
-from reservoir._simulation.simulator import Traces, simulate
-from reservoir._site import site_of
-from reservoir._study.loading import load
+from reservoir._evaluation.foresight import total_cost
+from reservoir._inflows.generators.generator import Stream
+from reservoir._model.simulator import Traces, simulate
+from reservoir._model.site import site_of
+from reservoir._runs.loading import load
+from reservoir._runs.models import Models
+from reservoir._solvers.sdp.costs import penalty_costs
+from reservoir._solvers.sdp.policies import training_of
+from reservoir._util.calendar import MONTHS
 
 _YEARS, _RUN_YEARS = 100_000, 100
 _FACTORS = (0.25, 0.5, 1, 2, 4)

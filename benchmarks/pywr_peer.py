@@ -10,12 +10,12 @@ from pywr.parameters import ArrayIndexedParameter, ArrayIndexedScenarioParameter
 from pywr.recorders import NumpyArrayNodeRecorder, NumpyArrayStorageRecorder
 
 from benchmarks.timing import Figure, sai_buri, timed
-from reservoir._arrays import Floats
-from reservoir._inflows.generator import Stream
-from reservoir._models import Models
-from reservoir._simulation.rule import fixed_schedule
-from reservoir._simulation.simulator import simulate
-from reservoir._site import Site, site_of
+from reservoir._inflows.generators.generator import Stream
+from reservoir._model.rule import fixed_schedule
+from reservoir._model.simulator import simulate
+from reservoir._model.site import Site, site_of
+from reservoir._runs.models import Models
+from reservoir._util.arrays import Floats
 
 CAPACITY, RUNS, YEARS = 700.0, 2000, 50
 _START = pd.Timestamp("2001-01-01")

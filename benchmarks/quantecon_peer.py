@@ -7,14 +7,14 @@ import numpy as np
 from quantecon.markov import DiscreteDP
 
 from benchmarks.timing import Figure, sai_buri, timed
-from reservoir._arrays import Floats
-from reservoir._models import Models
-from reservoir._sdp.costs import penalty_costs
-from reservoir._sdp.lattice import Lattice, independent_lattice
-from reservoir._sdp.policies import training_of
-from reservoir._sdp.recursion import programme_of, solve_months
-from reservoir._site import site_of
-from reservoir._study.schema import Study
+from reservoir._model.site import site_of
+from reservoir._runs.models import Models
+from reservoir._runs.study import Study
+from reservoir._solvers.sdp.costs import penalty_costs
+from reservoir._solvers.sdp.lattice import Lattice, independent_lattice
+from reservoir._solvers.sdp.policies import training_of
+from reservoir._solvers.sdp.recursion import programme_of, solve_months
+from reservoir._util.arrays import Floats
 
 CAPACITY, FIRM_ENERGY, NODES = 2000.0, 4000.0, 200
 STORAGES, PLANS = np.linspace(0, CAPACITY, NODES), np.linspace(0, 800, NODES)

@@ -11,8 +11,8 @@ import numpy as np
 import yaml
 
 from benchmarks.timing import FLAT_BROOK, SAI_BURI, Figure, command, sai_buri, timed
-from reservoir._inflows.generator import Stream
-from reservoir._models import Models
+from reservoir._inflows.generators.generator import Stream
+from reservoir._runs.models import Models
 
 # The kernel's limit on each process's writable memory.
 _CAP = ("prlimit", f"--data={2 * 10**9}") if shutil.which("prlimit") else ()

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import Figure, sai_buri, timed
-from reservoir._ccp.problem import problem_of
-from reservoir._ccp.sizing import size
-from reservoir._models import Models
+from reservoir._runs.models import Models
+from reservoir._solvers.ccp.problem import problem_of
+from reservoir._solvers.ccp.sizing import size
 
 
 def measure() -> Iterator[Figure]:

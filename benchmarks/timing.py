@@ -9,8 +9,8 @@ from statistics import median
 from time import perf_counter
 from typing import Any, TypeVar
 
-from reservoir._study.loading import load
-from reservoir._study.schema import Study
+from reservoir._runs.loading import load
+from reservoir._runs.study import Study
 
 ROOT = Path(__file__).parents[1]
 SAI_BURI, FLAT_BROOK = ROOT / "config" / "config.yaml", ROOT / "config" / "flat_brook.yaml"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reservoir._site import Curve, Site
+from reservoir._model.site import Curve, Site
 
 
 def toy_site(**changes):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import yaml
 
-from reservoir._study.schema import Study
+from reservoir._runs.study import Study
 
 ROOT = Path(__file__).parents[1]
 CONFIG = ROOT / "config"

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from reservoir._api import Policy, load_study, simulate, size, solve_policy
-    from reservoir._ccp.design import Design
-    from reservoir._errors import InputError
-    from reservoir._study.schema import Study
+    from reservoir._runs.study import Study
+    from reservoir._solvers.ccp.design import Design
+    from reservoir._util.errors import InputError
 
 __all__ = ["Design", "InputError", "Policy", "Study", "load_study", "simulate", "size", "solve_policy"]
-_HOMES = {"Design": "_ccp.design", "InputError": "_errors", "Study": "_study.schema"}
+_HOMES = {"Design": "_solvers.ccp.design", "InputError": "_util.errors", "Study": "_runs.study"}
 
 
 def __getattr__(name: str) -> object:

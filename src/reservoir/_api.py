@@ -7,16 +7,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from reservoir._errors import InputError
-from reservoir._models import Models
-from reservoir._study.loading import load
-from reservoir._study.schema import POLICIES, Study
+from reservoir._runs.loading import load
+from reservoir._runs.models import Models
+from reservoir._runs.study import Study
+from reservoir._study.schema import POLICIES
+from reservoir._util.errors import InputError
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from reservoir._ccp.design import Design
-    from reservoir._simulation.solved import SolvedPolicy
+    from reservoir._model.solved import SolvedPolicy
+    from reservoir._solvers.ccp.design import Design
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,8 +75,8 @@ def simulate(study: Study, policy: Policy) -> pa.Table:
     """Run a policy, on its own dam, through the study's validation years, as in `simulations/`."""
     import pyarrow as pa
 
-    from reservoir._simulation.years import validation_batches
-    from reservoir._site import site_of
+    from reservoir._evaluation.years import validation_batches
+    from reservoir._model.site import site_of
 
     rule = policy._solved.rule
     if rule is None:

@@ -6,7 +6,7 @@ from studies import CONFIG
 
 import reservoir
 from reservoir._cli.main import main
-from reservoir._inflows.forecast_file import read_forecast
+from reservoir._records.forecast_file import read_forecast
 
 FLAT_BROOK = str(CONFIG / "flat_brook.yaml")
 

@@ -5,15 +5,15 @@ import pytest
 from scipy import stats
 from studies import flat_brook, sai_buri
 
-from reservoir._adaptive.advice import Situation, advise
-from reservoir._adaptive.requirements import VOLUME, Failures, requirements_of
-from reservoir._inflows.generator import Stream
-from reservoir._models import Models
-from reservoir._promises import CRITERIA
-from reservoir._simulation.criteria import worst_months
-from reservoir._simulation.rule import classify, first_rows
-from reservoir._simulation.simulator import simulate
-from reservoir._site import site_of, valuation_of
+from reservoir._inflows.generators.generator import Stream
+from reservoir._model.criteria import worst_months
+from reservoir._model.promises import CRITERIA
+from reservoir._model.rule import classify, first_rows
+from reservoir._model.simulator import simulate
+from reservoir._model.site import site_of, valuation_of
+from reservoir._runs.advice import Situation, advise
+from reservoir._runs.models import Models
+from reservoir._solvers.constrained.requirements import VOLUME, Failures, requirements_of
 
 COARSE = {"sdp.adaptive": {"storages": 40, "releases": 18, "outcomes": 24}}
 

@@ -3,8 +3,8 @@
 import numpy as np
 from studies import SMALL_TARGETS, sai_buri
 
-from reservoir._ccp.problem import problem_of
-from reservoir._inflows.cumulative import CumulativeInflow, EmpiricalInflow
+from reservoir._inflows.distributions.cumulative import CumulativeInflow, EmpiricalInflow
+from reservoir._solvers.ccp.problem import problem_of
 
 LOW_START = {"dam.initial_storage": 191.15}
 # Changes to Sai Buri, then K, α, firm energy and net benefit.

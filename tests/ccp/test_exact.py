@@ -10,15 +10,15 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog, minimize
 from studies import CONFIG, LARGE_TARGETS, SMALL_TARGETS, flat_brook, sai_buri
 
-from reservoir._ccp.exact import highest_alpha
-from reservoir._ccp.problem import problem_of
-from reservoir._ccp.schedule import Schedules
-from reservoir._ccp.search import maximise
-from reservoir._ccp.sizing import design_at, size
-from reservoir._ccp.wording import volume
-from reservoir._errors import InputError
-from reservoir._inflows.cumulative import CumulativeInflow, EmpiricalInflow
-from reservoir._models import Models
+from reservoir._inflows.distributions.cumulative import CumulativeInflow, EmpiricalInflow
+from reservoir._runs.models import Models
+from reservoir._solvers.ccp.exact import highest_alpha
+from reservoir._solvers.ccp.problem import problem_of
+from reservoir._solvers.ccp.schedule import Schedules
+from reservoir._solvers.ccp.search import maximise
+from reservoir._solvers.ccp.sizing import design_at, size
+from reservoir._util.errors import InputError
+from reservoir._util.wording import volume
 
 SUMS = np.tri(12)
 
@@ -284,5 +284,7 @@ def test_the_problem_reads_only_its_own_keys():
 
 
 def test_the_exact_method_imports_nothing_heavy():
-    code = "import sys, reservoir._ccp.sizing; print({'scipy', 'numba', 'pydantic'} & set(sys.modules))"
+    code = (
+        "import sys, reservoir._solvers.ccp.sizing; print({'scipy', 'numba', 'pydantic'} & set(sys.modules))"
+    )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

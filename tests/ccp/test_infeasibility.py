@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from ccp.cases import problem, random_case
 
-from reservoir._ccp.bounds import bounds_table
-from reservoir._ccp.infeasibility import mends
-from reservoir._ccp.sizing import design_at, size
+from reservoir._solvers.ccp.bounds import bounds_table
+from reservoir._solvers.ccp.infeasibility import mends
+from reservoir._solvers.ccp.sizing import design_at, size
 
 CASES = [
     ({"dam.max_capacity": 1500}, None),

@@ -6,11 +6,17 @@ from ccp.cases import SURVEY, SURVEYED, problem, random_problem
 from scipy import stats
 from studies import SMALL_TARGETS, sai_buri
 
-from reservoir._ccp.bounds import bounds_table
-from reservoir._ccp.checks import linear_check, simplification_table
-from reservoir._ccp.requirements import requirements_of
-from reservoir._ccp.sizing import size
-from reservoir._ccp.tables import binding_table, corridor_table, regression_table, surface_table, worth_table
+from reservoir._solvers.ccp.bounds import bounds_table
+from reservoir._solvers.ccp.checks import linear_check, simplification_table
+from reservoir._solvers.ccp.requirements import requirements_of
+from reservoir._solvers.ccp.sizing import size
+from reservoir._solvers.ccp.tables import (
+    binding_table,
+    corridor_table,
+    regression_table,
+    surface_table,
+    worth_table,
+)
 
 SMALL = {"targets": SMALL_TARGETS}
 

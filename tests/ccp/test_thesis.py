@@ -3,13 +3,13 @@ import pytest
 from ccp.cases import REFERENCES, problem, random_case, random_problem, reference
 from studies import SMALL_TARGETS
 
-from reservoir._ccp.exact import highest_alpha
-from reservoir._ccp.sizing import design_at, size
-from reservoir._ccp.thesis import ascent, solvers
-from reservoir._ccp.thesis.ascent import phase_one
-from reservoir._ccp.thesis.optimality import check
-from reservoir._ccp.thesis.programmes import EnergyProgramme, NoSolution, least_deficits
-from reservoir._errors import InputError
+from reservoir._solvers.ccp.exact import highest_alpha
+from reservoir._solvers.ccp.iterative import ascent, solvers
+from reservoir._solvers.ccp.iterative.ascent import phase_one
+from reservoir._solvers.ccp.iterative.optimality import check
+from reservoir._solvers.ccp.iterative.programmes import EnergyProgramme, NoSolution, least_deficits
+from reservoir._solvers.ccp.sizing import design_at, size
+from reservoir._util.errors import InputError
 
 FEASIBLE = [seed for seed in range(20) if random_problem(seed).requirements.feasible]
 

@@ -5,15 +5,15 @@ from pathlib import Path
 import pytest
 
 import reservoir
-from reservoir._inflows.generator import Stream
-from reservoir._simulation.simulator import simulate
-from reservoir._site import site_of
-from reservoir._stored.design import stored_design
-from reservoir._stored.distribution import stored_distribution
-from reservoir._stored.generators import stored_generator
-from reservoir._stored.parquet import read_table
-from reservoir._stored.policy import stored_policy
-from reservoir._stored.version import FORMAT_VERSION
+from reservoir._inflows.generators.generator import Stream
+from reservoir._model.simulator import simulate
+from reservoir._model.site import site_of
+from reservoir._store.design import stored_design
+from reservoir._store.distribution import stored_distribution
+from reservoir._store.generators import stored_generator
+from reservoir._store.parquet import read_table
+from reservoir._store.policy import stored_policy
+from reservoir._store.version import FORMAT_VERSION
 
 FOLDERS = [Path(__file__).with_name(str(version)) for version in range(1, FORMAT_VERSION + 1)]
 

@@ -3,7 +3,7 @@
 import numpy as np
 from studies import CONFIG
 
-from reservoir._inflows.series import MonthlyRecord
+from reservoir._records.series import MonthlyRecord
 from reservoir._study.schema import Inflow
 
 SEASON = np.array([1, 2, 4, 8, 10, 6, 3, 2, 1, 0.5, 0.5, 0.7])

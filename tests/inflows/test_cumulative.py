@@ -11,10 +11,10 @@ from inflows.rivers import flat_brook_record, record_section, river
 from scipy import stats
 from studies import sai_buri
 
-from reservoir._errors import InputError
-from reservoir._inflows.cumulative import CumulativeInflow
+from reservoir._inflows.distributions.cumulative import CumulativeInflow
+from reservoir._inflows.distributions.sample_fit import fit_sample
 from reservoir._inflows.fitting import fit_cumulative, fit_cumulative_to_years
-from reservoir._inflows.sample_fit import fit_sample
+from reservoir._util.errors import InputError
 
 FAMILIES = ["lognormal", "normal", "exponential", "gamma", "weibull", "pearson3", "empirical"]
 SCIPY = {
@@ -137,7 +137,7 @@ def test_lognormal_sizing_and_generating_load_no_heavy_library():
     code = """
 import sys, numpy as np
 from reservoir._inflows.fitting import fit_cumulative_to_years
-from reservoir._inflows.record_generator import fit_generator_to_table
+from reservoir._inflows.generators.record_generator import fit_generator_to_table
 table = np.random.default_rng(0).random((20, 12))
 fit_cumulative_to_years(table, "lognormal").quantile(0.1)
 fit_generator_to_table(table).years(0, 0, 0, 10)

@@ -5,16 +5,16 @@ from inflows.rivers import flat_brook_record, grouped_section, record_of, record
 from scipy import stats
 from studies import CONFIG, sai_buri
 
-from reservoir._inflows.classes import FrequencyTable
 from reservoir._inflows.comparison import chi_square, family_comparison
 from reservoir._inflows.diagnostics import (
     fit_warnings,
     fitted_against_observed,
     synthetic_against_observed,
 )
+from reservoir._inflows.distributions.classes import FrequencyTable
+from reservoir._inflows.distributions.grouped_file import read_grouped
+from reservoir._inflows.distributions.sample_fit import fit_sample
 from reservoir._inflows.fitting import fit_cumulative, fit_generator
-from reservoir._inflows.grouped_file import read_grouped
-from reservoir._inflows.sample_fit import fit_sample
 
 
 def rows_by(columns, *keys):

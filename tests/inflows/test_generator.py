@@ -10,9 +10,9 @@ from inflows.rivers import flat_brook_record, river
 from studies import sai_buri
 
 from reservoir._inflows.fitting import fit_generator
-from reservoir._inflows.generator import Generator, Stream
-from reservoir._inflows.moments import moment_problems
-from reservoir._inflows.record_generator import fit_generator_to_table
+from reservoir._inflows.generators.generator import Generator, Stream
+from reservoir._inflows.generators.moments import moment_problems
+from reservoir._inflows.generators.record_generator import fit_generator_to_table
 
 KINDS = ["flat_brook", "plain", "arid", "losing", "gappy"]
 MOMENTS = sai_buri().inflow.moments

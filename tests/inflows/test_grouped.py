@@ -4,11 +4,11 @@ from inflows.rivers import grouped_section
 from scipy import optimize, stats
 from studies import CONFIG
 
-from reservoir._errors import InputError
-from reservoir._inflows.classes import FrequencyTable, GroupedTables
+from reservoir._inflows.distributions.classes import FrequencyTable, GroupedTables
+from reservoir._inflows.distributions.grouped_file import read_grouped
+from reservoir._inflows.distributions.grouped_fit import fit_table
 from reservoir._inflows.fitting import fit_cumulative, fit_generator
-from reservoir._inflows.grouped_file import read_grouped
-from reservoir._inflows.grouped_fit import fit_table
+from reservoir._util.errors import InputError
 
 TEXT = (CONFIG / "sai_buri_grouped.csv").read_text()
 TABLES = read_grouped(CONFIG / "sai_buri_grouped.csv")

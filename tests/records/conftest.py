@@ -6,9 +6,9 @@ import datetime
 import numpy as np
 import pytest
 
-from reservoir._errors import InputError
-from reservoir._inflows.records.reader import read_record
+from reservoir._records.reader import read_record
 from reservoir._study.record_source import RecordSource
+from reservoir._util.errors import InputError
 
 
 class River:

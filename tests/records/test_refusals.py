@@ -12,11 +12,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reservoir._cli import inflows
-from reservoir._errors import InputError
-from reservoir._inflows.records.decode import MOST_BYTES
-from reservoir._inflows.records.reader import check_length
-from reservoir._inflows.series import MonthlyRecord
+from reservoir._records.decode import MOST_BYTES
+from reservoir._records.reader import check_length
+from reservoir._records.series import MonthlyRecord
 from reservoir._study.record_source import RecordSource
+from reservoir._util.errors import InputError
 
 FLAT_BROOK = Path(__file__).parents[2] / "config" / "flat_brook.csv"
 
@@ -182,7 +182,7 @@ def test_each_option_has_a_flag():
 
 def test_text_is_read_without_the_heavy_libraries():
     code = (
-        "import sys\nfrom reservoir._inflows.records.reader import read_record\n"
+        "import sys\nfrom reservoir._records.reader import read_record\n"
         "from reservoir._study.record_source import RecordSource\n"
         "read_record(RecordSource(path=sys.argv[1], unit='mcm'))\n"
         "print({'pandas', 'openpyxl', 'pyarrow'} & set(sys.modules))"

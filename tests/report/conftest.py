@@ -11,8 +11,8 @@ from studies import CONFIG, ROOT, flat_brook, sai_buri
 
 from reservoir._report.results import Results
 from reservoir._report.sources import files_read
-from reservoir._rows import columns_of
-from reservoir._stored.parquet import read_details, read_table, write_table
+from reservoir._store.parquet import read_details, read_table, write_table
+from reservoir._util.rows import columns_of
 from reservoir._workflow.provenance import provenance
 from reservoir._workflow.shards import shard_names
 from reservoir._workflow.task import Task

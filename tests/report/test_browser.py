@@ -6,9 +6,9 @@ from contextlib import contextmanager
 
 import pytest
 
-from reservoir._report.page import page
+from reservoir._report.page.document import page
 from reservoir._report.report import report_page
-from reservoir._report.sweep import sweep
+from reservoir._report.sections.sweep import sweep
 
 # For each figure, its title and how many marks of data it shows.
 MARKS = """figures => figures.map(figure => [

@@ -6,12 +6,12 @@ import pytest
 
 from reservoir._cli import size
 from reservoir._report.cautions import cautions
-from reservoir._report.page import Card, Chart, Notes, Table, page
+from reservoir._report.page.document import Card, Chart, Notes, Table, page
 from reservoir._report.report import report_page, sections_of
-from reservoir._report.summary import headline, summary, summary_text
-from reservoir._report.sweep import sweep
+from reservoir._report.sections.summary import headline, summary, summary_text
+from reservoir._report.sections.sweep import sweep
 from reservoir._report.verdicts import verdict_of
-from reservoir._stored.policy import stored_policy
+from reservoir._store.policy import stored_policy
 
 STUDIES = ["sai_buri", "infeasible", "no_plant", "odd"]
 

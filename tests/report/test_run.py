@@ -48,7 +48,7 @@ def test_snakemakes_own_report_has_the_captions_and_category(built):
 
 
 SNAKEFILE = """
-from reservoir._report.terminal import announce_at_exit
+from reservoir._workflow.terminal import announce_at_exit
 
 rule report:
     output: "summary.txt"

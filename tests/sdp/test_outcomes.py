@@ -4,12 +4,12 @@ import pytest
 from scipy import stats
 from studies import sai_buri
 
-from reservoir._inflows.generator import Stream
-from reservoir._models import Models
-from reservoir._sdp.candidates import candidate_releases, firm_releases
-from reservoir._sdp.lattice import independent_lattice, markov_lattice, restricted_lattice
-from reservoir._sdp.scenarios import grow_tree
-from reservoir._sdp.thesis_outcomes import banded_lattice, independent_cumulative_lattice
+from reservoir._inflows.generators.generator import Stream
+from reservoir._runs.models import Models
+from reservoir._solvers.sdp.candidates import candidate_releases, firm_releases
+from reservoir._solvers.sdp.fitted_outcomes import banded_lattice, independent_cumulative_lattice
+from reservoir._solvers.sdp.lattice import independent_lattice, markov_lattice, restricted_lattice
+from reservoir._solvers.sdp.scenarios import grow_tree
 
 MODELS = Models(sai_buri())
 YEARS = MODELS.generator.years(1, Stream.TRAINING, 0, 40_000)

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from studies import flat_brook, sai_buri
 
-from reservoir._inflows.generator import Stream
-from reservoir._models import Models
+from reservoir._inflows.generators.generator import Stream
+from reservoir._model.criteria import worst_months
+from reservoir._model.simulator import simulate
+from reservoir._model.site import site_of
 from reservoir._policies.table import operator_csv
-from reservoir._simulation.criteria import worst_months
-from reservoir._simulation.simulator import simulate
-from reservoir._site import site_of
-from reservoir._stored.policy import stored_policy, write_policy
+from reservoir._runs.models import Models
+from reservoir._store.policy import stored_policy, write_policy
 
 SMALL = {
     f"sdp.{name}": {"storages": 20, "releases": 12, "outcomes": 6}

@@ -6,18 +6,18 @@ import numpy as np
 import plain
 import pytest
 
-from reservoir._sdp.candidates import candidate_releases
-from reservoir._sdp.costs import penalty_costs
-from reservoir._sdp.lattice import (
+from reservoir._solvers.sdp.candidates import candidate_releases
+from reservoir._solvers.sdp.costs import penalty_costs
+from reservoir._solvers.sdp.lattice import (
     Outcomes,
     independent_lattice,
     markov_lattice,
     restricted_lattice,
     single_state,
 )
-from reservoir._sdp.recursion import programme_of, solve_months, solve_steady
-from reservoir._sdp.scenarios import Tree
-from reservoir._sdp.tree import solve_tree
+from reservoir._solvers.sdp.recursion import programme_of, solve_months, solve_steady
+from reservoir._solvers.sdp.scenarios import Tree
+from reservoir._solvers.sdp.tree import solve_tree
 from reservoir._study.solver_schema import Sdp
 
 CAPACITY, FIRM_ENERGY = 8.0, 30.0

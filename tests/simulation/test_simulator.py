@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from studies import sai_buri
 
-from reservoir._physics import energy_of
-from reservoir._simulation.rule import Branches, Classes, Rule, fixed_schedule, rows_for
-from reservoir._simulation.simulator import simulate
-from reservoir._site import site_of
+from reservoir._model.physics import energy_of
+from reservoir._model.rule import Branches, Classes, Rule, fixed_schedule, rows_for
+from reservoir._model.simulator import simulate
+from reservoir._model.site import site_of
 
 CAPACITY = 8.0
 seeds = st.integers(0, 2**32)

@@ -8,7 +8,7 @@ import yaml
 from studies import CONFIG, settings_of
 
 import reservoir
-from reservoir._study.loading import load, slug
+from reservoir._runs.loading import load, slug
 
 SAI_BURI = (CONFIG / "config.yaml").read_text()
 MEANS = settings_of("config.yaml")["inflow"]["moments"]["mean"]

@@ -2,7 +2,7 @@ import pytest
 import yaml
 from studies import CONFIG
 
-from reservoir._study.loading import load
+from reservoir._runs.loading import load
 
 
 @pytest.fixture

@@ -10,11 +10,11 @@ import pytest
 from studies import CONFIG, ROOT, SMALL_TARGETS, flat_brook, sai_buri
 
 import reservoir
-from reservoir import _models
-from reservoir._stored.parquet import read_details, read_table
-from reservoir._sweep.batches import batches_of
-from reservoir._sweep.gathering import write_csv
-from reservoir._sweep.rows import batch_table
+from reservoir._runs import models as _models
+from reservoir._runs.sweep.batches import batches_of
+from reservoir._runs.sweep.gathering import write_csv
+from reservoir._runs.sweep.rows import batch_table
+from reservoir._store.parquet import read_details, read_table
 
 
 def rows_of(study, most=None):

@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from studies import CONFIG
 
-from reservoir._errors import InputError
-from reservoir._study.loading import load
+from reservoir._runs.loading import load
+from reservoir._runs.sweep.batches import batches_of, boxes
+from reservoir._runs.sweep.changes import count_of, points_of, touches
+from reservoir._runs.sweep.uses import keys_used
 from reservoir._study.schema import POLICIES
 from reservoir._study.validation import dotted_keys
-from reservoir._sweep.batches import batches_of, boxes
-from reservoir._sweep.changes import count_of, points_of, touches
-from reservoir._sweep.uses import keys_used
+from reservoir._util.errors import InputError
 
 FLOOD = "reliability.flood: [0.7, 0.8]"
 

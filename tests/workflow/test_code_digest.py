@@ -32,11 +32,11 @@ def digests():
 @pytest.mark.parametrize(
     ("file", "addition", "reruns"),
     [
-        ("_ccp/requirements.py", '# A comment.\n\n"""A docstring."""\n', set()),
-        ("_ccp/requirements.py", "LIMIT = 1\n", {"bounds"}),
-        ("_ccp/__init__.py", "LIMIT = 1\n", {"bounds"}),
+        ("_solvers/ccp/requirements.py", '# A comment.\n\n"""A docstring."""\n', set()),
+        ("_solvers/ccp/requirements.py", "LIMIT = 1\n", {"bounds"}),
+        ("_solvers/ccp/__init__.py", "LIMIT = 1\n", {"bounds"}),
         ("__init__.py", "LIMIT = 1\n", {"bounds", "validate"}),
-        ("_analysis/sql/monthly.sql", "LIMIT 1\n", {"validate"}),
+        ("_evaluation/sql/monthly.sql", "LIMIT 1\n", {"validate"}),
         ("_cli/init.py", "LIMIT = 1\n", set()),
     ],
 )
@@ -50,18 +50,18 @@ def test_an_edit_changes_the_digests_of_the_scripts_that_use_it(package, file, a
 @pytest.mark.parametrize(
     ("source", "followed"),
     [
-        ("def f():\n    try:\n        pass\n    except OSError:\n        import reservoir._site", True),
-        ("from reservoir import _site", True),
+        ("def f():\n    try:\n        pass\n    except OSError:\n        import reservoir._model.site", True),
+        ("from reservoir._model import site", True),
         ("from reservoir import simulate", True),
-        ("if TYPE_CHECKING:\n    import reservoir._site", False),
-        ("if TYPE_CHECKING:\n    pass\nelse:\n    import reservoir._site", True),
-        ("if not TYPE_CHECKING:\n    import reservoir._site", True),
+        ("if TYPE_CHECKING:\n    import reservoir._model.site", False),
+        ("if TYPE_CHECKING:\n    pass\nelse:\n    import reservoir._model.site", True),
+        ("if not TYPE_CHECKING:\n    import reservoir._model.site", True),
     ],
 )
 def test_every_import_that_can_run_is_followed(source, followed, tmp_path):
     (tmp_path / "script.py").write_text(source)
     names = {file.name for file in code_digest.code_of(tmp_path / "script.py").files}
-    assert ("_site.py" in names) == followed
+    assert ("site.py" in names) == followed
 
 
 def test_a_damaged_cache_changes_no_digest(package, tmp_path, monkeypatch):

@@ -6,9 +6,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from reservoir._errors import InputError
-from reservoir._stored.files import replacing
-from reservoir._stored.parquet import VERSION_KEY, read_table, write_batches, write_table
+from reservoir._store.files import replacing
+from reservoir._store.parquet import VERSION_KEY, read_table, write_batches, write_table
+from reservoir._util.errors import InputError
 from reservoir._workflow.stamps import planned_digest, stamp_text
 from reservoir._workflow.steps import Step, digests_of, outdated
 from reservoir._workflow.tidying import drop_superseded, set_aside, strays

@@ -27,7 +27,7 @@ from workflow.harness import (
     write_study,
 )
 
-from reservoir._study.loading import load
+from reservoir._runs.loading import load
 from reservoir._study.view import merged
 
 HOSTILE_NAME = "../Río {x} $(touch ran) `touch ran`; '); DROP TABLE t; --\""
@@ -154,7 +154,7 @@ def test_edited_code_reruns_what_uses_it_even_if_edited_during_a_build(tmp_path)
     for name in ("src", "workflow", "config"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("kernels-*"))
     shutil.copy(ROOT / "Snakefile", tmp_path)
-    study, module = write_study(tmp_path, tiny()), tmp_path / "src/reservoir/_ccp/bounds.py"
+    study, module = write_study(tmp_path, tiny()), tmp_path / "src/reservoir/_solvers/ccp/bounds.py"
     original = module.read_text()
 
     def rerun():

@@ -1,5 +1,5 @@
 from reservoir._policies.serving import existing_dam, needs_design, needs_distribution
-from reservoir._study.footprint import PROGRAMMES, grid_bytes, rule_rows
+from reservoir._policies.footprint import PROGRAMMES, grid_bytes, rule_rows
 
 SERVING = [name for name in study.policies if name not in ("ccp", "adaptive")]
 

@@ -1,5 +1,5 @@
 from reservoir._report.sources import files_read
-from reservoir._report.terminal import announce_at_exit
+from reservoir._workflow.terminal import announce_at_exit
 
 
 report: "../report/workflow.rst"

@@ -1,4 +1,4 @@
-from reservoir._sweep.batches import batches_of
+from reservoir._runs.sweep.batches import batches_of
 
 BATCHES = batches_of(study) if study.sweep else []
 BATCH_FILES = {batch.name: path(f"sweep/{batch.name}.parquet") for batch in BATCHES}

@@ -1,4 +1,4 @@
-from reservoir._thesis.plan import EXPERIMENTS, leaves_room, thesis_build
+from reservoir._workflow.reproduction import EXPERIMENTS, leaves_room, thesis_build
 
 if leaves_room(study):
     thesis = thesis_build(study)

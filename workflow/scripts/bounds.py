@@ -1,7 +1,7 @@
-from reservoir._ccp.bounds import bounds_table
-from reservoir._ccp.requirements import requirements_of
-from reservoir._stored.distribution import stored_distribution
-from reservoir._stored.parquet import write_table
+from reservoir._solvers.ccp.bounds import bounds_table
+from reservoir._solvers.ccp.requirements import requirements_of
+from reservoir._store.distribution import stored_distribution
+from reservoir._store.parquet import write_table
 from reservoir._workflow.task import Task
 
 

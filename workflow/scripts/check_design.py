@@ -1,8 +1,8 @@
-from reservoir._ccp.checks import linear_check
-from reservoir._ccp.problem import problem_of
-from reservoir._stored.design import stored_design
-from reservoir._stored.distribution import stored_distribution
-from reservoir._stored.parquet import write_table
+from reservoir._solvers.ccp.checks import linear_check
+from reservoir._solvers.ccp.problem import problem_of
+from reservoir._store.design import stored_design
+from reservoir._store.distribution import stored_distribution
+from reservoir._store.parquet import write_table
 from reservoir._workflow.task import Task
 
 

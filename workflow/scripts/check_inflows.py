@@ -1,10 +1,10 @@
 import logging
 
 from reservoir._inflows.diagnostics import fit_warnings, synthetic_against_observed
-from reservoir._inflows.records.reader import check_length
-from reservoir._stored.distribution import stored_distribution
-from reservoir._stored.generators import stored_generator
-from reservoir._stored.parquet import write_table
+from reservoir._records.reader import check_length
+from reservoir._store.distribution import stored_distribution
+from reservoir._store.generators import stored_generator
+from reservoir._store.parquet import write_table
 from reservoir._workflow.sources import sources_of
 from reservoir._workflow.task import Task
 

@@ -1,5 +1,5 @@
-from reservoir._analysis.comparison import comparison_table, first_failures, stacked, with_required
-from reservoir._stored.parquet import read_details, read_table, write_table
+from reservoir._evaluation.comparison import comparison_table, first_failures, stacked, with_required
+from reservoir._store.parquet import read_details, read_table, write_table
 from reservoir._workflow.task import Task
 
 

@@ -1,9 +1,9 @@
-from reservoir._analysis.bootstrap import resampled_rows
-from reservoir._analysis.design_interval import design_intervals
-from reservoir._rows import columns_of
-from reservoir._stored.distribution import stored_distribution
-from reservoir._stored.parquet import write_table
-from reservoir._stored.record import stored_record
+from reservoir._evaluation.bootstrap import resampled_rows
+from reservoir._evaluation.design_interval import design_intervals
+from reservoir._store.distribution import stored_distribution
+from reservoir._store.parquet import write_table
+from reservoir._store.record import stored_record
+from reservoir._util.rows import columns_of
 from reservoir._workflow.task import Task
 
 

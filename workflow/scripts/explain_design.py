@@ -1,9 +1,15 @@
-from reservoir._ccp.checks import simplification_table
-from reservoir._ccp.problem import problem_of
-from reservoir._ccp.tables import binding_table, corridor_table, regression_table, surface_table, worth_table
-from reservoir._stored.design import stored_design
-from reservoir._stored.distribution import stored_distribution
-from reservoir._stored.parquet import write_table
+from reservoir._solvers.ccp.checks import simplification_table
+from reservoir._solvers.ccp.problem import problem_of
+from reservoir._solvers.ccp.tables import (
+    binding_table,
+    corridor_table,
+    regression_table,
+    surface_table,
+    worth_table,
+)
+from reservoir._store.design import stored_design
+from reservoir._store.distribution import stored_distribution
+from reservoir._store.parquet import write_table
 from reservoir._workflow.task import Task
 
 

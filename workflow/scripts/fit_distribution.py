@@ -1,8 +1,8 @@
 from reservoir._inflows.comparison import family_comparison
 from reservoir._inflows.diagnostics import fitted_against_observed
 from reservoir._inflows.fitting import fit_cumulative
-from reservoir._stored.distribution import write_distribution
-from reservoir._stored.parquet import write_table
+from reservoir._store.distribution import write_distribution
+from reservoir._store.parquet import write_table
 from reservoir._workflow.sources import sources_of
 from reservoir._workflow.task import Task
 

@@ -1,7 +1,7 @@
 from reservoir._inflows.fitting import fit_generator
-from reservoir._stored.distribution import stored_distribution
-from reservoir._stored.generators import write_generators
-from reservoir._stored.record import stored_record
+from reservoir._store.distribution import stored_distribution
+from reservoir._store.generators import write_generators
+from reservoir._store.record import stored_record
 from reservoir._workflow.task import Task
 
 

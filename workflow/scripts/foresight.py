@@ -1,12 +1,12 @@
-from reservoir._analysis.foresight import perfect_foresight, record_costs, total_cost
-from reservoir._analysis.performance import PERFORMANCE_COLUMNS
-from reservoir._analysis.replay import History, replay_performance, replay_table, traces_in
+from reservoir._evaluation.foresight import perfect_foresight, record_costs, total_cost
+from reservoir._evaluation.performance import PERFORMANCE_COLUMNS
+from reservoir._evaluation.replay import History, replay_performance, replay_table, traces_in
+from reservoir._model.site import site_of
 from reservoir._policies.serving import dam_and_contract
-from reservoir._rows import columns_of
-from reservoir._site import site_of
-from reservoir._stored.design import stored_design
-from reservoir._stored.parquet import read_table, write_table
-from reservoir._stored.record import stored_record
+from reservoir._store.design import stored_design
+from reservoir._store.parquet import read_table, write_table
+from reservoir._store.record import stored_record
+from reservoir._util.rows import columns_of
 from reservoir._workflow.task import Task
 
 

@@ -1,12 +1,12 @@
-from reservoir._analysis.long_run import long_run
-from reservoir._analysis.performance import PERFORMANCE_COLUMNS
-from reservoir._analysis.replay import History, replay_performance, replay_table, run_through
-from reservoir._rows import Row, columns_of
-from reservoir._site import site_of
-from reservoir._stored.generators import stored_generator
-from reservoir._stored.parquet import write_table
-from reservoir._stored.policy import stored_policy
-from reservoir._stored.record import stored_record
+from reservoir._evaluation.long_run import long_run
+from reservoir._evaluation.performance import PERFORMANCE_COLUMNS
+from reservoir._evaluation.replay import History, replay_performance, replay_table, run_through
+from reservoir._model.site import site_of
+from reservoir._store.generators import stored_generator
+from reservoir._store.parquet import write_table
+from reservoir._store.policy import stored_policy
+from reservoir._store.record import stored_record
+from reservoir._util.rows import Row, columns_of
 from reservoir._workflow.task import Task
 
 

@@ -2,7 +2,7 @@ import json
 
 import yaml
 
-from reservoir._stored.files import write_text
+from reservoir._store.files import write_text
 from reservoir._workflow.task import Task
 
 

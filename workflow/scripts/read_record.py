@@ -1,5 +1,5 @@
-from reservoir._inflows.records.reader import read_record
-from reservoir._stored.record import write_record
+from reservoir._records.reader import read_record
+from reservoir._store.record import write_record
 from reservoir._workflow.task import Task
 
 

@@ -1,7 +1,7 @@
 from reservoir._report.report import report_page
 from reservoir._report.results import Results
-from reservoir._report.summary import summary_text
-from reservoir._stored.files import write_text
+from reservoir._report.sections.summary import summary_text
+from reservoir._store.files import write_text
 from reservoir._workflow.task import Task
 
 

@@ -1,7 +1,7 @@
-from reservoir._analysis.bootstrap import resampled_rows
-from reservoir._inflows.record_generator import fit_generator_to_table
-from reservoir._stored.generators import write_generators
-from reservoir._stored.record import stored_record
+from reservoir._evaluation.bootstrap import resampled_rows
+from reservoir._inflows.generators.record_generator import fit_generator_to_table
+from reservoir._store.generators import write_generators
+from reservoir._store.record import stored_record
 from reservoir._workflow.task import Task
 
 

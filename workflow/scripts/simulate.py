@@ -1,8 +1,8 @@
-from reservoir._simulation.years import validation_batches
-from reservoir._site import site_of
-from reservoir._stored.generators import stored_generator
-from reservoir._stored.parquet import write_batches
-from reservoir._stored.policy import stored_policy
+from reservoir._evaluation.years import validation_batches
+from reservoir._model.site import site_of
+from reservoir._store.generators import stored_generator
+from reservoir._store.parquet import write_batches
+from reservoir._store.policy import stored_policy
 from reservoir._workflow.shards import shard_span
 from reservoir._workflow.task import Task
 

@@ -1,13 +1,13 @@
 from dataclasses import asdict
 from time import process_time
 
-from reservoir._adaptive.design import design_adaptively
 from reservoir._policies.schedule import schedule_policy
-from reservoir._rows import columns_of
-from reservoir._stored.design import stored_design
-from reservoir._stored.generators import stored_generator
-from reservoir._stored.parquet import write_table
-from reservoir._stored.policy import write_policy
+from reservoir._solvers.constrained.design import design_adaptively
+from reservoir._store.design import stored_design
+from reservoir._store.generators import stored_generator
+from reservoir._store.parquet import write_table
+from reservoir._store.policy import write_policy
+from reservoir._util.rows import columns_of
 from reservoir._workflow.task import Task
 
 

@@ -1,6 +1,6 @@
 from reservoir._policies.schedule import schedule_policy
-from reservoir._stored.design import stored_design
-from reservoir._stored.policy import write_policy
+from reservoir._store.design import stored_design
+from reservoir._store.policy import write_policy
 from reservoir._workflow.task import Task
 
 

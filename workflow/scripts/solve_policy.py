@@ -1,10 +1,10 @@
 from time import process_time
 
 from reservoir._policies.operating import operating_policy
-from reservoir._stored.design import stored_design
-from reservoir._stored.distribution import stored_distribution
-from reservoir._stored.generators import stored_generator
-from reservoir._stored.policy import write_policy
+from reservoir._store.design import stored_design
+from reservoir._store.distribution import stored_distribution
+from reservoir._store.generators import stored_generator
+from reservoir._store.policy import write_policy
 from reservoir._workflow.task import Task
 
 

@@ -1,10 +1,10 @@
 import numpy as np
 
-from reservoir._analysis.replay import History
-from reservoir._analysis.storage_yield import storage_yield_rows
-from reservoir._rows import columns_of
-from reservoir._stored.parquet import write_table
-from reservoir._stored.record import stored_record
+from reservoir._evaluation.replay import History
+from reservoir._evaluation.storage_yield import storage_yield_rows
+from reservoir._store.parquet import write_table
+from reservoir._store.record import stored_record
+from reservoir._util.rows import columns_of
 from reservoir._workflow.task import Task
 
 

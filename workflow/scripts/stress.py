@@ -1,9 +1,9 @@
-from reservoir._analysis.stress import bootstrap_rows, stress_rows
-from reservoir._rows import columns_of
-from reservoir._site import site_of
-from reservoir._stored.generators import stored_generator, stored_generators
-from reservoir._stored.parquet import write_table
-from reservoir._stored.policy import stored_policy
+from reservoir._evaluation.stress import bootstrap_rows, stress_rows
+from reservoir._model.site import site_of
+from reservoir._store.generators import stored_generator, stored_generators
+from reservoir._store.parquet import write_table
+from reservoir._store.policy import stored_policy
+from reservoir._util.rows import columns_of
 from reservoir._workflow.task import Task
 
 

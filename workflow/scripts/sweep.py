@@ -1,5 +1,5 @@
-from reservoir._stored.parquet import write_table
-from reservoir._sweep.gathering import gathered, write_csv
+from reservoir._runs.sweep.gathering import gathered, write_csv
+from reservoir._store.parquet import write_table
 from reservoir._workflow.task import Task
 
 

@@ -1,5 +1,5 @@
-from reservoir._stored.parquet import write_table
-from reservoir._sweep.rows import batch_table
+from reservoir._runs.sweep.rows import batch_table
+from reservoir._store.parquet import write_table
 from reservoir._workflow.task import Task
 
 

@@ -1,6 +1,6 @@
-from reservoir._stored.files import write_text
-from reservoir._thesis.report import statements, thesis_page
-from reservoir._thesis.tables import read_tables, write_tables
+from reservoir._reproduction.report import statements, thesis_page
+from reservoir._reproduction.tables import read_tables, write_tables
+from reservoir._store.files import write_text
 from reservoir._workflow.task import Task
 
 

@@ -1,6 +1,6 @@
-from reservoir._thesis.cases import cases_in
-from reservoir._thesis.operation import stage_tables
-from reservoir._thesis.tables import write_tables
+from reservoir._reproduction.cases import cases_in
+from reservoir._reproduction.operation import stage_tables
+from reservoir._reproduction.tables import write_tables
 from reservoir._workflow.location import workflow_root
 from reservoir._workflow.task import Task
 

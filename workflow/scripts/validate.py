@@ -1,6 +1,6 @@
-from reservoir._analysis.validation import Validation, validate
-from reservoir._site import site_of
-from reservoir._stored.parquet import read_details, write_table
+from reservoir._evaluation.validation import Validation, validate
+from reservoir._model.site import site_of
+from reservoir._store.parquet import read_details, write_table
 from reservoir._workflow.shards import shard_names, shard_span
 from reservoir._workflow.task import Task
 

@@ -16,18 +16,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from reservoir._calendar import MONTH_NAMES, MONTHS, calendar_months
-from reservoir._errors import InputError
+from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
+from reservoir._util.errors import InputError
 
 if TYPE_CHECKING:
-    from reservoir._models import Models
-    from reservoir._simulation.solved import SolvedPolicy
+    from reservoir._model.solved import SolvedPolicy
+    from reservoir._runs.models import Models
 
 _PENALTY_UNITS = "penalty units"
 
 
 def _month(text: str) -> int:
-    from reservoir._inflows.records.words import month_number
+    from reservoir._records.words import month_number
 
     month = int(text) if text.isdecimal() else month_number(text)
     if month is None or not 1 <= month <= MONTHS:
@@ -68,7 +68,7 @@ def _dry_run(file: Path) -> Iterator[subprocess.Popen[bytes]]:
 
 
 def _adaptive_policy(dry_run: subprocess.Popen[bytes], models: Models) -> SolvedPolicy:
-    from reservoir._stored.policy import stored_policy
+    from reservoir._store.policy import stored_policy
 
     log, _ = dry_run.communicate()
     if "adaptive" in models.study.policies and dry_run.returncode == 0 and b"\nNothing to be done" in log:
@@ -82,11 +82,11 @@ def _adaptive_policy(dry_run: subprocess.Popen[bytes], models: Models) -> Solved
 
 
 def _answer(arguments: argparse.Namespace, dry_run: subprocess.Popen[bytes]) -> dict[str, Any]:
-    from reservoir._adaptive.advice import Situation, advise
     from reservoir._api import load_study
-    from reservoir._inflows.forecast_file import read_forecast
-    from reservoir._models import Models
-    from reservoir._site import site_of
+    from reservoir._model.site import site_of
+    from reservoir._records.forecast_file import read_forecast
+    from reservoir._runs.advice import Situation, advise
+    from reservoir._runs.models import Models
 
     study, month, storage = load_study(arguments.study), arguments.month, arguments.storage
     forecast = read_forecast(arguments.forecast, month) if arguments.forecast else None

@@ -3,9 +3,9 @@
 import argparse
 import sys
 
-from reservoir._calendar import MONTHS
-from reservoir._errors import InputError
-from reservoir._flow_units import UNIT_NAMES
+from reservoir._util.calendar import MONTHS
+from reservoir._util.errors import InputError
+from reservoir._util.flow_units import UNIT_NAMES
 
 _OPTIONS = {
     "unit": ("U", f"the unit, where the file states none: {UNIT_NAMES}"),
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from pydantic import ValidationError
 
-    from reservoir._inflows.records.reader import check_length, read_record
+    from reservoir._records.reader import check_length, read_record
     from reservoir._study.record_source import RecordSource
 
     try:

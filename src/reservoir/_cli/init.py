@@ -4,7 +4,7 @@ import argparse
 import shlex
 from pathlib import Path
 
-from reservoir._errors import InputError
+from reservoir._util.errors import InputError
 from reservoir._workflow.location import workflow_root
 
 _FILES = {"study.yaml": "flat_brook.yaml", "flat_brook.csv": "flat_brook.csv"}

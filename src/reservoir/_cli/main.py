@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from reservoir._cli import advise, inflows, init, run, size
-from reservoir._errors import USER_MISTAKE, InputError, complain
+from reservoir._util.errors import USER_MISTAKE, InputError, complain
 
 _COMMANDS = {"init": init, "run": run, "size": size, "inflows": inflows, "advise": advise}
 _INTERRUPTED = 130

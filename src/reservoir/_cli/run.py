@@ -12,8 +12,8 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from reservoir._errors import InputError
-from reservoir._user_cache import cache_home
+from reservoir._util.errors import InputError
+from reservoir._util.user_cache import cache_home
 from reservoir._workflow.location import STUDY_VARIABLE, encoded, workflow_root
 
 _PLUGINS = {"slurm": "slurm", "cluster": "cluster-generic"}

@@ -9,12 +9,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from reservoir._calendar import month_labels
+from reservoir._util.calendar import month_labels
 
 if TYPE_CHECKING:
-    from reservoir._ccp.design import Design
-    from reservoir._models import Models
-    from reservoir._study.schema import Study
+    from reservoir._runs.models import Models
+    from reservoir._runs.study import Study
+    from reservoir._solvers.ccp.design import Design
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,14 +44,14 @@ def _record_warnings(models: Models) -> list[str]:
     record = models.sources.record
     if record is None:
         return []
-    from reservoir._inflows.records.reader import check_length, doubts_among
+    from reservoir._records.reader import check_length, doubts_among
 
     return [*doubts_among(record.notes), *check_length(record, models.study.inflow.first_month)]
 
 
 def run(arguments: argparse.Namespace) -> int:
     from reservoir._api import load_study
-    from reservoir._models import Models
+    from reservoir._runs.models import Models
 
     study = load_study(arguments.study)
     models = Models(study)

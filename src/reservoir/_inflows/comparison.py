@@ -13,17 +13,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from reservoir._arrays import Floats
-from reservoir._inflows.classes import FrequencyTable, GroupedTables, class_chances
-from reservoir._inflows.cumulative import CumulativeInflow
-from reservoir._inflows.estimate import Estimate, one_dry
+from reservoir._inflows.distributions.classes import FrequencyTable, GroupedTables, class_chances
+from reservoir._inflows.distributions.cumulative import CumulativeInflow
+from reservoir._inflows.distributions.estimate import Estimate, one_dry
+from reservoir._inflows.distributions.grouped_fit import slopes
+from reservoir._inflows.distributions.laws import LAWS, ContinuousLaw, special
+from reservoir._inflows.distributions.observations import Sampled
 from reservoir._inflows.fitting import observations_of
-from reservoir._inflows.grouped_fit import slopes
-from reservoir._inflows.laws import LAWS, ContinuousLaw, special
-from reservoir._inflows.normal import normal_cdf
-from reservoir._inflows.observations import Sampled
-from reservoir._inflows.series import MonthlyRecord
-from reservoir._rows import Columns, table_of
+from reservoir._records.series import MonthlyRecord
+from reservoir._util.arrays import Floats
+from reservoir._util.normal import normal_cdf
+from reservoir._util.rows import Columns, table_of
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Inflow

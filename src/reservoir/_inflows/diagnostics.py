@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reservoir._arrays import Floats
-from reservoir._calendar import MONTHS
-from reservoir._inflows.classes import GroupedTables
 from reservoir._inflows.comparison import chi_square
-from reservoir._inflows.cumulative import CumulativeInflow
+from reservoir._inflows.distributions.classes import GroupedTables
+from reservoir._inflows.distributions.cumulative import CumulativeInflow
+from reservoir._inflows.distributions.laws import special
+from reservoir._inflows.distributions.observations import Observations
 from reservoir._inflows.fitting import observations_of
-from reservoir._inflows.generator import Generator, Stream
-from reservoir._inflows.laws import special
-from reservoir._inflows.observations import Observations
-from reservoir._inflows.record_generator import correlation, whole_rows, year_before
-from reservoir._inflows.series import MonthlyRecord
-from reservoir._rows import Columns, table_of
+from reservoir._inflows.generators.generator import Generator, Stream
+from reservoir._inflows.generators.record_generator import correlation, whole_rows, year_before
+from reservoir._records.series import MonthlyRecord
+from reservoir._util.arrays import Floats
+from reservoir._util.calendar import MONTHS
+from reservoir._util.rows import Columns, table_of
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Inflow

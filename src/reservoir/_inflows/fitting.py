@@ -6,19 +6,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reservoir._arrays import Floats
-from reservoir._calendar import MONTHS
-from reservoir._errors import InputError
-from reservoir._inflows.classes import GroupedTables
-from reservoir._inflows.cumulative import CumulativeInflow
-from reservoir._inflows.estimate import assemble, total_aic
-from reservoir._inflows.generator import STATE_SIZE, Generator
-from reservoir._inflows.laws import SIZING_LAWS
-from reservoir._inflows.moments import family_problems, match_moments, moment_problems
-from reservoir._inflows.months import LognormalMonths
-from reservoir._inflows.observations import Observations, Sampled, Tabled
-from reservoir._inflows.record_generator import fit_generator_to_table, whole_rows
-from reservoir._inflows.series import MonthlyRecord
+from reservoir._inflows.distributions.classes import GroupedTables
+from reservoir._inflows.distributions.cumulative import CumulativeInflow
+from reservoir._inflows.distributions.estimate import assemble, total_aic
+from reservoir._inflows.distributions.laws import SIZING_LAWS
+from reservoir._inflows.distributions.observations import Observations, Sampled, Tabled
+from reservoir._inflows.generators.generator import STATE_SIZE, Generator
+from reservoir._inflows.generators.moments import family_problems, match_moments, moment_problems
+from reservoir._inflows.generators.months import LognormalMonths
+from reservoir._inflows.generators.record_generator import fit_generator_to_table, whole_rows
+from reservoir._records.series import MonthlyRecord
+from reservoir._util.arrays import Floats
+from reservoir._util.calendar import MONTHS
+from reservoir._util.errors import InputError
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Inflow

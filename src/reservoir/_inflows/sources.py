@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from reservoir._inflows.classes import GroupedTables
-    from reservoir._inflows.series import MonthlyRecord
+    from reservoir._inflows.distributions.classes import GroupedTables
+    from reservoir._records.series import MonthlyRecord
     from reservoir._study.schema import Inflow
 
 
@@ -27,13 +27,13 @@ class Sources:
 
 def read_sources(inflow: Inflow) -> Sources:
     if inflow.record:
-        from reservoir._inflows.records.reader import check_length, read_record
+        from reservoir._records.reader import check_length, read_record
 
         record = read_record(inflow.record)
         check_length(record, inflow.first_month)
         return Sources(record=record)
     if inflow.grouped:
-        from reservoir._inflows.grouped_file import read_grouped
+        from reservoir._inflows.distributions.grouped_file import read_grouped
 
         return Sources(tables=read_grouped(Path(inflow.grouped.path)))
     return Sources()

@@ -5,20 +5,24 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from reservoir._model.site import site_of
+from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.serving import NO_CONTRACT, NO_DAM, dam_and_contract
-from reservoir._sdp.policies import solve_for_dam
-from reservoir._simulation.solved import SolvedPolicy
-from reservoir._site import site_of
+from reservoir._solvers.sdp.policies import solve_for_dam
 
 if TYPE_CHECKING:
-    from reservoir._ccp.design import Design
-    from reservoir._inflows.cumulative import CumulativeInflow
-    from reservoir._inflows.generator import Generator
-    from reservoir._study.schema import Study
+    from reservoir._inflows.distributions.cumulative import CumulativeInflow
+    from reservoir._inflows.generators.generator import Generator
+    from reservoir._solvers.ccp.design import Design
+    from reservoir._study.schema import Settings
 
 
 def operating_policy(
-    study: Study, name: str, generator: Generator, design: Design | None, cumulative: CumulativeInflow | None
+    study: Settings,
+    name: str,
+    generator: Generator,
+    design: Design | None,
+    cumulative: CumulativeInflow | None,
 ) -> SolvedPolicy:
     """Any policy but `ccp` and `adaptive`, which choose their own dam."""
     capacity, firm_energy = dam_and_contract(study, design)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from reservoir._ccp.design import Design
-from reservoir._simulation.rule import fixed_schedule
-from reservoir._simulation.solved import SolvedPolicy
+from reservoir._model.rule import fixed_schedule
+from reservoir._model.solved import SolvedPolicy
+from reservoir._solvers.ccp.design import Design
 
 
 def schedule_policy(design: Design) -> SolvedPolicy:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from reservoir._ccp.design import Design
-    from reservoir._study.schema import Study
+    from reservoir._solvers.ccp.design import Design
+    from reservoir._study.schema import Settings
 
 NO_DAM = "There is no dam to operate: no fixed schedule is feasible, and operation.capacity is not set."
 NO_CONTRACT = (
@@ -14,7 +14,7 @@ NO_CONTRACT = (
 )
 
 
-def needs_design(study: Study, policy: str) -> bool:
+def needs_design(study: Settings, policy: str) -> bool:
     if policy == "adaptive":
         return study.adaptive.target_volume is None and any(study.targets)
     operation = study.operation
@@ -23,20 +23,20 @@ def needs_design(study: Study, policy: str) -> bool:
     )
 
 
-def needs_distribution(study: Study, policy: str) -> bool:
+def needs_distribution(study: Settings, policy: str) -> bool:
     """Only the thesis's ways of making outcomes look at the fitted cumulative inflows."""
     return (
         policy in ("independent", "restricted") and getattr(study.sdp, policy).outcome_method != "generator"
     )
 
 
-def existing_dam(study: Study) -> float | None:
+def existing_dam(study: Settings) -> float | None:
     """The capacity to which the adaptive design is held. A dam with its contract open asks for the best."""
     operation = study.operation
     return study.adaptive.capacity or (operation.capacity if operation.firm_energy is None else None)
 
 
-def dam_and_contract(study: Study, design: Design | None) -> tuple[float | None, float | None]:
+def dam_and_contract(study: Settings, design: Design | None) -> tuple[float | None, float | None]:
     """`operation`, with the chance-constrained design for what it leaves open."""
     capacity, firm_energy = study.operation.capacity, study.operation.firm_energy if study.plant else 0.0
     if design and capacity is None:

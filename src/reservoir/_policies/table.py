@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from reservoir._arrays import Floats
-from reservoir._calendar import MONTH_NAMES, MONTHS, calendar_months
-from reservoir._simulation.rule import Branches, Classes, Rule, Selector, first_rows
-from reservoir._simulation.solved import Pricing, SolvedPolicy, water_values
+from reservoir._model.rule import Branches, Classes, Rule, Selector, first_rows
+from reservoir._model.solved import Pricing, SolvedPolicy, water_values
+from reservoir._util.arrays import Floats
+from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
 
 _SCHEMA = pa.schema(
     [("step", pa.int8()), ("state", pa.int32())]

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from reservoir._ccp.wording import listed
-from reservoir._inflows.records.reader import ADVISED_YEARS, doubts_among
+from reservoir._records.reader import ADVISED_YEARS, doubts_among
 from reservoir._report.drought import around, driest_spell, months_short
+from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import Results
-from reservoir._report.theme import POLICY_NAMES
 from reservoir._report.verdicts import against, featured, tone_of, worst_month
 from reservoir._report.wording import PROMISES, asked, capitalised, figure, percent
+from reservoir._util.wording import listed
 
 _GRAVE = "Do not rely"
 # The share of firm energy that one more point of a reliability must cost for the design to be on a cliff.

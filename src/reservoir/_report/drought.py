@@ -1,8 +1,8 @@
 """The record's worst drought. It is defined by the river alone, so it is the same for every policy."""
 
+from reservoir._model.site import TOLERANCE
 from reservoir._report.results import Results
-from reservoir._rows import Row
-from reservoir._site import TOLERANCE
+from reservoir._util.rows import Row
 
 _DROUGHT_MONTHS, _MONTHS_BEFORE, _MONTHS_AFTER = 24, 6, 12
 

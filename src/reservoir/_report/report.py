@@ -2,17 +2,17 @@
 
 from altair.utils.schemapi import debug_mode
 
-from reservoir._report.assumptions import assumptions
-from reservoir._report.comparison import comparison
-from reservoir._report.page import Section, page
-from reservoir._report.performance import performance
+from reservoir._report.page.document import Section, page
 from reservoir._report.results import Results
-from reservoir._report.river import river
-from reservoir._report.rules import rules
-from reservoir._report.size import size
-from reservoir._report.stress import stress
-from reservoir._report.summary import summary
-from reservoir._report.sweep import sweep
+from reservoir._report.sections.assumptions import assumptions
+from reservoir._report.sections.comparison import comparison
+from reservoir._report.sections.performance import performance
+from reservoir._report.sections.river import river
+from reservoir._report.sections.rules import rules
+from reservoir._report.sections.size import size
+from reservoir._report.sections.stress import stress
+from reservoir._report.sections.summary import summary
+from reservoir._report.sections.sweep import sweep
 
 _SUBTITLE = "Sizing and operating a reservoir under uncertain inflow. Volumes are in million m³ (MCM)."
 

@@ -7,15 +7,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from reservoir._calendar import month_labels
-from reservoir._promises import CRITERIA
-from reservoir._report.theme import POLICY_COLOURS
-from reservoir._rows import Row
-from reservoir._stored.parquet import read_details, read_table
+from reservoir._model.promises import CRITERIA
+from reservoir._report.page.theme import POLICY_COLOURS
+from reservoir._store.parquet import read_details, read_table
 from reservoir._study.view import View
+from reservoir._util.calendar import month_labels
+from reservoir._util.rows import Row
 
 if TYPE_CHECKING:
-    from reservoir._study.schema import Study
+    from reservoir._study.schema import Settings
 
 # The two that choose their own dam.
 DESIGNS = ("ccp", "adaptive")
@@ -27,7 +27,7 @@ class Results:
         self.files = files
         self._tables: dict[str, list[Row]] = {}
         self.provenance: dict[str, Any] = json.loads(files["provenance"].read_text(encoding="utf-8"))
-        self.study = study = cast("Study", View(self.provenance["study"]))
+        self.study = study = cast("Settings", View(self.provenance["study"]))
         self.months = month_labels(study.inflow.first_month, study.inflow.record is not None)
         self.design = self.details("design")
         self.outcomes = {name: row for name in POLICY_COLOURS for row in self.rows("comparison", policy=name)}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from reservoir._study.schema import Study
+    from reservoir._study.schema import Settings
 
 _ALWAYS = """inflows/distribution inflows/families inflows/fit inflows/synthetic ccp/bounds ccp/design
     ccp/schedule ccp/corridor ccp/surface ccp/binding ccp/worth ccp/regressions ccp/simplification
@@ -14,7 +14,7 @@ _ALWAYS = """inflows/distribution inflows/families inflows/fit inflows/synthetic
 _WITH_A_RECORD = "inflows/record record/storage_yield record/costs ccp/interval"
 
 
-def files_read(study: Study) -> dict[str, str]:
+def files_read(study: Settings) -> dict[str, str]:
     """By a short name, each file's path within the output folder."""
     tables = _ALWAYS.split()
     if study.inflow.record:

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from reservoir._ccp.wording import listed
-from reservoir._report.page import Cell, Table, Tone
+from reservoir._model.site import TOLERANCE
+from reservoir._report.page.document import Cell, Table, Tone
+from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
 from reservoir._report.results import DESIGNS, Results
-from reservoir._report.theme import POLICY_COLOURS, POLICY_NAMES
 from reservoir._report.wording import PROMISES, asked, percent
-from reservoir._rows import Row
-from reservoir._site import TOLERANCE
+from reservoir._util.rows import Row
+from reservoir._util.wording import listed
 
 SIGNS = "✓\u00a0holds, ≈\u00a0short by less than the sampling error, ✕\u00a0missed."
 

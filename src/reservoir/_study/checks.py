@@ -6,35 +6,35 @@ from itertools import pairwise
 
 import numpy as np
 
-from reservoir._inflows.moments import falling_moments, family_problems, moment_problems
-from reservoir._study.footprint import oversized_grids
-from reservoir._study.schema import Study
+from reservoir._inflows.generators.moments import falling_moments, family_problems, moment_problems
+from reservoir._policies.footprint import oversized_grids
+from reservoir._study.schema import Settings
 from reservoir._study.view import MissingKeyError
 
-Check = Callable[[Study], Iterable[str]]
+Check = Callable[[Settings], Iterable[str]]
 _MOST_SHARDS = 2000
 _EITHER = "lower the first or raise the second"
 
 
-def _one_source(study: Study) -> Iterator[str]:
+def _one_source(study: Settings) -> Iterator[str]:
     given = [key for key in ("moments", "grouped", "record") if getattr(study.inflow, key)]
     if len(given) != 1:
         yield f"inflow: give exactly one of moments, grouped and record, not {' and '.join(given) or 'none'}"
 
 
-def _moments(study: Study) -> Iterator[str]:
+def _moments(study: Settings) -> Iterator[str]:
     if moments := study.inflow.moments:
         yield from falling_moments(moments.mean, moments.sd)
         yield from family_problems(study.inflow.distribution)
 
 
-def moments_within_reach(study: Study) -> Iterator[str]:
+def moments_within_reach(study: Settings) -> Iterator[str]:
     if (moments := study.inflow.moments) and not falling_moments(moments.mean, moments.sd):
         yield from moment_problems(moments.mean, moments.sd, study.inflow.month_correlation)
 
 
 def _fits_in(key: str) -> Check:
-    def check(study: Study) -> Iterator[str]:
+    def check(study: Settings) -> Iterator[str]:
         volume = getattr(study.dam, key)
         volume = max(volume) if isinstance(volume, tuple) else volume
         for section, size in (("dam", "max_capacity"), ("operation", "capacity"), ("adaptive", "capacity")):
@@ -47,7 +47,7 @@ def _fits_in(key: str) -> Check:
     return check
 
 
-def _within_site(study: Study) -> Iterator[str]:
+def _within_site(study: Settings) -> Iterator[str]:
     for section in ("operation", "adaptive"):
         capacity, largest = getattr(study, section).capacity, study.dam.max_capacity
         if capacity is not None and capacity > largest:
@@ -66,7 +66,7 @@ def _table(key: str, section: object, along: str, *columns: str) -> Iterator[str
             yield f"{key}.{column}: must not fall as {along} rises; check the order of the values"
 
 
-def _levels(study: Study) -> Iterator[str]:
+def _levels(study: Settings) -> Iterator[str]:
     if levels := study.dam.levels:
         yield from _table("dam.levels", levels, "storage", "elevation", "area")
         if max(levels.storage) < study.dam.max_capacity:
@@ -76,12 +76,12 @@ def _levels(study: Study) -> Iterator[str]:
             )
 
 
-def _evaporation(study: Study) -> Iterator[str]:
+def _evaporation(study: Settings) -> Iterator[str]:
     if any(study.dam.evaporation) and not (study.dam.levels and study.dam.levels.area):
         yield "dam.evaporation: needs the lake's surface; add dam.levels with an area column"
 
 
-def _head(study: Study) -> Iterator[str]:
+def _head(study: Settings) -> Iterator[str]:
     if not (plant := study.plant):
         return
     if (plant.head is None) == (plant.tailwater is None):
@@ -92,7 +92,7 @@ def _head(study: Study) -> Iterator[str]:
         yield "plant.tailwater: needs the water level; add dam.levels, or give plant.head instead"
 
 
-def _survey_covers_operation(study: Study) -> Iterator[str]:
+def _survey_covers_operation(study: Settings) -> Iterator[str]:
     """The table's end segments are extended, which must not invent a head or a surface that matters."""
     levels, tailwater = study.dam.levels, study.plant.tailwater if study.plant else None
     if not levels or any(_table("dam.levels", levels, "storage", "elevation")):
@@ -113,12 +113,12 @@ def _survey_covers_operation(study: Study) -> Iterator[str]:
         )
 
 
-def _energy_needs_plant(study: Study) -> Iterator[str]:
+def _energy_needs_plant(study: Settings) -> Iterator[str]:
     if not study.plant and study.operation.firm_energy:
         yield "operation.firm_energy: there is no plant to make it; add plant, or remove this"
 
 
-def _economics(study: Study) -> Iterator[str]:
+def _economics(study: Settings) -> Iterator[str]:
     economics = study.economics
     if economics.cost_table:
         yield from _table("economics.cost_table", economics.cost_table, "capacity", "cost")
@@ -128,14 +128,14 @@ def _economics(study: Study) -> Iterator[str]:
         yield "economics.firm_energy_value: the sizing weighs firm energy against cost; give a value above 0"
 
 
-def _policies(study: Study) -> Iterator[str]:
+def _policies(study: Settings) -> Iterator[str]:
     if not study.policies:
         yield "policies: is empty; name at least one, or use `reservoir size` for the design alone"
     for name in sorted({name for name in study.policies if study.policies.count(name) > 1}):
         yield f"policies: {name} is listed twice; keep one"
 
 
-def _shards(study: Study) -> Iterator[str]:
+def _shards(study: Settings) -> Iterator[str]:
     years = study.simulation.years
     if years > _MOST_SHARDS * study.simulation.shard_years:
         yield (
@@ -144,7 +144,7 @@ def _shards(study: Study) -> Iterator[str]:
         )
 
 
-def _output(study: Study) -> Iterator[str]:
+def _output(study: Settings) -> Iterator[str]:
     if study.output and any(mark in "{}" or not mark.isprintable() for mark in study.output):
         yield "output: Snakemake cannot take braces or control characters in a path; choose another folder"
 
@@ -168,7 +168,7 @@ CHECKS: tuple[Check, ...] = (
 )
 
 
-def clashes(study: Study, checks: Iterable[Check]) -> list[str]:
+def clashes(study: Settings, checks: Iterable[Check]) -> list[str]:
     """A check that needs a key already found wrong says what it can without it."""
     problems: list[str] = []
     for check in checks:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import yaml
 
-from reservoir._errors import InputError
+from reservoir._util.errors import InputError
 
 _LARGEST_FILE = 2_000_000
 _KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
-from reservoir._calendar import MONTHS
+from reservoir._util.calendar import MONTHS
 
 
 class Section(BaseModel):

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
-from reservoir._flow_units import parse_unit
 from reservoir._study.fields import Section
+from reservoir._util.flow_units import parse_unit
 
 
 def _unit(text: str) -> str:

@@ -165,8 +165,8 @@ class Uncertainty(Section):
     """Synthetic years for each stress test and each resample."""
 
 
-class Study(Section):
-    """One reservoir study, validated. Make it with `load_study`."""
+class Settings(Section):
+    """Every key of a study, each valid by itself. `reservoir.Study` also checks them against each other."""
 
     name: Annotated[str, Field(min_length=1, max_length=200)]
     """Title of the report."""

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from reservoir._calendar import MONTHS
 from reservoir._study.fields import NonNegative, Number, Positive, Section, Whole
+from reservoir._util.calendar import MONTHS
 
 _Nodes = Annotated[Whole, Field(ge=2, le=100_000)]
 _Count = Annotated[Whole, Field(ge=1, le=100_000)]

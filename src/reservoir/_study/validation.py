@@ -7,10 +7,10 @@ from typing import Annotated, Any, get_args
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from reservoir._errors import InputError
+from reservoir._runs.study import Study
 from reservoir._study.checks import CHECKS, Check, clashes
-from reservoir._study.schema import Study
 from reservoir._study.view import View
+from reservoir._util.errors import InputError
 
 _Place = tuple[int | str, ...]
 _MENDS = {

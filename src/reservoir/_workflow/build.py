@@ -14,13 +14,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from reservoir._errors import InputError
-from reservoir._site import VALUATION
-from reservoir._stored.files import content_hash
-from reservoir._study.loading import load
-from reservoir._study.schema import Dam, Study
+from reservoir._model.site import VALUATION
+from reservoir._runs.loading import load
+from reservoir._runs.study import Study
+from reservoir._store.files import content_hash
+from reservoir._study.schema import Dam
 from reservoir._study.view import merged, part_of
-from reservoir._threads import THREADS_VARIABLE
+from reservoir._util.errors import InputError
+from reservoir._util.threads import THREADS_VARIABLE
 from reservoir._workflow.code_digest import code_of
 from reservoir._workflow.exits import exiting_on_mistakes
 from reservoir._workflow.location import PLAN_VARIABLE, STUDY_VARIABLE, decoded, script_path, workflow_root

@@ -15,7 +15,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-from reservoir._user_cache import cache_home
+from reservoir._util.user_cache import cache_home
 
 _PACKAGE = Path(__file__).parents[1]
 # A new release of these can change a number or a page.

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from reservoir._errors import USER_MISTAKE, InputError, complain
+from reservoir._util.errors import USER_MISTAKE, InputError, complain
 
 
 def interruption(error: OSError | MemoryError) -> str:

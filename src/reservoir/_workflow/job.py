@@ -10,9 +10,9 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from reservoir._errors import USER_MISTAKE, InputError
-from reservoir._stored.files import write_text
+from reservoir._store.files import write_text
 from reservoir._study.view import View
+from reservoir._util.errors import USER_MISTAKE, InputError
 from reservoir._workflow.exits import interruption
 from reservoir._workflow.location import PLAN_VARIABLE, decoded, script_path
 from reservoir._workflow.locks import locked
@@ -20,7 +20,7 @@ from reservoir._workflow.stamps import planned_digest, stamp_text
 from reservoir._workflow.task import Task
 
 if TYPE_CHECKING:
-    from reservoir._study.schema import Study
+    from reservoir._study.schema import Settings
 
 
 class _WithoutPandas:
@@ -38,7 +38,7 @@ def _paths(files: dict[str, Any]) -> dict[str, Path]:
 def _run(settings: dict[str, Any], files: dict[str, Any]) -> None:
     outputs = _paths(files["output"])
     stamp, plan = outputs.pop("stamp"), Path(decoded(PLAN_VARIABLE))
-    study = cast("Study", View(settings["study"]))
+    study = cast("Settings", View(settings["study"]))
     task = Task(study, _paths(files["input"]), outputs, settings["given"] | files["wildcards"])
     # A killed build may have left this very job running, which must not write after this one.
     with locked(Path(f"{stamp.parent}.lock"), wait=True):

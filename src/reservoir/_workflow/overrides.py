@@ -5,8 +5,8 @@ from typing import Any
 
 import yaml
 
-from reservoir._errors import InputError
 from reservoir._study.view import merged
+from reservoir._util.errors import InputError
 
 _NOTHING = ("", "~", "null", "Null", "NULL")
 

@@ -3,7 +3,7 @@
 import platform
 from typing import Any
 
-from reservoir._stored.version import FORMAT_VERSION
+from reservoir._store.version import FORMAT_VERSION
 from reservoir._workflow.code_digest import LIBRARIES, installed_version
 
 

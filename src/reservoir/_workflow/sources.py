@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from reservoir._inflows.grouped_file import read_grouped
+from reservoir._inflows.distributions.grouped_file import read_grouped
 from reservoir._inflows.sources import Sources
-from reservoir._stored.record import stored_record
+from reservoir._store.record import stored_record
 from reservoir._workflow.task import Task
 
 

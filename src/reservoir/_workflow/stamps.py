@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from reservoir._errors import InputError
+from reservoir._util.errors import InputError
 
 STATE_FOLDER = ".done"
 _TAIL_BYTES = 65_536

@@ -9,7 +9,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from reservoir._stored.files import content_hash
+from reservoir._store.files import content_hash
 from reservoir._workflow.stamps import vouches
 
 

@@ -17,9 +17,9 @@ from typing import Any
 from snakemake.logging import logger
 from snakemake.settings.enums import RerunTrigger
 
-from reservoir._errors import InputError
-from reservoir._stored.files import write_text
-from reservoir._stored.version import FORMAT_VERSION, refuse_newer
+from reservoir._store.files import write_text
+from reservoir._store.version import FORMAT_VERSION, refuse_newer
+from reservoir._util.errors import InputError
 from reservoir._workflow.build import Build
 from reservoir._workflow.exits import exiting_on_mistakes
 from reservoir._workflow.location import PLAN_VARIABLE, encoded, workflow_root

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
-    from reservoir._study.schema import Study
+    from reservoir._study.schema import Settings
 
 Stored = TypeVar("Stored")
 
 
 @dataclass(frozen=True)
 class Task:
-    study: Study  # only the keys that the rule reads
+    study: Settings  # only the keys that the rule reads
     input: dict[str, Path]
     output: dict[str, Path]
     given: dict[str, Any]

@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from reservoir._errors import InputError
-from reservoir._stored.files import SCRATCH_PATTERN, write_text
-from reservoir._stored.version import NewerFormatError
+from reservoir._store.files import SCRATCH_PATTERN, write_text
+from reservoir._store.version import NewerFormatError
+from reservoir._util.errors import InputError
 from reservoir._workflow.stamps import STATE_FOLDER
 
 _SUPERSEDED = "superseded"
@@ -29,7 +29,7 @@ _OPTIONAL_FOLDERS = ("adaptive", "record", "replay", "sweep")
 
 def is_result(file: Path) -> bool:
     """Whether reservoir wrote this Parquet file. Raises if a newer one did."""
-    from reservoir._stored.parquet import read_details
+    from reservoir._store.parquet import read_details
 
     try:
         read_details(file)

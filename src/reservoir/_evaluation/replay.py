@@ -1,0 +1,88 @@
+"""A rule run through the record. After a gap it starts again from the initial storage."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from reservoir._evaluation.performance import performance
+from reservoir._model.rule import Rule, rows_for
+from reservoir._model.simulator import Traces, empty_traces, simulate_rows
+from reservoir._model.site import Site
+from reservoir._records.series import MonthlyRecord
+from reservoir._util.arrays import Floats, Ints
+from reservoir._util.calendar import MONTHS
+from reservoir._util.rows import Row
+
+
+@dataclass(frozen=True)
+class History:
+    """The record, laid out for a rule."""
+
+    record: MonthlyRecord
+    first_month: int
+
+    @cached_property
+    def steps(self) -> Ints:
+        return (self.record.month - self.first_month) % MONTHS
+
+    @cached_property
+    def stretches(self) -> list[Ints]:
+        """Positions in the record, split at each gap."""
+        serial = self.record.serial
+        return np.split(np.arange(len(serial)), np.flatnonzero(np.diff(serial) > 1) + 1)
+
+    def rows(self, rule: Rule) -> Ints:
+        """A rule that looks back on a month that the record lacks is shown that month's median."""
+        table = self.record.by_planning_year(self.first_month)
+        typical: Floats = np.nanmedian(table, axis=0)
+        filled = np.where(np.isnan(table), typical, table)
+        return rows_for(rule.selector, typical[-1:], filled[np.newaxis])[0][~np.isnan(table).ravel()]
+
+
+def run_through(site: Site, history: History, rule: Rule, rows: Ints) -> Traces:
+    """Traces with one entry for each month of the record."""
+    inflow, steps = history.record.inflow, history.steps
+    parts = [
+        simulate_rows(
+            site,
+            rule,
+            rows[np.newaxis, part],
+            inflow[np.newaxis, part],
+            site.initial_storage,
+            int(steps[part[0]]),
+        )
+        for part in history.stretches
+    ]
+    return Traces(*np.concatenate(parts, axis=-1)[:, 0])
+
+
+def replay_table(history: History, traces: Traces | None) -> pa.Table:
+    """`year` and `month` are the calendar's. `run` counts up at each restart. Empty without traces."""
+    stretches = history.stretches
+    run = np.repeat(np.arange(1, len(stretches) + 1), [len(part) for part in stretches])
+    labels = {
+        "year": history.record.year,
+        "month": history.record.month,
+        "step": history.steps + 1,
+        "run": run,
+    }
+    if traces is None:
+        traces = Traces(*(trace.ravel() for trace in empty_traces(0, 0)))
+    return pa.table(
+        {name: values[: len(traces.inflow)] for name, values in labels.items()} | traces._asdict()
+    )
+
+
+def replay_performance(site: Site, history: History, traces: Traces) -> Row:
+    stretches = history.stretches
+    first_steps = [int(history.steps[part[0]]) for part in stretches]
+    releases = [traces.release[part] for part in stretches]
+    return performance(site, first_steps, releases, traces.spill, traces.energy) | {
+        "restarts": len(stretches) - 1
+    }
+
+
+def traces_in(replay: pa.Table) -> Traces:
+    return Traces(*(replay[name].to_numpy() for name in Traces._fields))

@@ -1,0 +1,37 @@
+"""The validation years as a table."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from reservoir._inflows.generators.generator import Generator, Stream
+from reservoir._model.rule import Rule
+from reservoir._model.simulator import Traces, empty_traces, simulate
+from reservoir._model.site import Site
+from reservoir._util.calendar import MONTHS
+
+_YEARS_A_BATCH = 10_000
+
+
+def _table(first: int, traces: Traces) -> pa.Table:
+    count = len(traces.inflow)
+    return pa.table(
+        {
+            "year": np.repeat(np.arange(first + 1, first + count + 1, dtype=np.int32), MONTHS),
+            "step": np.tile(np.arange(1, MONTHS + 1, dtype=np.int8), count),
+            **{name: trace.ravel() for name, trace in traces._asdict().items()},
+        }
+    )
+
+
+def validation_batches(
+    site: Site, rule: Rule | None, generator: Generator, seed: int, first: int, count: int
+) -> Iterator[pa.Table]:
+    """Years `first + 1` onwards, each from the initial storage. With no rule, one empty table."""
+    if rule is None:
+        yield _table(first, empty_traces(0, MONTHS))
+        return
+    for start in range(first, first + count, _YEARS_A_BATCH):
+        years = generator.years(seed, Stream.VALIDATION, start, min(_YEARS_A_BATCH, first + count - start))
+        yield _table(start, simulate(site, rule, years.previous, years.inflow))

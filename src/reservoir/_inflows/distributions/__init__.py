@@ -1,0 +1,1 @@
+"""Distributions of the cumulative inflow, which the chance-constrained sizing uses."""

@@ -1,0 +1,1 @@
+"""Generators of synthetic inflow, which everything but the sizing uses."""

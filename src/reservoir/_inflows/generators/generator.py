@@ -1,0 +1,159 @@
+"""Synthetic inflows: a periodic Gaussian autoregression of normal scores, mapped to each month's law.
+
+The state before step t is s = (last month's score, a weighted sum of this year's scores so far, that sum
+for the whole of last year). With ε standard normal, the month's score is
+
+    z = a_t·s + b_t ε,
+
+where b_t gives z unit variance. The weights make the sums follow the cumulative inflow, so the three
+terms carry the month-to-month correlation, the spread of the cumulative inflows and the persistence from
+year to year. A generator from moments uses the first term alone.
+"""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reservoir._inflows.generators.months import LognormalMonths, TabulatedMonths
+from reservoir._util.arrays import Floats
+from reservoir._util.calendar import MONTHS
+from reservoir._util.normal import normal_cdf, normal_quantile
+
+STATE_SIZE = 3
+_BLOCK = 1000
+_STEPS = np.arange(MONTHS)
+
+
+class Stream(IntEnum):
+    """Separate random numbers for each use, so that no policy is tested on years it was built on."""
+
+    VALIDATION = 0
+    TRAINING = 1
+    TREE = 2
+    SEARCH = 3
+    CONFIRMATION = 4
+    LONG_RUN = 5
+    BOOTSTRAP = 7
+    FIT_CHECK = 8
+    OUTLOOK = 9
+    THESIS_CHECK = 10
+
+
+@dataclass(frozen=True, eq=False)
+class SyntheticYears:
+    previous: Floats  # (count,): the month before each year or run
+    inflow: Floats  # (count, 12), or (count, length, 12) for runs
+
+
+def next_state(state: Floats, score: Floats, step: int, weight: float) -> Floats:
+    """The state, along the last axis, after a month with this score. It is linear in both."""
+    so_far = state[..., 1] + weight * score
+    if step == MONTHS - 1:
+        return np.stack([score, np.zeros_like(score), so_far], axis=-1)
+    return np.stack([score, so_far, state[..., 2]], axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Generator:
+    months: LognormalMonths | TabulatedMonths
+    memory: Floats  # (12, 3): a_t
+    innovation: Floats  # (12,): b_t
+    weight: Floats  # (12,): of each score in the sums
+    notes: tuple[str, ...] = ()  # what the fit had to adjust, in words for the user
+
+    def years(self, seed: int, stream: Stream, first: int, count: int) -> SyntheticYears:
+        """Independent years first, first + 1, ... A year's inflows do not depend on `first` or `count`."""
+        previous, inflow = np.empty(count), np.empty((count, MONTHS))
+        loadings = self._loadings
+        steps = np.arange(-1, MONTHS) % MONTHS
+        for block in range(first // _BLOCK, -(-(first + count) // _BLOCK)):
+            noise = np.random.default_rng([seed, stream, block]).standard_normal((_BLOCK, len(loadings)))
+            drawn = self.months.inflow(noise @ loadings, steps)
+            low, high = max(first, block * _BLOCK), min(first + count, (block + 1) * _BLOCK)
+            kept = drawn[low - block * _BLOCK : high - block * _BLOCK]
+            previous[low - first : high - first], inflow[low - first : high - first] = kept[:, 0], kept[:, 1:]
+        return SyntheticYears(previous, inflow)
+
+    def runs(self, seed: int, stream: Stream, count: int, length: int) -> SyntheticYears:
+        """Independent unbroken runs of `length` years."""
+        rng = np.random.default_rng(np.random.SeedSequence([seed, stream], spawn_key=[1]))
+        state = self.start(rng, count)
+        previous = self.months.inflow(state[:, 0], MONTHS - 1)
+        inflow = np.empty((count, length, MONTHS))
+        scores, closing = self._responses[1:, :, 0].T, self._responses[-1]
+        for year in range(length):
+            sources = np.hstack([state, rng.standard_normal((count, MONTHS))])
+            inflow[:, year], state = self.months.inflow(sources @ scores, _STEPS), sources @ closing
+        return SyntheticYears(previous, inflow)
+
+    def start(self, rng: np.random.Generator, count: int, step: int = 0) -> Floats:
+        """States (count, 3) from the stationary law before `step`."""
+        return rng.standard_normal((count, STATE_SIZE)) @ self._roots[step]
+
+    def start_after(self, rng: np.random.Generator, count: int, step: int, last_inflow: ArrayLike) -> Floats:
+        """The same, given the inflow of the month before: one number, or one for each path."""
+        state = self.start(rng, count, step)
+        last = np.atleast_1d(np.asarray(last_inflow, dtype=float))
+        low, high = map(normal_cdf, self.months.score_range(last, (step - 1) % MONTHS))
+        score = normal_quantile(low + (high - low) * rng.random(count))
+        covariance = self._roots[step].T @ self._roots[step]
+        return state + np.outer(score - state[:, 0], covariance[0] / covariance[0, 0])
+
+    def advance(self, state: Floats, step: int, noise: Floats) -> tuple[Floats, Floats]:
+        """The next state and the month's inflow, from one standard normal for each path."""
+        state = self._move(state, step, noise)
+        return state, self.months.inflow(state[..., 0], step)
+
+    def stressed(self, mean_factor: float, spread_factor: float) -> "Generator":
+        """The same random years, with each month's mean and coefficient of variation multiplied."""
+        return replace(self, months=self.months.stressed(mean_factor, spread_factor))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "months": {key: getattr(self.months, key).tolist() for key in self.months.__dataclass_fields__},
+            "memory": self.memory.tolist(),
+            "innovation": self.innovation.tolist(),
+            "weight": self.weight.tolist(),
+            "notes": list(self.notes),
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Generator":
+        arrays = {key: np.array(value) for key, value in stored["months"].items()}
+        months = TabulatedMonths(**arrays) if "table" in arrays else LognormalMonths(**arrays)
+        memory, innovation, weight = (np.array(stored[key]) for key in ("memory", "innovation", "weight"))
+        return cls(months, memory, innovation, weight, tuple(stored["notes"]))
+
+    def _move(self, state: Floats, step: int, noise: Floats) -> Floats:
+        score = state @ self.memory[step] + self.innovation[step] * noise
+        return next_state(state, score, step, self.weight[step])
+
+    @cached_property
+    def _responses(self) -> Floats:
+        """(13, 15, 3): how the state before each step answers to the opening state and the twelve noises."""
+        sources = np.eye(STATE_SIZE + MONTHS)
+        states = [sources[:, :STATE_SIZE]]
+        for step in range(MONTHS):
+            states.append(self._move(states[-1], step, sources[:, STATE_SIZE + step]))
+        return np.array(states)
+
+    @cached_property
+    def _roots(self) -> Floats:
+        """(12, 3, 3): for each step, R such that RᵀR is the stationary covariance of the state."""
+        carried, fresh = np.split(self._responses, [STATE_SIZE], axis=1)
+        lyapunov = np.eye(STATE_SIZE**2) - np.kron(carried[-1].T, carried[-1].T)
+        opening = np.linalg.solve(lyapunov, (fresh[-1].T @ fresh[-1]).ravel()).reshape(STATE_SIZE, -1)
+        values, vectors = np.linalg.eigh((carried.mT @ opening @ carried + fresh.mT @ fresh)[:-1])
+        # The symmetric root is unique, so the years do not hang on the signs that LAPACK gives its vectors.
+        return vectors * np.sqrt(np.where(values > 1e-13, values, 0))[:, None] @ vectors.mT
+
+    @cached_property
+    def _loadings(self) -> Floats:
+        """(15, 13): the scores of the month before a year and of the year, from independent normals."""
+        loadings = self._responses[:, :, 0].T.copy()
+        loadings[:STATE_SIZE] = self._roots[0] @ loadings[:STATE_SIZE]
+        return loadings

@@ -1,0 +1,1 @@
+"""The reservoir: its site, one month of physics, its promises, release rules and the simulator."""

@@ -1,0 +1,128 @@
+"""A release rule: a table of planned releases by row and storage, and a way to pick each month's row.
+
+The row depends only on inflows already seen, so no rule can look ahead.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from reservoir._util.arrays import Floats, Ints
+from reservoir._util.calendar import MONTHS
+from reservoir._util.compiled import kernel
+
+Signal = Literal["nothing", "inflow_so_far", "last_inflow"]
+
+
+def signal_of(signal: Signal, previous: Floats, inflow: Floats) -> Floats:
+    """What is known as each month begins, for years of `inflow` that follow a month of `previous`."""
+    known = np.zeros_like(inflow)
+    if signal == "inflow_so_far":
+        np.cumsum(inflow[:, :-1], axis=1, out=known[:, 1:])
+    elif signal == "last_inflow":
+        known[:, 0], known[:, 1:] = previous, inflow[:, :-1]
+    return known
+
+
+def classify(edges: Floats, values: Floats | float) -> Ints:
+    """A value on an edge belongs to the class below, which keeps dry months in a class of their own."""
+    return np.searchsorted(edges, values, side="left")
+
+
+@dataclass(frozen=True)
+class Classes:
+    """A row for each month and class of a signal."""
+
+    signal: Signal = "nothing"
+    edges: tuple[Floats, ...] = (np.empty(0),) * MONTHS
+    months_a_decision = 1
+
+    @property
+    def counts(self) -> Ints:
+        return np.array([len(edges) + 1 for edges in self.edges])
+
+    def states(self, previous: Floats, inflow: Floats) -> Ints:
+        states = np.zeros(inflow.shape, dtype=np.int64)
+        if self.signal != "nothing":
+            known = signal_of(self.signal, previous, inflow)
+            for step, edges in enumerate(self.edges):
+                states[:, step] = classify(edges, known[:, step])
+        return states
+
+
+@kernel
+def _nearest_children(branches: Floats, nodes: Ints, inflow: Floats) -> Ints:
+    outcomes = branches.shape[1]
+    children = np.empty_like(nodes)
+    for path in range(len(nodes)):
+        least = np.inf
+        for outcome in range(outcomes):
+            distance = 0.0
+            for month in range(inflow.shape[1]):
+                distance += (branches[nodes[path], outcome, month] - inflow[path, month]) ** 2
+            if distance < least:
+                least, children[path] = distance, nodes[path] * outcomes + outcome
+    return children
+
+
+@dataclass(frozen=True)
+class Branches:
+    """A row for each month and node of a scenario tree, followed by the nearest branch (section 6.4.2)."""
+
+    inflow: tuple[Floats, ...]  # (nodes, outcomes, months) for every stage but the last
+
+    @property
+    def months_a_decision(self) -> int:
+        return MONTHS // (len(self.inflow) + 1)
+
+    @property
+    def counts(self) -> Ints:
+        nodes = [1, *(stage.shape[0] * stage.shape[1] for stage in self.inflow)]
+        return np.repeat(nodes, self.months_a_decision)
+
+    def states(self, previous: Floats, inflow: Floats) -> Ints:
+        months = self.months_a_decision
+        nodes = [np.zeros(len(inflow), dtype=np.int64)]
+        for stage, branches in enumerate(self.inflow):
+            seen = np.ascontiguousarray(inflow[:, stage * months : (stage + 1) * months])
+            nodes.append(_nearest_children(branches, nodes[-1], seen))
+        return np.repeat(np.column_stack(nodes), months, axis=1)
+
+
+Selector = Classes | Branches
+
+
+def first_rows(selector: Selector) -> Ints:
+    """The row at which each month's states begin."""
+    return np.cumsum(selector.counts) - selector.counts
+
+
+def rows_for(selector: Selector, previous: Floats, inflow: Floats) -> Ints:
+    """Each month's row, for `inflow` of (paths, 12) or of unbroken (paths, years, 12)."""
+    runs = inflow.reshape(len(inflow), -1, MONTHS)
+    before = np.column_stack([previous, runs[:, :-1, -1]])
+    rows = selector.states(before.ravel(), runs.reshape(-1, MONTHS))
+    rows += first_rows(selector)
+    return rows.reshape(len(inflow), -1)
+
+
+@dataclass(frozen=True)
+class Rule:
+    capacity: float
+    firm_energy: float
+    selector: Selector
+    releases: Floats  # (rows, storages), read by straight lines between even storages from 0 to capacity
+
+    def __post_init__(self) -> None:
+        # Compiled code finds its node by dividing by this, and checks no index.
+        if not 0 < self.capacity < np.inf:
+            raise ValueError(f"a rule needs a finite capacity above 0, not {self.capacity}")
+
+    @property
+    def storages(self) -> Floats:
+        return np.linspace(0, self.capacity, self.releases.shape[1])
+
+
+def fixed_schedule(capacity: float, firm_energy: float, releases: Floats) -> Rule:
+    return Rule(capacity, firm_energy, Classes(), np.column_stack([releases, releases]))

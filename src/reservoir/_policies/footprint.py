@@ -1,0 +1,55 @@
+"""How much memory and work a programme's grid needs, known before it is built."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from reservoir._study.schema import Settings
+from reservoir._util.calendar import MONTHS
+
+PROGRAMMES = ("independent", "restricted", "aggregated", "markov", "adaptive")
+_GIGABYTE = 1e9
+# Bytes for each entry of a rule while it is solved, joined and written, and for each candidate release.
+_RULE_ENTRY, _CANDIDATE, _OUTCOME = 100, 50, 60
+
+
+def _tree_nodes(stages: int, outcomes: int) -> float:
+    return sum(float(outcomes) ** stage for stage in range(stages))
+
+
+def rule_rows(study: Settings, policy: str) -> float:
+    grid = getattr(study.sdp, policy)
+    if policy == "aggregated":
+        return _tree_nodes(grid.stages, grid.outcomes) * MONTHS / grid.stages
+    return MONTHS * (1 if policy == "independent" else grid.states)
+
+
+def grid_bytes(study: Settings, policy: str) -> float:
+    grid = getattr(study.sdp, policy)
+    rows = rule_rows(study, policy)
+    candidates = grid.releases * (MONTHS * grid.storages * _CANDIDATE + 8 * rows * (policy != "aggregated"))
+    return rows * (grid.storages * _RULE_ENTRY + grid.outcomes * _OUTCOME) + candidates
+
+
+def _machine_bytes() -> float:
+    """This machine's memory, or its container's if that is less."""
+    physical = float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    try:
+        return min(physical, float(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return physical
+
+
+def oversized_grids(study: Settings) -> Iterator[str]:
+    given = study.sdp.memory_limit
+    limit = given * _GIGABYTE if given else _machine_bytes()
+    wanted = {*study.policies, *(study.sweep.policies if study.sweep else ())}
+    for policy in PROGRAMMES:
+        if policy in wanted and (size := grid_bytes(study, policy)) > limit:
+            keys = {"aggregated": "stages, outcomes or storages", "independent": "storages or releases"}
+            yield (
+                f"sdp.{policy}: this grid needs about {size / _GIGABYTE:,.3g} GB of memory, and "
+                f"{'sdp.memory_limit is' if given else 'this machine has'} {limit / _GIGABYTE:,.3g} GB; "
+                f"lower its {keys.get(policy, 'storages, states or releases')}, "
+                "or set sdp.memory_limit to what a cluster's nodes have"
+            )

@@ -1,0 +1,85 @@
+"""The few facts that an agency's format fixes without stating them. Each is known by its headings."""
+
+import re
+from dataclasses import replace
+
+from reservoir._records.table import Table
+from reservoir._records.words import fold
+
+_CANADIAN_PARAMETERS = dict.fromkeys(("1", "6", "47"), "discharge") | dict.fromkeys(("2", "3", "46"), "level")
+
+
+def _has(table: Table, *headings: str) -> bool:
+    return all(table.named(heading) is not None for heading in headings)
+
+
+def _is_canadian(table: Table) -> bool:
+    has_symbols = any(re.match(r"(flow |discharge )?sym", fold(name)) for name in table.names)
+    keys = (("id", "param"), ("id", "parameter parametre"), ("station number",))
+    return has_symbols and any(_has(table, *headings) for headings in keys)
+
+
+def meaning(table: Table, column: int, code: str) -> str | None:
+    if _is_canadian(table) and fold(table.names[column]).startswith("param") and code.isdecimal():
+        return _CANADIAN_PARAMETERS.get(code, f"WSC parameter {code}")
+    return None
+
+
+def fixed_unit(table: Table) -> tuple[str, str] | None:
+    """The unit of every flow in this format, and the format's name."""
+    if _is_canadian(table):
+        return "m3/s", "the Water Survey of Canada's format"
+    if _has(table, "estacaocodigo", "nivelconsistencia"):
+        return "m3/s", "HidroWeb's format"
+    if _has(table, "tsd date", "tsd q l"):
+        return "l/s", "the format of CAMELS-FR"
+    return None
+
+
+def flow_column(table: Table) -> int | None:
+    return (
+        table.named("original") if _has(table, "original", "calculated", "flag") else table.named("tsd q l")
+    )
+
+
+def with_best_versions(table: Table, column_given: bool, notes: list[str]) -> Table:
+    """Keep one version of a value that the agency publishes both raw and checked."""
+    if not column_given:
+        table = _merged_grdc_columns(table, notes)
+    date = table.anchor
+    for heading, kept in (("nivelconsistencia", "checked"), ("mediadiaria", "daily mean")):
+        if (column := table.named(heading)) is None:
+            continue
+        best: dict[str, str] = {}
+        days = [row[date].split(" ")[0] for row in table.rows]
+        for day, row in zip(days, table.rows, strict=True):
+            best[day] = max(best.get(day, ""), row[column])
+        chosen = [row[column] == best[day] for day, row in zip(days, table.rows, strict=True)]
+        if not all(chosen):
+            notes.append(f"Rows: where a date has several, the {kept} one (highest {table.title(column)}).")
+            table = table.keeping(chosen)
+    return table
+
+
+def _merged_grdc_columns(table: Table, notes: list[str]) -> Table:
+    original, calculated, flag = (table.named(name) for name in ("original", "calculated", "flag"))
+    if original is None or calculated is None or flag is None:
+        return table
+    # In a daily file the calculated value is a correction. In a monthly one it is a mean of the days
+    # that have values, and the flag is their percentage.
+    corrects = any("modified data" in line.casefold() for line in table.prose)
+    by_month = len({row[table.anchor][-2:] for row in table.rows}) == 1
+    if not by_month and (doubted := table.column(flag).count("99")):
+        notes.append(f"Warning: {doubted} values were kept whose provider advises against them (flag 99).")
+    rows = [list(row) for row in table.rows]
+    for row in rows:
+        lacks = [not re.match(r"\d", row[column]) for column in (original, calculated)]
+        if (
+            not lacks[1]
+            and (lacks[0] or (corrects and not by_month))
+            and (not by_month or row[flag] == "100")
+        ):
+            row[original] = row[calculated]
+    if changed := sum(new != old for new, old in zip(rows, table.rows, strict=True)):
+        notes.append(f"Values: {changed} come from 'Calculated', which fills or corrects 'Original'.")
+    return replace(table, rows=rows)

@@ -1,0 +1,70 @@
+"""Read a column of dates in the one order of day, month and year that makes a record of them."""
+
+from collections import Counter
+from itertools import pairwise
+
+from reservoir._records.centuries import with_centuries
+from reservoir._records.messages import option, quoted
+from reservoir._records.spellings import SURE, Day, readings
+from reservoir._records.table import Table
+from reservoir._util.errors import InputError
+
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_LONGEST = (0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+
+
+def _is_possible(day: Day | None) -> bool:
+    return day is not None and 1 <= day[1] <= 12 and day[2] <= _LONGEST[day[1]]
+
+
+def _regularity(dates: list[Day]) -> float:
+    """The share of steps that are one day or one month long, or 0 if no month could be whole."""
+    days_in = Counter(date[:2] for date in set(dates))
+    monthly = max(days_in.values()) == 1
+    if not monthly and max(days_in.values()) < 28:
+        return 0.0
+    steps = [(a, b) for a, b in pairwise(dates) if a != b]
+    near = sum(abs(a[1] - b[1]) in (1, 11) if monthly else a[:2] == b[:2] for a, b in steps)
+    return max(near / max(len(steps), 1), 0.01)
+
+
+def in_one_order(table: Table, column: int, given: str | None, notes: list[str]) -> list[Day]:
+    cells = table.column(column)
+    meanings = [readings(cell) for cell in cells]
+    unsure = next((i for i, meaning in enumerate(meanings) if SURE not in meaning), None)
+    if unsure is None:
+        return with_centuries([meaning[SURE] for meaning in meanings], notes)
+    orders = [given] if given else list(meanings[unsure])
+    read = {order: [m.get(SURE) or m.get(order, (0, 0, 0)) for m in meanings] for order in orders}
+    faults = {order: [i for i, d in enumerate(dates) if not _is_possible(d)] for order, dates in read.items()}
+    fewest = min(map(len, faults.values()))
+    orders = [order for order in orders if len(faults[order]) == fewest]
+    if len(orders) > 1:
+        scores = {order: _regularity(read[order]) for order in orders}
+        best = max(orders, key=lambda order: scores[order])
+        if any(read[o] != read[best] and scores[o] >= scores[best] / 2 for o in orders):
+            raise InputError(
+                f"line {table.lines[unsure]}: dates such as {quoted(cells[unsure])} may be "
+                f"{' or '.join(_ORDERS[o] for o in orders)}; set {option('date_order', '|'.join(orders))}"
+            )
+        orders = [best]
+    order = orders[0]
+    for row in faults[order]:
+        if not 1 <= read[order][row][1] <= 12 or read[order][row][2] > 31:
+            raise InputError(
+                f"line {table.lines[row]}: {quoted(cells[row])} is not a date when read {_ORDERS[order]}; "
+                f"write all dates one way, or set {option('date_order')}"
+            )
+    _refuse_half_converted(read[order], [SURE in meaning for meaning in meanings])
+    notes.append(f"Dates: read {_ORDERS[order]}.")
+    return with_centuries(read[order], notes)
+
+
+def _refuse_half_converted(dates: list[Day], sure: list[bool]) -> None:
+    """A spreadsheet of another country swaps day and month where it can, and leaves the rest as text."""
+    converted = [date for date, is_sure in zip(dates, sure, strict=True) if is_sure]
+    if converted and all(0 < day <= 12 for _, _, day in converted) and _regularity(dates) < 0.8:
+        raise InputError(
+            "has dates spelt two ways and out of order, as when a spreadsheet has swapped days and months; "
+            "import the original again with its dates as text"
+        )

@@ -1,0 +1,75 @@
+"""Reading an ensemble forecast: a row for each member and a column for each month, in MCM."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from reservoir._records.decode import decode
+from reservoir._records.grid import Grid, is_comment
+from reservoir._records.plain_number import plain_number
+from reservoir._records.words import month_number
+from reservoir._util.arrays import Floats
+from reservoir._util.calendar import MONTH_NAMES, calendar_months
+from reservoir._util.errors import InputError
+from reservoir._util.flow_units import parse_unit, units_in
+
+_MOST_MEMBERS = 5000
+_NOT_A_MEMBER = re.compile(
+    r"(?i)\b(mean|average|avg|median|(min|max)(imum)?|total|sum|st?d|"
+    r"percentile|quantile|exceedance|probability|weight)s?\b|%"
+)
+
+
+def read_forecast(path: Path, month: int) -> Floats:
+    """(members, months). The header must name the months, so that none can be taken for another."""
+    try:
+        for grid in decode(path, None, []):
+            for start, row in enumerate(grid.rows):
+                named = {column: number for column, cell in enumerate(row) if (number := month_number(cell))}
+                if named and 2 * len(named) >= sum(map(bool, row)) and not row[0].lower().startswith("sep="):
+                    return _members(grid, start, named, month)
+        example = ",".join(MONTH_NAMES[number - 1] for number in calendar_months(month)[:3])
+        raise InputError(
+            f"needs a header of months, like member,{example}, and under it a row for each member"
+        )
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _members(grid: Grid, start: int, named: dict[int, int], month: int) -> Floats:
+    for line, row in zip(grid.lines[: start + 1], grid.rows, strict=False):
+        for unit in units_in(" ".join(row)):
+            if unit != parse_unit("mcm"):
+                raise InputError(f"line {line}: states another unit; give each month's volume in MCM")
+    columns = sorted(named)
+    if [named[column] for column in columns] != calendar_months(month)[: len(columns)]:
+        raise InputError(
+            f"line {grid.lines[start]}: the months must run on from {MONTH_NAMES[month - 1]}, once each"
+        )
+    header = grid.rows[start]
+    below = zip(grid.lines[start + 1 :], grid.rows[start + 1 :], strict=True)
+    rows = [(line, row) for line, row in below if not is_comment(row) and row != header]
+    if not 1 <= len(rows) <= _MOST_MEMBERS:
+        raise InputError(f"has {len(rows)} members; give 1 to {_MOST_MEMBERS}")
+    for line, row in [(grid.lines[start], header), *rows]:
+        labels = [cell for column, cell in enumerate(row) if column not in named]
+        if any(map(_NOT_A_MEMBER.search, labels)) or (row != header and "year" in map(str.lower, labels)):
+            raise InputError(f"line {line}: is not one of equally likely members; give those alone")
+        if any(row[len(header) :]):
+            raise InputError(
+                f"line {line}: has more cells than the header; remove them, or quote decimal commas"
+            )
+    cells = [[(row + [""] * len(header))[column] for column in columns] for _, row in rows]
+    return np.array(
+        [[_volume(cell, line) for cell in row] for (line, _), row in zip(rows, cells, strict=True)]
+    )
+
+
+def _volume(cell: str, line: int) -> float:
+    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell):
+        raise InputError(f"line {line}: {cell} may hold decimals or thousands; write it with a decimal point")
+    volume = plain_number(cell, "," if cell.rfind(",") > cell.rfind(".") else ".")
+    if not np.isfinite(volume) or cell.endswith("%") or re.fullmatch(r"-9{3,}([.,][09]*)?", cell):
+        raise InputError(f"line {line}: {cell!r} is not an inflow; give each member a number for every month")
+    return volume

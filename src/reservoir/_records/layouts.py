@@ -1,0 +1,212 @@
+"""Where the values stand: down one column, or across a column for each month or for each day."""
+
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from reservoir._records import dates, words
+from reservoir._records.choice import choose_column
+from reservoir._records.dates import DateColumns
+from reservoir._records.messages import listed, option, quoted
+from reservoir._records.spellings import Day, year_label
+from reservoir._records.table import Table
+from reservoir._records.water_years import opening_years
+from reservoir._records.words import fold
+from reservoir._util.calendar import MONTHS, calendar_months
+from reservoir._util.errors import InputError
+
+if TYPE_CHECKING:
+    from reservoir._study.record_source import RecordSource
+
+_ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
+
+
+@dataclass(frozen=True)
+class Layout:
+    when: DateColumns
+    values: list[int]
+    name: str  # for the notes
+    description: str  # what the headings say of the values
+    months: list[int] | None = None  # of each value's column, in a year-by-month table
+
+    @property
+    def has_days_across(self) -> bool:
+        return self.months is None and len(self.values) > 1
+
+
+def find_layout(table: Table, source: "RecordSource") -> Layout:
+    if layout := _months_across(table, source):
+        return layout
+    when = dates.find_date_columns(table)
+    if layout := _days_across(table, when, source):
+        return layout
+    if when.used == {when.year} and len(table.names) > MONTHS:
+        return _unheaded_months(table, when, source)
+    column = choose_column(table, when.used, source.column)
+    return Layout(when, [column], table.title(column), " ".join(map(words.spelt_out, table.labels[column])))
+
+
+def _numbered(table: Table) -> dict[str, dict[int, int]]:
+    """For each family of headings such as Flow01, Flow02, ..., the column of each number."""
+    families: dict[str, dict[int, int]] = {}
+    for column, heading in enumerate(table.names):
+        name = str(_ROMAN.index(heading) + 1) if heading in _ROMAN else heading
+        if found := re.fullmatch(r"(\D*?) ?(\d\d?)(?:(?:st|nd|rd|th)$)?(?: ?([a-z].*))?", fold(name)):
+            family = f"{found[1]} {found[3] or ''}".strip()
+            families.setdefault(family, {}).setdefault(int(found[2]), column)
+    return {name: members for name, members in families.items() if not words.FLAG.search(name)}
+
+
+def _months_across(table: Table, source: "RecordSource") -> Layout | None:
+    found: list[tuple[int, int]] = []
+    for column, labels in enumerate(table.labels):
+        for label in labels:
+            named = {words.month_number(word) for word in fold(label).split()} - {None}
+            if len(named) == 1 and not words.FLAG.search(fold(label)):
+                found.append((column, named.pop() or 0))
+                break
+    if len({month for _, month in found}) < MONTHS:
+        numbered = (m for m in _numbered(table).values() if sorted(m) == list(range(1, MONTHS + 1)))
+        found = [(column, month) for month, column in next(numbered, {}).items()]
+        if not found or (when := dates.find_date_columns(table)).used != {when.year}:
+            return None
+        if found[0][1] == 1 and (source.starts or words.WATER_YEAR.search(fold(table.names[table.anchor]))):
+            return _unheaded_months(table, when, source)
+    if table.anchor in dict(found):
+        raise InputError("has a month's name above its years; line the headings up with their columns")
+    if len(found) > MONTHS:
+        raise InputError("has several columns for one month; keep one set of twelve in a file")
+    values, months = [column for column, _ in found], [month for _, month in found]
+    if months[::-1] == calendar_months(months[-1]):
+        values, months = values[::-1], months[::-1]
+    elif months != calendar_months(months[0]):
+        # Sorted by name, say. Only calendar years can be laid out so.
+        values, months = [column for column, _ in sorted(found, key=lambda f: f[1])], calendar_months(1)
+    days = (c for c in dates.headed(table, words.DAY) if c not in values and dates.counts_to(table, c, 31))
+    when = DateColumns(year=table.anchor, day=next(days, None))
+    name = f"{table.title(values[0])} to {table.title(values[-1])}"
+    _refuse_other_column(source, name)
+    return Layout(when, values, name, " ".join(table.labels[values[0]]), months)
+
+
+def _refuse_other_column(source: "RecordSource", name: str) -> None:
+    if source.column is not None:
+        raise InputError(f"has its values across the columns {name}, so leave out {option('column')}")
+
+
+def _unheaded_months(table: Table, when: DateColumns, source: "RecordSource") -> Layout:
+    first = table.anchor + 1
+    if first + 1 < len(table.names) and all(
+        (year_label(row[first]) or (0,))[0] - 1 == (year_label(row[first - 1]) or (0,))[0]
+        for row in table.rows[:5]
+    ):
+        first += 1
+    filled = [column for column in range(first, len(table.names)) if table.sample(column)]
+    if len(filled) not in (MONTHS, MONTHS + 1) or not source.starts:
+        raise InputError(
+            "looks like a table of years and months, but no heading names the months. Head the columns "
+            f"with their names or, if the first twelve are the months, set {option('starts', 'YYYY-MM')}"
+        )
+    months = calendar_months(int(source.starts.split("-")[1]))
+    name = f"{filled[0] + 1} to {filled[MONTHS - 1] + 1}"
+    _refuse_other_column(source, name)
+    return Layout(when, filled[:MONTHS], name, "", months)
+
+
+def _days_across(table: Table, when: DateColumns, source: "RecordSource") -> Layout | None:
+    days = list(range(1, 32))
+    families = {name: members for name, members in _numbered(table).items() if sorted(members) == days}
+    after = max(when.used) + 1
+    if (
+        not any(table.names)
+        and when.month is not None
+        and when.day is None
+        and len(table.names) == after + 31
+    ):
+        families = {"": {day: after + day - 1 for day in days}}
+    if source.column is not None:
+        families = {name: members for name, members in families.items() if name == fold(source.column)}
+    elif len(families) > 1:
+        flows = {name: m for name, m in families.items() if words.kind_of(name) is words.Kind.FLOW}
+        if len(flows) != 1:
+            names = listed(map(quoted, families))
+            raise InputError(f"has several sets of daily columns; set {option('column')} to one of {names}")
+        families = flows
+    if not families:
+        return None
+    family, members = families.popitem()
+    values = [members[day] for day in days]
+    name = f"{table.title(values[0])} to {table.title(values[-1])}"
+    return Layout(DateColumns(when.date, when.year, when.month), values, name, family)
+
+
+@dataclass(frozen=True)
+class Entries:
+    """One entry for each cell that may hold a value."""
+
+    dates: list[Day]
+    minutes: list[int]
+    cells: list[str]
+    rows: list[int]  # of the table
+
+
+def entries(table: Table, layout: Layout, source: "RecordSource", notes: list[str]) -> Entries:
+    _refuse_shifted_cells(table, layout)
+    cells = [row[column] for row in table.rows for column in layout.values]
+    rows = [row for row in range(len(table.rows)) for _ in layout.values]
+    if layout.months:
+        assert layout.when.year is not None
+        opening = layout.months[0]
+        years = opening_years(table, layout.when.year, opening, source, notes)
+        days = [0] * len(years)
+        if layout.when.day is not None:
+            days = dates.counted(table, layout.when.day, 31)
+        when = [(y + (m < opening), m, d) for y, d in zip(years, days, strict=True) for m in layout.months]
+        return Entries(when, [0] * len(cells), cells, rows)
+    when = dates.read_dates(table, layout.when, source, notes)
+    if not layout.has_days_across:
+        return Entries(when, dates.read_minutes(table, layout.when), cells, rows)
+    if len(set(when)) > 2 * len({date[:2] for date in when}):
+        raise InputError(f"has daily rows and several columns of values; set {option('column')}")
+    return Entries([(y, m, day) for y, m, _ in when for day in range(1, 32)], [0] * len(cells), cells, rows)
+
+
+def _refuse_shifted_cells(table: Table, layout: Layout) -> None:
+    """Refuse a row whose values may have slipped into other columns."""
+    if not table.ragged:
+        return
+    last = max(layout.values)
+    for row, line in zip(table.rows, table.lines, strict=True):
+        if (count := table.ragged.get(line)) is None:
+            continue
+        after = row[last + 1] if last + 1 < len(row) else ""
+        if table.delimiter == ",":
+            named = max(c for c, name in enumerate(table.names) if name) + 1
+            if after.replace(".", "").isdecimal() and (
+                any(row[named:]) or len(table.ragged) < len(table.rows)
+            ):
+                raise InputError(
+                    f"line {line}: has more cells than there are headings, as when a number holds a comma; "
+                    "put such numbers in quotes, or separate the cells with semicolons"
+                )
+        elif count > max(layout.when.used) + 1 and _may_have_slipped(table, layout, count, after):
+            raise InputError(
+                f"line {line}: has {count} cells, unlike the other rows, and the spaces do not show which "
+                "is which; write NA for a missing value, and no spaces inside a number"
+            )
+
+
+def _may_have_slipped(table: Table, layout: Layout, count: int, after: str) -> bool:
+    whole = next(
+        (row for row, line in zip(table.rows, table.lines, strict=True) if line not in table.ragged), []
+    )
+    numeric = [c for c, cell in enumerate(whole) if re.match(r"-?\.?\d", cell) and c not in layout.when.used]
+    if count > sum(map(bool, whole)) and len(layout.values) == 1:
+        return bool(re.fullmatch(r"\d{3}([.,]\d+)?", after)) and max(layout.values) + 1 not in numeric
+    if layout.has_days_across:
+        return (
+            not layout.values[27] < count <= layout.values[-1] + 1 or len(table.names) > layout.values[-1] + 1
+        )
+    if layout.months:
+        return True
+    return len(numeric) > 1 and count <= max(numeric) and min(numeric) > min(layout.when.used)

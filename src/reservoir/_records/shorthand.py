@@ -1,0 +1,115 @@
+"""Spell out what people abridge in a spreadsheet, so that every row opens with a plain date or year."""
+
+import datetime
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from reservoir._records import words
+from reservoir._records.centuries import with_centuries
+from reservoir._records.grid import Grid, spread
+from reservoir._records.spellings import readings, year_label
+from reservoir._records.words import fold
+from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
+
+_TOP = 100  # the rows that may hold headings
+_INITIALS = "JFMAMJJASOND"
+_SERIAL = re.compile(r"[1-7]?\d{1,4}(?:\.\d+)?")
+_SERIAL_ZERO = datetime.datetime(1899, 12, 30)
+_ABOVE_YEARS = 2300
+_SHORT_YEAR = re.compile(r"(\d\d?)(?: ?[-–/] ?(\d\d))?")
+
+
+def in_plain_form(grid: Grid, notes: list[str]) -> Grid:
+    grid = _with_years_down(grid)
+    _spell_initials(grid)
+    _spell_serials(grid, notes)
+    _spell_short_years(grid, notes)
+    return grid
+
+
+def _with_years_down(grid: Grid) -> Grid:
+    """Turn a table that has a column for each year and a row for each month."""
+    for at, row in enumerate(grid.rows[:_TOP]):
+        first = next((c for c in (1, 2, 3) if sum(bool(year_label(x)) for x in row[c : c + 9]) == 9), None)
+        if first is None:
+            continue
+        for start in (at + 1, at + 2):
+            months = grid.rows[start : start + MONTHS]
+            labels = [other[0] for other in months]
+            numbered = words.MONTH.search(fold(row[0])) and labels == [str(m + 1) for m in range(MONTHS)]
+            if numbered or len(set(map(words.month_number, labels)) - {None}) == MONTHS:
+                padded = [other + [""] * (len(row) - len(other)) for other in (row, *months)]
+                turned = [list(cells) for cells in zip(*padded, strict=False)]
+                del turned[1:first]
+                units = [[cell] for between in grid.rows[at + 1 : start] for cell in between[first:][:1]]
+                lines = grid.lines[:at] + [grid.lines[at]] * (len(units) + len(turned))
+                return Grid(grid.rows[:at] + units + turned, lines)
+    return grid
+
+
+def _spell_initials(grid: Grid) -> None:
+    """Twelve initials in a row name the months, whichever comes first."""
+    for row in grid.rows[:_TOP]:
+        for column in range(min(4, len(row) - MONTHS + 1)):
+            letters = "".join(cell if len(cell) == 1 else "?" for cell in row[column : column + MONTHS])
+            if (first := (2 * _INITIALS).find(letters.upper())) >= 0:
+                row[column : column + MONTHS] = [MONTH_NAMES[m - 1] for m in calendar_months(first + 1)]
+
+
+def _headed(grid: Grid, heading: re.Pattern[str]) -> Iterator[tuple[int, list[list[str]]]]:
+    """Each column under such a heading, with the rows that fill it."""
+    for at, row in enumerate(grid.rows[:_TOP]):
+        for column, name in enumerate(row[:10]):
+            if heading.fullmatch(fold(name)):
+                yield column, [other for other in grid.rows[at + 1 :] if any(other[column : column + 1])]
+
+
+def _some(rows: list[list[str]], column: int) -> list[str]:
+    return [rows[i][column] for i in spread(len(rows))]
+
+
+def _has_dates(grid: Grid) -> bool:
+    rows = [grid.rows[i] for i in spread(len(grid.rows))]
+    return sum(any(readings(cell) for cell in row[:10]) for row in rows) > len(rows) / 2
+
+
+def _serial_column(grid: Grid) -> tuple[int, list[list[str]]] | None:
+    for column, rows in _headed(grid, re.compile("date|date ?time|datum|fecha|data")):
+        cells = _some(rows, column)
+        if sum(bool(_SERIAL.fullmatch(c)) and float(c) > _ABOVE_YEARS for c in cells) > len(cells) / 2:
+            return column, rows
+    # Under any other heading, or none, only an unbroken run of past days or months is proof enough.
+    rows = [row for row in grid.rows if len(row) > 1 and _SERIAL.fullmatch(row[0])]
+    days = [float(row[0]) for row in rows]
+    steps = {abs(b - a) for a, b in pairwise(days)}
+    runs = len(rows) > len(grid.rows) / 2 and steps and (steps == {1} or steps <= {28, 29, 30, 31})
+    if runs and _ABOVE_YEARS < min(days) <= max(days) <= (datetime.datetime.now() - _SERIAL_ZERO).days:
+        is_counter = _has_dates(grid) or all(any(map(year_label, row[1:4])) for row in rows)
+        return None if is_counter else (0, rows)
+    return None
+
+
+def _spell_serials(grid: Grid, notes: list[str]) -> None:
+    if found := _serial_column(grid):
+        column, rows = found
+        for row in rows:
+            if _SERIAL.fullmatch(row[column]):
+                row[column] = (_SERIAL_ZERO + datetime.timedelta(float(row[column]))).isoformat()
+        notes.append("Dates: read as a spreadsheet's day numbers, in which 36526 is 2000-01-01.")
+
+
+def _spell_short_years(grid: Grid, notes: list[str]) -> None:
+    for column, rows in _headed(grid, re.compile(rf"(?:water )?{words.YEAR.pattern}")):
+        if sum(bool(_SHORT_YEAR.fullmatch(c)) for c in _some(rows, column)) <= len(spread(len(rows))) / 2:
+            continue
+        short = [(row, found) for row in rows if (found := _SHORT_YEAR.fullmatch(row[column]))]
+        only_counts = min((found[1] for _, found in short), key=int) == "1"
+        if only_counts or any(found[2] and int(found[2]) != (int(found[1]) + 1) % 100 for _, found in short):
+            continue
+        if not any(found[2] for _, found in short) and _has_dates(grid):
+            continue
+        dates = with_centuries([(int(found[1]), 1, 0) for _, found in short], notes)
+        for (row, found), (year, _, _) in zip(short, dates, strict=True):
+            row[column] = f"{year}/{year + 1}" if found[2] else str(year)
+        return

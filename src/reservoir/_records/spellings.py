@@ -1,0 +1,111 @@
+"""What one cell may mean as a date or as a year."""
+
+import re
+from functools import lru_cache
+
+from reservoir._records.words import fold, month_number
+
+Day = tuple[int, int, int]  # year (under 100 if it has no century), month, day (0 for a whole month)
+SURE = "sure"  # the order of a date that has only one reading
+
+_YEAR = r"(?:1\d|2[0-2])\d\d"
+_ISO = re.compile(rf"({_YEAR})-(\d\d)-(\d\d)")
+_COMPACT = re.compile(
+    rf"({_YEAR})(0[1-9]|1[0-2])(?:([0-3]\d)(?:[ T]?([0-2]\d)([0-5]\d)(?:\d\d)?Z?)?)?(?:\.0)?"
+)
+_CLOCK = re.compile(
+    r"(?:^|,? +|T)(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)? ?(?:[a-z]{1,4})? ?(?:[-+]\d\d:?(?:\d\d)?)?$",
+    re.IGNORECASE,
+)
+_CLOCK_FIRST = re.compile(r"^(\d\d:\d\d(?::\d\d)?)[ _](\d+[-/.].+)")
+_NUMBERS = re.compile(r"(\d{1,4}) ?[-/._年m] ?(\d{1,4})(?: ?[-/._月] ?(\d{1,4}))?[.日月]?", re.IGNORECASE)
+_YEAR_LABEL = re.compile(rf"(?:wy ?)?({_YEAR})(?:\.0+)?(?: ?[-–/] ?(\d\d|{_YEAR}))? ?\*?", re.IGNORECASE)
+_FILLERS = {"de", "of", "st", "nd", "rd", "th"}
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECASE)
+
+
+def minute_of(cell: str) -> int | None:
+    """The time of day that a cell holds or ends with."""
+    if ":" in cell and (clock := _CLOCK.search(_CLOCK_FIRST.sub(r"\2 \1", cell))):
+        hour = int(clock[1])
+        if clock[3]:
+            hour = hour % 12 + 12 * (clock[3].lower() == "pm")
+        return 60 * hour + int(clock[2])
+    if len(cell) > 10 and (compact := _COMPACT.fullmatch(cell)) and compact[4]:
+        return 60 * int(compact[4]) + int(compact[5])
+    return None
+
+
+@lru_cache(maxsize=1 << 16)
+def readings(cell: str) -> dict[str, Day]:
+    """The cell as a date, for each order of day, month and year that its form allows."""
+    if len(cell) > 50:
+        return {}
+    if found := _ISO.fullmatch(cell) or _COMPACT.fullmatch(cell):
+        return {SURE: (int(found[1]), int(found[2]), int(found[3] or 0))}
+    cell = (
+        _WEEKDAY.sub("", _CLOCK.sub("", _CLOCK_FIRST.sub(r"\2", cell))).replace("–", "-").replace("--", "-")
+    )
+    if found := _NUMBERS.fullmatch(cell):
+        return _numeric(found[1], found[2], found[3], dotted="." in cell)
+    if found := _COMPACT.fullmatch(cell):
+        return readings(cell)
+    return _named(cell)
+
+
+def _is_year(text: str) -> bool:
+    return bool(re.fullmatch(_YEAR, text))
+
+
+def _numeric(first: str, second: str, third: str | None, dotted: bool) -> dict[str, Day]:
+    a, b, c = int(first), int(second), int(third or 0)
+    if third is None:
+        # With a point, only two digits and a true month tell a date from a decimal number.
+        if _is_year(first) and len(second) <= 2 and (not dotted or (len(second) == 2 and 1 <= b <= 12)):
+            return {SURE: (a, b, 0)}
+        if _is_year(second) and len(first) <= 2 and (not dotted or 1 <= a <= 12):
+            return {SURE: (b, a, 0)}
+        if len(first) <= 2 and len(second) == 2 and not dotted:
+            return {"dmy": (b, a, 0), "mdy": (b, a, 0), "ymd": (a, b, 0)}
+        return {}
+    if len(second) > 2:
+        return {}
+    if _is_year(first) and len(third) <= 2:
+        return {SURE: (a, b, c)}
+    if len(first) > 2 or not (_is_year(third) or len(third) == 2):
+        return {}
+    orders = {"dmy": (c, b, a), "mdy": (c, a, b)}
+    return orders | {"ymd": (a, b, c)} if len(first) == len(third) == 2 else orders
+
+
+def _named(cell: str) -> dict[str, Day]:
+    parts = [part for part in re.findall(r"\d+|[^\W\d]+", fold(cell)) if part not in _FILLERS]
+    numbers = [part for part in parts if part.isdecimal()]
+    names = [part for part in parts if not part.isdecimal()]
+    if len(names) != 1 or not (month := month_number(names[0])) or len(numbers) not in (1, 2):
+        return {}
+    if _is_year(numbers[0]):
+        numbers.reverse()
+    *day, year = numbers
+    if not (_is_year(year) or len(year) == 2) or (day and len(day[0]) > 2):
+        return {}
+    date = (int(year), month, int(day[0]) if day else 0)
+    if day and len(year) == len(day[0]) == 2 and parts[1] == names[0]:
+        return {"dmy": date, "mdy": date, "ymd": (date[2], month, date[0])}
+    return {SURE: date}
+
+
+@lru_cache(maxsize=4096)
+def year_label(cell: str) -> tuple[int, bool] | None:
+    """The first year of a label such as 1965 or 1965/66, and whether it names two."""
+    found = _YEAR_LABEL.fullmatch(cell)
+    if not found:
+        return None
+    year = int(found[1])
+    if found[2] and int(found[2]) not in (year + 1, (year + 1) % 100):
+        return None
+    return year, bool(found[2])
+
+
+def is_dated(cell: str) -> bool:
+    return bool(readings(cell)) or year_label(cell) is not None

@@ -1,0 +1,1 @@
+"""Turning text, tables and charts into one HTML page."""

@@ -1,0 +1,162 @@
+"""Sections of text, tables and charts as one HTML file that needs no network.
+
+Every string is escaped, so any of them may be a user's.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import isfinite
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import altair as alt
+import jinja2
+import vl_convert
+
+from reservoir._report.page.theme import CHART_CONFIG
+from reservoir._util.rows import Row
+
+_ASSETS = Path(__file__).parent / "assets"
+# What a chart is drawn from: `alt.Chart(ROWS)`.
+ROWS = alt.NamedData(name="rows")
+
+Tone = Literal["", "good", "close", "mixed", "bad"]
+
+
+class Swatch(NamedTuple):
+    colour: str
+    shape: Literal["line", "dashed", "area", "dot", "ring"] = "line"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`drawing` is an Altair chart of `ROWS`. One that is not split into facets takes the page's width.
+
+    The names of the columns head the tooltips and the download, so make them words with units, and free of
+    dots, brackets and quotes. A name that starts with an underscore is for drawing only. Each column in
+    `choose` gets a selector, and only the chosen rows are drawn.
+    """
+
+    title: str
+    drawing: Any
+    rows: Sequence[Row]
+    note: str = ""
+    key: Mapping[str, Swatch] = field(default_factory=dict)
+    choose: Sequence[str] = ()
+    wide: bool = False
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    detail: str = ""
+    tone: Tone = ""
+    colour: str = ""
+
+
+Line = Sequence[str | Cell]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `words` columns are set left, and the figures after them right."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Line]
+    note: str = ""
+    words: int = 1
+    folded: bool = False
+    wide: bool = True
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    style: Literal["plain", "wide", "lead", "heading"] = "plain"
+
+
+@dataclass(frozen=True)
+class Notes:
+    title: str
+    lines: Sequence[str]
+    warning: bool = False
+    wide: bool = True
+
+
+@dataclass(frozen=True)
+class Card:
+    """A few large figures, each a label, a value and a unit, over a verdict."""
+
+    title: str
+    subtitle: str
+    colour: str
+    figures: Sequence[tuple[str, str, str]]
+    verdict: Cell
+
+
+Block = Chart | Table | Text | Notes | Card
+
+
+@dataclass(frozen=True)
+class Section:
+    """Blocks with no rows or lines are left out, and so is a section with no blocks."""
+
+    title: str
+    how_to_read: str
+    blocks: Sequence[Block]
+
+
+def _is_empty(block: Block) -> bool:
+    if isinstance(block, Chart | Table):
+        return not block.rows
+    return isinstance(block, Notes) and not block.lines
+
+
+def _short(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(f"{value:.7g}") if isfinite(value) else None
+    return value
+
+
+def _packed(values: list[Any]) -> dict[str, list[Any]]:
+    """Text repeats, so each is stored once."""
+    if not any(isinstance(value, str) for value in values):
+        return {"values": [_short(value) for value in values]}
+    codes = {value: code for code, value in enumerate(dict.fromkeys(values))}
+    return {"levels": list(codes), "values": [codes[value] for value in values]}
+
+
+def _for_script(chart: Chart) -> dict[str, Any]:
+    spec = chart.drawing.to_dict(validate=False, context={"top_level": False})
+    names = dict.fromkeys(name for row in chart.rows for name in row)
+    columns = [{"name": name, **_packed([row.get(name) for row in chart.rows])} for name in names]
+    return {"title": chart.title, "spec": spec, "columns": columns}
+
+
+def page(title: str, subtitle: str, sections: Iterable[Section]) -> str:
+    shown = [
+        Section(section.title, section.how_to_read, blocks)
+        for section in sections
+        if (blocks := [block for block in section.blocks if not _is_empty(block)])
+    ]
+    charts = [_for_script(block) for section in shown for block in section.blocks if isinstance(block, Chart)]
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["kind"] = lambda block: type(block).__name__
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    release = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
+    return templates.get_template("page.html").render(
+        title=title,
+        subtitle=subtitle,
+        sections=shown,
+        drawn={"config": CHART_CONFIG, "charts": charts},
+        style=(_ASSETS / "page.css").read_text(encoding="utf-8"),
+        vega=vl_convert.javascript_bundle(vl_version=release),  # type: ignore[call-arg]  # its stub is wrong
+        script=(_ASSETS / "page.js").read_text(encoding="utf-8"),
+    )

@@ -1,0 +1,107 @@
+"""The few kinds of drawing that the sections share."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import altair as alt
+
+from reservoir._report.page.document import ROWS, Swatch
+from reservoir._report.page.theme import INK, POLICY_COLOURS, POLICY_NAMES
+from reservoir._report.results import Results
+
+Key = Mapping[str, Swatch]
+LIMIT = Swatch(INK, "dashed")
+_DASH = [5, 4]
+
+
+def base() -> Any:
+    return alt.Chart(ROWS)
+
+
+def policy_key(policies: Iterable[str]) -> dict[str, Swatch]:
+    return {POLICY_NAMES[name]: Swatch(POLICY_COLOURS[name]) for name in policies}
+
+
+def across(column: str, *, zero: bool = True, **options: Any) -> alt.X:
+    scale = alt.Scale(zero=zero, nice=False)
+    return alt.X(column, type="quantitative", **{"title": column, "scale": scale, **options})
+
+
+def up(column: str, *, zero: bool = True, **options: Any) -> alt.Y:
+    # The padding keeps a limit from lying on the axis.
+    scale = alt.Scale(zero=True) if zero else alt.Scale(zero=False, nice=False, padding=10)
+    return alt.Y(column, type="quantitative", **{"title": column, "scale": scale, **options})
+
+
+def months(results: Results) -> alt.X:
+    title = "Month of the planning year" if results.months[0].isdigit() else "Month"
+    return alt.X("Month:O", title=title, scale=alt.Scale(domain=results.months))
+
+
+def years(column: str) -> alt.X:
+    return across(column, zero=False, title="Year", axis=alt.Axis(format="d", tickMinStep=1))
+
+
+def colour(column: str, key: Key) -> alt.Color:
+    scale = alt.Scale(domain=list(key), range=[swatch.colour for swatch in key.values()])
+    return alt.Color(column, type="nominal", scale=scale, legend=None)
+
+
+def lines(x: alt.X, y: alt.Y, column: str, key: Key, *, dots: bool = True, **channels: Any) -> Any:
+    """A line for each value of `column`. Hidden dots still carry the tooltips."""
+    dashes = [_DASH if swatch.shape == "dashed" else [1, 0] for swatch in key.values()]
+    dash = alt.StrokeDash(
+        column, type="nominal", scale=alt.Scale(domain=list(key), range=dashes), legend=None
+    )
+    shared = base().encode(x=x, y=y, color=colour(column, key))
+    return alt.layer(
+        shared.mark_line(strokeWidth=1.8, strokeJoin="round", tooltip=None).encode(
+            strokeDash=dash, **channels
+        ),
+        shared.mark_circle(size=24 if dots else 70, opacity=int(dots)),
+    )
+
+
+def band(x: alt.X, low: alt.Y, high: str, opacity: float = 0.16, **channels: Any) -> Any:
+    return base().mark_area(opacity=opacity, tooltip=None).encode(x=x, y=low, y2=high, **channels)
+
+
+def limit(**channels: Any) -> Any:
+    """A dashed line that the data is held against."""
+    return base().mark_line(color=INK, strokeDash=_DASH, strokeWidth=1.3, tooltip=None).encode(**channels)
+
+
+def level(**channel: float) -> Any:
+    """A dashed line right across, at one value of `x` or `y`."""
+    rule = dashed_rule().transform_aggregate(rows="count()")
+    return rule.encode(**{name: alt.datum(value) for name, value in channel.items()})
+
+
+def dashed_rule() -> Any:
+    return base().mark_rule(color=INK, strokeDash=_DASH, strokeWidth=1.3, tooltip=None)
+
+
+def once() -> Any:
+    """For a single mark, placed by constants."""
+    return base().transform_aggregate(rows="count()")
+
+
+def by_policy(key: Key) -> alt.Y:
+    return alt.Y("Policy:N", title=None, scale=alt.Scale(domain=list(key)))
+
+
+def intervals(column: str, key: Key) -> Any:
+    """A row for each policy: a dot at `column`, on a bar from `Low (%)` to `High (%)`."""
+    shared = base().encode(y=by_policy(key), color=colour("Policy", key))
+    return alt.layer(
+        shared.mark_rule(strokeWidth=3).encode(x=across("Low (%)", zero=False, title=column), x2="High (%)"),
+        shared.mark_circle(size=70, opacity=1).encode(
+            x=across(column, scale=alt.Scale(zero=False, nice=False, padding=10))
+        ),
+    ).properties(height=30 * (len(key) + 1))
+
+
+def ramp(column: str, colours: Iterable[str], title: str | None = None) -> alt.Color:
+    legend = alt.Legend(title=title or column, gradientLength=220, gradientThickness=9, tickCount=4)
+    scale = alt.Scale(range=list(colours), interpolate="lab")
+    return alt.Color(column, type="quantitative", scale=scale, legend=legend)

@@ -1,0 +1,186 @@
+"""The river: its record and seasons, and how well the two inflow models follow them."""
+
+from collections import defaultdict
+
+import altair as alt
+
+from reservoir._report.page import marks
+from reservoir._report.page.document import Block, Chart, Notes, Section, Swatch, Table
+from reservoir._report.page.theme import INK, SHADES, WATER
+from reservoir._report.results import Results
+from reservoir._report.wording import NOTHING, figure
+from reservoir._util.calendar import MONTHS
+
+_FAMILIES = {"pearson3": "Pearson III", "weibull": "Weibull", "poisson": "Poisson"}
+_VOLUMES = {
+    "monthly_sd": "Spread of the month",
+    "cumulative_sd": "Spread of the total so far",
+    "cumulative_q05": "Total so far, 1-in-20 dry year",
+    "cumulative_mean": "Mean of the total so far",
+}
+_YEARLY = {
+    "annual_mean": "Mean (MCM)",
+    "annual_sd": "Standard deviation (MCM)",
+    "annual_q25": "1-in-4 dry year (MCM)",
+    "annual_q10": "1-in-10 dry year (MCM)",
+    "annual_q05": "1-in-20 dry year (MCM)",
+    "year_correlation": "Correlation with the year before",
+}
+
+
+def family_name(family: str) -> str:
+    return _FAMILIES.get(family, family)
+
+
+def _source(results: Results) -> str:
+    inflow = results.study.inflow
+    return "Record" if inflow.record else "Fitted to the tables" if inflow.grouped else "From the moments"
+
+
+def _record(results: Results) -> Chart:
+    first_month, by_year = results.study.inflow.first_month, defaultdict(list)
+    for row in results.rows("record"):
+        by_year[row["year"] - (row["month"] < first_month)].append(row["inflow"])
+    rows = [{"Year": y, "Inflow (MCM)": sum(flows)} for y, flows in by_year.items() if len(flows) == MONTHS]
+    mean = results.rows("synthetic", statistic="annual_mean")[0]["observed"]
+    bars = (
+        marks.base()
+        .transform_calculate(start="datum.Year - 0.42", end="datum.Year + 0.42")
+        .mark_rect()
+        .encode(x=marks.years("start"), x2="end:Q")
+        .encode(y=marks.up("Inflow (MCM)"), y2=alt.datum(0))
+    )
+    note = (
+        f"Each year starts in {results.months[0]} of the year shown. Years with a month missing are left out."
+    )
+    key = {f"Mean, {figure(mean)} MCM": marks.LIMIT}
+    return Chart("Inflow in each year of the record", bars + marks.level(y=mean), rows, note, key, wide=True)
+
+
+def _beside(results: Results, title: str, statistics: dict[str, str], column: str, note: str) -> Chart:
+    names = {"observed": _source(results), "synthetic": "Synthetic years"}
+    rows = [
+        {"Statistic": label, "Source": name, "Month": results.label(row["step"]), column: row[source]}
+        for statistic, label in statistics.items()
+        for source, name in names.items()
+        for row in results.rows("synthetic", statistic=statistic)
+        if row[source] is not None
+    ]
+    key = {names["observed"]: Swatch(INK), names["synthetic"]: Swatch(SHADES[2], "dashed")}
+    key = {name: swatch for name, swatch in key.items() if any(row["Source"] == name for row in rows)}
+    drawing = marks.lines(marks.months(results), marks.up(column), "Source", key)
+    return Chart(title, drawing, rows, note, key, ["Statistic"] * (len(statistics) > 1))
+
+
+def _fit(results: Results) -> Chart:
+    family = family_name(results.rows("distribution")[0]["family"])
+    chance, fitted, seen = "Years that are drier (%)", "Fitted (MCM)", "Observed (MCM)"
+    rows = [
+        {
+            "Summed to month": results.label(row["step"]),
+            chance: 100 * row["probability"],
+            fitted: row["fitted"],
+            seen: row["observed"],
+        }
+        for row in sorted(results.rows("fit"), key=lambda row: -row["step"])
+    ]
+    x, title = marks.across(chance, scale=alt.Scale(domain=[0, 100])), "Inflow so far (MCM)"
+    observed = any(row[seen] is not None for row in rows)
+    shared = marks.base().encode(x=x)
+    dots = shared.mark_circle(color=INK, size=20, opacity=0.75 * observed)
+    drawing = shared.mark_line(color=WATER, tooltip=None).encode(
+        y=marks.up(fitted, title=title)
+    ) + dots.encode(y=marks.up(seen if observed else fitted, title=title))
+    return Chart(
+        "Inflow summed from the start of the year" + ": fitted against observed" * observed,
+        drawing,
+        rows,
+        "The fixed schedule is sized on this curve. Its dry end limits the releases, and its wet end "
+        "sets the room for floods.",
+        {f"Fitted ({family})": Swatch(WATER), **({"Observed": Swatch(INK, "dot")} if observed else {})},
+        ["Summed to month"],
+    )
+
+
+def _yearly(results: Results) -> Table:
+    rows = [
+        [label, figure(row["observed"]), figure(row["synthetic"] and round(row["synthetic"], 3))]
+        for statistic, label in _YEARLY.items()
+        for row in results.rows("synthetic", statistic=statistic)
+    ]
+    headings = ["Yearly inflow", _source(results), "Synthetic years"]
+    return Table("Whole years: synthetic against the data", headings, rows, wide=False)
+
+
+def _families(results: Results) -> list[Table]:
+    totals, monthly = [], []
+    for family in dict.fromkeys(row["family"] for row in results.rows("families")):
+        fits = [row for row in results.rows("families", family=family) if row["aic"] is not None]
+        name = family_name(family) + " (used)" * any(row["chosen"] for row in fits)
+        sums = [
+            f"{sum(row[score] for row in fits):,.1f}"
+            if fits and all(row[score] is not None for row in fits)
+            else NOTHING
+            for score in ("aic", "icomp")
+        ]
+        rejected = sum(row["p_value"] is not None and row["p_value"] < 0.05 for row in fits)
+        totals.append([name, str(len(fits)), *sums, str(rejected)])
+        monthly += [
+            [
+                name,
+                results.label(row["step"]),
+                *map(figure, (row["aic"], row["icomp"], row["chi_square"])),
+                NOTHING if row["p_value"] is None else f"{row['p_value']:.3f}",
+            ]
+            for row in fits
+        ]
+    return [
+        Table(
+            "How well each family of distributions fits",
+            ["Family", "Months fitted", "AIC, summed", "ICOMP, summed", "Months rejected at 5%"],
+            totals,
+            "AIC and ICOMP weigh the fit against the number of parameters. Lower is better, between families "
+            "fitted to the same months. Rejection is by the chi-square test.",
+            folded=True,
+        ),
+        Table(
+            "The same, month by month",
+            ["Family", "Summed to month", "AIC", "ICOMP", "Chi-square", "p-value"],
+            monthly,
+            words=2,
+            folded=True,
+        ),
+    ]
+
+
+def river(results: Results) -> Section:
+    has_record = results.study.inflow.record is not None
+    shares = {"month_correlation": "Correlation with the month before"}
+    if any(row["observed"] for row in results.rows("synthetic", statistic="dry_share")):
+        shares["dry_share"] = "Share of years with no inflow"
+    blocks: list[Block] = [
+        _record(results),
+        _beside(results, "The seasons: mean inflow by month", {"monthly_mean": "Mean"}, "Inflow (MCM)", ""),
+        _fit(results),
+        _beside(
+            results,
+            "Spread and dry years: synthetic against the data",
+            _VOLUMES if has_record else {k: v for k, v in _VOLUMES.items() if k != "monthly_sd"},
+            "Inflow (MCM)",
+            "Spread is the standard deviation. Too little of it would flatter every reliability.",
+        ),
+        _yearly(results),
+    ]
+    if has_record:
+        note = "A correlation near 1 means that a dry month is nearly always followed by another."
+        measure = "Correlation or share" if "dry_share" in shares else "Correlation with the month before"
+        blocks += [
+            _beside(results, "Persistence: synthetic against the record", shares, measure, note),
+            Notes("How the record was read", results.details("record")["notes"], wide=False),
+        ]
+    return Section(
+        "The river",
+        "Every policy is tested on the same synthetic years, made to resemble the data. The closer each pair "
+        "of lines, the more those tests can be trusted.",
+        [*blocks, *_families(results)],
+    )

@@ -1,0 +1,215 @@
+"""The size: why this dam, and not a larger or a smaller one."""
+
+from itertools import pairwise
+
+import altair as alt
+
+from reservoir._report.page import marks
+from reservoir._report.page.document import Block, Chart, Section, Swatch, Table, Text
+from reservoir._report.page.theme import GREY, INK, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
+from reservoir._report.results import DESIGNS, Results
+from reservoir._report.sections.limits import limit_tables
+from reservoir._report.wording import PROMISES, asked, figure, percent
+
+_CAPACITY, _ENERGY, _BENEFIT = "Capacity (MCM)", "Firm energy (MWh a month)", "Net benefit"
+_SCHEDULE = POLICY_COLOURS["ccp"]
+
+
+def _cells(values: list[float]) -> dict[float, tuple[float, float]]:
+    """Each grid value's cell reaches halfway to its neighbours."""
+    grid = sorted(set(values))
+    if len(grid) == 1:
+        return {grid[0]: (0.999 * grid[0], grid[0])}
+    edges = [grid[0], *((low + high) / 2 for low, high in pairwise(grid)), grid[-1]]
+    return dict(zip(grid, pairwise(edges), strict=True))
+
+
+def _surface(results: Results) -> list[Chart]:
+    design, grid, chance = results.design, results.rows("surface"), "Dead-storage reliability (%)"
+    if not (design["feasible"] and results.promises_energy):
+        return []
+    widths, heights = (
+        _cells([row[name] for row in grid]) for name in ("capacity", "dead_storage_reliability")
+    )
+    rows = [
+        {
+            _CAPACITY: row["capacity"],
+            chance: 100 * row["dead_storage_reliability"],
+            "Feasible": "yes" if row["feasible"] else "no",
+            _ENERGY: row["firm_energy"],
+            _BENEFIT: row["net_benefit"],
+            **dict(zip(("_left", "_right"), widths[row["capacity"]], strict=True)),
+            "_bottom": 100 * heights[row["dead_storage_reliability"]][0],
+            "_top": 100 * heights[row["dead_storage_reliability"]][1],
+        }
+        for row in grid
+    ]
+    tight, plain = alt.Scale(zero=False, nice=False), alt.Axis(grid=False)
+    x, y = (
+        marks.across("_left", title=_CAPACITY, scale=tight, axis=plain),
+        marks.up("_bottom", title=chance, scale=tight, axis=plain),
+    )
+    cells = marks.base().mark_rect().encode(x=x, x2="_right", y=y, y2="_top")
+    shade = marks.ramp(_BENEFIT, reversed(SHADES), f"Net benefit ({results.study.economics.currency})")
+    chosen = marks.once().mark_point(size=130, fill=_SCHEDULE, stroke="white", opacity=1, tooltip=None)
+    drawing = alt.layer(
+        cells.transform_filter("datum.Feasible == 'no'").encode(color=alt.value(PALE)),
+        cells.transform_filter("datum.Feasible == 'yes'").encode(color=shade),
+        chosen.encode(x=alt.datum(design["capacity"]), y=alt.datum(100 * design["dead_storage_reliability"])),
+    )
+    where = f"The design: {figure(design['capacity'])} MCM, {percent(design['dead_storage_reliability'])}"
+    key = {where: Swatch(_SCHEDULE, "dot"), "No schedule is feasible": Swatch(PALE, "area")}
+    note = "Darker is better. The design is not tied to this grid, so it can lie at the edge of a cell."
+    return [Chart("Net benefit of a fixed schedule, by size and reliability", drawing, rows, note, key)]
+
+
+def _corridor(results: Results) -> Chart:
+    least, most, released = "At least (MCM)", "At most (MCM)", "Released so far (MCM)"
+    feasible = results.design["feasible"]
+    rows = [
+        {
+            "Month": results.label(row["step"]),
+            least: row["lower"],
+            "Least set by": PROMISES.get(row["lower_requirement"]),
+            most: row["upper"],
+            "Most set by": PROMISES.get(row["upper_requirement"]),
+            released: row["cumulative_release"],
+        }
+        for row in results.rows("corridor")
+        if row["step"]
+    ]
+    series = {
+        most: ("Most that a dry year allows", INK),
+        least: ("Least that a wet year forces", GREY),
+        released: ("The schedule", _SCHEDULE),
+    }
+    series = {name: look for name, look in series.items() if any(row[name] is not None for row in rows)}
+    x = marks.months(results)
+    layers = [marks.band(x, marks.up(least, title=released), most)] if feasible and most in series else []
+    for column, (_, colour) in series.items():
+        line = marks.base().mark_line(color=colour, strokeWidth=1.8, point={"color": colour, "size": 24})
+        layers.append(line.encode(x=x, y=marks.up(column, title=released)))
+    note = (
+        "Any schedule must stay between the two limits. Where they meet, there is no room to spare."
+        if feasible
+        else "Drawn for the largest dam allowed. No schedule exists where the least is above the most."
+    )
+    key = {label: Swatch(colour) for label, colour in series.values()}
+    return Chart("The corridor for releases summed through the year", alt.layer(*layers), rows, note, key)
+
+
+def _schedule(results: Results) -> Chart:
+    rows = [
+        {
+            "Month": results.label(row["step"]),
+            "Release (MCM)": row["release"],
+            "Target (MCM)": row["target"],
+            "Short of the target (MCM)": row["deficit"],
+        }
+        for row in results.rows("schedule")
+    ]
+    shared = marks.base().encode(x=marks.months(results))
+    drawing = shared.mark_bar(color=_SCHEDULE, opacity=0.75).encode(y=marks.up("Release (MCM)"))
+    key = {"Release": Swatch(_SCHEDULE, "area")}
+    if "target" in results.criteria:
+        ticks = shared.mark_tick(color=INK, thickness=2.5, opacity=1)
+        drawing += ticks.encode(y=marks.up("Target (MCM)", title="Release (MCM)"))
+        key["Target"] = Swatch(INK)
+    return Chart("The fixed schedule's releases", drawing, rows, "", key)
+
+
+def _frontier(results: Results) -> list[Chart]:
+    found, missed = "Adaptive, estimated", "No rule found"
+    tried = results.rows("frontier")
+    if not results.promises_energy or len(tried) < 2 or not any(row["feasible"] for row in tried):
+        return []
+    designs = {name: results.design if name == "ccp" else results.outcomes[name] for name in DESIGNS}
+    designs = {name: design for name, design in designs.items() if design["feasible"]}
+    points = [(found if row["feasible"] else missed, row) for row in tried]
+    points += [(POLICY_NAMES[name], design) for name, design in designs.items()]
+    rows = [
+        {
+            "Point": label,
+            _CAPACITY: row["capacity"],
+            _ENERGY: row["firm_energy"] if row["feasible"] else None,
+            _BENEFIT: row["net_benefit"] if row["feasible"] else None,
+        }
+        for label, row in points
+    ]
+    key = {POLICY_NAMES[name]: Swatch(POLICY_COLOURS[name], "dot") for name in designs}
+    key[found] = Swatch(POLICY_COLOURS["adaptive"])
+    if not all(row["feasible"] for row in tried):
+        key[missed] = Swatch(GREY, "ring")
+    x, y = marks.across(_CAPACITY, scale=alt.Scale(zero=False, padding=12)), marks.up(_ENERGY)
+    shared = marks.base().encode(x=x, color=marks.colour("Point", key))
+    drawing = alt.layer(
+        marks.lines(x, y, "Point", key).transform_filter(alt.datum.Point == found),
+        shared.transform_filter(alt.datum.Point == missed).mark_point().encode(y=alt.datum(0)),
+        shared.transform_filter((alt.datum.Point != found) & (alt.datum.Point != missed))
+        .mark_circle(size=150, opacity=1, stroke="white")
+        .encode(y=y),
+    )
+    note = (
+        "The line holds the search's estimates. The design adds a margin for sampling error, which costs "
+        "some firm energy."
+    )
+    return [Chart("The adaptive frontier: firm energy from each size of dam", drawing, rows, note, key)]
+
+
+def _storage_yield(results: Results) -> list[Block]:
+    curves = results.rows("storage_yield", demand="steady")
+    if not curves:
+        return []
+    flow, storage = "Steady yield (MCM a month)", "Storage needed (MCM)"
+    rows = [
+        {"Months met": asked(row["reliability"]), flow: row["yield"], storage: row["storage"]}
+        for row in curves
+    ]
+    levels = sorted({row["reliability"] for row in curves}, reverse=True)
+    key = {asked(level): Swatch(shade) for level, shade in zip(levels, SHADES, strict=True)}
+    cells = {
+        "Storage for the targets (MCM)": ("targets", "storage"),
+        "Steady yield of the largest dam (MCM a month)": ("largest_dam", "yield"),
+    }
+    columns = {
+        heading: {row["reliability"]: row[name] for row in found}
+        for heading, (demand, name) in cells.items()
+        if (found := results.rows("storage_yield", demand=demand))
+    }
+    return [
+        Text("A classical cross-check on the record", "heading"),
+        Text(
+            "These figures start from a full lake and ignore evaporation, dead storage, floods and energy, "
+            "so they answer a narrower question than the designs do."
+        ),
+        Chart(
+            "Storage needed for a steady yield, by share of months met",
+            marks.lines(marks.across(flow), marks.up(storage), "Months met", key, dots=False),
+            rows,
+            key=key,
+        ),
+        Table(
+            "Storage and yield on the record",
+            ["Months met", *columns],
+            [[asked(level), *(figure(column[level]) for column in columns.values())] for level in levels],
+            "The storage that meets every month is the sequent-peak storage. A yield above the mean inflow "
+            "lives on the full lake at the start, or on the months that fail.",
+            wide=False,
+        ),
+    ]
+
+
+def size(results: Results) -> Section:
+    return Section(
+        "The size",
+        "Wet years force water out, to keep the flood reserve empty. Dry years hold it back, to keep the "
+        "other promises. A fixed schedule must suit both at once, while an adaptive rule can wait and see.",
+        [
+            *_surface(results),
+            _corridor(results),
+            _schedule(results),
+            *_frontier(results),
+            *limit_tables(results),
+            *_storage_yield(results),
+        ],
+    )

@@ -1,0 +1,194 @@
+"""The sweep. One setting is the axis, a second gives lines or a heat map, and the rest get selectors."""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import altair as alt
+
+from reservoir._report.page import marks
+from reservoir._report.page.document import Block, Cell, Chart, Section, Swatch, Table, Text
+from reservoir._report.page.theme import GREY, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
+from reservoir._report.results import Results
+from reservoir._report.verdicts import policy_cell
+from reservoir._report.wording import PROMISES, counted
+from reservoir._util.rows import Row
+
+_KEPT = "Years kept in the worst month (%)"
+_MOST_LISTED, _LONGEST_LABEL = 50, 24
+# Reasons are long and seldom repeat. Beyond this many characters the rest stay in the sweep's own table.
+_ROOM_FOR_REASONS = 600_000
+
+
+@dataclass(frozen=True)
+class _Setting:
+    key: str
+    # What stands for each value, by the value's JSON: itself if all are numbers, and otherwise text.
+    shown: dict[str, Any]
+    numeric: bool
+
+    @property
+    def column(self) -> str:
+        """Holds nothing that Vega would take for a path."""
+        return re.sub(r"[\W_]+", " ", self.key).strip()
+
+    @property
+    def values(self) -> list[Any]:
+        return sorted(self.shown.values()) if self.numeric else list(self.shown.values())
+
+
+def _setting(key: str, points: list[Row]) -> _Setting:
+    values = {json.dumps(point[key]): point[key] for point in points}
+    if all(isinstance(value, int | float) and not isinstance(value, bool) for value in values.values()):
+        return _Setting(key, values, numeric=True)
+    texts = [
+        value if isinstance(value, str) else "not set" if value is None else text
+        for text, value in values.items()
+    ]
+    # An axis cuts long labels short, so a number keeps them apart.
+    if max(map(len, texts)) > _LONGEST_LABEL // 2 or len(set(texts)) < len(texts):
+        texts = [f"{number}: {text}" for number, text in enumerate(texts, start=1)]
+    return _Setting(key, dict(zip(values, texts, strict=True)), numeric=False)
+
+
+def _text(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.12g}"
+
+
+def _ordinal(setting: _Setting, *, reverse: bool = False) -> dict[str, Any]:
+    scale = alt.Scale(domain=setting.values[:: -1 if reverse else 1])
+    axis = alt.Axis(labelLimit=90, format=",.6~r" if setting.numeric else alt.Undefined)
+    return {"field": setting.column, "type": "ordinal", "title": setting.key, "scale": scale, "axis": axis}
+
+
+def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, dict[str, Swatch]]:
+    along, second = settings[0], settings[1] if len(settings) > 1 else None
+    found, lacking = "datum.Feasible == 'yes'", "datum.Feasible == 'no'"
+    if second and len(second.shown) > len(SHADES):
+        cells = (
+            marks.base()
+            .mark_rect()
+            .encode(x=alt.X(**_ordinal(along)), y=alt.Y(**_ordinal(second, reverse=True)))
+        )
+        shaded = cells.transform_filter(found).encode(color=marks.ramp(column, reversed(SHADES), title))
+        blank = cells.transform_filter(lacking).encode(color=alt.value(PALE))
+        return blank + shaded, {"No design": Swatch(PALE, "area")}
+    x = marks.across(along.column, zero=False, title=along.key) if along.numeric else alt.X(**_ordinal(along))
+    y, key = marks.up(column, zero=False, title=title), dict[str, Swatch]()
+    shade = marks.colour("Policy", marks.policy_key(POLICY_COLOURS))
+    if second:
+        shades = [
+            SHADES[round(at * (len(SHADES) - 1) / max(len(second.values) - 1, 2))]
+            for at in range(len(second.values))
+        ]
+        shade = alt.Color(
+            second.column, type="nominal", scale=alt.Scale(domain=second.values, range=shades), legend=None
+        )
+        key = {
+            f"{second.key} = {_text(value)}": Swatch(one, "dot")
+            for value, one in zip(second.values, shades, strict=True)
+        }
+    shared = marks.base().encode(x=x, color=shade)
+    layers = [shared.mark_line(strokeWidth=1.8, tooltip=None).encode(y=y)] if along.numeric else []
+    layers.append(
+        shared.transform_filter(found).mark_circle(size=24 if along.numeric else 90, opacity=1).encode(y=y)
+    )
+    # Above the chart, where they cannot be taken for a value.
+    layers.append(shared.transform_filter(lacking).mark_point(size=35, opacity=1).encode(y=alt.value(-10)))
+    return alt.layer(*layers), key | {"No design (above the chart)": Swatch(GREY, "ring")}
+
+
+def _chart(settings: list[_Setting], title: str, column: str, axis: str, rows: list[Row], note: str) -> Chart:
+    measured = {row["Policy"] for row in rows if row[column] is not None}
+    rows = [row for row in rows if row["Policy"] in measured]
+    drawing, key = _drawing(settings, column, axis)
+    if all(row["Feasible"] == "yes" for row in rows):
+        key.popitem()
+    choose = ["Policy", *["Promise"] * (column == _KEPT), *(setting.column for setting in settings[2:])]
+    return Chart(f"{title} across the sweep", drawing, rows, note, key, choose)
+
+
+def _measures(results: Results, settings: list[_Setting], swept: list[Row], labels: list[Row]) -> list[Chart]:
+    def rows(name: str, column: str, scale: float = 1, **extra: str) -> list[Row]:
+        return [
+            {
+                **extra,
+                **label,
+                column: scale * row[name] if row["feasible"] and row.get(name) is not None else None,
+            }
+            for row, label in zip(swept, labels, strict=True)
+        ]
+
+    measures = {
+        "capacity": ("Capacity", "Capacity (MCM)", 1),
+        "firm_energy": ("Firm energy", "Firm energy (MWh a month)", 1),
+        "net_benefit": ("Net benefit", "Net benefit", 1),
+        "dead_storage_reliability": ("Dead-storage reliability chosen", "Reliability (%)", 100),
+        "mean_annual_energy": ("Mean energy", "Energy (MWh a year)", 1),
+        "target_volume": ("Target water delivered", "Delivered (%)", 100),
+    }
+    charts, room = [], _ROOM_FOR_REASONS
+    for name, (title, column, scale) in measures.items():
+        if not any(row.get(name) for row in swept if row["feasible"]):
+            continue
+        drawn, note = rows(name, column, scale), ""
+        if name == "capacity" and any(row["reason"] for row in swept):
+            note = "Point at a combination with no design to see why."
+            for row, point in zip(swept, drawn, strict=True):
+                room -= len(row["reason"] or "")
+                point["Reason"] = row["reason"] if room > 0 or row["feasible"] else "See sweep.csv."
+        axis = f"{column} ({results.study.economics.currency})" if name == "net_benefit" else column
+        charts.append(_chart(settings, title, column, axis, drawn, note))
+    kept = [
+        row for name in results.criteria for row in rows(f"worst_{name}", _KEPT, 100, Promise=PROMISES[name])
+    ]
+    return [*charts, _chart(settings, "Promises kept", _KEPT, _KEPT, kept, "")]
+
+
+def sweep(results: Results) -> Section:
+    swept, blocks = results.rows("sweep"), list[Block]()
+    if swept:
+        swept = sorted(swept, key=lambda row: (list(POLICY_COLOURS).index(row["policy"]), row["point"]))
+        points = [json.loads(row["settings"]) for row in swept]
+        settings = [_setting(key, points) for key in results.details("sweep")["keys"]]
+        settings.sort(key=lambda one: (len(one.shown) < 2, not one.numeric, -len(one.shown)))
+        labels = [
+            {
+                "Policy": POLICY_NAMES[row["policy"]],
+                **{one.column: one.shown[json.dumps(point[one.key])] for one in settings},
+                "Feasible": "yes" if row["feasible"] else "no",
+            }
+            for row, point in zip(swept, points, strict=True)
+        ]
+        failed: list[list[str | Cell]] = [
+            [
+                policy_cell(row["policy"]),
+                "; ".join(f"{one.key} = {_text(label[one.column])}" for one in settings),
+                row["reason"],
+            ]
+            for row, label in zip(swept, labels, strict=True)
+            if not row["feasible"]
+        ]
+        sized = [row["feasible"] for row in swept if row["policy"] == "ccp"]
+        more = f"The first {_MOST_LISTED} of {len(failed):,}. All are in sweep.csv." * (
+            len(failed) > _MOST_LISTED
+        )
+        blocks = [
+            Text(f"A fixed schedule exists for {sum(sized):,} of {counted(len(sized), 'combination')}."),
+            *_measures(results, settings, swept, labels),
+            Table(
+                "Combinations with no design, and why",
+                ["Policy", "Settings", "Reason"],
+                failed[:_MOST_LISTED],
+                more,
+                words=3,
+                folded=any(sized),
+            ),
+        ]
+    return Section(
+        "The sweep",
+        "The study is solved again for each combination of the swept settings, with all else unchanged. "
+        "A steep stretch is where a small change of setting matters most.",
+        blocks,
+    )

@@ -1,0 +1,153 @@
+"""Chapters 2 and 3: chance-constrained designs, and what becomes of them in simulation.
+
+Each is simulated twice. The thesis draws every cumulative inflow on its own and follows the linear balance,
+which makes many monthly inflows negative. Our synthetic years are physical.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+from time import process_time
+from typing import Any
+
+import numpy as np
+
+from reservoir._policies.schedule import schedule_policy
+from reservoir._reproduction.cases import FREE_ALPHA, Cases
+from reservoir._reproduction.published import CAPTION_STORAGE, HIGH_STORAGE, LOW_STORAGE, TARGETS
+from reservoir._reproduction.simulated import THESIS_DRAWS, Run
+from reservoir._reproduction.tables import Tables, rows_of
+from reservoir._runs.models import Models
+from reservoir._solvers.ccp.checks import linear_check
+from reservoir._solvers.ccp.design import Design
+from reservoir._solvers.ccp.exact import best_point
+from reservoir._solvers.ccp.problem import problem_of
+from reservoir._solvers.ccp.sizing import design_at
+from reservoir._util.rows import Row
+
+_LEVELS = {
+    "low": {"flood": 0.65, "firm_energy": 0.85, "target": 0.65},
+    "high": {"flood": 0.95, "firm_energy": 0.95, "target": 0.95},
+}
+_CARRYOVERS = [0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95]
+_STORAGES = [LOW_STORAGE, 300.0, 450.0, HIGH_STORAGE, 900.0]
+_THETAS = [0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.99]
+_SCALES = [0.9, 0.91, 0.92, 0.93, 0.95, 0.98, 1.0, 1.02, 1.05, 1.1, 1.15, 1.2]
+
+
+def _figures(design: Design) -> Row:
+    names = ("feasible", "reason", "capacity", "dead_storage_reliability", "firm_energy", "net_benefit")
+    return {name: getattr(design, name) for name in names}
+
+
+def _run(cases: Cases, models: Models, design: Design) -> Run:
+    return Run(models, schedule_policy(design), cases.years)
+
+
+def _reliabilities(run: Run, design: Design) -> list[Row]:
+    study = run.models.study
+    checked = rows_of(linear_check(problem_of(study, run.models.cumulative), design, run.years, study.seed))
+    kept = ("criterion", "step", "simulated", "low", "high")
+    return [
+        *({"inflows": THESIS_DRAWS, **{name: row[name] for name in kept}} for row in checked),
+        *run.reliabilities(),
+    ]
+
+
+def _free_alpha(cases: Cases, targets: str, storage: float, **more: Any) -> Models:
+    return cases.models(
+        targets, {"dam.initial_storage": storage, "reliability.dead_storage": FREE_ALPHA, **more}
+    )
+
+
+def _first_experiment(cases: Cases) -> Tables:
+    """Figures 2.3 and 3.1 to 3.3."""
+    tables: Tables = {"designs": [], "design_reliability": [], "energy": []}
+    for storage, targets in product((LOW_STORAGE, CAPTION_STORAGE, HIGH_STORAGE), TARGETS):
+        case, models = {"initial_storage": storage, "targets": targets}, _free_alpha(cases, targets, storage)
+        design = models.design
+        tables["designs"].append(case | _figures(design))
+        if targets == "large" or not design.dead_storage_reliability:
+            continue
+        run, problem = _run(cases, models, design), problem_of(models.study, models.cumulative)
+        tables["design_reliability"] += [case | row for row in _reliabilities(run, design)]
+        formula = problem.energy(design.dead_storage_reliability, np.array(design.releases))
+        exact = np.quantile(run.traces.energy, 1 - models.study.reliability.firm_energy, axis=0)
+        tables["energy"] += [
+            {**case, "step": step, "formula_energy": one, "true_energy": other}
+            for step, (one, other) in enumerate(zip(formula.tolist(), exact.tolist(), strict=True), start=1)
+        ]
+    return tables
+
+
+def _alpha_profiles(cases: Cases) -> Iterator[Row]:
+    """The best design at each α, which shows how sharply the optimum is marked."""
+    for targets, percent in product(("none", "small", "medium"), range(50, 100, 2 * cases.stride)):
+        models = _free_alpha(cases, targets, LOW_STORAGE, reliability={"dead_storage": percent / 100})
+        problem = problem_of(models.study, models.cumulative)
+        if problem.requirements.feasible:
+            yield {"targets": targets, **_figures(design_at(problem, *best_point(problem, hold_alpha=True)))}
+
+
+def _sensitivity(cases: Cases) -> Iterator[Row]:
+    """Figures 3.4 to 3.7."""
+    grid = product(_LEVELS, ("small", "medium"), _STORAGES[:: cases.stride], _CARRYOVERS[:: cases.stride])
+    for level, targets, storage, carryover in grid:
+        changes = {"dam.initial_storage": storage, "reliability": {**_LEVELS[level], "carryover": carryover}}
+        case = {"level": level, "targets": targets, "initial_storage": storage, "carryover": carryover}
+        yield case | _figures(cases.models(targets, changes).design)
+
+
+def _theta(cases: Cases) -> Iterator[Row]:
+    """What section 2.4.1 sets out to study, and chapter 3 does not report."""
+    grid = product((LOW_STORAGE, HIGH_STORAGE), (0.5, 0.95), ("small", "medium", "large"))
+    for (storage, carryover, targets), theta in product(grid, _THETAS[:: cases.stride]):
+        asked = {"dead_storage": FREE_ALPHA, "carryover": carryover, "target": theta}
+        case = {"initial_storage": storage, "carryover": carryover, "targets": targets, "theta": theta}
+        yield case | _figures(_free_alpha(cases, targets, storage, reliability=asked).design)
+
+
+def _carryover(cases: Cases) -> Tables:
+    """Figures 3.8 and 3.9."""
+    tables: Tables = {"carryover": [], "carryover_distributions": []}
+    for carryover in (0.725, 0.95):
+        models = cases.models(changes={"reliability.carryover": carryover})
+        case, run = {"carryover": carryover}, _run(cases, models, models.design)
+        whole_year = [
+            row for row in _reliabilities(run, models.design) if row["criterion"] == "firm_energy_year"
+        ]
+        tables["carryover"] += [
+            case | _figures(models.design) | run.firm_energy() | row for row in whole_year
+        ]
+        tables["carryover_distributions"] += [case | row for row in run.distributions()]
+    return tables
+
+
+def _scaled_releases(cases: Cases) -> Iterator[Row]:
+    """Figure 3.10."""
+    models = cases.models(changes={"dam.initial_storage": 450, "reliability": {"flood": 0.95, "target": 0.9}})
+    for scale in sorted({*_SCALES[:: cases.stride], 0.9, 1.0, 1.05}):
+        design = replace(models.design, releases=tuple(scale * release for release in models.design.releases))
+        for row in _reliabilities(_run(cases, models, design), design):
+            if row["criterion"] in ("firm_energy_year", "carryover"):
+                yield {"scale": scale, **row}
+
+
+def _solvers(cases: Cases) -> Iterator[Row]:
+    """The exact method and the thesis's, timed on the case where the printed α is furthest from ours."""
+    for method in ("exact", "thesis"):
+        models = _free_alpha(cases, "medium", LOW_STORAGE, ccp={"method": method})
+        began = process_time()
+        yield {"method": method, **_figures(models.design), "seconds": process_time() - began}
+
+
+def sizing_tables(cases: Cases) -> Tables:
+    return {
+        **_first_experiment(cases),
+        **_carryover(cases),
+        "alpha_profiles": list(_alpha_profiles(cases)),
+        "sensitivity": list(_sensitivity(cases)),
+        "theta": list(_theta(cases)),
+        "scaled_releases": list(_scaled_releases(cases)),
+        "solvers": list(_solvers(cases)),
+    }

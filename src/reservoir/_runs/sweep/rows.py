@@ -1,0 +1,130 @@
+"""The results at each point of a batch. A row depends on its own point alone, never on its neighbours."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import pyarrow as pa
+
+from reservoir._model.promises import CRITERIA
+from reservoir._runs.models import Models
+from reservoir._runs.sweep.changes import Values, leaves, points_of, settings_at
+from reservoir._runs.sweep.uses import FIT, GENERATOR, SIZING, SOURCE, keys_of, part_used
+from reservoir._study.checks import CHECKS, moments_within_reach
+from reservoir._study.validation import validate
+from reservoir._study.view import merged
+from reservoir._util.errors import InputError
+from reservoir._util.rows import Row
+
+if TYPE_CHECKING:
+    from reservoir._inflows.distributions.cumulative import CumulativeInflow
+    from reservoir._inflows.generators.generator import Generator
+    from reservoir._inflows.sources import Sources
+    from reservoir._solvers.ccp.design import Design
+
+Made = TypeVar("Made")
+
+_FIGURES = ("capacity", "firm_energy", "net_benefit", "dead_storage_reliability")
+_SIMULATED = (*(f"worst_{criterion}" for criterion in CRITERIA), "target_volume", "mean_annual_energy")
+SCHEMA = pa.schema(
+    {
+        "point": pa.int64(),
+        "settings": pa.string(),
+        "policy": pa.string(),
+        "feasible": pa.bool_(),
+        "reason": pa.string(),
+        **dict.fromkeys((*_FIGURES, *_SIMULATED), pa.float64()),
+        "meets_requirements": pa.bool_(),
+        "notes": pa.string(),
+    }
+)
+# Stand-ins for keys that a row does not read, chosen so that they clash with nothing.
+_UNREAD = {"name": "sweep", "policies": ["ccp"], "reliability": {}}
+# A sizing is not told the correlation, on which this check turns. A row that fits a generator makes it then.
+_CHECKS = [check for check in CHECKS if check is not moments_within_reach]
+
+
+def _text(settings: Mapping[str, Any], keys: Collection[str]) -> str:
+    return json.dumps(part_used(settings, keys), sort_keys=True)
+
+
+class _PointModels(Models):
+    """Takes a model over from the point before, if the keys behind it are the same."""
+
+    def __init__(self, settings: Mapping[str, Any], latest: dict[str, tuple[str, Any]]) -> None:
+        super().__init__(validate(merged(merged({}, _UNREAD), settings), _CHECKS))
+        self._settings, self._latest = settings, latest
+
+    def _shared(self, name: str, keys: Collection[str], make: Callable[[], Made]) -> Made:
+        text = _text(self._settings, keys)
+        if name not in self._latest or self._latest[name][0] != text:
+            self._latest[name] = text, make()
+        return self._latest[name][1]
+
+    @cached_property
+    def sources(self) -> Sources:
+        return self._shared(
+            "sources", (*SOURCE, "inflow.first_month"), lambda: super(_PointModels, self).sources
+        )
+
+    @cached_property
+    def cumulative(self) -> CumulativeInflow:
+        return self._shared("cumulative", FIT, lambda: super(_PointModels, self).cumulative)
+
+    @cached_property
+    def generator(self) -> Generator:
+        return self._shared("generator", GENERATOR, lambda: super(_PointModels, self).generator)
+
+    @cached_property
+    def design(self) -> Design:
+        return self._shared("design", SIZING, lambda: super(_PointModels, self).design)
+
+
+def _sized(models: Models) -> Row:
+    design = models.design
+    figures = {name: getattr(design, name) for name in ("feasible", "reason", *_FIGURES)}
+    return {**figures, "notes": " ".join(design.notes)}
+
+
+def _simulated(models: Models, policy: str, years: int) -> Row:
+    from reservoir._runs.sweep.outcome import outcome_of
+
+    return outcome_of(models.study, models.policy(policy), models.generator, years)
+
+
+def batch_table(
+    base: Mapping[str, Any], values: Values, first: int, policies: Sequence[str], years: int
+) -> pa.Table:
+    """`base` is by dotted key. Every point has a row for `ccp`, which is simulated only if it is listed."""
+    nested = merged({}, base)
+    latest: dict[str, tuple[str, Any]] = {}
+    known: dict[tuple[str, str], Row] = {}
+
+    def result(settings: Mapping[str, Any], policy: str | None) -> Row:
+        keys = keys_of(policy) if policy else SIZING
+        name = policy or "", _text(settings, keys)
+        if name not in known:
+            try:
+                models = _PointModels(part_used(settings, keys), latest)
+                known[name] = _simulated(models, policy, years) if policy else _sized(models)
+            except InputError as error:
+                reason = f"These settings cannot be used: {'. '.join(error.problems).rstrip('.')}."
+                known[name] = {"feasible": False, "reason": reason, "notes": ""}
+        return known[name]
+
+    rows = []
+    for number, point in enumerate(points_of(values), start=first):
+        settings = leaves(settings_at(nested, point))
+        results = {"ccp": result(settings, None)}
+        for policy in policies:
+            if policy != "ccp":
+                results[policy] = result(settings, policy)
+            elif results["ccp"]["feasible"]:
+                run = result(settings, policy)
+                results["ccp"] = run | results["ccp"] if run["feasible"] else run
+        label = {"point": number, "settings": json.dumps(point, ensure_ascii=False)}
+        rows += [{**row, **label, "policy": policy} for policy, row in results.items()]
+    return pa.Table.from_pylist(rows, SCHEMA)

@@ -1,0 +1,54 @@
+"""Which keys each row of a sweep depends on. A batch is handed these and no others."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from reservoir._model.site import VALUATION
+from reservoir._runs.sweep.changes import touches, within
+
+SOURCE = ("inflow.record", "inflow.grouped")
+FIT = (*SOURCE, "inflow.moments", "inflow.first_month", "inflow.distribution")
+GENERATOR = (*FIT, "inflow.month_correlation")
+SIZING = (*FIT, "dam", "plant", "targets", "reliability", "ccp", *VALUATION)
+_ENERGY = (
+    "reliability.firm_energy",
+    "economics.firm_energy_value",
+    "sdp.energy_reward",
+    "sdp.penalties.firm_energy",
+)
+
+
+def keys_of(policy: str) -> tuple[str, ...]:
+    """What solving and simulating a policy reads."""
+    own = {
+        "ccp": (),
+        "standard": ("operation",),
+        "adaptive": ("operation", "adaptive", "sdp.adaptive"),
+    }.get(policy, ("operation", f"sdp.{policy}", "sdp.penalties", "sdp.energy_reward"))
+    return (*SIZING, "inflow.month_correlation", "seed", *own)
+
+
+def keys_used(policies: Iterable[str]) -> set[str]:
+    return set(SIZING).union(*map(keys_of, policies))
+
+
+def idle_keys(base: Mapping[str, Any], swept: Collection[str]) -> dict[str, str]:
+    """Keys that the study's other settings leave without effect at every point, and why.
+
+    `base` is by dotted key. An empty one shows nothing to be idle.
+    """
+    idle = {}
+    new_source = touches("inflow.moments", swept) or touches("inflow.grouped", swept)
+    if "inflow.record.path" in base and not new_source:
+        idle["inflow.month_correlation"] = "a record gives its own correlation"
+    if "plant" in base and not touches("plant", swept):
+        idle |= dict.fromkeys(_ENERGY, "there is no plant")
+    method = "sdp.independent.outcome_method"
+    if base.get(method) == "generator" and not touches(method, swept):
+        idle["sdp.independent.spread"] = f"{method} is generator"
+    return idle
+
+
+def part_used(base: Mapping[str, Any], keys: Collection[str]) -> dict[str, Any]:
+    """Of settings by dotted key, those at or under `keys`."""
+    return {key: value for key, value in base.items() if within(key, keys)}

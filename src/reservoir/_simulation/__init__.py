@@ -1,1 +1,0 @@
-"""Release rules, and the one simulator that runs them all."""

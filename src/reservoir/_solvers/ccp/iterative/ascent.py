@@ -1,0 +1,194 @@
+"""Phase II by BFGS with backtracking (section 2.6.2), and a local grid search where gradients are no guide.
+
+The feasible set is mapped onto the unit square: α = α_low + v·(α_max − α_low) and
+K = K_min(α) + u·(K_max − K_min(α)). The curved edge K = K_min(α) is then the side u = 0, which a projected
+step follows. The search is local, from the best of a few starts.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from reservoir._solvers.ccp.exact import highest_alpha
+from reservoir._solvers.ccp.iterative import solvers
+from reservoir._solvers.ccp.iterative.programmes import (
+    EnergyProgramme,
+    NoSolution,
+    alpha_step,
+    least_deficits,
+    solve_linear,
+    volume_unit,
+)
+from reservoir._solvers.ccp.problem import Problem
+from reservoir._util.arrays import Floats
+from reservoir._util.calendar import MONTHS
+from reservoir._util.errors import InputError
+
+# On the edge itself the multipliers are not unique, so u stays a hair inside it.
+_LOWEST = np.array([1e-6, 0.0])
+_STARTS = ((0.0, 0.0), (0.0, 0.35), (0.0, 0.7), (0.0, 1.0), (0.5, 0.5))
+_STEPS, _BACKTRACKS = 40, 6
+_NEIGHBOURHOOD = 0.02
+# A gain below this share of the costs and benefits is no progress.
+_PROGRESS = 1e-5
+_FAILED = "ccp.method: none of the thesis's solvers converges on this study; use exact"
+
+
+@dataclass(frozen=True)
+class Iterate:
+    capacity: float
+    alpha: float
+    firm_energy: float
+    releases: Floats
+    solver: str
+    energy_gradient: Floats  # in K and α
+    regular: bool  # whether the second-order conditions hold
+
+
+def phase_one(problem: Problem, capacity: float, alpha: float) -> Iterate:
+    rows, releases = least_deficits(problem.requirements, capacity, alpha)
+    unit = volume_unit(problem.requirements)
+    if alpha == 0:
+        return Iterate(capacity, alpha, 0.0, releases * unit, "", np.zeros(2), False)
+    programme = EnergyProgramme(problem, rows, alpha)
+    solver, x, optimality = solvers.solve(programme, releases)
+    energy = float(x[-1] * programme.energy_unit)
+    gradient = programme.gradient(x, optimality.multipliers) if energy > 0 else np.zeros(2)
+    return Iterate(
+        capacity, alpha, max(energy, 0.0), x[:-1] * unit, solver, gradient, optimality.second_order
+    )
+
+
+@dataclass(frozen=True)
+class _Trial:
+    place: Floats  # (u, v)
+    iterate: Iterate
+    net_benefit: float
+    gradient: Floats  # in u and v
+    progress: float
+
+
+class _Square:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.low = problem.requirements.reliability.dead_storage
+        self.high = highest_alpha(problem.requirements)
+        self._seen: dict[tuple[float, ...], _Trial | None] = {}
+
+    def _least_capacity(self, alpha: float) -> float:
+        requirements = self.problem.requirements
+        return requirements.capacity_under(requirements.ceiling(alpha))
+
+    def at(self, place: Floats) -> _Trial | None:
+        """The nearest point of the square, or None if Phase I fails there."""
+        place = place.clip(_LOWEST, 1.0)
+        if (key := tuple(place)) not in self._seen:
+            self._seen[key] = None
+            with suppress(NoSolution):
+                self._seen[key] = self._evaluate(place)
+        return self._seen[key]
+
+    def _evaluate(self, place: Floats) -> _Trial:
+        (u, v), valuation, span = place.tolist(), self.problem.valuation, self.high - self.low
+        alpha, largest = min(self.low + v * span, self.high), self.problem.requirements.max_capacity
+        least, step = self._least_capacity(alpha), alpha_step(alpha)
+        iterate = phase_one(self.problem, min(least + u * (largest - least), largest), alpha)
+        rise = self._least_capacity(alpha + step) - self._least_capacity(alpha - step)
+        edge = rise / (2 * step) if step else 0.0
+
+        cost, worth = valuation.cost, valuation.firm_energy_value
+        by_capacity, by_alpha = worth * iterate.energy_gradient
+        by_capacity -= cost.slopes[np.searchsorted(cost.x[1:-1], iterate.capacity, side="right")]
+        gradient = np.array(
+            [by_capacity * (largest - least), span * (by_alpha + by_capacity * (1 - u) * edge)]
+        )
+        size = worth * iterate.firm_energy + abs(float(cost(iterate.capacity)))
+        net_benefit = float(valuation.net_benefit(iterate.capacity, iterate.firm_energy))
+        return _Trial(place, iterate, net_benefit, gradient, _PROGRESS * size)
+
+    def best_of(self, places: list[Floats]) -> _Trial | None:
+        return max(filter(None, map(self.at, places)), key=lambda trial: trial.net_benefit, default=None)
+
+    def grid_search(self, now: _Trial) -> _Trial | None:
+        offsets = product((-_NEIGHBOURHOOD, 0.0, _NEIGHBOURHOOD), repeat=2)
+        best = self.best_of([now.place + np.array(offset) for offset in offsets])
+        return best if best and best.net_benefit > now.net_benefit + now.progress else None
+
+    def line_search(self, now: _Trial, direction: Floats) -> _Trial | None:
+        """Backtracks to where the tangents at both ends meet, which finds a kink as well as a smooth peak."""
+        move = (now.place + direction).clip(_LOWEST, 1.0) - now.place
+        for _ in range(_BACKTRACKS):
+            if (slope := now.gradient @ move) <= now.progress:
+                return None
+            share = 0.5
+            if trial := self.at(now.place + move):
+                gain, far_slope = trial.net_benefit - now.net_benefit, trial.gradient @ move
+                if gain >= 1e-4 * slope:
+                    return trial
+                if far_slope < gain:
+                    share = min(max((gain - far_slope) / (slope - far_slope), 0.02), 0.9)
+            move = share * move
+        return None
+
+
+def _direction(now: _Trial, hessian: Floats | None) -> Floats:
+    """The quasi-Newton step in the variables that are not held by a side of the square."""
+    gradient = now.gradient
+    free = np.where(gradient < 0, now.place > _LOWEST, (now.place < 1) & (gradient > 0))
+    direction = np.zeros(2)
+    if free.any() and hessian is None:
+        direction[free] = 0.25 * gradient[free] / np.abs(gradient[free]).max()
+    elif free.any() and hessian is not None:
+        direction[free] = np.linalg.lstsq(hessian[np.ix_(free, free)], gradient[free])[0]
+    return direction
+
+
+def _updated(hessian: Floats | None, step: Floats, fall: Floats) -> Floats | None:
+    """The BFGS update of the Hessian of −NB. It starts afresh where the curvature has the wrong sign."""
+    if (curvature := step @ fall) <= 0:
+        return None
+    if hessian is None:
+        hessian = np.eye(2) * curvature / (step @ step)
+    pushed = hessian @ step
+    return hessian + np.outer(fall, fall) / curvature - np.outer(pushed, pushed) / (step @ pushed)
+
+
+def _smallest_dam(problem: Problem) -> Iterate:
+    """With no energy to earn: the deficits of the largest dam, then one more programme for the least K."""
+    requirements = problem.requirements
+    largest, alpha = requirements.max_capacity, requirements.reliability.dead_storage
+    rows, _ = least_deficits(requirements, largest, alpha)
+    unit, shrinking = volume_unit(requirements), rows.rates[:, 0].copy()
+    shrinking[-MONTHS:] = 0.0
+    cost = np.append(1e-7 * np.arange(MONTHS, 0, -1), -1.0)
+    bounds = [(0, None)] * MONTHS + [(0, (largest - requirements.smallest_dam) / unit)]
+    x = solve_linear(cost, np.column_stack([rows.matrix, shrinking * unit]), rows.limit, bounds).x * unit
+    return Iterate(
+        max(largest - float(x[-1]), requirements.smallest_dam), alpha, 0.0, x[:-1], "", np.zeros(2), True
+    )
+
+
+def best_iterate(problem: Problem) -> Iterate:
+    """The thesis's answer to a feasible problem."""
+    if not problem.promises_energy:
+        try:
+            return _smallest_dam(problem)
+        except NoSolution:
+            raise InputError(_FAILED) from None
+    square = _Square(problem)
+    now, hessian = square.best_of(list(np.array(_STARTS))), None
+    if now is None:
+        raise InputError(_FAILED)
+    for _ in range(_STEPS):
+        better = square.line_search(now, _direction(now, hessian)) if now.iterate.regular else None
+        if better:
+            now, hessian = better, _updated(hessian, better.place - now.place, now.gradient - better.gradient)
+        elif hessian is not None:
+            hessian = None
+        elif better := square.grid_search(now):
+            now = better
+        else:
+            break
+    return now.iterate

@@ -1,0 +1,80 @@
+"""Three solvers of the firm-energy programme (section 2.6.1), tried in turn until one reaches a KKT point."""
+
+from contextlib import suppress
+
+import numpy as np
+from scipy.optimize import minimize
+
+from reservoir._solvers.ccp.iterative.optimality import Optimality, check
+from reservoir._solvers.ccp.iterative.programmes import EnergyProgramme, NoSolution, solve_linear
+from reservoir._util.arrays import Floats
+from reservoir._util.calendar import MONTHS
+
+_CONVERGED = 1e-10
+_SLP_STEPS, _PSLP_STEPS = 15, 150
+# The multipliers of the energy constraints sum to at most 1, so this penalty is exact.
+_PENALTY = 2.0
+# Of equally good vertices, take the one that releases least. Otherwise months with slack hop between them.
+_THRIFT = 1e-7 * np.append(np.arange(MONTHS, 0, -1), 0.0)
+
+
+def successive_linear(programme: EnergyProgramme, x: Floats) -> Floats:
+    """Griffith and Stewart's method: solve the programme linearised at the last solution."""
+    for _ in range(_SLP_STEPS):
+        step = solve_linear(programme.objective + _THRIFT, -programme.jacobian(x), programme.slack(x)).x
+        promised, x = x[-1] + step[-1], programme.point(x + step)
+        if abs(promised - x[-1]) <= _CONVERGED:
+            return x
+    raise NoSolution("successive linear programming does not settle")
+
+
+def successive_quadratic(programme: EnergyProgramme, x: Floats) -> Floats:
+    """Kraft's SLSQP, whose line search is on an L1 merit function."""
+    result = minimize(
+        programme.objective.dot,
+        x,
+        jac=lambda _: programme.objective,
+        constraints={"type": "ineq", "fun": programme.slack, "jac": programme.jacobian},
+        method="SLSQP",
+        options={"ftol": 1e-12, "maxiter": 200},
+    )
+    return programme.point(result.x)
+
+
+def penalty_successive_linear(programme: EnergyProgramme, x: Floats) -> Floats:
+    """Linear programmes in a trust region, on the objective plus a penalty for each energy shortfall."""
+    linear = len(programme.linear.limit)
+    shortfalls = -np.eye(len(programme.slack(x)))[:, linear:]
+    cost = np.append(programme.objective + _THRIFT, np.full(shortfalls.shape[1], _PENALTY))
+
+    radius = 1.0
+    for _ in range(_PSLP_STEPS):
+        bounds = [(-radius, radius)] * MONTHS + [(None, None)] + [(0, None)] * shortfalls.shape[1]
+        matrix = np.hstack([-programme.jacobian(x), shortfalls])
+        step = solve_linear(cost, matrix, programme.slack(x), bounds).x[: len(x)]
+        # Setting L to what the releases make clears the penalty, so the merit of a point is its L.
+        trial = programme.point(x + step)
+        promised, gained = step[-1], trial[-1] - x[-1]
+        if gained > 0:
+            x = trial
+        if promised <= _CONVERGED:
+            return x
+        if gained < 0.25 * promised:
+            radius /= 2
+        elif gained > 0.75 * promised:
+            radius *= 2
+    raise NoSolution("penalty successive linear programming does not settle")
+
+
+SOLVERS = {"slp": successive_linear, "sqp": successive_quadratic, "pslp": penalty_successive_linear}
+
+
+def solve(programme: EnergyProgramme, releases: Floats) -> tuple[str, Floats, Optimality]:
+    """From a feasible schedule: the solver that succeeded, its solution, and the checks on it."""
+    start = programme.point(releases)
+    for name, solver in SOLVERS.items():
+        with suppress(NoSolution):
+            x = solver(programme, start)
+            if (optimality := check(programme, x)).first_order:
+                return name, x, optimality
+    raise NoSolution("none of the three solvers reaches a KKT point")

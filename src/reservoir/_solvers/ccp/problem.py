@@ -1,0 +1,85 @@
+"""The chance-constrained programme of one study.
+
+Firm energy L must satisfy, in every month (2.41 to 2.46, with the head h = e·S + f),
+
+    L ≤ min(R_t, turbine limit) · αω·[e·(S̄_t − X_{t−1} − R_t / 2) + (2 − α)·f + e·(1 − α)·SD]
+
+and the power limit. S̄_t is the month's mean storage in the dry year 1 − γ if nothing were released.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reservoir._model.site import Site, Valuation, site_of, valuation_of
+from reservoir._solvers.ccp.regression import Line, fit_line
+from reservoir._solvers.ccp.requirements import Requirements, requirements_at
+from reservoir._util.arrays import Floats
+
+if TYPE_CHECKING:
+    from reservoir._inflows.distributions.cumulative import CumulativeInflow
+    from reservoir._study.schema import Settings
+
+
+@dataclass(frozen=True)
+class Problem:
+    requirements: Requirements
+    head: Line
+    valuation: Valuation
+
+    @property
+    def site(self) -> Site:
+        return self.requirements.site
+
+    @property
+    def promises_energy(self) -> bool:
+        return self.site.has_plant and self.requirements.reliability.firm_energy > 0
+
+    @cached_property
+    def dry_year(self) -> Floats:
+        """Storage at steps 0 to 12 of the dry year that sets the firm energy, if nothing were released."""
+        ends = self.requirements.dry_storage(self.requirements.reliability.firm_energy)
+        return np.concatenate([[self.site.initial_storage], ends])
+
+    @cached_property
+    def _dry_head(self) -> Floats:
+        return self.head.slope * (self.dry_year[:-1] + self.dry_year[1:]) / 2
+
+    def yields(self, alpha: float) -> tuple[Floats, float]:
+        """(a_t, b): each MCM through the turbines makes a_t − b·(X_{t−1} + X_t) / 2 MWh."""
+        scale, slope = alpha * self.site.energy_factor, self.head.slope
+        fixed = (2 - alpha) * self.head.intercept + slope * (1 - alpha) * self.site.dead_storage
+        return scale * (self._dry_head + fixed), scale * slope
+
+    def energy(self, alpha: float, releases: Floats) -> Floats:
+        """What the programme credits each month with."""
+        full, drop = self.yields(alpha)
+        rate = full - drop * (releases.cumsum() - releases / 2)
+        return (np.minimum(releases, self.site.max_turbine_volume) * rate).clip(0, self.site.max_energy)
+
+
+def operating_range(requirements: Requirements) -> tuple[float, float]:
+    """From the dead storage to the highest that the lake can stand in the firm energy's dry year."""
+    low = requirements.lowest_storage
+    highest = float(requirements.dry_storage(requirements.reliability.firm_energy).max())
+    high = min(requirements.max_capacity, max(highest, requirements.site.initial_storage))
+    return low, max(high, low + 1e-3 * requirements.max_capacity)
+
+
+def _head_line(requirements: Requirements) -> Line:
+    """Each surveyed row is weighted by the span of storage that it stands for."""
+    head = requirements.site.head
+    low, high = (0.0, 1.0) if head.is_line else operating_range(requirements)
+    storage = np.concatenate([[low], head.x[(head.x > low) & (head.x < high)], [high]])
+    spans = np.diff(storage, prepend=low) + np.diff(storage, append=high)
+    return fit_line(storage, head(storage), spans)
+
+
+def problem_of(study: Settings, inflow: CumulativeInflow) -> Problem:
+    """Reads `dam`, `plant`, `targets`, `reliability`, `inflow.first_month`, `economics` (not `currency`)."""
+    requirements = requirements_at(site_of(study), study, inflow)
+    return Problem(requirements, _head_line(requirements), valuation_of(study))

@@ -1,0 +1,185 @@
+"""Tables that explain a design: its corridor, its surroundings, what binds it and what easing that is worth.
+
+Each is a dict of equal-length lists, with None where there is no figure.
+"""
+
+from dataclasses import replace
+from math import isfinite
+from typing import Any
+
+import numpy as np
+
+from reservoir._model.site import TOLERANCE
+from reservoir._solvers.ccp.corridor import own_upper_walls, walls
+from reservoir._solvers.ccp.design import Design
+from reservoir._solvers.ccp.exact import best_point
+from reservoir._solvers.ccp.infeasibility import changed
+from reservoir._solvers.ccp.problem import Problem
+from reservoir._solvers.ccp.regression import fit_line
+from reservoir._solvers.ccp.requirements import HIGHEST_RELIABILITY
+from reservoir._solvers.ccp.schedule import Schedules
+from reservoir._solvers.ccp.sizing import design_at
+from reservoir._util.calendar import MONTHS
+from reservoir._util.rows import Columns, table_of
+
+_CAPACITIES, _ALPHAS = 40, 30
+_POINT = 0.01
+# Wide enough for the thesis method's solutions, which stop a hair short of the edge.
+_BINDING = 1e-5
+
+
+def point_of(problem: Problem, design: Design) -> tuple[float, float]:
+    """The design's K and α. For an infeasible study, the most lenient that it allows."""
+    if design.capacity is None or design.dead_storage_reliability is None:
+        return problem.requirements.max_capacity, problem.requirements.reliability.dead_storage
+    return design.capacity, design.dead_storage_reliability
+
+
+def corridor_table(problem: Problem, design: Design) -> Columns:
+    """The limits on the releases summed to each step, and the requirement and month that set each.
+
+    Step 0, where nothing has been released, appears only if the walls cross there.
+    """
+    lower, upper = walls(problem.requirements, *point_of(problem, design))
+    released = [0.0, *np.cumsum(design.releases).tolist()] if design.feasible else [None] * (MONTHS + 1)
+    first = 0 if lower[0].volume > upper[0].volume + problem.requirements.rounding else 1
+    return table_of(
+        "step lower lower_requirement lower_step upper upper_requirement upper_step cumulative_release",
+        (
+            (step, *low, *(high if isfinite(high.volume) else (None,) * 3), released[step])
+            for step, (low, high) in enumerate(zip(lower, upper, strict=True))
+            if step >= first
+        ),
+    )
+
+
+def surface_table(problem: Problem) -> Columns:
+    """Phase I on an even grid, from a little under the least feasible capacity."""
+    requirements = problem.requirements
+    low, largest = requirements.reliability.dead_storage, requirements.max_capacity
+    least = min(requirements.capacity_under(requirements.ceiling(low)), largest)
+    first = max(least - 0.1 * largest, min(requirements.smallest_dam, 0.9 * largest))
+    rows: list[tuple[Any, ...]] = []
+    for alpha in np.unique(np.linspace(low, HIGHEST_RELIABILITY, _ALPHAS)).tolist():
+        schedules, energy = Schedules(problem, alpha), 0.0
+        for capacity in np.linspace(first, largest, _CAPACITIES).tolist():
+            if min(schedules.ceiling[0], capacity - schedules.least_capacity) < -requirements.rounding:
+                rows.append((capacity, alpha, False, None, None))
+                continue
+            energy = schedules.firm_energy(capacity, schedules.floors(capacity), energy)
+            rows.append(
+                (capacity, alpha, True, energy, float(problem.valuation.net_benefit(capacity, energy)))
+            )
+    return table_of("capacity dead_storage_reliability feasible firm_energy net_benefit", rows)
+
+
+def binding_table(problem: Problem, design: Design) -> Columns:
+    """The constraints that the schedule meets with nothing to spare. Those on the capacity have no step.
+
+    `target` is the reliability 2.11, and `target_priority` a release held at its target or below it.
+    """
+    if not design.feasible:
+        return table_of("requirement step", [])
+    requirements, site = problem.requirements, problem.site
+    capacity, alpha = point_of(problem, design)
+    releases = np.array(design.releases)
+    released = np.append(0.0, releases.cumsum())
+    near = _BINDING * max(capacity, released[-1])
+    rows: list[tuple[str, int | None]] = [
+        (wall.requirement, wall.step)
+        for step, stated in enumerate(own_upper_walls(requirements, alpha))
+        for wall in stated
+        if wall.volume - released[step] <= near
+    ]
+    monthly = {
+        "flood": (released + capacity - requirements.flood_limits)[1:] <= near,
+        "target_priority": (site.targets > 0) & (releases - site.targets <= near),
+        "max_release": site.max_release - releases <= near,
+    }
+    if design.firm_energy:
+        enough = design.firm_energy * (1 + TOLERANCE)
+        firm = problem.energy(alpha, releases) <= enough
+        monthly["firm_energy"] = firm
+        monthly["max_flow"] = firm & (site.max_turbine_volume - releases <= near)
+        monthly["max_power"] = site.max_energy <= enough
+    rows += [(name, int(step) + 1) for name, binds in monthly.items() for step in np.flatnonzero(binds)]
+    spare = {
+        "max_capacity": requirements.max_capacity - capacity,
+        "initial_storage": capacity - site.initial_storage,
+    }
+    rows += [(name, None) for name, room in spare.items() if room <= near]
+    return table_of("requirement step", sorted(rows, key=lambda row: (row[0], row[1] or 0)))
+
+
+def worth_table(problem: Problem, design: Design) -> Columns:
+    """What one step either way changes, by solving again: multipliers are not unique at the kinks where
+    designs sit, and a point of reliability is no small step.
+
+    `capacity` moves by 1 MCM at the design's α. `dead_storage` moves the design's α by a point and sizes the
+    dam for it. Any other reliability moves by a point and the whole design is made again, on the same head
+    line. `value` is the new setting, and the last four columns are changes.
+    """
+    names = "setting change value feasible capacity firm_energy net_benefit deficit"
+    if not design.feasible:
+        return table_of(names, [])
+    requirements = problem.requirements
+    capacity, alpha = point_of(problem, design)
+    here, optimum = design_at(problem, capacity, alpha), design_at(problem, *best_point(problem))
+    rows = []
+    for change in (1.0, -1.0):
+        other = design_at(problem, capacity + change, alpha)
+        rows.append(("capacity", change, capacity + change, *_difference(here, other)))
+    for name, level in {**vars(requirements.reliability), "dead_storage": alpha}.items():
+        if level == 0 or (name == "firm_energy" and not problem.promises_energy):
+            continue
+        held = name == "dead_storage"
+        base = design_at(problem, *_held_point(problem, alpha)) if held else optimum
+        for change in (_POINT, -_POINT):
+            value = min(max(level + change, 0.0), HIGHEST_RELIABILITY)
+            if value == level:
+                continue
+            moved = replace(problem, requirements=changed(requirements, f"reliability.{name}", value))
+            other = Design(feasible=False)
+            if moved.requirements.feasible:
+                other = design_at(moved, *best_point(moved, hold_alpha=held))
+            rows.append((name, round(value - level, 12), round(value, 12), *_difference(base, other)))
+    return table_of(names, rows)
+
+
+def _held_point(problem: Problem, alpha: float) -> tuple[float, float]:
+    held = changed(problem.requirements, "reliability.dead_storage", alpha)
+    return best_point(replace(problem, requirements=held), hold_alpha=True)
+
+
+def _difference(base: Design, other: Design) -> tuple[Any, ...]:
+    if not other.feasible:
+        return False, None, None, None, None
+    before, after = (
+        np.array([each.capacity, each.firm_energy, each.net_benefit, sum(each.deficits)])
+        for each in (base, other)
+    )
+    # Differences within the search's own tolerance are noise.
+    return True, *np.where(np.isclose(before, after, rtol=1e-7, atol=0), 0.0, after - before).tolist()
+
+
+def regression_table(problem: Problem) -> Columns:
+    """A row for a surveyed head, in m over the operating range, and one for a cost table.
+
+    The cost line is for information only, since the sizing reads the table itself.
+    """
+    cost = problem.valuation.cost
+    lines = {}
+    if problem.site.has_plant and not problem.site.head.is_line:
+        lines["head"] = problem.head
+    if not cost.is_line:
+        lines["cost"] = fit_line(cost.x, cost.y, np.ones(len(cost.x)))
+    return table_of(
+        "line intercept slope intercept_t slope_t r p points low high largest_error",
+        (
+            (
+                *(name, line.intercept, line.slope, *line.statistics().values(), len(line.x)),
+                *(float(line.x[0]), float(line.x[-1]), float(np.abs(line(line.x) - line.y).max())),
+            )
+            for name, line in lines.items()
+        ),
+    )

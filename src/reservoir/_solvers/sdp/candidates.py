@@ -1,0 +1,90 @@
+"""The releases that a programme may choose from at each month and storage."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reservoir._model.physics import (
+    Reservoir,
+    draw,
+    fill,
+    limits_at,
+    month_energy,
+    reservoir_of,
+    surface_loss,
+)
+from reservoir._model.site import Site
+from reservoir._util.arrays import Floats
+from reservoir._util.calendar import MONTHS
+from reservoir._util.compiled import kernel
+
+# Inflows, as quantiles, at which a release is sized to just earn the firm energy.
+FIRM_QUANTILES = (0.0, 0.08, 0.5)
+WET_QUANTILE = 0.95
+# A rule is read between storage nodes, where a release with no margin could fall just short.
+_FIRM_MARGIN = 1.0005
+
+
+@kernel
+def _firm_releases(reservoir: Reservoir, storages: Floats, inflow: Floats, firm_energy: float) -> Floats:
+    releases = np.zeros((MONTHS, len(storages)))
+    for step in range(MONTHS):
+        limits = limits_at(reservoir.limits, step)
+        for node, start in enumerate(storages):
+            held = fill(start, inflow[step], surface_loss(limits, reservoir.area, start))[2]
+            # Steps sized by the highest head climb to the least sufficient release without passing it.
+            top = max(min(held, limits.capacity), start, limits.dead_storage)
+            trial = 1e-6 * limits.capacity
+            best_yield = month_energy(limits, reservoir.head, trial, top, top) / trial
+            plan = 0.0
+            for _ in range(60 if best_yield > 0 else 0):
+                release, _, end = draw(limits, held, plan)
+                missing = firm_energy - month_energy(limits, reservoir.head, release, start, end)
+                if missing <= 1e-9 * firm_energy:
+                    releases[step, node] = plan * _FIRM_MARGIN
+                if missing <= 1e-9 * firm_energy or release < plan:
+                    break
+                plan += missing / best_yield
+    return releases
+
+
+def firm_releases(site: Site, capacity: float, firm_energy: float, storages: int, inflow: Floats) -> Floats:
+    """(steps, storages): the least release that earns the firm energy if `inflow` comes, or 0 if none can."""
+    nodes = np.linspace(0, capacity, storages)
+    return _firm_releases(reservoir_of(site, capacity), nodes, np.array(inflow), float(firm_energy))
+
+
+def candidate_releases(
+    site: Site,
+    capacity: float,
+    firm_energy: float,
+    storages: int,
+    releases: int,
+    quantiles: Floats,
+    least_shares: Sequence[float] = (0.0, 0.0),
+) -> Floats:
+    """(steps, storages, candidates), rising. `quantiles` are of inflow: FIRM_QUANTILES, then WET_QUANTILE.
+
+    Two thirds of the grid covers everyday releases evenly. The rest grows geometrically to all that a wet
+    month could give, so one setting suits a pond and a lake that holds many years. None is below the
+    first of `least_shares` of the target, or the second of the firm energy's release unless the lake is low.
+    """
+    *dry, wet = quantiles
+    firm = [firm_releases(site, capacity, firm_energy, storages, inflow) for inflow in dry]
+    targets = np.broadcast_to(site.targets[:, np.newaxis], firm[0].shape)
+    nodes = np.linspace(0, capacity, storages)
+    most = nodes - site.min_storage + np.maximum(wet, 0)[:, np.newaxis]
+    most = np.minimum(np.maximum(most, targets), site.max_release[:, np.newaxis]).clip(min=0)
+    need = np.maximum(np.maximum(site.targets, firm[-1][:, storages // 2]), np.abs(dry[-1]).mean())
+    fine = max(2, 2 * releases // 3)
+    everyday = np.minimum(np.maximum(2 * need[:, np.newaxis], most * 0.02), most * fine / releases)
+    growth = np.divide(most, everyday, out=np.ones_like(most), where=everyday > 0)
+    grid = [
+        everyday[..., np.newaxis] * np.linspace(0, 1, fine),
+        everyday[..., np.newaxis] * growth[..., np.newaxis] ** np.linspace(0, 1, releases - fine + 1)[1:],
+        np.stack([targets, *firm], axis=-1),
+    ]
+    ample = nodes >= (site.dead_storage + site.initial_storage) / 2
+    least = np.maximum(least_shares[0] * targets, least_shares[1] * firm[-1] * ample)
+    plans = np.maximum(np.concatenate(grid, axis=-1), least[..., np.newaxis])
+    return np.sort(np.minimum(plans, site.max_release[:, np.newaxis, np.newaxis]))

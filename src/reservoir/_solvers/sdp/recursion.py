@@ -1,0 +1,184 @@
+"""The backward recursion behind `independent` (5.5), `restricted` (5.6), `markov` and `adaptive`:
+
+    V_t(state, S) = min over plans R of  E[ cost(S, R, I) + V_{t+1}(next state, S') | state ],
+
+with the true month of operation from S to S', and V read by straight lines between storage nodes.
+No convexity is assumed: every candidate is tried.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from reservoir._model.physics import Reservoir, draw, fill, limits_at, reservoir_of, surface_loss
+from reservoir._model.site import Site
+from reservoir._solvers.sdp.costs import DEAD_STORAGE, FIRM_ENERGY, KIND_COUNT, TARGET, Costs, add_charge
+from reservoir._solvers.sdp.energy import fill_energy, head_grid
+from reservoir._solvers.sdp.lattice import Outcomes
+from reservoir._util.arrays import Floats
+from reservoir._util.calendar import MONTHS
+from reservoir._util.compiled import inlined, kernel, over_spans
+from reservoir._util.grids import read_grid_along
+
+# (storage, plan) pairs worked at a time: long enough for vector instructions, short enough for the cache.
+_BATCH = 448
+_TOGETHER = 4
+_SETTLED = 1e-6
+_MOST_YEARS = 1000
+
+
+class Programme(NamedTuple):
+    reservoir: Reservoir
+    heads: Floats
+    costs: Costs
+    candidates: Floats  # (steps, storages, plans), rising
+
+
+def programme_of(site: Site, capacity: float, costs: Costs, candidates: Floats) -> Programme:
+    return Programme(
+        reservoir_of(site, capacity), head_grid(site, capacity), costs, np.ascontiguousarray(candidates)
+    )
+
+
+@dataclass(frozen=True)
+class Solution:
+    """By month, each (states, storages)."""
+
+    releases: list[Floats]
+    values: list[Floats]
+    continuation: Floats  # the value taken to follow the last month
+    years: int = 1
+    settled: bool = True
+
+
+@inlined
+def cheapest(costs: Floats, first: int, count: int) -> int:
+    """The first of `count` costs that rounding cannot tell from the least: of equal plans, the smallest."""
+    least = np.inf
+    for i in range(first, first + count):
+        least = min(least, costs[np.uint64(i)])
+    while costs[np.uint64(first)] > least + 1e-11 * (1 + abs(least)):
+        first += 1
+    return first
+
+
+@inlined
+def _add_expectation(outcomes: Outcomes, first: int, count: int, costs: Floats, expected: Floats) -> None:
+    """Weigh the costs of up to four outcomes of the same states, in one pass over each state's sums."""
+    probability = outcomes.probability
+    for offset in range(probability.shape[1]):
+        sums = expected[outcomes.first_state[first] + offset]
+        a = probability[first, offset]
+        b = probability[first + 1, offset] if count > 1 else 0.0
+        c = probability[first + 2, offset] if count > 2 else 0.0
+        d = probability[first + 3, offset] if count > 3 else 0.0
+        for i in range(len(sums)):
+            sums[i] += a * costs[0, i] + b * costs[1, i] + c * costs[2, i] + d * costs[3, i]
+
+
+@kernel
+def _solve_batches(
+    programme: Programme,
+    step: int,
+    outcomes: Outcomes,
+    future: Floats,
+    nodes_a_batch: int,
+    span: tuple[int, int],
+    releases: Floats,
+    values: Floats,
+) -> None:
+    reservoir, heads, (charges, energy_reward), candidates = programme
+    limits = limits_at(reservoir.limits, step)
+    states, storages = values.shape
+    plans = candidates.shape[2]
+    nodes_a_volume = (storages - 1) / limits.capacity
+    for batch in range(span[0], span[1]):
+        first = batch * nodes_a_batch
+        nodes = min(nodes_a_batch, storages - first)
+        size = nodes * plans
+        start, loss, plan = np.empty(size), np.empty(size), np.empty(size)
+        release, end, energy = np.empty(size), np.empty(size), np.zeros(size)
+        scratch = np.empty(size, dtype=np.uint32)
+        costs, expected = np.zeros((_TOGETHER, size)), np.zeros((states, size))
+        for node in range(nodes):
+            storage = limits.capacity * (first + node) / (storages - 1)
+            evaporation = surface_loss(limits, reservoir.area, storage)
+            for choice in range(plans):
+                i = node * plans + choice
+                start[i], loss[i], plan[i] = storage, evaporation, candidates[step, first + node, choice]
+        waiting = 0
+        for outcome, inflow in enumerate(outcomes.inflow):
+            cost, next_state = costs[waiting], outcomes.next_state[outcome]
+            for i in range(size):
+                release[i], _, end[i] = draw(limits, fill(start[i], inflow, loss[i])[2], plan[i])
+                cost[i] = end[i]
+            read_grid_along(future, next_state, cost, nodes_a_volume, scratch)
+            if limits.energy_factor > 0:
+                fill_energy(limits, heads, release, start, end, energy, scratch)
+                for i in range(size):
+                    cost[i] -= energy_reward * energy[i]
+            add_charge(charges, step, TARGET, release, cost, 1.0)
+            add_charge(charges, step, FIRM_ENERGY, energy, cost, 1.0)
+            for kind in range(DEAD_STORAGE, KIND_COUNT):
+                add_charge(charges, step, kind, end, cost, 1.0)
+            waiting += 1
+            last = outcome + 1 == len(outcomes.inflow)
+            if (
+                last
+                or waiting == _TOGETHER
+                or outcomes.first_state[outcome + 1] != outcomes.first_state[outcome]
+            ):
+                _add_expectation(outcomes, outcome + 1 - waiting, waiting, costs, expected)
+                waiting = 0
+        for row in range(states):
+            for node in range(nodes):
+                best = cheapest(expected[row], node * plans, plans)
+                releases[row, first + node], values[row, first + node] = plan[best], expected[row, best]
+
+
+def solve_month(
+    programme: Programme, step: int, outcomes: Outcomes, future: Floats, threads: int | None
+) -> tuple[Floats, Floats]:
+    """The best plan and its value at each state and storage."""
+    states = int(outcomes.first_state.max()) + outcomes.probability.shape[1]
+    _, storages, plans = programme.candidates.shape
+    nodes_a_batch = max(1, _BATCH // plans)
+    batches = -(-storages // nodes_a_batch)
+    releases, values = np.empty((states, storages)), np.empty((states, storages))
+
+    def solve(span: tuple[int, int]) -> None:
+        _solve_batches(programme, step, outcomes, future, nodes_a_batch, span, releases, values)
+
+    over_spans(solve, batches, threads)
+    return releases, values
+
+
+def solve_months(
+    programme: Programme,
+    months: Sequence[Outcomes],
+    continuation: Floats | None = None,
+    first_step: int = 0,
+    threads: int | None = None,
+) -> Solution:
+    """Look ahead over `months`. Nothing follows them unless a `continuation` says what it is worth."""
+    if continuation is None:
+        continuation = np.zeros((int(months[-1].next_state.max()) + 1, programme.candidates.shape[1]))
+    releases, values = [], [continuation]
+    for month in reversed(range(len(months))):
+        step = (first_step + month) % MONTHS
+        plan, value = solve_month(programme, step, months[month], values[-1], threads)
+        releases.append(plan)
+        values.append(value)
+    return Solution(releases[::-1], values[:0:-1], continuation)
+
+
+def solve_steady(programme: Programme, months: Sequence[Outcomes]) -> Solution:
+    """Repeat the year until another adds the same cost everywhere (relative value iteration)."""
+    year = solve_months(programme, months)
+    for years in range(2, _MOST_YEARS + 1):
+        year = solve_months(programme, months, year.values[0] - year.values[0].min())
+        if np.ptp(year.values[0] - year.continuation) <= _SETTLED * np.ptp(year.values[0]):
+            return Solution(year.releases, year.values, year.continuation, years)
+    return Solution(year.releases, year.values, year.continuation, _MOST_YEARS, settled=False)

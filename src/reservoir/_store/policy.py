@@ -1,0 +1,21 @@
+"""A policy's rule."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from reservoir._model.solved import SolvedPolicy
+from reservoir._policies.table import columns_needed, operator_csv, policy_from, policy_table
+from reservoir._store.files import write_text
+from reservoir._store.parquet import read_details, read_table, write_table
+
+
+def write_policy(files: Mapping[str, Path], policy: SolvedPolicy, first_month: int, seconds: float) -> None:
+    """The solve time has a file of its own, so that results do not differ from one build to the next."""
+    write_table(files["policy"], *policy_table(policy))
+    write_text(files["csv"], operator_csv(policy, first_month))
+    write_text(files["seconds"], f"{seconds:.3f}\n")
+
+
+def stored_policy(path: Path) -> SolvedPolicy:
+    details = read_details(path)
+    return policy_from(read_table(path, columns_needed(details)), details)

@@ -1,0 +1,105 @@
+"""Numba decorators with a cache that cannot go stale, and threads to run the kernels on.
+
+Numba's own cache misses an edit to a compiled callee in another file. Here each module's cache folder is
+named after its source and that of every compiled function it imports. Kernels release the GIL and are
+shared out over plain threads, which compiles faster than `parallel=True` and keeps to a job's allowance.
+"""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.extending import is_jitted
+
+from reservoir._util.threads import allowed_threads
+from reservoir._util.user_cache import cache_home
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "nnan", "nsz"},
+}
+
+
+@cache
+def _cache_root() -> Path:
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    folders = [Path(__file__).parent / "__pycache__", cache_home() / "reservoir"]
+    for folder in [Path(chosen), *folders] if chosen else folders:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    scratch = tempfile.TemporaryDirectory(prefix="reservoir-")
+    _KEPT_UNTIL_EXIT.append(scratch)
+    return Path(scratch.name)
+
+
+_KEPT_UNTIL_EXIT: list[object] = []
+
+
+@cache
+def _source_digest(module: str) -> str:
+    namespace = vars(sys.modules[module])
+    digest = hashlib.sha256(Path(namespace["__file__"]).read_bytes() + Path(__file__).read_bytes())
+    # Plain constants are frozen into compiled code too, wherever they were imported from.
+    digest.update(repr([value for value in namespace.values() if isinstance(value, float)]).encode())
+    for callee in sorted({value.__module__ for value in namespace.values() if is_jitted(value)} - {module}):
+        digest.update(_source_digest(callee).encode())
+    return digest.hexdigest()[:16]
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_root() / f"kernels-{_source_digest(function.__module__)}")
+    try:
+        return numba.njit(cache=True, **(_OPTIONS | options))(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function. It must never see a NaN."""
+    return _compile(function)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small function into its callers, so that their loops can use vector instructions.
+
+    It cannot make arrays: counting references to them would cost more than the function's own work.
+    """
+    return _compile(function, forceinline=True, _nrt=False)
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    # Keyed by process because a forked child inherits the pool but not its threads.
+    return ThreadPoolExecutor(threads)
+
+
+def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """`work` on each item, in order. `work` must not call this again."""
+    threads = allowed_threads()
+    return list(_pool(threads, os.getpid()).map(work, items) if threads > 1 else map(work, items))
+
+
+def over_spans(
+    work: Callable[[tuple[int, int]], Result], count: int, threads: int | None = None, parts_each: int = 1
+) -> list[Result]:
+    """`work` on half-open ranges that cover `count` items. One thread means the calling one."""
+    parts = max(1, min((threads or allowed_threads()) * parts_each, count))
+    spans = [(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
+    return list(map(work, spans)) if threads == 1 or parts == 1 else in_threads(work, spans)
