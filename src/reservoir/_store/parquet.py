@@ -10,11 +10,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from reservoir._store.files import replacing
+from reservoir._store.notes import first_release_labels, labels_of, with_notes
 from reservoir._store.version import FORMAT_VERSION, refuse_newer
 from reservoir._util.columns import UNITS, typed
 from reservoir._util.errors import InputError
 
 VERSION_KEY, UNITS_KEY, DETAILS_KEY = b"reservoir.format_version", b"reservoir.units", b"reservoir.details"
+NOTES_KEY = b"reservoir.notes"
 
 
 def write_table(
@@ -42,6 +44,7 @@ def write_batches(
             VERSION_KEY: str(FORMAT_VERSION),
             UNITS_KEY: json.dumps({name: units[name] for name in first.column_names if name in units}),
             DETAILS_KEY: json.dumps(details or {}),
+            NOTES_KEY: json.dumps(labels_of(details or {})),
         }
     )
     # Dictionaries only slow down columns of floats that seldom repeat.
@@ -76,6 +79,9 @@ def read_table(path: Path, columns: list[str] | None = None) -> pa.Table:
 
 
 def read_details(path: Path) -> dict[str, Any]:
-    """The `details` that a file was written with. Also checks its format version."""
+    """The `details` that a file was written with, notes and all. Also checks its format version."""
     with _opened(path) as file:
-        return json.loads(file.schema_arrow.metadata[DETAILS_KEY])
+        metadata = file.schema_arrow.metadata
+    details = json.loads(metadata[DETAILS_KEY])
+    labels = json.loads(metadata[NOTES_KEY]) if NOTES_KEY in metadata else first_release_labels(details)
+    return with_notes(details, labels)
