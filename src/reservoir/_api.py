@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from reservoir._policies.registry import POLICIES
 from reservoir._runs.loading import load
 from reservoir._runs.models import Models
 from reservoir._runs.study import Study
-from reservoir._study.schema import POLICIES
 from reservoir._util.errors import InputError
 
 if TYPE_CHECKING:

@@ -9,6 +9,7 @@ from functools import cache
 import pytest
 from studies import CONFIG, ROOT, flat_brook, sai_buri
 
+from reservoir._policies.registry import POLICIES
 from reservoir._report.results import Results
 from reservoir._report.sources import files_read
 from reservoir._store.parquet import read_details, read_table, write_table
@@ -59,18 +60,16 @@ def build(study, folder):
     for policy in study.policies:
         own = Outputs(folder, f"{policy}_")
         own["traces"] = own["first_shard"] = folder / policy / f"{shard}.parquet"
-        solver = f"solve_{policy}" if policy in ("ccp", "adaptive") else "solve_policy"
-        run(solver, own, policy=policy, capacity=study.adaptive.capacity)
+        run("solve_policy", own, policy=policy, **POLICIES[policy].given(study))
         for script in ("simulate", "validate", "long_run", "stress"):
             run(script, own, shard=shard)
         files |= {f"{policy}_{part}": own[part] for part in PARTS}
         files |= {f"{name}_{policy}": own[name] for name in ("policy", "seconds", "replay")}
         files |= {f"rule_{policy}": own["csv"], policy: own["replay"]}
-        if policy == "adaptive":
-            files["frontier"] = own["frontier"]
+        files |= {f"{name}_{policy}": own[name] for name in POLICIES[policy].files}
     run("compare")
     if recorded:
-        run("foresight", policies=[name for name in study.policies if name not in ("ccp", "adaptive")])
+        run("foresight", policies=[name for name in study.policies if not POLICIES[name].chooses_dam])
     files["provenance"].write_text(json.dumps(provenance(study.model_dump(mode="json"), {})))
     return {name: files[name] for name in files_read(study)}
 

@@ -8,7 +8,7 @@ from openpyxl import Workbook
 from studies import CONFIG, SMALL_TARGETS
 from workflow.harness import tiny
 
-from reservoir._study.schema import POLICIES
+from reservoir._policies.registry import POLICIES
 
 SERVING = ("independent", "restricted", "aggregated", "markov", "standard")
 PROGRAMMES = SERVING[:-1]

@@ -7,8 +7,8 @@ import pytest
 from workflow.harness import build, call, parsed, snakemake_command, tiny, write_study
 
 from reservoir._cli.main import main
+from reservoir._policies.registry import POLICIES
 from reservoir._runs.loading import load
-from reservoir._study.schema import POLICIES
 from reservoir._workflow.locks import locked
 from reservoir._workflow.stamps import plan_file
 

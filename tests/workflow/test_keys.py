@@ -9,7 +9,7 @@ from studies import CONFIG
 from workflow.edits import DESIGN, EDITS, GENERATOR, RECORD, SERVING, bases, solving
 from workflow.harness import plan, tiny, write_study
 
-from reservoir._study.schema import POLICIES
+from reservoir._policies.registry import POLICIES
 from reservoir._study.validation import dotted_keys
 from reservoir._study.view import merged
 

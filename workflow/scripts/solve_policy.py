@@ -1,16 +1,15 @@
 from time import process_time
 
-from reservoir._policies.operating import operating_policy
-from reservoir._store.design import stored_design
-from reservoir._store.distribution import stored_distribution
-from reservoir._store.generators import stored_generator
-from reservoir._store.policy import write_policy
+from reservoir._policies.registry import POLICIES
+from reservoir._store.models import StoredModels
+from reservoir._store.policy import write_solution
 from reservoir._workflow.task import Task
 
 
 def main(task: Task) -> None:
-    study, generator = task.study, stored_generator(task.input["generator"])
-    design, cumulative = task.read("design", stored_design), task.read("distribution", stored_distribution)
+    given, models = dict(task.given), StoredModels(task.input)
+    policy = POLICIES[given.pop("policy")]
     began = process_time()
-    policy = operating_policy(study, task.given["policy"], generator, design, cumulative)
-    write_policy(task.output, policy, study.inflow.first_month, process_time() - began)
+    solution = policy.solve(task.study, models, **given)
+    seconds = float(task.input["seconds"].read_text()) if policy.solved_by_sizing else process_time() - began
+    write_solution(task.output, solution, task.study.inflow.first_month, seconds)

@@ -1,1 +1,1 @@
-"""The seven policies: which dam each serves, how each is solved, and its rule as a table."""
+"""The policies: a module for each, `base.py` for what they have in common, and `registry.py` to list them."""

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from reservoir._policies.registry import POLICIES
 from reservoir._study.schema import Settings
 from reservoir._util.calendar import MONTHS
 
@@ -40,16 +41,19 @@ def _machine_bytes() -> float:
         return physical
 
 
+def oversized_grid(study: Settings, name: str) -> Iterator[str]:
+    policy, given = POLICIES[name], study.sdp.memory_limit
+    limit = given or _machine_bytes() / _GIGABYTE
+    if policy.grid and (size := policy.cost(study).megabytes / 1000) > limit:
+        yield (
+            f"{policy.grid}: this grid needs about {size:,.3g} GB of memory, and "
+            f"{'sdp.memory_limit is' if given else 'this machine has'} {limit:,.3g} GB; "
+            f"lower its {policy.grid_sizes}, or set sdp.memory_limit to what a cluster's nodes have"
+        )
+
+
 def oversized_grids(study: Settings) -> Iterator[str]:
-    given = study.sdp.memory_limit
-    limit = given * _GIGABYTE if given else _machine_bytes()
-    wanted = {*study.policies, *(study.sweep.policies if study.sweep else ())}
-    for policy in PROGRAMMES:
-        if policy in wanted and (size := grid_bytes(study, policy)) > limit:
-            keys = {"aggregated": "stages, outcomes or storages", "independent": "storages or releases"}
-            yield (
-                f"sdp.{policy}: this grid needs about {size / _GIGABYTE:,.3g} GB of memory, and "
-                f"{'sdp.memory_limit is' if given else 'this machine has'} {limit / _GIGABYTE:,.3g} GB; "
-                f"lower its {keys.get(policy, 'storages, states or releases')}, "
-                "or set sdp.memory_limit to what a cluster's nodes have"
-            )
+    wanted = {*(study.policies or POLICIES), *(study.sweep.policies if study.sweep else ())}
+    for name in POLICIES:
+        if name in wanted:
+            yield from oversized_grid(study, name)

@@ -1,35 +1,36 @@
-"""The policies that serve the dam and contract in `operation`."""
+"""The common part of the policies that serve a given dam and contract."""
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from reservoir._model.site import site_of
-from reservoir._model.solved import SolvedPolicy
-from reservoir._policies.serving import NO_CONTRACT, NO_DAM, dam_and_contract
-from reservoir._solvers.sdp.policies import solve_for_dam
+from reservoir._policies.base import Inputs, Need, PolicyType, Solution
+from reservoir._policies.serving import NO_CONTRACT, NO_DAM, SERVED, dam_and_contract, leaves_open
 
 if TYPE_CHECKING:
-    from reservoir._inflows.distributions.cumulative import CumulativeInflow
-    from reservoir._inflows.generators.generator import Generator
-    from reservoir._solvers.ccp.design import Design
+    from reservoir._model.solved import SolvedPolicy
     from reservoir._study.schema import Settings
 
 
-def operating_policy(
-    study: Settings,
-    name: str,
-    generator: Generator,
-    design: Design | None,
-    cumulative: CumulativeInflow | None,
-) -> SolvedPolicy:
-    """Any policy but `ccp` and `adaptive`, which choose their own dam."""
-    capacity, firm_energy = dam_and_contract(study, design)
-    if capacity is None:
-        return SolvedPolicy(name, None, NO_DAM)
-    sdp = None if name == "standard" else study.sdp
-    policy = solve_for_dam(
-        name, site_of(study), capacity, firm_energy or 0.0, sdp, generator, cumulative, study.seed
-    )
-    return policy if firm_energy is not None else replace(policy, notes=(*policy.notes, NO_CONTRACT))
+class OperatingPolicy(PolicyType):
+    reads: ClassVar[tuple[str, ...]] = ("seed", *SERVED)
+
+    def needs(self, study: Settings) -> set[Need]:
+        return {"generator", "design"} if leaves_open(study) else {"generator"}
+
+    def solve(self, study: Settings, inputs: Inputs, **given: Any) -> Solution:
+        from reservoir._model.solved import SolvedPolicy
+
+        capacity, firm_energy = dam_and_contract(study, inputs.design if leaves_open(study) else None)
+        if capacity is None:
+            return Solution(SolvedPolicy(self.name, None, NO_DAM))
+        policy = self.operate(study, inputs, capacity, firm_energy or 0.0)
+        if firm_energy is None:
+            policy = replace(policy, notes=(*policy.notes, NO_CONTRACT))
+        return Solution(policy)
+
+    @abstractmethod
+    def operate(self, study: Settings, inputs: Inputs, capacity: float, firm_energy: float) -> SolvedPolicy:
+        """The rule for this dam (MCM) and contract (MWh a month)."""

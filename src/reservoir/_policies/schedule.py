@@ -1,13 +1,42 @@
 """The chance-constrained schedule as a policy."""
 
-import numpy as np
+from __future__ import annotations
 
-from reservoir._model.rule import fixed_schedule
-from reservoir._model.solved import SolvedPolicy
-from reservoir._solvers.ccp.design import Design
+from typing import TYPE_CHECKING, Any
+
+from reservoir._policies.base import Cost, Inputs, Need, PolicyType, Solution
+
+if TYPE_CHECKING:
+    from reservoir._model.solved import SolvedPolicy
+    from reservoir._solvers.ccp.design import Design
+    from reservoir._study.schema import Settings
+
+
+class FixedSchedule(PolicyType):
+    name = "ccp"
+    title = "Fixed schedule"
+    subtitle = "The same twelve releases every year"
+    description = f"{subtitle}, chosen with the dam by the chance-constrained programme."
+    colour = "#0072b2"
+    chooses_dam = solved_by_sizing = True
+
+    def needs(self, study: Settings) -> set[Need]:
+        return {"design"}
+
+    def cost(self, study: Settings) -> Cost:
+        return Cost(start_seconds=0.8)
+
+    def solve(self, study: Settings, inputs: Inputs, **given: Any) -> Solution:
+        return Solution(schedule_policy(inputs.design))
 
 
 def schedule_policy(design: Design) -> SolvedPolicy:
+    import numpy as np
+
+    from reservoir._model.rule import fixed_schedule
+    from reservoir._model.solved import SolvedPolicy
+
+    name = FixedSchedule.name
     if design.capacity is None or design.firm_energy is None:
-        return SolvedPolicy("ccp", None, f"No fixed schedule is feasible. {design.reason}")
-    return SolvedPolicy("ccp", fixed_schedule(design.capacity, design.firm_energy, np.array(design.releases)))
+        return SolvedPolicy(name, None, f"No fixed schedule is feasible. {design.reason}")
+    return SolvedPolicy(name, fixed_schedule(design.capacity, design.firm_energy, np.array(design.releases)))

@@ -14,20 +14,26 @@ NO_CONTRACT = (
 )
 
 
-def needs_design(study: Settings, policy: str) -> bool:
-    if policy == "adaptive":
-        return study.adaptive.target_volume is None and any(study.targets)
+# The keys that say which dam and contract are served.
+SERVED = ("operation.capacity", "operation.firm_energy")
+
+
+def leaves_open(study: Settings) -> bool:
+    """Whether the operating policies must take their dam or their contract from the sizing."""
     operation = study.operation
-    return (
-        policy == "ccp" or operation.capacity is None or bool(study.plant and operation.firm_energy is None)
-    )
+    return operation.capacity is None or bool(study.plant and operation.firm_energy is None)
+
+
+def needs_design(study: Settings, policy: str) -> bool:
+    from reservoir._policies.registry import POLICIES
+
+    return "design" in POLICIES[policy].needs(study)
 
 
 def needs_distribution(study: Settings, policy: str) -> bool:
-    """Only the thesis's ways of making outcomes look at the fitted cumulative inflows."""
-    return (
-        policy in ("independent", "restricted") and getattr(study.sdp, policy).outcome_method != "generator"
-    )
+    from reservoir._policies.registry import POLICIES
+
+    return "distribution" in POLICIES[policy].needs(study)
 
 
 def existing_dam(study: Settings) -> float | None:

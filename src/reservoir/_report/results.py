@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from reservoir._model.promises import CRITERIA
+from reservoir._policies.registry import POLICIES
 from reservoir._report.page.theme import POLICY_COLOURS
 from reservoir._store.parquet import read_details, read_table
 from reservoir._study.view import View
@@ -17,8 +18,7 @@ from reservoir._util.rows import Row
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
 
-# The two that choose their own dam.
-DESIGNS = ("ccp", "adaptive")
+DESIGNS = tuple(name for name, policy in POLICIES.items() if policy.chooses_dam)
 
 
 class Results:

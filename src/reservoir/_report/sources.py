@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from reservoir._policies.registry import POLICIES
+
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
 
@@ -19,8 +21,6 @@ def files_read(study: Settings) -> dict[str, str]:
     tables = _ALWAYS.split()
     if study.inflow.record:
         tables += _WITH_A_RECORD.split()
-    if "adaptive" in study.policies:
-        tables.append("adaptive/frontier")
     if study.sweep:
         tables.append("sweep")
     files = {table.rpartition("/")[2]: f"{table}.parquet" for table in tables}
@@ -28,6 +28,7 @@ def files_read(study: Settings) -> dict[str, str]:
         files[f"policy_{policy}"] = f"policies/{policy}.parquet"
         files[f"rule_{policy}"] = f"policies/{policy}.csv"
         files[f"seconds_{policy}"] = f"logs/solve_{policy}.seconds"
+        files |= {f"{name}_{policy}": file for name, file in POLICIES[policy].files.items()}
         if study.inflow.record:
             files[f"replay_{policy}"] = f"replay/{policy}.parquet"
     return files | {"provenance": "provenance.json"}

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from reservoir._inflows.sources import read_sources
+from reservoir._policies.registry import POLICIES
 from reservoir._runs.study import Study
 from reservoir._runs.sweep.changes import leaves
 from reservoir._runs.sweep.values import checks_of, normalised
 from reservoir._study.checks import clashes
 from reservoir._study.document import read_document
-from reservoir._study.schema import POLICIES
+from reservoir._study.schema import Settings
 from reservoir._study.validation import checked
 from reservoir._study.view import merged
 from reservoir._util.errors import InputError
@@ -53,7 +54,7 @@ def _anchored(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     return settings
 
 
-def _unreadable_inputs(study: Study) -> Iterator[str]:
+def _unreadable_inputs(study: Settings) -> Iterator[str]:
     for key in _FILE_SOURCES:
         source = getattr(study.inflow, key)
         if source and not ("\0" not in source.path and Path(source.path).is_file()):

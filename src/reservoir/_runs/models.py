@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from reservoir._inflows.fitting import fit_cumulative, fit_generator
 from reservoir._inflows.sources import Sources, read_sources
-from reservoir._policies.serving import existing_dam, needs_design, needs_distribution
+from reservoir._policies.registry import POLICIES
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._solvers.ccp.sizing import size
 
@@ -41,16 +41,5 @@ class Models:
         return size(problem_of(self.study, self.cumulative), self.study.ccp.method)
 
     def policy(self, name: str) -> SolvedPolicy:
-        from reservoir._policies.operating import operating_policy
-        from reservoir._policies.schedule import schedule_policy
-        from reservoir._solvers.constrained.design import design_adaptively
-
-        study = self.study
-        design = self.design if needs_design(study, name) else None
-        if name == "ccp":
-            return schedule_policy(self.design)
-        if name == "adaptive":
-            schedule = schedule_policy(design).rule if design else None
-            return design_adaptively(study, self.generator, schedule, existing_dam(study))[0]
-        cumulative = self.cumulative if needs_distribution(study, name) else None
-        return operating_policy(study, name, self.generator, design, cumulative)
+        policy = POLICIES[name]
+        return policy.solve(self.study, self, **policy.given(self.study)).policy

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from reservoir._model.solved import SolvedPolicy
+from reservoir._policies.base import Solution
 from reservoir._policies.table import columns_needed, operator_csv, policy_from, policy_table
 from reservoir._store.files import write_text
 from reservoir._store.parquet import read_details, read_table, write_table
@@ -14,6 +15,13 @@ def write_policy(files: Mapping[str, Path], policy: SolvedPolicy, first_month: i
     write_table(files["policy"], *policy_table(policy))
     write_text(files["csv"], operator_csv(policy, first_month))
     write_text(files["seconds"], f"{seconds:.3f}\n")
+
+
+def write_solution(files: Mapping[str, Path], solution: Solution, first_month: int, seconds: float) -> None:
+    """The policy, and any further results of its solver."""
+    write_policy(files, solution.policy, first_month, seconds)
+    for name, content in solution.files.items():
+        (write_text if isinstance(content, str) else write_table)(files[name], content)
 
 
 def stored_policy(path: Path) -> SolvedPolicy:

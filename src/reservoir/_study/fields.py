@@ -1,7 +1,7 @@
 """Building blocks of the study schema."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
@@ -66,7 +66,6 @@ _MONTHLY = (BeforeValidator(_spread_over_year), AfterValidator(_twelve))
 # Far beyond any real figure, and small enough that products of settings cannot overflow.
 _LARGEST = 1e15
 
-PolicyName = Literal["ccp", "independent", "restricted", "aggregated", "markov", "standard", "adaptive"]
 Number = Annotated[float, Field(ge=-_LARGEST, le=_LARGEST), _NUMERIC]
 NonNegative = Annotated[float, Field(ge=0, le=_LARGEST), _NUMERIC]
 Positive = Annotated[float, Field(gt=0, le=_LARGEST), _NUMERIC]

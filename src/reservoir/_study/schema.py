@@ -3,7 +3,7 @@
 The docstrings of the keys become the reference in docs/ and the editors' JSON schema.
 """
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -13,7 +13,6 @@ from reservoir._study.fields import (
     MonthlyVolume,
     NonNegative,
     Number,
-    PolicyName,
     Positive,
     Reliability,
     Section,
@@ -24,7 +23,6 @@ from reservoir._study.record_source import RecordSource
 from reservoir._study.solver_schema import Adaptive, Ccp, Sdp
 from reservoir._study.sweep_schema import Sweep
 
-POLICIES: tuple[PolicyName, ...] = get_args(PolicyName)
 Family = Literal["auto", "lognormal", "normal", "exponential", "gamma", "weibull", "pearson3", "empirical"]
 
 
@@ -190,7 +188,7 @@ class Settings(Section):
     """The chance-constrained sizing."""
     operation: Operation = Operation()
     """The dam and contract served by all policies but `ccp` and `adaptive`, which choose their own."""
-    policies: tuple[PolicyName, ...] = POLICIES
+    policies: tuple[str, ...] = ()
     """Policies to solve and compare."""
     sdp: Sdp = Sdp()
     """The dynamic programmes."""

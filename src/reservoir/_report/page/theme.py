@@ -4,19 +4,12 @@ with any common colour blindness can tell apart, with a wine red in place of its
 
 from typing import Any
 
-POLICY_COLOURS = {
-    "ccp": "#0072b2",
-    "adaptive": "#d55e00",
-    "independent": "#56b4e9",
-    "restricted": "#009e73",
-    "aggregated": "#cc79a7",
-    "markov": "#e69f00",
-    "standard": "#661133",
-}
-POLICY_NAMES = {name: name.capitalize() for name in POLICY_COLOURS} | {
-    "ccp": "Fixed schedule",
-    "adaptive": "Adaptive design",
-}
+from reservoir._policies.registry import POLICIES
+
+# The report shows the designs first.
+_SHOWN = sorted(POLICIES.values(), key=lambda policy: not policy.chooses_dam)
+POLICY_COLOURS = {policy.name: policy.colour for policy in _SHOWN}
+POLICY_NAMES = {policy.name: policy.title for policy in _SHOWN}
 
 # For whatever is not a policy.
 INK, GREY, PALE, WATER = "#1d2733", "#8693a1", "#dfe4ea", "#3f6478"

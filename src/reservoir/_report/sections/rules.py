@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import altair as alt
 import numpy as np
 
+from reservoir._policies.registry import POLICIES
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Line, Section, Swatch, Table
 from reservoir._report.page.theme import POLICY_NAMES, RAMP, SHADES
@@ -17,15 +18,6 @@ from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.rows import Row
 
-_DESCRIPTIONS = {
-    "ccp": "The same twelve releases every year, chosen with the dam by the chance-constrained programme.",
-    "adaptive": "Looks at the storage and last month's inflow. Chosen with its dam to keep the promises.",
-    "independent": "Looks at the storage alone, and plans to the end of the year.",
-    "restricted": "Looks at the storage and the year's inflow so far, and plans to the end of the year.",
-    "aggregated": "Sets several months' releases at a time, on the nearest branch of a tree of inflows.",
-    "markov": "Looks at the storage and last month's inflow, and plans as if the years never end.",
-    "standard": "Releases what the target and the firm energy need, if the water is there.",
-}
 _STORAGE, _RELEASE = "Storage when the release is set (MCM)", "Planned release (MCM)"
 _RIVERS = {"Dry": Swatch(SHADES[3]), "Middling": Swatch(SHADES[2]), "Wet": Swatch(SHADES[0])}
 _CURVE_POINTS, _MAP_CELLS, _MAP_STATES = 50, 20, 10
@@ -160,7 +152,9 @@ def _water_values(results: Results, rules: dict[str, _Rule]) -> Chart:
 
 def rules(results: Results) -> Section:
     tables = {policy: _rule(results, policy) for policy in leading_first(results)}
-    described: list[Line] = [[policy_cell(policy), _DESCRIPTIONS[policy]] for policy in results.simulated]
+    described: list[Line] = [
+        [policy_cell(policy), POLICIES[policy].description] for policy in results.simulated
+    ]
     return Section(
         "The rules",
         "A rule sets each month's release before that month's inflow is known. Pick a policy and a "

@@ -120,11 +120,11 @@ def _schedule(results: Results) -> Chart:
 
 def _frontier(results: Results) -> list[Chart]:
     found, missed = "Adaptive, estimated", "No rule found"
-    tried = results.rows("frontier")
+    tried = results.rows("frontier_adaptive")
     if not results.promises_energy or len(tried) < 2 or not any(row["feasible"] for row in tried):
         return []
-    designs = {name: results.design if name == "ccp" else results.outcomes[name] for name in DESIGNS}
-    designs = {name: design for name, design in designs.items() if design["feasible"]}
+    designs = {name: results.design if name == "ccp" else results.outcomes.get(name, {}) for name in DESIGNS}
+    designs = {name: design for name, design in designs.items() if design.get("feasible")}
     points = [(found if row["feasible"] else missed, row) for row in tried]
     points += [(POLICY_NAMES[name], design) for name, design in designs.items()]
     rows = [

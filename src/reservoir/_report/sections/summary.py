@@ -2,6 +2,7 @@
 
 import textwrap
 
+from reservoir._policies.registry import POLICIES
 from reservoir._report.cautions import cautions, grave_notes, long_run_misses
 from reservoir._report.page.document import Block, Card, Cell, Notes, Section, Table, Text
 from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
@@ -20,11 +21,6 @@ from reservoir._report.wording import MEANINGS, NOTHING, PROMISES, asked, capita
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
 
-_SUBTITLES = {
-    "ccp": "The same twelve releases every year",
-    "adaptive": "Releases that follow the lake and the river",
-}
-
 
 def _design(results: Results, policy: str) -> Row:
     return {**results.outcomes.get(policy, {}), **(results.design if policy == "ccp" else {})}
@@ -39,10 +35,11 @@ def _design_sentence(results: Results, policy: str) -> str:
     design, currency = _design(results, policy), results.study.economics.currency
     if not design["feasible"] and policy == "ccp":
         return "No fixed schedule can keep every promise on this site."
+    title = POLICY_NAMES[policy].lower()
     dam, does = f"a dam of {figure(design['capacity'])} MCM", verdict_of(results, policy).clause
     if not design["feasible"]:
         dam += f" with firm energy of {figure(design['firm_energy'])} MWh a month" * results.promises_energy
-        return f"No adaptive design was found that keeps every promise. The nearest, on {dam}, {does}."
+        return f"No {title} was found that keeps every promise. The nearest, on {dam}, {does}."
     gives = f", at a cost of {figure(-design['net_benefit'])} {currency}" if design["net_benefit"] else ""
     if results.promises_energy:
         gives = (
@@ -51,7 +48,7 @@ def _design_sentence(results: Results, policy: str) -> str:
         )
     tested = "Simulated one year at a time, it" if policy in results.outcomes else "It"
     doubt = ", but these figures cannot be relied on" if policy == "ccp" and grave_notes(results) else ""
-    return f"The {POLICY_NAMES[policy].lower()} needs {dam}{gives}{doubt}. {tested} {does}."
+    return f"The {title} needs {dam}{gives}{doubt}. {tested} {does}."
 
 
 def operating_sentence(results: Results) -> str:
@@ -83,7 +80,7 @@ def headline(results: Results) -> list[str]:
 
 def _card(results: Results, policy: str) -> Card:
     design, currency = _design(results, policy), results.study.economics.currency
-    heading = POLICY_NAMES[policy], _SUBTITLES[policy], POLICY_COLOURS[policy]
+    heading = POLICY_NAMES[policy], POLICIES[policy].subtitle, POLICY_COLOURS[policy]
     if not design["feasible"]:
         why = design["reason"] if policy == "ccp" else "The rest of this report shows the nearest rule found."
         return Card(*heading, [], Cell("No design", why, "bad"))

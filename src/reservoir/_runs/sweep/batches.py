@@ -10,7 +10,7 @@ from math import ceil
 from pathlib import Path
 from typing import Any
 
-from reservoir._policies.footprint import PROGRAMMES, grid_bytes
+from reservoir._policies.registry import POLICIES
 from reservoir._runs.study import Study
 from reservoir._runs.sweep.changes import Values, count_of, data_files, keys_set, leaves, within
 from reservoir._runs.sweep.uses import idle_keys, keys_used, part_used
@@ -19,8 +19,7 @@ from reservoir._store.files import content_hash
 
 # Rough seconds of work. They shape the batches, and change no number.
 _SIZING_SECONDS = {"exact": 0.02, "thesis": 1.0}
-_POLICY_SECONDS = {"ccp": 0.1, "aggregated": 4.0, "adaptive": 20.0}
-_OTHER_POLICY_SECONDS = 0.4
+_SIMULATING_SECONDS = 0.2
 # Several times what a job takes to start, without and with the compiled kernels.
 _SIZING_BATCH_SECONDS, _POLICY_BATCH_SECONDS = 5, 15
 _ENOUGH_BATCHES = 250
@@ -61,7 +60,7 @@ def batches_of(study: Study, most: int | None = None) -> list[Batch]:
     used = part_used(leaves(study.model_dump(mode="json", exclude={"sweep"})), keys_used(policies))
     method = "thesis" if "ccp.method" in keys_set(values) else study.ccp.method
     seconds = _SIZING_SECONDS[method] + sum(
-        _POLICY_SECONDS.get(one, _OTHER_POLICY_SECONDS) for one in policies
+        _SIMULATING_SECONDS + POLICIES[one].cost(study).seconds for one in policies
     )
     filling = (_POLICY_BATCH_SECONDS if policies else _SIZING_BATCH_SECONDS) / seconds
     most = most or ceil(max(filling, count_of(values) / _ENOUGH_BATCHES))
@@ -82,12 +81,11 @@ def batches_of(study: Study, most: int | None = None) -> list[Batch]:
             "data": {file: digests[file] for file in files},
         }
         grids = [
-            grid_bytes(variant, policy)
+            POLICIES[policy].cost(variant).megabytes
             for policy in policies
-            if policy in PROGRAMMES
             for variant in grid_variants(study, box, policy)
         ]
-        megabytes = 1000 + years / 400 + max(grids, default=0) / 1e6
+        megabytes = 1000 + years / 400 + max(grids, default=0)
         batches.append(Batch(f"{first:06d}-{first + count - 1:06d}", given, megabytes, count * seconds))
         first += count
     return batches

@@ -17,16 +17,16 @@ from reservoir._model.solved import SolvedPolicy
 from reservoir._util.rows import Row
 
 if TYPE_CHECKING:
-    from reservoir._runs.study import Study
+    from reservoir._study.schema import Settings
 
 
-def traces_of(study: Study, rule: Rule, generator: Generator, years: int) -> Traces:
+def traces_of(study: Settings, rule: Rule, generator: Generator, years: int) -> Traces:
     """The first years of the validation, so that every point and policy meets the same random numbers."""
     drawn = generator.years(study.seed, Stream.VALIDATION, 0, years)
     return simulate(site_of(study), rule, drawn.previous, drawn.inflow)
 
 
-def comparison_row(study: Study, policy: SolvedPolicy, traces: Traces) -> Row:
+def comparison_row(study: Settings, policy: SolvedPolicy, traces: Traces) -> Row:
     site, rule = site_of(study), policy.rule
     assert rule
     undelivered = float(np.maximum(site.targets - traces.release, 0).mean(axis=0).sum())
@@ -44,7 +44,7 @@ def comparison_row(study: Study, policy: SolvedPolicy, traces: Traces) -> Row:
     return comparison_table(study, [summary], with_required(study, worst)).to_pylist()[0]
 
 
-def outcome_of(study: Study, policy: SolvedPolicy, generator: Generator, years: int) -> Row:
+def outcome_of(study: Settings, policy: SolvedPolicy, generator: Generator, years: int) -> Row:
     if policy.rule is None:
         return {"feasible": False, "reason": policy.reason, "notes": " ".join(policy.notes)}
     return comparison_row(study, policy, traces_of(study, policy.rule, generator, years))

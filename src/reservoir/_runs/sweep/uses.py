@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from reservoir._model.site import VALUATION
+from reservoir._policies.registry import POLICIES
 from reservoir._runs.sweep.changes import touches, within
 
 SOURCE = ("inflow.record", "inflow.grouped")
@@ -20,12 +21,8 @@ _ENERGY = (
 
 def keys_of(policy: str) -> tuple[str, ...]:
     """What solving and simulating a policy reads."""
-    own = {
-        "ccp": (),
-        "standard": ("operation",),
-        "adaptive": ("operation", "adaptive", "sdp.adaptive"),
-    }.get(policy, ("operation", f"sdp.{policy}", "sdp.penalties", "sdp.energy_reward"))
-    return (*SIZING, "inflow.month_correlation", "seed", *own)
+    registered = POLICIES[policy]
+    return (*SIZING, *GENERATOR, "seed", *registered.reads, *registered.consults)
 
 
 def keys_used(policies: Iterable[str]) -> set[str]:

@@ -12,7 +12,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
-from reservoir._policies.footprint import PROGRAMMES, oversized_grids
+from reservoir._policies.footprint import oversized_grid
+from reservoir._policies.registry import POLICIES
 from reservoir._runs.study import Study
 from reservoir._runs.sweep.changes import (
     Values,
@@ -27,7 +28,7 @@ from reservoir._runs.sweep.changes import (
 from reservoir._runs.sweep.uses import GENERATOR, SIZING, idle_keys, keys_of, keys_used
 from reservoir._study.checks import Check
 from reservoir._study.fields import Section
-from reservoir._study.schema import POLICIES
+from reservoir._study.schema import Settings
 from reservoir._study.validation import describe, dotted_keys, section_of, unknown_key
 from reservoir._study.view import View, merged
 from reservoir._util.errors import InputError
@@ -163,31 +164,30 @@ def _missing_files(values: Values) -> Iterator[str]:
             yield f"sweep.values: there is no file {path}; give it relative to the study file"
 
 
-def grid_variants(study: Study, values: Values, policy: str) -> Iterator[Any]:
-    """Enough of the study to weigh each grid that these values give a policy."""
-    own = {key: listed for key, listed in values.items() if touches(key, [f"sdp.{policy}"])}
-    base = {
-        "sdp": study.sdp.model_dump(include={policy, "memory_limit"}),
-        "policies": [policy],
-        "sweep": None,
-    }
+def grid_variants(study: Settings, values: Values, policy: str) -> Iterator[Any]:
+    """Views of the study, one for each grid that these values give a policy."""
+    grid = POLICIES[policy].grid
+    own = {key: listed for key, listed in values.items() if grid and touches(key, [grid])}
+    base = study.model_dump(exclude={"sweep"})
     return (View(merged(base, point)) for point in points_of(own))
 
 
-def _oversized(study: Study, values: Values, policies: tuple[str, ...]) -> Iterator[str]:
+def _oversized(study: Settings, values: Values, policies: tuple[str, ...]) -> Iterator[str]:
     for policy in policies:
-        if policy in PROGRAMMES and touches(f"sdp.{policy}", values):
-            grids = grid_variants(study, values, policy)
-            if problem := next((one for grid in grids for one in oversized_grids(grid)), None):
+        if (grid := POLICIES[policy].grid) and touches(grid, values):
+            variants = grid_variants(study, values, policy)
+            if problem := next(
+                (one for variant in variants for one in oversized_grid(variant, policy)), None
+            ):
                 yield f"sweep.values: at one of the points, {problem}"
 
 
 def checks_of(values: Values) -> list[Check]:
     """The checks on normalised values. Each may be given a study that has other mistakes."""
 
-    def against_study(study: Study) -> Iterator[str]:
+    def against_study(study: Settings) -> Iterator[str]:
         assert study.sweep
-        policies, whole = tuple(dict.fromkeys(study.sweep.policies)), isinstance(study, Study)
+        policies, whole = tuple(dict.fromkeys(study.sweep.policies)), isinstance(study, Settings)
         yield from _without_effect(values, policies, leaves(study.model_dump()) if whole else {})
         yield from (too_many := list(_too_many(values, policies)))
         if whole and not too_many:

@@ -1,0 +1,37 @@
+"""A steady dynamic programme on storage and last month's inflow."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from reservoir._policies.base import Cost, Inputs
+from reservoir._policies.operating import OperatingPolicy
+from reservoir._policies.programme import PROGRAMME_KEYS, grid_cost
+from reservoir._util.calendar import MONTHS
+
+if TYPE_CHECKING:
+    from reservoir._model.solved import SolvedPolicy
+    from reservoir._study.schema import Settings
+
+
+class Markov(OperatingPolicy):
+    name = "markov"
+    title = "Markov"
+    description = "Looks at the storage and last month's inflow, and plans as if the years never end."
+    colour = "#e69f00"
+    grid, grid_sizes = "sdp.markov", "storages, states or releases"
+    reads = (*PROGRAMME_KEYS, grid)
+    advice_rank = 90
+
+    def cost(self, study: Settings) -> Cost:
+        # Slower than a one-year programme, since it goes round the year many times.
+        return grid_cost(study.sdp.markov, MONTHS * study.sdp.markov.states, choices_a_second=3e7)
+
+    def operate(self, study: Settings, inputs: Inputs, capacity: float, firm_energy: float) -> SolvedPolicy:
+        from reservoir._solvers.sdp.lattice import markov_lattice
+        from reservoir._solvers.sdp.policies import lattice_policy, penalty_programme, training_of
+
+        grid, training = study.sdp.markov, training_of(inputs.generator, study.seed)
+        lattice = markov_lattice(training.years.previous, training.years.inflow, grid.states, grid.outcomes)
+        programme = penalty_programme(study, capacity, firm_energy, training, grid)
+        return lattice_policy(self.name, programme, lattice, capacity, firm_energy, steady=True)

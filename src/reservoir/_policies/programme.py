@@ -1,0 +1,28 @@
+"""The common part of the dynamic programmes that the study's penalties steer."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from reservoir._policies.base import Cost
+from reservoir._policies.operating import OperatingPolicy
+from reservoir._util.calendar import MONTHS
+
+if TYPE_CHECKING:
+    from reservoir._study.solver_schema import Grid
+
+PROGRAMME_KEYS = (*OperatingPolicy.reads, "sdp.penalties", "sdp.energy_reward")
+# Bytes for each entry of a rule while it is solved, joined and written, for each candidate release,
+# for each outcome, and for the expected cost of each candidate in each row.
+_RULE_ENTRY, _CANDIDATE, _OUTCOME, _EXPECTATION = 100, 50, 60, 8
+_START_SECONDS = 4
+
+
+def grid_cost(
+    grid: Grid, rows: float, choices_a_second: float, threads: int = 1, keeps_expectations: bool = True
+) -> Cost:
+    """For a rule of `rows` pairs of a month and a state. A choice is one release tried on one outcome."""
+    per_release = MONTHS * grid.storages * _CANDIDATE + _EXPECTATION * rows * keeps_expectations
+    size = rows * (grid.storages * _RULE_ENTRY + grid.outcomes * _OUTCOME) + grid.releases * per_release
+    choices = rows * grid.storages * grid.releases * grid.outcomes
+    return Cost(choices / choices_a_second, size / 1e6, threads, _START_SECONDS)

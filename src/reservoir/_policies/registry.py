@@ -1,0 +1,39 @@
+"""Every policy. To add one, write its module and list it here."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from reservoir._policies.adaptive import Adaptive
+from reservoir._policies.aggregated import Aggregated
+from reservoir._policies.independent import Independent
+from reservoir._policies.markov import Markov
+from reservoir._policies.restricted import Restricted
+from reservoir._policies.schedule import FixedSchedule
+from reservoir._policies.standard import Standard
+
+if TYPE_CHECKING:
+    from reservoir._policies.base import PolicyType
+    from reservoir._study.schema import Settings
+
+# In the order of the result tables.
+_REGISTERED: tuple[PolicyType, ...] = (
+    FixedSchedule(),
+    Independent(),
+    Restricted(),
+    Aggregated(),
+    Markov(),
+    Standard(),
+    Adaptive(),
+)
+POLICIES = {policy.name: policy for policy in _REGISTERED}
+
+
+def default_policies(study: Settings) -> tuple[str, ...]:
+    return tuple(name for name, policy in POLICIES.items() if policy.is_default(study))
+
+
+def advisers() -> list[str]:
+    """The policies that `advise` can follow, the preferred first."""
+    ranks = {name: policy.advice_rank for name, policy in POLICIES.items() if policy.advice_rank is not None}
+    return sorted(ranks, key=ranks.__getitem__)
