@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reservoir._model.site import Curve, Site
+from reservoir._model.site import Curve, Demand, Site
 
 
 def toy_site(**changes):
@@ -38,24 +38,69 @@ def surveyed_site(**changes):
     return toy_site(**settings | changes)
 
 
-def energy(site, step, release, start, end):
+def working_site(**changes):
+    """A surveyed site with a tailwater rating curve and three demands, of which two bypass the turbines."""
+    volumes = np.array([np.full(12, 0.3), np.full(12, 0.4), np.arange(12) % 3 * 0.5])
+    demands = tuple(
+        Demand(name, volume, first, 0.9, name == "fish")
+        for name, volume, first in zip(
+            ("town", "fish", "farms"), volumes, volumes.cumsum(axis=0) - volumes, strict=True
+        )
+    )
+    rise = Curve(np.array([0, 0.5, 4]), np.array([0, 0.4, 1]))
+    settings = {"demands": demands, "targets": volumes.sum(axis=0), "tailwater_rise": rise}
+    return surveyed_site(**settings | changes)
+
+
+def withdrawn(site, step, release):
+    total = 0
+    for demand in site.demands:
+        served = np.minimum(release, demand.volume[step])
+        release, total = release - served, total + served * (not demand.turbined)
+    return total
+
+
+def energy(site, step, release, start, end, spill=0):
     """Equations 4.7 to 4.14."""
-    dead = site.dead_storage
+    dead, release = site.dead_storage, release - withdrawn(site, step, release)
     y = np.maximum(dead - start, 0) + np.maximum(dead - end, 0)
     h = np.maximum(start - dead, 0) + np.maximum(end - dead, 0)
     z = (start >= dead) | (end >= dead - 1e-13)
-    turbined = np.clip(release - y, 0, site.max_turbine_volume[step])
-    return z * np.minimum(
-        site.energy_factor * turbined * site.head((2 * dead + h) / 2), site.max_energy[step]
-    )
+    turbined = np.clip(release + spill * site.responsive - y, 0, site.max_turbine_volume[step])
+    head = site.head((2 * dead + h) / 2)
+    if site.tailwater_rise:
+        head = head - site.tailwater_rise((release + spill) * site.flow_per_mcm[step])
+    return z * np.minimum(site.energy_factor * turbined * np.maximum(head, 0), site.max_energy[step])
+
+
+def held(site, step, start, inflow):
+    return np.maximum(np.maximum(start + inflow, 0) - site.evaporation[step] * site.area(start), 0)
 
 
 def month(site, capacity, step, start, plan, inflow):
     """(release, closing storage, energy)."""
-    water = np.maximum(np.maximum(start + inflow, 0) - site.evaporation[step] * site.area(start), 0)
+    water = held(site, step, start, inflow)
+    if site.responsive:
+        plan = np.maximum(plan, water - (capacity - site.flood_reserve[step]))
     release = np.clip(water - site.min_storage, 0, np.minimum(plan, site.max_release[step]))
     end = np.minimum(water - release, capacity)
-    return release, end, energy(site, step, release, start, end)
+    return release, end, energy(site, step, release, start, end, water - release - end)
+
+
+def curve_plan(site, capacity, firm_energy, curves, step, start, inflow):
+    """The release for energy is found by bisection: the least that makes enough, or fills the turbines."""
+    inside = np.flatnonzero(curves.below[:, step] > start)
+    a, b = (curves.target[inside[-1]], curves.firm_energy[inside[-1]]) if len(inside) else (1, 1)
+    seen = inflow if site.responsive else 0
+    water = held(site, step, start, seen)
+    low = max(a * site.targets[step], (water if site.responsive else start) - curves.top[step])
+    high, full = max(low, water - site.dead_storage), site.max_turbine_volume[step]
+    for _ in range(30):
+        middle = (low + high) / 2
+        turbined = middle - withdrawn(site, step, middle) - max(site.dead_storage - start, 0)
+        made = month(site, capacity, step, start, middle, seen)[2]
+        low, high = (low, middle) if made >= b * firm_energy or turbined >= full else (middle, high)
+    return high
 
 
 def cost(site, capacity, firm_energy, penalties, reward, step, release, end, made):
@@ -71,9 +116,16 @@ def cost(site, capacity, firm_energy, penalties, reward, step, release, end, mad
         "carryover": closing * share(site.initial_storage - end, site.initial_storage),
         "carryover_excess": closing * share(end - site.initial_storage, capacity),
     }
+    charged = [(getattr(penalties, kind), deviation) for kind, deviation in deviations.items()]
+    if site.demands:
+        covered = np.cumsum([demand.volume[step] for demand in site.demands])
+        charged[:1] = [
+            (penalties.target, share(level - release, site.targets[step]))
+            for level, demand in zip(covered, site.demands, strict=True)
+            if demand.volume[step]
+        ]
     total = -reward * made
-    for kind, deviation in deviations.items():
-        penalty = getattr(penalties, kind)
+    for penalty, deviation in charged:
         total = total + penalty.weight * (
             deviation**penalty.exponent if penalty.exponent else deviation > 1e-6
         )

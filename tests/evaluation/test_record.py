@@ -57,7 +57,7 @@ def test_storage_and_yield_answer_each_other():
 
 
 def test_performance_by_hand():
-    site = plain.toy_site(targets=np.full(12, 10.0))
+    site = plain.toy_site(targets=np.full(12, 10.0), max_release=np.full(12, 12.0))
     first, second = np.full(24, 10.0), np.full(13, 12.0)
     first[[3, 4, 23]], second[0] = [5, 2, 9], 6
     found = performance(site, [0, 11], [first, second], np.ones(37), np.full(37, 730.5))
@@ -73,6 +73,7 @@ def test_performance_by_hand():
             "spill": 37,
             "mean_annual_spill": 12,
             "mean_power": 1,
+            "outflow_above_limit": 12 / 37,
         }
     )
 

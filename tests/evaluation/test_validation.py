@@ -73,7 +73,10 @@ def test_means_depths_and_distributions(result, traces):
     missed = 1 - traces.release[:, 8] / SITE.targets[8]
     assert column(result, "target", "mean_depth")[8] == pytest.approx(missed[missed > 0].mean())
     assert column(result, "target", "worst_depth")[8] == pytest.approx(missed.max())
-    assert result.summary == pytest.approx(
+    summary = dict(result.summary)
+    surplus = (traces.energy - RULE.firm_energy).clip(0).mean(axis=0)
+    assert summary.pop("surplus_energy") == pytest.approx(surplus, abs=1e-4)
+    assert summary == pytest.approx(
         {
             "years": YEARS,
             "mean_annual_energy": traces.energy.sum() / YEARS,
@@ -117,6 +120,7 @@ def test_a_policy_meets_the_requirements_only_if_every_month_and_the_volume_do()
         "none": criteria(0.9).slice(0, 0),
     }
     dam = {"capacity": 1000.0, "firm_energy": 2000.0, "target_volume": 0.99, "reason": "", "notes": []}
+    dam["surplus_energy"] = [0.0] * 12
     summaries = [
         {"policy": "good", **dam},
         {"policy": "wet", **dam},
@@ -160,3 +164,17 @@ def test_water_under_the_outlet_is_not_available_for_the_target(tmp_path):
     result = validate(site, 1000.0, 0.0, {1: tmp_path / "0.parquet"})
     assert column(result, "target_available") == column(result, "target")
     assert min(column(result, "target")) < 0.9
+
+
+def test_net_benefit_counts_surplus_energy_and_water_at_their_values():
+    values = {"economics.surplus_energy_value": [0.3] + [0.1] * 11, "economics.water_value": 2}
+    summary = {"policy": "one", "capacity": 1000.0, "firm_energy": 2000.0, "reason": "", "notes": []}
+    summary |= {"target_volume": 0.5, "surplus_energy": [1200.0, 600.0] + [0.0] * 10}
+    reliability = stacked({"one": pa.table({"criterion": ["flood"], "step": [1], "simulated": [1.0]})})
+    plain_study, valued = sai_buri({"targets": 50}), sai_buri({"targets": 50} | values)
+    before, after = (
+        comparison_table(study, [summary], with_required(study, reliability))["net_benefit"][0].as_py()
+        for study in (plain_study, valued)
+    )
+    assert before == pytest.approx(0.431 * 2000 - 380.9 - 136)
+    assert after - before == pytest.approx((360 + 60) / 12 + 2 * 25)

@@ -88,8 +88,9 @@ def restricted_case():
 
 @pytest.mark.parametrize("case", [independent_case, markov_case, restricted_case])
 @pytest.mark.parametrize("sdp", SETTINGS)
-def test_a_lattice_finds_the_best_of_all_policies(case, sdp):
-    site = plain.toy_site()
+@pytest.mark.parametrize("responsive", [False, True])
+def test_a_lattice_finds_the_best_of_all_policies(case, sdp, responsive):
+    site = plain.toy_site(responsive=responsive, max_release=np.full(12, 2.0 if responsive else np.inf))
     programme, charge = setup(site, sdp)
     months, law = case()
     values = solve_months(programme, months, first_step=9).values[0][0]
@@ -98,7 +99,10 @@ def test_a_lattice_finds_the_best_of_all_policies(case, sdp):
     )
 
 
-@pytest.mark.parametrize("site", [plain.toy_site(), plain.surveyed_site()])
+@pytest.mark.parametrize(
+    "site",
+    [plain.toy_site(), plain.surveyed_site(), plain.working_site(), plain.working_site(responsive=True)],
+)
 @pytest.mark.parametrize("sdp", SETTINGS)
 @pytest.mark.parametrize("kind", ["independent", "restricted", "markov"])
 def test_the_compiled_recursion_equals_the_plain_one(site, sdp, kind):

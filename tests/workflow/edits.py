@@ -31,7 +31,8 @@ LIMITS = COSTS | {"bounds"}
 PLANT = COSTS | solving(*SERVING)
 DAM = PLANT | {"bounds"}
 DISTRIBUTION = LIMITS | {"fit_distribution", "check_inflows"}
-GENERATOR = solving(*SERVING, "adaptive") | each("simulate", "validate", "long_run", "stress")
+RUNNING = each("simulate", "validate", "long_run", "stress")
+GENERATOR = solving(*SERVING, "adaptive") | RUNNING
 GENERATOR |= {"fit_generator", "check_inflows"}
 RIVER = DISTRIBUTION | GENERATOR | {"storage_yield", "resample_record"}
 RECORD = RIVER | {"read_record"}
@@ -73,10 +74,17 @@ def bases(folder):
         "economics": {"fixed_cost": 0, "capacity_cost": 0},
         "economics.cost_table": {"capacity": [0, 2500], "cost": [380, 720]},
     }
+    rated = {
+        "plant.tailwater": {"flow": [0, 200], "elevation": [1, 2]},
+        "targets": 0,
+        "reliability.target": 0,
+        "demands": [{"name": "town", "volume": 10, "reliability": 0.9, "turbined": False}],
+    }
     grouped = {"inflow": {"moments": None, "grouped": {"path": "tables.csv", "years": 27}}}
     return {
         "record": tiny(record | {"policies": ["ccp", "standard"]}, "flat_brook.yaml"),
         "moments": tiny(surveyed | {"policies": ["ccp", "independent"], "targets": SMALL_TARGETS}),
+        "rated": tiny(surveyed | rated),
         "grouped": tiny(grouped | {"targets": SMALL_TARGETS}),
         "grids": tiny({"policies": [*PROGRAMMES, "adaptive"]}),
         "swept": tiny({"sweep.values": {"reliability.flood": [0.7, 0.8]}, "sweep.policies": ["standard"]}),
@@ -149,6 +157,10 @@ EDITS = {
     ),
     **_edits("record", COSTS, "economics", fixed_cost=4, capacity_cost=0.05, firm_energy_value=0.03),
     **_edits("moments", COSTS, "economics.cost_table", capacity=[0, 2400], cost=[380, 900]),
+    **_edits("record", {"compare"}, "economics", surplus_energy_value=0.01, water_value=0.1),
+    **_edits("moments", solving(*SERVING, "adaptive") | RUNNING, "operation", release="responsive"),
+    **_edits("rated", PLANT, "plant.tailwater", flow=[0, 150], elevation=[1, 3]),
+    **_edits("rated", DAM, demands=[{"name": "town", "volume": 12}]),
     **_edits("record", DESIGN, "ccp", method="thesis"),
     **_edits("moments", solving(*SERVING), "operation", capacity=1900, firm_energy=3500),
     **_edits("moments", {"compare", "foresight"}, policies=["independent"]),

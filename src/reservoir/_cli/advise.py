@@ -124,7 +124,7 @@ def _answer(arguments: argparse.Namespace, dry_run: subprocess.Popen[bytes]) -> 
         "storage": storage,
         "last_inflow": advice.last_inflow,
         "release": advice.release,
-        "target": study.targets[now.step],
+        "target": float(site_of(study).targets[now.step]),
         "water_value": advice.water_value * (pricing.money_a_cost or 1),
         "water_value_unit": f"{unit} per MCM",
         "chance_of_missing": advice.missed_ever,

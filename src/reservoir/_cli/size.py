@@ -23,6 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _lines(study: Study, design: Design) -> list[str]:
+    from reservoir._model.site import targets_of
+
     if not design.feasible:
         return [f"{study.name}: no fixed schedule is feasible.", design.reason]
     lines = [study.name, f"  capacity                  {design.capacity:,.2f} MCM"]
@@ -35,7 +37,7 @@ def _lines(study: Study, design: Design) -> list[str]:
         f"  month {'target':>11} {'release':>11} {'deficit':>11}  (MCM)",
     ]
     months = month_labels(study.inflow.first_month, study.inflow.record is not None)
-    for month, *volumes in zip(months, study.targets, design.releases, design.deficits, strict=True):
+    for month, *volumes in zip(months, targets_of(study), design.releases, design.deficits, strict=True):
         lines.append(f"  {month:5} " + " ".join(f"{volume:11,.2f}" for volume in volumes))
     return [*lines, "", *design.notes]
 

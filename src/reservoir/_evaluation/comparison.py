@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pyarrow as pa
 
 from reservoir._evaluation.database import Database
-from reservoir._model.promises import CRITERIA
-from reservoir._model.site import TOLERANCE, valuation_of
+from reservoir._evaluation.validation import STAND_INS
+from reservoir._model.promises import CRITERIA, required_of
+from reservoir._model.site import TOLERANCE, full_valuation_of, targets_of
 from reservoir._util.columns import typed
 from reservoir._util.rows import Row, columns_of
 
@@ -17,8 +19,6 @@ if TYPE_CHECKING:
 
 _SUMMARY_COLUMNS = """position policy capacity firm_energy net_benefit mean_annual_energy target_volume
     promised_target_volume years_without_shortfall mean_yearly_firm_energy mean_annual_spill reason notes"""
-# These are held against the reliability that they stand in for, but promise nothing themselves.
-_STAND_INS = {"target_available": "target", "potential_energy": "firm_energy"}
 
 
 def stacked(tables: dict[str, pa.Table]) -> pa.Table:
@@ -34,14 +34,14 @@ def stacked(tables: dict[str, pa.Table]) -> pa.Table:
 
 def with_required(study: Settings, table: pa.Table) -> pa.Table:
     """Puts `required` beside each row's `criterion`."""
-    asked = {name: getattr(study.reliability, name) for name in CRITERIA}
-    required = [asked.get(_STAND_INS.get(name, name)) for name in table["criterion"].to_pylist()]
+    asked = required_of(study)
+    required = [asked.get(STAND_INS.get(name, name)) for name in table["criterion"].to_pylist()]
     after = max(table.schema.get_field_index(name) for name in ("criterion", "step"))
     return table.add_column(after + 1, "required", pa.array(required, pa.float64()))
 
 
 def comparison_table(study: Settings, summaries: list[Row], reliability: pa.Table) -> pa.Table:
-    valuation = valuation_of(study)
+    valuation, mean_target = full_valuation_of(study), float(targets_of(study).mean())
     rows = [
         {**summary, "position": position, "notes": " ".join(summary["notes"])}
         for position, summary in enumerate(summaries)
@@ -49,8 +49,16 @@ def comparison_table(study: Settings, summaries: list[Row], reliability: pa.Tabl
     for row in rows:
         if not row["reason"]:
             row["net_benefit"] = float(valuation.net_benefit(row["capacity"], row["firm_energy"]))
-    database = Database(summary=typed(pa.table(columns_of(rows, _SUMMARY_COLUMNS))), reliability=reliability)
-    return database.query("comparison", criteria=list(CRITERIA), tolerance=TOLERANCE)
+            row["net_benefit"] += valuation.operating_benefit(
+                np.array(row["surplus_energy"]), row["target_volume"] * mean_target
+            )
+    by_policy = {row["policy"]: row for row in rows}
+    for month in reliability.to_pylist():
+        row, worst = by_policy[month["policy"]], f"worst_{month['criterion']}"
+        row[worst] = min(row.get(worst, 1.0), month["simulated"])
+    columns = " ".join([_SUMMARY_COLUMNS, *(f"worst_{name}" for name in CRITERIA)])
+    database = Database(summary=typed(pa.table(columns_of(rows, columns))), reliability=reliability)
+    return database.query("comparison", criteria=list(required_of(study)), tolerance=TOLERANCE)
 
 
 def first_failures(stress: pa.Table) -> pa.Table:

@@ -11,19 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reservoir._evaluation.replay import History, run_through
+from reservoir._model.promises import TRACES
 from reservoir._model.rule import Classes, Rule
 from reservoir._model.simulator import Traces
 from reservoir._model.site import Site
 from reservoir._solvers.sdp.candidates import FIRM_QUANTILES, candidate_releases
-from reservoir._solvers.sdp.costs import (
-    DEAD_STORAGE,
-    FIRM_ENERGY,
-    KINDS,
-    TARGET,
-    Costs,
-    add_charge,
-    penalty_costs,
-)
+from reservoir._solvers.sdp.costs import Costs, add_charges, penalty_costs
 from reservoir._solvers.sdp.lattice import single_state
 from reservoir._solvers.sdp.recursion import programme_of, solve_month
 from reservoir._util.arrays import Ints
@@ -61,13 +54,10 @@ def perfect_foresight(
 
 def total_cost(costs: Costs, steps: Ints, traces: Traces) -> float:
     """What the programmes would charge for these months, whose `steps` count from 0."""
-    charged = {TARGET: traces.release, FIRM_ENERGY: traces.energy} | dict.fromkeys(
-        range(DEAD_STORAGE, len(KINDS)), traces.storage_end
-    )
     total = -costs.energy_reward * float(traces.energy.sum())
     for step in range(MONTHS):
         cost = np.zeros(np.count_nonzero(steps == step))
-        for kind, values in charged.items():
-            add_charge(costs.charges, step, kind, values[steps == step], cost, 1.0)
+        for place, trace in enumerate(TRACES):
+            add_charges(costs.charges, step, place, getattr(traces, trace)[steps == step], cost, 1.0)
         total += float(cost.sum())
     return total

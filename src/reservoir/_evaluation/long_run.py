@@ -5,7 +5,7 @@ import numpy as np
 from reservoir._evaluation.performance import performance
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
 from reservoir._model.criteria import kept
-from reservoir._model.promises import CRITERIA, promises, steps_of
+from reservoir._model.promises import promises, steps_of
 from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, empty_traces, simulate
 from reservoir._model.site import Site
@@ -47,7 +47,7 @@ def long_run(
         if settled := not _drifts(rule, traces):
             break
     rows, promised = [], promises(site, rule.capacity, rule.firm_energy)
-    for criterion in CRITERIA:
+    for criterion in promised:
         by_run = kept(promised[criterion], traces).reshape(runs, years, MONTHS).mean(axis=1)
         share = by_run.mean(axis=0)
         # Years of one run are not independent, so the spread between runs sets the interval.

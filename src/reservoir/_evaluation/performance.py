@@ -10,7 +10,7 @@ from reservoir._util.calendar import HOURS_A_YEAR, MONTHS
 from reservoir._util.rows import Row
 
 PERFORMANCE_COLUMNS = """months time_reliability annual_reliability volumetric_reliability resilience
-    vulnerability squared_deficits spill mean_annual_spill mean_power"""
+    vulnerability squared_deficits spill mean_annual_spill mean_power outflow_above_limit"""
 
 
 def _year_failures(failed: Floats, first_step: int) -> Bools:
@@ -27,9 +27,11 @@ def performance(
     Resilience is runs of failure for each failed month, and vulnerability the mean of each run's worst
     relative deficit. Neither exists where nothing fails.
     """
-    targets, deficits, failed_years = [], [], []
+    targets, deficits, failed_years, limits = [], [], [], []
     for first, released in zip(first_steps, release, strict=True):
-        target = site.targets[(first + np.arange(len(released))) % MONTHS]
+        steps = (first + np.arange(len(released))) % MONTHS
+        target = site.targets[steps]
+        limits.append(site.max_release[steps])
         deficit = 1 - np.divide(released, target, out=np.ones_like(target), where=target > 0)
         deficit[deficit <= TOLERANCE] = 0
         failed_years.append(_year_failures(deficit, first))
@@ -39,7 +41,8 @@ def performance(
     target, deficit, years = np.concatenate(targets), np.concatenate(deficits), np.concatenate(failed_years)
     failed = deficit > 0
     runs: Ints = np.flatnonzero(np.diff(failed.astype(int), prepend=0) > 0)
-    months = spill.size
+    months, limit = spill.size, np.concatenate(limits)
+    above_limit = np.concatenate(release) + spill.ravel() > limit * (1 + TOLERANCE)
     return {
         "months": months,
         "time_reliability": 1 - failed.sum() / months,
@@ -51,4 +54,6 @@ def performance(
         "spill": spill.sum(),
         "mean_annual_spill": spill.mean() * MONTHS,
         "mean_power": energy.mean() * MONTHS / HOURS_A_YEAR,
+        # `max_release` cannot hold back a spill, so the river below can still get more.
+        "outflow_above_limit": above_limit.mean() if np.isfinite(limit).any() else None,
     }

@@ -28,9 +28,8 @@ def sequent_peak(history: History, demand: Floats) -> float:
 
 
 @kernel
-def _months_met(inflow: Floats, demand: Floats, capacity: float) -> int:
-    limits = Limits(capacity, 0.0, 0.0, np.inf, 0.0, np.inf, np.inf, 0.0)
-    storage, met = capacity, 0
+def _months_met(inflow: Floats, demand: Floats, limits: Limits) -> int:
+    storage, met = limits.capacity, 0
     for month in range(len(inflow)):
         release, _, storage = draw(limits, fill(storage, inflow[month], 0.0)[2], demand[month])
         met += release >= demand[month] * (1 - 1e-12)
@@ -39,7 +38,8 @@ def _months_met(inflow: Floats, demand: Floats, capacity: float) -> int:
 
 def time_reliability(history: History, demand: Floats, capacity: float) -> float:
     inflow, wanted = history.record.inflow, demand[history.steps]
-    return sum(_months_met(inflow[part], wanted[part], capacity) for part in history.stretches) / len(inflow)
+    tank = Limits(float(capacity))
+    return sum(_months_met(inflow[part], wanted[part], tank) for part in history.stretches) / len(inflow)
 
 
 def _edge(holds: Callable[[float], bool], safe: float, unsafe: float) -> float:

@@ -10,14 +10,15 @@ import numpy as np
 import pyarrow as pa
 
 from reservoir._evaluation.database import Database, literal_paths
-from reservoir._model.promises import CRITERIA, promises, steps_of
+from reservoir._model.promises import Promise, promises, steps_of
 from reservoir._model.site import TOLERANCE, Site
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.intervals import wilson
 from reservoir._util.rows import Columns, Row, columns_of
 
-_MONTHLY = (*CRITERIA, "target_available", "potential_energy")
+# Measures that are reported in the months of the criterion that they stand in for, but promise nothing.
+STAND_INS = {"target_available": "target", "potential_energy": "firm_energy"}
 _FAN_YEARS = 10_000
 _BINS = 40
 
@@ -45,16 +46,18 @@ def _energy_width(reach: float, firm_energy: float) -> float:
     return firm_energy / round(firm_energy / width) if firm_energy > width else width
 
 
-def _criterion_rows(site: Site, monthly: Mapping[str, Floats], years: int) -> list[Row]:
+def _criterion_rows(site: Site, monthly: Mapping[str, dict[str, Floats]], years: int) -> list[Row]:
     rows = []
-    for criterion in (*_MONTHLY, "firm_energy_year"):
-        for step in steps_of(criterion, site):
-            met = monthly[criterion][step - 1]
+    for criterion, sums in monthly.items():
+        whole_year = criterion == "firm_energy_year"
+        steps = steps_of("firm_energy" if whole_year else STAND_INS.get(criterion, criterion), site)
+        for step in steps[-1:] if whole_year else steps:
+            met = sums["met"][step - 1]
             low, high = map(float, wilson(met, years))
             row = {"criterion": criterion, "step": step, "simulated": met / years, "low": low, "high": high}
-            if f"{criterion}_depth" in monthly and met < years:
-                row["mean_depth"] = monthly[f"{criterion}_depth"][step - 1] / 1e9 / (years - met)
-                row["worst_depth"] = monthly[f"{criterion}_worst"][step - 1]
+            if "depth" in sums and met < years:
+                row["mean_depth"] = sums["depth"][step - 1] / 1e9 / (years - met)
+                row["worst_depth"] = sums["worst"][step - 1]
             rows.append(row)
     return rows
 
@@ -67,6 +70,17 @@ def _histogram(quantity: str, counts: Counter[int], width: float) -> list[Row]:
     ]
 
 
+def _tally(database: Database, files: list[str], promise: Promise) -> dict[str, Floats]:
+    """By step: the years that keep a promise, and how deep its misses go if it is on a flow."""
+    terms = {name: np.asarray(value).tolist() for name, value in promise._asdict().items()}
+    found = [database.query("criterion", files=file, limit=promise.limit.tolist(), **terms) for file in files]
+    sums = {"met": np.sum([part["met"].to_pylist() for part in found], axis=0)}
+    if promise.trace != "storage_end":
+        sums["depth"] = np.sum([part["depth"].to_pylist() for part in found], axis=0)
+        sums["worst"] = np.max([part["worst"].to_pylist() for part in found], axis=0)
+    return sums
+
+
 def validate(site: Site, capacity: float, firm_energy: float, shards: Mapping[int, Path]) -> Validation:
     """`shards` holds each file by its first year."""
     database, promised = Database(), promises(site, capacity, firm_energy)
@@ -77,23 +91,22 @@ def validate(site: Site, capacity: float, firm_energy: float, shards: Mapping[in
         "target_limit": promised["target"].limit.tolist(),
         "energy_limit": promised["firm_energy"].limit[0],
     }
-    monthly: dict[str, Any] = {}
+    files = literal_paths(shards.values())
+    monthly = {name: _tally(database, files, promise) for name, promise in promised.items()}
+    others: dict[str, Any] = {}
     totals: Counter[str] = Counter()
     bins: dict[str, Counter[int]] = {"energy_bin": Counter(), "storage_bin": Counter()}
-    for file in literal_paths(shards.values()):
+    for file in files:
         months: pa.Table = database.query(
             "monthly",
             files=file,
-            dead_limit=promised["dead_storage"].limit[0],
             usable_limit=max(promised["dead_storage"].limit[0], site.min_storage * (1 - TOLERANCE)),
-            flood_limit=promised["flood"].limit.tolist(),
-            carryover_limit=promised["carryover"].limit[-1],
-            targets=site.targets.tolist(),
+            energy_width=energy_width,
             firm_energy=firm_energy,
             **limits,
         )
         for name, values in months.to_pydict().items():
-            monthly[name] = (np.maximum if name.endswith("_worst") else np.add)(monthly.get(name, 0), values)
+            others[name] = np.add(others.get(name, 0), values)
         cells = database.query(
             "yearly",
             files=file,
@@ -110,13 +123,15 @@ def validate(site: Site, capacity: float, firm_energy: float, shards: Mapping[in
             totals.update({name: int(value) for name, value in cell.items()})
 
     years = totals["years"]
-    monthly["firm_energy_year"] = np.full(MONTHS, totals["firm_years"])
-    undelivered = float(monthly["target_depth"] @ site.targets) / 1e9 / years
+    monthly |= {name: {"met": others[name]} for name in STAND_INS}
+    monthly["firm_energy_year"] = {"met": np.full(MONTHS, totals["firm_years"])}
+    undelivered = float(monthly["target"]["depth"] @ site.targets) / 1e9 / years
     summary = {
         "years": years,
         "mean_annual_energy": totals["energy"] / 1e6 * energy_width / years,
         "mean_yearly_firm_energy": totals["least_energy"] / 1e6 * energy_width / years,
         "mean_annual_spill": totals["spill"] / 1e6 * storage_width / years,
+        "surplus_energy": (others["surplus_energy"] / 1e6 * energy_width / years).tolist(),
         "target_volume": 1 - undelivered / float(site.targets.sum() or 1),
         "years_without_shortfall": totals["target_years"] / years,
     }

@@ -5,7 +5,7 @@ The validation asks the same of the stored traces in SQL, and a test holds the t
 
 import numpy as np
 
-from reservoir._model.promises import CRITERIA, Promise, promises, steps_of
+from reservoir._model.promises import Promise, promises, steps_of
 from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces
 from reservoir._model.site import Site
@@ -23,10 +23,10 @@ def kept(promise: Promise, traces: Traces, first_step: int = 0) -> Bools:
 
 def worst_months(site: Site, rule: Rule, traces: Traces) -> list[Row]:
     """For each promise, the step at which years (paths, 12) keep it least often."""
-    rows, promised = [], promises(site, rule.capacity, rule.firm_energy)
-    for criterion in CRITERIA:
+    rows = []
+    for criterion, promise in promises(site, rule.capacity, rule.firm_energy).items():
         if steps := steps_of(criterion, site):
-            shares = kept(promised[criterion], traces).mean(axis=0)
+            shares = kept(promise, traces).mean(axis=0)
             step = min(steps, key=lambda step: shares[step - 1])
             rows.append({"criterion": criterion, "step": step, "simulated": float(shares[step - 1])})
     return rows

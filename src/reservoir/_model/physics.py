@@ -1,12 +1,16 @@
 """One month of operation, shared by the solvers and the simulator.
 
-1. The release is planned before the month's inflow is known.
+1. A release is planned.
 2. Inflow arrives, and evaporation leaves the surface that the month began with. No loss takes the storage
    below zero.
-3. The release is the plan, cut to the water above the lowest outlet and to the outlet's limit.
+3. The release is the plan or, under responsive release, enough to empty the flood reserve if that is more.
+   It is cut to the water above the lowest outlet and to the outlet's limit.
 4. What exceeds the capacity spills.
-5. Energy follows equation 4.14, within the plant's limits: the release less the depth of the storage under
-   the dead storage at either end of the month, times the head at the mean storage above it.
+5. The release passes the turbines, less what is withdrawn for demands that bypass them. Under responsive
+   release the spill passes them too.
+6. Energy follows equation 4.14, within the plant's limits: that water, less the depth of the storage under
+   the dead storage at either end of the month, times the head at the mean storage above it. The head is
+   less by what the outflow adds to the tailwater.
 
 The steps are separate functions so that the solvers can run each over a long array.
 """
@@ -21,24 +25,30 @@ from reservoir._util.compiled import inlined, kernel
 
 
 class Limits(NamedTuple):
-    """What bounds one month."""
+    """What bounds one month. The defaults are a plain tank with no plant."""
 
     capacity: float
-    dead_storage: float
-    min_storage: float
-    max_release: float
-    energy_factor: float
-    max_turbine_volume: float
-    max_energy: float
-    evaporation: float
+    dead_storage: float = 0.0
+    min_storage: float = 0.0
+    max_release: float = np.inf
+    energy_factor: float = 0.0
+    max_turbine_volume: float = np.inf
+    max_energy: float = np.inf
+    evaporation: float = 0.0
+    flood_level: float = np.inf  # water above this storage is released, whatever the plan
+    spill_turbined: float = 0.0  # the share of the spill that is offered to the turbines
+    flow_per_mcm: float = 0.0  # m³/s from one MCM spread over the month
 
 
 class Reservoir(NamedTuple):
     """A dam of one capacity on a site, as compiled code takes it."""
 
     limits: Floats  # a row of `Limits` for each step
-    head: Floats  # rows: where each segment starts, its intercept, its slope
+    # Each curve has three rows: where each segment starts, its intercept and its slope.
+    head: Floats
     area: Floats
+    tailwater_rise: Floats  # has no segments where the tailwater is fixed
+    bypass: Floats  # (steps, demands that bypass the turbines, 2): the release served first, and the volume
 
 
 def _segments(curve: Curve) -> Floats:
@@ -55,8 +65,18 @@ def reservoir_of(site: Site, capacity: float) -> Reservoir:
         site.max_turbine_volume,
         site.max_energy,
         site.evaporation,
+        capacity - site.flood_reserve if site.responsive else np.inf,
+        float(site.responsive),
+        site.flow_per_mcm,
     )
-    return Reservoir(np.column_stack(columns), _segments(site.head), _segments(site.area))
+    bypass = np.array([(one.served_first, one.volume) for one in site.demands if not one.turbined], float)
+    return Reservoir(
+        np.column_stack(columns),
+        _segments(site.head),
+        _segments(site.area),
+        _segments(site.tailwater_rise) if site.tailwater_rise else np.empty((3, 0)),
+        bypass.reshape(-1, 2, len(site.targets)).transpose(2, 0, 1).copy(),
+    )
 
 
 @inlined
@@ -70,17 +90,20 @@ def limits_at(limits: Floats, step: int) -> Limits:
         limits[step, 5],
         limits[step, 6],
         limits[step, 7],
+        limits[step, 8],
+        limits[step, 9],
+        limits[step, 10],
     )
 
 
 @inlined
-def read_curve(segments: Floats, storage: float) -> float:
+def read_curve(segments: Floats, x: float) -> float:
     low, count = 0, segments.shape[1]
     while count > 1:
         half = count // 2
-        low += half * (storage >= segments[0, low + half])
+        low += half * (x >= segments[0, low + half])
         count -= half
-    return segments[1, low] + segments[2, low] * storage
+    return segments[1, low] + segments[2, low] * x
 
 
 @inlined
@@ -99,9 +122,28 @@ def fill(start: float, inflow: float, loss: float) -> tuple[float, float, float]
 @inlined
 def draw(limits: Limits, held: float, plan: float) -> tuple[float, float, float]:
     """The release, the spill and the closing storage."""
-    release = min(plan, limits.max_release, max(held - limits.min_storage, 0.0))
+    wanted = max(plan, held - limits.flood_level)
+    release = min(wanted, limits.max_release, max(held - limits.min_storage, 0.0))
     end = min(held - release, limits.capacity)
     return release, held - release - end, end
+
+
+@inlined
+def past_intake(bypass: Floats, step: int, release: float) -> float:
+    """The part of a release that is not withdrawn for demands that bypass the turbines."""
+    passing = release
+    for demand in range(bypass.shape[1]):
+        passing -= min(max(release - bypass[step, demand, 0], 0.0), bypass[step, demand, 1])
+    return passing
+
+
+@inlined
+def _release_passing(bypass: Floats, step: int, passing: float) -> float:
+    """The inverse of `past_intake`: the least release of which so much reaches the turbines."""
+    for demand in range(bypass.shape[1]):
+        if passing > bypass[step, demand, 0]:
+            passing += bypass[step, demand, 1]
+    return passing
 
 
 @inlined
@@ -111,25 +153,71 @@ def working_storage(limits: Limits, start: float, end: float) -> float:
 
 
 @inlined
-def generate(limits: Limits, release: float, start: float, end: float, head: float) -> float:
-    dead = limits.dead_storage
-    effective = max(release - max(dead - start, 0.0) - max(dead - end, 0.0), 0.0)
+def head_lost(limits: Limits, tailwater_rise: Floats, outflow: float) -> float:
+    return read_curve(tailwater_rise, outflow * limits.flow_per_mcm) if tailwater_rise.shape[1] else 0.0
+
+
+@inlined
+def _net_head(limits: Limits, reservoir: Reservoir, outflow: float, start: float, end: float) -> float:
+    gross = read_curve(reservoir.head, working_storage(limits, start, end))
+    return gross - head_lost(limits, reservoir.tailwater_rise, outflow)
+
+
+@inlined
+def generate(limits: Limits, passing: float, spill: float, start: float, end: float, head: float) -> float:
+    """`passing` is the release that gets `past_intake`."""
+    dead, offered = limits.dead_storage, passing + limits.spill_turbined * spill
+    effective = max(offered - max(dead - start, 0.0) - max(dead - end, 0.0), 0.0)
     energy = limits.energy_factor * min(effective, limits.max_turbine_volume) * max(head, 0.0)
     # The margin keeps a month that ends on the dead storage from losing its energy to rounding.
     return min(energy, limits.max_energy) if max(start, end) >= dead * (1 - 1e-12) else 0.0
 
 
 @inlined
-def month_energy(limits: Limits, head: Floats, release: float, start: float, end: float) -> float:
-    return generate(limits, release, start, end, read_curve(head, working_storage(limits, start, end)))
+def month_energy(
+    limits: Limits, reservoir: Reservoir, step: int, release: float, spill: float, start: float, end: float
+) -> float:
+    passing = past_intake(reservoir.bypass, step, release)
+    return generate(
+        limits, passing, spill, start, end, _net_head(limits, reservoir, passing + spill, start, end)
+    )
 
 
 @inlined
-def potential_energy(limits: Limits, head: Floats, start: float, held: float) -> float:
+def _release_turbining(
+    limits: Limits, reservoir: Reservoir, step: int, start: float, held: float, volume: float
+) -> float:
+    """The release that turbines `volume`, or as much of it as lies above the dead storage."""
+    passing = min(volume, limits.max_turbine_volume) + max(limits.dead_storage - start, 0.0)
+    return min(_release_passing(reservoir.bypass, step, passing), max(held - limits.dead_storage, 0.0))
+
+
+@inlined
+def potential_energy(limits: Limits, reservoir: Reservoir, step: int, start: float, held: float) -> float:
     """Energy from releasing all the water above the dead storage that the turbines can take."""
-    usable = limits.max_turbine_volume + max(limits.dead_storage - start, 0.0)
-    release, _, end = draw(limits, held, min(max(held - limits.dead_storage, 0.0), usable))
-    return month_energy(limits, head, release, start, end)
+    release, spill, end = draw(limits, held, _release_turbining(limits, reservoir, step, start, held, np.inf))
+    return month_energy(limits, reservoir, step, release, spill, start, end)
+
+
+@inlined
+def release_for_energy(
+    limits: Limits, reservoir: Reservoir, step: int, start: float, held: float, energy: float, least: float
+) -> float:
+    """The smallest plan, from `least` up, that makes `energy`, or as much as the plant and the lake allow.
+
+    Each pass asks for the water that the last pass's head would need. A larger release lowers the head, so
+    the passes climb to the answer and never overshoot it.
+    """
+    plan, fall = least, min(energy, limits.max_energy) / limits.energy_factor
+    for _ in range(60):
+        release, spill, end = draw(limits, held, plan)
+        head = _net_head(limits, reservoir, past_intake(reservoir.bypass, step, release) + spill, start, end)
+        if head <= 0:
+            break
+        before, plan = plan, max(plan, _release_turbining(limits, reservoir, step, start, held, fall / head))
+        if plan <= before * (1 + 1e-8):
+            break
+    return plan
 
 
 @kernel
@@ -137,14 +225,14 @@ def _energies(reservoir: Reservoir, step: int, release: Floats, start: Floats, e
     limits = limits_at(reservoir.limits, step)
     energy = np.empty(len(release))
     for i in range(len(release)):
-        energy[i] = month_energy(limits, reservoir.head, release[i], start[i], end[i])
+        energy[i] = month_energy(limits, reservoir, step, release[i], np.float64(0), start[i], end[i])
     return energy
 
 
 def energy_of(
     site: Site, step: int, release: Floats | float, start: Floats | float, end: Floats | float
 ) -> Floats:
-    """Equation 4.14 on arrays, for a release and the storages either side of it."""
+    """Equation 4.14 on arrays, for a release with no spill and the storages either side of it."""
     arrays = np.broadcast_arrays(release, start, end)
     release, start, end = (np.array(array, dtype=float).ravel() for array in arrays)
     return _energies(reservoir_of(site, np.inf), step, release, start, end).reshape(arrays[0].shape)

@@ -4,7 +4,7 @@ The row depends only on inflows already seen, so no rule can look ahead.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -108,11 +108,30 @@ def rows_for(selector: Selector, previous: Floats, inflow: Floats) -> Ints:
 
 
 @dataclass(frozen=True)
+class Curves:
+    """Rule curves in MCM, with the zones from the highest down. `rule_curves.py` says how they are read."""
+
+    top: Floats  # (steps,)
+    below: Floats  # (zones, steps): a zone lies below its curve
+    target: Floats  # (zones,): the share of the target that each zone releases
+    firm_energy: Floats  # (zones,): and of the firm energy that it makes
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: values.tolist() for name, values in vars(self).items()}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Curves":
+        arrays = {name: np.array(values, dtype=float) for name, values in stored.items()}
+        return cls(**arrays | {"below": arrays["below"].reshape(-1, MONTHS)})
+
+
+@dataclass(frozen=True)
 class Rule:
     capacity: float
     firm_energy: float
     selector: Selector
     releases: Floats  # (rows, storages), read by straight lines between even storages from 0 to capacity
+    curves: Curves | None = None  # if given, these are followed, and `releases` only shows them
 
     def __post_init__(self) -> None:
         # Compiled code finds its node by dividing by this, and checks no index.

@@ -15,6 +15,7 @@ from reservoir._model.physics import (
     surface_loss,
 )
 from reservoir._model.rule import Rule, rows_for
+from reservoir._model.rule_curves import NO_ZONING, Zoning, curve_plan, zoning_of
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
@@ -47,6 +48,7 @@ def empty_traces(paths: int, months: int) -> Traces:
 def run_paths(
     reservoir: Reservoir,
     releases: Floats,
+    zoning: Zoning,
     months_a_decision: int,
     rows: Ints,
     inflows: Floats,
@@ -54,10 +56,12 @@ def run_paths(
     first_step: int,
     traces: Traces,
 ) -> None:
-    """Fill `traces`, every path starting from `storage` at `first_step`."""
+    """Fill `traces`, every path starting from `storage` at `first_step`.
+
+    The plan comes from the rule curves in `zoning` if there are any, and otherwise from `releases`.
+    """
     paths, months = inflows.shape
-    nodes_a_volume = (releases.shape[1] - 1) / reservoir.limits[0, 0]
-    head, area = reservoir.head, reservoir.area
+    nodes_per_mcm = (releases.shape[1] - 1) / reservoir.limits[0, 0]
     flat = [trace.reshape(-1) for trace in traces]  # refused unless each is one block of memory
     starts, plans, taken, evaporated, released, spilled, ends, energies, potentials = flat
     row_of, arriving = rows.ravel(), inflows.ravel()
@@ -70,14 +74,18 @@ def run_paths(
             for path in range(block, min(block + _ABREAST, paths)):
                 at = np.uint64(path * months + month)
                 start = starts[at] = ends[at - np.uint64(1)] if month else storage
-                decided_at = starts[at - since_decided] if since_decided else start
-                plan = read_grid(releases, row_of[at], decided_at * nodes_a_volume)
-                inflow, evaporation, held = fill(start, arriving[at], surface_loss(limits, area, start))
+                loss = surface_loss(limits, reservoir.area, start)
+                inflow, evaporation, held = fill(start, arriving[at], loss)
+                if len(zoning.top):
+                    plan = curve_plan(limits, reservoir, zoning, step, start, loss, held)
+                else:
+                    decided_at = starts[at - since_decided] if since_decided else start
+                    plan = read_grid(releases, row_of[at], decided_at * nodes_per_mcm)
                 release, spill, end = draw(limits, held, plan)
                 energy = potential = 0.0
                 if limits.energy_factor:
-                    energy = month_energy(limits, head, release, start, end)
-                    potential = max(energy, potential_energy(limits, head, start, held))
+                    energy = month_energy(limits, reservoir, step, release, spill, start, end)
+                    potential = max(energy, potential_energy(limits, reservoir, step, start, held))
                 plans[at], taken[at], evaporated[at] = plan, inflow, evaporation
                 released[at], spilled[at], ends[at] = release, spill, end
                 energies[at], potentials[at] = energy, potential
@@ -90,13 +98,13 @@ def simulate_rows(
     inflow, rows = np.ascontiguousarray(inflow, dtype=float), np.ascontiguousarray(rows)
     traces = empty_traces(*inflow.shape)
     reservoir, months = reservoir_of(site, rule.capacity), rule.selector.months_a_decision
+    zoning = zoning_of(site, rule.firm_energy, rule.curves) if rule.curves else NO_ZONING
 
     def run(span: tuple[int, int]) -> None:
         part = slice(*span)
         share = Traces(*(trace[part] for trace in traces))
-        run_paths(
-            reservoir, rule.releases, months, rows[part], inflow[part], float(storage), first_step, share
-        )
+        paths = rows[part], inflow[part], float(storage), first_step
+        run_paths(reservoir, rule.releases, zoning, months, *paths, share)
 
     over_spans(run, len(inflow))
     return traces

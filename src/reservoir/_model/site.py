@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +11,7 @@ from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS, hours_by_step
 
 if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
+    from reservoir._study.schema import Rating, Settings
 
 # MWh from one MCM falling one metre.
 _ENERGY_OF_FALL = 9.81 / 3.6
@@ -45,6 +45,15 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Demand:
+    name: str
+    volume: Floats
+    served_first: Floats  # the volume of the demands of higher priority
+    reliability: float
+    turbined: bool
+
+
+@dataclass(frozen=True)
 class Site:
     """Monthly arrays follow the planning year, and a limit that is not set is infinite."""
 
@@ -52,38 +61,80 @@ class Site:
     dead_storage: float
     min_storage: float
     flood_reserve: Floats
-    targets: Floats
+    targets: Floats  # with demands, their sum
     max_release: Floats
     evaporation: Floats  # m a month, which over km² gives MCM
     area: Curve
-    head: Curve
+    head: Curve  # with no outflow
     energy_factor: float  # the thesis's ω, MWh per MCM and m; 0 with no plant
     max_turbine_volume: Floats
     max_energy: Floats
+    demands: tuple[Demand, ...] = ()
+    responsive: bool = False
+    tailwater_rise: Curve | None = None  # m, against the outflow in m³/s
+    flow_per_mcm: Floats = field(default_factory=lambda: _flow_per_mcm(1))
 
     @property
     def has_plant(self) -> bool:
         return self.energy_factor > 0
 
 
+def _flow_per_mcm(first_month: int) -> Floats:
+    return 1e6 / 3600 / np.array(hours_by_step(first_month))
+
+
+def targets_of(study: Settings) -> Floats:
+    """The water asked for in each month. Reads `targets` and `demands`."""
+    return np.sum([demand.volume for demand in study.demands] or [study.targets], axis=0)
+
+
+def _demands(study: Settings) -> tuple[Demand, ...]:
+    demands, served_first = [], np.zeros(MONTHS)
+    for one in study.demands:
+        demands.append(Demand(one.name, np.array(one.volume), served_first, one.reliability, one.turbined))
+        served_first = served_first + one.volume
+    return tuple(demands)
+
+
+def _tailwater(tailwater: float | Rating) -> tuple[float, Curve | None]:
+    """Its level with no outflow, and its rise. Below a rating curve's first row the level is that row's."""
+    if isinstance(tailwater, int | float):
+        return tailwater, None
+    flow, elevation = np.array(tailwater.flow), np.array(tailwater.elevation)
+    flows = np.union1d([0.0], flow)
+    return float(elevation[0]), Curve(flows, np.interp(flows, flow, elevation) - elevation[0])
+
+
+_DAM = "initial_storage dead_storage flood_reserve min_storage max_release levels evaporation"
+# The keys that `planned_site_of` and `site_of` read.
+PLANNED_SITE = ("targets", "demands", "plant", "inflow.first_month", *(f"dam.{key}" for key in _DAM.split()))
+SITE = (*PLANNED_SITE, "operation.release")
+
+
 def site_of(study: Settings) -> Site:
-    """Reads `dam` (but not `max_capacity`), `plant`, `targets` and `inflow.first_month`."""
+    return replace(planned_site_of(study), responsive=study.operation.release == "responsive")
+
+
+def planned_site_of(study: Settings) -> Site:
+    """The site under planned release, as the sizing sees it whatever the study's operation."""
     dam, plant, levels = study.dam, study.plant, study.dam.levels
     hours = np.array(hours_by_step(study.inflow.first_month))
     unlimited = np.full(MONTHS, np.inf)
     area = head = Curve.line(0.0, 0.0)
+    tailwater_rise = None
     if levels and levels.area:
         area = Curve(np.array(levels.storage), np.array(levels.area))
     if plant and plant.head:
         head = Curve.line(plant.head.intercept, plant.head.slope)
     elif plant and levels and plant.tailwater is not None:
-        head = Curve(np.array(levels.storage), np.array(levels.elevation) - plant.tailwater)
+        tailwater, tailwater_rise = _tailwater(plant.tailwater)
+        head = Curve(np.array(levels.storage), np.array(levels.elevation) - tailwater)
     return Site(
         initial_storage=dam.initial_storage,
         dead_storage=dam.dead_storage,
         min_storage=dam.min_storage,
         flood_reserve=np.array(dam.flood_reserve),
-        targets=np.array(study.targets),
+        targets=targets_of(study),
         max_release=np.array(dam.max_release) if dam.max_release else unlimited,
         evaporation=np.array(dam.evaporation) / 1000,
         area=area,
@@ -91,28 +142,44 @@ def site_of(study: Settings) -> Site:
         energy_factor=_ENERGY_OF_FALL * plant.efficiency if plant else 0.0,
         max_turbine_volume=plant.max_flow * hours * 3600 / 1e6 if plant and plant.max_flow else unlimited,
         max_energy=plant.max_power * hours if plant and plant.max_power else unlimited,
+        demands=_demands(study),
+        tailwater_rise=tailwater_rise,
+        flow_per_mcm=_flow_per_mcm(study.inflow.first_month),
     )
 
 
 @dataclass(frozen=True)
 class Valuation:
-    """Equation 2.7."""
+    """Equation 2.7, and the worth of what a dam gives besides its firm energy. All are present values."""
 
     cost: Curve
     firm_energy_value: float
+    surplus_energy_value: Floats = field(default_factory=lambda: np.zeros(MONTHS))
+    water_value: float = 0.0
 
     def net_benefit(self, capacity: Floats | float, firm_energy: Floats | float) -> Floats:
         return self.firm_energy_value * firm_energy - self.cost(capacity)
+
+    def operating_benefit(self, surplus_energy: Floats, delivered: float) -> float:
+        """From each step's mean energy above the contract, and the mean water delivered in a month."""
+        return float(np.mean(self.surplus_energy_value * surplus_energy)) + self.water_value * delivered
 
 
 VALUATION = tuple(
     f"economics.{key}" for key in ("fixed_cost", "capacity_cost", "cost_table", "firm_energy_value")
 )
+OPERATING_VALUES = ("economics.surplus_energy_value", "economics.water_value")
 
 
 def valuation_of(study: Settings) -> Valuation:
-    """Reads the keys in `VALUATION`."""
+    """The sizing's terms alone. Reads the keys in `VALUATION`."""
     economics, table = study.economics, study.economics.cost_table
     if table:
         return Valuation(Curve(np.array(table.capacity), np.array(table.cost)), economics.firm_energy_value)
     return Valuation(Curve.line(economics.fixed_cost, economics.capacity_cost), economics.firm_energy_value)
+
+
+def full_valuation_of(study: Settings) -> Valuation:
+    """Reads the keys in `VALUATION` and `OPERATING_VALUES`."""
+    surplus, water = np.array(study.economics.surplus_energy_value), study.economics.water_value
+    return replace(valuation_of(study), surplus_energy_value=surplus, water_value=water)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from reservoir._model.rule import Branches, Classes, Rule, Selector, first_rows
+from reservoir._model.rule import Branches, Classes, Curves, Rule, Selector, first_rows
 from reservoir._model.solved import Pricing, SolvedPolicy, water_values
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
@@ -49,6 +49,7 @@ def policy_table(policy: SolvedPolicy) -> tuple[pa.Table, dict[str, Any]]:
         "capacity": rule.capacity if rule else None,
         "firm_energy": rule.firm_energy if rule else None,
         "target_volume": policy.target_volume,
+        **({"curves": rule.curves.to_dict()} if rule and rule.curves else {}),
         "pricing": pricing and {key: np.asarray(value).tolist() for key, value in vars(pricing).items()},
     }
     if rule is None:
@@ -103,6 +104,7 @@ def policy_from(table: pa.Table, details: dict[str, Any]) -> SolvedPolicy:
             details["firm_energy"],
             selector,
             np.require(releases, requirements=["C", "W"]),
+            Curves.from_dict(details["curves"]) if "curves" in details else None,
         )
     if pricing:
         pricing = Pricing(**pricing | {key: np.array(pricing[key]) for key in ("charges", "continuation")})

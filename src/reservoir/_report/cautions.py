@@ -7,7 +7,13 @@ from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import Results
 from reservoir._report.verdicts import against, featured, tone_of, worst_month
-from reservoir._report.wording import PROMISES, asked, capitalised, figure, percent
+from reservoir._report.wording import (
+    asked,
+    capitalised,
+    figure,
+    percent,
+    promise_named,
+)
 from reservoir._util.wording import listed
 
 _GRAVE = "Do not rely"
@@ -84,7 +90,7 @@ def _drought(results: Results) -> Iterator[str]:
         for criterion, count in months_short(results, policy, window).items():
             if count >= _MUCH_OF_A_DROUGHT * len(window):
                 yield (
-                    f"{POLICY_NAMES[policy]}: It falls short on {PROMISES[criterion].lower()} in {count} of "
+                    f"{POLICY_NAMES[policy]}: It falls short on {promise_named(criterion)} in {count} of "
                     f"the {len(window)} months in and around the record's worst drought."
                 )
 
@@ -95,7 +101,7 @@ def _edges(results: Results) -> Iterator[str]:
         # The design chooses its own dead-storage reliability, so no one would ask a point more of that.
         if row["setting"] in ("capacity", "dead_storage") or row["change"] < 0:
             continue
-        asking = f"Fixed schedule: One point more of {PROMISES[row['setting']].lower()} reliability"
+        asking = f"Fixed schedule: One point more of {promise_named(row['setting'])} reliability"
         if not row["feasible"]:
             yield f"{asking} would leave no design at all."
         elif firm_energy and -row["firm_energy"] > _CLIFF * firm_energy:
@@ -124,7 +130,7 @@ def _luck(results: Results) -> Iterator[str]:
         if row and row["low"] < row["required"] - _NOTABLE_FALL:
             yield (
                 f"{POLICY_NAMES[policy]}: The record is only a sample, and its 95% range for "
-                f"{PROMISES[row['criterion']].lower()} reaches down to {percent(row['low'])} of years "
+                f"{promise_named(row['criterion'])} reaches down to {percent(row['low'])} of years "
                 f"({asked(row['required'])} asked)."
             )
     for row in results.rows("interval", quantity="capacity"):

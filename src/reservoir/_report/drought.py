@@ -30,7 +30,7 @@ def around(spell: range, months: list[Row]) -> range:
 def months_short(results: Results, policy: str, window: range) -> dict[str, int]:
     """Of the target and of the firm energy, where the study has them."""
     months = results.rows(f"replay_{policy}")[window.start : window.stop]
-    targets, firm_energy = results.study.targets, results.outcomes[policy]["firm_energy"]
+    targets, firm_energy = results.targets, results.outcomes[policy]["firm_energy"]
     short = {
         "target": sum(row["release"] < targets[row["step"] - 1] * (1 - TOLERANCE) for row in months),
         "firm_energy": sum(row["energy"] < firm_energy * (1 - TOLERANCE) for row in months),

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from reservoir._model.promises import CRITERIA
+from reservoir._model.promises import at_stake, required_of
+from reservoir._model.site import site_of
 from reservoir._policies.registry import POLICIES
 from reservoir._report.page.theme import POLICY_COLOURS
 from reservoir._store.parquet import read_details, read_table
@@ -34,15 +35,11 @@ class Results:
         # The policies that have a dam to run.
         self.simulated = [name for name, row in self.outcomes.items() if row["capacity"] is not None]
         self.promises_energy = study.plant is not None and study.reliability.firm_energy > 0
-        at_stake = {
-            "dead_storage": study.dam.dead_storage,
-            "flood": any(study.dam.flood_reserve),
-            "target": any(study.targets),
-            "firm_energy": study.plant,
-            "carryover": study.dam.initial_storage,
-        }
+        site = site_of(study)
+        self.targets: list[float] = site.targets.tolist()
         # The others cannot fail, so their 100% would say nothing.
-        self.criteria = [name for name in CRITERIA if at_stake[name]]
+        self.criteria = at_stake(site)
+        self._required = required_of(study)
 
     def rows(self, table: str, **matching: Any) -> list[Row]:
         """There are none in a table that this study does not have."""
@@ -56,7 +53,7 @@ class Results:
         return read_details(self.files[table])
 
     def required(self, criterion: str) -> float:
-        return getattr(self.study.reliability, criterion)
+        return self._required[criterion]
 
     def promised(self, policy: str, criterion: str) -> bool:
         """A policy with no firm energy has no such promise to keep."""

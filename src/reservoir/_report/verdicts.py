@@ -6,7 +6,7 @@ from reservoir._model.site import TOLERANCE
 from reservoir._report.page.document import Cell, Table, Tone
 from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
 from reservoir._report.results import DESIGNS, Results
-from reservoir._report.wording import PROMISES, asked, percent
+from reservoir._report.wording import asked, percent, promise_named, promise_title
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
 
@@ -30,7 +30,7 @@ def worst_month(results: Results, policy: str, criterion: str, table: str = "rel
 def against(results: Results, row: Row) -> str:
     when = "" if row["criterion"] == "carryover" else f" in {results.month(row['step'])}"
     return (
-        f"{PROMISES[row['criterion']].lower()}{when} "
+        f"{promise_named(row['criterion'])}{when} "
         f"({percent(row['simulated'], row['required'])} of years, {asked(row['required'])} asked)"
     )
 
@@ -63,7 +63,7 @@ def policy_cell(policy: str) -> Cell:
 
 def promise_heading(results: Results, criterion: str) -> str:
     level = results.required(criterion)
-    return f"{PROMISES[criterion]} ({asked(level) if level else 'none'} asked)"
+    return f"{promise_title(criterion)} ({asked(level) if level else 'none'} asked)"
 
 
 def promises_table(results: Results, title: str, table: str, note: str) -> Table:
@@ -93,7 +93,7 @@ def verdict_of(results: Results, policy: str) -> Verdict:
     worst = [worst_month(results, policy, criterion) for criterion in results.criteria]
     missed, close = ([row for row in worst if tone_of(row) == tone] for tone in ("bad", "close"))
     names, misses = (
-        [PROMISES[row["criterion"]].lower() for row in missed],
+        [promise_named(row["criterion"]) for row in missed],
         [against(results, r) for r in missed],
     )
     delivered, promised = outcome["target_volume"], outcome["promised_target_volume"]

@@ -3,29 +3,32 @@
 from collections.abc import Callable
 from math import floor, log10
 
+from reservoir._model.promises import wording_of
+
 # For each column of a result, its heading and how it is written.
 Measures = dict[str, tuple[str, Callable[[float | None], str]]]
 
 NOTHING = "–"
-PROMISES = {
-    "dead_storage": "Dead storage",
-    "flood": "Flood reserve",
-    "target": "Water target",
-    "firm_energy": "Firm energy",
-    "carryover": "Carry-over",
-    "target_available": "Target in store",
-    "potential_energy": "Energy within reach",
-    "firm_energy_year": "Firm energy all year",
+# The title and meaning of measures that are shown beside the promises.
+_MEASURES = {
+    "target_available": ("Target in store", "the target's water is in the lake"),
+    "potential_energy": ("Energy within reach", "the water in store could make the firm energy"),
+    "firm_energy_year": ("Firm energy all year", "all twelve months make the firm energy"),
 }
-MEANINGS = {
-    "dead_storage": "the lake stays above dead storage",
-    "flood": "the flood reserve stays empty",
-    "target": "the target is released in full",
-    "firm_energy": "the firm energy is made",
-    "carryover": "the year ends no lower than it began",
-    "target_available": "the target's water is in the lake",
-    "potential_energy": "the water in store could make the firm energy",
-}
+
+
+def promise_title(criterion: str) -> str:
+    return (_MEASURES.get(criterion) or wording_of(criterion))[0]
+
+
+def promise_named(criterion: str) -> str:
+    """The title, for use inside a sentence."""
+    title = promise_title(criterion)
+    return title[0].lower() + title[1:]
+
+
+def promise_meaning(criterion: str) -> str:
+    return (_MEASURES.get(criterion) or wording_of(criterion))[1]
 
 
 def figure(value: float | None) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._model.criteria import kept
-from reservoir._model.promises import CRITERIA, promises, steps_of
+from reservoir._model.promises import promises, steps_of
 from reservoir._model.rule import Rule, classify
 from reservoir._model.simulator import simulate_rows
 from reservoir._model.site import Site
@@ -122,7 +122,7 @@ def advise(
         site, ahead_rule, states + np.cumsum(counts) - counts, inflow[:, 1:], now.storage, now.step
     )
     promised = promises(site, rule.capacity, rule.firm_energy)
-    missed = {name: ~kept(promised[name], traces, now.step) for name in CRITERIA if steps_of(name, site)}
+    missed = {name: ~kept(promised[name], traces, now.step) for name in promised if steps_of(name, site)}
     given = inflow[:, : 1 + (0 if now.forecast is None else now.forecast.shape[1])].mean(axis=0)
     seen = training.years.inflow[:, (now.step - 1 + np.arange(len(given))) % MONTHS]
     return Advice(

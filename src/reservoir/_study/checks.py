@@ -95,6 +95,9 @@ def _head(study: Settings) -> Iterator[str]:
 def _survey_covers_operation(study: Settings) -> Iterator[str]:
     """The table's end segments are extended, which must not invent a head or a surface that matters."""
     levels, tailwater = study.dam.levels, study.plant.tailwater if study.plant else None
+    if tailwater is not None and not isinstance(tailwater, float):
+        yield from _table("plant.tailwater", tailwater, "flow", "elevation")
+        tailwater = min(tailwater.elevation, default=None)
     if not levels or any(_table("dam.levels", levels, "storage", "elevation")):
         return
     lowest = max(study.dam.dead_storage, study.dam.min_storage)
@@ -111,6 +114,16 @@ def _survey_covers_operation(study: Settings) -> Iterator[str]:
             f"plant.tailwater: {tailwater:g} leaves no head under a full lake of {smallest:g} MCM, "
             f"whose level is {level:g}; use the same datum as dam.levels"
         )
+
+
+def _demands(study: Settings) -> Iterator[str]:
+    names = [demand.name for demand in study.demands]
+    if names and any(study.targets):
+        yield "demands: replaces targets; remove targets, or list it as one more demand"
+    if names and study.reliability.target:
+        yield "reliability.target: has no meaning beside demands; remove it, and give each demand its own"
+    for name in sorted({name for name in names if names.count(name) > 1}):
+        yield f"demands: two are named {name}; give each a name of its own"
 
 
 def _energy_needs_plant(study: Settings) -> Iterator[str]:
@@ -159,6 +172,7 @@ CHECKS: tuple[Check, ...] = (
     _evaporation,
     _head,
     _survey_covers_operation,
+    _demands,
     _energy_needs_plant,
     _economics,
     _policies,

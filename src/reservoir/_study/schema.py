@@ -3,10 +3,12 @@
 The docstrings of the keys become the reference in docs/ and the editors' JSON schema.
 """
 
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
+from reservoir._study.demand_schema import Demand
 from reservoir._study.fields import (
     NOTHING_MONTHLY,
     MonthlyNumber,
@@ -92,13 +94,29 @@ class Head(Section):
     """Rise of the head with storage, m per MCM."""
 
 
+class Rating(Section):
+    flow: Annotated[tuple[NonNegative, ...], Field(min_length=2)]
+    """Outflows, rising, m³/s. The last segment is extended beyond the table."""
+    elevation: tuple[Number, ...]
+    """Tailwater level at each outflow, m."""
+
+
+# Told apart by their shape, so that a mistake in one is not also reported as a mistake in the other.
+TAGS = _LEVEL, _RATING = "(level)", "(rating)"
+_Tailwater = Annotated[
+    Annotated[Number, Tag(_LEVEL)] | Annotated[Rating, Tag(_RATING)],
+    Discriminator(lambda given: _RATING if isinstance(given, Mapping | Rating) else _LEVEL),
+]
+
+
 class Plant(Section):
     efficiency: Annotated[Number, Field(gt=0, le=1)]
     """Share of the water's energy that becomes electricity."""
     head: Head | None = None
     """Head as a straight line in storage."""
-    tailwater: Number | None = None
-    """Or: tailwater level, m. Head is then the level in `dam.levels` less this."""
+    tailwater: _Tailwater | None = None
+    """Or: tailwater level, m, as one number or a rating curve. Head is then the level in
+    `dam.levels` less this."""
     max_flow: Positive | None = None
     """Turbine flow limit, m³/s. A larger release bypasses the turbines."""
     max_power: Positive | None = None
@@ -136,6 +154,10 @@ class Economics(Section):
     """Or: costs at several capacities, read by straight lines between them."""
     firm_energy_value: NonNegative = 0.0
     """Present value of one MWh a month of firm energy over the project's life."""
+    surplus_energy_value: MonthlyVolume = NOTHING_MONTHLY
+    """Present value of one MWh a month above the contract, for each month of the year."""
+    water_value: NonNegative = 0.0
+    """Present value of one MCM a month delivered to the targets or demands."""
 
 
 class Operation(Section):
@@ -143,6 +165,9 @@ class Operation(Section):
     """Dam that the operating policies serve, MCM. Default: the chance-constrained design's."""
     firm_energy: NonNegative | None = None
     """Contract that they serve, MWh a month. Default: the chance-constrained design's."""
+    release: Literal["planned", "responsive"] = "planned"
+    """`planned` fixes each release before the month's inflow. `responsive` also lets out the water that
+    would fill the flood reserve, and sends spill through idle turbines."""
 
 
 class Simulation(Section):
@@ -180,6 +205,8 @@ class Settings(Section):
     """The hydropower plant. Leave it out for a water-supply reservoir."""
     targets: MonthlyVolume = NOTHING_MONTHLY
     """Water to be released each month, MCM."""
+    demands: Annotated[tuple[Demand, ...], Field(max_length=20)] = ()
+    """Or: several demands in order of priority, each with its own reliability. A cut falls on the last."""
     reliability: Reliabilities
     """What each month must reach. 0 asks nothing."""
     economics: Economics = Economics()

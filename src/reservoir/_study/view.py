@@ -12,16 +12,16 @@ class View:
     def __init__(self, values: Mapping[str, Any], prefix: str = "") -> None:
         self._prefix = prefix
         for key, value in values.items():
-            setattr(
-                self, key, View(value, f"{prefix}{key}.") if isinstance(value, Mapping) else _frozen(value)
-            )
+            setattr(self, key, _frozen(value, f"{prefix}{key}."))
 
     def __getattr__(self, key: str) -> Any:
         raise MissingKeyError(f"{vars(self).get('_prefix', '')}{key} is not in this part of the study")
 
 
-def _frozen(value: Any) -> Any:
-    return tuple(value) if isinstance(value, list) else value
+def _frozen(value: Any, prefix: str) -> Any:
+    if isinstance(value, Mapping):
+        return View(value, prefix)
+    return tuple(_frozen(one, prefix) for one in value) if isinstance(value, list) else value
 
 
 def part_of(settings: Mapping[str, Any], keys: Iterable[str]) -> dict[str, Any]:

@@ -9,17 +9,13 @@ verdicts AS (
         first(
             {'criterion': criterion, 'step': step}
             ORDER BY (1 - simulated) / (1 - required) DESC, required DESC, criterion, step
-        ) FILTER (required > 0) AS tightest,
-        min(simulated) FILTER (criterion = 'dead_storage') AS worst_dead_storage,
-        min(simulated) FILTER (criterion = 'flood') AS worst_flood,
-        min(simulated) FILTER (criterion = 'target') AS worst_target,
-        min(simulated) FILTER (criterion = 'firm_energy') AS worst_firm_energy,
-        min(simulated) FILTER (criterion = 'carryover') AS worst_carryover
+        ) FILTER (required > 0) AS tightest
     FROM promised
     GROUP BY policy
 )
 SELECT
-    summary.* EXCLUDE (position, reason, notes),
+    COLUMNS(lambda name: name NOT IN ('position', 'reason', 'notes', 'all_months_meet', 'tightest')
+        AND NOT starts_with(name, 'worst_')),
     reason = '' AS feasible,
     coalesce(
         reason = '' AND all_months_meet
@@ -28,7 +24,7 @@ SELECT
     ) AS meets_requirements,
     tightest.criterion AS tightest_criterion,
     tightest.step AS tightest_step,
-    verdicts.* EXCLUDE (policy, all_months_meet, tightest),
+    COLUMNS('^worst_.*'),
     reason,
     notes
 FROM summary LEFT JOIN verdicts USING (policy)

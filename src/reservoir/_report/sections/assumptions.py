@@ -32,6 +32,8 @@ def _settings(section: Mapping[str, Any], prefix: str = "") -> Iterator[list[str
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "(" + "; ".join(f"{key} {_shown(inner)}" for key, inner in value.items()) + ")"
     if isinstance(value, list):
         return ", ".join(map(_shown, value))
     return f"{value:.12g}" if isinstance(value, float) else str(value)
@@ -48,7 +50,7 @@ def _site(results: Results) -> Table:
         ["Starting storage (MCM)", figure(dam.initial_storage)],
         ["Dead storage (MCM)", figure(dam.dead_storage)],
         ["Flood reserve (MCM)", monthly(dam.flood_reserve)],
-        ["Water targets (MCM a year)", figure(sum(study.targets))],
+        ["Water targets (MCM a year)", figure(sum(results.targets))],
         ["Net evaporation (mm a year)", figure(sum(dam.evaporation))],
         ["Distribution of the summed inflow", family_name(results.rows("distribution")[0]["family"])],
     ]

@@ -28,7 +28,7 @@ def _rows(results: Results, quantity: str, policies: list[str]) -> list[Row]:
             levels = {
                 "storage_end": outcome["capacity"],
                 "energy": outcome["firm_energy"],
-                "release": results.study.targets[row["step"] - 1],
+                "release": results.targets[row["step"] - 1],
             }
             rows.append(
                 {

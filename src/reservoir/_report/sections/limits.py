@@ -1,12 +1,21 @@
 """Tables of what holds the fixed schedule where it is, and of what its simplifications cost."""
 
+from reservoir._model.promises import CRITERIA
 from reservoir._report.page.document import Cell, Table
 from reservoir._report.results import Results
 from reservoir._report.verdicts import SIGNS, tone_of
-from reservoir._report.wording import NOTHING, PROMISES, asked, capitalised, change, figure, percent
+from reservoir._report.wording import (
+    NOTHING,
+    asked,
+    capitalised,
+    change,
+    figure,
+    percent,
+    promise_title,
+)
 from reservoir._util.calendar import MONTHS
 
-_LIMITS = PROMISES | {
+_LIMITS = {name: criterion.title for name, criterion in CRITERIA.items()} | {
     "target": "Target in store",
     "target_priority": "Nothing beyond the target",
     "max_release": "Outlet limit",
@@ -133,7 +142,7 @@ def _own_terms(results: Results) -> Table:
         if checks := results.rows("linear_check", criterion=criterion):
             row = min(checks, key=lambda row: row["simulated"])
             reached = Cell(percent(row["simulated"], row["required"]), tone=tone_of(row))
-            rows.append([PROMISES[criterion], asked(round(row["required"], 6)), reached])
+            rows.append([promise_title(criterion), asked(round(row["required"], 6)), reached])
     note = f"With fitted inflows and no spill, as the sizing assumes. It tests the arithmetic only. {SIGNS}"
     headings = ["Promise", "Sized for", "Worst month"]
     return Table("The fixed schedule checked on its own terms", headings, rows, note, folded=True)

@@ -15,7 +15,14 @@ from reservoir._report.verdicts import (
     worst_month,
     years_with_all_energy,
 )
-from reservoir._report.wording import MEANINGS, PROMISES, asked, capitalised, figure, percent
+from reservoir._report.wording import (
+    asked,
+    capitalised,
+    figure,
+    percent,
+    promise_meaning,
+    promise_title,
+)
 from reservoir._util.rows import Row
 
 _KEPT = "Years kept (%)"
@@ -31,7 +38,7 @@ def _kept_rows(results: Results, table: str, criterion: str) -> list[Row]:
     """The designs come last, so that they are drawn on top."""
     return [
         {
-            "Promise": PROMISES[criterion],
+            "Promise": promise_title(criterion),
             "Policy": POLICY_NAMES[policy],
             "Month": results.label(row["step"]),
             _KEPT: 100 * row["simulated"],
@@ -59,7 +66,7 @@ def _monthly(results: Results, title: str, rows: list[Row], note: str = "", *cho
 
 
 def _reliability(results: Results, criterion: str) -> Chart:
-    title, rows = f"How often {MEANINGS[criterion]}", _kept_rows(results, "reliability", criterion)
+    title, rows = f"How often {promise_meaning(criterion)}", _kept_rows(results, "reliability", criterion)
     if criterion != "carryover":
         return _monthly(results, title, rows, _STAND_IN_NOTES.get(criterion, ""))
     drawing, key = marks.intervals(_KEPT, marks.policy_key(results.simulated)), {}
@@ -102,7 +109,7 @@ def _shortfalls(results: Results) -> list[Block]:
             short = [row for row in months if row["mean_depth"] is not None]
             points += [
                 {
-                    "Promise": PROMISES[criterion],
+                    "Promise": promise_title(criterion),
                     "Policy": POLICY_NAMES[policy],
                     "Month": results.label(row["step"]),
                     depth: 100 * row["mean_depth"],
@@ -115,7 +122,7 @@ def _shortfalls(results: Results) -> list[Block]:
     dots = marks.base().mark_circle(size=55, opacity=0.85)
     drawing = dots.encode(x=marks.months(results), y=marks.up(depth), color=marks.colour("Policy", key))
     measures = ("years with no shortfall", "mean shortfall", "deepest shortfall")
-    headings = [f"{PROMISES[name]}: {measure}" for name in criteria for measure in measures]
+    headings = [f"{promise_title(name)}: {measure}" for name in criteria for measure in measures]
     dotted = {name: swatch._replace(shape="dot") for name, swatch in key.items()}
     note = "Only the years that fall short count, however few. No dot means no shortfall."
     return [
@@ -180,7 +187,7 @@ def performance(results: Results) -> Section:
         blocks = [
             Notes(
                 "Over one year from the starting storage, no policy ever failed on these",
-                [f"{capitalised(MEANINGS[name])}." for name in always],
+                [f"{capitalised(promise_meaning(name))}." for name in always],
             ),
             *(_reliability(results, criterion) for criterion in shown if criterion not in always),
             Text("Through the year", "heading"),

@@ -74,7 +74,7 @@ def _curves(results: Results, rules: dict[str, _Rule]) -> Chart:
             "Applies": lines[state].when,
             _STORAGE: float(lines[state].storages[node]),
             _RELEASE: float(lines[state].releases[node]),
-            "Target (MCM)": results.study.targets[results.months.index(labels["Month"])],
+            "Target (MCM)": results.targets[results.months.index(labels["Month"])],
         }
         for labels, lines in _months(results, rules)
         for river, state in _three(len(lines)).items()

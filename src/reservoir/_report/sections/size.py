@@ -9,7 +9,7 @@ from reservoir._report.page.document import Block, Chart, Section, Swatch, Table
 from reservoir._report.page.theme import GREY, INK, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
 from reservoir._report.results import DESIGNS, Results
 from reservoir._report.sections.limits import limit_tables
-from reservoir._report.wording import PROMISES, asked, figure, percent
+from reservoir._report.wording import asked, figure, percent, promise_title
 
 _CAPACITY, _ENERGY, _BENEFIT = "Capacity (MCM)", "Firm energy (MWh a month)", "Net benefit"
 _SCHEDULE = POLICY_COLOURS["ccp"]
@@ -70,9 +70,9 @@ def _corridor(results: Results) -> Chart:
         {
             "Month": results.label(row["step"]),
             least: row["lower"],
-            "Least set by": PROMISES.get(row["lower_requirement"]),
+            "Least set by": row["lower_requirement"] and promise_title(row["lower_requirement"]),
             most: row["upper"],
-            "Most set by": PROMISES.get(row["upper_requirement"]),
+            "Most set by": row["upper_requirement"] and promise_title(row["upper_requirement"]),
             released: row["cumulative_release"],
         }
         for row in results.rows("corridor")

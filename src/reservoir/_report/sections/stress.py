@@ -5,7 +5,7 @@ from reservoir._report.page.document import Block, Cell, Chart, Section, Table, 
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import Results
 from reservoir._report.verdicts import featured, policy_cell, promise_heading, tone_of, worst_month
-from reservoir._report.wording import NOTHING, PROMISES, figure, percent
+from reservoir._report.wording import NOTHING, figure, percent, promise_title
 from reservoir._util.rows import Row
 
 _KEPT = "Years kept in the worst month (%)"
@@ -21,7 +21,7 @@ def _promised(results: Results, table: str, **matching: float) -> list[tuple[Row
         return min((row["simulated"] - row["required"] for row in drier), default=0)
 
     return [
-        ({"Promise": PROMISES[criterion], "Policy": POLICY_NAMES[policy]}, row)
+        ({"Promise": promise_title(criterion), "Policy": POLICY_NAMES[policy]}, row)
         for criterion in sorted(results.criteria, key=fall)
         for policy in reversed(results.simulated)
         if results.promised(policy, criterion)

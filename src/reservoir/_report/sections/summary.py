@@ -17,7 +17,15 @@ from reservoir._report.verdicts import (
     verdict_of,
     years_with_all_energy,
 )
-from reservoir._report.wording import MEANINGS, NOTHING, PROMISES, asked, capitalised, figure, percent
+from reservoir._report.wording import (
+    NOTHING,
+    asked,
+    capitalised,
+    figure,
+    percent,
+    promise_meaning,
+    promise_title,
+)
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
 
@@ -124,7 +132,7 @@ def _promises(results: Results) -> Table:
     for criterion in results.criteria if policies else []:
         level = results.required(criterion)
         for name in [criterion, *["target_available"] * (criterion == "target")]:
-            promise = Cell(PROMISES[name], capitalised(MEANINGS[name]))
+            promise = Cell(promise_title(name), capitalised(promise_meaning(name)))
             wanted = asked(level) if level and name == criterion else NOTHING
             rows.append([promise, wanted, *(promise_cell(results, policy, name) for policy in policies)])
     return Table(

@@ -12,7 +12,7 @@ from reservoir._report.page.document import Block, Cell, Chart, Section, Swatch,
 from reservoir._report.page.theme import GREY, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
 from reservoir._report.results import Results
 from reservoir._report.verdicts import policy_cell
-from reservoir._report.wording import PROMISES, counted
+from reservoir._report.wording import counted, promise_title
 from reservoir._util.rows import Row
 
 _KEPT = "Years kept in the worst month (%)"
@@ -141,7 +141,9 @@ def _measures(results: Results, settings: list[_Setting], swept: list[Row], labe
         axis = f"{column} ({results.study.economics.currency})" if name == "net_benefit" else column
         charts.append(_chart(settings, title, column, axis, drawn, note))
     kept = [
-        row for name in results.criteria for row in rows(f"worst_{name}", _KEPT, 100, Promise=PROMISES[name])
+        row
+        for name in results.criteria
+        for row in rows(f"worst_{name}", _KEPT, 100, Promise=promise_title(name))
     ]
     return [*charts, _chart(settings, "Promises kept", _KEPT, _KEPT, kept, "")]
 

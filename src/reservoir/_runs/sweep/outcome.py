@@ -38,6 +38,7 @@ def comparison_row(study: Settings, policy: SolvedPolicy, traces: Traces) -> Row
         "notes": policy.notes,
         "promised_target_volume": policy.target_volume,
         "target_volume": 1 - undelivered / float(site.targets.sum() or 1),
+        "surplus_energy": np.maximum(traces.energy - rule.firm_energy, 0).mean(axis=0),
         "mean_annual_energy": float(traces.energy.mean(axis=0).sum()),
     }
     worst = stacked({policy.name: pa.Table.from_pylist(worst_months(site, rule, traces))})

@@ -3,17 +3,18 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from reservoir._model.site import VALUATION
+from reservoir._model.site import OPERATING_VALUES, SITE, VALUATION
 from reservoir._policies.registry import POLICIES
 from reservoir._runs.sweep.changes import touches, within
 
 SOURCE = ("inflow.record", "inflow.grouped")
 FIT = (*SOURCE, "inflow.moments", "inflow.first_month", "inflow.distribution")
 GENERATOR = (*FIT, "inflow.month_correlation")
-SIZING = (*FIT, "dam", "plant", "targets", "reliability", "ccp", *VALUATION)
+SIZING = (*FIT, "dam", "plant", "targets", "demands", "reliability", "ccp", *VALUATION)
 _ENERGY = (
     "reliability.firm_energy",
     "economics.firm_energy_value",
+    "economics.surplus_energy_value",
     "sdp.energy_reward",
     "sdp.penalties.firm_energy",
 )
@@ -22,7 +23,7 @@ _ENERGY = (
 def keys_of(policy: str) -> tuple[str, ...]:
     """What solving and simulating a policy reads."""
     registered = POLICIES[policy]
-    return (*SIZING, *GENERATOR, "seed", *registered.reads, *registered.consults)
+    return (*SIZING, *GENERATOR, *SITE, *OPERATING_VALUES, "seed", *registered.reads, *registered.consults)
 
 
 def keys_used(policies: Iterable[str]) -> set[str]:

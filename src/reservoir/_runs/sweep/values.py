@@ -75,6 +75,8 @@ def _leaf(key: str, raw: Any) -> Any:
     value = _validated(key, raw)
     if not isinstance(value, tuple):
         return value
+    if any(isinstance(one, BaseModel) for one in value):
+        return [one.model_dump(mode="json") for one in value]
     try:
         return value[0] if len(set(value)) == 1 and _validated(key, value[0]) == value else list(value)
     except InputError:

@@ -15,23 +15,23 @@ import numpy as np
 from reservoir._model.rule import Rule
 from reservoir._model.site import Site
 from reservoir._solvers.constrained.requirements import (
+    FIRM_ENERGY,
+    FLOOD,
     PROMISES,
+    TARGET,
     VOLUME,
     Failures,
     Requirements,
     Sample,
     failures_of,
+    unpriced,
 )
 from reservoir._solvers.sdp.candidates import candidate_releases
 from reservoir._solvers.sdp.costs import (
-    FIRM_ENERGY,
-    FLOOD,
     LINEAR,
     PRICE,
     QUADRATIC,
-    TARGET,
     Costs,
-    free_charges,
     reward_per_energy,
 )
 from reservoir._solvers.sdp.lattice import Lattice
@@ -101,7 +101,7 @@ def priced_programme(setting: Setting, trial: Trial) -> Programme:
     site, capacity, firm_energy = setting.site, trial.capacity, trial.firm_energy
     prices = trial.weights / setting.requirements.stated
     monthly = prices[:VOLUME].reshape(len(PROMISES), MONTHS).T
-    charges = free_charges(site, capacity, firm_energy)
+    charges = unpriced(site, capacity, firm_energy)
     charges[:, : len(PROMISES), PRICE] = monthly
     charges[:, : len(PROMISES), QUADRATIC] = _DEPTH * monthly
     # Target priority: a deep cut in water costs at least as much as one in energy.

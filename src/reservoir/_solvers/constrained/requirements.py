@@ -8,15 +8,17 @@ from reservoir._inflows.generators.generator import SyntheticYears
 from reservoir._model.physics import reservoir_of
 from reservoir._model.promises import promises
 from reservoir._model.rule import Rule
+from reservoir._model.rule_curves import NO_ZONING
 from reservoir._model.simulator import Traces, empty_traces, run_paths
 from reservoir._model.site import TOLERANCE, Site
-from reservoir._solvers.sdp.costs import KINDS, PER_UNIT, free_charges
+from reservoir._solvers.sdp.costs import PER_UNIT, free_charges
 from reservoir._util.arrays import Bools, Floats, Ints
 from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import kernel, over_spans
 
 # Entry `kind * 12 + step` is a month's promise. The last is the share of the targets' volume not delivered.
-PROMISES = KINDS[:5]
+PROMISES = ("target", "firm_energy", "dead_storage", "flood", "carryover")
+TARGET, FIRM_ENERGY, _, FLOOD, _ = range(len(PROMISES))
 VOLUME = len(PROMISES) * MONTHS
 CONFIRMATION_YEARS = 200_000
 # The margin is this many standard errors of the gap between the confirming sample and a validation of the
@@ -68,7 +70,9 @@ def failures_of(site: Site, rule: Rule, sample: Sample, threads: int | None = No
             years = slice(first, min(first + _YEARS_AT_ONCE, span[1]))
             rows, inflow = sample.rows[years], sample.inflow[years]
             traces = Traces(*(trace[: len(rows)] for trace in room))
-            run_paths(reservoir, rule.releases, 1, rows, inflow, float(site.initial_storage), 0, traces)
+            run_paths(
+                reservoir, rule.releases, NO_ZONING, 1, rows, inflow, float(site.initial_storage), 0, traces
+            )
             for (trace, limit, ceiling), row in zip(checks, counts, strict=True):
                 _count_failures(getattr(traces, trace), limit, -1.0 if ceiling else 1.0, row)
             _sum_shortfalls(traces.release, site.targets, undelivered[years])
@@ -102,9 +106,14 @@ class Requirements:
         return (np.sqrt(half**2 + self.stated) - half) ** 2
 
 
+def unpriced(site: Site, capacity: float, firm_energy: float) -> Floats:
+    promised = promises(site, capacity, firm_energy)
+    return free_charges([promised[kind] for kind in PROMISES])
+
+
 def requirements_of(site: Site, reliability: dict[str, float], target_volume: float) -> Requirements:
     # A flood reserve of nothing, a target of nothing and the like cannot fail.
-    can_fail = free_charges(site, 1.0, float(site.has_plant))[:, : len(PROMISES), PER_UNIT].T != 0
+    can_fail = unpriced(site, 1.0, float(site.has_plant))[..., PER_UNIT].T != 0
     required = np.repeat([reliability[kind] for kind in PROMISES], MONTHS)
     required = np.append(required, target_volume * (1 - TOLERANCE))
     return Requirements(1 - required, np.append(can_fail, site.targets.any()) & (required > 0))

@@ -10,9 +10,11 @@ from reservoir._model.physics import (
     fill,
     limits_at,
     month_energy,
+    release_for_energy,
     reservoir_of,
     surface_loss,
 )
+from reservoir._model.promises import promises
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
@@ -32,26 +34,25 @@ def _firm_releases(reservoir: Reservoir, storages: Floats, inflow: Floats, firm_
         limits = limits_at(reservoir.limits, step)
         for node, start in enumerate(storages):
             held = fill(start, inflow[step], surface_loss(limits, reservoir.area, start))[2]
-            # Steps sized by the highest head climb to the least sufficient release without passing it.
-            top = max(min(held, limits.capacity), start, limits.dead_storage)
-            trial = 1e-6 * limits.capacity
-            best_yield = month_energy(limits, reservoir.head, trial, top, top) / trial
-            plan = 0.0
-            for _ in range(60 if best_yield > 0 else 0):
-                release, _, end = draw(limits, held, plan)
-                missing = firm_energy - month_energy(limits, reservoir.head, release, start, end)
-                if missing <= 1e-9 * firm_energy:
-                    releases[step, node] = plan * _FIRM_MARGIN
-                if missing <= 1e-9 * firm_energy or release < plan:
-                    break
-                plan += missing / best_yield
+            plan = release_for_energy(limits, reservoir, step, start, held, firm_energy, np.float64(0))
+            release, spill, end = draw(limits, held, plan)
+            if month_energy(limits, reservoir, step, release, spill, start, end) >= firm_energy * (1 - 1e-7):
+                releases[step, node] = plan * _FIRM_MARGIN
     return releases
 
 
 def firm_releases(site: Site, capacity: float, firm_energy: float, storages: int, inflow: Floats) -> Floats:
     """(steps, storages): the least release that earns the firm energy if `inflow` comes, or 0 if none can."""
+    if not (site.has_plant and firm_energy):
+        return np.zeros((MONTHS, storages))
     nodes = np.linspace(0, capacity, storages)
     return _firm_releases(reservoir_of(site, capacity), nodes, np.array(inflow), float(firm_energy))
+
+
+def promised_releases(site: Site, capacity: float, firm_energy: float) -> Floats:
+    """(promises, steps): the level of each promise on the release."""
+    promised = promises(site, capacity, firm_energy).values()
+    return np.array([promise.level for promise in promised if promise.trace == "release"])
 
 
 def candidate_releases(
@@ -82,7 +83,8 @@ def candidate_releases(
     grid = [
         everyday[..., np.newaxis] * np.linspace(0, 1, fine),
         everyday[..., np.newaxis] * growth[..., np.newaxis] ** np.linspace(0, 1, releases - fine + 1)[1:],
-        np.stack([targets, *firm], axis=-1),
+        np.repeat(promised_releases(site, capacity, firm_energy).T[:, np.newaxis], storages, axis=1),
+        np.stack(firm, axis=-1),
     ]
     ample = nodes >= (site.dead_storage + site.initial_storage) / 2
     least = np.maximum(least_shares[0] * targets, least_shares[1] * firm[-1] * ample)

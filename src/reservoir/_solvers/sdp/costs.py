@@ -1,4 +1,4 @@
-"""What a month costs.
+"""What a month costs a dynamic programme.
 
 Each charge falls on a relative deviation x ≥ 0 from a promise:
     price·[x > 0] + linear·x + quadratic·x² + weight·x^exponent.
@@ -7,11 +7,12 @@ The last term is slow, and serves only exponents other than 0, 1 and 2. Energy e
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from reservoir._model.promises import Promise, promises
+from reservoir._model.promises import DEMAND, TRACES, YEAR_END, Promise, criteria_of, promises
 from reservoir._model.site import TOLERANCE, Site
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
@@ -20,30 +21,24 @@ from reservoir._util.compiled import inlined
 if TYPE_CHECKING:
     from reservoir._study.solver_schema import Sdp
 
-KINDS = ("target", "firm_energy", "dead_storage", "flood", "carryover", "carryover_excess")
-TARGET, FIRM_ENERGY, DEAD_STORAGE, FLOOD, CARRYOVER, CARRYOVER_EXCESS = range(len(KINDS))
-KIND_COUNT = len(KINDS)  # for compiled loops
-LEVEL, PER_UNIT, PRICE, LINEAR, QUADRATIC, WEIGHT, EXPONENT = range(7)
+# The terms of a charge. TRACE is the place in `TRACES` of the quantity that it falls on.
+LEVEL, PER_UNIT, PRICE, LINEAR, QUADRATIC, WEIGHT, EXPONENT, TRACE = range(8)
+# Not a promise, but the thesis charges for it.
+_EXCESS = "carryover_excess"
 
 
 class Costs(NamedTuple):
-    charges: Floats  # (steps, kinds, terms); the deviation is (LEVEL - value) * PER_UNIT
+    charges: Floats  # (steps, promises, terms); the deviation is (LEVEL - value) * PER_UNIT
     energy_reward: float  # for each MWh
 
 
-def free_charges(site: Site, capacity: float, firm_energy: float) -> Floats:
-    """Charges that measure every deviation and cost nothing yet. A promise of nothing has no deviation."""
-    promised = promises(site, capacity, firm_energy)
-    carryover = promised["carryover"]
-    promised["carryover_excess"] = Promise(carryover.trace, carryover.level, ceiling=True)
-    scales = {kind: promise.level for kind, promise in promised.items()}
-    scales["flood"] = site.flood_reserve
-    scales["carryover_excess"] = capacity * (np.arange(MONTHS) == MONTHS - 1)
-    charges = np.zeros((MONTHS, len(KINDS), EXPONENT + 1))
-    for index, kind in enumerate(KINDS):
-        charges[:, index, LEVEL] = promised[kind].level
-        sign = -1.0 if promised[kind].ceiling else 1.0
-        np.divide(sign, scales[kind], out=charges[:, index, PER_UNIT], where=scales[kind] > 0)
+def free_charges(promised: Sequence[Promise]) -> Floats:
+    """Charges, in the order given, that measure every deviation and cost nothing yet."""
+    charges = np.zeros((MONTHS, len(promised), TRACE + 1))
+    for index, promise in enumerate(promised):
+        charges[:, index, LEVEL], charges[:, index, TRACE] = promise.level, TRACES.index(promise.trace)
+        sign = -1.0 if promise.ceiling else 1.0
+        np.divide(sign, promise.scale, out=charges[:, index, PER_UNIT], where=promise.scale > 0)
     return charges
 
 
@@ -53,22 +48,36 @@ def reward_per_energy(site: Site, capacity: float, mean_inflow: float, reward: f
     return reward / reference if reference > 0 else 0.0
 
 
-def penalty_costs(site: Site, capacity: float, firm_energy: float, mean_inflow: float, sdp: Sdp) -> Costs:
-    charges = free_charges(site, capacity, firm_energy)
+def _penalised(site: Site, capacity: float, firm_energy: float, mean_inflow: float) -> dict[str, Promise]:
+    promised = promises(site, capacity, firm_energy)
+    carryover = promised["carryover"]
+    promised[_EXCESS] = carryover._replace(ceiling=True, scale=capacity * YEAR_END)
     if mean_inflow > 0:
         # As a share of many years' storage, carry-over would be worth less than the energy in it.
-        charges[-1, CARRYOVER, PER_UNIT] *= max(1.0, site.initial_storage / (MONTHS * mean_inflow))
-    for index, kind in enumerate(KINDS):
-        penalty = getattr(sdp.penalties, kind)
-        term = {0: PRICE, 1: LINEAR, 2: QUADRATIC}.get(penalty.exponent, WEIGHT)
-        charges[:, index, term] = penalty.weight
-        charges[:, index, EXPONENT] = penalty.exponent
+        promised["carryover"] = carryover._replace(scale=carryover.scale.clip(max=MONTHS * mean_inflow))
+    if site.demands:
+        # Each takes the target's penalty on the target's scale, so a cut costs more as it reaches higher.
+        del promised["target"]
+        for name in (DEMAND + demand.name for demand in site.demands):
+            promised[name] = promised[name]._replace(scale=site.targets)
+    return promised
+
+
+def penalty_costs(site: Site, capacity: float, firm_energy: float, mean_inflow: float, sdp: Sdp) -> Costs:
+    promised = _penalised(site, capacity, firm_energy, mean_inflow)
+    charges = free_charges(list(promised.values()))
+    for index, name in enumerate(promised):
+        stated = getattr(sdp.penalties, "target" if name.startswith(DEMAND) else name, None)
+        weight, exponent = (
+            (stated.weight, stated.exponent) if stated else (criteria_of(site)[name].penalty_weight, 1)
+        )
+        term = {0: PRICE, 1: LINEAR, 2: QUADRATIC}.get(exponent, WEIGHT)
+        charges[:, index, term], charges[:, index, EXPONENT] = weight, exponent
     return Costs(charges, reward_per_energy(site, capacity, mean_inflow, sdp.energy_reward))
 
 
 @inlined
-def add_charge(charges: Floats, step: int, kind: int, values: Floats, cost: Floats, share: float) -> None:
-    """Add `share` of one kind's charge on each of `values` to `cost`."""
+def _add_charge(charges: Floats, step: int, kind: int, values: Floats, cost: Floats, share: float) -> None:
     level, per_unit = charges[step, kind, LEVEL], charges[step, kind, PER_UNIT]
     price, linear = share * charges[step, kind, PRICE], share * charges[step, kind, LINEAR]
     quadratic, weight = share * charges[step, kind, QUADRATIC], share * charges[step, kind, WEIGHT]
@@ -83,3 +92,11 @@ def add_charge(charges: Floats, step: int, kind: int, values: Floats, cost: Floa
             deviation = (level - values[i]) * per_unit
             if deviation > 0:
                 cost[i] += weight * deviation ** charges[step, kind, EXPONENT]
+
+
+@inlined
+def add_charges(charges: Floats, step: int, trace: int, values: Floats, cost: Floats, share: float) -> None:
+    """Add `share` of every charge that falls on `trace`, for each of its `values`, to `cost`."""
+    for kind in range(charges.shape[1]):
+        if charges[step, kind, TRACE] == trace:
+            _add_charge(charges, step, kind, values, cost, share)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reservoir._model.physics import Limits, generate, working_storage
+from reservoir._model.physics import Limits, Reservoir, generate, head_lost, past_intake, working_storage
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats
 from reservoir._util.compiled import inlined
@@ -18,17 +18,31 @@ def head_grid(site: Site, capacity: float) -> Floats:
 
 @inlined
 def fill_energy(
-    limits: Limits, heads: Floats, release: Floats, start: Floats, end: Floats, energy: Floats, nodes: Nodes
+    limits: Limits,
+    reservoir: Reservoir,
+    step: int,
+    heads: Floats,
+    months: tuple[Floats, Floats, Floats, Floats],
+    energy: Floats,
+    nodes: Nodes,
 ) -> None:
-    nodes_a_volume = (heads.shape[1] - 1) / limits.capacity
+    """`month_energy` for `months`: their releases, spills, and opening and closing storages."""
+    release, spill, start, end = months
+    nodes_per_mcm = (heads.shape[1] - 1) / limits.capacity
     if heads.shape[1] == 2:
-        intercept, slope = heads[0, 0], (heads[0, 1] - heads[0, 0]) * nodes_a_volume
+        intercept, slope = heads[0, 0], (heads[0, 1] - heads[0, 0]) * nodes_per_mcm
         for i in range(len(energy)):
-            head = intercept + slope * working_storage(limits, start[i], end[i])
-            energy[i] = generate(limits, release[i], start[i], end[i], head)
-        return
-    for i in range(len(energy)):
-        energy[i] = working_storage(limits, start[i], end[i])
-    read_grid_along(heads, 0, energy, nodes_a_volume, nodes)
-    for i in range(len(energy)):
-        energy[i] = generate(limits, release[i], start[i], end[i], energy[i])
+            energy[i] = intercept + slope * working_storage(limits, start[i], end[i])
+    else:
+        for i in range(len(energy)):
+            energy[i] = working_storage(limits, start[i], end[i])
+        read_grid_along(heads, 0, energy, nodes_per_mcm, nodes)
+    if reservoir.bypass.shape[1] or reservoir.tailwater_rise.shape[1]:
+        for i in range(len(energy)):
+            passing = past_intake(reservoir.bypass, step, release[i])
+            head = energy[i] - head_lost(limits, reservoir.tailwater_rise, passing + spill[i])
+            energy[i] = generate(limits, passing, spill[i], start[i], end[i], head)
+    else:
+        # Most sites have neither, and without their look-ups the loop can use vector instructions.
+        for i in range(len(energy)):
+            energy[i] = generate(limits, release[i], spill[i], start[i], end[i], energy[i])

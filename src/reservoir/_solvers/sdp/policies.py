@@ -11,7 +11,13 @@ from reservoir._inflows.generators.generator import Generator, Stream, Synthetic
 from reservoir._model.rule import Classes, Rule
 from reservoir._model.site import Site, site_of
 from reservoir._model.solved import Pricing, SolvedPolicy
-from reservoir._solvers.sdp.candidates import FIRM_QUANTILES, WET_QUANTILE, candidate_releases, firm_releases
+from reservoir._solvers.sdp.candidates import (
+    FIRM_QUANTILES,
+    WET_QUANTILE,
+    candidate_releases,
+    firm_releases,
+    promised_releases,
+)
 from reservoir._solvers.sdp.costs import penalty_costs
 from reservoir._solvers.sdp.lattice import (
     Lattice,
@@ -57,12 +63,13 @@ def penalty_programme(
 
 def standard_rule(site: Site, capacity: float, firm_energy: float, training: Training) -> Rule:
     """The target or, if more, the firm energy's release, sized for the driest inflow that allows it."""
+    promised = promised_releases(site, capacity, firm_energy).max(axis=0)
     firm = np.zeros((len(site.targets), _STANDARD_STORAGES))
     for inflow in training.quantiles[: len(FIRM_QUANTILES)]:
         firm = np.where(
             firm > 0, firm, firm_releases(site, capacity, firm_energy, _STANDARD_STORAGES, inflow)
         )
-    return Rule(capacity, firm_energy, Classes(), np.maximum(firm, site.targets[:, np.newaxis]))
+    return Rule(capacity, firm_energy, Classes(), np.maximum(firm, promised[:, np.newaxis]))
 
 
 def lattice_policy(

@@ -1,4 +1,4 @@
-"""The backward recursion behind `independent` (5.5), `restricted` (5.6), `markov` and `adaptive`:
+"""The backward recursion behind every stochastic dynamic programme but the tree (5.5 and 5.6):
 
     V_t(state, S) = min over plans R of  E[ cost(S, R, I) + V_{t+1}(next state, S') | state ],
 
@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from reservoir._model.physics import Reservoir, draw, fill, limits_at, reservoir_of, surface_loss
+from reservoir._model.promises import ENERGY, RELEASE, STORAGE_END
 from reservoir._model.site import Site
-from reservoir._solvers.sdp.costs import DEAD_STORAGE, FIRM_ENERGY, KIND_COUNT, TARGET, Costs, add_charge
+from reservoir._solvers.sdp.costs import Costs, add_charges
 from reservoir._solvers.sdp.energy import fill_energy, head_grid
 from reservoir._solvers.sdp.lattice import Outcomes
 from reservoir._util.arrays import Floats
@@ -84,7 +85,7 @@ def _solve_batches(
     step: int,
     outcomes: Outcomes,
     future: Floats,
-    nodes_a_batch: int,
+    nodes_per_batch: int,
     span: tuple[int, int],
     releases: Floats,
     values: Floats,
@@ -93,13 +94,14 @@ def _solve_batches(
     limits = limits_at(reservoir.limits, step)
     states, storages = values.shape
     plans = candidates.shape[2]
-    nodes_a_volume = (storages - 1) / limits.capacity
+    nodes_per_mcm = (storages - 1) / limits.capacity
     for batch in range(span[0], span[1]):
-        first = batch * nodes_a_batch
-        nodes = min(nodes_a_batch, storages - first)
+        first = batch * nodes_per_batch
+        nodes = min(nodes_per_batch, storages - first)
         size = nodes * plans
         start, loss, plan = np.empty(size), np.empty(size), np.empty(size)
-        release, end, energy = np.empty(size), np.empty(size), np.zeros(size)
+        traces, spill = np.zeros((STORAGE_END + 1, size)), np.empty(size)
+        release, energy, end = traces[RELEASE], traces[ENERGY], traces[STORAGE_END]
         scratch = np.empty(size, dtype=np.uint32)
         costs, expected = np.zeros((_TOGETHER, size)), np.zeros((states, size))
         for node in range(nodes):
@@ -112,17 +114,15 @@ def _solve_batches(
         for outcome, inflow in enumerate(outcomes.inflow):
             cost, next_state = costs[waiting], outcomes.next_state[outcome]
             for i in range(size):
-                release[i], _, end[i] = draw(limits, fill(start[i], inflow, loss[i])[2], plan[i])
+                release[i], spill[i], end[i] = draw(limits, fill(start[i], inflow, loss[i])[2], plan[i])
                 cost[i] = end[i]
-            read_grid_along(future, next_state, cost, nodes_a_volume, scratch)
+            read_grid_along(future, next_state, cost, nodes_per_mcm, scratch)
             if limits.energy_factor > 0:
-                fill_energy(limits, heads, release, start, end, energy, scratch)
+                fill_energy(limits, reservoir, step, heads, (release, spill, start, end), energy, scratch)
                 for i in range(size):
                     cost[i] -= energy_reward * energy[i]
-            add_charge(charges, step, TARGET, release, cost, 1.0)
-            add_charge(charges, step, FIRM_ENERGY, energy, cost, 1.0)
-            for kind in range(DEAD_STORAGE, KIND_COUNT):
-                add_charge(charges, step, kind, end, cost, 1.0)
+            for trace in range(len(traces)):
+                add_charges(charges, step, trace, traces[trace], cost, 1.0)
             waiting += 1
             last = outcome + 1 == len(outcomes.inflow)
             if (
@@ -144,12 +144,12 @@ def solve_month(
     """The best plan and its value at each state and storage."""
     states = int(outcomes.first_state.max()) + outcomes.probability.shape[1]
     _, storages, plans = programme.candidates.shape
-    nodes_a_batch = max(1, _BATCH // plans)
-    batches = -(-storages // nodes_a_batch)
+    nodes_per_batch = max(1, _BATCH // plans)
+    batches = -(-storages // nodes_per_batch)
     releases, values = np.empty((states, storages)), np.empty((states, storages))
 
     def solve(span: tuple[int, int]) -> None:
-        _solve_batches(programme, step, outcomes, future, nodes_a_batch, span, releases, values)
+        _solve_batches(programme, step, outcomes, future, nodes_per_batch, span, releases, values)
 
     over_spans(solve, batches, threads)
     return releases, values

@@ -4,22 +4,15 @@ Let y be the stage's starting storage less the releases, and the expected evapor
 linear balance a branch's storage is y plus its inflow so far, so a month's expected cost depends only on y
 before and after it. One backward sweep over y therefore solves a node for every starting storage, without
 trying every vector. The linear balance neither spills nor runs dry, so both are charged instead: water
-that is not there as a missed target, and overflow as flooding and as energy forgone.
+that is not there as a missed target, and overflow as flooding and as energy forgone. Nor can it
+respond to a month's inflow, so it plans as if every release were fixed beforehand.
 """
 
 import numpy as np
 
 from reservoir._model.physics import Limits, limits_at, surface_loss
-from reservoir._solvers.sdp.costs import (
-    DEAD_STORAGE,
-    FIRM_ENERGY,
-    KIND_COUNT,
-    PER_UNIT,
-    PRICE,
-    TARGET,
-    WEIGHT,
-    add_charge,
-)
+from reservoir._model.promises import ENERGY, RELEASE, STORAGE_END
+from reservoir._solvers.sdp.costs import PER_UNIT, PRICE, TRACE, WEIGHT, add_charges
 from reservoir._solvers.sdp.energy import fill_energy
 from reservoir._solvers.sdp.recursion import Programme, cheapest
 from reservoir._solvers.sdp.scenarios import Tree
@@ -28,10 +21,10 @@ from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import inlined, kernel, over_spans
 from reservoir._util.grids import Nodes, read_grid, read_grid_along
 
-_LEVELS_A_BATCH = 16
+_LEVELS_PER_BATCH = 16
 _MOST_BELOW = 16  # nodes of y under zero, for each storage node
 # Rows of the work space, which has a column for each y and plan.
-_LEVEL, _PLAN, _LEFT, _COST, _AT_BEST, _AT_WORST, _START, _END, _ENERGY = range(9)
+_LEVEL, _PLAN, _LEFT, _COST, _AT_BEST, _AT_WORST, _START, _END, _NO_SPILL, _ENERGY = range(10)
 
 
 @inlined
@@ -54,18 +47,17 @@ def _closing_costs(
     reservoir, heads, (charges, energy_reward), _ = programme
     limits = limits_at(reservoir.limits, step)
     overflow_rate = energy_reward * limits.energy_factor * heads[0, -1]
-    nodes_a_volume = (children.shape[1] - 1) / limits.capacity
+    nodes_per_mcm = (children.shape[1] - 1) / limits.capacity
     end = np.empty(len(levels))
     for outcome, chance in enumerate(probability):
         for i in range(len(levels)):
             end[i] = levels[i] + so_far[outcome]
             missing, overflow = max(limits.min_storage - end[i], 0.0), max(end[i] - limits.capacity, 0.0)
             cost[i] += chance * (dry_rate * missing + overflow_rate * overflow)
-        for kind in range(DEAD_STORAGE, KIND_COUNT):
-            add_charge(charges, step, kind, end, cost, chance)
+        add_charges(charges, step, np.int64(STORAGE_END), end, cost, chance)
         if len(children):
             for i in range(len(levels)):
-                cost[i] += chance * read_grid(children, outcome, _within(limits, end[i]) * nodes_a_volume)
+                cost[i] += chance * read_grid(children, outcome, _within(limits, end[i]) * nodes_per_mcm)
 
 
 @inlined
@@ -87,10 +79,10 @@ def _add_energy_cost(
     start, end, energy = work[_START, :size], work[_END, :size], work[_ENERGY, :size]
     for i in range(size):
         start[i], end[i] = _within(limits, level[i] + before), min(left[i] + after, limits.capacity)
-    fill_energy(limits, heads, plan, start, end, energy, scratch)
+    fill_energy(limits, reservoir, step, heads, (plan, work[_NO_SPILL, :size], start, end), energy, scratch)
     for i in range(size):
         cost[i] -= chance * energy_reward * energy[i]
-    add_charge(charges, step, FIRM_ENERGY, energy, cost, chance)
+    add_charges(charges, step, np.int64(ENERGY), energy, cost, chance)
 
 
 @inlined
@@ -104,8 +96,10 @@ def _drop_hopeless(
     size = firsts[-1]
     for i in range(size):
         work[_AT_BEST, i] = work[_AT_WORST, i] = work[_COST, i]
-    _add_energy_cost(programme, step, work, scratch, size, before.max(), after.max(), 1.0, _AT_BEST)
-    _add_energy_cost(programme, step, work, scratch, size, before.min(), after.min(), 1.0, _AT_WORST)
+    _add_energy_cost(programme, step, work, scratch, size, before.max(), after.max(), 1.0, np.int64(_AT_BEST))
+    _add_energy_cost(
+        programme, step, work, scratch, size, before.min(), after.min(), 1.0, np.int64(_AT_WORST)
+    )
     at_best, at_worst, kept = work[_AT_BEST], work[_AT_WORST], 0
     for row in range(len(firsts) - 1):
         first, end = firsts[row], firsts[row + 1]
@@ -136,13 +130,13 @@ def _choose(
     reservoir, _, (charges, _), candidates = programme
     limits = limits_at(reservoir.limits, step)
     _, storages, plans = candidates.shape
-    nodes_a_volume = (storages - 1) / limits.capacity
+    nodes_per_mcm = (storages - 1) / limits.capacity
     driest = before.min()
-    work = np.empty((_ENERGY + 1, _LEVELS_A_BATCH * plans))
+    work = np.zeros((_ENERGY + 1, _LEVELS_PER_BATCH * plans))
     scratch = np.empty(work.shape[1], dtype=np.uint32)
     level, plan, left, cost = work[_LEVEL], work[_PLAN], work[_LEFT], work[_COST]
-    for first in range(0, len(levels), _LEVELS_A_BATCH):
-        count = min(_LEVELS_A_BATCH, len(levels) - first)
+    for first in range(0, len(levels), _LEVELS_PER_BATCH):
+        count = min(_LEVELS_PER_BATCH, len(levels) - first)
         firsts = plans * np.arange(count + 1)
         for row in range(count):
             y, loss = levels[first + row], 0.0
@@ -150,18 +144,26 @@ def _choose(
                 storage = _within(limits, y + before[outcome])
                 loss += probability[outcome] * surface_loss(limits, reservoir.area, storage)
             table[1, first + row] = loss
-            offered = candidates[step, int(_within(limits, y + driest) * nodes_a_volume + 1e-9)]
+            offered = candidates[step, int(_within(limits, y + driest) * nodes_per_mcm + 1e-9)]
             for choice in range(plans):
                 at = np.uint64(row * plans + choice)
                 level[at], plan[at], left[at] = y, offered[choice], y - loss - offered[choice]
                 cost[at] = left[at] - onward_levels[0]
         read_grid_along(onward, 0, cost[: firsts[-1]], 1 / (onward_levels[1] - onward_levels[0]), scratch)
-        add_charge(charges, step, TARGET, plan[: firsts[-1]], cost, 1.0)
+        add_charges(charges, step, np.int64(RELEASE), plan[: firsts[-1]], cost, 1.0)
         if limits.energy_factor > 0:
             _drop_hopeless(programme, step, before, after, work, scratch, firsts)
             for outcome, chance in enumerate(probability):
                 _add_energy_cost(
-                    programme, step, work, scratch, firsts[-1], before[outcome], after[outcome], chance, _COST
+                    programme,
+                    step,
+                    work,
+                    scratch,
+                    firsts[-1],
+                    before[outcome],
+                    after[outcome],
+                    chance,
+                    np.int64(_COST),
                 )
         for row in range(count):
             best = cheapest(cost, firsts[row], firsts[row + 1] - firsts[row])
@@ -217,7 +219,8 @@ def _solve_nodes(
             )
             _choose(programme, step, levels, before, after, probability, onward, next_levels, tables[month])
             onward = tables[month, 2:3, : len(levels)].copy()
-        values[node] = onward[0]
+        for start in range(storages):  # Numba takes seconds to compile the assignment of a whole row
+            values[node, start] = onward[0, start]
         left = grids[0].copy()
         for month in range(months):
             levels, table = grids[month], tables[month]
@@ -232,9 +235,9 @@ def _dry_rates(programme: Programme) -> Floats:
     """What each MCM that is not there costs: as much as missing it from the target or the firm energy."""
     charges = programme.costs.charges
     whole_miss = charges[:, :, PRICE : WEIGHT + 1].sum(axis=2) * np.abs(charges[:, :, PER_UNIT])
-    energy_a_volume = Limits(*programme.reservoir.limits[0]).energy_factor * programme.heads.max()
-    energy = (whole_miss[:, FIRM_ENERGY] + programme.costs.energy_reward) * energy_a_volume
-    return whole_miss[:, TARGET] + energy
+    energy_per_mcm = Limits(*programme.reservoir.limits[0]).energy_factor * programme.heads.max()
+    release, energy = ((whole_miss * (charges[:, :, TRACE] == one)).sum(axis=1) for one in (RELEASE, ENERGY))
+    return release + (energy + programme.costs.energy_reward) * energy_per_mcm
 
 
 def solve_tree(programme: Programme, tree: Tree) -> tuple[Floats, Floats]:
