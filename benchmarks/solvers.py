@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.timing import Figure, sai_buri, timed
 from reservoir._runs.models import Models
 from reservoir._solvers.ccp.problem import problem_of
-from reservoir._solvers.ccp.sizing import size
+from reservoir._wording.ccp import size
 
 
 def measure() -> Iterator[Figure]:

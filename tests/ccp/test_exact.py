@@ -16,9 +16,10 @@ from reservoir._solvers.ccp.exact import highest_alpha
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._solvers.ccp.schedule import Schedules
 from reservoir._solvers.ccp.search import maximise
-from reservoir._solvers.ccp.sizing import design_at, size
+from reservoir._solvers.ccp.sizing import solve_at
 from reservoir._util.errors import InputError
 from reservoir._util.wording import volume
+from reservoir._wording.ccp import size
 
 SUMS = np.tri(12)
 
@@ -104,7 +105,7 @@ def test_phase_one_agrees_with_general_solvers(seed):
     alpha = rng.uniform(0.5, 0.99)
     least = case.requirements.capacity_under(case.requirements.ceiling(alpha))
     capacity = max(least + rng.choice([-0.01, 0.01, 20, 150]), case.requirements.smallest_dam)
-    design, expected = design_at(case, capacity, alpha), general_solution(case, capacity, alpha)
+    design, expected = solve_at(case, capacity, alpha), general_solution(case, capacity, alpha)
     assert design.feasible == (expected is not None)
     if expected:
         assert design.deficits == pytest.approx(expected[0], abs=1e-5)
@@ -169,10 +170,10 @@ def test_without_a_plant_the_dam_is_the_smallest_with_the_least_deficits(seed):
     changes, inflow = random_case(seed)
     case = problem({**changes, "plant": None}, inflow)
     design, alpha = size(case), case.requirements.reliability.dead_storage
-    largest = design_at(case, case.requirements.max_capacity, alpha)
+    largest = solve_at(case, case.requirements.max_capacity, alpha)
     assert design.deficits == pytest.approx(largest.deficits, abs=1e-6)
     if design.feasible:
-        smaller = design_at(case, design.capacity - 0.01, alpha)
+        smaller = solve_at(case, design.capacity - 0.01, alpha)
         assert not smaller.feasible or sum(smaller.deficits) > sum(design.deficits) + 0.005
         assert (design.firm_energy, design.dead_storage_reliability) == (0, alpha)
 
@@ -188,8 +189,8 @@ def test_free_capacity_is_not_wasted():
     case = problem({"dam.flood_reserve": [0, 1400] + [0] * 10, "economics.capacity_cost": 0, "targets": 0})
     design = size(case)
     assert design.capacity < 2400
-    assert design.firm_energy == pytest.approx(design_at(case, 2500, 0.9999).firm_energy)
-    assert design_at(case, design.capacity - 0.01, 0.9999).firm_energy < design.firm_energy
+    assert design.firm_energy == pytest.approx(solve_at(case, 2500, 0.9999).firm_energy)
+    assert solve_at(case, design.capacity - 0.01, 0.9999).firm_energy < design.firm_energy
 
 
 @pytest.mark.parametrize("scale", [1e-4, 300])
@@ -284,7 +285,5 @@ def test_the_problem_reads_only_its_own_keys():
 
 
 def test_the_exact_method_imports_nothing_heavy():
-    code = (
-        "import sys, reservoir._solvers.ccp.sizing; print({'scipy', 'numba', 'pydantic'} & set(sys.modules))"
-    )
+    code = "import sys, reservoir._wording.ccp; print({'scipy', 'numba', 'pydantic'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -1,12 +1,14 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from ccp.cases import problem, random_case
 
 from reservoir._solvers.ccp.bounds import bounds_table
-from reservoir._solvers.ccp.infeasibility import mends
-from reservoir._solvers.ccp.sizing import design_at, size
+from reservoir._solvers.ccp.infeasibility import remedies
+from reservoir._solvers.ccp.sizing import solve_at
+from reservoir._wording.ccp import size
 
 CASES = [
     ({"dam.max_capacity": 1500}, None),
@@ -19,12 +21,12 @@ CASES = [
 INFEASIBLE = [case for case in CASES if not problem(*case).requirements.feasible]
 
 
-def applied(changes, inflow, mend):
-    site, settings = problem(changes, inflow).site, dict(mend)
-    if "dam.max_release" in mend:
-        settings["dam.max_release"] = np.maximum(site.max_release, mend["dam.max_release"]).tolist()
-    if "dam.flood_reserve" in mend:
-        settings["dam.flood_reserve"] = np.minimum(site.flood_reserve, mend["dam.flood_reserve"]).tolist()
+def applied(changes, inflow, remedy):
+    site, settings = problem(changes, inflow).site, dict(remedy)
+    if "dam.max_release" in remedy:
+        settings["dam.max_release"] = np.maximum(site.max_release, remedy["dam.max_release"]).tolist()
+    if "dam.flood_reserve" in remedy:
+        settings["dam.flood_reserve"] = np.minimum(site.flood_reserve, remedy["dam.flood_reserve"]).tolist()
     return problem({**changes, **settings}, inflow)
 
 
@@ -35,15 +37,17 @@ def test_every_value_in_the_reason_works_as_printed(changes, inflow):
     clash, offers = design.reason.split("would work: ")
     assert re.search(r"month \d+.*reliability\.", clash)
     for offer in offers.split("; "):
-        mend = {key: float(value) for key, value in re.findall(r"(\w+\.\w+) (\d+(?:\.\d+)?)", offer)}
-        assert applied(changes, inflow, mend).requirements.feasible
+        remedy = {key: float(value) for key, value in re.findall(r"(\w+\.\w+) (\d+(?:\.\d+)?)", offer)}
+        assert applied(changes, inflow, remedy).requirements.feasible
 
 
 def test_the_values_are_the_nearest():
     changes = {"dam.max_capacity": 1500}
     steps = {"dam.max_capacity": -1, "reliability.flood": 0.001, "reliability.carryover": 0.001}
     steps["dam.initial_storage"] = 0.1
-    found = {key: value for mend in mends(problem(changes).requirements) for key, value in mend.items()}
+    found = {
+        key: value for remedy in remedies(problem(changes).requirements) for key, value in remedy.items()
+    }
     assert found.keys() == steps.keys()
     assert found["dam.max_capacity"] == 1913
     for key, step in steps.items():
@@ -68,6 +72,7 @@ def test_the_exact_test_catches_what_the_bounds_pass():
 
 
 def test_no_dam_is_smaller_than_its_initial_storage():
-    design = design_at(problem({"reliability.flood": 0}), 600, 0.9)
-    assert not design.feasible
-    assert "cannot hold the initial storage" in design.reason
+    unbounded = problem({"reliability.flood": 0})
+    assert not solve_at(unbounded, 600, 0.9).feasible
+    small = replace(unbounded, requirements=replace(unbounded.requirements, max_capacity=600))
+    assert "cannot hold the initial storage" in size(small).reason

@@ -9,7 +9,6 @@ from studies import SMALL_TARGETS, sai_buri
 from reservoir._solvers.ccp.bounds import bounds_table
 from reservoir._solvers.ccp.checks import linear_check, simplification_table
 from reservoir._solvers.ccp.requirements import requirements_of
-from reservoir._solvers.ccp.sizing import size
 from reservoir._solvers.ccp.tables import (
     binding_table,
     corridor_table,
@@ -17,6 +16,7 @@ from reservoir._solvers.ccp.tables import (
     surface_table,
     worth_table,
 )
+from reservoir._wording.ccp import size
 
 SMALL = {"targets": SMALL_TARGETS}
 

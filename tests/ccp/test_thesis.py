@@ -7,9 +7,11 @@ from reservoir._solvers.ccp.exact import highest_alpha
 from reservoir._solvers.ccp.iterative import ascent, solvers
 from reservoir._solvers.ccp.iterative.ascent import phase_one
 from reservoir._solvers.ccp.iterative.optimality import check
-from reservoir._solvers.ccp.iterative.programmes import EnergyProgramme, NoSolution, least_deficits
-from reservoir._solvers.ccp.sizing import design_at, size
+from reservoir._solvers.ccp.iterative.programmes import EnergyProgramme, least_deficits
+from reservoir._solvers.ccp.search import NoSolution
+from reservoir._solvers.ccp.sizing import solve_at
 from reservoir._util.errors import InputError
+from reservoir._wording.ccp import size
 
 FEASIBLE = [seed for seed in range(20) if random_problem(seed).requirements.feasible]
 
@@ -40,7 +42,7 @@ def test_energy_and_gradients_match_the_exact_method(seed):
     iterate = phase_one(case, capacity, alpha)
 
     def energy(more_capacity, more_alpha):
-        return design_at(case, capacity + more_capacity, alpha + more_alpha).firm_energy
+        return solve_at(case, capacity + more_capacity, alpha + more_alpha).firm_energy
 
     assert iterate.firm_energy == pytest.approx(energy(0, 0), rel=1e-6, abs=1e-4)
     differences = (energy(1e-3, 0) - energy(-1e-3, 0)) / 2e-3, (energy(0, 1e-6) - energy(0, -1e-6)) / 2e-6
@@ -56,7 +58,7 @@ def test_each_fallback_finds_the_optimum(monkeypatch, broken, solver, seed):
     point = inner_point(case, seed)
     iterate = phase_one(case, *point)
     assert iterate.solver == solver
-    assert iterate.firm_energy == pytest.approx(design_at(case, *point).firm_energy, rel=1e-5, abs=1e-3)
+    assert iterate.firm_energy == pytest.approx(solve_at(case, *point).firm_energy, rel=1e-5, abs=1e-3)
 
 
 def test_a_solver_that_stops_short_of_a_kkt_point_is_passed_over(monkeypatch):
@@ -85,7 +87,7 @@ def test_the_second_order_check_tells_a_peak_from_a_trough():
 def test_the_grid_search_takes_over_where_the_second_order_check_fails(monkeypatch):
     monkeypatch.setattr(solvers, "check", lambda *point: check(*point)._replace(second_order=False))
     monkeypatch.setattr(ascent, "_STARTS", [(0.0, 0.78)])
-    monkeypatch.delattr(ascent._Square, "line_search")
+    monkeypatch.delattr(ascent._UnitSquare, "line_search")
     design = size(reference(REFERENCES[2][0]), "thesis")
     assert design.dead_storage_reliability == pytest.approx(0.91, abs=0.005)
 

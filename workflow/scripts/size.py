@@ -1,10 +1,10 @@
 from time import process_time
 
 from reservoir._solvers.ccp.problem import problem_of
-from reservoir._solvers.ccp.sizing import size
 from reservoir._store.design import write_design
 from reservoir._store.distribution import stored_distribution
 from reservoir._store.files import write_text
+from reservoir._wording.ccp import size
 from reservoir._workflow.task import Task
 
 

@@ -22,7 +22,7 @@ from reservoir._solvers.ccp.checks import linear_check
 from reservoir._solvers.ccp.design import Design
 from reservoir._solvers.ccp.exact import best_point
 from reservoir._solvers.ccp.problem import problem_of
-from reservoir._solvers.ccp.sizing import design_at
+from reservoir._solvers.ccp.sizing import solve_at
 from reservoir._util.rows import Row
 
 _LEVELS = {
@@ -86,7 +86,7 @@ def _alpha_profiles(cases: Cases) -> Iterator[Row]:
         models = _free_alpha(cases, targets, LOW_STORAGE, reliability={"dead_storage": percent / 100})
         problem = problem_of(models.study, models.cumulative)
         if problem.requirements.feasible:
-            yield {"targets": targets, **_figures(design_at(problem, *best_point(problem, hold_alpha=True)))}
+            yield {"targets": targets, **_figures(solve_at(problem, *best_point(problem, hold_alpha=True)))}
 
 
 def _sensitivity(cases: Cases) -> Iterator[Row]:

@@ -1,7 +1,10 @@
-"""The thesis's bounds on the settings (2.30 to 2.38, 2.49, 2.50), beside the exact test.
+"""How far each setting can go before no release schedule is feasible.
 
-The bounds compare each month only with itself, so they are necessary but not sufficient: a seasonal flood
-reserve, a release limit or a falling quantile can defeat a study that keeps within them all.
+The thesis's closed-form bounds (2.30 to 2.38, 2.49, 2.50) stand beside the exact ones. Alpha, theta and rho
+are the reliabilities of the dead storage, the target and the carry-over.
+
+The closed forms compare each month only with itself, so they are necessary but not sufficient: a seasonal
+flood reserve, a release limit or a falling quantile can defeat a study that keeps within them all.
 """
 
 import numpy as np
@@ -28,7 +31,7 @@ def bounds_table(requirements: Requirements) -> Columns:
     fixed = np.minimum(upper["target"], upper["carryover"])
     water = requirements.flood_limits
     forced = water - largest
-    # The X_t above which 2.23 is convex in α.
+    # The summed release above which the dead-storage constraint (2.23) is convex in α.
     modal = np.append(0.0, site.initial_storage + inflow.mode - requirements.dry_loss - dead)
 
     def target_chance(released: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """The design checked on the thesis's own terms, and what its simplifications cost.
 
-Both follow the linear balance 2.12, with the evaporation allowance, on the fitted cumulative inflows.
+Both use the fitted cumulative inflows Q_t and the linear water balance (2.12), in which the lake never spills
+or empties and evaporation is a fixed allowance.
 """
 
 from collections import Counter
@@ -97,9 +98,10 @@ def linear_check(problem: Problem, design: Design, years: int, seed: int) -> Col
 def simplification_table(problem: Problem, design: Design) -> Columns:
     """By step, the programme's energy and evaporation beside the site's own physics.
 
-    `formula_energy` is 2.41 in the dry year that sets the firm energy, and `true_energy` is 4.14 on the
-    surveyed head at the same storages. Both are None if no firm energy is promised. `evaporation_allowance`
-    is what the programme sets aside, and `expected_evaporation` the mean loss under its schedule.
+    `formula_energy` is what the programme credits in the dry year that sets the firm energy. `true_energy` is
+    the simulator's, at the same storages. Both are None if no firm energy is promised.
+    `evaporation_allowance` is what the programme sets aside, and `expected_evaporation` the mean loss
+    under its schedule.
     """
     names = "step formula_energy true_energy evaporation_allowance expected_evaporation"
     if not design.feasible:

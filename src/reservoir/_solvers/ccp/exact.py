@@ -1,4 +1,7 @@
-"""Phase II (2.48): the capacity and dead-storage reliability of most net benefit, searched globally.
+"""Phase II (2.48): the capacity K and dead-storage reliability α of most net benefit, searched globally.
+
+At each K and α, Phase I (`schedule`) gives the floors, which are the releases owed to the targets, and the
+most firm energy L from the summed releases X.
 
 Net benefit is not concave, and firm energy can fall as the dam grows, because more water then goes to the
 targets. But between the capacities at which a floor or the cost bends, Phase I is convex in (X, K, √L), so
@@ -19,7 +22,7 @@ import numpy as np
 from reservoir._solvers.ccp.problem import Problem
 from reservoir._solvers.ccp.requirements import HIGHEST_RELIABILITY, Requirements
 from reservoir._solvers.ccp.schedule import Schedules
-from reservoir._solvers.ccp.search import maximise, worth_beating
+from reservoir._solvers.ccp.search import cutoff, maximise
 from reservoir._util.bisection import last_true
 
 # Shares of the size of the costs and benefits.
@@ -50,9 +53,9 @@ class _Search:
     def __init__(self, problem: Problem) -> None:
         requirements = problem.requirements
         # A dam that needs no flood release gains nothing from more room, however much the site allows.
-        ample = max(requirements.smallest_dam, *requirements.flood_water)
+        ample = max(requirements.smallest_dam, *requirements.flood_volumes)
         self.largest = min(requirements.max_capacity, ample)
-        self.worth = problem.valuation.firm_energy_value
+        self.energy_value = problem.valuation.firm_energy_value
         cost = problem.valuation.cost
         self.knots: list[float] = cost.x[1:-1].tolist()
         self.segments = list(zip(cost.x.tolist(), cost.y.tolist(), cost.slopes.tolist(), strict=False))
@@ -70,7 +73,7 @@ class _Search:
             schedules = self.schedules(alpha)
             floors = schedules.floors(capacity)
             self.guess = energy = schedules.firm_energy(capacity, floors, self.guess)
-            benefit, cost = self.worth * energy, self.cost(capacity)
+            benefit, cost = self.energy_value * energy, self.cost(capacity)
             self.points[alpha, capacity] = _Point(benefit - cost, capacity, alpha, energy, sum(floors))
             if benefit - cost > self.best:
                 self.best, self.scale = benefit - cost, benefit + abs(cost)
@@ -90,9 +93,10 @@ class _Search:
             bends = [self.largest, schedules.next_bend(low), *(knot for knot in self.knots if knot > low)]
             high = max(min(bends), nextafter(low, inf))
             tolerance = _TOLERANCE * self.scale
-            to_pay = worth_beating(best, tolerance, self.best) + min(self.cost(low), self.cost(high))
-            if to_pay < 0 or (
-                self.worth and schedules.reaches(high, schedules.floors(low), to_pay / self.worth)
+            benefit_needed = cutoff(best, tolerance, self.best) + min(self.cost(low), self.cost(high))
+            if benefit_needed < 0 or (
+                self.energy_value
+                and schedules.reaches(high, schedules.floors(low), benefit_needed / self.energy_value)
             ):
                 start = (low, low + 0.2 * (high - low), high)
                 found = maximise(partial(self.net_benefit, alpha), start, tolerance, self.best)[1]
@@ -112,7 +116,7 @@ class _Search:
             alphas = alphas + [(low + high) / 2 for low, high in pairs if pattern(low) != pattern(high)]
         return alphas
 
-    def winner(self) -> tuple[float, float]:
+    def optimum(self) -> tuple[float, float]:
         """Ties go to the smaller dam, then more firm energy, less deficit and the higher reliability."""
         enough = self.best - _TIE * self.scale
         tied = [point for point in self.points.values() if point.net_benefit >= enough]
@@ -157,4 +161,4 @@ def best_point(problem: Problem, hold_alpha: bool = False) -> tuple[float, float
     for alpha in (even[len(even) // 2], high):
         search.over_capacities(alpha)
     maximise(search.over_capacities, search.samples(start), _TOLERANCE * search.scale)
-    return search.winner()
+    return search.optimum()

@@ -1,6 +1,6 @@
-"""Why no schedule exists, and the nearest settings at which one does.
+"""Why no release schedule meets the chance constraints, and the nearest settings at which one does.
 
-Every value offered is a round number that has itself passed the exact test.
+Every value offered is a round number that has itself passed the test of feasibility.
 """
 
 from collections.abc import Callable, Iterator
@@ -9,52 +9,34 @@ from math import ceil, floor, log10
 
 import numpy as np
 
-from reservoir._solvers.ccp.corridor import START, Wall, walls
-from reservoir._solvers.ccp.requirements import Chances, Requirements
+from reservoir._solvers.ccp.corridor import START, corridor
+from reservoir._solvers.ccp.findings import Finding, finding
+from reservoir._solvers.ccp.requirements import Reliabilities, Requirements
 from reservoir._solvers.ccp.search import maximise
-from reservoir._util.wording import volume
 
-_AIMS = {
-    "dead_storage": "staying above the dead storage",
-    "target": "having the target's water in store",
-    "carryover": "ending the year at the initial storage",
-    "flood": "keeping the flood reserve empty",
-}
+# The criteria that bound the releases, and so can leave no schedule. Firm energy can always be zero.
+_BOUNDING = ("dead_storage", "target", "carryover", "flood")
 _DIGITS = 4
 
 
-def _aim(requirements: Requirements, wall: Wall) -> str:
-    level = getattr(requirements.reliability, wall.requirement)
-    where = requirements.month(wall.step)
-    return f"{_AIMS[wall.requirement]} in {where} (reliability.{wall.requirement} {level:g})"
-
-
-def clashes(requirements: Requirements, capacity: float) -> list[str]:
-    """The worst lack of water, and the worst lack of room, as far as there are any."""
-    lower, upper = walls(requirements, capacity, requirements.reliability.dead_storage)
-    found = []
+def clashes(requirements: Requirements) -> Iterator[Finding]:
+    """The worst lack of water, and the worst lack of room in the largest dam, as far as there are any."""
+    capacity = requirements.max_capacity
+    lower, upper = corridor(requirements, capacity, requirements.reliability.dead_storage)
     if capacity < requirements.smallest_dam:
-        found.append(f"A dam of {volume(capacity)} cannot hold the initial storage and the dead storage.")
+        yield finding("dam_too_small", capacity=capacity)
     if upper[0].volume < -requirements.rounding:
-        found.append(
-            f"Even with no release, the river leaves the lake {volume(-upper[0].volume)} short of "
-            f"{_aim(requirements, upper[0])}."
-        )
+        yield finding("too_little_water", short=-upper[0].volume, upper=upper[0])
     gaps = [low.volume - max(high.volume, 0.0) for low, high in zip(lower, upper, strict=True)]
     step = max(range(len(gaps)), key=lambda step: (gaps[step], -abs(step - lower[step].step)))
     low, high = lower[step], upper[step]
-    if gaps[step] > requirements.rounding:
-        needs = f"With a dam of {volume(capacity)}, {_aim(requirements, low)} needs"
-        if step == 0 or high == START:
-            found.append(f"{needs} {volume(low.volume)} more released by then than dam.max_release allows.")
-        else:
-            early = " (dam.max_release is too small to leave it later)" if low.step > step else ""
-            allowed = f"at most {volume(high.volume)}" if high.volume > 0 else "none"
-            found.append(
-                f"{needs} {volume(low.volume)} released by the end of {requirements.month(step)}{early}, "
-                f"but {_aim(requirements, high)} allows {allowed}."
-            )
-    return found
+    if gaps[step] <= requirements.rounding:
+        return
+    if step == 0 or high == START:
+        yield finding("outlet_too_small", capacity=capacity, lower=low)
+    else:
+        kind = "bounds_cross_early" if low.step > step else "bounds_cross"
+        yield finding(kind, capacity=capacity, step=step, lower=low, upper=high)
 
 
 def changed(requirements: Requirements, key: str, value: float) -> Requirements:
@@ -106,7 +88,7 @@ def _best_initial_storage(requirements: Requirements) -> float:
 def _ranges(requirements: Requirements) -> Iterator[tuple[str, float, float]]:
     """Each key that might help, its value, and the furthest value to try."""
     site, largest = requirements.site, requirements.max_capacity
-    ample = 2 * max(largest, *requirements.flood_water)
+    ample = 2 * max(largest, *requirements.flood_volumes)
     # Evaporation is unknown beyond the survey.
     surveyed = requirements.surveyed_storage if site.evaporation.any() else ample
     yield "dam.max_capacity", largest, max(largest, surveyed)
@@ -119,7 +101,7 @@ def _ranges(requirements: Requirements) -> Iterator[tuple[str, float, float]]:
         yield "dam.max_release", float(site.max_release.min()), ample
 
 
-def _single_mend(requirements: Requirements, key: str, now: float, far: float) -> dict[str, float]:
+def _single_remedy(requirements: Requirements, key: str, now: float, far: float) -> dict[str, float]:
     if key.startswith("reliability"):
         decimals = 4 if now > 0.99 else 3
     else:
@@ -128,50 +110,28 @@ def _single_mend(requirements: Requirements, key: str, now: float, far: float) -
     return {} if value is None else {key: value}
 
 
-def mends(requirements: Requirements) -> list[dict[str, float]]:
+def remedies(requirements: Requirements) -> list[dict[str, float]]:
     """Sets of study keys and values, any one of which makes an infeasible study feasible."""
     spans = list(_ranges(requirements))
-    if found := [mend for span in spans if (mend := _single_mend(requirements, *span))]:
+    if found := [remedy for span in spans if (remedy := _single_remedy(requirements, *span))]:
         return found
 
     # Both water and room are lacking: one setting for the water, and a larger dam.
     enlarging = spans[0]
     roomy = changed(requirements, "dam.max_capacity", enlarging[2])
     for span in list(_ranges(roomy))[1:]:
-        if (mend := _single_mend(roomy, *span)) and (
-            larger := _single_mend(changed(requirements, span[0], mend[span[0]]), *enlarging)
+        if (remedy := _single_remedy(roomy, *span)) and (
+            larger := _single_remedy(changed(requirements, span[0], remedy[span[0]]), *enlarging)
         ):
-            found.append(mend | larger)
+            found.append(remedy | larger)
     if found:
         return found
 
     asked = asdict(requirements.reliability)
 
     def works_capped(cap: float) -> bool:
-        capped = Chances(**{name: min(level, cap) for name, level in asked.items()})
+        capped = Reliabilities(**{name: min(level, cap) for name, level in asked.items()})
         return replace(requirements, reliability=capped).feasible
 
     cap = _nearest(works_capped, 1.0, 0.0, 3)
-    return [] if cap is None else [{f"reliability.{name}": cap for name in _AIMS if asked[name] > cap}]
-
-
-def _setting(requirements: Requirements, key: str, value: float) -> str:
-    site, text = requirements.site, f"{value:.12g}"
-    if key == "dam.flood_reserve" and np.ptp(site.flood_reserve):
-        return f"{key} {text} in the months that have more"
-    if key == "dam.max_release" and np.ptp(site.max_release):
-        return f"{key} {text} in the months that have less"
-    if key == "dam.max_capacity" and value > requirements.surveyed_storage:
-        return f"{key} {text} (with dam.levels extended that far)"
-    return f"{key} {text}"
-
-
-def reason(requirements: Requirements) -> str:
-    options = mends(requirements)
-    texts = [" and ".join(_setting(requirements, *pair) for pair in mend.items()) for mend in options]
-    sentences = clashes(requirements, requirements.max_capacity)
-    if options and len(options[0]) > 1:
-        sentences.append("No single setting mends this.")
-    if options:
-        sentences.append(f"{'Any one of these' if texts[1:] else 'This'} would work: {'; '.join(texts)}.")
-    return " ".join(sentences)
+    return [] if cap is None else [{f"reliability.{name}": cap for name in _BOUNDING if asked[name] > cap}]

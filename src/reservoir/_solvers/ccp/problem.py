@@ -1,10 +1,12 @@
-"""The chance-constrained programme of one study.
+"""The chance-constrained programme of one study: its chance constraints, its energy and its prices.
 
 Firm energy L must satisfy, in every month (2.41 to 2.46, with the head h = e·S + f),
 
     L ≤ min(R_t, turbine limit) · αω·[e·(S̄_t − X_{t−1} − R_t / 2) + (2 − α)·f + e·(1 − α)·SD]
 
-and the power limit. S̄_t is the month's mean storage in the dry year 1 − γ if nothing were released.
+and the power limit. R_t is the month's release and X_t the releases summed. S̄_t is the month's mean storage,
+if nothing were released, in the dry year that the firm energy's reliability γ allows for. SD is the dead
+storage, α the chance of staying above it, and ω the MWh from one MCM falling one metre.
 """
 
 from __future__ import annotations
@@ -49,7 +51,7 @@ class Problem:
     def _dry_head(self) -> Floats:
         return self.head.slope * (self.dry_year[:-1] + self.dry_year[1:]) / 2
 
-    def yields(self, alpha: float) -> tuple[Floats, float]:
+    def energy_rates(self, alpha: float) -> tuple[Floats, float]:
         """(a_t, b): each MCM through the turbines makes a_t − b·(X_{t−1} + X_t) / 2 MWh."""
         scale, slope = alpha * self.site.energy_factor, self.head.slope
         fixed = (2 - alpha) * self.head.intercept + slope * (1 - alpha) * self.site.dead_storage
@@ -57,7 +59,7 @@ class Problem:
 
     def energy(self, alpha: float, releases: Floats) -> Floats:
         """What the programme credits each month with."""
-        full, drop = self.yields(alpha)
+        full, drop = self.energy_rates(alpha)
         rate = full - drop * (releases.cumsum() - releases / 2)
         return (np.minimum(releases, self.site.max_turbine_volume) * rate).clip(0, self.site.max_energy)
 

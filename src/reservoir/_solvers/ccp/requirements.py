@@ -7,7 +7,9 @@ With q_t(p) the p-quantile of the cumulative inflow, and E_t the evaporation sum
     carry-over   (2.25)   X_12    ≤ q_12(1 − ρ) − E_12
     target       (2.26)   X_{t−1} ≤ S0 + q_t(1 − θ) − E_t − SD − T_t
 
-and each month's release lies between 0 and its limit M_t. Arrays of limits have 13 entries, from X_0 = 0.
+S0 is the initial storage, SD the dead storage, V_t the flood reserve, K the capacity and T_t the target.
+α, β, ρ and θ are the reliabilities. Each month's release lies between 0 and its limit M_t. Arrays of limits
+have 13 entries, from X_0 = 0.
 """
 
 from __future__ import annotations
@@ -22,7 +24,7 @@ import numpy as np
 
 from reservoir._model.site import Site, site_of
 from reservoir._util.arrays import Floats
-from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
+from reservoir._util.calendar import MONTHS
 
 if TYPE_CHECKING:
     from reservoir._inflows.distributions.cumulative import CumulativeInflow
@@ -32,8 +34,8 @@ HIGHEST_RELIABILITY = 0.9999
 
 
 @dataclass(frozen=True)
-class Chances:
-    """The five reliabilities. 0 asks nothing."""
+class Reliabilities:
+    """The chance with which each criterion must be met. 0 asks nothing."""
 
     dead_storage: float
     flood: float
@@ -48,7 +50,7 @@ class Requirements:
 
     site: Site
     inflow: CumulativeInflow
-    reliability: Chances
+    reliability: Reliabilities
     max_capacity: float
     first_month: int
     surveyed_storage: float  # where `dam.levels` ends, and infinite without it
@@ -69,12 +71,6 @@ class Requirements:
     def rounding(self) -> float:
         """Volumes closer than this are equal."""
         return 1e-12 * (self.site.initial_storage + float(np.abs(self.inflow.mean).max()))
-
-    def month(self, step: int) -> str:
-        """Names a step counted from 1. January is only a default, so it earns no calendar names."""
-        if self.first_month == 1:
-            return f"month {step}"
-        return f"month {step} ({MONTH_NAMES[calendar_months(self.first_month)[step - 1] - 1]})"
 
     def _losses(self, highest_storage: Floats | float) -> Floats:
         depth, area = self.site.evaporation, self.site.area
@@ -120,14 +116,17 @@ class Requirements:
         return {"target": target, "carryover": carryover}
 
     def upper_limits(self, alpha: float) -> dict[str, Floats]:
-        """By requirement, and infinite where it asks nothing."""
+        """By criterion, and infinite where it asks nothing."""
         dead_storage = np.full(MONTHS + 1, np.inf)
         dead_storage[1:] = self.dry_storage(alpha) - self.lowest_storage
         return {"dead_storage": dead_storage, **self._fixed_upper_limits}
 
     @cached_property
-    def flood_water(self) -> list[float]:
-        """The lower limits before the capacity is subtracted, brought forward where M_t is too small."""
+    def flood_volumes(self) -> list[float]:
+        """What must be stored or released by each step, so that X_t ≥ this − K.
+
+        It is `flood_limits`, brought forward where M_t is too small to release it later.
+        """
         water, most = self.flood_limits.tolist(), self.site.max_release.tolist()
         for step in reversed(range(MONTHS)):
             water[step] = max(water[step], water[step + 1] - most[step])
@@ -141,7 +140,7 @@ class Requirements:
 
     def capacity_under(self, ceiling: list[float]) -> float:
         """The least capacity whose flood releases fit under a ceiling."""
-        return max(self.smallest_dam, *map(float.__sub__, self.flood_water, ceiling))
+        return max(self.smallest_dam, *map(float.__sub__, self.flood_volumes, ceiling))
 
     def margin(self, capacity: float, alpha: float) -> float:
         """The exact test: a schedule exists if and only if this volume is not negative."""
@@ -155,7 +154,7 @@ class Requirements:
 
 def requirements_at(site: Site, study: Settings, inflow: CumulativeInflow) -> Requirements:
     asked = study.reliability
-    levels = Chances(asked.dead_storage, asked.flood, asked.target, asked.firm_energy, asked.carryover)
+    levels = Reliabilities(asked.dead_storage, asked.flood, asked.target, asked.firm_energy, asked.carryover)
     surveyed = study.dam.levels.storage[-1] if study.dam.levels else np.inf
     return Requirements(site, inflow, levels, study.dam.max_capacity, study.inflow.first_month, surveyed)
 

@@ -1,4 +1,8 @@
-"""Phase I, exactly: the least deficits (2.29), then the most firm energy (2.47), at one K and α.
+"""Phase I, exactly: the releases of least deficit (2.29), then of most firm energy (2.47).
+
+The capacity K and the dead-storage reliability α are given. X_t, the releases R_t summed to month t, must
+stay above what the floods force out and under the `ceiling` that the dry-year constraints set. A month's
+`floor` is as much of its target as those allow, once the earlier months have had theirs.
 
 A lower X_{t−1} never hurts month t: it leaves more room under the ceiling and a higher head, and the lower
 limits already allow for what later months cannot release. So one walk through the year, always at the least
@@ -16,7 +20,7 @@ _PRECISION = 1e-11
 # Secant steps that may run before every other step halves the bracket.
 _TRUSTED_STEPS = 8
 
-# Least and most X_t, least and most R_t, turbine limit, and a_t of `Problem.yields`.
+# Least and most X_t, least and most R_t, turbine limit, and a_t of `Problem.energy_rates`.
 _Month = tuple[float, float, float, float, float, float]
 
 
@@ -28,20 +32,20 @@ class Schedules:
         self.ceiling = requirements.ceiling(alpha)
         self.least_capacity = requirements.capacity_under(self.ceiling)
         self._rounding = requirements.rounding
-        self._flood_water = requirements.flood_water[1:]
+        self._flood_volumes = requirements.flood_volumes[1:]
         self._max_release = site.max_release.tolist()
         self._wanted = list(map(min, site.targets.tolist(), self._max_release))
         self._turbines = site.max_turbine_volume.tolist()
         self._power = min(site.max_energy.tolist())
-        self._yields, self._drop = [0.0] * MONTHS, 0.0
+        self._rates, self._drop = [0.0] * MONTHS, 0.0
         if problem.promises_energy:
-            yields, self._drop = problem.yields(alpha)
-            self._yields = yields.tolist()
+            rates, self._drop = problem.energy_rates(alpha)
+            self._rates = rates.tolist()
 
     def floors(self, capacity: float) -> list[float]:
         """Each month's target less its least deficit. None of them falls as the capacity grows."""
         floors, released = [], 0.0
-        for wanted, highest, water in zip(self._wanted, self.ceiling[1:], self._flood_water, strict=True):
+        for wanted, highest, water in zip(self._wanted, self.ceiling[1:], self._flood_volumes, strict=True):
             room = highest - released
             floor = wanted if wanted < room else room if room > 0 else 0.0
             floors.append(floor)
@@ -69,7 +73,7 @@ class Schedules:
         distance, released = inf, 0.0
         # While X_t is forced by a flood it falls as K rises, for this much more capacity.
         forced_for = 0.0
-        for wanted, highest, water in zip(self._wanted, self.ceiling[1:], self._flood_water, strict=True):
+        for wanted, highest, water in zip(self._wanted, self.ceiling[1:], self._flood_volumes, strict=True):
             deficit = released + wanted - highest
             released = min(released + wanted, highest)
             if deficit > self._rounding:
@@ -82,11 +86,9 @@ class Schedules:
         return capacity + distance
 
     def _months(self, capacity: float, floors: list[float]) -> list[_Month]:
-        lowest = [water - capacity for water in self._flood_water]
+        lowest = [water - capacity for water in self._flood_volumes]
         highest = self.ceiling_for(floors)[1:]
-        return list(
-            zip(lowest, highest, floors, self._max_release, self._turbines, self._yields, strict=True)
-        )
+        return list(zip(lowest, highest, floors, self._max_release, self._turbines, self._rates, strict=True))
 
     def _walk(self, months: list[_Month], energy: float) -> tuple[float, list[float]]:
         """The least releases for a firm energy, and the most energy that their worst month could make."""
@@ -123,7 +125,11 @@ class Schedules:
         return self._walk(self._months(capacity, floors), energy)[1]
 
     def firm_energy(self, capacity: float, floors: list[float], guess: float = 0.0) -> float:
-        """The reach falls as the trial energy rises, so the answer lies between any trial and its reach."""
+        """The most firm energy, by a bracketed secant search.
+
+        A trial's `reach` is the most that its worst month could make. It falls as the trial rises, so the
+        answer lies between any trial and its reach.
+        """
         months = self._months(capacity, floors)
         low, high = 0.0, self._walk(months, 0.0)[0]
         if high <= 0:

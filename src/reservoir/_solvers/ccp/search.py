@@ -1,29 +1,36 @@
-"""Searches along one variable, for functions with kinks and several peaks."""
+"""The global maximum of a function of one variable on an interval, where it has kinks and several peaks."""
 
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 from math import inf
 
 # How far the function may stray from a chord, as a multiple of what its neighbours suggest.
-_CAUTION = 2.0
+_SAFETY_FACTOR = 2.0
 # A chord can continue its neighbour by accident, so neither end counts as straighter than this share of
 # the other's bend.
-_DOUBT = 0.05
+_LEAST_BEND = 0.05
 _MOST_SAMPLES = 400
 
 
-def worth_beating(best: float, tolerance: float, rival: float) -> float:
-    """What a search must promise to go on. Far below a rival, a rough value of its peak is enough."""
-    return best + tolerance + 0.5 * max(rival - best, 0.0)
+class NoSolution(ArithmeticError):
+    """A solver stopped without an optimum."""
+
+
+def cutoff(best: float, tolerance: float, incumbent: float) -> float:
+    """The bound under which an interval is pruned.
+
+    `incumbent` is the best value of any other search. Far below it, a rough value of this peak is enough.
+    """
+    return best + tolerance + 0.5 * max(incumbent - best, 0.0)
 
 
 def maximise(
-    function: Callable[[float], float], start: Iterable[float], tolerance: float, rival: float = -inf
+    function: Callable[[float], float], start: Iterable[float], tolerance: float, incumbent: float = -inf
 ) -> tuple[float, float]:
     """The best (x, value) between the ends of `start`.
 
     The chords on either side of an interval, extended, meet above it where a kink would be. The interval
-    that promises most is sampled there, wherever it lies, until none promises `tolerance` more than the best.
+    with the highest such bound is sampled there, until no bound is `tolerance` above the best value.
     That homes in on a kink in a few steps.
     """
     xs = sorted(set(start))
@@ -35,16 +42,16 @@ def maximise(
     while len(xs) < _MOST_SAMPLES:
         slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(zip(xs, ys, strict=True))]
         best = max(ys)
-        promise, choice = worth_beating(best, tolerance, rival), None
+        bound, choice = cutoff(best, tolerance, incumbent), None
         for i in range(1, len(slopes) - 1):
             left, right = abs(slopes[i - 1] - slopes[i]), abs(slopes[i] - slopes[i + 1])
             width = xs[i + 1] - xs[i]
             if (left or right) and width > finest:
-                left, right = max(left, _DOUBT * right), max(right, _DOUBT * left)
+                left, right = max(left, _LEAST_BEND * right), max(right, _LEAST_BEND * left)
                 share = right / (left + right)
-                peak = ys[i] + share * width * (slopes[i] + _CAUTION * left)
-                if peak > promise:
-                    promise, choice = peak, (i + 1, xs[i] + share * width)
+                peak = ys[i] + share * width * (slopes[i] + _SAFETY_FACTOR * left)
+                if peak > bound:
+                    bound, choice = peak, (i + 1, xs[i] + share * width)
         if choice is None or choice[1] in xs:
             break
         xs.insert(*choice)

@@ -1,4 +1,7 @@
-"""The chance-constrained design of a study."""
+"""Solving the chance-constrained programme: the capacity and fixed schedule of most net benefit.
+
+The designs here are figures only. `_wording.ccp.size` adds their notes, or the reason that there is none.
+"""
 
 from dataclasses import replace
 
@@ -6,35 +9,29 @@ import numpy as np
 
 from reservoir._solvers.ccp.design import Design
 from reservoir._solvers.ccp.exact import best_point
-from reservoir._solvers.ccp.infeasibility import changed, clashes, reason
-from reservoir._solvers.ccp.notes import energy_notes, local_peak_notes, water_notes
 from reservoir._solvers.ccp.problem import Problem
 from reservoir._solvers.ccp.schedule import Schedules
 from reservoir._util.arrays import Floats
-from reservoir._util.errors import InputError
 
 
-def size(problem: Problem, method: str = "exact") -> Design:
-    if method not in ("exact", "thesis"):
-        raise InputError(f"ccp.method: must be exact or thesis, not {method!r}")
+def solve(problem: Problem, method: str = "exact") -> Design:
+    """By the `exact` method or the `thesis`'s. The latter can raise `NoSolution`."""
     if not problem.requirements.feasible:
-        return Design(feasible=False, reason=reason(problem.requirements), method=method)
+        return Design(feasible=False, method=method)
     if method == "exact":
-        return design_at(problem, *best_point(problem))
+        return solve_at(problem, *best_point(problem))
     from reservoir._solvers.ccp.iterative.ascent import best_iterate
 
     found = best_iterate(problem)
     design = _design(problem, found.capacity, found.alpha, found.firm_energy, found.releases)
-    notes = (*design.notes, *local_peak_notes(problem, design, design_at(problem, *best_point(problem))))
-    return replace(design, method=method, solver=found.solver, notes=notes)
+    return replace(design, method=method, solver=found.solver)
 
 
-def design_at(problem: Problem, capacity: float, alpha: float) -> Design:
+def solve_at(problem: Problem, capacity: float, alpha: float) -> Design:
     """The best schedule at a given capacity and dead-storage reliability, whatever the study's own limits."""
     capacity, alpha = float(capacity), float(alpha)
     if problem.requirements.margin(capacity, alpha) < 0:
-        asked = changed(problem.requirements, "reliability.dead_storage", alpha)
-        return Design(feasible=False, reason=" ".join(clashes(asked, capacity)))
+        return Design(feasible=False)
     schedules = Schedules(problem, alpha)
     floors = schedules.floors(capacity)
     energy = schedules.firm_energy(capacity, floors)
@@ -56,8 +53,4 @@ def _design(problem: Problem, capacity: float, alpha: float, energy: float, rele
         net_benefit=net_benefit,
         releases=tuple(releases.tolist()),
         deficits=tuple(deficits.tolist()),
-        notes=(
-            *water_notes(problem, capacity, releases, deficits),
-            *energy_notes(problem, alpha, energy, releases, net_benefit),
-        ),
     )

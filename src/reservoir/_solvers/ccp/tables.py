@@ -1,4 +1,4 @@
-"""Tables that explain a design: its corridor, its surroundings, what binds it and what easing that is worth.
+"""Tables that explain a chance-constrained design: its bounds, what binds it and what easing that is worth.
 
 Each is a dict of equal-length lists, with None where there is no figure.
 """
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from reservoir._model.site import TOLERANCE
-from reservoir._solvers.ccp.corridor import own_upper_walls, walls
+from reservoir._solvers.ccp.corridor import corridor, stated_upper_bounds
 from reservoir._solvers.ccp.design import Design
 from reservoir._solvers.ccp.exact import best_point
 from reservoir._solvers.ccp.infeasibility import changed
@@ -18,12 +18,12 @@ from reservoir._solvers.ccp.problem import Problem
 from reservoir._solvers.ccp.regression import fit_line
 from reservoir._solvers.ccp.requirements import HIGHEST_RELIABILITY
 from reservoir._solvers.ccp.schedule import Schedules
-from reservoir._solvers.ccp.sizing import design_at
+from reservoir._solvers.ccp.sizing import solve_at
 from reservoir._util.calendar import MONTHS
 from reservoir._util.rows import Columns, table_of
 
 _CAPACITIES, _ALPHAS = 40, 30
-_POINT = 0.01
+_POINT = 0.01  # of reliability
 # Wide enough for the thesis method's solutions, which stop a hair short of the edge.
 _BINDING = 1e-5
 
@@ -38,9 +38,9 @@ def point_of(problem: Problem, design: Design) -> tuple[float, float]:
 def corridor_table(problem: Problem, design: Design) -> Columns:
     """The limits on the releases summed to each step, and the requirement and month that set each.
 
-    Step 0, where nothing has been released, appears only if the walls cross there.
+    Step 0, where nothing has been released, appears only if the bounds cross there.
     """
-    lower, upper = walls(problem.requirements, *point_of(problem, design))
+    lower, upper = corridor(problem.requirements, *point_of(problem, design))
     released = [0.0, *np.cumsum(design.releases).tolist()] if design.feasible else [None] * (MONTHS + 1)
     first = 0 if lower[0].volume > upper[0].volume + problem.requirements.rounding else 1
     return table_of(
@@ -54,7 +54,9 @@ def corridor_table(problem: Problem, design: Design) -> Columns:
 
 
 def surface_table(problem: Problem) -> Columns:
-    """Phase I on an even grid, from a little under the least feasible capacity."""
+    """The best schedule on an even grid of capacity K and dead-storage reliability α, from a little
+    under the least feasible capacity.
+    """
     requirements = problem.requirements
     low, largest = requirements.reliability.dead_storage, requirements.max_capacity
     least = min(requirements.capacity_under(requirements.ceiling(low)), largest)
@@ -76,7 +78,8 @@ def surface_table(problem: Problem) -> Columns:
 def binding_table(problem: Problem, design: Design) -> Columns:
     """The constraints that the schedule meets with nothing to spare. Those on the capacity have no step.
 
-    `target` is the reliability 2.11, and `target_priority` a release held at its target or below it.
+    `target` is the chance of having its water in store, and `target_priority` a release held at its
+    target or below it.
     """
     if not design.feasible:
         return table_of("requirement step", [])
@@ -86,10 +89,10 @@ def binding_table(problem: Problem, design: Design) -> Columns:
     released = np.append(0.0, releases.cumsum())
     near = _BINDING * max(capacity, released[-1])
     rows: list[tuple[str, int | None]] = [
-        (wall.requirement, wall.step)
-        for step, stated in enumerate(own_upper_walls(requirements, alpha))
-        for wall in stated
-        if wall.volume - released[step] <= near
+        (bound.criterion, bound.step)
+        for step, stated in enumerate(stated_upper_bounds(requirements, alpha))
+        for bound in stated
+        if bound.volume - released[step] <= near
     ]
     monthly = {
         "flood": (released + capacity - requirements.flood_limits)[1:] <= near,
@@ -124,16 +127,16 @@ def worth_table(problem: Problem, design: Design) -> Columns:
         return table_of(names, [])
     requirements = problem.requirements
     capacity, alpha = point_of(problem, design)
-    here, optimum = design_at(problem, capacity, alpha), design_at(problem, *best_point(problem))
+    here, optimum = solve_at(problem, capacity, alpha), solve_at(problem, *best_point(problem))
     rows = []
     for change in (1.0, -1.0):
-        other = design_at(problem, capacity + change, alpha)
+        other = solve_at(problem, capacity + change, alpha)
         rows.append(("capacity", change, capacity + change, *_difference(here, other)))
     for name, level in {**vars(requirements.reliability), "dead_storage": alpha}.items():
         if level == 0 or (name == "firm_energy" and not problem.promises_energy):
             continue
         held = name == "dead_storage"
-        base = design_at(problem, *_held_point(problem, alpha)) if held else optimum
+        base = solve_at(problem, *_held_point(problem, alpha)) if held else optimum
         for change in (_POINT, -_POINT):
             value = min(max(level + change, 0.0), HIGHEST_RELIABILITY)
             if value == level:
@@ -141,7 +144,7 @@ def worth_table(problem: Problem, design: Design) -> Columns:
             moved = replace(problem, requirements=changed(requirements, f"reliability.{name}", value))
             other = Design(feasible=False)
             if moved.requirements.feasible:
-                other = design_at(moved, *best_point(moved, hold_alpha=held))
+                other = solve_at(moved, *best_point(moved, hold_alpha=held))
             rows.append((name, round(value - level, 12), round(value, 12), *_difference(base, other)))
     return table_of(names, rows)
 

@@ -1,4 +1,6 @@
-"""Phase II by BFGS with backtracking (section 2.6.2), and a local grid search where gradients are no guide.
+"""Phase II as the thesis solves it: the capacity K and dead-storage reliability α of most net benefit.
+
+It climbs by BFGS with backtracking (section 2.6.2), and by a local grid search where gradients are no guide.
 
 The feasible set is mapped onto the unit square: α = α_low + v·(α_max − α_low) and
 K = K_min(α) + u·(K_max − K_min(α)). The curved edge K = K_min(α) is then the side u = 0, which a projected
@@ -15,16 +17,15 @@ from reservoir._solvers.ccp.exact import highest_alpha
 from reservoir._solvers.ccp.iterative import solvers
 from reservoir._solvers.ccp.iterative.programmes import (
     EnergyProgramme,
-    NoSolution,
     alpha_step,
     least_deficits,
     solve_linear,
     volume_unit,
 )
 from reservoir._solvers.ccp.problem import Problem
+from reservoir._solvers.ccp.search import NoSolution
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.errors import InputError
 
 # On the edge itself the multipliers are not unique, so u stays a hair inside it.
 _LOWEST = np.array([1e-6, 0.0])
@@ -33,7 +34,6 @@ _STEPS, _BACKTRACKS = 40, 6
 _NEIGHBOURHOOD = 0.02
 # A gain below this share of the costs and benefits is no progress.
 _PROGRESS = 1e-5
-_FAILED = "ccp.method: none of the thesis's solvers converges on this study; use exact"
 
 
 @dataclass(frozen=True)
@@ -63,14 +63,14 @@ def phase_one(problem: Problem, capacity: float, alpha: float) -> Iterate:
 
 @dataclass(frozen=True)
 class _Trial:
-    place: Floats  # (u, v)
+    point: Floats  # (u, v)
     iterate: Iterate
     net_benefit: float
     gradient: Floats  # in u and v
     progress: float
 
 
-class _Square:
+class _UnitSquare:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.low = problem.requirements.reliability.dead_storage
@@ -81,50 +81,50 @@ class _Square:
         requirements = self.problem.requirements
         return requirements.capacity_under(requirements.ceiling(alpha))
 
-    def at(self, place: Floats) -> _Trial | None:
+    def at(self, point: Floats) -> _Trial | None:
         """The nearest point of the square, or None if Phase I fails there."""
-        place = place.clip(_LOWEST, 1.0)
-        if (key := tuple(place)) not in self._seen:
+        point = point.clip(_LOWEST, 1.0)
+        if (key := tuple(point)) not in self._seen:
             self._seen[key] = None
             with suppress(NoSolution):
-                self._seen[key] = self._evaluate(place)
+                self._seen[key] = self._evaluate(point)
         return self._seen[key]
 
-    def _evaluate(self, place: Floats) -> _Trial:
-        (u, v), valuation, span = place.tolist(), self.problem.valuation, self.high - self.low
+    def _evaluate(self, point: Floats) -> _Trial:
+        (u, v), valuation, span = point.tolist(), self.problem.valuation, self.high - self.low
         alpha, largest = min(self.low + v * span, self.high), self.problem.requirements.max_capacity
         least, step = self._least_capacity(alpha), alpha_step(alpha)
         iterate = phase_one(self.problem, min(least + u * (largest - least), largest), alpha)
         rise = self._least_capacity(alpha + step) - self._least_capacity(alpha - step)
         edge = rise / (2 * step) if step else 0.0
 
-        cost, worth = valuation.cost, valuation.firm_energy_value
-        by_capacity, by_alpha = worth * iterate.energy_gradient
+        cost, energy_value = valuation.cost, valuation.firm_energy_value
+        by_capacity, by_alpha = energy_value * iterate.energy_gradient
         by_capacity -= cost.slopes[np.searchsorted(cost.x[1:-1], iterate.capacity, side="right")]
         gradient = np.array(
             [by_capacity * (largest - least), span * (by_alpha + by_capacity * (1 - u) * edge)]
         )
-        size = worth * iterate.firm_energy + abs(float(cost(iterate.capacity)))
+        size = energy_value * iterate.firm_energy + abs(float(cost(iterate.capacity)))
         net_benefit = float(valuation.net_benefit(iterate.capacity, iterate.firm_energy))
-        return _Trial(place, iterate, net_benefit, gradient, _PROGRESS * size)
+        return _Trial(point, iterate, net_benefit, gradient, _PROGRESS * size)
 
-    def best_of(self, places: list[Floats]) -> _Trial | None:
-        return max(filter(None, map(self.at, places)), key=lambda trial: trial.net_benefit, default=None)
+    def best_of(self, points: list[Floats]) -> _Trial | None:
+        return max(filter(None, map(self.at, points)), key=lambda trial: trial.net_benefit, default=None)
 
-    def grid_search(self, now: _Trial) -> _Trial | None:
+    def grid_search(self, current: _Trial) -> _Trial | None:
         offsets = product((-_NEIGHBOURHOOD, 0.0, _NEIGHBOURHOOD), repeat=2)
-        best = self.best_of([now.place + np.array(offset) for offset in offsets])
-        return best if best and best.net_benefit > now.net_benefit + now.progress else None
+        best = self.best_of([current.point + np.array(offset) for offset in offsets])
+        return best if best and best.net_benefit > current.net_benefit + current.progress else None
 
-    def line_search(self, now: _Trial, direction: Floats) -> _Trial | None:
+    def line_search(self, current: _Trial, direction: Floats) -> _Trial | None:
         """Backtracks to where the tangents at both ends meet, which finds a kink as well as a smooth peak."""
-        move = (now.place + direction).clip(_LOWEST, 1.0) - now.place
+        move = (current.point + direction).clip(_LOWEST, 1.0) - current.point
         for _ in range(_BACKTRACKS):
-            if (slope := now.gradient @ move) <= now.progress:
+            if (slope := current.gradient @ move) <= current.progress:
                 return None
             share = 0.5
-            if trial := self.at(now.place + move):
-                gain, far_slope = trial.net_benefit - now.net_benefit, trial.gradient @ move
+            if trial := self.at(current.point + move):
+                gain, far_slope = trial.net_benefit - current.net_benefit, trial.gradient @ move
                 if gain >= 1e-4 * slope:
                     return trial
                 if far_slope < gain:
@@ -133,10 +133,10 @@ class _Square:
         return None
 
 
-def _direction(now: _Trial, hessian: Floats | None) -> Floats:
+def _direction(current: _Trial, hessian: Floats | None) -> Floats:
     """The quasi-Newton step in the variables that are not held by a side of the square."""
-    gradient = now.gradient
-    free = np.where(gradient < 0, now.place > _LOWEST, (now.place < 1) & (gradient > 0))
+    gradient = current.gradient
+    free = np.where(gradient < 0, current.point > _LOWEST, (current.point < 1) & (gradient > 0))
     direction = np.zeros(2)
     if free.any() and hessian is None:
         direction[free] = 0.25 * gradient[free] / np.abs(gradient[free]).max()
@@ -171,24 +171,26 @@ def _smallest_dam(problem: Problem) -> Iterate:
 
 
 def best_iterate(problem: Problem) -> Iterate:
-    """The thesis's answer to a feasible problem."""
+    """The thesis's answer to a feasible problem. Raises `NoSolution` if no solver converges."""
     if not problem.promises_energy:
-        try:
-            return _smallest_dam(problem)
-        except NoSolution:
-            raise InputError(_FAILED) from None
-    square = _Square(problem)
-    now, hessian = square.best_of(list(np.array(_STARTS))), None
-    if now is None:
-        raise InputError(_FAILED)
+        return _smallest_dam(problem)
+    square = _UnitSquare(problem)
+    current, hessian = square.best_of(list(np.array(_STARTS))), None
+    if current is None:
+        raise NoSolution
     for _ in range(_STEPS):
-        better = square.line_search(now, _direction(now, hessian)) if now.iterate.regular else None
+        better = (
+            square.line_search(current, _direction(current, hessian)) if current.iterate.regular else None
+        )
         if better:
-            now, hessian = better, _updated(hessian, better.place - now.place, now.gradient - better.gradient)
+            current, hessian = (
+                better,
+                _updated(hessian, better.point - current.point, current.gradient - better.gradient),
+            )
         elif hessian is not None:
             hessian = None
-        elif better := square.grid_search(now):
-            now = better
+        elif better := square.grid_search(current):
+            current = better
         else:
             break
-    return now.iterate
+    return current.iterate

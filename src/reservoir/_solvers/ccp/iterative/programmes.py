@@ -1,4 +1,7 @@
-"""Phase I as general programmes in the twelve releases, with volumes in units of a mean month's inflow.
+"""Phase I by general solvers: the twelve releases R of least deficit, then of most firm energy L.
+
+The capacity K and the dead-storage reliability α are given. Twelve linear programmes find the deficits in
+turn, and a quadratically constrained one finds L. Volumes are in units of a mean month's inflow.
 
 Each programme's optimum comes with its gradient in (K, α), from the multipliers (proposition 2.6.2): every
 right-hand side carries its own rates of change, so a deficit's gradient feeds the later programmes.
@@ -11,16 +14,13 @@ from scipy.optimize import OptimizeResult, linprog
 
 from reservoir._solvers.ccp.problem import Problem
 from reservoir._solvers.ccp.requirements import Requirements
+from reservoir._solvers.ccp.search import NoSolution
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 
 # Row t sums the releases of months 1 to t, for t from 0.
 _SUMS = np.tri(MONTHS + 1, MONTHS, -1)
 _EYE = np.eye(MONTHS)
-
-
-class NoSolution(ArithmeticError):
-    """A solver stopped without an optimum."""
 
 
 def solve_linear(
@@ -44,40 +44,40 @@ def alpha_step(alpha: float) -> float:
 
 
 @dataclass(frozen=True)
-class Rows:
+class Inequalities:
     """matrix · R ≤ limit. The two columns of `rates` are the limit's derivatives in K and α."""
 
     matrix: Floats
     limit: Floats
     rates: Floats
 
-    def joined(self, matrix: Floats, limit: Floats, rates: Floats) -> "Rows":
-        return Rows(
+    def joined(self, matrix: Floats, limit: Floats, rates: Floats) -> "Inequalities":
+        return Inequalities(
             np.vstack([self.matrix, matrix]), np.append(self.limit, limit), np.vstack([self.rates, rates])
         )
 
 
-def chance_rows(requirements: Requirements, capacity: float, alpha: float) -> Rows:
-    """The set 2.28, with the release limits."""
+def chance_constraints(requirements: Requirements, capacity: float, alpha: float) -> Inequalities:
+    """The chance constraints (2.28), with the release limits."""
     upper, step = requirements.upper_limits(alpha), alpha_step(alpha)
     moving = np.zeros((MONTHS + 1, 2))
     if alpha:
         change = requirements.dry_storage(alpha + step) - requirements.dry_storage(alpha - step)
         moving[1:, 1] = change / (2 * step)
     fixed = np.zeros((MONTHS + 1, 2))
-    rows = Rows(-_SUMS, capacity - requirements.flood_limits, fixed + np.array([1.0, 0.0]))
+    rows = Inequalities(-_SUMS, capacity - requirements.flood_limits, fixed + np.array([1.0, 0.0]))
     for name, limit in upper.items():
         rows = rows.joined(_SUMS, limit, moving if name == "dead_storage" else fixed)
     rows = rows.joined(_EYE, requirements.site.max_release, fixed[1:]).joined(
         -_EYE, np.zeros(MONTHS), fixed[1:]
     )
     asked, unit = np.isfinite(rows.limit), volume_unit(requirements)
-    return Rows(rows.matrix[asked], rows.limit[asked] / unit, rows.rates[asked] / unit)
+    return Inequalities(rows.matrix[asked], rows.limit[asked] / unit, rows.rates[asked] / unit)
 
 
-def least_deficits(requirements: Requirements, capacity: float, alpha: float) -> tuple[Rows, Floats]:
+def least_deficits(requirements: Requirements, capacity: float, alpha: float) -> tuple[Inequalities, Floats]:
     """The twelve programmes 2.29. Gives the set with R_t ≥ T_t − D*_t added, and the last one's releases."""
-    rows = chance_rows(requirements, capacity, alpha)
+    rows = chance_constraints(requirements, capacity, alpha)
     deficit_only = np.append(np.zeros(MONTHS), 1.0)
     for step, target in enumerate(requirements.site.targets / volume_unit(requirements)):
         matrix = np.block([[rows.matrix, np.zeros((len(rows.limit), 1))], [-_EYE[step], -1.0]])
@@ -95,15 +95,15 @@ class EnergyProgramme:
 
     objective = np.append(np.zeros(MONTHS), -1.0)
 
-    def __init__(self, problem: Problem, rows: Rows, alpha: float) -> None:
+    def __init__(self, problem: Problem, rows: Inequalities, alpha: float) -> None:
         site, unit = problem.site, volume_unit(problem.requirements)
-        full, drop = problem.yields(alpha)
+        full, drop = problem.energy_rates(alpha)
         self.energy_unit = unit * (float(np.abs(full).max()) or 1.0)
         scale, step = unit / self.energy_unit, alpha_step(alpha)
         self.full, self.drop = full * scale, drop * unit * scale
         (full_up, drop_up), (full_down, drop_down) = (
-            problem.yields(alpha + step),
-            problem.yields(alpha - step),
+            problem.energy_rates(alpha + step),
+            problem.energy_rates(alpha - step),
         )
         self._full_rate = (full_up - full_down) * scale / (2 * step)
         self._drop_rate = (drop_up - drop_down) * unit * scale / (2 * step)
@@ -115,7 +115,9 @@ class EnergyProgramme:
         self._drawdown = ((_SUMS[:-1] + _SUMS[1:]) / 2)[self._month]
 
         self.power = float(site.max_energy.min()) / self.energy_unit
-        self.linear = Rows(np.column_stack([rows.matrix, np.zeros(len(rows.limit))]), rows.limit, rows.rates)
+        self.linear = Inequalities(
+            np.column_stack([rows.matrix, np.zeros(len(rows.limit))]), rows.limit, rows.rates
+        )
         if np.isfinite(self.power):
             self.linear = self.linear.joined(-self.objective, np.array([self.power]), np.zeros(2))
 

@@ -1,4 +1,7 @@
-"""Three solvers of the firm-energy programme (section 2.6.1), tried in turn until one reaches a KKT point."""
+"""Maximise the firm energy L over x = (twelve releases, L), under linear and quadratic constraints.
+
+The thesis's three solvers (section 2.6.1) are tried in turn, until one reaches a Karush-Kuhn-Tucker point.
+"""
 
 from contextlib import suppress
 
@@ -6,7 +9,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from reservoir._solvers.ccp.iterative.optimality import Optimality, check
-from reservoir._solvers.ccp.iterative.programmes import EnergyProgramme, NoSolution, solve_linear
+from reservoir._solvers.ccp.iterative.programmes import EnergyProgramme, solve_linear
+from reservoir._solvers.ccp.search import NoSolution
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 
@@ -15,15 +19,15 @@ _SLP_STEPS, _PSLP_STEPS = 15, 150
 # The multipliers of the energy constraints sum to at most 1, so this penalty is exact.
 _PENALTY = 2.0
 # Of equally good vertices, take the one that releases least. Otherwise months with slack hop between them.
-_THRIFT = 1e-7 * np.append(np.arange(MONTHS, 0, -1), 0.0)
+_TIE_BREAK = 1e-7 * np.append(np.arange(MONTHS, 0, -1), 0.0)
 
 
 def successive_linear(programme: EnergyProgramme, x: Floats) -> Floats:
     """Griffith and Stewart's method: solve the programme linearised at the last solution."""
     for _ in range(_SLP_STEPS):
-        step = solve_linear(programme.objective + _THRIFT, -programme.jacobian(x), programme.slack(x)).x
-        promised, x = x[-1] + step[-1], programme.point(x + step)
-        if abs(promised - x[-1]) <= _CONVERGED:
+        step = solve_linear(programme.objective + _TIE_BREAK, -programme.jacobian(x), programme.slack(x)).x
+        predicted, x = x[-1] + step[-1], programme.point(x + step)
+        if abs(predicted - x[-1]) <= _CONVERGED:
             return x
     raise NoSolution("successive linear programming does not settle")
 
@@ -45,7 +49,7 @@ def penalty_successive_linear(programme: EnergyProgramme, x: Floats) -> Floats:
     """Linear programmes in a trust region, on the objective plus a penalty for each energy shortfall."""
     linear = len(programme.linear.limit)
     shortfalls = -np.eye(len(programme.slack(x)))[:, linear:]
-    cost = np.append(programme.objective + _THRIFT, np.full(shortfalls.shape[1], _PENALTY))
+    cost = np.append(programme.objective + _TIE_BREAK, np.full(shortfalls.shape[1], _PENALTY))
 
     radius = 1.0
     for _ in range(_PSLP_STEPS):
@@ -54,14 +58,14 @@ def penalty_successive_linear(programme: EnergyProgramme, x: Floats) -> Floats:
         step = solve_linear(cost, matrix, programme.slack(x), bounds).x[: len(x)]
         # Setting L to what the releases make clears the penalty, so the merit of a point is its L.
         trial = programme.point(x + step)
-        promised, gained = step[-1], trial[-1] - x[-1]
+        predicted, gained = step[-1], trial[-1] - x[-1]
         if gained > 0:
             x = trial
-        if promised <= _CONVERGED:
+        if predicted <= _CONVERGED:
             return x
-        if gained < 0.25 * promised:
+        if gained < 0.25 * predicted:
             radius /= 2
-        elif gained > 0.75 * promised:
+        elif gained > 0.75 * predicted:
             radius *= 2
     raise NoSolution("penalty successive linear programming does not settle")
 

@@ -1,0 +1,122 @@
+"""What a planner should know about a feasible chance-constrained design, as facts without wording."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reservoir._model.site import TOLERANCE
+from reservoir._solvers.ccp.design import Design
+from reservoir._solvers.ccp.exact import supply_dam
+from reservoir._solvers.ccp.problem import Problem
+from reservoir._solvers.ccp.requirements import HIGHEST_RELIABILITY
+from reservoir._solvers.ccp.sizing import solve
+from reservoir._util.arrays import Floats
+
+# The share by which the head line may exceed the survey before it is remarked on.
+_HEAD_ERROR = 0.02
+# Likewise the share of net benefit and cost by which the thesis method may fall short.
+_LOCAL_PEAK = 0.002
+# And the share of the deficit that another design must save.
+_WATER_FORGONE = 1e-3
+
+
+class Finding(NamedTuple):
+    kind: str
+    figures: dict[str, Any]  # volumes in MCM; `months` is a mask of twelve
+
+
+def finding(kind: str, **figures: Any) -> Finding:
+    return Finding(kind, figures)
+
+
+def findings_on(problem: Problem, design: Design) -> Iterator[Finding]:
+    capacity, alpha, net_benefit = design.capacity, design.dead_storage_reliability, design.net_benefit
+    if capacity is None or alpha is None or net_benefit is None:
+        return
+    releases, deficits = np.array(design.releases), np.array(design.deficits)
+    if deficits.any():
+        yield from _on_deficits(problem, deficits)
+    yield from _on_capacity(problem, capacity, releases)
+    if problem.promises_energy:
+        if design.firm_energy:
+            yield from _on_firm_energy(problem, alpha, design.firm_energy, releases)
+        else:
+            yield _why_no_energy(problem, alpha, releases)
+        if net_benefit < 0:
+            yield finding("negative_net_benefit")
+    elif problem.site.has_plant:
+        yield finding("no_energy_asked")
+    if design.method == "thesis":
+        yield from _on_local_search(problem, net_benefit)
+
+
+def _on_deficits(problem: Problem, deficits: Floats) -> Iterator[Finding]:
+    site, total = problem.site, float(deficits.sum())
+    short = {"months": deficits > 0, "total": total}
+    capacity, least = supply_dam(problem)
+    noise = TOLERANCE * float(site.targets.sum())
+    if not problem.promises_energy or total - least <= max(noise, _WATER_FORGONE * total):
+        small_outlet = (site.targets > site.max_release).any()
+        yield Finding("deficit_from_outlet" if small_outlet else "deficit_unavoidable", short)
+        return
+    yield Finding("deficit", short)
+    kind = "deficit_reducible" if least > noise else "deficit_avoidable"
+    yield finding(kind, capacity=capacity, least=least)
+
+
+def _on_capacity(problem: Problem, capacity: float, releases: Floats) -> Iterator[Finding]:
+    requirements, site = problem.requirements, problem.site
+    asked = requirements.reliability
+    dry_side = [level for level in (asked.dead_storage, asked.target, asked.carryover) if level]
+    dry_side += [asked.firm_energy] if problem.promises_energy else []
+    if dry_side:
+        held = float((requirements.dry_storage(min(dry_side)) - releases.cumsum()).max())
+        if held > capacity * (1 + TOLERANCE):
+            yield finding("capacity_overflows", held=held, capacity=capacity)
+    elif releases.any():
+        yield finding("releases_unchecked")
+    if capacity >= requirements.max_capacity * (1 - TOLERANCE):
+        yield finding("largest_capacity")
+    elif capacity <= requirements.smallest_dam * (1 + TOLERANCE):
+        key = max(("initial_storage", "dead_storage", "min_storage"), key=vars(site).__getitem__)
+        yield finding("smallest_capacity", key=key)
+
+
+def _on_firm_energy(
+    problem: Problem, alpha: float, firm_energy: float, releases: Floats
+) -> Iterator[Finding]:
+    site, asked = problem.site, problem.requirements.reliability
+    if firm_energy >= site.max_energy.min() * (1 - TOLERANCE):
+        yield finding("power_limit")
+    binding = problem.energy(alpha, releases) <= firm_energy * (1 + TOLERANCE)
+    if (full := binding & (releases >= site.max_turbine_volume * (1 - TOLERANCE))).any():
+        yield finding("turbine_limit", months=full)
+    # A month loses energy if it either starts or ends under the dead storage.
+    if alpha < (enough := min((1 + asked.firm_energy) / 2, HIGHEST_RELIABILITY)) - TOLERANCE:
+        yield finding("energy_below_dead_storage", alpha=alpha, enough=enough)
+    storage = (problem.dry_year[:-1] + problem.dry_year[1:]) / 2 - releases.cumsum() + releases / 2
+    storage = storage.clip(site.dead_storage)
+    excess = problem.head(storage) - site.head(storage)
+    if (high := binding & (excess > _HEAD_ERROR * site.head(storage))).any():
+        yield finding("head_overstated", metres=float(excess[high].max()), months=high)
+
+
+def _why_no_energy(problem: Problem, alpha: float, releases: Floats) -> Finding:
+    if alpha == 0:
+        return finding("no_energy_worthwhile")
+    dry = releases == 0
+    if (closed := problem.site.max_release == 0).any():
+        return finding("no_energy_outlet_closed", months=closed)
+    if (problem.energy(alpha, releases)[~dry] <= 0).any():
+        return finding("no_energy_no_head")
+    return finding("no_energy_no_water", months=dry)
+
+
+def _on_local_search(problem: Problem, net_benefit: float) -> Iterator[Finding]:
+    best = solve(problem)
+    assert best.net_benefit is not None
+    assert best.capacity is not None
+    cost = float(problem.valuation.cost(best.capacity))
+    if best.net_benefit - net_benefit > _LOCAL_PEAK * (abs(best.net_benefit) + abs(cost)):
+        yield finding("local_optimum", net_benefit=best.net_benefit, capacity=best.capacity)

@@ -1,0 +1,1 @@
+"""The sentences for what the solvers find. A solver returns facts, and never English."""
