@@ -15,8 +15,9 @@ from reservoir._reproduction.published import COST_CAPACITIES, COSTS
 from reservoir._reproduction.report import statements, thesis_page
 from reservoir._reproduction.sizing import sizing_tables
 from reservoir._reproduction.stated_data import INPUTS, TABLE_3_4, data_statements
-from reservoir._reproduction.tables import column, only, read_tables, where, write_tables
+from reservoir._reproduction.tables import column, only, read_tables, write_tables
 from reservoir._reproduction.verdicts import Topic
+from reservoir._util.rows import where
 from reservoir._workflow.reproduction import EXPERIMENTS, leaves_room, thesis_build
 
 
@@ -80,7 +81,38 @@ def test_a_histogram_splits_at_the_firm_energy_as_its_reliability_does(tables):
 
 
 def test_every_difference_has_a_reason(stated):
-    assert all(bool(row["why"]) == (row["verdict"] != "agrees") for row in stated)
+    differences = [row for row in stated if row["verdict"] != "agrees"]
+    assert len(differences) > 50
+    assert [row["quantity"] for row in differences if not row["why"]] == []
+    assert Topic("").figure("", "", "1.0", 2.0)["why"] == ""  # none is supplied by default
+
+
+@pytest.mark.parametrize(
+    ("quantity", "computed"),
+    [
+        ("Lognormal", "all twelve figures come back within 0.93"),
+        ("Mean, MCM", "matches months 4 to 12 within 1.9%"),
+        ("Cost line: intercept, million baht", "gives 380.91 + 0.1358 K, though t is then 23.6"),
+        ("Optimal α, S₀ = 191.15, medium targets", "0.877 is the highest α"),
+    ],
+)
+def test_the_thesiss_figures_are_traced_to_their_sources(stated, quantity, computed):
+    assert computed in column(stated, "why", quantity=quantity)[0]
+
+
+def test_the_page_says_of_our_results_only_what_they_show(tables):
+    def page_with(**changed):
+        return thesis_page(tables | changed, statements(tables | changed))
+
+    said = ["The fall is there", "reverses the slope", "They part at", "two signs were flipped"]
+    usual = page_with()
+    contrary = page_with(
+        releases=[row | {"release": 100.0 + row["state"]} for row in tables["releases"]],
+        energy=[row | {"true_energy": row["formula_energy"]} for row in tables["energy"]],
+        families=[row | {"aic_with_signs_flipped": 0.0} for row in tables["families"]],
+    )
+    assert [words for words in said if words in usual] == said
+    assert [words for words in said if words in contrary] == []
 
 
 def test_an_edited_example_is_not_passed_off_as_the_thesiss(tmp_path):

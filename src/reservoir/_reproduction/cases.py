@@ -10,7 +10,8 @@ from reservoir._runs.models import Models
 from reservoir._study.validation import validate
 from reservoir._study.view import merged
 
-# The thesis holds α above a floor in all but its first experiment, and does not say what the floor is.
+# The thesis holds the dead-storage reliability α above a floor in all but its first experiment, and does
+# not say what the floor is.
 FREE_ALPHA, ALPHA_FLOOR = 0.5, 0.9
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import altair as alt
 
 from reservoir._report.page.document import ROWS, Chart, Swatch
+from reservoir._report.page.marks import once
 from reservoir._report.page.theme import GREY, RAMP, SHADES
 from reservoir._util.rows import Row
 
@@ -54,10 +55,8 @@ def _across(name: str) -> Any:
     return alt.X(**_axis(name, scale=alt.Scale(zero=False, nice=False, padding=6)))
 
 
-def _reference(colour: str, **place: Any) -> Any:
-    """One dashed line. The rows are reduced to one, or it would be drawn once for each."""
-    once = alt.Chart(ROWS).transform_aggregate(rows="count()")
-    return once.mark_rule(color=colour, strokeDash=[5, 4], tooltip=None).encode(**place)
+def _dashed_line(colour: str, **place: Any) -> Any:
+    return once().mark_rule(color=colour, strokeDash=[5, 4], tooltip=None).encode(**place)
 
 
 def _colours(rows: Sequence[Row], palette: Sequence[str]) -> tuple[Any, dict[str, Swatch]]:
@@ -100,7 +99,10 @@ def lines(
     dots = base.mark_circle(size=12 if nested or x == "storage" else 28, opacity=1)
     drawing: Any = alt.layer(*strokes, dots)
     for label, value in (level or {}).items():
-        drawing, key[label] = alt.layer(drawing, _reference(GREY, y=alt.datum(value))), Swatch(GREY, "dashed")
+        drawing, key[label] = (
+            alt.layer(drawing, _dashed_line(GREY, y=alt.datum(value))),
+            Swatch(GREY, "dashed"),
+        )
     headed = _headed([row for row in rows if row[y] is not None], "series", x, y, *choose)
     return Chart(title, drawing, headed, note, key, [_heading(name) for name in choose])
 
@@ -134,7 +136,7 @@ def histogram(
     headed = _headed(bins, quantity, "up_to", "share", *choose)
     return Chart(
         title,
-        alt.layer(bars, _reference(DISTINCT[1], x=alt.datum(mark[1]))),
+        alt.layer(bars, _dashed_line(DISTINCT[1], x=alt.datum(mark[1]))),
         headed,
         note,
         key,

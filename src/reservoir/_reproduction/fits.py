@@ -7,12 +7,13 @@ from reservoir._inflows.comparison import family_comparison
 from reservoir._inflows.distributions.sample_fit import fit_sample
 from reservoir._model.site import site_of
 from reservoir._reproduction.cases import Cases
-from reservoir._reproduction.published import COST_CAPACITIES, COSTS, RECORD_YEARS
-from reservoir._reproduction.tables import Tables, only, rows_of
+from reservoir._reproduction.published import COST_CAPACITIES, COSTS, RECORD_YEARS, SLIPPED_COST
+from reservoir._reproduction.tables import Tables, only
 from reservoir._solvers.ccp.bounds import bounds_table
 from reservoir._solvers.ccp.regression import fit_line
 from reservoir._solvers.ccp.requirements import requirements_of
-from reservoir._util.rows import Row
+from reservoir._util.arrays import Floats
+from reservoir._util.rows import Row, rows_of
 
 
 def _families(cases: Cases) -> list[Row]:
@@ -31,7 +32,15 @@ def _families(cases: Cases) -> list[Row]:
         if row.pop("chosen"):
             row |= {"mean": float(lognormal.mean[step]), "sd": float(lognormal.sd[step])}
             row["mean_at_upper_edges"] = float(table.shares[:-1] @ table.edges)
+            row["aic_with_signs_flipped"] = _aic_with_signs_flipped(table.edges)
     return rows
+
+
+def _aic_with_signs_flipped(edges: Floats) -> float:
+    """The thesis's lognormal AIC, on its printed variance, with − n ln s² − n for + n ln s² + n."""
+    count = len(edges)
+    variance = np.log((edges - edges.mean()) ** 2).sum() / (count - 1)
+    return float(count * (np.log(2 * np.pi / variance) - 1) + 2 * np.log(edges).sum() + 4)
 
 
 def _constants(cases: Cases) -> list[Row]:
@@ -43,11 +52,17 @@ def _constants(cases: Cases) -> list[Row]:
 
     models = cases.models()
     study, site = models.study, site_of(models.study)
-    cost = fit_line(np.array(COST_CAPACITIES), np.array(COSTS), np.ones(len(COSTS)))
+    cost, slipped = (
+        fit_line(np.array(COST_CAPACITIES), np.array(costs), np.ones(len(costs)))
+        for costs in (COSTS, [*COSTS[:-1], SLIPPED_COST])
+    )
     values = {
         "cost_intercept": cost.intercept,
         "cost_slope": cost.slope,
         **{f"cost_{name}": value for name, value in cost.statistics().items()},
+        "slipped_cost_intercept": slipped.intercept,
+        "slipped_cost_slope": slipped.slope,
+        "slipped_cost_slope_t": slipped.statistics()["slope_t"],
         "critical_chi_square": chdtri(9, 0.05),
         "energy_factor": site.energy_factor,
         "head_intercept": site.head(0.0),

@@ -13,7 +13,7 @@ from reservoir._evaluation.foresight import total_cost
 from reservoir._model.rule import Classes, Rule, first_rows
 from reservoir._model.simulator import Traces
 from reservoir._reproduction.cases import Cases
-from reservoir._reproduction.simulated import Run
+from reservoir._reproduction.simulated import Simulation
 from reservoir._reproduction.tables import Tables, only
 from reservoir._runs.sweep.outcome import comparison_row
 from reservoir._solvers.sdp.costs import penalty_costs
@@ -33,13 +33,13 @@ OUTCOME_METHODS = {
 _MOST_NODES = 30_000
 
 
-def _solved(cases: Cases, policy: str, grid: dict[str, Any]) -> tuple[Run, Row]:
+def _solved(cases: Cases, policy: str, grid: dict[str, Any]) -> tuple[Simulation, Row]:
     changes = {f"sdp.{policy}.{key}": value for key, value in grid.items()}
     models = cases.models(changes=changes)
     began = process_time()
     solved = models.policy(policy)
     seconds = process_time() - began
-    run = Run(models, solved, cases.years)
+    run = Simulation(models, solved, cases.years)
     compared = comparison_row(models.study, solved, run.traces)
     kept = ("capacity", "firm_energy", "mean_annual_energy", "target_volume")
     row = {name: value for name, value in compared.items() if name in kept or name.startswith("worst_")}
@@ -53,7 +53,7 @@ def _solved(cases: Cases, policy: str, grid: dict[str, Any]) -> tuple[Run, Row]:
     }
 
 
-def _cost(run: Run) -> float:
+def _cost(run: Simulation) -> float:
     """The mean of a year."""
     rule, traces = run.rule, run.traces
     costs = penalty_costs(

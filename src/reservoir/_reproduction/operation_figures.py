@@ -7,9 +7,10 @@ from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
 from reservoir._reproduction.charts import histogram, lines, surface
 from reservoir._reproduction.operation import OURS, OUTCOME_METHODS
 from reservoir._reproduction.published import HIGH_STORAGE, OPERATION, TARGETS
-from reservoir._reproduction.stated_operation import month_8_slice
-from reservoir._reproduction.tables import Tables, where
-from reservoir._util.rows import Row
+from reservoir._reproduction.stated_operation import month_8_slice, slope_is_reversed
+from reservoir._reproduction.tables import Tables
+from reservoir._reproduction.verdicts import if_shown
+from reservoir._util.rows import Row, where
 
 _METHODS = {
     OURS: "ours: from synthetic years",
@@ -27,7 +28,7 @@ _CRITERIA = {
 }
 
 
-def _of(tables: Tables, name: str, policy: str, **more: object) -> list[Row]:
+def _policy_rows(tables: Tables, name: str, policy: str, **more: object) -> list[Row]:
     rows = where(tables[name], policy=policy, **more)
     return [
         {**row, "series": _METHODS[row["outcome_method"]], "outcomes": _METHODS[row["outcome_method"]]}
@@ -40,7 +41,7 @@ def _reliabilities(tables: Tables, policy: str, figures: dict[str, tuple[str, ..
         rows = [
             {**row, "series": _CRITERIA[criterion]}
             for criterion in criteria
-            for row in _of(tables, "policy_reliability", policy, criterion=criterion)
+            for row in _policy_rows(tables, "policy_reliability", policy, criterion=criterion)
         ]
         scale = {"domain": [min(0.95, min(row["simulated"] for row in rows)), 1]}
         choose = ["outcomes"] if len(OUTCOME_METHODS[policy]) > 1 else []
@@ -61,7 +62,7 @@ def _monthly(tables: Tables) -> Iterator[Block]:
     yield from _reliabilities(
         tables, "independent", {"Figure 5.1: water": water, "Figures 5.2 and 5.3: energy": energy}
     )
-    rows = _of(tables, "policy_distributions", "independent")
+    rows = _policy_rows(tables, "policy_distributions", "independent")
     yield histogram(
         "Figure 5.4: closing storage",
         rows,
@@ -90,7 +91,7 @@ def _monthly(tables: Tables) -> Iterator[Block]:
 
 
 def _rules(tables: Tables) -> Iterator[Block]:
-    curves = [{**row, "month": str(row["step"])} for row in _of(tables, "releases", "independent")]
+    curves = [{**row, "month": str(row["step"])} for row in _policy_rows(tables, "releases", "independent")]
     yield lines(
         "Figures C.1 to C.11: the independent rule",
         curves,
@@ -105,7 +106,8 @@ def _rules(tables: Tables) -> Iterator[Block]:
         for row in month_8_slice(tables, method)
     ]
     title = f"Figure D.7, cut at {cut[0]['storage']:,.0f} MCM in store: month 8"
-    note = "Independent draws make a wet start predict a dry end, which reverses the slope."
+    reversal = "Independent draws make a wet start predict a dry end, which reverses the slope."
+    note = if_shown(slope_is_reversed(tables), reversal)
     yield lines(title, cut, "state_above", "release", note, scale={"zero": True})
     for method in OUTCOME_METHODS["restricted"]:
         rows = where(tables["releases"], policy="restricted", outcome_method=method)

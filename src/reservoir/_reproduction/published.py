@@ -21,6 +21,8 @@ TARGETS = {
     "large": [66.85, 87.15, 83.45, 82.76, 72.07, 101.2, 137.95, 236.4, 432.01, 208.1, 110.96, 74.51],
 }
 COST_CAPACITIES, COSTS = [450.0, 675.0, 950.0, 1300.0], [445.0, 468.5, 510.0, 557.5]
+# The last cost that gives the thesis's own line, where its table prints 557.5.
+SLIPPED_COST = 558.5
 
 # Section 3.2.2. The text gives the high storage, and the caption of Figure 3.3 another.
 LOW_STORAGE, CAPTION_STORAGE, HIGH_STORAGE = 191.15, 609.02, 669.0

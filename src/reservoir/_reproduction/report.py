@@ -9,9 +9,9 @@ from reservoir._reproduction.sizing_figures import sizing_sections
 from reservoir._reproduction.stated_data import INPUTS, TABLE_3_4, TABLE_3_5, data_statements
 from reservoir._reproduction.stated_operation import operation_statements
 from reservoir._reproduction.stated_sizing import sizing_statements
-from reservoir._reproduction.tables import Tables, column, only, where
+from reservoir._reproduction.tables import Tables, column, only
 from reservoir._reproduction.verdicts import AGREES, CLOSE, DIFFERS, UNCHECKED
-from reservoir._util.rows import Row
+from reservoir._util.rows import Row, where
 
 _TONES: dict[str, Tone] = {AGREES: "good", CLOSE: "close", DIFFERS: "bad"}
 _BY_MONTH = (TABLE_3_4.title, TABLE_3_5.title)
@@ -25,9 +25,13 @@ def _ours(row: Row, detail: str = "") -> Cell:
     return Cell(row["ours"], detail, _TONES.get(row["verdict"], ""))
 
 
-def _listed(title: str, rows: list[Row]) -> Table:
+def _why(row: Row) -> str:
+    return "" if row["verdict"] == AGREES else row["why"] or "The cause is not known."
+
+
+def _statement_table(title: str, rows: list[Row]) -> Table:
     cells: list[list[str | Cell]] = [
-        [row["place"], Cell(row["quantity"], row["why"]), row["thesis"], _ours(row)] for row in rows
+        [row["place"], Cell(row["quantity"], _why(row)), row["thesis"], _ours(row)] for row in rows
     ]
     folded = title == INPUTS.title and all(row["verdict"] == AGREES for row in rows)
     return Table(
@@ -35,7 +39,7 @@ def _listed(title: str, rows: list[Row]) -> Table:
     )
 
 
-def _by_month(title: str, rows: list[Row]) -> Iterator[Block]:
+def _monthly_table(title: str, rows: list[Row]) -> Iterator[Block]:
     quantities = list(dict.fromkeys(column(rows, "quantity")))
     cells: list[list[str | Cell]] = [
         [str(step), *(_ours(row, f"thesis {row['thesis']}") for row in where(rows, step=step))]
@@ -45,7 +49,7 @@ def _by_month(title: str, rows: list[Row]) -> Iterator[Block]:
     tally = ", ".join(f"{count} {verdict}" for verdict, count in Counter(column(rows, "verdict")).items())
     tally = tally.replace(AGREES, "agree").replace(DIFFERS, "differ")
     yield Notes(
-        f"Of its {len(rows)} figures: {tally}", [why for why in dict.fromkeys(column(rows, "why")) if why]
+        f"Of its {len(rows)} figures: {tally}", [why for why in dict.fromkeys(map(_why, rows)) if why]
     )
 
 
@@ -102,7 +106,7 @@ def _numbers(tables: Tables, stated: list[Row]) -> Iterator[Block]:
     )
     for topic in topics:
         rows = where(stated, topic=topic)
-        yield from _by_month(topic, rows) if topic in _BY_MONTH else [_listed(topic, rows)]
+        yield from _monthly_table(topic, rows) if topic in _BY_MONTH else [_statement_table(topic, rows)]
     yield _grouped_aic(tables)
 
 

@@ -18,7 +18,7 @@ THESIS_DRAWS, SYNTHETIC = "the thesis's draws", "synthetic years"
 _BINS = 40
 
 
-class Run:
+class Simulation:
     def __init__(self, models: Models, policy: SolvedPolicy, years: int) -> None:
         assert policy.rule, policy.reason
         self.models, self.rule, self.years = models, policy.rule, years

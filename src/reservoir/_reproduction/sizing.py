@@ -1,7 +1,8 @@
 """Chapters 2 and 3: chance-constrained designs, and what becomes of them in simulation.
 
 Each is simulated twice. The thesis draws every cumulative inflow on its own and follows the linear balance,
-which makes many monthly inflows negative. Our synthetic years are physical.
+which makes many monthly inflows negative. Our synthetic years are physical. α, θ and ρ are the reliabilities
+of the dead storage, the target and the carry-over.
 """
 
 from collections.abc import Iterator
@@ -15,17 +16,18 @@ import numpy as np
 from reservoir._policies.schedule import schedule_policy
 from reservoir._reproduction.cases import FREE_ALPHA, Cases
 from reservoir._reproduction.published import CAPTION_STORAGE, HIGH_STORAGE, LOW_STORAGE, TARGETS
-from reservoir._reproduction.simulated import THESIS_DRAWS, Run
-from reservoir._reproduction.tables import Tables, rows_of
+from reservoir._reproduction.simulated import THESIS_DRAWS, Simulation
+from reservoir._reproduction.tables import Tables
 from reservoir._runs.models import Models
 from reservoir._solvers.ccp.checks import linear_check
 from reservoir._solvers.ccp.design import Design
 from reservoir._solvers.ccp.exact import best_point
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._solvers.ccp.sizing import solve_at
-from reservoir._util.rows import Row
+from reservoir._util.bisection import last_true
+from reservoir._util.rows import Row, rows_of
 
-_LEVELS = {
+_RELIABILITY_SETS = {
     "low": {"flood": 0.65, "firm_energy": 0.85, "target": 0.65},
     "high": {"flood": 0.95, "firm_energy": 0.95, "target": 0.95},
 }
@@ -40,11 +42,11 @@ def _figures(design: Design) -> Row:
     return {name: getattr(design, name) for name in names}
 
 
-def _run(cases: Cases, models: Models, design: Design) -> Run:
-    return Run(models, schedule_policy(design), cases.years)
+def _simulation(cases: Cases, models: Models, design: Design) -> Simulation:
+    return Simulation(models, schedule_policy(design), cases.years)
 
 
-def _reliabilities(run: Run, design: Design) -> list[Row]:
+def _reliabilities(run: Simulation, design: Design) -> list[Row]:
     study = run.models.study
     checked = rows_of(linear_check(problem_of(study, run.models.cumulative), design, run.years, study.seed))
     kept = ("criterion", "step", "simulated", "low", "high")
@@ -69,7 +71,7 @@ def _first_experiment(cases: Cases) -> Tables:
         tables["designs"].append(case | _figures(design))
         if targets == "large" or not design.dead_storage_reliability:
             continue
-        run, problem = _run(cases, models, design), problem_of(models.study, models.cumulative)
+        run, problem = _simulation(cases, models, design), problem_of(models.study, models.cumulative)
         tables["design_reliability"] += [case | row for row in _reliabilities(run, design)]
         formula = problem.energy(design.dead_storage_reliability, np.array(design.releases))
         exact = np.quantile(run.traces.energy, 1 - models.study.reliability.firm_energy, axis=0)
@@ -89,11 +91,28 @@ def _alpha_profiles(cases: Cases) -> Iterator[Row]:
             yield {"targets": targets, **_figures(solve_at(problem, *best_point(problem, hold_alpha=True)))}
 
 
+def _last_alpha_on_target(cases: Cases) -> float:
+    """With medium targets and the low start, the highest α at which months 1 to 11 get all their water."""
+    models = _free_alpha(cases, "medium", LOW_STORAGE)
+    problem, capacity = problem_of(models.study, models.cumulative), models.study.dam.max_capacity
+
+    def on_target(alpha: float) -> bool:
+        design = solve_at(problem, capacity, alpha)
+        return design.feasible and not any(design.deficits[:-1])
+
+    return last_true(on_target, FREE_ALPHA, 1.0, 1e-5)
+
+
 def _sensitivity(cases: Cases) -> Iterator[Row]:
     """Figures 3.4 to 3.7."""
-    grid = product(_LEVELS, ("small", "medium"), _STORAGES[:: cases.stride], _CARRYOVERS[:: cases.stride])
+    grid = product(
+        _RELIABILITY_SETS, ("small", "medium"), _STORAGES[:: cases.stride], _CARRYOVERS[:: cases.stride]
+    )
     for level, targets, storage, carryover in grid:
-        changes = {"dam.initial_storage": storage, "reliability": {**_LEVELS[level], "carryover": carryover}}
+        changes = {
+            "dam.initial_storage": storage,
+            "reliability": {**_RELIABILITY_SETS[level], "carryover": carryover},
+        }
         case = {"level": level, "targets": targets, "initial_storage": storage, "carryover": carryover}
         yield case | _figures(cases.models(targets, changes).design)
 
@@ -112,7 +131,7 @@ def _carryover(cases: Cases) -> Tables:
     tables: Tables = {"carryover": [], "carryover_distributions": []}
     for carryover in (0.725, 0.95):
         models = cases.models(changes={"reliability.carryover": carryover})
-        case, run = {"carryover": carryover}, _run(cases, models, models.design)
+        case, run = {"carryover": carryover}, _simulation(cases, models, models.design)
         whole_year = [
             row for row in _reliabilities(run, models.design) if row["criterion"] == "firm_energy_year"
         ]
@@ -128,7 +147,7 @@ def _scaled_releases(cases: Cases) -> Iterator[Row]:
     models = cases.models(changes={"dam.initial_storage": 450, "reliability": {"flood": 0.95, "target": 0.9}})
     for scale in sorted({*_SCALES[:: cases.stride], 0.9, 1.0, 1.05}):
         design = replace(models.design, releases=tuple(scale * release for release in models.design.releases))
-        for row in _reliabilities(_run(cases, models, design), design):
+        for row in _reliabilities(_simulation(cases, models, design), design):
             if row["criterion"] in ("firm_energy_year", "carryover"):
                 yield {"scale": scale, **row}
 
@@ -138,7 +157,8 @@ def _solvers(cases: Cases) -> Iterator[Row]:
     for method in ("exact", "thesis"):
         models = _free_alpha(cases, "medium", LOW_STORAGE, ccp={"method": method})
         began = process_time()
-        yield {"method": method, **_figures(models.design), "seconds": process_time() - began}
+        solved = {"method": method, **_figures(models.design), "seconds": process_time() - began}
+        yield solved | {"last_alpha_on_target": _last_alpha_on_target(cases)}
 
 
 def sizing_tables(cases: Cases) -> Tables:

@@ -1,6 +1,7 @@
 """The figures of chapters 2 and 3."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from reservoir._report.page.document import Block, Section, Table
 from reservoir._reproduction.cases import ALPHA_FLOOR
@@ -8,8 +9,9 @@ from reservoir._reproduction.charts import histogram, lines
 from reservoir._reproduction.published import CAPTION_STORAGE, HIGH_STORAGE, LOW_STORAGE, RELIABILITY
 from reservoir._reproduction.simulated import SYNTHETIC, THESIS_DRAWS
 from reservoir._reproduction.stated_sizing import targets_name
-from reservoir._reproduction.tables import Tables, only, where
-from reservoir._util.rows import Row
+from reservoir._reproduction.tables import Tables, only
+from reservoir._reproduction.verdicts import if_shown
+from reservoir._util.rows import Row, where
 
 
 def _by_targets(rows: list[Row]) -> list[Row]:
@@ -28,9 +30,10 @@ def _first_experiment(tables: Tables) -> Iterator[Block]:
         for row in sorted(tables["energy"], key=lambda row: (-row["initial_storage"], row["targets"]))
         for name, label in names.items()
     ]
-    note = (
-        f"On synthetic years. They part at S₀ = {LOW_STORAGE}, where the lake often falls under the dead "
-        "storage."
+    low_start = where(tables["energy"], initial_storage=LOW_STORAGE)
+    note = "On synthetic years." + if_shown(
+        any(row["true_energy"] < 0.9 * row["formula_energy"] for row in low_start),
+        f" They part at S₀ = {LOW_STORAGE}, where the lake often falls under the dead storage.",
     )
     yield lines(
         "Figure 2.3: approximate and exact energy",
@@ -132,7 +135,13 @@ def _theta(tables: Tables) -> Iterator[Block]:
         "feasible."
     )
     yield lines("Capacity", rows, "theta", "capacity", note, choose=["case"])
-    note = "It can rise with θ, which holds back water that the targets would have taken first."
+    rises = any(
+        after["theta"] > before["theta"] and (after["firm_energy"] or 0) > (before["firm_energy"] or 0) + 1
+        for before, after in pairwise(rows)
+    )
+    note = if_shown(
+        rises, "It can rise with θ, which holds back water that the targets would have taken first."
+    )
     yield lines("Firm energy", rows, "theta", "firm_energy", note, choose=["case"])
 
 

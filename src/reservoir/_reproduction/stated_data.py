@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reservoir._reproduction.published import AIC, LOGNORMAL_FIT
-from reservoir._reproduction.tables import Tables, column, where
-from reservoir._reproduction.verdicts import UNCHECKED, Topic
+from reservoir._reproduction.published import AIC, COSTS, LOGNORMAL_FIT, RECORD_YEARS, SLIPPED_COST
+from reservoir._reproduction.tables import Tables, column
+from reservoir._reproduction.verdicts import UNCHECKED, Topic, if_shown
 from reservoir._util.calendar import MONTHS
-from reservoir._util.rows import Row
+from reservoir._util.rows import Row, where
 
 INPUTS = Topic("Inputs that the experiments share with the thesis")
 TABLE_3_4 = Topic("Table 3.4: AIC, with the 20 class edges taken as observations")
@@ -40,12 +40,21 @@ def _inputs(tables: Tables) -> Iterator[Row]:
 
 def _aic(tables: Tables) -> Iterator[Row]:
     ours = {family: column(tables["families"], "aic_on_edges", family=family) for family in AIC}
-    left = np.abs(np.array(AIC["exponential"].split(), float) - 20 - ours["exponential"]).max()
+    flipped = column(tables["families"], "aic_with_signs_flipped", family="lognormal")
+    stray_gap = np.abs(np.array(AIC["exponential"].split(), float) - RECORD_YEARS - ours["exponential"]).max()
+    flipped_gap = np.abs(np.array(AIC["lognormal"].split(), float) - flipped).max()
     why = {
-        "exponential": "The thesis's formula for the exponential has a stray + n. Without those 20, its "
-        f"column is within {left:.1f} of ours.",
-        "lognormal": "The thesis's formula for the lognormal variance is garbled, and how it reached its "
-        "column is not known.",
+        "exponential": if_shown(
+            stray_gap < 1,
+            f"The thesis's formula for the exponential has a stray + n. Without those {RECORD_YEARS}, its "
+            f"column is within {stray_gap:.2f} of ours.",
+        ),
+        "lognormal": if_shown(
+            flipped_gap < 1,
+            "The thesis's lognormal variance s² sums logarithms of squared deviations, and two signs were "
+            "flipped in using it. With − n ln s² − n for its + n ln s² + n, all twelve figures come back "
+            f"within {flipped_gap:.2f}.",
+        ),
         "poisson": "Why the thesis has an infinite Poisson AIC is not known. A factorial of these volumes "
         "would overflow.",
     }
@@ -59,16 +68,22 @@ def _aic(tables: Tables) -> Iterator[Row]:
 def _lognormal_fit(tables: Tables) -> Iterator[Row]:
     fits = where(tables["families"], family="lognormal")
     means = np.array(LOGNORMAL_FIT["mean"].split(), float)
-    bias, edge_bias = (np.mean(column(fits, name) / means) - 1 for name in ("mean", "mean_at_upper_edges"))
+    bias = np.mean(column(fits, "mean") / means) - 1
+    top_gap = np.abs(column(fits, "mean_at_upper_edges") / means - 1)[3:].max()
     freedom = column(fits, "degrees_of_freedom")
     columns = {
         "mean": (
             "Mean, MCM",
             f"Ours are fitted to Tables 3.1 to 3.3, and their means are {bias:+.1%} from the thesis's on "
-            f"average. Putting each year at the top of its class would give {edge_bias:+.1%}. The thesis's "
-            "record is not published, so the cause is not known.",
+            "average. "
+            + if_shown(
+                top_gap < 0.02,
+                "It probably put each year at the top of its class, which matches months 4 to 12 within "
+                f"{top_gap:.1%}, though not the first three. ",
+            )
+            + "Its record is not published, so this cannot be confirmed.",
         ),
-        "sd": ("Standard deviation, MCM", "Why the deviations differ is not known, for the same reason."),
+        "sd": ("Standard deviation, MCM", "Without that record, why the deviations differ is not known."),
         "chi_square": (
             "χ²",
             f"The χ² tests are not alike. We join classes until each expects enough of the 20 years, which "
@@ -95,7 +110,12 @@ def _fits(tables: Tables) -> Iterator[Row]:
     passes = sum(p > 0.05 for p in column(tables["families"], "p_value", family="lognormal"))
     yield _FITS.exactly("3.1", "Months in which the lognormal passes the χ² test at 95%", 12, passes)
     yield _FITS.figure("3.1", "Critical χ², 9 degrees of freedom", "16.919", ours["critical_chi_square"])
-    line = "Not known. Least squares on Table 3.6 gives its r and t, but not its line."
+    intercept, slope = ours["slipped_cost_intercept"], ours["slipped_cost_slope"]
+    line = if_shown(
+        abs(intercept - 380.9) < 0.05 and abs(slope - 0.136) < 0.0005,
+        f"Probably a slip in one digit: a last cost of {SLIPPED_COST} for Table 3.6's {COSTS[-1]} gives "
+        f"{intercept:.2f} + {slope:.4f} K, though t is then {ours['slipped_cost_slope_t']:.1f}.",
+    )
     yield _FITS.figure("3.1", "Cost line: intercept, million baht", "380.90", ours["cost_intercept"], line)
     yield _FITS.figure("3.1", "Cost line: slope, million baht per MCM", "0.136", ours["cost_slope"], line)
     yield _FITS.figure("3.1", "Cost line: correlation", "0.998", ours["cost_r"])

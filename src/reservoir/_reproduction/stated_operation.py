@@ -6,9 +6,9 @@ import numpy as np
 
 from reservoir._reproduction.operation import OURS
 from reservoir._reproduction.published import OPERATION
-from reservoir._reproduction.tables import Tables, column, only, where
-from reservoir._reproduction.verdicts import DIFFERS, FASTER, Topic, months
-from reservoir._util.rows import Row
+from reservoir._reproduction.tables import Tables, column, only
+from reservoir._reproduction.verdicts import DIFFERS, FASTER, Topic, if_shown, months
+from reservoir._util.rows import Row, where
 
 _PROGRAMMES = Topic("The dynamic programmes")
 _EFFORT = Topic("Sizes and times")
@@ -18,7 +18,7 @@ THESIS_METHODS = {
     "restricted": "independent_cumulative",
     "aggregated": OURS,
 }
-_ALWAYS = 0.9995  # what a chart would show as 1
+_ROUNDS_TO_ONE = 0.9995  # what a chart would show as 1
 _NEAR = 0.02
 
 
@@ -35,7 +35,7 @@ def _reliabilities(tables: Tables) -> Iterator[Row]:
         return _PROGRAMMES.at_least(place, quantity, stated, ours, _UNSTATED)
 
     def certain(place: str, policy: str, symbol: str, criterion: str, stated: int) -> Row:
-        count = sum(share >= _ALWAYS for share in _monthly(tables, policy, criterion))
+        count = sum(share >= _ROUNDS_TO_ONE for share in _monthly(tables, policy, criterion))
         return _PROGRAMMES.exactly(
             place, f"{policy.capitalize()}: months with {symbol} = 1.000", stated, count, _UNSTATED
         )
@@ -85,17 +85,29 @@ def month_8_slice(tables: Tables, method: str) -> list[Row]:
     return where(rows, storage=storage)
 
 
+def _month_8_releases(tables: Tables) -> list[list[float]]:
+    """On the thesis's outcomes, and on ours."""
+    return [column(month_8_slice(tables, one), "release") for one in (THESIS_METHODS["restricted"], OURS)]
+
+
+def slope_is_reversed(tables: Tables) -> bool:
+    """Whether a wetter year so far lowers the release on the thesis's outcomes, and not on ours."""
+    own, true = _month_8_releases(tables)
+    return own[-1] < own[0] and true[-1] >= true[0]
+
+
 def _shapes(tables: Tables) -> Iterator[Row]:
     rows = where(tables["releases"], policy="restricted", outcome_method=THESIS_METHODS["restricted"], step=8)
     plans = np.reshape(column(rows, "release"), (len(set(column(rows, "state"))), -1))
     humps = plans.max(axis=0) > 1.05 * np.maximum(plans[0], plans[-1])
-    own, true = (
-        column(month_8_slice(tables, one), "release") for one in (THESIS_METHODS["restricted"], OURS)
-    )
+    own, true = _month_8_releases(tables)
     why = (
-        "The fall is there, because the thesis draws each cumulative inflow afresh: three quarters full, the "
-        f"release goes from {own[0]:.0f} to {own[-1]:.0f} MCM, and on our outcomes from {true[0]:.0f} to "
-        f"{true[-1]:.0f}. Why the thesis's first rises is not known."
+        f"Three quarters full, the release goes from {own[0]:.0f} to {own[-1]:.0f} MCM as the inflow so far "
+        f"rises, and on our outcomes from {true[0]:.0f} to {true[-1]:.0f}."
+    ) + if_shown(
+        slope_is_reversed(tables),
+        " The fall is there, because the thesis draws each cumulative inflow afresh. Why its release first "
+        "rises is not known.",
     )
     quantity = "Restricted: storages at which month 8's release rises, then falls, with the inflow so far"
     ours = f"{humps.sum()} of {len(humps)}"

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from reservoir._reproduction.published import CAPTION_STORAGE, HIGH_STORAGE, LOW_STORAGE, RELIABILITY, TARGETS
 from reservoir._reproduction.simulated import THESIS_DRAWS
 from reservoir._reproduction.stated_data import constants_of
-from reservoir._reproduction.tables import Tables, column, only, where
-from reservoir._reproduction.verdicts import UNCHECKED, Topic, months
-from reservoir._util.rows import Row
+from reservoir._reproduction.tables import Tables, column, only
+from reservoir._reproduction.verdicts import UNCHECKED, Topic, if_shown, months
+from reservoir._util.rows import Row, where
 
 _SIZING = Topic("The chance-constrained designs")
 
@@ -37,12 +37,17 @@ def _alphas(tables: Tables) -> Iterator[Row]:
         profile = where(tables["alpha_profiles"], targets=targets)
         near = min(profile, key=lambda row: abs(row["dead_storage_reliability"] - float(printed)))
         why = (
-            f"Not known. Our best net benefit is {best['net_benefit']:.1f}, against "
-            f"{near['net_benefit']:.1f} at α = {near['dead_storage_reliability']:.2f}."
+            f"Our best net benefit is {best['net_benefit']:.1f}, against {near['net_benefit']:.1f} at "
+            f"α = {near['dead_storage_reliability']:.2f}."
         )
         if targets == "medium":
-            own = only(tables["solvers"], method="thesis")["dead_storage_reliability"]
-            why += f" The thesis's own method, as built here, stops at {own:.3f}."
+            own = only(tables["solvers"], method="thesis")
+            why += if_shown(
+                abs(own["last_alpha_on_target"] - float(printed)) < 0.005,
+                f" Its search probably stopped at a kink: {own['last_alpha_on_target']:.3f} is the highest α "
+                "that meets the targets of months 1 to 11.",
+            )
+            why += f" Its method, as built here, stops at {own['dead_storage_reliability']:.3f}."
         quantity = f"Optimal α, S₀ = {LOW_STORAGE}, {targets_name(targets)}"
         yield _SIZING.figure("3.2.2", quantity, printed, best["dead_storage_reliability"], why)
     for targets in TARGETS:
@@ -61,10 +66,12 @@ def _simulated(tables: Tables) -> Iterator[Row]:
         energy = where(low, targets=targets, criterion="firm_energy")
         short = months([row["step"] for row in energy if row["high"] < RELIABILITY["firm_energy"]])
         quantity = f"Months with γₛ under 0.9, S₀ = {LOW_STORAGE}, {targets_name(targets)}"
-        why = (
-            f"Ours falls to {min(column(energy, 'simulated')):.2f}, since 2.41 credits energy to months "
+        lowest = min(column(energy, "simulated"))
+        why = if_shown(
+            stated == "none" and lowest < RELIABILITY["firm_energy"],
+            f"Ours falls to {lowest:.2f}, since 2.41 credits energy to months "
             "that dip under the dead storage. The thesis blames α under 0.70. Why it names no month here "
-            "is not known."
+            "is not known.",
         )
         yield _SIZING.claim("Fig 3.1", quantity, stated, short, short == stated, why)
     for quantity, criterion, cases in (

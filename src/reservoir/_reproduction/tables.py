@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from reservoir._store.parquet import read_table, write_table
-from reservoir._util.rows import Row, columns_of
+from reservoir._util.rows import Row, columns_of, where
 
 Tables = dict[str, list[Row]]
 
@@ -19,10 +19,6 @@ def read_tables(files: Mapping[str, Path]) -> Tables:
     return {name: read_table(file).to_pylist() for name, file in files.items()}
 
 
-def where(rows: Iterable[Row], **wanted: Any) -> list[Row]:
-    return [row for row in rows if all(row.get(name) == value for name, value in wanted.items())]
-
-
 def column(rows: Iterable[Row], name: str, **wanted: Any) -> list[Any]:
     return [row.get(name) for row in where(rows, **wanted)]
 
@@ -30,7 +26,3 @@ def column(rows: Iterable[Row], name: str, **wanted: Any) -> list[Any]:
 def only(rows: Iterable[Row], **wanted: Any) -> Row:
     (row,) = where(rows, **wanted)
     return row
-
-
-def rows_of(columns: Mapping[str, list[Any]]) -> list[Row]:
-    return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]

@@ -6,7 +6,6 @@ from math import isfinite
 from reservoir._util.rows import Row
 
 AGREES, CLOSE, DIFFERS, UNCHECKED, FASTER = "agrees", "close", "differs", "not checked", "faster"
-NOT_KNOWN = "The cause is not known."
 _CLOSE = 0.02
 
 
@@ -17,7 +16,7 @@ class Topic:
     title: str
 
     def row(self, place: str, quantity: str, thesis: str, ours: str, verdict: str, why: str = "") -> Row:
-        why = "" if verdict == AGREES else why or NOT_KNOWN
+        why = "" if verdict == AGREES else why
         stated = {"place": place, "quantity": quantity, "thesis": thesis, "ours": ours}
         return {"topic": self.title, **stated, "verdict": verdict, "why": why}
 
@@ -48,6 +47,11 @@ class Topic:
     def at_least(self, place: str, quantity: str, bound: float, ours: float, why: str = "") -> Row:
         row = self.claim(place, quantity, f"≥ {bound:g}", f"{ours:.4f}", ours >= bound, why)
         return row | {"thesis_value": bound, "our_value": ours}
+
+
+def if_shown(holds: object, explanation: str) -> str:
+    """An explanation that says something of our results is given only while they bear it out."""
+    return explanation if holds else ""
 
 
 def months(steps: list[int]) -> str:

@@ -22,3 +22,12 @@ def table_of(names: str, rows: Iterable[Sequence[Any]]) -> Columns:
             value = cell.item() if hasattr(cell, "item") else cell
             column.append(None if isinstance(value, float) and not isfinite(value) else value)
     return columns
+
+
+def rows_of(columns: Mapping[str, list[Any]]) -> list[Row]:
+    return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+
+
+def where(rows: Iterable[Row], **wanted: Any) -> list[Row]:
+    """The rows that have these values."""
+    return [row for row in rows if all(row.get(name) == value for name, value in wanted.items())]
