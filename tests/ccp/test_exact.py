@@ -128,6 +128,21 @@ def test_a_design_keeps_every_constraint(seed):
             assert made.min() >= design.firm_energy * (1 - 1e-7)
 
 
+def test_the_random_studies_reach_every_branch_that_other_tests_take_only_if_they_can():
+    designs = [size(random_problem(seed)) for seed in range(20)]
+    assert 10 <= sum(design.feasible for design in designs) < 20
+    assert sum(bool(design.firm_energy) for design in designs) >= 5
+    assert sum(any(design.deficits) for design in designs) >= 2
+
+
+def test_a_note_has_the_level_and_kind_of_its_finding():
+    def labels(changes):
+        return {note.kind: note.level for note in size(problem(changes)).notes}
+
+    assert labels({}) == {"deficit_unavoidable": "warning"}
+    assert labels({"reliability.flood": 0})["capacity_overflows"] == "grave"
+
+
 # The later seeds have narrow or twin peaks.
 @pytest.mark.parametrize("seed", [*range(6), 25, 90, 113, 118, 164, 206, 217, 253])
 def test_no_point_of_a_dense_grid_beats_the_design(seed):

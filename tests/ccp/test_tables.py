@@ -160,7 +160,8 @@ def test_the_linear_check_finds_the_marginal_reliabilities():
     assert check["carryover", 12].simulated == pytest.approx(0.95, abs=0.004)
     assert check["target", 12].simulated == 0
     for (criterion, _), row in check.items():
-        assert row.low <= row.simulated <= row.high
+        interval = stats.binomtest(round(45_000 * row.simulated), 45_000).proportion_ci(method="wilson")
+        assert (row.low, row.high) == pytest.approx(tuple(interval))
         assert criterion == "target" or row.simulated >= (row.required or 0) - 0.006
 
 

@@ -32,7 +32,7 @@ def test_within_half_a_percent_of_the_exact_net_benefit(row):
     design = size(reference(row[0]), "thesis")
     assert design.net_benefit == pytest.approx(row[-1], rel=0.005)
     assert (design.method, design.solver) == ("thesis", "slp")
-    assert "stopped short" not in " ".join(design.notes)
+    assert "local_optimum" not in {note.kind for note in design.notes}
 
 
 @pytest.mark.parametrize("seed", FEASIBLE)

@@ -33,8 +33,8 @@ def test_a_fit_to_a_record_is_scipys_maximum_likelihood(family):
     fitted = fit_cumulative(record_section(family, 10), record, None)
     for step in (0, 11):
         sample = record.whole_years(10).cumsum(axis=1)[:, step]
-        law, fixed = SCIPY[family]
-        reference = law(*law.fit(sample, **fixed))
+        distribution, fixed = SCIPY[family]
+        reference = distribution(*distribution.fit(sample, **fixed))
         p = [1e-4, 0.05, 0.5, 0.99]
         assert fitted.quantile(p)[:, step] == pytest.approx(reference.ppf(p), rel=1e-3)
         assert (fitted.mean[step], fitted.sd[step]) == pytest.approx(
@@ -97,11 +97,11 @@ def test_likelihoods_with_zeros_and_negatives_change_alike_with_the_unit():
 
 
 @pytest.mark.parametrize(
-    ("family", "law"),
+    ("family", "distribution"),
     [("lognormal", stats.lognorm(0.8)), ("weibull", stats.weibull_min(2.5)), ("normal", stats.norm(1, 1))],
 )
-def test_auto_finds_the_family_that_made_the_data(family, law):
-    totals = law.rvs((400, 12), random_state=1) * np.arange(1, 13)
+def test_auto_finds_the_family_that_made_the_data(family, distribution):
+    totals = distribution.rvs((400, 12), random_state=1) * np.arange(1, 13)
     assert fit_cumulative_to_years(np.diff(totals, prepend=0), "auto").family == family
 
 

@@ -10,6 +10,7 @@ from reservoir._inflows.diagnostics import (
     fit_warnings,
     fitted_against_observed,
     synthetic_against_observed,
+    year_statistics,
 )
 from reservoir._inflows.distributions.classes import FrequencyTable
 from reservoir._inflows.distributions.grouped_file import read_grouped
@@ -24,7 +25,10 @@ def rows_by(columns, *keys):
 def warnings_for(table, family="auto", stress=(1, 1)):
     section, record = record_section(family), record_of(table)
     generator = fit_generator(section, record, None).stressed(*stress)
-    return " ".join(fit_warnings(section, record, None, fit_cumulative(section, record, None), generator))
+    fitted = fit_cumulative(section, record, None)
+    return " ".join(
+        fit_warnings(section, record, None, fitted, year_statistics(section, record, fitted, generator))
+    )
 
 
 def test_the_criteria_have_their_closed_forms():
@@ -65,7 +69,9 @@ def test_a_record_stands_beside_its_models():
     points = fitted_against_observed(section, record, None, fitted)
     assert points["observed"][-60:] == pytest.approx(np.sort(table.sum(axis=1)))
     assert points["fitted"][-1] == pytest.approx(fitted.quantile(60 / 61)[11])
-    rows = rows_by(synthetic_against_observed(section, record, fitted, generator), "statistic", "step")
+    rows = rows_by(
+        synthetic_against_observed(year_statistics(section, record, fitted, generator)), "statistic", "step"
+    )
     assert rows["annual_sd", None]["observed"] == pytest.approx(table.sum(axis=1).std(ddof=1))
     assert rows["month_correlation", 5]["observed"] == pytest.approx(np.corrcoef(table.T[3:5])[0, 1])
     assert rows["month_correlation", 11]["observed"] is None
@@ -77,13 +83,16 @@ def test_moments_and_tables_are_shown_too():
     fitted, generator = fit_cumulative(section, None, None), fit_generator(section, None, None)
     assert family_comparison(section, None, None, fitted)["aic"] == []
     assert set(fitted_against_observed(section, None, None, fitted)["observed"]) == {None}
-    row = rows_by(synthetic_against_observed(section, None, fitted, generator), "statistic", "step")
+    row = rows_by(
+        synthetic_against_observed(year_statistics(section, None, fitted, generator)), "statistic", "step"
+    )
     assert row["annual_sd", None]["observed"] == pytest.approx(534.32)
     assert row["annual_sd", None]["synthetic"] == pytest.approx(534.32, rel=0.02)
     section, tables = grouped_section("lognormal"), read_grouped(CONFIG / "sai_buri_grouped.csv")
     fitted = fit_cumulative(section, None, tables)
     assert fitted_against_observed(section, None, tables, fitted)["observed"][:2] == [20, 35]
-    assert fit_warnings(section, None, tables, fitted, fit_generator(section, None, fitted)) == []
+    statistics = year_statistics(section, None, fitted, fit_generator(section, None, fitted))
+    assert fit_warnings(section, None, tables, fitted, statistics) == []
 
 
 def test_warnings_come_only_with_cause():

@@ -1,6 +1,6 @@
 import logging
 
-from reservoir._inflows.diagnostics import fit_warnings, synthetic_against_observed
+from reservoir._inflows.diagnostics import fit_warnings, synthetic_against_observed, year_statistics
 from reservoir._records.reader import check_length
 from reservoir._store.distribution import stored_distribution
 from reservoir._store.generators import stored_generator
@@ -12,11 +12,16 @@ from reservoir._workflow.task import Task
 def main(task: Task) -> None:
     inflow, sources = task.study.inflow, sources_of(task)
     record = sources.record
-    models = stored_distribution(task.input["distribution"]), stored_generator(task.input["generator"])
-    warnings = check_length(record, inflow.first_month) if record else []
-    warnings += fit_warnings(inflow, record, sources.tables, *models)
+    cumulative = stored_distribution(task.input["distribution"])
+    generator = stored_generator(task.input["generator"])
+    statistics = year_statistics(inflow, record, cumulative, generator)
+    warnings = [
+        *(check_length(record, inflow.first_month) if record else []),
+        *generator.notes,
+        *fit_warnings(inflow, record, sources.tables, cumulative, statistics),
+    ]
     for line in [*(record.notes if record else ()), *warnings]:
         logging.getLogger("reservoir").info(line)
     units = dict.fromkeys(("synthetic", "observed"), "MCM, or none for a share or a correlation")
-    table = synthetic_against_observed(inflow, record, *models)
+    table = synthetic_against_observed(statistics)
     write_table(task.output["synthetic"], table, {"warnings": warnings}, units)

@@ -1,4 +1,4 @@
-"""How well each family fits each step.
+"""How well each family of distributions fits the cumulative inflow at each step.
 
     AIC   = −2 ln L + 2k
     ICOMP = −2 ln L + s ln(tr V / s) − ln det V        (Bozdogan's, on the inverse Fisher information)
@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from reservoir._inflows.distributions.classes import FrequencyTable, GroupedTables, class_chances
+from reservoir._inflows.distributions.classes import FrequencyTable, GroupedTables, class_probabilities
 from reservoir._inflows.distributions.cumulative import CumulativeInflow
-from reservoir._inflows.distributions.estimate import Estimate, one_dry
-from reservoir._inflows.distributions.grouped_fit import slopes
-from reservoir._inflows.distributions.laws import LAWS, ContinuousLaw, special
-from reservoir._inflows.distributions.observations import Sampled
+from reservoir._inflows.distributions.estimate import Estimate, scalar_dry_years
+from reservoir._inflows.distributions.families import FAMILIES, ContinuousDistribution, special
+from reservoir._inflows.distributions.grouped_fit import central_differences
+from reservoir._inflows.distributions.observations import RecordedTotals
 from reservoir._inflows.fitting import observations_of
 from reservoir._records.series import MonthlyRecord
 from reservoir._util.arrays import Floats
@@ -41,11 +41,11 @@ def family_comparison(
         return table_of(_NAMES, [])
     rows = []
     by_step = observations.tables
-    for family in LAWS:
+    for family in FAMILIES:
         for step, (estimate, table) in enumerate(zip(observations.estimates(family), by_step, strict=True)):
             statistics: tuple[Any, ...] = (None,) * 6
             if estimate.log_likelihood is not None:
-                edges = None if isinstance(observations, Sampled) else table.edges
+                edges = None if isinstance(observations, RecordedTotals) else table.edges
                 icomp = 2 * (_complexity(estimate, edges) - estimate.log_likelihood)
                 test = chi_square(estimate, table, observations.years)
                 statistics = (estimate.log_likelihood, estimate.aic, icomp, *test)
@@ -55,12 +55,12 @@ def family_comparison(
 
 def chi_square(estimate: Estimate, table: FrequencyTable, years: int) -> tuple[float, int, float]:
     """The statistic, its degrees of freedom, and its p-value, which is NaN if none are left."""
-    # The counting laws can be so narrow that they would leave one class, so theirs follow the data.
-    continuous = isinstance(estimate.body, ContinuousLaw)
+    # Poisson and geometric can be so narrow that they would leave one class, so theirs follow the data.
+    continuous = isinstance(estimate.body, ContinuousDistribution)
     guide = estimate.dry.cdf(estimate.body, table.edges) if continuous else table.probabilities
     merged = table.merged(guide, max(2, 0.4 * years**0.6) / years)
     edges, shares = merged.edges, merged.shares
-    expected = class_chances(estimate.body, estimate.dry, edges)
+    expected = class_probabilities(estimate.body, estimate.dry, edges)
     statistic = years * float(np.sum((shares - expected) ** 2 / expected))
     freedom = max(len(edges) - estimate.parameters, 0)
     return statistic, freedom, float(special().chdtrc(freedom, statistic)) if freedom else math.nan
@@ -69,7 +69,7 @@ def chi_square(estimate: Estimate, table: FrequencyTable, years: int) -> tuple[f
 def _complexity(estimate: Estimate, edges: Floats | None) -> float:
     """Half of ICOMP's penalty. Without `edges`, fine classes stand for exact observations."""
     body = estimate.body
-    if body.parameters == 1 or not isinstance(body, ContinuousLaw):
+    if body.parameters == 1 or not isinstance(body, ContinuousDistribution):
         return 0.0
     between = body.quantile(_FINE_CLASSES) if edges is None else edges
     unit = min(body.sd, 1e3 * body.mean) if body.positive else body.sd  # keeps a nudged mean positive
@@ -79,11 +79,11 @@ def _complexity(estimate: Estimate, edges: Floats | None) -> float:
         moved = replace(
             body, mean=body.mean + shift * unit, sd=body.sd * math.exp(stretch), skew=body.skew + 300 * skew
         )
-        return np.sqrt(class_chances(moved, one_dry(0.0), between))
+        return np.sqrt(class_probabilities(moved, scalar_dry_years(0.0), between))
 
     # The skew takes a longer stride, to step over the flat stretch that Pearson III has next to the normal.
     strides = np.array([unit / body.sd, 1.0, 300.0])[: body.parameters, None]
-    scores = slopes(root_chances, np.zeros(body.parameters)) / strides
+    scores = central_differences(root_chances, np.zeros(body.parameters)) / strides
     information = np.linalg.eigvalsh(scores @ scores.T)
     if information[0] <= 1e-14 * information[-1]:
         return math.nan

@@ -1,14 +1,14 @@
 """The inflow models beside what was observed: columns in long form, and warnings in words."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from reservoir._inflows.comparison import chi_square
 from reservoir._inflows.distributions.classes import GroupedTables
 from reservoir._inflows.distributions.cumulative import CumulativeInflow
-from reservoir._inflows.distributions.laws import special
+from reservoir._inflows.distributions.families import special
 from reservoir._inflows.distributions.observations import Observations
 from reservoir._inflows.fitting import observations_of
 from reservoir._inflows.generators.generator import Generator, Stream
@@ -16,6 +16,7 @@ from reservoir._inflows.generators.record_generator import correlation, whole_ro
 from reservoir._records.series import MonthlyRecord
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
+from reservoir._util.notes import Note, warning
 from reservoir._util.rows import Columns, table_of
 
 if TYPE_CHECKING:
@@ -33,6 +34,11 @@ _PARTIAL_YEARS_SHIFT = 0.07
 _Statistics = dict[str, Floats]  # twelve values, or one for the year
 
 
+class YearStatistics(NamedTuple):
+    synthetic: _Statistics  # of 50,000 years
+    observed: _Statistics  # of the record, or those that the cumulative distributions imply
+
+
 def fitted_against_observed(
     inflow: "Inflow", record: MonthlyRecord | None, tables: GroupedTables | None, cumulative: CumulativeInflow
 ) -> Columns:
@@ -46,14 +52,9 @@ def fitted_against_observed(
     return table_of("step probability fitted observed", rows)
 
 
-def synthetic_against_observed(
-    inflow: "Inflow", record: MonthlyRecord | None, cumulative: CumulativeInflow, generator: Generator
-) -> Columns:
-    """Statistics of 50,000 synthetic years. Yearly ones have a null step.
-
-    Without a record, `observed` holds what the cumulative distributions imply, and is otherwise null.
-    """
-    synthetic, observed = _both_statistics(inflow, record, cumulative, generator)
+def synthetic_against_observed(statistics: YearStatistics) -> Columns:
+    """Yearly statistics have a null step."""
+    synthetic, observed = statistics
     rows = [
         (name, step + 1 if len(values) == MONTHS else None, value, observed.get(name, values * np.nan)[step])
         for name, values in synthetic.items()
@@ -67,41 +68,44 @@ def fit_warnings(
     record: MonthlyRecord | None,
     tables: GroupedTables | None,
     cumulative: CumulativeInflow,
-    generator: Generator,
-) -> list[str]:
-    warnings = list(generator.notes)
+    statistics: YearStatistics,
+) -> list[Note]:
+    warnings: list[Note] = []
     observations = observations_of(inflow, record, tables)
     if observations is not None and cumulative.family != "empirical":
         warnings += _family_warnings(observations, cumulative)
-    synthetic, observed = _both_statistics(inflow, record, cumulative, generator)
+    synthetic, observed = statistics
     for name, (words, tolerance) in _TOLERANCES.items():
         made, seen = synthetic[name][0], observed[name][0]
         if abs(made - seen) > tolerance * abs(seen) + 1e-9 * abs(observed["annual_mean"][0]):
-            warnings.append(
+            text = (
                 f"The synthetic years' annual {words} is {made:.4g} MCM, against {seen:.4g} in the data. "
                 "Treat the simulated reliabilities with caution."
             )
+            warnings.append(warning(f"{name}_missed", text))
     if record is not None:
         annual = record.whole_years(inflow.first_month).sum(axis=1)
         drier = int(np.sum(annual < synthetic["annual_q10"][0] - 1e-9 * np.abs(annual).max()))
         if _too_many(drier, len(annual), 0.1):
-            warnings.append(
+            text = (
                 f"{drier} of the record's {len(annual)} years are drier than the synthetic one-in-ten dry "
                 "year. The simulated reliabilities may be too high: compare the replay of the record."
             )
+            warnings.append(warning("dry_years_too_rare", text))
         every_month = np.nanmean(record.by_planning_year(inflow.first_month), axis=0).sum()
         if abs(every_month - annual.mean()) > _PARTIAL_YEARS_SHIFT * abs(annual.mean()):
-            warnings.append(
+            text = (
                 f"The models follow the whole planning years, whose mean is {annual.mean():.4g} MCM. "
                 f"With the months of incomplete years it is {every_month:.4g}. Fill the gaps if you can."
             )
+            warnings.append(warning("incomplete_years_differ", text))
     return warnings
 
 
-def _family_warnings(observations: Observations, cumulative: CumulativeInflow) -> list[str]:
+def _family_warnings(observations: Observations, cumulative: CumulativeInflow) -> list[Note]:
     years, family = observations.years, cumulative.family
     dry_quantiles = cumulative.quantile([0.05, 0.1])
-    unfitted, poor, rosy = [], [], []
+    unfitted, poor, too_wet = [], [], []
     for t, (estimate, table) in enumerate(
         zip(observations.estimates(family), observations.tables, strict=True)
     ):
@@ -112,44 +116,51 @@ def _family_warnings(observations: Observations, cumulative: CumulativeInflow) -
             poor.append(t + 1)
         drier = observations.years_below(t, dry_quantiles[:, t])
         if _too_many(drier[0], years, 0.05) or _too_many(drier[1], years, 0.1):
-            rosy.append(t + 1)
-    mend = "Compare a run with inflow.distribution: empirical."
+            too_wet.append(t + 1)
+    remedy = "Compare a run with inflow.distribution: empirical."
     findings = (
         (
+            "family_unfitted",
             unfitted,
             f"Too few distinct inflows were seen to fit the {family} family",
             "Its moments are matched.",
         ),
-        (poor, f"The {family} family fits the cumulative inflow poorly (χ² test, p < {_POOR_FIT})", mend),
         (
-            rosy,
+            "family_fits_poorly",
+            poor,
+            f"The {family} family fits the cumulative inflow poorly (χ² test, p < {_POOR_FIT})",
+            remedy,
+        ),
+        (
+            "family_too_wet",
+            too_wet,
             f"The {family} family's dry quantiles are wetter than the data's",
-            f"The sizing may be too hopeful. {mend}",
+            f"The sizing may be too hopeful. {remedy}",
         ),
     )
     return [
-        f"{finding} at step{'s' * (len(steps) > 1)} {', '.join(map(str, steps))}. {advice}"
-        for steps, finding, advice in findings
+        warning(kind, f"{finding} at step{'s' * (len(steps) > 1)} {', '.join(map(str, steps))}. {advice}")
+        for kind, steps, finding, advice in findings
         if steps
     ]
 
 
 def _too_many(count: float, years: int, chance: float) -> bool:
-    """Whether `count` or more such years would be a surprise, by the binomial law."""
+    """Whether `count` or more such years would be a surprise, by the binomial distribution."""
     return count > 0 and bool(special().betainc(count, years - count + 1, chance) < _TOO_MANY_DROUGHTS)
 
 
-def _both_statistics(
+def year_statistics(
     inflow: "Inflow", record: MonthlyRecord | None, cumulative: CumulativeInflow, generator: Generator
-) -> tuple[_Statistics, _Statistics]:
+) -> YearStatistics:
     runs = generator.runs(0, Stream.FIT_CHECK, _RUNS, _RUN_YEARS).inflow
     breaks = np.full((_RUNS, 1, MONTHS), math.nan)
     synthetic = _statistics(np.concatenate([runs, breaks], axis=1).reshape(-1, MONTHS))
     if record is not None:
-        return synthetic, _statistics(record.by_planning_year(inflow.first_month))
+        return YearStatistics(synthetic, _statistics(record.by_planning_year(inflow.first_month)))
     quantiles = cumulative.quantile(np.array(_DRY_PERCENTS) / 100)
     monthly = {"monthly_mean": np.diff(cumulative.mean, prepend=0)}
-    return synthetic, monthly | _of_totals(cumulative.mean, cumulative.sd, quantiles)
+    return YearStatistics(synthetic, monthly | _of_totals(cumulative.mean, cumulative.sd, quantiles))
 
 
 def _statistics(table: Floats) -> _Statistics:

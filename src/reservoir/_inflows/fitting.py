@@ -9,9 +9,9 @@ import numpy as np
 from reservoir._inflows.distributions.classes import GroupedTables
 from reservoir._inflows.distributions.cumulative import CumulativeInflow
 from reservoir._inflows.distributions.estimate import assemble, total_aic
-from reservoir._inflows.distributions.laws import SIZING_LAWS
-from reservoir._inflows.distributions.observations import Observations, Sampled, Tabled
-from reservoir._inflows.generators.generator import STATE_SIZE, Generator
+from reservoir._inflows.distributions.families import SIZING_FAMILIES
+from reservoir._inflows.distributions.observations import GroupedTotals, Observations, RecordedTotals
+from reservoir._inflows.generators.generator import MOMENTS_ADJUSTED, STATE_SIZE, Generator
 from reservoir._inflows.generators.moments import family_problems, match_moments, moment_problems
 from reservoir._inflows.generators.months import LognormalMonths
 from reservoir._inflows.generators.record_generator import fit_generator_to_table, whole_rows
@@ -19,6 +19,7 @@ from reservoir._records.series import MonthlyRecord
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.errors import InputError
+from reservoir._util.notes import warning
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Inflow
@@ -43,7 +44,7 @@ def fit_cumulative(
 
 def fit_cumulative_to_years(years: Floats, family: str) -> CumulativeInflow:
     """Fit to the monthly inflows (n, 12) of planning years. A year with a missing month is left out."""
-    return _fit(_whole(years), family)
+    return _fit(_recorded_totals(years), family)
 
 
 def observations_of(
@@ -51,10 +52,10 @@ def observations_of(
 ) -> Observations | None:
     """None for a study that gives moments."""
     if record is not None:
-        return _whole(record.by_planning_year(inflow.first_month))
+        return _recorded_totals(record.by_planning_year(inflow.first_month))
     if tables is not None:
         assert inflow.grouped is not None
-        return Tabled(tables, inflow.grouped.years)
+        return GroupedTotals(tables, inflow.grouped.years)
     return None
 
 
@@ -81,14 +82,16 @@ def generator_from_moments(mean: Sequence[float], sd: Sequence[float], correlati
     return Generator(months, memory, np.full(MONTHS, np.sqrt(1 - correlation**2)), np.zeros(MONTHS))
 
 
-def _whole(years: Floats) -> Sampled:
-    return Sampled.of(years[whole_rows(years)])
+def _recorded_totals(years: Floats) -> RecordedTotals:
+    return RecordedTotals.of(years[whole_rows(years)])
 
 
 def _fit(observations: Observations, family: str) -> CumulativeInflow:
     if family == "empirical":
         return observations.empirical()
-    fits = {name: observations.estimates(name) for name in (SIZING_LAWS if family == "auto" else [family])}
+    fits = {
+        name: observations.estimates(name) for name in (SIZING_FAMILIES if family == "auto" else [family])
+    }
     best = min(fits, key=lambda name: total_aic(fits[name]))
     return assemble(best, fits[best])
 
@@ -106,8 +109,12 @@ def _generator_from_tables(cumulative: CumulativeInflow, correlation: float) -> 
             "For a river that loses water, give inflow.record."
         )
     notes = tuple(
-        f"The fitted {name} of the cumulative inflow at step {t + 1}, {fitted[t]:.4g} MCM, cannot follow "
-        f"from the steps before. The synthetic years have {reached[t]:.4g} there; the sizing keeps the fit."
+        warning(
+            MOMENTS_ADJUSTED,
+            f"The fitted {name} of the cumulative inflow at step {t + 1}, {fitted[t]:.4g} MCM, cannot follow "
+            f"from the steps before. The synthetic years have {reached[t]:.4g} there; the sizing keeps the "
+            "fit.",
+        )
         for name, fitted, reached in (("mean", mean, reached_mean), ("standard deviation", sd, reached_sd))
         for t in range(MONTHS)
         if abs(reached[t] - fitted[t]) > 1e-4 * abs(fitted[t])

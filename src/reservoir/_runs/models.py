@@ -9,7 +9,7 @@ from reservoir._inflows.fitting import fit_cumulative, fit_generator
 from reservoir._inflows.sources import Sources, read_sources
 from reservoir._policies.registry import POLICIES
 from reservoir._solvers.ccp.problem import problem_of
-from reservoir._solvers.ccp.sizing import size
+from reservoir._wording.ccp import size
 
 if TYPE_CHECKING:
     from reservoir._inflows.distributions.cumulative import CumulativeInflow

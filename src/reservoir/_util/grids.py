@@ -29,14 +29,14 @@ def read_grid(table: Floats, row: int, position: float) -> float:
 
 
 @inlined
-def read_grid_along(table: Floats, row: int, values: Floats, nodes_a_unit: float, nodes: Nodes) -> None:
+def read_grid_along(table: Floats, row: int, values: Floats, nodes_per_unit: float, nodes: Nodes) -> None:
     """`read_grid` on many `values`, in place. `nodes` is work space.
 
     Finding the nodes can use vector instructions, and fetching from them cannot, so each has its own loop.
     """
     line = table[row]
     for i in range(len(values)):
-        nodes[i], values[i] = _locate(values[i] * nodes_a_unit, len(line))
+        nodes[i], values[i] = _locate(values[i] * nodes_per_unit, len(line))
     for i in range(len(values)):
         node = np.uint64(nodes[i])
         values[i] = _between(line[node], line[node + np.uint64(1)], values[i])

@@ -8,9 +8,9 @@ from reservoir._util.arrays import Floats
 Z_95 = 1.959963984540054
 
 
-def wilson(successes: ArrayLike, trials: ArrayLike, z: float = Z_95) -> tuple[Floats, Floats]:
+def wilson(successes: ArrayLike, trials: ArrayLike) -> tuple[Floats, Floats]:
     """Wilson's score interval, which stays honest when every trial succeeds."""
-    count = np.asarray(trials, dtype=float)
+    z, count = Z_95, np.asarray(trials, dtype=float)
     share = np.asarray(successes, dtype=float) / count
     shrink = 1 + z * z / count
     centre = (share + z * z / (2 * count)) / shrink

@@ -1,4 +1,4 @@
-"""The standard normal law without SciPy, whose import would double the time of a sizing."""
+"""The standard normal distribution without SciPy, whose import would double the time of a sizing."""
 
 import math
 from statistics import NormalDist

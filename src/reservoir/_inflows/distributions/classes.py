@@ -1,11 +1,11 @@
-"""Observations counted in classes, and what a law makes of them."""
+"""Frequency tables of the cumulative inflow, and the probability that a distribution gives each class."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from reservoir._inflows.distributions.cumulative import Dry
-from reservoir._inflows.distributions.laws import Law
+from reservoir._inflows.distributions.cumulative import DryYears
+from reservoir._inflows.distributions.families import Distribution
 from reservoir._util.arrays import Floats
 
 
@@ -53,7 +53,7 @@ class GroupedTables:
     steps: tuple[FrequencyTable, ...]  # of the cumulative inflow
 
 
-def class_chances(body: Law, dry: Dry, edges: Floats) -> Floats:
+def class_probabilities(body: Distribution, dry: DryYears, edges: Floats) -> Floats:
     """One step's chance of each class that `edges` part. It stays accurate far into both tails."""
     below = np.concatenate([[0.0], dry.cdf(body, edges), [1.0]])
     above = np.concatenate([[1.0], dry.rest * body.survival(edges), [0.0]])

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservoir._inflows.distributions.laws import SIZING_LAWS, ContinuousLaw, Law
+from reservoir._inflows.distributions.families import SIZING_FAMILIES, ContinuousDistribution, Distribution
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 
@@ -56,25 +56,29 @@ class CumulativeInflow(ABC):
         if family == "empirical":
             values, chances = (tuple(map(np.array, stored[key])) for key in ("values", "probabilities"))
             return EmpiricalInflow(family, values, chances)
-        body = SIZING_LAWS[family](*(np.array(stored["body"][key]) for key in ("mean", "sd", "skew")))
-        return FittedInflow(family, body, Dry(**{key: np.array(row) for key, row in stored["dry"].items()}))
+        body = SIZING_FAMILIES[family](*(np.array(stored["body"][key]) for key in ("mean", "sd", "skew")))
+        return FittedInflow(
+            family, body, DryYears(**{key: np.array(row) for key, row in stored["dry"].items()})
+        )
 
     @staticmethod
     def from_moments(mean: ArrayLike, sd: ArrayLike, family: str = "lognormal") -> "CumulativeInflow":
-        body = SIZING_LAWS[family](np.array(mean, dtype=float), np.array(sd, dtype=float), np.zeros(MONTHS))
-        return FittedInflow(family, body, Dry.never())
+        body = SIZING_FAMILIES[family](
+            np.array(mean, dtype=float), np.array(sd, dtype=float), np.zeros(MONTHS)
+        )
+        return FittedInflow(family, body, DryYears.never())
 
 
 @dataclass(frozen=True, eq=False)
-class Dry:
-    """The years that the family itself does not describe, by step."""
+class DryYears:
+    """The years whose inflow is zero or negative, by step. `rest` is the share left to the fitted family."""
 
     zero_share: Floats
     negative_share: Floats
     negative_depth: Floats
 
     @classmethod
-    def never(cls) -> "Dry":
+    def never(cls) -> "DryYears":
         return cls(np.zeros(MONTHS), np.zeros(MONTHS), np.ones(MONTHS))
 
     @property
@@ -82,15 +86,15 @@ class Dry:
         rest = 1 - self.zero_share - self.negative_share
         return np.where(rest < 1e-12, 0.0, rest)
 
-    def cdf(self, body: Law, x: Floats) -> Floats:
+    def cdf(self, body: Distribution, x: Floats) -> Floats:
         negative = self.negative_share * np.exp(np.minimum(x, 0) / self.negative_depth)
         return negative + self.zero_share * (x >= 0) + self.rest * body.cdf(x)
 
 
 @dataclass(frozen=True, eq=False)
 class FittedInflow(CumulativeInflow):
-    body: ContinuousLaw
-    dry: Dry
+    body: ContinuousDistribution  # G
+    dry: DryYears
 
     @cached_property
     def _atom(self) -> tuple[Floats, Floats]:

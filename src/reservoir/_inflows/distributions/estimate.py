@@ -5,8 +5,8 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from reservoir._inflows.distributions.cumulative import Dry, FittedInflow
-from reservoir._inflows.distributions.laws import LAWS, SIZING_LAWS, Law
+from reservoir._inflows.distributions.cumulative import DryYears, FittedInflow
+from reservoir._inflows.distributions.families import FAMILIES, SIZING_FAMILIES, Distribution
 from reservoir._util.arrays import Floats
 
 # With fewer distinct wet values or classes than this, a likelihood cannot tell the families apart.
@@ -15,8 +15,8 @@ FEWEST_DISTINCT = 3
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    body: Law
-    dry: Dry
+    body: Distribution  # of the years that are not `dry`
+    dry: DryYears
     log_likelihood: float | None  # None where the data are too few, and only the moments were matched
 
     @property
@@ -28,18 +28,18 @@ class Estimate:
         return None if self.log_likelihood is None else 2 * (self.parameters - self.log_likelihood)
 
 
-def one_law(family: str, mean: float, sd: float, skew: float = 0.0) -> Law:
-    return LAWS[family](np.array(mean), np.array(mean if family == "exponential" else sd), np.array(skew))
+def scalar_distribution(family: str, mean: float, sd: float, skew: float = 0.0) -> Distribution:
+    return FAMILIES[family](np.array(mean), np.array(mean if family == "exponential" else sd), np.array(skew))
 
 
-def one_dry(zero_share: float, negative_share: float = 0.0, negative_depth: float = 1.0) -> Dry:
-    return Dry(np.array(zero_share), np.array(negative_share), np.array(negative_depth))
+def scalar_dry_years(zero_share: float, negative_share: float = 0.0, negative_depth: float = 1.0) -> DryYears:
+    return DryYears(np.array(zero_share), np.array(negative_share), np.array(negative_depth))
 
 
-def matched(family: str, mean: float, sd: float, dry: Dry) -> Estimate:
+def moments_matched(family: str, mean: float, sd: float, dry: DryYears) -> Estimate:
     """The stand-in for a fit: the moments, and for Pearson III a bound at zero."""
     sd = max(sd, 1e-4 * abs(mean))
-    return Estimate(one_law(family, mean, sd, 2 * sd / mean if mean else 0.0), dry, None)
+    return Estimate(scalar_distribution(family, mean, sd, 2 * sd / mean if mean else 0.0), dry, None)
 
 
 def total_aic(estimates: Sequence[Estimate]) -> float:
@@ -49,4 +49,4 @@ def total_aic(estimates: Sequence[Estimate]) -> float:
 def assemble(family: str, estimates: Sequence[Estimate]) -> FittedInflow:
     bodies: Floats = np.array([astuple(estimate.body) for estimate in estimates], dtype=float)
     dry: Floats = np.array([astuple(estimate.dry) for estimate in estimates], dtype=float)
-    return FittedInflow(family, SIZING_LAWS[family](*bodies.T), Dry(*dry.T))
+    return FittedInflow(family, SIZING_FAMILIES[family](*bodies.T), DryYears(*dry.T))

@@ -37,7 +37,7 @@ def special() -> ModuleType:
 
 
 @dataclass(frozen=True, eq=False)
-class Law(ABC):
+class Distribution(ABC):
     mean: Floats
     sd: Floats
     skew: Floats  # read by Pearson III alone
@@ -57,7 +57,7 @@ class Law(ABC):
         """For x inside the support."""
 
 
-class ContinuousLaw(Law):
+class ContinuousDistribution(Distribution):
     @abstractmethod
     def quantile(self, p: Floats) -> Floats: ...
 
@@ -66,7 +66,7 @@ class ContinuousLaw(Law):
     def mode(self) -> Floats: ...
 
 
-class Normal(ContinuousLaw):
+class Normal(ContinuousDistribution):
     positive = False
 
     def cdf(self, x: Floats) -> Floats:
@@ -86,7 +86,7 @@ class Normal(ContinuousLaw):
         return self.mean
 
 
-class Lognormal(ContinuousLaw):
+class Lognormal(ContinuousDistribution):
     @cached_property
     def _log(self) -> Normal:
         variance = np.log1p((self.sd / self.mean) ** 2)
@@ -109,7 +109,7 @@ class Lognormal(ContinuousLaw):
         return np.exp(self._log.mean - self._log.sd**2)
 
 
-class Gamma(ContinuousLaw):
+class Gamma(ContinuousDistribution):
     @cached_property
     def _form(self) -> tuple[Floats, Floats, Floats]:
         """Shape, bound and signed scale: X = bound + scale × a standard gamma."""
@@ -161,7 +161,7 @@ class Pearson3(Gamma):
         return 4 / skew**2, np.where(np.abs(bound) < 1e-12 * self.sd, 0.0, bound), self.sd * skew / 2
 
 
-class Weibull(ContinuousLaw):
+class Weibull(ContinuousDistribution):
     @staticmethod
     def moments(shape: Floats, scale: Floats) -> tuple[Floats, Floats]:
         first, second = _lgamma(1 + 1 / shape), _lgamma(1 + 2 / shape)
@@ -204,7 +204,7 @@ class Weibull(ContinuousLaw):
         return scale * np.maximum(1 - 1 / shape, 0) ** (1 / shape)
 
 
-class Poisson(Law):
+class Poisson(Distribution):
     parameters = 1
 
     def cdf(self, x: Floats) -> Floats:
@@ -218,7 +218,7 @@ class Poisson(Law):
         return count * np.log(self.mean) - self.mean - special().gammaln(count + 1)
 
 
-class Geometric(Law):
+class Geometric(Distribution):
     parameters = 1
 
     def cdf(self, x: Floats) -> Floats:
@@ -231,7 +231,7 @@ class Geometric(Law):
         return -np.round(x) * np.log1p(1 / self.mean) - np.log1p(self.mean)
 
 
-SIZING_LAWS: dict[str, type[ContinuousLaw]] = {
+SIZING_FAMILIES: dict[str, type[ContinuousDistribution]] = {
     "lognormal": Lognormal,
     "normal": Normal,
     "exponential": Exponential,
@@ -239,4 +239,4 @@ SIZING_LAWS: dict[str, type[ContinuousLaw]] = {
     "weibull": Weibull,
     "pearson3": Pearson3,
 }
-LAWS: dict[str, type[Law]] = {**SIZING_LAWS, "poisson": Poisson, "geometric": Geometric}
+FAMILIES: dict[str, type[Distribution]] = {**SIZING_FAMILIES, "poisson": Poisson, "geometric": Geometric}

@@ -10,58 +10,69 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reservoir._inflows.distributions.classes import FrequencyTable, class_chances
-from reservoir._inflows.distributions.estimate import FEWEST_DISTINCT, Estimate, matched, one_dry, one_law
-from reservoir._inflows.distributions.laws import LAWS, Law
+from reservoir._inflows.distributions.classes import FrequencyTable, class_probabilities
+from reservoir._inflows.distributions.estimate import (
+    FEWEST_DISTINCT,
+    Estimate,
+    moments_matched,
+    scalar_distribution,
+    scalar_dry_years,
+)
+from reservoir._inflows.distributions.families import FAMILIES, Distribution
 from reservoir._util.arrays import Floats
 
-_NUDGE = 1e-5
+_DIFFERENCE_STEP = 1e-5
 
 
 def fit_table(table: FrequencyTable, years: int, family: str) -> Estimate:
     values, chances = table.points()
     middles, widths, masses = (values[1:] + values[:-1]) / 2, np.diff(values), np.diff(chances)
     zero = (middles == 0) & (widths == 0)
-    negative = (middles <= 0) & ~zero & LAWS[family].positive
+    negative = (middles <= 0) & ~zero & FAMILIES[family].positive
     below = masses[negative].sum()
     depth = np.average(np.maximum(-middles, widths / 4)[negative], weights=masses[negative]) if below else 1.0
-    dry = one_dry(masses[zero].sum(), below, float(depth))
+    dry = scalar_dry_years(masses[zero].sum(), below, float(depth))
     rest = np.where(zero | negative, 0.0, masses)
     if not rest.any():
-        return matched(family, 1.0, 1.0, dry)
+        return moments_matched(family, 1.0, 1.0, dry)
     mean = np.average(middles, weights=rest)
     sd = math.sqrt(np.average((middles - mean) ** 2 + widths**2 / 12, weights=rest))
     if np.count_nonzero(masses[middles > 0]) < FEWEST_DISTINCT:
-        return matched(family, mean, sd, dry)
+        return moments_matched(family, mean, sd, dry)
     edges, shares = table.edges, table.shares
 
-    def law(point: Floats) -> Law:
+    def distribution(point: Floats) -> Distribution:
         shift, stretch, skew = np.append(point, [0.0, 0.0])[:3]
-        new_mean = mean * math.exp(shift * sd / mean) if LAWS[family].positive else mean + shift * sd
+        new_mean = mean * math.exp(shift * sd / mean) if FAMILIES[family].positive else mean + shift * sd
         new_sd = sd * math.exp(stretch)
-        return one_law(family, new_mean, new_sd, min(skew, 2 * new_sd / max(new_mean - values[0], 1e-3 * sd)))
+        return scalar_distribution(
+            family, new_mean, new_sd, min(skew, 2 * new_sd / max(new_mean - values[0], 1e-3 * sd))
+        )
 
     def log_chances(point: Floats) -> Floats:
-        return np.log(class_chances(law(point), dry, edges))
+        return np.log(class_probabilities(distribution(point), dry, edges))
 
-    size = LAWS[family].parameters
+    size = FAMILIES[family].parameters
     starts = [np.array([0.0, 0.0, skew]) for skew in (0.2, 50.0)] if size == 3 else [np.zeros(size)]
     best = max(
-        (_climb(log_chances, shares, start) for start in starts), key=lambda p: shares @ log_chances(p)
+        (_fisher_scoring(log_chances, shares, start) for start in starts),
+        key=lambda p: shares @ log_chances(p),
     )
-    return Estimate(law(best), dry, years * float(shares @ log_chances(best)))
+    return Estimate(distribution(best), dry, years * float(shares @ log_chances(best)))
 
 
-def slopes(function: Callable[[Floats], Floats], point: Floats) -> Floats:
-    """Central differences, a row for each coordinate."""
-    nudges = _NUDGE * np.eye(len(point))
-    return np.array([function(point + nudge) - function(point - nudge) for nudge in nudges]) / (2 * _NUDGE)
+def central_differences(function: Callable[[Floats], Floats], point: Floats) -> Floats:
+    """The derivatives of `function`, a row for each coordinate."""
+    offsets = _DIFFERENCE_STEP * np.eye(len(point))
+    return np.array([function(point + offset) - function(point - offset) for offset in offsets]) / (
+        2 * _DIFFERENCE_STEP
+    )
 
 
-def _climb(log_chances: Callable[[Floats], Floats], shares: Floats, point: Floats) -> Floats:
+def _fisher_scoring(log_chances: Callable[[Floats], Floats], shares: Floats, point: Floats) -> Floats:
     logs = log_chances(point)
     for _ in range(60):
-        scores = slopes(log_chances, point)
+        scores = central_differences(log_chances, point)
         step = np.linalg.lstsq(scores * np.exp(logs) @ scores.T, scores @ shares, rcond=1e-10)[0]
         step /= max(1.0, 2 * float(np.abs(step).max()))
         while np.abs(step).max() > 1e-6:

@@ -13,11 +13,11 @@ from reservoir._util.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Sampled:
+class RecordedTotals:
     totals: Floats  # (years, 12)
 
     @classmethod
-    def of(cls, whole_years: Floats) -> "Sampled":
+    def of(cls, whole_years: Floats) -> "RecordedTotals":
         totals = whole_years.cumsum(axis=1)
         # Gains and losses that cancel leave rounding dust, which a logarithm would take for a drought.
         return cls(np.where(np.abs(totals) <= 1e-12 * np.abs(whole_years).cumsum(axis=1), 0.0, totals))
@@ -46,7 +46,7 @@ class Sampled:
 
 
 @dataclass(frozen=True, eq=False)
-class Tabled:
+class GroupedTotals:
     grouped: GroupedTables
     years: int
 
@@ -71,4 +71,4 @@ class Tabled:
         return self.years * np.interp(-limits, -values[::-1], probabilities[::-1])
 
 
-Observations = Sampled | Tabled
+Observations = RecordedTotals | GroupedTotals

@@ -14,8 +14,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reservoir._inflows.distributions.estimate import FEWEST_DISTINCT, Estimate, matched, one_dry, one_law
-from reservoir._inflows.distributions.laws import LAWS, Weibull, special
+from reservoir._inflows.distributions.estimate import (
+    FEWEST_DISTINCT,
+    Estimate,
+    moments_matched,
+    scalar_distribution,
+    scalar_dry_years,
+)
+from reservoir._inflows.distributions.families import FAMILIES, Weibull, special
 from reservoir._util.arrays import Floats
 from reservoir._util.bisection import rising_root
 
@@ -25,16 +31,16 @@ _TAIL_VALUES = 4
 
 def fit_sample(sample: Floats, family: str) -> Estimate:
     count, zeros = len(sample), int(np.sum(sample == 0))
-    positive = LAWS[family].positive
+    positive = FAMILIES[family].positive
     values = sample[sample > 0] if positive else sample[sample != 0]
     negatives = count - zeros - len(values)
     depth = -sample[sample < 0].mean() if negatives else 1.0
-    dry = one_dry(zeros / count, negatives / count, depth)
+    dry = scalar_dry_years(zeros / count, negatives / count, depth)
     wet = np.unique(sample[sample > 0])
     if len(wet) < FEWEST_DISTINCT or np.ptp(wet) < 1e-3 * wet[-1]:
         mean = values.mean() if len(values) else 1.0
-        return matched(family, mean, values.std() if len(values) > 1 else abs(mean), dry)
-    body = one_law(family, *_ESTIMATORS.get(family, _moments)(values))
+        return moments_matched(family, mean, values.std() if len(values) > 1 else abs(mean), dry)
+    body = scalar_distribution(family, *_ESTIMATORS.get(family, _moments)(values))
     shares = sum(part * math.log(part / count) for part in (zeros, negatives, len(values)) if part)
     return Estimate(body, dry, body.log_density(values).sum() + shares - negatives * (1 + math.log(depth)))
 
@@ -94,7 +100,9 @@ def _pearson3(values: Floats) -> tuple[float, ...]:
     if values.min() > 0:
         mean, sd = _gamma(values)
         candidates.append((mean, sd, 2 * sd / mean))
-    return max(candidates, key=lambda moments: one_law("pearson3", *moments).log_density(values).sum())
+    return max(
+        candidates, key=lambda moments: scalar_distribution("pearson3", *moments).log_density(values).sum()
+    )
 
 
 def _bounded_below(values: Floats, sign: float) -> tuple[float, ...]:

@@ -24,10 +24,10 @@ _HERMITE = np.polynomial.hermite_e.hermevander(SCORES, len(_ORDERS))[:, 1:] / np
 _PRIORITY = np.array([1.0, 3.0, 1.0])
 _MOST_EXPLAINED = 0.98  # of a score's variance: every month keeps some chance of its own
 _RIDGES = np.geomspace(1e-4, 1e3, 120)[:, None]
-_STRIDES = np.array([[1.0], [0.5], [0.2], [0.05]])
+_STEP_LENGTHS = np.array([[1.0], [0.5], [0.2], [0.05]])
 _ROUNDS = 12
 _NEWTON_STEPS = 2
-_RESTRAINT = 0.04  # the miss in a correlation that a standardised coefficient of 1 must be worth
+_SHRINKAGE = 0.04  # the miss in a correlation that a standardised coefficient of 1 must be worth
 _SETTLING_ROUNDS = 60  # with the coefficients fixed, to bring every score's variance to 1
 _FITTED, _SETTLED = 2e-3, 1e-5  # changes in the state's covariance over a year
 
@@ -106,21 +106,21 @@ def _solve(past: _Past, step: int, hermite: Floats, wanted: Floats, guess: Float
     whiten = vectors[:, values > 1e-9] / np.sqrt(values[values > 1e-9])
     loadings = past.state_with_scores.T @ whiten
     # Large opposed coefficients on nearly equal terms would fit noise, and can make the process unstable.
-    restraint = _RESTRAINT * np.sqrt(np.diag(past.state).clip(0))[:, None] * whiten
+    shrinkage = _SHRINKAGE * np.sqrt(np.diag(past.state).clip(0))[:, None] * whiten
     point = guess @ past.state @ whiten
     terms = both_years * hermite[step]
     for _ in range(_NEWTON_STEPS):
         powers = np.vander(loadings @ point, len(_ORDERS) + 1, increasing=True)
         reached = sums @ np.sum(terms * powers[:, 1:], axis=1)
         slopes = sums * (terms * powers[:, :-1] @ _ORDERS) @ loadings
-        left, singular, right = np.linalg.svd(np.vstack([slopes, restraint]), full_matrices=False)
+        left, singular, right = np.linalg.svd(np.vstack([slopes, shrinkage]), full_matrices=False)
         aim = (wanted - reached + slopes @ point) @ left[: len(slopes)]
         trials = aim * singular / (singular**2 + _RIDGES) @ right
         newton = trials[np.argmax(np.sum(trials**2, axis=1) <= _MOST_EXPLAINED)]
         # Very skewed months bend the equations so much that a whole step can overshoot.
-        points = np.vstack([point + _STRIDES * (newton - point), np.zeros_like(point)])
+        points = np.vstack([point + _STEP_LENGTHS * (newton - point), np.zeros_like(point)])
         misses = np.sum(terms * _powers(points @ loadings.T), axis=2) @ sums.T - wanted
-        point = points[np.argmin(np.sum(misses**2, axis=1) + np.sum((points @ restraint.T) ** 2, axis=1))]
+        point = points[np.argmin(np.sum(misses**2, axis=1) + np.sum((points @ shrinkage.T) ** 2, axis=1))]
     return whiten @ point
 
 

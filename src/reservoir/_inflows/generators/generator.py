@@ -1,4 +1,4 @@
-"""Synthetic inflows: a periodic Gaussian autoregression of normal scores, mapped to each month's law.
+"""Synthetic inflows: a periodic autoregression of normal scores, mapped to each month's distribution.
 
 The state before step t is s = (last month's score, a weighted sum of this year's scores so far, that sum
 for the whole of last year). With ε standard normal, the month's score is
@@ -22,8 +22,10 @@ from reservoir._inflows.generators.months import LognormalMonths, TabulatedMonth
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.normal import normal_cdf, normal_quantile
+from reservoir._util.notes import Note, warning
 
 STATE_SIZE = 3
+MOMENTS_ADJUSTED = "moments_adjusted"  # the kind of all a generator's notes
 _BLOCK = 1000
 _STEPS = np.arange(MONTHS)
 
@@ -63,7 +65,7 @@ class Generator:
     memory: Floats  # (12, 3): a_t
     innovation: Floats  # (12,): b_t
     weight: Floats  # (12,): of each score in the sums
-    notes: tuple[str, ...] = ()  # what the fit had to adjust, in words for the user
+    notes: tuple[Note, ...] = ()  # what the fit had to adjust
 
     def years(self, seed: int, stream: Stream, first: int, count: int) -> SyntheticYears:
         """Independent years first, first + 1, ... A year's inflows do not depend on `first` or `count`."""
@@ -91,7 +93,7 @@ class Generator:
         return SyntheticYears(previous, inflow)
 
     def start(self, rng: np.random.Generator, count: int, step: int = 0) -> Floats:
-        """States (count, 3) from the stationary law before `step`."""
+        """States (count, 3) from the stationary distribution before `step`."""
         return rng.standard_normal((count, STATE_SIZE)) @ self._roots[step]
 
     def start_after(self, rng: np.random.Generator, count: int, step: int, last_inflow: ArrayLike) -> Floats:
@@ -126,7 +128,8 @@ class Generator:
         arrays = {key: np.array(value) for key, value in stored["months"].items()}
         months = TabulatedMonths(**arrays) if "table" in arrays else LognormalMonths(**arrays)
         memory, innovation, weight = (np.array(stored[key]) for key in ("memory", "innovation", "weight"))
-        return cls(months, memory, innovation, weight, tuple(stored["notes"]))
+        notes = tuple(warning(MOMENTS_ADJUSTED, text) for text in stored["notes"])
+        return cls(months, memory, innovation, weight, notes)
 
     def _move(self, state: Floats, step: int, noise: Floats) -> Floats:
         score = state @ self.memory[step] + self.innovation[step] * noise

@@ -12,9 +12,10 @@ import numpy as np
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.bisection import rising_root
 
-_REACH = 4.5
+_SCORE_LIMIT = 4.5
 _NODES_PER_UNIT = 32
-SCORES = np.linspace(-_REACH, _REACH, round(2 * _REACH * _NODES_PER_UNIT) + 1)
+SCORES = np.linspace(-_SCORE_LIMIT, _SCORE_LIMIT, round(2 * _SCORE_LIMIT * _NODES_PER_UNIT) + 1)
+# Quadrature weights: a table's mean is its product with these.
 WEIGHTS = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
 
 
@@ -35,8 +36,10 @@ class LognormalMonths:
         """The least and greatest score that give each inflow."""
         mean, log_sd = self.mean[step], self.log_sd[step]
         if mean == 0 or log_sd == 0:
-            return np.full_like(inflow, -_REACH), np.full_like(inflow, _REACH)
-        score = np.clip(np.log(np.maximum(inflow / mean, 1e-300)) / log_sd + log_sd / 2, -_REACH, _REACH)
+            return np.full_like(inflow, -_SCORE_LIMIT), np.full_like(inflow, _SCORE_LIMIT)
+        score = np.clip(
+            np.log(np.maximum(inflow / mean, 1e-300)) / log_sd + log_sd / 2, -_SCORE_LIMIT, _SCORE_LIMIT
+        )
         return score, score
 
     def stressed(self, mean_factor: float, spread_factor: float) -> "LognormalMonths":
@@ -61,7 +64,7 @@ class TabulatedMonths:
         return np.diff(self.table, append=self.table[:, -1:])
 
     def inflow(self, score: Floats, step: int | Ints) -> Floats:
-        place = (np.clip(score, -_REACH, _REACH) + _REACH) * _NODES_PER_UNIT
+        place = (np.clip(score, -_SCORE_LIMIT, _SCORE_LIMIT) + _SCORE_LIMIT) * _NODES_PER_UNIT
         node = place.astype(np.intp)
         place -= node
         node += step * len(SCORES)
@@ -79,7 +82,7 @@ class TabulatedMonths:
 
 
 def with_moments(row: Floats, mean: float, sd: float) -> Floats:
-    """A month's table bent to a mean and, as nearly as can be, a standard deviation, with no change of sign.
+    """A month's table, power-transformed to a mean and, as nearly as can be, an sd. No value changes sign.
 
     Values on the mean's side of zero become a·|x|^k. Those on the other side are scaled with the spread.
     """

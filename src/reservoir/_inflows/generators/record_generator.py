@@ -1,9 +1,9 @@
-"""A generator from a record.
+"""Fitting the generator of synthetic inflows to a gauge record.
 
 A month's n observations stand at the normal scores of (i − ½) / n, joined by straight lines and extended
-past both ends. The table is then bent to the mean and spread of the whole planning years, so that the sizing
-and the simulations describe one river. Months outside whole years add to each month's shape, its share of
-dry years and its correlation with the month before.
+past both ends. The table is then scaled to the mean and spread of the whole planning years, so that the
+sizing and the simulations describe one river. Months outside whole years add to each month's shape, its share
+of dry years and its correlation with the month before.
 
 The dry years of most rivers are drier than a Gaussian dependence with the record's correlations makes them.
 Where that shows, each month is tied more closely to the year so far, until the driest years match or the
@@ -20,7 +20,7 @@ from reservoir._util.calendar import MONTHS
 from reservoir._util.errors import InputError
 from reservoir._util.normal import normal_cdf, normal_quantile
 
-_CHANCES = normal_cdf(SCORES)
+_PROBABILITIES = normal_cdf(SCORES)
 _FEWEST_PAIRS = 5
 _DRY_YEARS = (0.025, 0.05, 0.1, 0.15, 0.2)
 _MOST_WIDENING = 0.03  # to first order; it compounds to about 5% through the year
@@ -110,7 +110,9 @@ def _tabulate(seen: Floats) -> Floats:
     row += (values[-1] - values[-1 - span]) * above
     if values[-1] <= 0:
         row = np.minimum(row, 0)
-    row[(np.mean(values < 0) <= _CHANCES) & (np.mean(values <= 0) > _CHANCES)] = 0.0
+    row[(np.mean(values < 0) <= _PROBABILITIES) & (np.mean(values <= 0) > _PROBABILITIES)] = 0.0
     if row[0] < 0 < row[-2]:
-        row[np.searchsorted(row, 0)] = 0.0  # with a node at zero, no bending can change an inflow's sign
+        row[np.searchsorted(row, 0)] = (
+            0.0  # with a node at zero, no power transform can change an inflow's sign
+        )
     return row

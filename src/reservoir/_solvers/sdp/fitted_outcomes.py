@@ -3,7 +3,7 @@
 import numpy as np
 
 from reservoir._inflows.distributions.cumulative import CumulativeInflow
-from reservoir._inflows.distributions.laws import Lognormal
+from reservoir._inflows.distributions.families import Lognormal
 from reservoir._inflows.generators.generator import Stream
 from reservoir._model.rule import Classes, classify
 from reservoir._solvers.sdp.lattice import Lattice, Outcomes, cumulative_classes, single_state, stratify
