@@ -135,6 +135,16 @@ def test_the_random_studies_reach_every_branch_that_other_tests_take_only_if_the
     assert sum(any(design.deficits) for design in designs) >= 2
 
 
+def test_demands_are_sized_for_as_their_sum_at_the_highest_reliability():
+    demands = [
+        {"name": "town", "volume": 20, "reliability": 0.85},
+        {"name": "farms", "volume": 25, "reliability": 0.6},
+    ]
+    apart = {"targets": None, "reliability.target": None, "demands": demands}
+    assert size(problem(apart)) == size(problem({"targets": 45, "reliability.target": 0.85}))
+    assert "among the demands" in size(problem({**apart, "dam.initial_storage": 141})).reason
+
+
 def test_a_note_has_the_level_and_kind_of_its_finding():
     def labels(changes):
         return {note.kind: note.level for note in size(problem(changes)).notes}
@@ -294,7 +304,9 @@ def test_an_unknown_method_is_refused():
 
 def test_the_problem_reads_only_its_own_keys():
     study = sai_buri()
-    keys = {key: getattr(study, key) for key in ("dam", "plant", "targets", "reliability", "economics")}
+    keys = {
+        key: getattr(study, key) for key in ("dam", "plant", "targets", "demands", "reliability", "economics")
+    }
     sliced = SimpleNamespace(**keys, inflow=SimpleNamespace(first_month=1))
     assert size(problem_of(sliced, problem().requirements.inflow)) == size(problem())
 

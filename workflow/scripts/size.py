@@ -1,5 +1,6 @@
 from time import process_time
 
+from reservoir._model.site import targets_of
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._store.design import write_design
 from reservoir._store.distribution import stored_distribution
@@ -13,4 +14,4 @@ def main(task: Task) -> None:
     began = process_time()
     design = size(problem_of(study, cumulative), study.ccp.method)
     write_text(task.output["seconds"], f"{process_time() - began:.3f}\n")
-    write_design(task.output["design"], task.output["schedule"], design, study.targets)
+    write_design(task.output["design"], task.output["schedule"], design, targets_of(study).tolist())

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from reservoir._inflows.fitting import fit_cumulative_to_years
 from reservoir._solvers.ccp.problem import problem_of
-from reservoir._solvers.ccp.sizing import size
+from reservoir._solvers.ccp.sizing import solve
 from reservoir._util.arrays import Floats
 from reservoir._util.intervals import percentile_interval
 from reservoir._util.rows import Row
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def design_intervals(study: Settings, family: str, resamples: Sequence[Floats]) -> list[Row]:
     """Intervals over the resamples that have a design, with the share that do."""
-    designs = [size(problem_of(study, fit_cumulative_to_years(years, family))) for years in resamples]
+    designs = [solve(problem_of(study, fit_cumulative_to_years(years, family))) for years in resamples]
     feasible = [design for design in designs if design.feasible]
     return [
         {

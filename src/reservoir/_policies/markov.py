@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from reservoir._policies.base import Cost, Inputs
 from reservoir._policies.operating import OperatingPolicy
-from reservoir._policies.programme import PROGRAMME_KEYS, grid_cost
+from reservoir._policies.programme import PROGRAMME_KEYS, grid_cost, lattice_policy
 from reservoir._util.calendar import MONTHS
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class Markov(OperatingPolicy):
 
     def operate(self, study: Settings, inputs: Inputs, capacity: float, firm_energy: float) -> SolvedPolicy:
         from reservoir._solvers.sdp.lattice import markov_lattice
-        from reservoir._solvers.sdp.policies import lattice_policy, penalty_programme, training_of
+        from reservoir._solvers.sdp.policies import penalty_programme, training_of
 
         grid, training = study.sdp.markov, training_of(inputs.generator, study.seed)
         lattice = markov_lattice(training.years.previous, training.years.inflow, grid.states, grid.outcomes)

@@ -7,8 +7,12 @@ from typing import TYPE_CHECKING
 from reservoir._policies.base import Cost
 from reservoir._policies.operating import OperatingPolicy
 from reservoir._util.calendar import MONTHS
+from reservoir._wording.policies import unsettled
 
 if TYPE_CHECKING:
+    from reservoir._model.solved import SolvedPolicy
+    from reservoir._solvers.sdp.lattice import Lattice
+    from reservoir._solvers.sdp.recursion import Programme
     from reservoir._study.solver_schema import Grid
 
 PROGRAMME_KEYS = (*OperatingPolicy.reads, "sdp.penalties", "sdp.energy_reward")
@@ -26,3 +30,23 @@ def grid_cost(
     size = rows * (grid.storages * _RULE_ENTRY + grid.outcomes * _OUTCOME) + grid.releases * per_release
     choices = rows * grid.storages * grid.releases * grid.outcomes
     return Cost(choices / choices_a_second, size / 1e6, threads, _START_SECONDS)
+
+
+def lattice_policy(
+    name: str, programme: Programme, lattice: Lattice, capacity: float, firm_energy: float, *, steady: bool
+) -> SolvedPolicy:
+    """A steady rule plans as if the years never end. Any other plans to the end of one."""
+    import numpy as np
+
+    from reservoir._model.rule import Rule
+    from reservoir._model.solved import Pricing, SolvedPolicy
+    from reservoir._solvers.sdp.recursion import solve_months, solve_steady
+
+    solution = (solve_steady if steady else solve_months)(programme, lattice.months)
+    return SolvedPolicy(
+        name,
+        Rule(capacity, firm_energy, lattice.classes, np.concatenate(solution.releases)),
+        notes=() if solution.settled else (unsettled(solution.years),),
+        values=np.concatenate(solution.values),
+        pricing=Pricing(*programme.costs, solution.continuation) if steady else None,
+    )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from reservoir._policies.base import Cost, Inputs, Need
 from reservoir._policies.operating import OperatingPolicy
-from reservoir._policies.programme import PROGRAMME_KEYS, grid_cost
+from reservoir._policies.programme import PROGRAMME_KEYS, grid_cost, lattice_policy
 from reservoir._util.calendar import MONTHS
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class Restricted(OperatingPolicy):
     def operate(self, study: Settings, inputs: Inputs, capacity: float, firm_energy: float) -> SolvedPolicy:
         from reservoir._solvers.sdp.fitted_outcomes import independent_cumulative_lattice
         from reservoir._solvers.sdp.lattice import restricted_lattice
-        from reservoir._solvers.sdp.policies import lattice_policy, penalty_programme, training_of
+        from reservoir._solvers.sdp.policies import penalty_programme, training_of
 
         grid, training = study.sdp.restricted, training_of(inputs.generator, study.seed)
         if grid.outcome_method == "generator":

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from reservoir._wording.policies import NO_CONTRACT as NO_CONTRACT
+from reservoir._wording.policies import NO_DAM as NO_DAM
+
 if TYPE_CHECKING:
     from reservoir._solvers.ccp.design import Design
     from reservoir._study.schema import Settings
-
-NO_DAM = "There is no dam to operate: no fixed schedule is feasible, and operation.capacity is not set."
-NO_CONTRACT = (
-    "It promises no firm energy: no fixed schedule is feasible, and operation.firm_energy is not set."
-)
-
 
 # The keys that say which dam and contract are served.
 SERVED = ("operation.capacity", "operation.firm_energy")

@@ -14,9 +14,9 @@ from reservoir._report.wording import (
     percent,
     promise_named,
 )
+from reservoir._util.notes import Level, at_level
 from reservoir._util.wording import listed
 
-_GRAVE = "Do not rely"
 # The share of firm energy that one more point of a reliability must cost for the design to be on a cliff.
 _CLIFF = 0.25
 # A fall in a reliability that is worth a warning of its own.
@@ -26,7 +26,7 @@ _MUCH_OF_A_DROUGHT = 0.25
 
 
 def grave_notes(results: Results) -> list[str]:
-    return [f"Fixed schedule: {note}" for note in results.design["notes"] if note.startswith(_GRAVE)]
+    return [f"Fixed schedule: {note}" for note in at_level(results.design["notes"], Level.GRAVE)]
 
 
 def cautions(results: Results) -> list[str]:
@@ -47,7 +47,7 @@ def _reading(results: Results) -> list[str]:
 
 
 def _designs(results: Results) -> Iterator[str]:
-    yield from (f"Fixed schedule: {note}" for note in results.design["notes"] if not note.startswith(_GRAVE))
+    yield from (f"Fixed schedule: {note}" for note in at_level(results.design["notes"], Level.WARNING))
     for policy in featured(results):
         outcome = results.outcomes[policy]
         if policy == "ccp":

@@ -14,7 +14,7 @@ from reservoir._report.page.theme import POLICY_COLOURS
 from reservoir._store.parquet import read_details, read_table
 from reservoir._study.view import View
 from reservoir._util.calendar import month_labels
-from reservoir._util.rows import Row
+from reservoir._util.rows import Row, where
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
@@ -45,9 +45,7 @@ class Results:
         """There are none in a table that this study does not have."""
         if table not in self._tables:
             self._tables[table] = read_table(self.files[table]).to_pylist() if table in self.files else []
-        return [
-            row for row in self._tables[table] if all(row[name] == value for name, value in matching.items())
-        ]
+        return where(self._tables[table], **matching)
 
     def details(self, table: str) -> dict[str, Any]:
         return read_details(self.files[table])

@@ -27,8 +27,9 @@ class Simulation:
 
     def reliabilities(self) -> Iterator[Row]:
         promised = promises(self.site, self.rule.capacity, self.rule.firm_energy)
-        promised["potential_energy"] = promised["firm_energy"]._replace(trace="potential_energy")
         met = {criterion: kept(promise, self.traces) for criterion, promise in promised.items()}
+        within_reach = self.traces._replace(energy=self.traces.potential_energy)
+        met["potential_energy"] = kept(promised["firm_energy"], within_reach)
         counts = {criterion: months.sum(axis=0) for criterion, months in met.items()}
         counts["firm_energy_year"] = np.full(MONTHS, met["firm_energy"].all(axis=1).sum())
         for criterion, count in counts.items():

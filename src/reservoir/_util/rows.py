@@ -30,4 +30,4 @@ def rows_of(columns: Mapping[str, list[Any]]) -> list[Row]:
 
 def where(rows: Iterable[Row], **wanted: Any) -> list[Row]:
     """The rows that have these values."""
-    return [row for row in rows if all(row.get(name) == value for name, value in wanted.items())]
+    return [row for row in rows if all(row[name] == value for name, value in wanted.items())]

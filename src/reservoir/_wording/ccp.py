@@ -117,7 +117,8 @@ class _Writer(Formatter):
             case "criterion":
                 name = value.criterion
                 asked = getattr(self.requirements.reliability, name)
-                return f"{_CRITERIA[name]} in month {self._step(value.step)} (reliability.{name} {asked:g})"
+                setting = _setting(self.requirements, f"reliability.{name}", float(f"{asked:g}"))
+                return f"{_CRITERIA[name]} in month {self._step(value.step)} ({setting})"
         return format(value, format_spec)
 
     def _step(self, step: int) -> str:
@@ -149,6 +150,8 @@ def _reason(requirements: Requirements) -> str:
 
 def _setting(requirements: Requirements, key: str, value: float) -> str:
     site, text = requirements.site, f"{value:.12g}"
+    if key == "reliability.target" and site.demands:
+        return f"a highest reliability of {text} among the demands"
     if key == "dam.flood_reserve" and np.ptp(site.flood_reserve):
         return f"{key} {text} in the months that have more"
     if key == "dam.max_release" and np.ptp(site.max_release):

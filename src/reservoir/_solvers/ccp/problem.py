@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reservoir._model.site import Site, Valuation, site_of, valuation_of
+from reservoir._model.site import Site, Valuation, planned_site_of, valuation_of
 from reservoir._solvers.ccp.regression import Line, fit_line
 from reservoir._solvers.ccp.requirements import Requirements, requirements_at
 from reservoir._util.arrays import Floats
@@ -82,6 +82,6 @@ def _head_line(requirements: Requirements) -> Line:
 
 
 def problem_of(study: Settings, inflow: CumulativeInflow) -> Problem:
-    """Reads `dam`, `plant`, `targets`, `reliability`, `inflow.first_month`, `economics` (not `currency`)."""
-    requirements = requirements_at(site_of(study), study, inflow)
+    """Reads `dam`, `plant`, `targets`, `demands`, `reliability`, `inflow.first_month` and `economics`."""
+    requirements = requirements_at(planned_site_of(study), study, inflow)
     return Problem(requirements, _head_line(requirements), valuation_of(study))

@@ -22,7 +22,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from reservoir._model.site import Site, site_of
+from reservoir._model.site import Site, planned_site_of
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 
@@ -154,12 +154,16 @@ class Requirements:
 
 def requirements_at(site: Site, study: Settings, inflow: CumulativeInflow) -> Requirements:
     asked = study.reliability
-    levels = Reliabilities(asked.dead_storage, asked.flood, asked.target, asked.firm_energy, asked.carryover)
+    # One schedule serves all the demands, so their sum is asked at the highest of their reliabilities.
+    target = max([asked.target, *(demand.reliability for demand in site.demands)])
+    levels = Reliabilities(asked.dead_storage, asked.flood, target, asked.firm_energy, asked.carryover)
     surveyed = study.dam.levels.storage[-1] if study.dam.levels else np.inf
     return Requirements(site, inflow, levels, study.dam.max_capacity, study.inflow.first_month, surveyed)
 
 
 def requirements_of(study: Settings, inflow: CumulativeInflow) -> Requirements:
-    """Reads `dam`, `targets`, `reliability` and `inflow.first_month`: no `plant` and no `economics`."""
-    bare = SimpleNamespace(dam=study.dam, plant=None, targets=study.targets, inflow=study.inflow)
-    return requirements_at(site_of(cast("Settings", bare)), study, inflow)
+    """Reads `dam`, `targets`, `demands`, `reliability` and `inflow.first_month`, and not `plant`."""
+    bare = SimpleNamespace(
+        dam=study.dam, plant=None, targets=study.targets, demands=study.demands, inflow=study.inflow
+    )
+    return requirements_at(planned_site_of(cast("Settings", bare)), study, inflow)

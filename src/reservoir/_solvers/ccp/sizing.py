@@ -54,6 +54,3 @@ def _design(problem: Problem, capacity: float, alpha: float, energy: float, rele
         releases=tuple(releases.tolist()),
         deficits=tuple(deficits.tolist()),
     )
-
-
-size = solve

@@ -10,7 +10,6 @@ import numpy as np
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
 from reservoir._model.rule import Classes, Rule
 from reservoir._model.site import Site, site_of
-from reservoir._model.solved import Pricing, SolvedPolicy
 from reservoir._solvers.sdp.candidates import (
     FIRM_QUANTILES,
     WET_QUANTILE,
@@ -20,10 +19,9 @@ from reservoir._solvers.sdp.candidates import (
 )
 from reservoir._solvers.sdp.costs import penalty_costs
 from reservoir._solvers.sdp.lattice import (
-    Lattice,
     sorted_months,
 )
-from reservoir._solvers.sdp.recursion import Programme, programme_of, solve_months, solve_steady
+from reservoir._solvers.sdp.recursion import Programme, programme_of
 from reservoir._util.arrays import Floats
 
 if TYPE_CHECKING:
@@ -70,18 +68,3 @@ def standard_rule(site: Site, capacity: float, firm_energy: float, training: Tra
             firm > 0, firm, firm_releases(site, capacity, firm_energy, _STANDARD_STORAGES, inflow)
         )
     return Rule(capacity, firm_energy, Classes(), np.maximum(firm, promised[:, np.newaxis]))
-
-
-def lattice_policy(
-    name: str, programme: Programme, lattice: Lattice, capacity: float, firm_energy: float, *, steady: bool
-) -> SolvedPolicy:
-    """A steady rule plans as if the years never end. Any other plans to the end of one."""
-    solution = (solve_steady if steady else solve_months)(programme, lattice.months)
-    unsettled = f"The rule had not settled after looking {solution.years} years ahead."
-    return SolvedPolicy(
-        name,
-        Rule(capacity, firm_energy, lattice.classes, np.concatenate(solution.releases)),
-        notes=() if solution.settled else (unsettled,),
-        values=np.concatenate(solution.values),
-        pricing=Pricing(*programme.costs, solution.continuation) if steady else None,
-    )
