@@ -138,7 +138,7 @@ def past_intake(bypass: Floats, step: int, release: float) -> float:
 
 
 @inlined
-def _release_passing(bypass: Floats, step: int, passing: float) -> float:
+def release_passing(bypass: Floats, step: int, passing: float) -> float:
     """The inverse of `past_intake`: the least release of which so much reaches the turbines."""
     for demand in range(bypass.shape[1]):
         if passing > bypass[step, demand, 0]:
@@ -158,12 +158,6 @@ def head_lost(limits: Limits, tailwater_rise: Floats, outflow: float) -> float:
 
 
 @inlined
-def _net_head(limits: Limits, reservoir: Reservoir, outflow: float, start: float, end: float) -> float:
-    gross = read_curve(reservoir.head, working_storage(limits, start, end))
-    return gross - head_lost(limits, reservoir.tailwater_rise, outflow)
-
-
-@inlined
 def generate(limits: Limits, passing: float, spill: float, start: float, end: float, head: float) -> float:
     """`passing` is the release that gets `past_intake`."""
     dead, offered = limits.dead_storage, passing + limits.spill_turbined * spill
@@ -178,46 +172,9 @@ def month_energy(
     limits: Limits, reservoir: Reservoir, step: int, release: float, spill: float, start: float, end: float
 ) -> float:
     passing = past_intake(reservoir.bypass, step, release)
-    return generate(
-        limits, passing, spill, start, end, _net_head(limits, reservoir, passing + spill, start, end)
-    )
-
-
-@inlined
-def _release_turbining(
-    limits: Limits, reservoir: Reservoir, step: int, start: float, held: float, volume: float
-) -> float:
-    """The release that turbines `volume`, or as much of it as lies above the dead storage."""
-    passing = min(volume, limits.max_turbine_volume) + max(limits.dead_storage - start, 0.0)
-    return min(_release_passing(reservoir.bypass, step, passing), max(held - limits.dead_storage, 0.0))
-
-
-@inlined
-def potential_energy(limits: Limits, reservoir: Reservoir, step: int, start: float, held: float) -> float:
-    """Energy from releasing all the water above the dead storage that the turbines can take."""
-    release, spill, end = draw(limits, held, _release_turbining(limits, reservoir, step, start, held, np.inf))
-    return month_energy(limits, reservoir, step, release, spill, start, end)
-
-
-@inlined
-def release_for_energy(
-    limits: Limits, reservoir: Reservoir, step: int, start: float, held: float, energy: float, least: float
-) -> float:
-    """The smallest plan, from `least` up, that makes `energy`, or as much as the plant and the lake allow.
-
-    Each pass asks for the water that the last pass's head would need. A larger release lowers the head, so
-    the passes climb to the answer and never overshoot it.
-    """
-    plan, fall = least, min(energy, limits.max_energy) / limits.energy_factor
-    for _ in range(60):
-        release, spill, end = draw(limits, held, plan)
-        head = _net_head(limits, reservoir, past_intake(reservoir.bypass, step, release) + spill, start, end)
-        if head <= 0:
-            break
-        before, plan = plan, max(plan, _release_turbining(limits, reservoir, step, start, held, fall / head))
-        if plan <= before * (1 + 1e-8):
-            break
-    return plan
+    head = read_curve(reservoir.head, working_storage(limits, start, end))
+    head -= head_lost(limits, reservoir.tailwater_rise, passing + spill)
+    return generate(limits, passing, spill, start, end, head)
 
 
 @kernel

@@ -15,15 +15,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._model.physics import (
-    Limits,
-    Reservoir,
-    fill,
-    limits_at,
-    release_for_energy,
-    reservoir_of,
-    surface_loss,
+from reservoir._model.paths import (
+    ENERGY,
+    ENERGY_WANTED,
+    HELD,
+    INFLOW,
+    PLAN,
+    ROWS,
+    START,
+    fill_paths,
+    plan_for_energy,
 )
+from reservoir._model.physics import Limits, Reservoir, limits_at, reservoir_of
 from reservoir._model.rule import Classes, Curves, Rule
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats
@@ -57,38 +60,46 @@ def zoning_of(site: Site, firm_energy: float, curves: Curves) -> Zoning:
 
 
 @inlined
-def curve_plan(
-    limits: Limits, reservoir: Reservoir, zoning: Zoning, step: int, start: float, loss: float, held: float
-) -> float:
-    """`loss` is the month's `surface_loss`, and `held` the water held once its inflow has come."""
-    zone = 0
-    for curve in range(zoning.below.shape[1]):
-        zone = curve + 1 if start < zoning.below[step, curve] else zone
-    plan = max(zoning.water[step, zone], (held if zoning.responsive else start) - zoning.top[step])
-    if zoning.energy[zone] > 0 and limits.energy_factor > 0:
-        known = held if zoning.responsive else fill(start, np.float64(0), loss)[2]
-        plan = release_for_energy(limits, reservoir, step, start, known, zoning.energy[zone], plan)
-    return plan
+def fill_and_plan(limits: Limits, reservoir: Reservoir, zoning: Zoning, step: int, month: Floats) -> None:
+    """`fill_paths`, and each path's PLAN."""
+    start, inflow, held, plan = month[START], month[INFLOW], month[HELD], month[PLAN]
+    wanted, unseen = month[ENERGY_WANTED], month[ENERGY]
+    if not zoning.responsive:
+        for i in range(len(plan)):
+            unseen[i], inflow[i] = inflow[i], 0.0
+    fill_paths(limits, reservoir, month)
+    for zone in range(len(zoning.energy)):
+        below = zoning.below[step, zone - 1] if zone else np.inf
+        water, energy = zoning.water[step, zone], zoning.energy[zone]
+        for i in range(len(plan)):
+            plan[i] = water if start[i] < below else plan[i]
+            wanted[i] = energy if start[i] < below else wanted[i]
+    known, top = held if zoning.responsive else start, zoning.top[step]
+    for i in range(len(plan)):
+        plan[i] = max(plan[i], known[i] - top)
+    if zoning.energy[0] > 0 and limits.energy_factor > 0:
+        plan_for_energy(limits, reservoir, step, month)
+    if not zoning.responsive:
+        for i in range(len(plan)):
+            inflow[i] = unseen[i]
+        fill_paths(limits, reservoir, month)
 
 
 @kernel
-def _plans(reservoir: Reservoir, zoning: Zoning, storages: Floats, inflow: Floats) -> Floats:
-    plans = np.empty((MONTHS, len(storages)))
-    for step in range(MONTHS):
-        limits = limits_at(reservoir.limits, step)
-        for node, start in enumerate(storages):
-            loss = surface_loss(limits, reservoir.area, start)
-            held = fill(start, inflow[step], loss)[2]
-            plans[step, node] = curve_plan(limits, reservoir, zoning, step, start, loss, held)
-    return plans
+def _plan(reservoir: Reservoir, zoning: Zoning, step: int, month: Floats) -> None:
+    fill_and_plan(limits_at(reservoir.limits, step), reservoir, zoning, step, month)
 
 
 def curve_plans(
     site: Site, capacity: float, firm_energy: float, curves: Curves, storages: Floats, inflow: Floats
 ) -> Floats:
     """(steps, storages): what the curves ask for in each month, if it brings its entry of `inflow`."""
-    zoning = zoning_of(site, firm_energy, curves)
-    return _plans(reservoir_of(site, capacity), zoning, np.array(storages, float), np.array(inflow, float))
+    reservoir, zoning = reservoir_of(site, capacity), zoning_of(site, firm_energy, curves)
+    months = np.zeros((MONTHS, ROWS, len(storages)))
+    for step, month in enumerate(months):
+        month[START], month[INFLOW] = storages, inflow[step]
+        _plan(reservoir, zoning, step, month)
+    return months[:, PLAN].copy()
 
 
 def curve_rule(site: Site, capacity: float, firm_energy: float, curves: Curves) -> Rule:

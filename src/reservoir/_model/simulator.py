@@ -4,25 +4,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._model.physics import (
-    Reservoir,
-    draw,
-    fill,
-    limits_at,
-    month_energy,
-    potential_energy,
-    reservoir_of,
-    surface_loss,
+from reservoir._model.paths import (
+    END,
+    ENERGY,
+    INFLOW,
+    PLAN,
+    ROWS,
+    START,
+    draw_paths,
+    fill_paths,
+    generate_paths,
+    plan_for_most_energy,
 )
+from reservoir._model.physics import Reservoir, limits_at, reservoir_of
 from reservoir._model.rule import Rule, rows_for
-from reservoir._model.rule_curves import NO_ZONING, Zoning, curve_plan, zoning_of
+from reservoir._model.rule_curves import NO_ZONING, Zoning, fill_and_plan, zoning_of
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import kernel, over_spans
 from reservoir._util.grids import read_grid
 
-# Paths stepped side by side, so that the processor need not wait for one month to start the next.
+# Paths stepped side by side: enough for vector instructions, and few enough to stay in the cache.
 _ABREAST = 64
 
 
@@ -56,39 +59,49 @@ def run_paths(
     first_step: int,
     traces: Traces,
 ) -> None:
-    """Fill `traces`, every path starting from `storage` at `first_step`.
+    """Fill `traces`, every path starting at `first_step` from `storage`, or full if that is more.
 
     The plan comes from the rule curves in `zoning` if there are any, and otherwise from `releases`.
     """
     paths, months = inflows.shape
     nodes_per_mcm = (releases.shape[1] - 1) / reservoir.limits[0, 0]
     flat = [trace.reshape(-1) for trace in traces]  # refused unless each is one block of memory
-    starts, plans, taken, evaporated, released, spilled, ends, energies, potentials = flat
+    starts, ends, energies, potentials = flat[START], flat[END], flat[ENERGY], flat[-1]
     row_of, arriving = rows.ravel(), inflows.ravel()
     for block in range(0, paths, _ABREAST):
+        now = np.zeros((ROWS, min(_ABREAST, paths - block)))
+        start, plan, inflow, energy = now[START], now[PLAN], now[INFLOW], now[ENERGY]
+        for path in range(len(start)):
+            start[path] = min(storage, reservoir.limits[0, 0])
         for month in range(months):
             step = (first_step + month) % MONTHS
             limits = limits_at(reservoir.limits, step)
             # Unsigned indices spare the test for counting from the end.
-            since_decided = np.uint64(min(step % months_a_decision, month))
-            for path in range(block, min(block + _ABREAST, paths)):
-                at = np.uint64(path * months + month)
-                start = starts[at] = ends[at - np.uint64(1)] if month else storage
-                loss = surface_loss(limits, reservoir.area, start)
-                inflow, evaporation, held = fill(start, arriving[at], loss)
-                if len(zoning.top):
-                    plan = curve_plan(limits, reservoir, zoning, step, start, loss, held)
-                else:
-                    decided_at = starts[at - since_decided] if since_decided else start
-                    plan = read_grid(releases, row_of[at], decided_at * nodes_per_mcm)
-                release, spill, end = draw(limits, held, plan)
-                energy = potential = 0.0
-                if limits.energy_factor:
-                    energy = month_energy(limits, reservoir, step, release, spill, start, end)
-                    potential = max(energy, potential_energy(limits, reservoir, step, start, held))
-                plans[at], taken[at], evaporated[at] = plan, inflow, evaporation
-                released[at], spilled[at], ends[at] = release, spill, end
-                energies[at], potentials[at] = energy, potential
+            first, stride = np.uint64(block * months + month), np.uint64(months)
+            for path in range(len(start)):
+                inflow[path] = arriving[first + stride * np.uint64(path)]
+            if len(zoning.top):
+                fill_and_plan(limits, reservoir, zoning, step, now)
+            else:
+                since_decided = np.uint64(min(step % months_a_decision, month))
+                for path in range(len(start)):
+                    at = first + stride * np.uint64(path)
+                    decided_at = starts[at - since_decided] if since_decided else start[path]
+                    plan[path] = read_grid(releases, row_of[at], decided_at * nodes_per_mcm)
+                fill_paths(limits, reservoir, now)
+            draw_paths(limits, reservoir, step, now)
+            generate_paths(limits, now)
+            for quantity in range(ENERGY + 1):
+                trace = flat[quantity]
+                for path in range(len(start)):
+                    trace[first + stride * np.uint64(path)] = now[quantity, path]
+            if limits.energy_factor:
+                plan_for_most_energy(limits, reservoir, step, now)
+                draw_paths(limits, reservoir, step, now)
+                generate_paths(limits, now)
+            for path in range(len(start)):
+                at = first + stride * np.uint64(path)
+                potentials[at], start[path] = max(energy[path], energies[at]), ends[at]
 
 
 def simulate_rows(

@@ -4,21 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reservoir._model.physics import (
-    Reservoir,
-    draw,
-    fill,
-    limits_at,
-    month_energy,
-    release_for_energy,
-    reservoir_of,
-    surface_loss,
-)
+from reservoir._model.paths import releases_for_energy
 from reservoir._model.promises import promises
-from reservoir._model.site import Site
+from reservoir._model.site import TOLERANCE, Site
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.compiled import kernel
 
 # Inflows, as quantiles, at which a release is sized to just earn the firm energy.
 FIRM_QUANTILES = (0.0, 0.08, 0.5)
@@ -27,26 +17,14 @@ WET_QUANTILE = 0.95
 _FIRM_MARGIN = 1.0005
 
 
-@kernel
-def _firm_releases(reservoir: Reservoir, storages: Floats, inflow: Floats, firm_energy: float) -> Floats:
-    releases = np.zeros((MONTHS, len(storages)))
-    for step in range(MONTHS):
-        limits = limits_at(reservoir.limits, step)
-        for node, start in enumerate(storages):
-            held = fill(start, inflow[step], surface_loss(limits, reservoir.area, start))[2]
-            plan = release_for_energy(limits, reservoir, step, start, held, firm_energy, np.float64(0))
-            release, spill, end = draw(limits, held, plan)
-            if month_energy(limits, reservoir, step, release, spill, start, end) >= firm_energy * (1 - 1e-7):
-                releases[step, node] = plan * _FIRM_MARGIN
-    return releases
-
-
 def firm_releases(site: Site, capacity: float, firm_energy: float, storages: int, inflow: Floats) -> Floats:
     """(steps, storages): the least release that earns the firm energy if `inflow` comes, or 0 if none can."""
-    if not (site.has_plant and firm_energy):
-        return np.zeros((MONTHS, storages))
     nodes = np.linspace(0, capacity, storages)
-    return _firm_releases(reservoir_of(site, capacity), nodes, np.array(inflow), float(firm_energy))
+    months = [
+        releases_for_energy(site, capacity, step, nodes, inflow[step], firm_energy) for step in range(MONTHS)
+    ]
+    plans, made = np.swapaxes(months, 0, 1)
+    return np.where(made >= firm_energy * (1 - TOLERANCE), plans * _FIRM_MARGIN, 0.0)
 
 
 def promised_releases(site: Site, capacity: float, firm_energy: float) -> Floats:
