@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reservoir._cli import inflows
-from reservoir._records.decode import MOST_BYTES
 from reservoir._records.reader import check_length
 from reservoir._records.series import MonthlyRecord
+from reservoir._records.unpack import MOST_BYTES
 from reservoir._study.record_source import RecordSource
 from reservoir._util.errors import InputError
 
@@ -33,8 +33,8 @@ def test_a_unit_of_something_else_is_not_taken(river, title):
 
 
 def test_several_columns(river):
-    text = river.monthly("date,inflow,outflow\n", "{d},{q},5.5")
-    assert "(--column) to one of 'inflow', 'outflow'" in river.refusal(text, unit="mcm")
+    text = river.monthly("date,inflow,net inflow\n", "{d},{q},5.5")
+    assert "(--column) to one of 'inflow', 'net inflow'" in river.refusal(text, unit="mcm")
     for column in ("Inflow", "2"):
         river.check(text, river.from_volumes(), unit="mcm", column=column)
     assert "no column 'flow'" in river.refusal(text, unit="mcm", column="flow")
@@ -185,7 +185,7 @@ def test_text_is_read_without_the_heavy_libraries():
         "import sys\nfrom reservoir._records.reader import read_record\n"
         "from reservoir._study.record_source import RecordSource\n"
         "read_record(RecordSource(path=sys.argv[1], unit='mcm'))\n"
-        "print({'pandas', 'openpyxl', 'pyarrow'} & set(sys.modules))"
+        "print({'pandas', 'python_calamine', 'pyarrow'} & set(sys.modules))"
     )
     done = subprocess.run(
         [sys.executable, "-c", code, FLAT_BROOK], capture_output=True, text=True, check=True

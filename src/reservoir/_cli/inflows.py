@@ -10,13 +10,14 @@ from reservoir._util.flow_units import UNIT_NAMES
 _OPTIONS = {
     "unit": ("U", f"the unit, where the file states none: {UNIT_NAMES}"),
     "column": ("C", "the name or number of the inflow's column, where there are several"),
-    "sheet": ("S", "the sheet of a workbook, where several hold data"),
+    "sheet": ("S", "the sheet of a workbook or the file of a zip archive, where several hold data"),
     "where": ("COLUMN=VALUE", "the rows to keep, where several series share a column"),
     "date_order": ("dmy|mdy|ymd", "the order of day, month and year, where the dates do not show it"),
     "decimal": ("point|comma", "the decimal mark, where the numbers do not show it"),
     "starts": ("YYYY-MM", "the earliest month of a table whose years may be water years"),
     "missing": ("N|none", "a number that marks a gap, or none if every number is a flow"),
     "duplicates": ("first|last", "which value to keep, where a date has two"),
+    "utc_offset": ("HOURS", "how far the river's time zone is ahead of UTC, where times are in UTC"),
 }
 
 
@@ -25,7 +26,7 @@ def _flag(key: object) -> str:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("path", metavar="FILE", help="a daily or monthly record: text, xlsx or Parquet")
+    parser.add_argument("path", metavar="FILE", help="a record: text, a workbook or Parquet, packed or not")
     for key, (metavar, explanation) in _OPTIONS.items():
         parser.add_argument(_flag(key), metavar=metavar, help=explanation)
 

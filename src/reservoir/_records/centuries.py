@@ -2,6 +2,7 @@
 
 import datetime
 
+from reservoir._records.messages import warn
 from reservoir._records.spellings import Day
 from reservoir._util.errors import InputError
 
@@ -22,5 +23,5 @@ def with_centuries(dates: list[Day], notes: list[str]) -> list[Day]:
     if len(set(years)) <= 100 and sorted(years) not in (years, years[::-1]):
         years, shift = [today - (today - year) % 100 for year in years], 0
     years = [date[0] if date[0] >= 100 else year + shift for date, year in zip(dates, years, strict=True)]
-    notes.append(f"Warning: two-digit years were read as {min(years)} to {max(years)}.")
+    warn(notes, "two_digit_years", f"two-digit years were read as {min(years)} to {max(years)}.")
     return [(year, month, day) for year, (_, month, day) in zip(years, dates, strict=True)]

@@ -1,45 +1,69 @@
 """Choose the one series of flows: its column, and its rows where several series share that column."""
 
 import re
-from itertools import pairwise
+from collections.abc import Callable
+from itertools import groupby, pairwise
 
 from reservoir._records import conventions, words
-from reservoir._records.messages import listed, option, quoted
+from reservoir._records.clock import is_clock
+from reservoir._records.messages import listed, option, quoted, remark, warn
 from reservoir._records.numbers import looks_numeric
 from reservoir._records.table import Table
 from reservoir._records.words import Kind, fold
 from reservoir._util.errors import InputError
+from reservoir._util.flow_units import units_in
 
-_GENERIC = re.compile(r"\b(?:values?|valeur|valor|mean|obs|observed|vol|volume)\b")
+_GENERIC = re.compile(r"\b(?:values?|valeur|valor|wert|mean|obs|observed)\b")
+_SPELLINGS: tuple[Callable[[str], str], ...] = (
+    str.strip,
+    fold,
+    lambda text: fold(re.sub(r"[(\[].*", "", text)),
+)
 
 
 def find_column(table: Table, wanted: str, key: str) -> int:
-    """The column with that heading, or else with that number."""
+    """The column with that heading, or else with that number, or else under that heading of several rows."""
     columns = range(len(table.names))
-    for same in (str.strip, fold, lambda text: fold(re.sub(r"[(\[].*", "", text))):
-        found = [c for c in columns if same(wanted) and same(wanted) in map(same, table.labels[c])]
-        if len(found) > 1:
-            numbers = listed(str(column + 1) for column in found)
-            raise InputError(
-                f"has several columns {quoted(wanted)}; in {option(key)} give a number: {numbers}"
-            )
-        if found:
-            return found[0]
-    if re.fullmatch(r"\d{1,6}", wanted) and int(wanted) - 1 in columns:
-        return int(wanted) - 1
+    stacked = [
+        [*groups, *(f"{group} {label}" for group in groups for label in labels)]
+        for groups, labels in zip(table.groups, table.labels, strict=True)
+    ]
+    for headings in (table.labels, stacked):
+        for same in _SPELLINGS:
+            found = [c for c in columns if same(wanted) and same(wanted) in map(same, headings[c])]
+            # A heading that spans a level and a flow is stored above the first of them.
+            if (
+                len(found) == 1
+                and key == "column"
+                and any(wanted.strip() in groups for groups in table.groups)
+            ):
+                found = sorted({*found, *(c for c in columns if wanted.strip() in table.groups[c])})
+            if len(found) > 1 and key == "column":
+                found = [c for c in found if _kind(table, c) in (Kind.FLOW, Kind.UNKNOWN)] or found
+            if len(found) > 1:
+                numbers = listed(str(column + 1) for column in found)
+                raise InputError(
+                    f"has several columns {quoted(wanted)}; in {option(key)} give a number: {numbers}"
+                )
+            if found:
+                return found[0]
+        if re.fullmatch(r"\d{1,6}", wanted) and int(wanted) - 1 in columns:
+            return int(wanted) - 1
     names = listed(map(table.title, columns), 40)
     raise InputError(f"has no column {quoted(wanted)}; in {option(key)} name one of {names}")
 
 
 def _holds_values(table: Table, column: int) -> bool:
     cells = [cell for cell in table.sample(column) if re.search(r"\d", cell)]
+    if not table.labels[column] and len(cells) < min(len(table), 100) / 10:
+        return False  # stray cells
     return sum(map(looks_numeric, cells)) > len(cells) / 2
 
 
 def _only_labels_rows(table: Table, column: int) -> bool:
     """Whether a column of numbers is a code, a counter or a part of the date."""
     # A heading alone is no proof: "No Name Creek" is a river.
-    name, cells, top = fold(table.names[column]), table.sample(column), table.column(column)[:50]
+    name, cells, top = fold(table.names[column]), table.sample(column), table.columns[column][:50]
     distinct = len(set(cells))
     whole = all(re.fullmatch(r"-?\d+(?:\.0+)?|\D*", cell) for cell in cells)
     if all(map(str.isdecimal, top)) and all(int(b) - int(a) == 1 for a, b in pairwise(top)):
@@ -59,8 +83,21 @@ def _only_labels_rows(table: Table, column: int) -> bool:
     )
 
 
+def description(table: Table, column: int) -> str:
+    return " ".join(map(words.spelt_out, table.labels[column]))
+
+
 def _kind(table: Table, column: int) -> Kind:
-    return words.kind_of(" ".join(map(words.spelt_out, table.labels[column])))
+    return words.kind_of(description(table, column))
+
+
+def _varies_like_a_river(table: Table, column: int) -> bool:
+    """Unlike a constant, a code or a running count."""
+    cells = table.sample(column)
+    numbers = [float(cell) for cell in cells if re.fullmatch(r"-?\d+(?:\.\d+)?", cell)]
+    only_rises = len(numbers) == len(cells) and numbers == sorted(numbers)
+    is_code = len(set(cells)) <= min(6, len(cells) / 6) and all(map(float.is_integer, numbers))
+    return not (only_rises or (is_code and len(numbers) == len(cells)))
 
 
 def choose_column(table: Table, dating: set[int], wanted: str | None) -> int:
@@ -75,19 +112,41 @@ def choose_column(table: Table, dating: set[int], wanted: str | None) -> int:
     if not numeric:
         raise InputError("has dates but no column of numbers; if its cells are formulas, save their values")
     columns = [column for column in numeric if not _only_labels_rows(table, column)]
-    kinds = {column: _kind(table, column) for column in columns}
-    flows = [column for column in columns if kinds[column] is Kind.FLOW]
-    unknown = [column for column in columns if kinds[column] is Kind.UNKNOWN]
-    # An outflow is not the inflow merely because the other column has a river's name.
-    is_outflow = any("out" in fold(table.names[column]) for column in flows)
-    # Where no heading names a flow, "Snow River" is as likely a one as "Mill Creek".
-    generic = [column for column in unknown if _GENERIC.search(fold(table.names[column]))]
-    best = (flows + unknown if is_outflow else flows) or (unknown if generic else columns)
-    if len(best) == 1:
-        return best[0]
-    names = listed(map(table.title, best or numeric), 40)
-    problem = "several columns that may hold the inflow" if best else "no column that is clearly the inflow"
+    possible = _possible_inflows(table, columns) if len(columns) > 1 else columns
+    if len(possible) == 1 and (len(columns) == 1 or _is_named_as_a_flow(table, possible[0])):
+        return possible[0]
+    several = len(possible) > 1
+    problem = (
+        "several columns that may hold the inflow" if several else "no column that is clearly the inflow"
+    )
+    names = listed(map(table.title, possible if several else numeric), 40)
     raise InputError(f"has {problem}; set {option('column')} to one of {names}")
+
+
+def _possible_inflows(table: Table, columns: list[int]) -> list[int]:
+    """A column drops out only where its heading, its values or another column's heading rule it out."""
+    flows = [column for column in columns if _kind(table, column) is Kind.FLOW]
+    if any(words.names_inflow(description(table, column)) for column in flows):
+        return flows
+    unknown = [column for column in columns if _kind(table, column) is Kind.UNKNOWN]
+    if flows or any(_is_named_as_a_flow(table, column) for column in unknown):
+        unknown = [
+            column
+            for column in unknown
+            if _is_named_as_a_flow(table, column)
+            or (
+                _varies_like_a_river(table, column)
+                and not words.WEATHER.fullmatch(_SPELLINGS[2](table.names[column]))
+            )
+        ]
+    return sorted(flows + unknown)
+
+
+def _is_named_as_a_flow(table: Table, column: int) -> bool:
+    """A unit of volume is no evidence, since storage has one too."""
+    text = description(table, column)
+    is_rate = any(unit.is_rate or unit.monthly_only for unit in units_in(text))
+    return words.names_flow(text) or is_rate or bool(_GENERIC.search(fold(text)))
 
 
 def _comparable(cell: str) -> str:
@@ -95,15 +154,20 @@ def _comparable(cell: str) -> str:
     return cell.strip().casefold().lstrip("0")
 
 
-def rows_where(table: Table, conditions: str | None) -> Table:
+def rows_where(table: Table, conditions: str | None, notes: list[str]) -> Table:
     for condition in conditions.split(";") if conditions else ():
         name, wanted = condition.split("=", 1)
         column = find_column(table, name.strip(), "where")
-        cells = table.column(column)
-        table = table.keeping(_comparable(cell) == _comparable(wanted) for cell in cells)
-        if not table.rows:
-            found = listed(map(quoted, dict.fromkeys(cells)))
-            raise InputError(f"has no row with {condition}; in {option('where')} give one of {found}")
+        if words.SITE.fullmatch(fold(table.names[column])):
+            table = table.filled_down(column)
+        codes = dict.fromkeys(table.columns[column])
+        kept = {code for code in codes if _comparable(code) == _comparable(wanted)}
+        if not kept:
+            raise InputError(
+                f"has no row with {condition}; in {option('where')} give one of {listed(map(quoted, codes))}"
+            )
+        table = table.keeping(cell in kept for cell in table.columns[column])
+        remark(notes, "where", f"Rows: the {len(table)} with {condition}.")
     return table
 
 
@@ -132,12 +196,14 @@ def _says_what_is_measured(table: Table, column: int) -> bool:
     return bool(words.QUANTITY.search(heading))
 
 
-def rows_of_flow(table: Table, taken: set[int], notes: list[str]) -> tuple[Table, list[str]]:
+def rows_of_flow(
+    table: Table, dating: set[int], values: list[int], notes: list[str]
+) -> tuple[Table, list[str]]:
     """The rows of one site's flow, and what the columns that describe them say."""
     said = []
-    others = [column for column in range(len(table.names)) if column not in taken]
+    others = [column for column in range(len(table.names)) if column not in {*dating, *values}]
     for column in (c for c in others if _says_what_is_measured(table, c)):
-        cells = table.column(column)
+        cells = table.columns[column]
         codes = [code for code in dict.fromkeys(cells) if code]
         if len(codes) > 50:
             continue
@@ -152,10 +218,29 @@ def rows_of_flow(table: Table, taken: set[int], notes: list[str]) -> tuple[Table
     sites = [column for column in others if words.SITE.fullmatch(fold(table.names[column]))]
     sites = [c for c in sites if not any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in table.sample(c))]
     for column in [column for column, _ in said] + sites:
-        codes = list({_comparable(cell): cell for cell in table.column(column) if cell}.values())
-        if 1 < len(codes) <= len(table.rows) / 2:
+        codes = list(
+            {_comparable(cell): cell for cell in dict.fromkeys(table.columns[column]) if cell}.values()
+        )
+        if 1 < len(codes) <= len(table) / 2:
+            if column in sites and _follow_one_another(table, column, dating):
+                found = f"column {table.title(column)} changes with time ({listed(map(quoted, codes))})"
+                warn(
+                    notes,
+                    "sites",
+                    f"{found}. Its rows were read as one record; {option('where')} keeps one part.",
+                )
+                continue
             raise InputError(
                 f"mixes several series: column {table.title(column)} holds {listed(map(quoted, codes))}. "
                 f"Choose the inflow with {option('where', quoted(f'{table.names[column]}={codes[0]}'))}"
             )
     return table, [meanings[code] for column, meanings in said for code in table.sample(column)[:1]]
+
+
+def _follow_one_another(table: Table, column: int, dating: set[int]) -> bool:
+    """Whether each site has stretches of time to itself, as when a gauge is moved or renumbered."""
+    sites = table.filled_down(column).columns[column]
+    timing = [cells for c, cells in enumerate(table.columns) if c in dating or is_clock(cells[0])]
+    times = list(zip(*timing, strict=True))
+    stretches = sum(1 for _ in groupby(sites))
+    return stretches <= len(table) / 6 and len(set(times)) == len(set(zip(times, sites, strict=True)))

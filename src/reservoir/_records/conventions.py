@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from reservoir._records.messages import warn
 from reservoir._records.table import Table
 from reservoir._records.words import fold
 
@@ -51,10 +52,10 @@ def with_best_versions(table: Table, column_given: bool, notes: list[str]) -> Ta
         if (column := table.named(heading)) is None:
             continue
         best: dict[str, str] = {}
-        days = [row[date].split(" ")[0] for row in table.rows]
-        for day, row in zip(days, table.rows, strict=True):
-            best[day] = max(best.get(day, ""), row[column])
-        chosen = [row[column] == best[day] for day, row in zip(days, table.rows, strict=True)]
+        versions = list(zip(table.stamps(date)[0], table.columns[column], strict=True))
+        for day, version in versions:
+            best[day] = max(best.get(day, ""), version)
+        chosen = [version == best[day] for day, version in versions]
         if not all(chosen):
             notes.append(f"Rows: where a date has several, the {kept} one (highest {table.title(column)}).")
             table = table.keeping(chosen)
@@ -68,18 +69,16 @@ def _merged_grdc_columns(table: Table, notes: list[str]) -> Table:
     # In a daily file the calculated value is a correction. In a monthly one it is a mean of the days
     # that have values, and the flag is their percentage.
     corrects = any("modified data" in line.casefold() for line in table.prose)
-    by_month = len({row[table.anchor][-2:] for row in table.rows}) == 1
-    if not by_month and (doubted := table.column(flag).count("99")):
-        notes.append(f"Warning: {doubted} values were kept whose provider advises against them (flag 99).")
-    rows = [list(row) for row in table.rows]
-    for row in rows:
-        lacks = [not re.match(r"\d", row[column]) for column in (original, calculated)]
-        if (
-            not lacks[1]
-            and (lacks[0] or (corrects and not by_month))
-            and (not by_month or row[flag] == "100")
-        ):
-            row[original] = row[calculated]
-    if changed := sum(new != old for new, old in zip(rows, table.rows, strict=True)):
+    by_month = len({date[-2:] for date in table.columns[table.anchor]}) == 1
+    if not by_month and (doubted := table.columns[flag].count("99")):
+        warn(notes, "flagged", f"{doubted} values were kept whose provider advises against them (flag 99).")
+
+    def best(first: str, second: str, flagged: str) -> str:
+        replaces = not first[:1].isdigit() or (corrects and not by_month)
+        return second if replaces and second[:1].isdigit() and (not by_month or flagged == "100") else first
+
+    columns = list(table.columns)
+    columns[original] = list(map(best, columns[original], columns[calculated], columns[flag]))
+    if changed := sum(map(str.__ne__, columns[original], table.columns[original])):
         notes.append(f"Values: {changed} come from 'Calculated', which fills or corrects 'Original'.")
-    return replace(table, rows=rows)
+    return replace(table, columns=columns)

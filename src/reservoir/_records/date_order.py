@@ -1,12 +1,15 @@
 """Read a column of dates in the one order of day, month and year that makes a record of them."""
 
 from collections import Counter
-from itertools import pairwise
+from itertools import accumulate, groupby, pairwise
+
+import numpy as np
 
 from reservoir._records.centuries import with_centuries
-from reservoir._records.messages import option, quoted
+from reservoir._records.messages import option, quoted, remark
 from reservoir._records.spellings import SURE, Day, readings
 from reservoir._records.table import Table
+from reservoir._util.arrays import Ints
 from reservoir._util.errors import InputError
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -18,22 +21,31 @@ def _is_possible(day: Day | None) -> bool:
 
 
 def _regularity(dates: list[Day]) -> float:
-    """The share of steps that are one day or one month long, or 0 if no month could be whole."""
+    """The share of steps that are one day, ten days or one month long, or 0 if no month could be whole."""
     days_in = Counter(date[:2] for date in set(dates))
     monthly = max(days_in.values()) == 1
-    if not monthly and max(days_in.values()) < 28:
+    ten_daily = max(days_in.values()) == 3 and len({day for _, _, day in dates}) <= 6
+    if not (monthly or ten_daily) and max(days_in.values()) < 28:
         return 0.0
     steps = [(a, b) for a, b in pairwise(dates) if a != b]
     near = sum(abs(a[1] - b[1]) in (1, 11) if monthly else a[:2] == b[:2] for a, b in steps)
     return max(near / max(len(steps), 1), 0.01)
 
 
-def in_one_order(table: Table, column: int, given: str | None, notes: list[str]) -> list[Day]:
-    cells = table.column(column)
+def in_one_order(table: Table, column: int, given: str | None, notes: list[str]) -> Ints:
+    """Rows of year, month and day. A date that heads many readings is read once."""
+    runs = [(cell, len(list(run))) for cell, run in groupby(table.stamps(column)[0])]
+    counts = [count for _, count in runs]
+    lines = [table.lines[row] for row in accumulate(counts[:-1], initial=0)]
+    dates = with_centuries(_in_order([cell for cell, _ in runs], lines, given, notes), notes)
+    return np.repeat(np.array(dates, dtype=np.int64), counts, axis=0)
+
+
+def _in_order(cells: list[str], lines: list[int], given: str | None, notes: list[str]) -> list[Day]:
     meanings = [readings(cell) for cell in cells]
     unsure = next((i for i, meaning in enumerate(meanings) if SURE not in meaning), None)
     if unsure is None:
-        return with_centuries([meaning[SURE] for meaning in meanings], notes)
+        return [meaning[SURE] for meaning in meanings]
     orders = [given] if given else list(meanings[unsure])
     read = {order: [m.get(SURE) or m.get(order, (0, 0, 0)) for m in meanings] for order in orders}
     faults = {order: [i for i, d in enumerate(dates) if not _is_possible(d)] for order, dates in read.items()}
@@ -44,7 +56,7 @@ def in_one_order(table: Table, column: int, given: str | None, notes: list[str])
         best = max(orders, key=lambda order: scores[order])
         if any(read[o] != read[best] and scores[o] >= scores[best] / 2 for o in orders):
             raise InputError(
-                f"line {table.lines[unsure]}: dates such as {quoted(cells[unsure])} may be "
+                f"line {lines[unsure]}: dates such as {quoted(cells[unsure])} may be "
                 f"{' or '.join(_ORDERS[o] for o in orders)}; set {option('date_order', '|'.join(orders))}"
             )
         orders = [best]
@@ -52,12 +64,12 @@ def in_one_order(table: Table, column: int, given: str | None, notes: list[str])
     for row in faults[order]:
         if not 1 <= read[order][row][1] <= 12 or read[order][row][2] > 31:
             raise InputError(
-                f"line {table.lines[row]}: {quoted(cells[row])} is not a date when read {_ORDERS[order]}; "
+                f"line {lines[row]}: {quoted(cells[row])} is not a date when read {_ORDERS[order]}; "
                 f"write all dates one way, or set {option('date_order')}"
             )
     _refuse_half_converted(read[order], [SURE in meaning for meaning in meanings])
-    notes.append(f"Dates: read {_ORDERS[order]}.")
-    return with_centuries(read[order], notes)
+    remark(notes, "date_order", f"Dates: read {_ORDERS[order]}.")
+    return read[order]
 
 
 def _refuse_half_converted(dates: list[Day], sure: list[bool]) -> None:

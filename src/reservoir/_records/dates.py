@@ -8,17 +8,24 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from reservoir._records import words
+from reservoir._records.clock import Clock, clock_of, is_clock
 from reservoir._records.date_order import in_one_order
 from reservoir._records.messages import listed, quoted
-from reservoir._records.spellings import Day, minute_of, readings, year_label
+from reservoir._records.spellings import Day, readings, year_label
 from reservoir._records.table import Table
 from reservoir._records.water_years import calendar_years
 from reservoir._records.words import fold
+from reservoir._util.arrays import Ints
 from reservoir._util.errors import InputError
 
 if TYPE_CHECKING:
     from reservoir._study.record_source import RecordSource
+
+PERIODS = 36  # of ten days, in a year
+_SAYS_UTC = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+] ?0?[1-9])")
 
 
 @dataclass(frozen=True)
@@ -27,7 +34,9 @@ class DateColumns:
     year: int | None = None
     month: int | None = None
     day: int | None = None
-    day_of_year: int | None = None
+    day_of_year: int | None = None  # or, up to 36, the ten-day period
+    hour: int | None = None
+    minute: int | None = None
 
     @property
     def used(self) -> set[int]:
@@ -39,7 +48,12 @@ def whole_number(cell: str) -> int | None:
 
 
 def _month(cell: str) -> int | None:
-    return whole_number(cell) or words.month_number(cell)
+    return whole_number(cell) or words.month_number(cell) or (words.month_and_third(cell) or (None,))[0]
+
+
+def _day(cell: str) -> int | None:
+    """The ten-day periods of a month count as days 1 to 3."""
+    return whole_number(cell) or words.third_number(cell) or (words.month_and_third(cell) or (None,))[-1]
 
 
 def _mostly(truths: list[bool]) -> bool:
@@ -48,7 +62,7 @@ def _mostly(truths: list[bool]) -> bool:
 
 def counts_to(table: Table, column: int, top: int) -> bool:
     """Whether a column holds months (`top` is 12), days (31) or days of the year (366)."""
-    numbers = [(_month if top == 12 else whole_number)(cell) for cell in table.sample(column)]
+    numbers = [(_month if top == 12 else _day)(cell) for cell in table.sample(column)]
     return _mostly([number is not None and 1 <= number <= top for number in numbers])
 
 
@@ -62,8 +76,13 @@ def headed(table: Table, pattern: re.Pattern[str]) -> list[int]:
 
 
 def find_date_columns(table: Table) -> DateColumns:
+    found = _calendar_columns(table)
+    return replace(found, **_clock_columns(table, found))
+
+
+def _calendar_columns(table: Table) -> DateColumns:
     def holds_dates(column: int) -> bool:
-        filled = sum(map(bool, table.column(column))) > len(table.rows) / 2
+        filled = sum(map(bool, table.columns[column])) > len(table) / 2
         return filled and _mostly([bool(readings(cell)) for cell in table.sample(column)])
 
     def first(pattern: re.Pattern[str], top: int, *taken: int | None) -> int | None:
@@ -79,41 +98,93 @@ def find_date_columns(table: Table) -> DateColumns:
         if holds_dates(column) and not is_year:
             dates = DateColumns(date=column)
             by_month = all(day[2] == 0 for cell in table.sample(column) for day in readings(cell).values())
-            return replace(dates, day=first(words.DAY, 31, column)) if by_month else dates
+            if not by_month:
+                return dates
+            return replace(dates, day=first(words.DAY, 31, column) or _unheaded_day(table, [column]))
     if month is not None:
         days = [c for c in headed(table, words.DAY) if not words.DAY_OF_YEAR.search(fold(table.names[c]))]
         day = next((c for c in days if c not in (year, month) and counts_to(table, c, 31)), None)
         if day is not None or not headed(table, words.DAY_OF_YEAR):
-            return DateColumns(year=year, month=month, day=day)
+            return DateColumns(
+                year=year, month=month, day=_unheaded_day(table, [year, month]) if day is None else day
+            )
     day_of_year = first(words.DAY_OF_YEAR, 366, year) or first(words.DAY, 366, year)
-    if day_of_year is not None:
+    if day_of_year is not None and not counts_to(table, day_of_year, 31):
         return DateColumns(year=year, day_of_year=day_of_year)
     return _unheaded_parts(table, year)
+
+
+def _unheaded_day(table: Table, monthly: list[int]) -> int | None:
+    """The column that counts through each month beside those that name it, as days and ten-day periods do."""
+    if _mostly([bool(words.month_and_third(cell)) for cell in table.sample(monthly[-1])]):
+        return monthly[-1]
+    for column in (max(monthly) + 1, min(monthly) - 1):
+        if (
+            0 <= column < len(table.names)
+            and len(table.names) > len(monthly) + 1
+            and counts_to(table, column, 31)
+        ):
+            days = [_day(cell) or 0 for cell in table.columns[column][:400]]
+            counts = sum(b - a in (1, -1, 10, -10) for a, b in pairwise(days)) > 0.6 * len(days)
+            repeats = len(set(table.columns[monthly[-1]][:3])) < 3
+            if counts and repeats and max(days) > 2 and not words.SITE.fullmatch(fold(table.names[column])):
+                return column
+    return None
+
+
+def _clock_columns(table: Table, found: DateColumns) -> dict[str, int]:
+    """The time of day stands in a column after the date, or in columns of hours and minutes."""
+    beside = max(found.used) + 1
+    if beside + 1 >= len(table.names) or not (cells := table.sample(beside)):
+        return {}
+    if _mostly(list(map(is_clock, cells))):
+        return {"hour": beside}
+    is_headed = words.HOUR.search(fold(table.names[beside])) or fold(table.names[beside]) == "time"
+    if not is_headed or not all(whole_number(cell) is not None for cell in cells):
+        return {}
+    return {"hour": beside} | (
+        {"minute": beside + 1} if words.MINUTE.fullmatch(fold(table.names[beside + 1])) else {}
+    )
 
 
 def _unheaded_parts(table: Table, year: int) -> DateColumns:
     """Tell months from days by how far they count. They stand next to the year."""
     width = len(table.names)
-    rows_a_year = len(table.rows) / len(set(table.column(year)))
+    rows_a_year = len(table) / len(set(table.columns[year]))
     for side in (1, -1):
         near = [c for c in (year + side, year + 2 * side) if 0 <= c < width]
-        months = [c for c in near if counts_to(table, c, 12) and len(set(table.column(c))) > 1]
+        months = [c for c in near if counts_to(table, c, 12) and len(set(table.columns[c])) > 1]
+        if months and words.month_and_third(table.sample(months[0])[0]):
+            return DateColumns(year=year, month=months[0], day=months[0])
+        # Ten-day periods count to 3, and so would pass for months.
+        months.sort(key=lambda c: len(set(table.columns[c])) <= 3)
         if months and rows_a_year > 1.5:
             days = [c for c in near if c != months[0] and counts_to(table, c, 31)]
             # A day's column is never the last, and small whole flows must not pass for days.
-            is_daily = bool(days) and width > 3 and (rows_a_year > 24 or len(set(table.column(days[0]))) == 1)
+            is_daily = (
+                bool(days) and width > 3 and (rows_a_year > 24 or len(set(table.columns[days[0]])) == 1)
+            )
             if is_daily or months[0] == near[0]:
                 return DateColumns(year=year, month=months[0], day=days[0] if is_daily else None)
-    if year + 2 < width and rows_a_year > 200 and counts_to(table, year + 1, 366):
+    if (
+        year + 2 < width
+        and (rows_a_year > 200 or _counts_periods(table, year + 1))
+        and counts_to(table, year + 1, 366)
+    ):
         return DateColumns(year=year, day_of_year=year + 1)
     return DateColumns(year=year)
 
 
+def _counts_periods(table: Table, column: int) -> bool:
+    return {whole_number(cell) for cell in set(table.columns[column])} == set(range(1, PERIODS + 1))
+
+
 def dated_rows(table: Table, columns: DateColumns, notes: list[str]) -> Table:
     dated = _without_totals(table, columns)
-    if not dated.rows:
+    if not dated.lines:
         raise InputError("has no row with a whole date")
-    if left_out := sorted(set(table.lines) - set(dated.lines)):
+    if len(dated) < len(table):
+        left_out = sorted(set(table.lines) - set(dated.lines))
         notes.append(f"Lines left out as totals or undated: {listed(map(str, left_out))}.")
     return dated
 
@@ -121,22 +192,23 @@ def dated_rows(table: Table, columns: DateColumns, notes: list[str]) -> Table:
 def _without_totals(table: Table, columns: DateColumns) -> Table:
     """Without the totals among the rows, and with each year repeated down the blanks below it."""
     if columns.date is not None:
-        return table.keeping(bool(readings(cell)) for cell in table.column(columns.date))
+        dates = table.stamps(columns.date)[0]
+        dated = {date for date in set(dates) if readings(date)}
+        return table.keeping(date in dated for date in dates)
     assert columns.year is not None
     finer = next(
         (c for c in (columns.day, columns.day_of_year, columns.month) if c is not None), columns.year
     )
-    table = table.keeping(bool(c) and not words.SUMMARY.search(fold(c)) for c in table.column(finer))
+    dated = {cell for cell in set(table.columns[finer]) if cell and not words.SUMMARY.search(fold(cell))}
+    table = table.keeping(cell in dated for cell in table.columns[finer])
     for column in {columns.year, columns.month} - {finer}:
-        for above, row in pairwise(table.rows):
-            if column is not None and not row[column]:
-                row[column] = above[column]
+        table = table if column is None else table.filled_down(column)
     return table
 
 
 def counted(table: Table, column: int, top: int) -> list[int]:
-    cells = table.column(column)
-    known = {cell: (_month if top == 12 else whole_number)(cell) or 0 for cell in set(cells)}
+    cells = table.columns[column]
+    known = {cell: (_month if top == 12 else _day)(cell) or 0 for cell in set(cells)}
     for cell, line in zip(cells, table.lines, strict=True):
         if not 1 <= known[cell] <= top:
             raise InputError(
@@ -145,17 +217,24 @@ def counted(table: Table, column: int, top: int) -> list[int]:
     return [known[cell] for cell in cells]
 
 
-def read_dates(table: Table, columns: DateColumns, source: "RecordSource", notes: list[str]) -> list[Day]:
-    days = counted(table, columns.day, 31) if columns.day is not None else [0] * len(table.rows)
+def read_dates(table: Table, columns: DateColumns, source: "RecordSource", notes: list[str]) -> Ints:
+    """Rows of year, month and day, which is 0 for a whole month."""
+    days = counted(table, columns.day, 31) if columns.day is not None else [0] * len(table)
     if columns.date is not None:
         dates = in_one_order(table, columns.date, source.date_order, notes)
-        return [(y, m, d or day) for (y, m, d), day in zip(dates, days, strict=True)]
+        if columns.day is not None:
+            dates[:, 2] = np.where(dates[:, 2], dates[:, 2], days)
+        return dates
     assert columns.year is not None
     if columns.day_of_year is not None:
         if words.WATER_YEAR.search(fold(table.names[columns.year])):
             raise InputError("counts days within water years; give it a column of dates")
         years = calendar_years(table, columns.year, [1] * len(days), 1, source, notes)
-        return [_nth_day(*pair) for pair in zip(years, counted(table, columns.day_of_year, 366), strict=True)]
+        counts = counted(table, columns.day_of_year, 366)
+        if _counts_periods(table, columns.day_of_year):
+            month, third = np.divmod(np.array(counts) - 1, 3)
+            return np.column_stack([years, month + 1, third + 1])
+        return np.array(list(map(_nth_day, years, counts)))
     if columns.month is None:
         raise InputError(
             "has years but no months. A record needs daily or monthly values: head the month's column "
@@ -163,10 +242,8 @@ def read_dates(table: Table, columns: DateColumns, source: "RecordSource", notes
         )
     months = counted(table, columns.month, 12)
     first_month = _month_that_opens_a_label(table, columns.year, months)
-    return list(
-        zip(
-            calendar_years(table, columns.year, months, first_month, source, notes), months, days, strict=True
-        )
+    return np.column_stack(
+        [calendar_years(table, columns.year, months, first_month, source, notes), months, days]
     )
 
 
@@ -180,8 +257,8 @@ def _nth_day(year: int, count: int) -> Day:
 def _month_that_opens_a_label(table: Table, year: int, months: list[int]) -> int:
     """January, unless the year's label changes between two other months, as a water year's does."""
     opening: Counter[int] = Counter()
-    changes = sum(label != next_label for label, next_label in pairwise(table.column(year)))
-    for (label, month), (next_label, next_month) in pairwise(zip(table.column(year), months, strict=True)):
+    changes = sum(label != next_label for label, next_label in pairwise(table.columns[year]))
+    for (label, month), (next_label, next_month) in pairwise(zip(table.columns[year], months, strict=True)):
         if label != next_label and (next_month - month) % 12 in (1, 11):
             opening[next_month if (next_month - month) % 12 == 1 else month] += 1
     month, count = opening.most_common(1)[0] if opening else (1, 0)
@@ -195,11 +272,27 @@ def _month_that_opens_a_label(table: Table, year: int, months: list[int]) -> int
     return 1
 
 
-def read_minutes(table: Table, columns: DateColumns) -> list[int]:
-    """Each row's time of day, or 0. It stands in the date, or alone in a column next to it."""
-    beside = max(columns.used) + 1
-    clocks = [beside] if beside < len(table.names) and not any(map(readings, table.sample(beside))) else []
-    for column in (columns.date, *clocks):
-        if column is not None and len({minute_of(cell) for cell in set(table.column(column))} - {None}) > 1:
-            return [minute_of(cell) or 0 for cell in table.column(column)]
-    return [0] * len(table.rows)
+def read_minutes(table: Table, columns: DateColumns) -> tuple[Ints, bool]:
+    """Each row's time of day, or 0, and whether the file says that it is in UTC."""
+    clocks: list[Clock | None] = (
+        [None] * len(table) if columns.date is None else table.stamps(columns.date)[1]
+    )
+    if columns.hour is not None and len(set(clocks) - {None}) <= 1:
+        cells = set(table.columns[columns.hour])
+        known = {cell: clock_of(cell) if is_clock(cell) else None for cell in cells}
+        if numbers := {cell: n for cell in cells if (n := whole_number(cell)) is not None}:
+            as_hhmm = max(numbers.values()) > 24
+            known |= {
+                cell: Clock(n // 100 * 60 + n % 100 if as_hhmm else 60 * n) for cell, n in numbers.items()
+            }
+        clocks = [known[cell] for cell in table.columns[columns.hour]]
+    minutes = np.array([clock.minute if clock else 0 for clock in clocks], dtype=np.int64)
+    if columns.minute is not None:
+        minutes += [whole_number(cell) or 0 for cell in table.columns[columns.minute]]
+    said = [
+        *table.prose,
+        *table.row(0),
+        *(label for column in columns.used for label in table.labels[column]),
+    ]
+    in_utc = any(clock and clock.in_utc for clock in set(clocks)) or any(map(_SAYS_UTC.search, said))
+    return minutes, in_utc

@@ -5,23 +5,21 @@ import datetime
 import decimal
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterable
+from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from reservoir._records.grid import Exact, Grid
-from reservoir._records.messages import listed, option, quoted
+from reservoir._records.messages import listed, option, quoted, remark
 from reservoir._records.split import split_text
-from reservoir._records.table import date_column
+from reservoir._records.table import holds_dates
+from reservoir._records.unpack import TOO_BIG, ZIP, file_bytes, members
 from reservoir._util.errors import InputError
 
-MOST_BYTES = 200_000_000
 MOST_CELLS = 30_000_000
 _ROWS_TO_JUDGE_A_SHEET = 150
-_TOO_BIG = "Save the one series that you need in a file of its own"
+_BYTES_TO_JUDGE_A_FILE = 100_000
+_XLS = b"\xd0\xcf\x11\xe0"
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -30,43 +28,61 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as plain xlsx or CSV",
-    b"\x1f\x8b": "compressed; unpack it first",
-    b"%PDF": "a PDF; copy its table into a CSV file",
+    rb"%PDF": "a PDF; copy its table into a CSV file",
+    rb"(?i)\W{0,9}<(?:!doctype|html|table|\?xml)": "a web page or XML; save its table as CSV",
+    rb"(?s).{257}ustar|7z\xbc\xaf|Rar!": "an archive other than zip; unpack it first",
 }
 
 
 def decode(path: Path, sheet: str | None, notes: list[str]) -> Iterable[Grid]:
     """The ways to see the file as cells, likeliest first. Its content tells its kind, not its name."""
-    data = _bytes_of(path)
-    if data.startswith(b"PK\x03\x04"):
+    data = file_bytes(path)
+    if data.startswith(ZIP) and not _is_workbook(files := members(data)):
+        if not files:
+            raise InputError("is an empty archive")
+        # `sheet` names the file or, where there is only one, a sheet in it.
+        wanted = sheet if len(files) > 1 or sheet in files else None
+        name = _choose(list(files), "file", wanted, lambda name: _may_hold_a_record(files[name]))
+        remark(notes, "sheet" if wanted else "archive", f"File in the archive: {quoted(name)}.")
+        data, sheet = files[name], None if wanted else sheet
+    if data.startswith((ZIP, _XLS)):
         return [_workbook(data, sheet, notes)]
     if sheet is not None:
         raise InputError(f"is not a workbook, so leave out {option('sheet')}")
     if data.startswith(b"PAR1"):
         return [_parquet(data)]
-    for start, what in _UNREADABLE.items():
-        if data.startswith(start):
-            raise InputError(f"is {what}")
     return split_text(_text(data))
 
 
-def _bytes_of(path: Path) -> bytes:
+def _is_workbook(parts: dict[str, bytes]) -> bool:
+    return "[Content_Types].xml" in parts or "content.xml" in parts
+
+
+def _may_hold_a_record(data: bytes) -> bool:
     try:
-        data = b""
-        if (size := path.stat().st_size) <= MOST_BYTES:
-            with path.open("rb") as file:
-                data = file.read(MOST_BYTES + 1)  # a pipe has no size
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read ({getattr(error, 'strerror', error)}); check the path") from None
-    if max(size, len(data)) > MOST_BYTES:
-        raise InputError(f"is over the limit of {MOST_BYTES // 10**6} MB. {_TOO_BIG}")
-    if not data.strip():
-        raise InputError("is empty")
-    return data
+        return data.startswith((ZIP, _XLS, b"PAR1")) or any(
+            map(holds_dates, split_text(_text(data[:_BYTES_TO_JUDGE_A_FILE])))
+        )
+    except InputError:
+        return False
+
+
+def _choose(names: list[str], noun: str, wanted: str | None, is_dated: Callable[[str], bool]) -> str:
+    """One sheet of a workbook, or one file of an archive."""
+    if wanted is not None:
+        found = [name for name in names if name.strip().casefold() == wanted.strip().casefold()][:1]
+    else:
+        found = names = (len(names) > 1 and list(filter(is_dated, names))) or names
+    if len(found) != 1:
+        has = f"several {noun}s that may hold the record" if found else f"no {noun} {quoted(wanted or '')}"
+        raise InputError(f"has {has}; set {option('sheet')} to one of {listed(map(quoted, names), 40)}")
+    return found[0]
 
 
 def _text(data: bytes) -> str:
+    for start, what in _UNREADABLE.items():
+        if re.match(start, data):
+            raise InputError(f"is {what}")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if encoding is None and even + odd > len(data[:2000]) / 4:
@@ -77,7 +93,7 @@ def _text(data: bytes) -> str:
         # Digits and delimiters are the same in every code page, so a wrong one can only garble a name.
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     if len(re.findall("[\x00-\x08]", text[:2000])) > 20:
-        raise InputError("is not text, an xlsx workbook or Parquet; save it as one of these")
+        raise InputError("is not text, a workbook or Parquet; save it as one of these")
     return re.sub("[\x00\x1a\ufeff\u200b]", "", text)
 
 
@@ -93,6 +109,8 @@ def _cell(value: object) -> str:
             return Exact(value)
         case datetime.date():
             return value.isoformat()
+        case datetime.timedelta():  # how a spreadsheet holds 24:00
+            return "{:02.0f}:{:02.0f}".format(*divmod(value.total_seconds() // 60, 60))
     return str(value)
 
 
@@ -111,50 +129,48 @@ def _grid(values: Iterable[Iterable[object]]) -> Grid:
 
 def _limit_cells(cells: int) -> None:
     if cells > MOST_CELLS:
-        raise InputError(f"is over the limit of {MOST_CELLS // 10**6} million cells. {_TOO_BIG}")
+        raise InputError(f"is over the limit of {MOST_CELLS // 10**6} million cells. {TOO_BIG}")
 
 
 def _workbook(data: bytes, wanted: str | None, notes: list[str]) -> Grid:
-    import openpyxl
+    from python_calamine import CalamineWorkbook
 
+    if data.startswith(ZIP):
+        if not _is_workbook(parts := members(data)):
+            raise InputError("holds another archive; unpack it first")
+        _refuse_stray_cells(parts)
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if "[Content_Types].xml" not in archive.namelist():
-                raise InputError("is an archive or an OpenDocument file; unpack it, or save it as xlsx")
-            if sum(part.file_size for part in archive.infolist()) > MOST_BYTES:
-                raise InputError(f"unpacks to over the limit of {MOST_BYTES // 10**6} MB. {_TOO_BIG}")
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            sheet = _choose_sheet(book.worksheets, wanted)
-            notes.append(f"Sheet: {quoted(sheet.title)}.")
-            return _grid(_values(sheet))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever a damaged file provokes
-        raise InputError(f"is a damaged workbook ({error}); save it again") from None
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
+        def cells(name: str, rows: int | None = None) -> Grid:
+            sheet = book.get_sheet_by_name(name)
+            last_row, last_column = sheet.end or (0, 0)
+            _limit_cells(last_row * last_column)
+            return _grid(sheet.to_python(skip_empty_area=False, nrows=rows))
 
-def _values(sheet: Any) -> Iterator[tuple[object, ...]]:
-    sheet.reset_dimensions()  # some programs declare too few rows
-    return sheet.iter_rows(values_only=True)
-
-
-def _choose_sheet(sheets: list[Any], wanted: str | None) -> Any:
-    if wanted is not None:
-        named = [sheet for sheet in sheets if sheet.title.strip().casefold() == wanted.strip().casefold()]
-        if not named:
-            names = listed((quoted(sheet.title) for sheet in sheets), 40)
-            raise InputError(f"has no sheet {quoted(wanted)}; set {option('sheet')} to one of {names}")
-        return named[0]
-    if len(sheets) > 1:
-        tops = (_grid(islice(_values(sheet), _ROWS_TO_JUDGE_A_SHEET)) for sheet in sheets)
-        sheets = [s for s, top in zip(sheets, tops, strict=True) if date_column(top, 5) is not None] or sheets
-    if len(sheets) > 1:
-        names = listed((quoted(sheet.title) for sheet in sheets), 40)
-        raise InputError(
-            f"has several sheets that may hold the record; set {option('sheet')} to one of {names}"
+        name = _choose(
+            book.sheet_names, "sheet", wanted, lambda n: holds_dates(cells(n, _ROWS_TO_JUDGE_A_SHEET))
         )
-    return sheets[0]
+        remark(notes, "sheet", f"Sheet: {quoted(name)}.")
+        return cells(name)
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in the library's Rust is no Exception
+        raise InputError(f"is a damaged workbook, or has a password ({error}); save it again") from None
+
+
+def _refuse_stray_cells(parts: dict[str, bytes]) -> None:
+    """A sheet is loaded as one full rectangle, so a value typed far out in it could take all the memory."""
+    for sheet in (xml for name, xml in parts.items() if "worksheets/" in name):
+        if far := set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>]*(?<!/)>', sheet)):
+            last = max(far, key=lambda letters: (len(letters), letters))
+            width = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(last)))
+            height = max(map(int, re.findall(rb' r="[A-Z]+(\d{1,9})"[^>]*(?<!/)>', sheet)), default=0)
+            if width * height > MOST_CELLS:
+                raise InputError(
+                    f"has a sheet that reaches column {last.decode()} and row {height}, which is over the "
+                    f"limit of {MOST_CELLS // 10**6} million cells. {TOO_BIG}"
+                )
 
 
 def _parquet(data: bytes) -> Grid:
@@ -179,4 +195,4 @@ def _parquet(data: bytes) -> Grid:
         period = metadata.get(b"ARROW:extension:metadata", b"")
         if b'"M"' in period or getattr(field.type, "freq", None) == "M":
             column[:] = [None if n is None else f"{1970 + n // 12}-{n % 12 + 1:02}" for n in column]
-    return _grid([headings, *zip(*columns, strict=True)])
+    return _grid(chain([headings], zip(*columns, strict=True)))

@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from reservoir._records.decode import decode
+from reservoir._records.gaps import may_mark_a_gap
 from reservoir._records.grid import Grid, is_comment
+from reservoir._records.messages import listed
 from reservoir._records.plain_number import plain_number
 from reservoir._records.words import month_number
 from reservoir._util.arrays import Floats
@@ -17,8 +19,10 @@ from reservoir._util.flow_units import parse_unit, units_in
 _MOST_MEMBERS = 5000
 _NOT_A_MEMBER = re.compile(
     r"(?i)\b(mean|average|avg|median|(min|max)(imum)?|total|sum|st?d|"
-    r"percentile|quantile|exceedance|probability|weight)s?\b|%"
+    r"percentile|pctl?|quantile|quartile|tercile|decile|exceedance|probability|prob|weight|"
+    r"low(er|est)?|high(er|est)?|upper|dry|wet|normal|best|worst|probable|likely|pessimistic|optimistic)s?\b|%"
 )
+_RANKED = re.compile(r"(?i)(?:p|q|pc|pe|poe|e|ex)?[ _-]?(\d*\.?\d+) ?(?:st|nd|rd|th|p|pc)?")
 
 
 def read_forecast(path: Path, month: int) -> Floats:
@@ -54,22 +58,55 @@ def _members(grid: Grid, start: int, named: dict[int, int], month: int) -> Float
         raise InputError(f"has {len(rows)} members; give 1 to {_MOST_MEMBERS}")
     for line, row in [(grid.lines[start], header), *rows]:
         labels = [cell for column, cell in enumerate(row) if column not in named]
-        if any(map(_NOT_A_MEMBER.search, labels)) or (row != header and "year" in map(str.lower, labels)):
+        if any(_NOT_A_MEMBER.search(label.replace("_", " ")) for label in labels) or (
+            row != header and "year" in map(str.lower, labels)
+        ):
             raise InputError(f"line {line}: is not one of equally likely members; give those alone")
         if any(row[len(header) :]):
             raise InputError(
                 f"line {line}: has more cells than the header; remove them, or quote decimal commas"
             )
-    cells = [[(row + [""] * len(header))[column] for column in columns] for _, row in rows]
-    return np.array(
-        [[_volume(cell, line) for cell in row] for (line, _), row in zip(rows, cells, strict=True)]
+    padded = [row + [""] * len(header) for _, row in rows]
+    volumes = np.array(
+        [
+            [_volume(row[column], line) for column in columns]
+            for (line, _), row in zip(rows, padded, strict=True)
+        ]
     )
+    for labels in ([row[column] for row in padded] for column in range(len(header)) if column not in named):
+        if _are_percentiles(labels, volumes):
+            raise InputError(
+                f"has rows named {listed(labels, 4)}, which are percentiles and not equally likely members; "
+                "give the members themselves"
+            )
+    # A net inflow may be negative, but not by one of the numbers that mark a gap.
+    for member, step in np.argwhere(np.vectorize(may_mark_a_gap)(volumes))[:1]:
+        raise _no_inflow(padded[member][columns[step]], rows[member][0])
+    return volumes
+
+
+def _are_percentiles(labels: list[str], volumes: Floats) -> bool:
+    """Members are numbered 1, 2, 3. Percentiles skip numbers, and are in order of size in every month."""
+    ranks = np.array([float(found[1]) if (found := _RANKED.fullmatch(label)) else np.inf for label in labels])
+    if ranks.max() > 100:
+        return False
+    if ranks.size == 1:
+        return bool(re.fullmatch(r"(?i)[pq]\D?[1-9]\d", labels[0]))
+    rises = np.diff(volumes[ranks.argsort()].sum(axis=1))
+    is_marked = all(label[0] in "PpQq" for label in labels)
+    in_order = bool((rises >= 0).all() or (rises <= 0).all())
+    is_round = bool((ranks % 5 == 0).mean() > 0.5 or ranks.max() < 1)
+    return bool((np.diff(np.sort(ranks)) != 1).all()) and (is_marked or (in_order and is_round))
+
+
+def _no_inflow(cell: str, line: int) -> InputError:
+    return InputError(f"line {line}: {cell!r} is not an inflow; give each member a number for every month")
 
 
 def _volume(cell: str, line: int) -> float:
     if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell):
         raise InputError(f"line {line}: {cell} may hold decimals or thousands; write it with a decimal point")
     volume = plain_number(cell, "," if cell.rfind(",") > cell.rfind(".") else ".")
-    if not np.isfinite(volume) or cell.endswith("%") or re.fullmatch(r"-9{3,}([.,][09]*)?", cell):
-        raise InputError(f"line {line}: {cell!r} is not an inflow; give each member a number for every month")
+    if not np.isfinite(volume) or cell.endswith("%"):
+        raise _no_inflow(cell, line)
     return volume

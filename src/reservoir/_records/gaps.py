@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from reservoir._records.messages import listed, option
+from reservoir._records.messages import listed, option, remark
 from reservoir._util.arrays import Floats
 from reservoir._util.errors import InputError
 
@@ -21,18 +21,29 @@ def without_markers(values: Floats, given: str | None, prose: list[str], notes: 
     distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
     count_of = dict(zip(distinct.tolist(), counts.tolist(), strict=True))
     markers = {value for value in count_of if abs(value) > _BEYOND_ANY_RIVER}
-    if given != "none":
+    if given == "none":
+        remark(notes, "missing", "Numbers: none was taken as the mark of a gap.")
+    else:
         markers |= {float(found) for line in prose for found in _DECLARED.findall(line)}
         markers |= {value for value in count_of if value < 0 and _SURE.fullmatch(_spelt(value))}
         markers |= {float(given)} if given else set()
         markers |= _standing_out({v: n for v, n in count_of.items() if v not in markers})
     if found := sorted(markers & count_of.keys()):
-        notes.append(
-            f"Taken as missing: {listed(f'{_spelt(value)} ({count_of[value]})' for value in found)}."
+        counted = listed(f"{_spelt(value)} ({count_of[value]})" for value in found)
+        remark(
+            notes,
+            "missing" if given not in (None, "none") and float(given or 0) in found else "markers",
+            f"Taken as missing: {counted}.",
         )
     if negative := sum(count for value, count in count_of.items() if value < 0 and value not in markers):
         notes.append(f"Negative values kept as net inflows: {negative}.")
     return np.where(np.isin(values, found), np.nan, values)
+
+
+def may_mark_a_gap(value: float) -> bool:
+    """For a table too small to show whether such a value stands out. -1 and -9 may well be net inflows."""
+    marks = _SURE.fullmatch(_spelt(value)) or (value < -9 and _LIKELY.fullmatch(_spelt(value)))
+    return bool(marks or _HIGH.fullmatch(_spelt(value))) or abs(value) > _BEYOND_ANY_RIVER
 
 
 def _spelt(value: float) -> str:

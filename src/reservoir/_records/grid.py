@@ -1,6 +1,11 @@
 """A file's cells, as text."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+
+import numpy as np
+
+from reservoir._util.arrays import Ints
 
 
 class Exact(str):
@@ -18,9 +23,20 @@ def is_comment(row: list[str]) -> bool:
     return row[0].startswith(("#", "//", "%", "!"))
 
 
+def filled(cells: Iterable[str]) -> list[str]:
+    """With each blank standing for the cell before it, as under or beside a merged cell."""
+    last = ""
+    return [last := cell or last for cell in cells]
+
+
 def spread(count: int, most: int = 200) -> range:
     """Some positions from all over a sequence. The odd step keeps clear of the calendar's rhythm."""
     step = count // most + 1
     while step > 1 and (step % 2 == 0 or step % 3 == 0):
         step += 1
     return range(0, count, step)
+
+
+def count_distinct(numbers: Ints) -> int:
+    """By sorting, which is far faster than `np.unique` on numbers that are nearly in order."""
+    return int(np.count_nonzero(np.diff(np.sort(numbers, kind="stable")))) + 1

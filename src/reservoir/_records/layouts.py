@@ -2,16 +2,21 @@
 
 import re
 from dataclasses import dataclass
+from itertools import chain
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from reservoir._records import dates, words
-from reservoir._records.choice import choose_column
-from reservoir._records.dates import DateColumns
+from reservoir._records.choice import choose_column, description
+from reservoir._records.dates import PERIODS, DateColumns
 from reservoir._records.messages import listed, option, quoted
-from reservoir._records.spellings import Day, year_label
+from reservoir._records.spellings import year_label
 from reservoir._records.table import Table
 from reservoir._records.water_years import opening_years
 from reservoir._records.words import fold
+from reservoir._records.zones import in_local_time
+from reservoir._util.arrays import Ints
 from reservoir._util.calendar import MONTHS, calendar_months
 from reservoir._util.errors import InputError
 
@@ -28,6 +33,7 @@ class Layout:
     name: str  # for the notes
     description: str  # what the headings say of the values
     months: list[int] | None = None  # of each value's column, in a year-by-month table
+    thirds: bool = False  # each month there has three columns, of ten days each
 
     @property
     def has_days_across(self) -> bool:
@@ -35,7 +41,7 @@ class Layout:
 
 
 def find_layout(table: Table, source: "RecordSource") -> Layout:
-    if layout := _months_across(table, source):
+    if layout := _periods_across(table, source) or _months_across(table, source):
         return layout
     when = dates.find_date_columns(table)
     if layout := _days_across(table, when, source):
@@ -43,7 +49,7 @@ def find_layout(table: Table, source: "RecordSource") -> Layout:
     if when.used == {when.year} and len(table.names) > MONTHS:
         return _unheaded_months(table, when, source)
     column = choose_column(table, when.used, source.column)
-    return Layout(when, [column], table.title(column), " ".join(map(words.spelt_out, table.labels[column])))
+    return Layout(when, [column], table.title(column), description(table, column))
 
 
 def _numbered(table: Table) -> dict[str, dict[int, int]]:
@@ -55,6 +61,34 @@ def _numbered(table: Table) -> dict[str, dict[int, int]]:
             family = f"{found[1]} {found[3] or ''}".strip()
             families.setdefault(family, {}).setdefault(int(found[2]), column)
     return {name: members for name, members in families.items() if not words.FLAG.search(name)}
+
+
+def _periods_across(table: Table, source: "RecordSource") -> Layout | None:
+    """A row a year, and 36 columns headed like Jan-I, Jan-II, or numbered."""
+    if len(table.names) <= PERIODS:
+        return None
+    found = {}
+    for column, (groups, labels) in enumerate(zip(table.groups, table.labels, strict=True)):
+        texts = [*labels, *(f"{group} {label}" for group in groups for label in labels)]
+        if period := next(filter(None, map(words.month_and_third, texts)), None):
+            found[column] = period
+    for members in _numbered(table).values():
+        if not found and sorted(members) == list(range(1, PERIODS + 1)):
+            found = {column: ((n - 1) // 3 + 1, (n - 1) % 3 + 1) for n, column in members.items()}
+    months = calendar_months(next(iter(found.values()), (1,))[0])
+    if list(found.values()) != [(month, third) for month in months for third in (1, 2, 3)]:
+        return None
+    values = list(found)
+    name = f"{values[0] + 1} to {values[-1] + 1}"
+    _refuse_other_column(source, name)
+    return Layout(
+        DateColumns(year=table.anchor),
+        values,
+        name,
+        " ".join(table.labels[values[0]]),
+        [m for m, _ in found.values()],
+        True,
+    )
 
 
 def _months_across(table: Table, source: "RecordSource") -> Layout | None:
@@ -97,8 +131,8 @@ def _refuse_other_column(source: "RecordSource", name: str) -> None:
 def _unheaded_months(table: Table, when: DateColumns, source: "RecordSource") -> Layout:
     first = table.anchor + 1
     if first + 1 < len(table.names) and all(
-        (year_label(row[first]) or (0,))[0] - 1 == (year_label(row[first - 1]) or (0,))[0]
-        for row in table.rows[:5]
+        (year_label(end) or (0,))[0] - 1 == (year_label(start) or (0,))[0]
+        for start, end in zip(table.columns[first - 1][:5], table.columns[first], strict=False)
     ):
         first += 1
     filled = [column for column in range(first, len(table.names)) if table.sample(column)]
@@ -144,31 +178,37 @@ def _days_across(table: Table, when: DateColumns, source: "RecordSource") -> Lay
 class Entries:
     """One entry for each cell that may hold a value."""
 
-    dates: list[Day]
-    minutes: list[int]
+    dates: Ints  # rows of year, month and day, which is 0 for a whole month
+    minutes: Ints
     cells: list[str]
-    rows: list[int]  # of the table
+    lines: Ints
+    rows: Ints  # of the table
 
 
 def entries(table: Table, layout: Layout, source: "RecordSource", notes: list[str]) -> Entries:
     _refuse_shifted_cells(table, layout)
-    cells = [row[column] for row in table.rows for column in layout.values]
-    rows = [row for row in range(len(table.rows)) for _ in layout.values]
+    cells = list(chain.from_iterable(zip(*(table.columns[column] for column in layout.values), strict=True)))
+    rows = np.repeat(np.arange(len(table)), len(layout.values))
+    minutes = np.zeros(len(cells), dtype=np.int64)
     if layout.months:
         assert layout.when.year is not None
-        opening = layout.months[0]
-        years = opening_years(table, layout.when.year, opening, source, notes)
-        days = [0] * len(years)
+        opening, months = layout.months[0], np.tile(layout.months, len(table))
+        years = np.array(opening_years(table, layout.when.year, opening, source, notes))
+        days = np.arange(len(cells)) % 3 + 1 if layout.thirds else np.zeros_like(rows)
         if layout.when.day is not None:
-            days = dates.counted(table, layout.when.day, 31)
-        when = [(y + (m < opening), m, d) for y, d in zip(years, days, strict=True) for m in layout.months]
-        return Entries(when, [0] * len(cells), cells, rows)
-    when = dates.read_dates(table, layout.when, source, notes)
-    if not layout.has_days_across:
-        return Entries(when, dates.read_minutes(table, layout.when), cells, rows)
-    if len(set(when)) > 2 * len({date[:2] for date in when}):
-        raise InputError(f"has daily rows and several columns of values; set {option('column')}")
-    return Entries([(y, m, day) for y, m, _ in when for day in range(1, 32)], [0] * len(cells), cells, rows)
+            days = np.array(dates.counted(table, layout.when.day, 31))[rows]
+        when = np.column_stack([years[rows] + (months < opening), months, days])
+    else:
+        when = dates.read_dates(table, layout.when, source, notes)
+        if not layout.has_days_across:
+            when, minutes = in_local_time(
+                when, *dates.read_minutes(table, layout.when), source.utc_offset, notes
+            )
+        elif len(np.unique(when, axis=0)) > 2 * len(np.unique(when[:, :2], axis=0)):
+            raise InputError(f"has daily rows and several columns of values; set {option('column')}")
+        else:
+            when = np.column_stack([when[rows, :2], np.arange(len(cells)) % 31 + 1])
+    return Entries(when, minutes, cells, np.array(table.lines)[rows], rows)
 
 
 def _refuse_shifted_cells(table: Table, layout: Layout) -> None:
@@ -176,30 +216,27 @@ def _refuse_shifted_cells(table: Table, layout: Layout) -> None:
     if not table.ragged:
         return
     last = max(layout.values)
-    for row, line in zip(table.rows, table.lines, strict=True):
+    whole = next((table.row(at) for at, line in enumerate(table.lines) if line not in table.ragged), [])
+    for at, line in enumerate(table.lines):
         if (count := table.ragged.get(line)) is None:
             continue
+        row = table.row(at)
         after = row[last + 1] if last + 1 < len(row) else ""
         if table.delimiter == ",":
             named = max(c for c, name in enumerate(table.names) if name) + 1
-            if after.replace(".", "").isdecimal() and (
-                any(row[named:]) or len(table.ragged) < len(table.rows)
-            ):
+            if after.replace(".", "").isdecimal() and (any(row[named:]) or len(table.ragged) < len(table)):
                 raise InputError(
                     f"line {line}: has more cells than there are headings, as when a number holds a comma; "
                     "put such numbers in quotes, or separate the cells with semicolons"
                 )
-        elif count > max(layout.when.used) + 1 and _may_have_slipped(table, layout, count, after):
+        elif count > max(layout.when.used) + 1 and _may_have_slipped(table, layout, whole, count, after):
             raise InputError(
                 f"line {line}: has {count} cells, unlike the other rows, and the spaces do not show which "
                 "is which; write NA for a missing value, and no spaces inside a number"
             )
 
 
-def _may_have_slipped(table: Table, layout: Layout, count: int, after: str) -> bool:
-    whole = next(
-        (row for row, line in zip(table.rows, table.lines, strict=True) if line not in table.ragged), []
-    )
+def _may_have_slipped(table: Table, layout: Layout, whole: list[str], count: int, after: str) -> bool:
     numeric = [c for c, cell in enumerate(whole) if re.match(r"-?\.?\d", cell) and c not in layout.when.used]
     if count > sum(map(bool, whole)) and len(layout.values) == 1:
         return bool(re.fullmatch(r"\d{3}([.,]\d+)?", after)) and max(layout.values) + 1 not in numeric

@@ -1,6 +1,18 @@
 """Phrases that the reader's messages share."""
 
 from collections.abc import Iterable
+from itertools import groupby
+
+from reservoir._util.notes import Level, Note, warning
+
+
+def remark(notes: list[str], kind: str, text: str) -> None:
+    """Say what was done. A note whose kind is an option's name shows that the option had an effect."""
+    notes.append(Note(text, Level.INFO, kind))
+
+
+def warn(notes: list[str], kind: str, text: str) -> None:
+    notes.append(warning(kind, f"Warning: {text}"))
 
 
 def option(key: str, example: str = "") -> str:
@@ -19,3 +31,8 @@ def listed(items: Iterable[str], most: int = 12) -> str:
 
 def month_name(serial: int) -> str:
     return f"{serial // 12}-{serial % 12 + 1:02}"
+
+
+def spans(months: list[int]) -> str:
+    runs = [[month for _, month in run] for _, run in groupby(enumerate(months), lambda at: at[1] - at[0])]
+    return listed(month_name(run[0]) + (f" to {month_name(run[-1])}" if run[1:] else "") for run in runs)

@@ -6,9 +6,8 @@ from collections import Counter
 import numpy as np
 
 from reservoir._records.grid import Exact
-from reservoir._records.messages import listed, option, quoted
-from reservoir._records.table import Table
-from reservoir._util.arrays import Floats
+from reservoir._records.messages import listed, option, quoted, remark
+from reservoir._util.arrays import Floats, Ints
 from reservoir._util.errors import InputError
 
 # A number may carry a mark of quality. K and M are left out, because they may mean thousands and millions.
@@ -39,22 +38,24 @@ def looks_numeric(cell: str) -> bool:
 
 
 def read_numbers(
-    cells: list[str], lines: list[int], decimal: str | None, table: Table, notes: list[str]
+    cells: list[str], lines: Ints, decimal: str | None, delimiter: str, prose: list[str], notes: list[str]
 ) -> Floats:
     """NaN stands for a blank, and for a word such as NA or Ice."""
 
     def refuse(cell: str, why: str) -> InputError:
         return InputError(f"line {lines[cells.index(cell)]}: {quoted(cell)} {why}")
 
-    texts = Counter(cell for cell in cells if cell and not isinstance(cell, Exact))
+    stored = Exact in set(map(type, cells))
+    texts = Counter(
+        filter(None, (cell for cell in cells if not isinstance(cell, Exact)) if stored else cells)
+    )
     bare: dict[str, str] = {}
     for cell in texts:
         if re.search(r"\d", cell) and not _SPREADSHEET_ERROR.fullmatch(cell):
             if not looks_numeric(cell):
-                raise refuse(cell, "is not a number; mend it, or leave it blank")
+                raise refuse(cell, "is not a number; write the number alone")
             bare[cell] = _bare(cell) or ""
-    stored = any(isinstance(cell, Exact) for cell in cells)
-    mark = decimal or _decimal_mark(list(bare.values()), table, stored)
+    mark = decimal or _decimal_mark(list(bare.values()), delimiter, prose, stored)
     if mark is None:
         cell = next(cell for cell in bare if re.search("[.,]", cell))
         raise refuse(cell, f"may hold decimals or thousands; set {option('decimal', 'point|comma')}")
@@ -64,8 +65,8 @@ def read_numbers(
         if not _FORMS[mark].fullmatch(text):
             raise refuse(cell, f"is not a number with a decimal {mark}; mend it, or set {option('decimal')}")
         known[cell] = float(text.translate(plain))
-    if mark == "comma":
-        notes.append("Numbers: read with a decimal comma.")
+    if bare and (decimal or mark == "comma"):
+        remark(notes, "decimal", f"Numbers: read with a decimal {mark}.")
     if markers := [f"{quoted(cell)} ({count})" for cell, count in texts.items() if cell not in bare]:
         notes.append(f"Taken as missing: {listed(markers)}.")
     if marked := [cell for cell, text in bare.items() if len(cell) != len(text)]:
@@ -80,7 +81,7 @@ def _stored(cell: str) -> float:
     return np.nan if cell in ("True", "False") else float(cell)
 
 
-def _decimal_mark(texts: list[str], table: Table, among_stored: bool) -> str | None:
+def _decimal_mark(texts: list[str], delimiter: str, prose: list[str], among_stored: bool) -> str | None:
     fits = {name: {text for text in texts if form.fullmatch(text)} for name, form in _FORMS.items()}
     only_point, only_comma = fits["point"] - fits["comma"], fits["comma"] - fits["point"]
     if only_point or only_comma:
@@ -97,8 +98,6 @@ def _decimal_mark(texts: list[str], table: Table, among_stored: bool) -> str | N
     are_thousands = max(digits, default=0) == 3
     if commas:
         return "point" if are_thousands else None
-    if any("-999.000" in text for text in points + table.prose) or all(
-        text.endswith(".000") for text in points
-    ):
+    if any("-999.000" in text for text in points + prose) or all(text.endswith(".000") for text in points):
         return "point"
-    return None if table.delimiter == ";" or (are_thousands and len(whole) > len(texts) / 20) else "point"
+    return None if delimiter == ";" or (are_thousands and len(whole) > len(texts) / 20) else "point"

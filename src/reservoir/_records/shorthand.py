@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from reservoir._records import words
 from reservoir._records.centuries import with_centuries
-from reservoir._records.grid import Grid, spread
-from reservoir._records.spellings import readings, year_label
+from reservoir._records.grid import Grid, filled, spread
+from reservoir._records.spellings import is_dated, readings, year_label
 from reservoir._records.words import fold
 from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
 
@@ -17,10 +17,13 @@ _INITIALS = "JFMAMJJASOND"
 _SERIAL = re.compile(r"[1-7]?\d{1,4}(?:\.\d+)?")
 _SERIAL_ZERO = datetime.datetime(1899, 12, 30)
 _ABOVE_YEARS = 2300
+_BUDDHIST_ERA = 543
+_BUDDHIST_YEAR = re.compile(r"(?<!\d)2[45]\d\d(?=\D|$|\d\d$|\d{4}(?!\d))")
 _SHORT_YEAR = re.compile(r"(\d\d?)(?: ?[-–/] ?(\d\d))?")
 
 
 def in_plain_form(grid: Grid, notes: list[str]) -> Grid:
+    _spell_buddhist_years(grid, notes)
     grid = _with_years_down(grid)
     _spell_initials(grid)
     _spell_serials(grid, notes)
@@ -28,8 +31,40 @@ def in_plain_form(grid: Grid, notes: list[str]) -> Grid:
     return grid
 
 
+def _spell_buddhist_years(grid: Grid, notes: list[str]) -> None:
+    """Years that are all 543 ahead, and move by no more than years do, down a column or along a heading."""
+    latest = datetime.date.today().year + _BUDDHIST_ERA + 1
+
+    def common(cell: str) -> str:
+        return _BUDDHIST_YEAR.sub(lambda year: str(int(year[0]) - _BUDDHIST_ERA), cell, count=1)
+
+    def are_years(cells: list[str]) -> bool:
+        years = [int(y[0]) for cell in cells if (y := _BUDDHIST_YEAR.search(cell)) and is_dated(common(cell))]
+        steps = [b - a for a, b in pairwise(years) if a != b]
+        in_order = bool(steps) and max(
+            sum(0 < side * step <= 2 for step in steps) for side in (1, -1)
+        ) > 0.75 * len(steps)
+        return in_order and len(years) > len(cells) / 2 and max(years) <= latest
+
+    rows = [grid.rows[i] for i in spread(len(grid.rows), 1000)]
+    places = [
+        (row, c) for row in grid.rows[:_TOP] if len(row) > 9 and are_years(row) for c in range(len(row))
+    ][:200]
+    for column in range(5):
+        cells = [row[column] for row in rows if len(row) > max(column, 1)]
+        if are_years(cells):
+            places = [(row, column) for row in grid.rows if len(row) > column]
+            break
+        if sum(map(is_dated, cells)) > len(cells) / 2 and len(set(cells)) > 2:
+            return
+    for row, column in places:
+        row[column] = common(row[column])
+    if places:
+        notes.append(f"Dates: years were read as of the Buddhist era, which is {_BUDDHIST_ERA} ahead.")
+
+
 def _with_years_down(grid: Grid) -> Grid:
-    """Turn a table that has a column for each year and a row for each month."""
+    """Turn a table that has a column for each year and a row for each month or ten-day period."""
     for at, row in enumerate(grid.rows[:_TOP]):
         first = next((c for c in (1, 2, 3) if sum(bool(year_label(x)) for x in row[c : c + 9]) == 9), None)
         if first is None:
@@ -38,7 +73,9 @@ def _with_years_down(grid: Grid) -> Grid:
             months = grid.rows[start : start + MONTHS]
             labels = [other[0] for other in months]
             numbered = words.MONTH.search(fold(row[0])) and labels == [str(m + 1) for m in range(MONTHS)]
-            if numbered or len(set(map(words.month_number, labels)) - {None}) == MONTHS:
+            periods = _periods(grid.rows[start : start + 3 * MONTHS], first)
+            months = periods or months
+            if periods or numbered or len(set(map(words.month_number, labels)) - {None}) == MONTHS:
                 padded = [other + [""] * (len(row) - len(other)) for other in (row, *months)]
                 turned = [list(cells) for cells in zip(*padded, strict=False)]
                 del turned[1:first]
@@ -46,6 +83,20 @@ def _with_years_down(grid: Grid) -> Grid:
                 lines = grid.lines[:at] + [grid.lines[at]] * (len(units) + len(turned))
                 return Grid(grid.rows[:at] + units + turned, lines)
     return grid
+
+
+def _periods(rows: list[list[str]], first: int) -> list[list[str]]:
+    """The rows, each opening with a label such as Jun II, if they are the 36 ten-day periods of a year."""
+    months = filled(row[0] for row in rows)
+    labelled = [
+        [" ".join([month, *row[1:first][:1]]), *row[1:]] for month, row in zip(months, rows, strict=True)
+    ]
+    found = (
+        r
+        for r in (rows, labelled)
+        if len({words.month_and_third(row[0]) for row in r} - {None}) == 3 * MONTHS
+    )
+    return next(found, [])
 
 
 def _spell_initials(grid: Grid) -> None:
@@ -62,7 +113,10 @@ def _headed(grid: Grid, heading: re.Pattern[str]) -> Iterator[tuple[int, list[li
     for at, row in enumerate(grid.rows[:_TOP]):
         for column, name in enumerate(row[:10]):
             if heading.fullmatch(fold(name)):
-                yield column, [other for other in grid.rows[at + 1 :] if any(other[column : column + 1])]
+                yield (
+                    column,
+                    [other for other in grid.rows[at + 1 :] if len(other) > column and other[column]],
+                )
 
 
 def _some(rows: list[list[str]], column: int) -> list[str]:
@@ -80,6 +134,8 @@ def _serial_column(grid: Grid) -> tuple[int, list[list[str]]] | None:
         if sum(bool(_SERIAL.fullmatch(c)) and float(c) > _ABOVE_YEARS for c in cells) > len(cells) / 2:
             return column, rows
     # Under any other heading, or none, only an unbroken run of past days or months is proof enough.
+    if not any(_SERIAL.fullmatch(cell) for cell in _some(grid.rows, 0)):
+        return None
     rows = [row for row in grid.rows if len(row) > 1 and _SERIAL.fullmatch(row[0])]
     days = [float(row[0]) for row in rows]
     steps = {abs(b - a) for a, b in pairwise(days)}

@@ -3,53 +3,35 @@
 import re
 from functools import lru_cache
 
+from reservoir._records.clock import split_stamp
 from reservoir._records.words import fold, month_number
 
 Day = tuple[int, int, int]  # year (under 100 if it has no century), month, day (0 for a whole month)
 SURE = "sure"  # the order of a date that has only one reading
 
 _YEAR = r"(?:1\d|2[0-2])\d\d"
-_ISO = re.compile(rf"({_YEAR})-(\d\d)-(\d\d)")
-_COMPACT = re.compile(
-    rf"({_YEAR})(0[1-9]|1[0-2])(?:([0-3]\d)(?:[ T]?([0-2]\d)([0-5]\d)(?:\d\d)?Z?)?)?(?:\.0)?"
-)
-_CLOCK = re.compile(
-    r"(?:^|,? +|T)(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)? ?(?:[a-z]{1,4})? ?(?:[-+]\d\d:?(?:\d\d)?)?$",
-    re.IGNORECASE,
-)
-_CLOCK_FIRST = re.compile(r"^(\d\d:\d\d(?::\d\d)?)[ _](\d+[-/.].+)")
+_ISO = re.compile(rf"({_YEAR})-(\d\d)-(\d\d)Z?")
+_COMPACT = re.compile(rf"({_YEAR})(0[1-9]|1[0-2])([0-3]\d)?(?:\.0)?")
 _NUMBERS = re.compile(r"(\d{1,4}) ?[-/._年m] ?(\d{1,4})(?: ?[-/._月] ?(\d{1,4}))?[.日月]?", re.IGNORECASE)
 _YEAR_LABEL = re.compile(rf"(?:wy ?)?({_YEAR})(?:\.0+)?(?: ?[-–/] ?(\d\d|{_YEAR}))? ?\*?", re.IGNORECASE)
 _FILLERS = {"de", "of", "st", "nd", "rd", "th"}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECASE)
 
 
-def minute_of(cell: str) -> int | None:
-    """The time of day that a cell holds or ends with."""
-    if ":" in cell and (clock := _CLOCK.search(_CLOCK_FIRST.sub(r"\2 \1", cell))):
-        hour = int(clock[1])
-        if clock[3]:
-            hour = hour % 12 + 12 * (clock[3].lower() == "pm")
-        return 60 * hour + int(clock[2])
-    if len(cell) > 10 and (compact := _COMPACT.fullmatch(cell)) and compact[4]:
-        return 60 * int(compact[4]) + int(compact[5])
-    return None
-
-
-@lru_cache(maxsize=1 << 16)
 def readings(cell: str) -> dict[str, Day]:
     """The cell as a date, for each order of day, month and year that its form allows."""
+    return _date_readings(split_stamp(cell)[0])
+
+
+@lru_cache(maxsize=4096)
+def _date_readings(cell: str) -> dict[str, Day]:
     if len(cell) > 50:
         return {}
     if found := _ISO.fullmatch(cell) or _COMPACT.fullmatch(cell):
         return {SURE: (int(found[1]), int(found[2]), int(found[3] or 0))}
-    cell = (
-        _WEEKDAY.sub("", _CLOCK.sub("", _CLOCK_FIRST.sub(r"\2", cell))).replace("–", "-").replace("--", "-")
-    )
+    cell = _WEEKDAY.sub("", cell).replace("–", "-").replace("--", "-")
     if found := _NUMBERS.fullmatch(cell):
         return _numeric(found[1], found[2], found[3], dotted="." in cell)
-    if found := _COMPACT.fullmatch(cell):
-        return readings(cell)
     return _named(cell)
 
 
@@ -108,4 +90,4 @@ def year_label(cell: str) -> tuple[int, bool] | None:
 
 
 def is_dated(cell: str) -> bool:
-    return bool(readings(cell)) or year_label(cell) is not None
+    return bool(_date_readings(split_stamp(cell)[0])) or year_label(cell) is not None

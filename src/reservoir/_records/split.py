@@ -2,37 +2,63 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterator
+from itertools import compress
 from statistics import median_high, median_low
+from sys import intern
 
+from reservoir._records.clock import is_clock
 from reservoir._records.grid import Grid, is_comment, spread
 from reservoir._records.spellings import is_dated
-from reservoir._records.words import month_number
+from reservoir._records.words import month_number, names_time
 from reservoir._util.errors import InputError
 
-# A quoted cell, a date with spaces in it that opens the line, or a run of anything but spaces.
+# A quoted cell, a date with spaces in it that opens the line, a time with its a.m., or any other word.
 _WORD = re.compile(
-    r'"[^"]*"|^ *(?:\d{1,2} [^\W\d]{3,9}\.?|[^\W\d]{3,9}\.?(?: \d{1,2},?)?) [12]\d{3}(?!\S)|[^ \t]+'
+    r'"[^"]*"|^ *(?:\d{1,2} [^\W\d]{3,9}\.?|[^\W\d]{3,9}\.?(?: \d{1,2},?)?) [12]\d{3}(?!\S)'
+    r"|\d\d?:[\d:]+\s(?i:[ap]\.?\s?m\.?|utc|gmt)(?!\S)|[^ \t]+"
 )
 # The same, but a bracketed unit stays with its heading.
 _HEADING = re.compile(r'"[^"]*"|(?i:(?:water|hydro\w*|calendar) )?\S+(?: [(\[][^)\]]*[)\]])?')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _NUMERIC = re.compile(r'[ "]*[-+]?[.,]?\d')
+_DATED = re.compile(r"\d{4}|\d[-/.]\d+[-/.]\d")
 _Span = tuple[int, int]
 
 
 def split_text(text: str) -> Iterator[Grid]:
-    lines = re.split(r"\r\n|\r|\n", text)
-    filled = [line for line in lines if line.strip() and not is_comment([line])]
-    sample = [filled[i] for i in spread(len(filled))]
-    sample = [line for line in sample if re.search(r"\d", line)]
+    lines = _lines(text)
+    sample = [lines[i] for i in spread(len(lines), 2000)]
+    sample = [line for line in sample if re.search(r"\d", line) and not is_comment([line])]
+    del lines  # a generator would keep them for as long as its grid is in use
     # Commas come late, because they also stand in numbers.
     spaces_first = sum(map(_has_commas_only_in_numbers, sample)) > len(sample) / 3
     for delimiter in "\t;| ," if spaces_first else "\t;|, ":
         if delimiter == " ":
-            yield _spaced(lines)
+            yield _spaced(_lines(text))
         elif sum(delimiter in line.strip() for line in sample) > len(sample) / 3:
-            yield _delimited(lines, delimiter)
+            yield _delimited(_lines(text), delimiter)
+            counts = Counter(line.count(delimiter) for line in sample)
+            if delimiter != "," and max(counts.values()) > 0.9 * len(sample):
+                yield _with_the_date_in_parts(_delimited(_lines(text), delimiter))
+
+
+def _lines(text: str) -> list[str]:
+    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+
+def _with_the_date_in_parts(grid: Grid) -> Grid:
+    """Split the first column of several words, such as 1990 01 31. The others keep their own headings."""
+    middle = grid.rows[len(grid.rows) // 2]
+    column = next((c for c, cell in enumerate(middle) if " " in cell), 0)
+    width = len(middle[column].split())
+    for row in grid.rows:
+        if len(row) > max(column, 1):
+            parts = row[column].split(None, width - 1)
+            is_whole = len(row[column].split()) == width or row[column][:1].isdigit()
+            row[column : column + 1] = ((parts if is_whole else [row[column]]) + [""] * width)[:width]
+    return grid
 
 
 def _has_commas_only_in_numbers(line: str) -> bool:
@@ -53,7 +79,8 @@ def _delimited(lines: list[str], delimiter: str) -> Grid:
             cells = _unquoted(" ".join(lines[number - 1 : number + joined]), delimiter, number)
         else:
             cells = line.split(delimiter)
-        cells = [cell.strip() for cell in cells]
+        # The short cells of a long record repeat, and so are kept once.
+        cells = [cell if len(cell) > 12 else intern(cell) for cell in map(str.strip, cells)]
         if "'" in line or "=" in line:
             cells = [re.sub(r"""^=?["']|["']$""", "", cell) for cell in cells]
         if any(cells):
@@ -79,27 +106,23 @@ def _unquoted(line: str, delimiter: str, number: int) -> list[str]:
         raise InputError(f"line {number}: is not a row of a table ({error})") from None
 
 
-def _numeric(words: list[re.Match[str]]) -> int:
-    return sum(bool(_NUMERIC.match(word[0])) for word in words)
+def _numeric(words: list[str]) -> int:
+    return sum(bool(_NUMERIC.match(word)) for word in words)
 
 
-def _is_data(words: list[re.Match[str]]) -> bool:
-    if words[0][0].strip(' "')[:1].isdigit() and re.search(r"\d{4}|\d[-/.]\d+[-/.]\d", words[0].string):
+def _is_data(line: str, words: list[str]) -> bool:
+    if words[0][:1].isdigit() and _DATED.search(line):
         return True
     numeric = _numeric(words)
-    opens_with_date = bool(month_number(words[0][0].strip()[:3])) and numeric > 0
-    return opens_with_date or (numeric >= 2 and numeric >= len(words) / 2 and not _names(words))
+    opens_with_date = bool(month_number(words[0][:3])) and numeric > 0
+    # Numbers in a heading, as in "date 1001 1002", follow a word and hold no year.
+    is_heading = not (words[0][:1].isdigit() or any(re.match(r"[12]\d{3}", word) for word in words[1:4]))
+    return opens_with_date or (numeric >= 2 and numeric >= len(words) / 2 and not is_heading)
 
 
-def _names(words: list[re.Match[str]]) -> bool:
-    """Whether a line that opens with a word is a heading, a title or a footer, not a station's row."""
-    first = words[0][0].strip()
-    return not (first[0].isdigit() or any(re.match(r"[12]\d{3}", word[0]) for word in words[1:4]))
-
-
-def _fields(full: list[list[re.Match[str]]]) -> list[_Span] | None:
+def _fields(full: list[str]) -> list[_Span] | None:
     """The usual stretch of the line for each column, if the rows that lack no cell are aligned."""
-    sample = [full[i] for i in spread(len(full), 50)]
+    sample = [list(_WORD.finditer(full[i])) for i in spread(len(full), 50)]
     fields = [
         (median_low(word.start() for word in column), median_high(word.end() for word in column))
         for column in zip(*sample, strict=True)
@@ -116,10 +139,10 @@ def _placed(words: list[re.Match[str]], fields: list[_Span]) -> list[str]:
     return cells
 
 
-def _heading(line: str, width: int, fields: list[_Span] | None) -> list[str]:
+def _heading(line: str, width: int, fields: list[_Span] | None, has_clock: bool) -> list[str]:
     if is_comment([line]):
         line = re.sub(r"^[#%!/]+", lambda mark: " " * len(mark[0]), line)
-        first, *others = _heading(line, width, None) or [""]
+        first, *others = _heading(line, width, None, has_clock) or [""]
         return [f"#{first}", *others]
     phrases, words = list(_PHRASE.finditer(line)), list(_HEADING.finditer(line))
     for parts in (phrases, words):
@@ -131,6 +154,9 @@ def _heading(line: str, width: int, fields: list[_Span] | None) -> list[str]:
             return _placed(words, fields)
         return [""] * (words[0] is months[0]) + [word[0].strip('"') for word in words]
     if fields and (len(phrases) > 1 or line.startswith(" " * fields[0][1])):
+        # Where one heading stands for both the date and the time, the others are known by their order.
+        if has_clock and len(phrases) == width - 1 > 1 and not names_time(phrases[1][0]):
+            return [phrase[0].strip('"') for phrase in phrases]
         return _placed(phrases, fields)
     if len(words) == width - 1 or (words and len(phrases) > 1):
         return [word[0].strip('"') for word in words]
@@ -138,26 +164,28 @@ def _heading(line: str, width: int, fields: list[_Span] | None) -> list[str]:
 
 
 def _spaced(lines: list[str]) -> Grid:
-    texts = {n: line.expandtabs().rstrip() for n, line in enumerate(lines, 1) if line.strip()}
-    words = {n: list(_WORD.finditer(line)) for n, line in texts.items() if not is_comment([line.lstrip()])}
-    data = {n: found for n, found in words.items() if _is_data(found)}
+    numbers = [n for n, line in enumerate(lines, 1) if line and not line.isspace()]
+    lines = [lines[n - 1].expandtabs().rstrip() for n in numbers]
+    rows = [[intern(word.strip(' "')) for word in _WORD.findall(line)] for line in lines]
+    data = [not is_comment(row) and _is_data(line, row) for line, row in zip(lines, rows, strict=True)]
     # A title that opens with a number must not blur the columns.
-    usual = median_high([len(found) for found in data.values()] or [0])
-    data = {
-        n: found for n, found in data.items() if len(found) <= usual + 1 or _numeric(found) >= len(found) / 2
-    }
-    width = max(map(len, data.values()), default=0)
-    fields = _fields([found for found in data.values() if len(found) == width])
-    rows = []
-    for number, line in texts.items():
-        found = data.get(number)
-        if found is None:
-            rows.append(_heading(line, width, fields))
-        elif fields and len(found) < width and "  " in line and _fit(found, fields):
-            rows.append(_placed(found, fields))
-        else:
-            rows.append([word[0].strip(' "') for word in found])
-    return Grid(rows, list(texts), " ")
+    usual = median_high([len(row) for row in compress(rows, data)] or [0])
+    data = [
+        is_data and (len(row) <= usual + 1 or _numeric(row) >= len(row) / 2)
+        for row, is_data in zip(rows, data, strict=True)
+    ]
+    width = max(map(len, compress(rows, data)), default=0)
+    fields = _fields(
+        [line for line, row in compress(zip(lines, rows, strict=True), data) if len(row) == width]
+    )
+    has_clock = any(map(is_clock, next(compress(rows, data), [])[1:2]))
+    for at, line in enumerate(lines):
+        if not data[at]:
+            rows[at] = _heading(line, width, fields, has_clock)
+        elif fields and len(rows[at]) < width and "  " in line:
+            found = list(_WORD.finditer(line))
+            rows[at] = _placed(found, fields) if _fit(found, fields) else rows[at]
+    return Grid(rows, numbers, " ")
 
 
 def _fit(words: list[re.Match[str]], fields: list[_Span]) -> bool:

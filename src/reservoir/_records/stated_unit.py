@@ -5,8 +5,9 @@ import re
 
 from reservoir._records import conventions, words
 from reservoir._records.layouts import Layout
-from reservoir._records.messages import listed, option, quoted
+from reservoir._records.messages import listed, option, quoted, warn
 from reservoir._records.table import Table
+from reservoir._records.totals import Step
 from reservoir._records.words import Kind, fold
 from reservoir._util.errors import InputError
 from reservoir._util.flow_units import UNIT_NAMES, Unit, has_lone_multiple, parse_unit, units_in
@@ -30,21 +31,20 @@ def _declared(table: Table, key: re.Pattern[str]) -> list[str]:
     return [found[1] for line in table.prose if (found := key.match(fold(line)))]
 
 
-def doubts_from_titles(table: Table, layout: Layout, said: list[str]) -> list[str]:
+def warn_of_titles(table: Table, layout: Layout, said: list[str], notes: list[str]) -> None:
     """A title's words may belong to a place, as in "Snow Creek", so they warn and do not refuse."""
     titles = [line for line in table.prose[:_TITLE_LINES] if len(line) < _TITLE_LENGTH]
     title = " ".join(line for line in titles if _FIGURE.sub(_unless_year, line) == line)
     kind = words.kind_of(title)
-    if kind in (Kind.FLOW, Kind.UNKNOWN) or words.FLOW.search(fold(" ".join([layout.description, *said]))):
-        return []
-    return [f"Warning: the title {quoted(title)} suggests {kind.value}. Check what the file holds."]
+    if kind not in (Kind.FLOW, Kind.UNKNOWN) and not words.names_flow(" ".join([layout.description, *said])):
+        warn(notes, "title", f"the title {quoted(title)} suggests {kind.value}. Check what the file holds.")
 
 
 def refuse_other_quantities(table: Table, layout: Layout, said: list[str], column_given: bool) -> None:
     """Refuse levels, rainfall and depths. A column that the user names may be called anything."""
     texts = [layout.description, *said]
     # A unit of volume does not make a flow: storage has one too.
-    quantity = [] if words.FLOW.search(fold(" ".join(texts))) else _declared(table, _DECLARES_QUANTITY)
+    quantity = [] if words.names_flow(" ".join(texts)) else _declared(table, _DECLARES_QUANTITY)
     if all(words.kind_of(text) is not Kind.FLOW for text in texts):
         units, top = _declared(table, _DECLARES_UNIT), table.prose[:_TITLE_LINES]
         has_unit = any(_DECLARES_UNIT.match(fold(line)) and units_in(line) for line in table.prose)
@@ -57,6 +57,8 @@ def refuse_other_quantities(table: Table, layout: Layout, said: list[str], colum
         in_length = re.search(r"[(\[](?:m|cm|mm|ft|feet)[)\]]", text, re.IGNORECASE)
         if kind in (Kind.FLOW, Kind.UNKNOWN) or (column_given and kind is not Kind.DEPTH and not in_length):
             continue
+        if kind is Kind.OUTFLOW and len(layout.values) > 1:
+            continue  # no option could overrule the refusal
         mend = "" if column_given or len(layout.values) > 1 else f", or set {option('column')} if this is one"
         raise InputError(
             f"{quoted(text.strip())} is {kind.value}. Give a record of volumes or flow rates{mend}"
@@ -78,12 +80,12 @@ def _in_prose(table: Table) -> list[Unit]:
             if (
                 not units
                 or _ASIDE.search(text)
-                or (_ABOUT_THE_SITE.search(text) and not words.FLOW.search(text))
+                or (_ABOUT_THE_SITE.search(text) and not words.names_flow(text))
             ):
                 continue
             if words.UNIT.search(text):
                 declared += units
-            elif words.FLOW.search(text) or _ABOUT_VALUES.search(text) or "(" in clause or len(text) < 20:
+            elif words.names_flow(text) or _ABOUT_VALUES.search(text) or "(" in clause or len(text) < 20:
                 mentioned += units
     return declared or mentioned
 
@@ -98,9 +100,10 @@ def _same(one: Unit, other: Unit, daily: bool) -> bool:
 
 
 def settle_unit(
-    table: Table, layout: Layout, said: list[str], given: str | None, daily: bool
+    table: Table, layout: Layout, said: list[str], given: str | None, step: Step
 ) -> tuple[Unit, str]:
     """The unit, and where it came from. The nearer a statement is to the values, the more it counts."""
+    daily = step in (Step.DAY, Step.LESS)
     stated = units_in(layout.description) + [unit for text in said for unit in units_in(text)]
     stated, origin = stated or _in_prose(table), "the file"
     if not stated and (fixed := conventions.fixed_unit(table)):
@@ -131,6 +134,6 @@ def settle_unit(
         raise InputError(f"mentions several units ({names}); set {option('unit')} to that of the values")
     else:
         unit, origin = stated[0], f"from {origin}"
-    if daily and unit.monthly_only:
-        raise InputError(f"has daily rows, which cannot be in {unit.name}; mend the unit")
+    if step is not Step.MONTH and unit.monthly_only:
+        raise InputError(f"has {step.value} values, which cannot be in {unit.name}; mend the unit")
     return unit, origin

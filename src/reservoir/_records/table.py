@@ -3,39 +3,55 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import compress
+from sys import intern
 
 from reservoir._records import words
-from reservoir._records.grid import Grid, is_comment, spread
-from reservoir._records.messages import listed, quoted
+from reservoir._records.clock import Clock, split_stamp
+from reservoir._records.grid import Grid, filled, is_comment, spread
+from reservoir._records.headings import RULE, find_headings
+from reservoir._records.messages import listed, quoted, remark, warn
 from reservoir._records.shorthand import in_plain_form
-from reservoir._records.spellings import is_dated, readings
+from reservoir._records.spellings import is_dated, readings, year_label
 from reservoir._records.words import fold
 from reservoir._util.errors import InputError
 
-_RULE = re.compile(r"[-=_+:* ]*|\d+[sdn]", re.IGNORECASE)  # a ruled line, or the field sizes of an RDB file
 _SPAN_OR_PERCENTILE = re.compile(r"\d{4} ?[-–] ?\d{4}|\d\d?(?:\.\d+)? ?(?:%.*|th)")
-_HEADING_ROWS = 8
+_LONGEST_LIST_IN_A_PREAMBLE = 60
+_TOP = 2000  # rows, beyond which a sample will do
+_Stamps = tuple[list[str], list[Clock | None]]
 
 
 @dataclass(frozen=True)
 class Table:
     names: list[str]  # empty texts where there is no heading
-    labels: list[list[str]]  # all that stands above each column, units included
-    rows: list[list[str]]
-    lines: list[int]
+    labels: list[list[str]]  # the headings of each column, units included
+    groups: list[list[str]]  # what stands above those, by which a user may also name the column
+    columns: list[list[str]]
+    lines: list[int]  # of each row
     anchor: int  # a column of dates or years
     prose: list[str]
     delimiter: str
     ragged: dict[int, int]  # the number of cells on each line that has an unusual number
+    _stamps: dict[int, _Stamps] = field(default_factory=dict, init=False)
 
-    def column(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows]
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def row(self, index: int) -> list[str]:
+        return [column[index] for column in self.columns]
 
     def sample(self, index: int) -> list[str]:
         """Some of a column's cells that are not blank."""
-        filled = [row[index] for row in self.rows if row[index]]
-        return [filled[i] for i in spread(len(filled))]
+        cells = list(filter(None, self.columns[index]))
+        return [cells[i] for i in spread(len(cells))]
+
+    def stamps(self, index: int) -> _Stamps:
+        """A column's dates and its times of day."""
+        if index not in self._stamps:
+            self._stamps[index] = _split_stamps(self.columns[index])
+        return self._stamps[index]
 
     def title(self, index: int) -> str:
         return quoted(self.names[index]) if self.names[index] else str(index + 1)
@@ -44,13 +60,34 @@ class Table:
         return next((i for i, name in enumerate(self.names) if fold(name) in headings), None)
 
     def keeping(self, kept: Iterable[bool]) -> "Table":
-        rows = [i for i, keep in enumerate(kept) if keep]
-        return replace(self, rows=[self.rows[i] for i in rows], lines=[self.lines[i] for i in rows])
+        kept = list(kept)
+        if all(kept):
+            return self
+        columns = [list(compress(column, kept)) for column in self.columns]
+        return replace(self, columns=columns, lines=list(compress(self.lines, kept)))
+
+    def filled_down(self, index: int) -> "Table":
+        cells = filled(self.columns[index])
+        return replace(self, columns=[*self.columns[:index], cells, *self.columns[index + 1 :]])
 
 
-def date_column(grid: Grid, fewest: int = 2) -> int | None:
+def _split_stamps(cells: Iterable[str]) -> _Stamps:
+    dates, clocks = [], []
+    for date, clock in map(split_stamp, cells):
+        dates.append(intern(date))
+        clocks.append(clock)
+    return dates, clocks
+
+
+def holds_dates(grid: Grid) -> bool:
+    """Whether the top of a sheet or a file looks like a record."""
+    return _date_column(in_plain_form(grid, []), 5) is not None
+
+
+def _date_column(grid: Grid, fewest: int = 2) -> int | None:
     """The leftmost of the columns that hold most dates or years."""
-    rows = [row for row in grid.rows if len(row) > 1 and not is_comment(row)]
+    some = [*grid.rows[:_TOP], *(grid.rows[i] for i in spread(len(grid.rows), 5 * _TOP) if i >= _TOP)]
+    rows = [row for row in some if len(row) > 1 and not is_comment(row)]
     found: dict[int, list[str]] = {}
     for i in spread(len(rows)):
         for column, cell in enumerate(rows[i][:60]):
@@ -73,7 +110,7 @@ def _heads_dates(cell: str) -> bool:
 def find_table(grids: Iterable[Grid], notes: list[str]) -> Table:
     for given in grids:
         grid = in_plain_form(given, notes)
-        if (anchor := date_column(grid)) is not None:
+        if (anchor := _date_column(grid)) is not None:
             return _table(grid, anchor, notes)
     raise InputError(
         "holds no table of dates and flows. Each row needs a date such as 1990-01-31, a year and a month, "
@@ -81,113 +118,94 @@ def find_table(grids: Iterable[Grid], notes: list[str]) -> Table:
     )
 
 
-def _first_data_row(rows: list[list[str]], anchor: int) -> int:
-    dated: list[int] = []
+def _first_data_row(rows: list[list[str]], anchor: int, notes: list[str]) -> int:
+    """Past the dated lines of a preamble, which a text parts from the table and which are unlike it."""
+
+    def is_data(row: list[str]) -> bool:
+        return len(row) > anchor and is_dated(row[anchor]) and not is_comment(row)
+
+    def form(row: list[str]) -> tuple[str, int]:
+        return re.sub(r"\w+", "9", row[anchor]), len(row)
+
+    def year(row: list[str]) -> int:
+        return (year_label(row[anchor]) or next(iter(readings(row[anchor]).values())))[0]
+
+    block: list[int] = []
+    texts: list[list[str]] = []  # since the last dated row
     for at, row in enumerate(rows):
-        cell = row[anchor] if len(row) > anchor else ""
-        if is_dated(cell) and not is_comment(row):
-            if dated or len(row) > 1:
-                dated.append(at)
-            if len(dated) > 5:
-                break
-        elif dated and words.names_time(cell) and sum(map(bool, row)) > 1 and len(dated) < 5:
-            later = (other for other in rows[at + 1 :] if len(other) > anchor)
-            if any(is_dated(other[anchor]) for other in later):
-                dated = []  # they were dates in the titles
-    return dated[0]
+        if not is_data(row):
+            if block and not is_comment(row) and row not in rows[: block[0]] and not _holds_number(row[1:2]):
+                texts.append(row)
+            continue
+        if texts:
+            last = rows[block[-1]]
+            heads = any(
+                t[0].endswith(":") or (sum(map(bool, t)) > 1 and any(map(words.names_time, t))) for t in texts
+            )
+            follows_on = form(last)[0] == form(row)[0] and abs(year(last) - year(row)) <= 1
+            if (len(block) < 5 and (heads or not follows_on)) or (heads and form(last) != form(row)):
+                remark(
+                    notes,
+                    "preamble",
+                    f"Dated lines above the table were left out, such as {quoted(last[anchor])}.",
+                )
+                block = []
+            texts = []
+        if block or len(row) > 1:
+            block.append(at)
+        if len(block) > _LONGEST_LIST_IN_A_PREAMBLE:
+            break
+    return block[0]
 
 
 def _table(grid: Grid, anchor: int, notes: list[str]) -> Table:
-    start = _first_data_row(grid.rows, anchor)
-    body, lines, others = [], [], []
-    for row, line in zip(grid.rows[start:], grid.lines[start:], strict=True):
-        cell = row[anchor] if len(row) > anchor else None
-        # A blank may stand for the year above it.
-        if (
-            cell is not None
-            and (is_dated(cell) or (cell == "" and _holds_number(row)))
-            and not is_comment(row)
-        ):
-            body.append(row)
-            lines.append(line)
-        else:
-            others.append((row, line))
-    usual = Counter(map(len, body)).most_common(1)[0][0]
-    headings, above = _headings(grid.rows[:start], anchor, usual)
+    start = _first_data_row(grid.rows, anchor, notes)
+    rows = grid.rows[start:]
+    dates, clocks = _split_stamps(row[anchor] if len(row) > anchor else "?" for row in rows)
+    dated = {date for date in set(dates) if is_dated(date) and not is_comment([date])}
+    # A blank may stand for the year above it.
+    in_body = [
+        (date in dated or (not date and _holds_number(row))) and not (anchor and is_comment(row))
+        for row, date in zip(rows, dates, strict=True)
+    ]
+    body, lines = list(compress(rows, in_body)), list(compress(grid.lines[start:], in_body))
+    others = [(rows[at], grid.lines[start + at]) for at, kept in enumerate(in_body) if not kept]
+    widths = Counter(map(len, body))
+    usual = widths.most_common(1)[0][0]
+    headings, stacked, titles = find_headings(grid.rows[:start], anchor, usual, body[0])
     _check_other_rows(others, headings, anchor, lines[-1], notes)
-    width = max(map(len, [*body, *headings]))
+    width = max([*widths, *map(len, headings)])
     expected = usual if grid.delimiter == " " else len((headings or [body[0]])[0])
-    ragged = {line: len(row) for row, line in zip(body, lines, strict=True) if len(row) != expected}
-    if grid.delimiter == "," and headings:
-        ragged = {line: count for line, count in ragged.items() if count > expected}
-    elif grid.delimiter != " ":
-        ragged = {}
-    for row in (*body, *headings):
+    ragged = {}
+    if grid.delimiter == " " or (grid.delimiter == "," and headings):
+        odd = {count for count in widths if count > expected or (count < expected and grid.delimiter == " ")}
+        ragged = (
+            {line: len(row) for row, line in zip(body, lines, strict=True) if len(row) in odd} if odd else {}
+        )
+    for row in (*headings, *stacked, *(body if set(widths) != {width} else ())):
         row.extend([""] * (width - len(row)))
+    # A merged cell is stored in the first of the columns that it spans.
+    spanning = [filled(row) for row in [*stacked, *headings[:-1]]]
     footers = [row for row, _ in others if not _holds_number(row) and row not in headings]
-    return Table(
+    table = Table(
         names=headings[0] if headings else [""] * width,
         labels=[[row[column] for row in headings if row[column]] for column in range(width)],
-        rows=body,
+        groups=[
+            [row[column] for row in spanning if row[column] and column > anchor] for column in range(width)
+        ],
+        columns=[[row[column] for row in body] for column in range(width)],
         lines=lines,
         anchor=anchor,
-        prose=[" ".join(filter(None, row)) for row in (*above, *footers[:100])],
+        prose=[" ".join(filter(None, row)) for row in (*titles, *footers[:100])],
         delimiter=grid.delimiter,
         ragged=ragged,
     )
+    table._stamps[anchor] = list(compress(dates, in_body)), list(compress(clocks, in_body))
+    return table
 
 
 def _holds_number(row: list[str]) -> bool:
     return any(re.fullmatch(r"[-+]?[\d., ]*\d", cell) for cell in row)
-
-
-def _headings(above: list[list[str]], anchor: int, width: int) -> tuple[list[list[str]], list[list[str]]]:
-    """The rows that head the columns, the one with their names first, and the other rows."""
-    above = [row for row in above if not all(_RULE.fullmatch(cell) for cell in row)]
-    near: dict[int, list[str]] = {}
-    for at in reversed(range(max(0, len(above) - _HEADING_ROWS), len(above))):
-        row = [above[at][0].lstrip("#%!/ "), *above[at][1:]]
-        if is_comment(above[at]) and not (len(row) >= width and any(map(words.names_time, row))):
-            continue
-        if any(readings(cell) for cell in row if not cell.isdecimal()):
-            break
-        if any(row[1:]):
-            near[at] = row
-    naming = (
-        at
-        for at, row in near.items()
-        if sum(words.month_number(cell[:3]) is not None for cell in row) >= 12
-        or (any(map(words.names_time, row[: anchor + 3])) and len(row) >= min(width - 1, anchor + 2))
-    )
-    main = next(naming, len(above) - 1)
-    if main not in near:
-        return [], above
-    # A row of units or date patterns may pass for the names, which then stand just above it.
-    while main - 1 in near and len(near[main - 1]) == len(near[main]) and _same_headings(near, main, anchor):
-        main -= 1
-    used = [at for at in sorted(near) if at >= main]
-    if main - 1 in near and not any(near[main - 1][: anchor + 1]):
-        used.append(main - 1)
-    names = near[main]
-    if len(names) == width - 1 and _is_shifted(names, anchor):
-        names.insert(0, "")
-    return [near[at] for at in used], [row for at, row in enumerate(above) if at not in used]
-
-
-def _same_headings(near: dict[int, list[str]], main: int, anchor: int) -> bool:
-    upper = near[main - 1]
-    return len(upper) > anchor and words.names_time(upper[anchor]) and len(fold(upper[anchor]).split()) <= 2
-
-
-def _is_shifted(names: list[str], anchor: int) -> bool:
-    """Whether the first column has no heading at all, as R writes its row names."""
-    if (
-        anchor < len(names)
-        and words.names_time(names[anchor])
-        and not words.MONTH.search(fold(names[anchor]))
-    ):
-        return False
-    return bool(words.month_number(names[0])) or (anchor > 0 and words.names_time(names[anchor - 1]))
 
 
 def _check_other_rows(
@@ -197,7 +215,7 @@ def _check_other_rows(
     passed = []
     for row, line in others:
         cell = row[anchor] if len(row) > anchor else ""
-        if is_comment(row) or all(_RULE.fullmatch(text) for text in row):
+        if is_comment(row) or all(RULE.fullmatch(text) for text in row):
             continue
         if headings and line < last and [cell] == headings[0][anchor : anchor + 1]:
             if list(filter(None, row)) != list(filter(None, headings[0])):
@@ -209,4 +227,4 @@ def _check_other_rows(
             if line < last and not is_summary:
                 passed.append(str(line))
     if passed:
-        notes.append(f"Warning: lines with numbers but no date were left out: {listed(passed)}.")
+        warn(notes, "undated_lines", f"lines with numbers but no date were left out: {listed(passed)}.")

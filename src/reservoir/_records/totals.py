@@ -1,25 +1,29 @@
 """From dated values to monthly totals. A month counts only when every day of it has a value."""
 
-from collections import Counter
 from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
 
+from reservoir._records.clock import MINUTES_A_DAY
+from reservoir._records.grid import count_distinct
 from reservoir._records.layouts import Entries, Layout
-from reservoir._records.messages import month_name, option, quoted
+from reservoir._records.messages import listed, month_name, option, quoted, remark, spans, warn
 from reservoir._records.table import Table
+from reservoir._records.zones import repeated_by_the_clocks
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.errors import InputError
 from reservoir._util.flow_units import Unit
 
-_MINUTES_A_DAY = 1440
 _DAY_SLOTS = 33  # a key counts days as month * _DAY_SLOTS + day
 _TOLERATED_SILENCE = 180  # minutes
+# The days that date a month's ten-day periods: their numbers, or their first, middle or last days.
+_TEN_DAY_DATES = ({1, 2, 3}, {1, 11, 21}, {1, 10, 20}, {5, 6, 15, 16, 24, 25, 26}, {10, 20, 28, 29, 30, 31})
 
 
 class Step(Enum):
     MONTH = "monthly"
+    THIRD = "ten-day"
     DAY = "daily"
     LESS = "sub-daily"
 
@@ -32,6 +36,10 @@ class Series:
     key: Ints  # minutes, in days of _DAY_SLOTS to the month
     value: Floats
 
+    @property
+    def months(self) -> Ints:
+        return self.key // (MINUTES_A_DAY * _DAY_SLOTS)
+
 
 def days_in(months: Ints) -> Ints:
     starts = (months - 12 * 1970).astype("datetime64[M]")
@@ -41,17 +49,23 @@ def days_in(months: Ints) -> Ints:
 def one_value_each(
     table: Table, layout: Layout, found: Entries, values: Floats, keep: str | None, notes: list[str]
 ) -> Series:
-    year, month, day = np.array(found.dates, dtype=np.int64).T
+    year, month, day = found.dates.T
     months = 12 * year + month - 1
     exists = (month >= 1) & (month <= 12) & (day <= days_in(months))
     # Tables are padded with 30 February, but a flow on such a day is a fault.
     padded = len(layout.values) > 1
     for entry in np.flatnonzero(~exists & ~np.isnan(values) & ~(padded & (values == 0)))[:1]:
         date = "{}-{:02}-{:02}".format(*found.dates[entry])
-        raise InputError(f"line {table.lines[found.rows[entry]]}: has a value for {date}, which is no date")
-    minute = np.minimum(found.minutes, _MINUTES_A_DAY - 1)
+        raise InputError(f"line {found.lines[entry]}: has a value for {date}, which is no date")
+    minute = np.minimum(found.minutes, MINUTES_A_DAY - 1)
     step = _step(months[exists], day[exists], minute[exists], padded)
-    key = (months * _DAY_SLOTS + day * (step is not Step.MONTH)) * _MINUTES_A_DAY + minute * (
+    if step is Step.THIRD:
+        day = (
+            day
+            if day[exists].max() <= 3
+            else 1 + np.digitize(day, (10, 20) if day[exists].max() == 20 else (11, 21))
+        )
+    key = (months * _DAY_SLOTS + day * (step is not Step.MONTH)) * MINUTES_A_DAY + minute * (
         step is Step.LESS
     )
     valued = np.flatnonzero(exists & ~np.isnan(values))
@@ -60,11 +74,24 @@ def one_value_each(
     order = valued[np.argsort(key[valued], kind="stable")]
     repeated = np.diff(key[order]) == 0
     clashes = np.flatnonzero(repeated & ~np.isclose(values[order][1:], values[order][:-1], rtol=1e-9, atol=0))
+    if clashes.size and keep is None and step is Step.LESS:
+        at = order[clashes]
+        autumn = repeated_by_the_clocks((key[at] + 60) // MINUTES_A_DAY, months[at] // 6, minute[at])
+        # Both readings stand for the same hour on the clock.
+        values = values.copy()
+        values[at[autumn]] = (values[at[autumn]] + values[order[clashes[autumn] + 1]]) / 2
+        clashes = clashes[~autumn]
+        if autumn.any():
+            notes.append(f"Readings averaged in the hour that repeats when clocks go back: {autumn.sum()}.")
     if clashes.size and keep is None:
-        raise _two_values(table, layout, found, order[clashes[0]], order[clashes[0] + 1], step)
+        raise _two_values(table, layout, found, order[clashes], order[clashes + 1], step)
     if repeated.any():
         differing = f"; {clashes.size} differed, and the {keep} was kept" if clashes.size else ""
-        notes.append(f"Repeated dates counted once: {repeated.sum()}{differing}.")
+        remark(
+            notes,
+            "duplicates" if clashes.size else "repeats",
+            f"Repeated dates counted once: {repeated.sum()}{differing}.",
+        )
     kept = order[np.append(~repeated, True) if keep == "last" else np.append(True, ~repeated)]
     return Series(step, key[kept], values[kept])
 
@@ -74,59 +101,98 @@ def _step(months: Ints, day: Ints, minute: Ints, padded: bool) -> Step:
     if not days.size:
         raise InputError("holds no valid date")
     _, days_a_month = np.unique(days // _DAY_SLOTS, return_counts=True)
+    if days_a_month.max() == 3 and any(set(np.unique(day).tolist()) <= dates for dates in _TEN_DAY_DATES):
+        return Step.THIRD
     if day.all() and (padded or days_a_month.max() >= 28):
-        times = np.unique((months * _DAY_SLOTS + day) * _MINUTES_A_DAY + minute)
-        return Step.LESS if times.size > 1.5 * days.size else Step.DAY
+        times = count_distinct((months * _DAY_SLOTS + day) * MINUTES_A_DAY + minute)
+        return Step.LESS if times > 1.5 * days.size else Step.DAY
     # A month is dated by its start, middle or end. Other days are those of spot measurements.
-    usual = Counter(day.tolist()).most_common(1)[0][0]
+    usual = int(np.bincount(day).argmax())
     conventional = np.isin(day, (0, 1, 14, 15, 16, usual)) | (day >= days_in(months) - 1)
     if days_a_month.max() >= 28 or np.median(days_a_month) > 1 or conventional.mean() < 0.9:
         raise InputError(
-            "has rows that are neither all daily nor all monthly, so no month's total is known; "
-            f"give a value for each day or for each month, or check {option('date_order')}"
+            "has rows that are neither daily, ten-day nor monthly, so no month's total is known; "
+            f"give a value for each such period, or check {option('date_order')}"
         )
     return Step.MONTH
 
 
-def _two_values(table: Table, layout: Layout, found: Entries, one: int, other: int, step: Step) -> InputError:
-    rows = found.rows[one], found.rows[other]
+def _two_values(
+    table: Table, layout: Layout, found: Entries, ones: Ints, others: Ints, step: Step
+) -> InputError:
+    """`ones` and `others` are the entries that clash, in pairs."""
+    one, other = ones[0], others[0]
     year, month, day = found.dates[one]
     date = month_name(12 * year + month - 1) + ("" if step is Step.MONTH else f"-{day:02}")
     mend = f"remove one, or set {option('duplicates', 'first|last')}"
-    for column in sorted(set(range(len(table.names))) - layout.when.used - set(layout.values)):
-        if (
-            table.rows[rows[0]][column] != table.rows[rows[1]][column]
-            and len(set(table.column(column))) <= 20
-        ):
-            condition = quoted(f"{table.names[column] or column + 1}={table.rows[rows[0]][column]}")
-            mend = f"if these are different series, choose one with {option('where', condition)}; else {mend}"
-            break
+    parting = []
+    for column in set(range(len(table.names))) - layout.when.used - set(layout.values):
+        # A column parts two series if it differs at each clash, and its codes hold little but clashes.
+        codes, code, sizes = np.unique(table.columns[column], return_inverse=True, return_counts=True)
+        first, second = code[found.rows[ones]], code[found.rows[others]]
+        fewest = sizes[[first[0], second[0]]].min()
+        if (first != second).mean() > 0.9 and fewest > 1 and ones.size >= fewest / 20:
+            parting.append((codes.size, column, codes.tolist()))
+    if parting and (best := min(parting))[0] <= len(table) / 3:
+        _, column, names = best
+        condition = quoted(f"{table.names[column] or column + 1}={table.columns[column][found.rows[one]]}")
+        mend = (
+            f"if {listed(map(quoted, names))} in column {table.title(column)} are different series, "
+            f"choose one with {option('where', condition)}; else {mend}"
+        )
     else:
         mend = f"if levels or other sites are mixed in, take them out; else {mend}"
     return InputError(
-        f"lines {table.lines[rows[0]]} and {table.lines[rows[1]]}: {date} has two values, "
+        f"lines {found.lines[one]} and {found.lines[other]}: {date} has two values, "
         f"{quoted(found.cells[one])} and {quoted(found.cells[other])}; {mend}"
     )
 
 
+def without_padding(series: Series, notes: list[str]) -> Series:
+    """Drop zeros that fill out the first or last year, over months in which the river never runs dry."""
+    flowing = np.flatnonzero(series.value)
+    if not flowing.size:
+        return series
+    months, size = series.months, series.value.size
+    first, last = flowing[0], flowing[-1] + 1
+    dry = months[first:last][series.value[first:last] == 0] % 12
+    kept = np.ones(size, dtype=bool)
+    for end in (slice(0, first), slice(last, size)):
+        padded = np.unique(months[end])
+        if np.isin(padded % 12, dry, invert=True).sum() >= (2 if dry.size else 1):
+            kept[end] = False
+            warn(
+                notes,
+                "padding",
+                f"the zeros of {spans(padded.tolist())} were taken as padding, since the river is not "
+                f"dry then in any other year. If they are flows, set {option('missing', 'none')}.",
+            )
+    return Series(series.step, series.key[kept], series.value[kept])
+
+
 def _daily_means(series: Series) -> tuple[Ints, Floats]:
     """Each reading holds until the next. A day with a long silence has no mean."""
-    days, first, which = np.unique(series.key // _MINUTES_A_DAY, return_index=True, return_inverse=True)
+    days, first, which = np.unique(series.key // MINUTES_A_DAY, return_index=True, return_inverse=True)
     following = np.append(series.key[1:], 0)
     last = np.append(first[1:], series.key.size) - 1
-    following[last] = series.key[first] + _MINUTES_A_DAY
+    following[last] = series.key[first] + MINUTES_A_DAY
     lasts = following - series.key
     longest = np.maximum.reduceat(lasts, first)
     covered = longest <= max(_TOLERATED_SILENCE, 1.5 * float(np.median(lasts)))
-    return days[covered], (np.bincount(which, series.value * lasts) / _MINUTES_A_DAY)[covered]
+    return days[covered], (np.bincount(which, series.value * lasts) / MINUTES_A_DAY)[covered]
 
 
 def monthly_totals(series: Series, unit: Unit) -> tuple[Ints, Floats]:
     """The whole months, counted from the start of year 0, and their volumes in MCM."""
-    days, values = series.key // _MINUTES_A_DAY, series.value
+    days, values = series.key // MINUTES_A_DAY, series.value
     if series.step is Step.MONTH:
         months = days // _DAY_SLOTS
         return months, values * unit.mcm * (days_in(months) if unit.is_rate else 1)
+    if series.step is Step.THIRD:
+        months, which, count = np.unique(days // _DAY_SLOTS, return_inverse=True, return_counts=True)
+        lengths = np.where(days % _DAY_SLOTS == 3, days_in(days // _DAY_SLOTS) - 20, 10)
+        totals = np.bincount(which, values * (lengths if unit.is_rate else 1))
+        return months[count == 3], totals[count == 3] * unit.mcm
     if series.step is Step.LESS:
         if not unit.is_rate:
             raise InputError(
@@ -136,8 +202,3 @@ def monthly_totals(series: Series, unit: Unit) -> tuple[Ints, Floats]:
     months, which, count = np.unique(days // _DAY_SLOTS, return_inverse=True, return_counts=True)
     whole = count == days_in(months)
     return months[whole], np.bincount(which, values, months.size)[whole] * unit.mcm
-
-
-def months_touched(series: Series) -> range:
-    first, last = series.key[[0, -1]] // (_MINUTES_A_DAY * _DAY_SLOTS)
-    return range(first, last + 1)

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from reservoir._records import words
-from reservoir._records.messages import option, quoted
+from reservoir._records.messages import option, quoted, remark
 from reservoir._records.spellings import year_label
 from reservoir._records.table import Table
 from reservoir._records.words import fold
@@ -29,7 +29,7 @@ def opening_years(
 ) -> list[int]:
     """The calendar year in which each row's labelled year opens."""
     years, spans = [], False
-    for cell, line in zip(table.column(column), table.lines, strict=True):
+    for cell, line in zip(table.columns[column], table.lines, strict=True):
         if (label := year_label(cell)) is None:
             raise InputError(f"line {line}: {quoted(cell)} is not a year")
         years.append(label[0])
@@ -56,11 +56,10 @@ def opening_years(
             f"has years that open in {MONTH_NAMES[first_month - 1]}, and does not say whether {earliest} is "
             f"the year in which one ends or starts; set {option('starts')} to {' or '.join(choices)}"
         )
-    if first_month != 1:
+    if first_month != 1 or source.starts:
         doubt = "" if spans or source.starts else f" If not, set {option('starts')}."
-        notes.append(
-            f"Water years: the one labelled {earliest} opens in {earliest + shift}-{first_month:02}.{doubt}"
-        )
+        opens = f"{earliest + shift}-{first_month:02}"
+        remark(notes, "starts", f"Water years: the one labelled {earliest} opens in {opens}.{doubt}")
     return [year + shift for year in years]
 
 
@@ -68,7 +67,7 @@ def _shift_from_pair(table: Table, column: int) -> int | None:
     """Where a neighbouring column gives the other year, whether this one is the first (0) or the last."""
 
     def years_in(other: int) -> list[int]:
-        return [(year_label(cell) or (0,))[0] for cell in table.column(other)]
+        return [(year_label(cell) or (0,))[0] for cell in table.columns[other]]
 
     own = years_in(column)
     for other in {column - 1, column + 1} & set(range(len(table.names))):
@@ -88,5 +87,5 @@ def _stated_shift(table: Table, column: int, first_month: int) -> int | None:
         if bool(ends) != bool(starts) and (text == heading or said & {"ending", "starting", "beginning"}):
             return -1 if ends else 0
     # The American water year, October to September, is named after the year in which it ends.
-    named = fold(" ".join([heading, table.rows[0][column][:2], *table.prose]))
+    named = fold(" ".join([heading, table.columns[column][0][:2], *table.prose]))
     return -1 if first_month == _OCTOBER and words.WATER_YEAR.search(named) else None

@@ -5,7 +5,7 @@ import unicodedata
 from enum import Enum
 from functools import lru_cache
 
-from reservoir._util.flow_units import units_in
+from reservoir._util.flow_units import parse_unit, units_in
 
 
 def fold(text: str) -> str:
@@ -40,11 +40,22 @@ _MONTHS = {
     if spelling != "jui"
 }
 
+_THIRDS = [
+    re.compile(rf"(?:(?:d|de[ck]ad[ea]?) ?)?(?:{spellings})(?: (?:ten|10) (?:days?|daily))?")
+    for spellings in (
+        r"i|0?1(?:st)?|first|early|上旬?|0?1 10",
+        r"ii|0?2(?:nd)?|second|mid(?:dle)?|中旬?|11 20",
+        r"iii|0?3(?:rd)?|third|late|last|下旬?|21 (?:2[89]|3[01]|end)",
+    )
+]
+
 DATE = _any_of(r"date\w* data datum fecha time timestamp period[eo]? datahora yyyy\w* yearmonth dt")
 YEAR = _any_of("years? yr yyyy yy ano anio annee an jahr anno jaar wy wateryear")
 WATER_YEAR = re.compile(r"\bwy\b|\bwater ?(?:year|yr)")
-MONTH = _any_of("months? mon mo mm mnth mth mes mois monat mese maand")
+MONTH = _any_of("months? mon mo mm mn mnth mth mes mois monat mese maand")
 DAY = _any_of("day dd dy dia jour tag giorno dag")
+HOUR = _any_of("hours? hr hh hora heure stunde ora uur hhmm")
+MINUTE = _any_of("minutes? min mi minuto")
 DAY_OF_YEAR = re.compile(r"\b(?:doy|yday|jday|julian|day of (?:the )?year)\b")
 SUMMARY = _any_of(r"totals? sum mean average avg annual anual median media min\w* max\w* year")
 FLAG = _any_of(
@@ -63,15 +74,27 @@ QUANTITY = _any_of(r"param\w* variable measure sens sensor statistic stat units?
 UNIT = _any_of("units? unidades? unites? einheit uom")
 FLOW = _any_of(
     r"\w*flows? disch\w* q q(?:obs|mean|m|d) runoff fnf vaz(?:ao|oes) caudal(?:es)? debits? \w*fluss "
-    r"portata afluencias? aportes? apports?"
+    r"portata afvoer vannforing vattenforing virtaama przeplyw prutok"
+)
+_INFLOW = _any_of(
+    r"inflows? q\s?in flow\sin fnf natural\s\w*flows? unimpaired afluen\w+ aport(?:es?|acion\w*) apports? "
+    r"entradas? entrants? zufluss zulauf affluss[oi] tilsig tillrinning instroom"
+)
+_OUTFLOW = _any_of(
+    r"outflows? q\s?out flow\sout released? releases spill\w* turbin\w+ withdrawals? diversions? demands? "
+    r"abstractions? defluen\w+ efluen\w+ salidas? saidas? desembals\w+ vertid[oa]s? vertimentos? "
+    r"sortants? sorties? lachers? lachures? abgabe rilasci\w*"
 )
 EXTREME = _any_of(r"q?max(?:im\w+)? q?min(?:im\w+)? (?:dai|month)lym(?:ax|in) peak")
 _NOT_FLOW = _any_of(
     r"levels? stage height elev\w* depth cotas? nivel niveau pegel wasserstand storage contents capacity "
     r"precip\w* prcp rain\w* chuvas? snow\w* swe \w*temp\w* tmax tmin tmean evap\w* peti? aet humidity "
     r"wind\w* rad radiation conductance conductivity turbidity sediment salinity ph velocity "
-    r"(?:usgs|wsc)\sparameter"
+    r"(?:usgs|wsc)\sparameter stored reservas? embalsad[oa] almacen\w+ armazen\w+ volume\sutil stock\w* "
+    r"\w*inhalt invaso lluvias? pluies? niederschlag pioggia hauteur altura livello cote etp"
 )
+# Too short to refuse a column for, but enough to say that it is no rival to a flow.
+WEATHER = re.compile(r"[pthe]|pr|pp|ppt|ta|tavg|tas|et[0o]?|rh|vp|srad|dayl|wl|gh|ga(?:u)?ge(?: ht)?")
 _DEPTH = re.compile(r"\bmm(?: ?d(?:ay)?)?\b|\b(?:spec|specific|inch(?:es)?|km2|mi2|cfsm|in$)\b")
 _LENGTH = _any_of("m cm ft feet met(?:er|re)s? degc?")
 
@@ -86,6 +109,7 @@ _USGS_STATISTICS = {"00001": "maximum", "00002": "minimum", "00003": "mean"}
 
 class Kind(Enum):
     FLOW = "a flow"
+    OUTFLOW = "what leaves a reservoir, not its inflow"
     UNKNOWN = "an unnamed quantity"
     EXTREME = "a maximum or minimum, not a mean flow"
     DEPTH = "a depth or a flow per area, which gives no volume without the catchment's area"
@@ -95,6 +119,42 @@ class Kind(Enum):
 @lru_cache(maxsize=4096)
 def month_number(text: str) -> int | None:
     return _MONTHS.get(fold(text))
+
+
+@lru_cache(maxsize=4096)
+def third_number(text: str) -> int | None:
+    """Which of a month's three ten-day periods a label such as II or 11-20 names."""
+    return next((third for third, spelling in enumerate(_THIRDS, 1) if spelling.fullmatch(fold(text))), None)
+
+
+@lru_cache(maxsize=4096)
+def month_and_third(text: str) -> tuple[int, int] | None:
+    """For a label such as Jun-II or 6月中旬."""
+    for word in re.finditer(r"\d\d?(?=月)|[a-z]{3,}", folded := fold(text)):
+        month = int(word[0]) if word[0].isdecimal() else month_number(word[0])
+        if month and (
+            third := third_number(folded[: word.start()] + " " + folded[word.end() :].lstrip("月"))
+        ):
+            return month, third
+    return None
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a heading gives a unit and nothing else."""
+    if re.fullmatch(r"[(\[][^)\]]*[)\]]|mm|%|°C", cell) or _LENGTH.fullmatch(fold(cell)):
+        return True
+    try:
+        return bool(parse_unit(cell))
+    except ValueError:
+        return False
+
+
+def names_inflow(description: str) -> bool:
+    return bool(_INFLOW.search(fold(description)))
+
+
+def names_flow(description: str) -> bool:
+    return bool(FLOW.search(fold(description))) or names_inflow(description)
 
 
 def names_time(heading: str) -> bool:
@@ -121,10 +181,13 @@ def spelt_out(heading: str) -> str:
 def kind_of(description: str) -> Kind:
     words = fold(description)
     has_unit = bool(units_in(description))
-    if has_unit or FLOW.search(words):
+    # What follows "below" names a place.
+    if _OUTFLOW.search(re.split(r" (?:at|near|nr|above|below) ", words)[0]) and not names_inflow(words):
+        return Kind.OUTFLOW
+    if has_unit or names_flow(words):
         if not has_unit and _DEPTH.search(words):
             return Kind.DEPTH
-        if _NOT_FLOW.search(words) and not FLOW.search(words):
+        if _NOT_FLOW.search(words) and not names_flow(words):
             return Kind.OTHER
         return Kind.EXTREME if EXTREME.search(words) else Kind.FLOW
     if _NOT_FLOW.search(words) or _LENGTH.search(words):

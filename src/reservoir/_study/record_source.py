@@ -3,9 +3,9 @@
 import re
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
-from reservoir._study.fields import Section
+from reservoir._study.fields import Number, Section
 from reservoir._util.flow_units import parse_unit
 
 
@@ -30,13 +30,13 @@ _Marker = Annotated[str, _spelt_like(r"none|-?\d+(\.\d+)?", "-99, or none")]
 
 class RecordSource(Section):
     path: str
-    """A daily or monthly record, relative to the study file."""
+    """A daily, ten-day or monthly record, relative to the study file."""
     unit: Annotated[str, AfterValidator(_unit)] | None = None
     """The unit of its values, where the file does not state one."""
     column: str | None = None
     """The name or number of the column that holds the inflow, where there are several."""
     sheet: str | None = None
-    """The sheet of a workbook, where several hold data."""
+    """The sheet of a workbook or the file of a zip archive, where several hold data."""
     where: _Conditions | None = None
     """The rows to keep, as COLUMN=VALUE, where several series share a column."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
@@ -49,3 +49,5 @@ class RecordSource(Section):
     """A number that marks a gap, or `none` if every number is a flow."""
     duplicates: Literal["first", "last"] | None = None
     """Which value to keep, where a date has two."""
+    utc_offset: Annotated[Number, Field(ge=-12, le=14)] | None = None
+    """The hours by which the river's standard time is ahead of UTC, where the file's times are in UTC."""

@@ -1,0 +1,120 @@
+"""The units in which a user writes a study and reads its results.
+
+All that lies between is in MCM, m, km², mm and m³/s.
+"""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from reservoir._util.flow_units import parse_unit, units_in
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """A base unit, or one over another, by their keys in a study's `units`."""
+
+    of: str = ""
+    per: str = ""
+
+
+VOLUME, LENGTH, AREA, DEPTH, FLOW = map(Dimension, ("volume", "length", "area", "depth", "flow"))
+PER_VOLUME, LENGTH_PER_VOLUME = Dimension(per="volume"), Dimension("length", "volume")
+UNCHANGED = Dimension()  # energy, money, shares and counts
+
+
+class Scale(NamedTuple):
+    label: str
+    size: float  # in the metric unit of its kind
+
+
+_METRIC = {"volume": "MCM", "length": "m", "area": "km²", "depth": "mm", "flow": "m³/s"}
+_FOOT, _MCM_A_DAY = 0.3048, 0.0864
+_METRES, _FEET = r"m|met(?:er|re|ro)s?|masl|msnm|mamsl", r"ft|feet|foot"
+_SPELLINGS = {
+    "length": {_METRES: Scale("m", 1), _FEET: Scale("ft", _FOOT)},
+    "area": {
+        r"km2|sq(?:uare)? ?(?:km|kilomet(?:er|re)s?)": Scale("km²", 1),
+        r"ha|hectares?": Scale("ha", 0.01),
+        r"m2|sq(?:uare)? ?(?:m|met(?:er|re)s?)": Scale("m²", 1e-6),
+        r"ac|acres?": Scale("acres", 43560 * _FOOT**2 / 1e6),
+        r"mi2|sq(?:uare)? ?mi(?:les?)?": Scale("mi²", (5280 * _FOOT) ** 2 / 1e6),
+        rf"ft2|sq(?:uare)? ?(?:{_FEET})": Scale("ft²", _FOOT**2 / 1e6),
+    },
+    "depth": {
+        "mm": Scale("mm", 1),
+        "cm": Scale("cm", 10),
+        _METRES: Scale("m", 1000),
+        r"in|inch(?:es)?": Scale("in", 25.4),
+        _FEET: Scale("ft", 1000 * _FOOT),
+    },
+}
+_EXAMPLES = {"volume": "mcm, m3, km3, ML, af, taf or maf", "flow": "m3/s, l/s, ML/d or cfs"}
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKD", text).replace("^", "").casefold()).strip()
+
+
+def scale_of(kind: str, name: str) -> Scale:
+    """`kind` is a key of a study's `units`. Raises ValueError for a name that is no unit of that kind."""
+    if kind in _SPELLINGS:
+        for spelling, scale in _SPELLINGS[kind].items():
+            if re.fullmatch(spelling, _plain(name)):
+                return scale
+        known = ", ".join(scale.label.replace("²", "2") for scale in _SPELLINGS[kind].values())
+    else:
+        known = _EXAMPLES[kind]
+        if units_in(name) and (unit := parse_unit(name)).is_rate == (kind == "flow"):
+            size = unit.mcm / _MCM_A_DAY if unit.is_rate else unit.mcm
+            return (
+                Scale(_METRIC[kind], 1)
+                if abs(size - 1) < 1e-12
+                else Scale(unit.name.replace("m3", "m³"), size)
+            )
+    raise ValueError(f"{name!r} is not a unit of {kind}; use {known}")
+
+
+def scale_stated(kind: str, heading: str) -> Scale | None:
+    """The unit of that kind that a heading names, as in "Level (ft)"."""
+    if kind in _SPELLINGS:
+        found = (
+            s
+            for spelling, s in _SPELLINGS[kind].items()
+            if re.search(rf"\b(?:{spelling})\b", _plain(heading))
+        )
+        return next(found, None)
+    return next((scale_of(kind, u.name) for u in units_in(heading) if u.is_rate == (kind == "flow")), None)
+
+
+class Units:
+    """Converts numbers, and the sentences and headings that hold them."""
+
+    def __init__(self, names: Mapping[str, str] | None = None) -> None:
+        self._scales = {kind: scale_of(kind, (names or {}).get(kind, name)) for kind, name in _METRIC.items()}
+        self.are_metric = all(scale.size == 1 for scale in self._scales.values())
+
+    def size(self, dimension: Dimension) -> float:
+        """The user's unit, in the metric one."""
+        of, per = (self._scales[kind].size if kind else 1.0 for kind in (dimension.of, dimension.per))
+        return of / per
+
+    def label(self, dimension: Dimension) -> str:
+        of, per = (self._scales[kind].label if kind else "" for kind in (dimension.of, dimension.per))
+        return f"{of} per {per}".strip() if per else of
+
+    def to_metric(self, value: float, dimension: Dimension) -> float:
+        return converted(value, self.size(dimension))
+
+    def from_metric(self, value: float, dimension: Dimension) -> float:
+        return converted(value, 1 / self.size(dimension))
+
+
+def converted(value: float, factor: float) -> float:
+    """Without the last digits' noise, so that a round figure comes back from another unit as it left."""
+    return value if factor == 1 else float(f"{value * factor:.13g}")
+
+
+METRIC = Units()
