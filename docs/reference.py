@@ -7,7 +7,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from reservoir import Study
+from reservoir._policies.registry import POLICIES
+from reservoir._study.schema import Settings
 from reservoir._study.validation import section_of
 
 _OPENING = """# The study file
@@ -35,6 +36,8 @@ def _takes(schema: dict[str, Any]) -> str:
     kind = options[0]
     if len(options) == 2 and options[1].get("minItems") == 12:
         return "monthly"
+    if "oneOf" in kind:
+        return " or ".join(map(_takes, kind["oneOf"]))
     if "anyOf" in kind:
         return _takes(kind)
     if "enum" in kind:
@@ -63,18 +66,23 @@ def _rows(model: type[BaseModel], prefix: str) -> Iterator[tuple[str, str]]:
     for key, field in model.model_fields.items():
         default = "required" if field.is_required() else _default(field.default)
         meaning = " ".join((field.description or "").split())
+        default = "" if "Default:" in meaning else default
         yield prefix + key, f"| `{prefix}{key}` | {_takes(properties[key])} | {default} | {meaning} |"
-        if section := section_of(model, key):
+        if section := section_of(model, key, in_lists=True):
             yield from _rows(section, f"{prefix}{key}.")
 
 
 def pages() -> dict[str, str]:
-    rows = dict(_rows(Study, ""))
+    rows = dict(_rows(Settings, ""))
     lines = [_OPENING, _HEADER.lstrip(), *(row for key, row in rows.items() if "." not in key)]
-    for section in Study.model_fields:
+    for section in Settings.model_fields:
         if inside := [row for key, row in rows.items() if key.startswith(f"{section}.")]:
             lines += [f"\n## {section}", _HEADER, *inside]
-    schema = json.dumps(_schema(Study), indent=1, ensure_ascii=False)
+    whole = _schema(Settings) | {"title": "Study", "description": "One reservoir study."}
+    del whole["properties"]["policies"]["default"]
+    for section in (whole, whole["$defs"]["Sweep"]):
+        section["properties"]["policies"]["items"]["enum"] = list(POLICIES)
+    schema = json.dumps(whole, indent=1, ensure_ascii=False)
     return {"study.md": "\n".join(lines) + "\n", "study.schema.json": schema + "\n"}
 
 

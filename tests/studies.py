@@ -1,10 +1,10 @@
-"""The example studies, with changes, for tests."""
+"""The example studies, with changes, for tests. Only the schema checks them, so a test may set any keys."""
 
 from pathlib import Path
 
 import yaml
 
-from reservoir._runs.study import Study
+from reservoir._runs.study import unchecked
 
 ROOT = Path(__file__).parents[1]
 CONFIG = ROOT / "config"
@@ -30,8 +30,8 @@ def settings_of(file, changes=None):
 
 
 def sai_buri(changes=None):
-    return Study.model_validate(settings_of("config.yaml", changes))
+    return unchecked(settings_of("config.yaml", changes))
 
 
 def flat_brook(changes=None):
-    return Study.model_validate(settings_of("flat_brook.yaml", changes))
+    return unchecked(settings_of("flat_brook.yaml", changes))

@@ -65,7 +65,7 @@ def test_the_convexity_bounds_put_a_threshold_at_the_mode():
 
 def test_the_bounds_read_neither_plant_nor_economics():
     study, full = sai_buri(), problem().requirements
-    sliced = SimpleNamespace(dam=study.dam, targets=study.targets, reliability=study.reliability)
+    sliced = SimpleNamespace(dam=study.dam, targets=study.targets, demands=(), reliability=study.reliability)
     sliced.inflow = SimpleNamespace(first_month=1)
     assert bounds_table(requirements_of(sliced, full.inflow)) == bounds_table(full)
 

@@ -8,7 +8,8 @@ import yaml
 from studies import CONFIG, settings_of
 
 import reservoir
-from reservoir._runs.loading import load, slug
+from reservoir._runs.loading import load
+from reservoir._runs.study import slug
 
 SAI_BURI = (CONFIG / "config.yaml").read_text()
 MEANS = settings_of("config.yaml")["inflow"]["moments"]["mean"]

@@ -10,8 +10,9 @@ from studies import CONFIG
 from reservoir._policies.registry import POLICIES
 from reservoir._runs.loading import load
 from reservoir._runs.sweep.batches import batches_of, boxes
-from reservoir._runs.sweep.changes import count_of, points_of, touches
+from reservoir._runs.sweep.changes import count_of, points_of
 from reservoir._runs.sweep.uses import keys_used
+from reservoir._study.keys import touches
 from reservoir._study.validation import dotted_keys
 from reservoir._util.errors import InputError
 

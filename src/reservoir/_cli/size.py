@@ -30,8 +30,9 @@ def _lines(study: Study, design: Design) -> list[str]:
     lines = [study.name, f"  capacity                  {design.capacity:,.2f} MCM"]
     if study.plant:
         lines.append(f"  firm energy               {design.firm_energy:,.1f} MWh a month")
+    if design.net_benefit is not None:
+        lines.append(f"  net benefit               {design.net_benefit:,.2f} {study.economics.currency}")
     lines += [
-        f"  net benefit               {design.net_benefit:,.2f} {study.economics.currency}",
         f"  dead-storage reliability  {design.dead_storage_reliability:.4f}",
         "",
         f"  month {'target':>11} {'release':>11} {'deficit':>11}  (MCM)",

@@ -33,10 +33,10 @@ class History:
         serial = self.record.serial
         return np.split(np.arange(len(serial)), np.flatnonzero(np.diff(serial) > 1) + 1)
 
-    def rows(self, rule: Rule) -> Ints:
-        """A rule that looks back on a month that the record lacks is shown that month's median."""
+    def rows(self, rule: Rule, typical: Floats | None = None) -> Ints:
+        """A rule that looks back on a month that the record lacks is shown a `typical` one, or its median."""
         table = self.record.by_planning_year(self.first_month)
-        typical: Floats = np.nanmedian(table, axis=0)
+        typical = np.nanmedian(table, axis=0) if typical is None else typical
         filled = np.where(np.isnan(table), typical, table)
         return rows_for(rule.selector, typical[-1:], filled[np.newaxis])[0][~np.isnan(table).ravel()]
 

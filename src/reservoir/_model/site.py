@@ -105,7 +105,7 @@ def _tailwater(tailwater: float | Rating) -> tuple[float, Curve | None]:
     return float(elevation[0]), Curve(flows, np.interp(flows, flow, elevation) - elevation[0])
 
 
-_DAM = "initial_storage dead_storage flood_reserve min_storage max_release levels evaporation"
+_DAM = "capacity initial_storage dead_storage flood_reserve min_storage max_release levels evaporation"
 # The keys that `planned_site_of` and `site_of` read.
 PLANNED_SITE = ("targets", "demands", "plant", "inflow.first_month", *(f"dam.{key}" for key in _DAM.split()))
 SITE = (*PLANNED_SITE, "operation.release")
@@ -156,6 +156,12 @@ class Valuation:
     firm_energy_value: float
     surplus_energy_value: Floats = field(default_factory=lambda: np.zeros(MONTHS))
     water_value: float = 0.0
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether nothing has a price, so that a net benefit would say nothing."""
+        prices = (*self.cost.y, self.firm_energy_value, *self.surplus_energy_value, self.water_value)
+        return not any(prices)
 
     def net_benefit(self, capacity: Floats | float, firm_energy: Floats | float) -> Floats:
         return self.firm_energy_value * firm_energy - self.cost(capacity)

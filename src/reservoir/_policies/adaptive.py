@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from reservoir._model.site import VALUATION
+from reservoir._model.site import VALUATION, targets_of
 from reservoir._policies.base import Cost, Inputs, Need, PolicyType, Solution
 from reservoir._policies.programme import grid_cost
 from reservoir._policies.schedule import schedule_policy
@@ -33,7 +33,7 @@ class Adaptive(PolicyType):
 
     def needs(self, study: Settings) -> set[Need]:
         """By default it must deliver as much of the targets as the fixed schedule does."""
-        follows_schedule = study.adaptive.target_volume is None and any(study.targets)
+        follows_schedule = study.adaptive.target_volume is None and any(targets_of(study))
         return {"generator", "design"} if follows_schedule else {"generator"}
 
     def given(self, study: Settings) -> dict[str, Any]:

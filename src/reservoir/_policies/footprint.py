@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from reservoir._policies.registry import POLICIES
+from reservoir._policies.registry import POLICIES, default_policies
 from reservoir._study.schema import Settings
 from reservoir._util.calendar import MONTHS
 
@@ -53,7 +53,7 @@ def oversized_grid(study: Settings, name: str) -> Iterator[str]:
 
 
 def oversized_grids(study: Settings) -> Iterator[str]:
-    wanted = {*(study.policies or POLICIES), *(study.sweep.policies if study.sweep else ())}
+    wanted = {*(study.policies or default_policies(study)), *(study.sweep.policies if study.sweep else ())}
     for name in POLICIES:
         if name in wanted:
             yield from oversized_grid(study, name)

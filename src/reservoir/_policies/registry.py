@@ -8,6 +8,7 @@ from reservoir._policies.adaptive import Adaptive
 from reservoir._policies.aggregated import Aggregated
 from reservoir._policies.independent import Independent
 from reservoir._policies.markov import Markov
+from reservoir._policies.own import Own
 from reservoir._policies.restricted import Restricted
 from reservoir._policies.schedule import FixedSchedule
 from reservoir._policies.standard import Standard
@@ -25,12 +26,19 @@ _REGISTERED: tuple[PolicyType, ...] = (
     Markov(),
     Standard(),
     Adaptive(),
+    Own(),
 )
 POLICIES = {policy.name: policy for policy in _REGISTERED}
 
 
 def default_policies(study: Settings) -> tuple[str, ...]:
     return tuple(name for name, policy in POLICIES.items() if policy.is_default(study))
+
+
+def adviser_of(study: Settings) -> str:
+    """The policy that `advise` follows by default. The last of them can be solved for any study."""
+    names = advisers()
+    return next((name for name in names if name in study.policies), names[-1])
 
 
 def advisers() -> list[str]:

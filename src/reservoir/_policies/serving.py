@@ -4,21 +4,22 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from reservoir._wording.policies import NO_CONTRACT as NO_CONTRACT
-from reservoir._wording.policies import NO_DAM as NO_DAM
-
 if TYPE_CHECKING:
     from reservoir._solvers.ccp.design import Design
     from reservoir._study.schema import Settings
 
 # The keys that say which dam and contract are served.
-SERVED = ("operation.capacity", "operation.firm_energy")
+SERVED = ("dam.capacity", "operation.capacity", "operation.firm_energy")
+
+
+def given_capacity(study: Settings) -> float | None:
+    """The dam that the study itself names for the operating policies, if it names one."""
+    return study.dam.capacity or study.operation.capacity
 
 
 def leaves_open(study: Settings) -> bool:
     """Whether the operating policies must take their dam or their contract from the sizing."""
-    operation = study.operation
-    return operation.capacity is None or bool(study.plant and operation.firm_energy is None)
+    return not given_capacity(study) or bool(study.plant and study.operation.firm_energy is None)
 
 
 def needs_design(study: Settings, policy: str) -> bool:
@@ -36,12 +37,13 @@ def needs_distribution(study: Settings, policy: str) -> bool:
 def existing_dam(study: Settings) -> float | None:
     """The capacity to which the adaptive design is held. A dam with its contract open asks for the best."""
     operation = study.operation
-    return study.adaptive.capacity or (operation.capacity if operation.firm_energy is None else None)
+    held = study.dam.capacity or study.adaptive.capacity
+    return held or (operation.capacity if operation.firm_energy is None else None)
 
 
 def dam_and_contract(study: Settings, design: Design | None) -> tuple[float | None, float | None]:
-    """`operation`, with the chance-constrained design for what it leaves open."""
-    capacity, firm_energy = study.operation.capacity, study.operation.firm_energy if study.plant else 0.0
+    """What the study gives, with the chance-constrained design for what it leaves open."""
+    capacity, firm_energy = given_capacity(study), study.operation.firm_energy if study.plant else 0.0
     if design and capacity is None:
         capacity = design.capacity
     if design and firm_energy is None:

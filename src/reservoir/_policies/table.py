@@ -114,7 +114,7 @@ def policy_from(table: pa.Table, details: dict[str, Any]) -> SolvedPolicy:
     )
 
 
-def _conditions(selector: Selector, step: int) -> dict[int, str]:
+def conditions(selector: Selector, step: int) -> dict[int, str]:
     """The states that an operator is shown, in words. A tree has too many, so three stand for the rest."""
     if selector.counts[step] == 1:
         return {0: "always"}
@@ -126,15 +126,15 @@ def _conditions(selector: Selector, step: int) -> dict[int, str]:
             f"over {edges[-1]}",
         ]
         return {state: f"{_SIGNALS[selector.signal]} {text} MCM" for state, text in enumerate(ranges)}
-    conditions = {}
+    shown = {}
     for label, share in (("dry", 0.2), ("middling", 0.5), ("wet", 0.8)):
         node, total = 0, 0.0
         for stage in selector.inflow[: step // selector.months_a_decision]:
             totals = stage[node].sum(axis=1)
             outcome = int(np.argsort(totals)[int(share * len(totals))])
             node, total = node * len(totals) + outcome, total + totals[outcome]
-        conditions[node] = f"a {label} branch: {total:.5g} MCM in earlier stages"
-    return conditions
+        shown[node] = f"a {label} branch: {total:.5g} MCM in earlier stages"
+    return shown
 
 
 def operator_csv(policy: SolvedPolicy, first_month: int) -> str:
@@ -156,7 +156,7 @@ def operator_csv(policy: SolvedPolicy, first_month: int) -> str:
     for step, (month, first) in enumerate(
         zip(calendar_months(first_month), first_rows(rule.selector), strict=True)
     ):
-        for state, condition in _conditions(rule.selector, step).items():
+        for state, condition in conditions(rule.selector, step).items():
             writer.writerow(
                 [
                     step + 1,

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from reservoir._reproduction.published import HIGH_STORAGE, OPERATION, RELIABILITY, TARGETS
+from reservoir._runs.checks import validate
 from reservoir._runs.loading import load
 from reservoir._runs.models import Models
-from reservoir._study.validation import validate
 from reservoir._study.view import merged
 
 # The thesis holds the dead-storage reliability α above a floor in all but its first experiment, and does

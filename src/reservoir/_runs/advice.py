@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._model.criteria import kept
 from reservoir._model.promises import promises, steps_of
-from reservoir._model.rule import Rule, classify
+from reservoir._model.rule import Classes, Rule, classify, first_rows
 from reservoir._model.simulator import simulate_rows
 from reservoir._model.site import Site
 from reservoir._model.solved import Pricing, water_values
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from reservoir._study.solver_schema import MarkovGrid
 
 _OUTLOOK_PATHS = 20_000
+_OUTFLOW_QUANTILES = (0.1, 0.5, 0.9)
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,10 @@ class Situation:
 
 
 @dataclass(frozen=True)
-class Advice:
+class Outlook:
     release: float
-    water_value: float  # in the programme's own cost
+    outflow: list[float]  # this month's release and spill, in a dry, a median and a wet case
+    water_value: float | None  # in the programme's own cost
     last_inflow: float
     unheard_of: bool  # an inflow given lies outside all the training years: perhaps a slip of unit
     missed_ever: dict[str, float]  # the chance of at least one miss in the next twelve months
@@ -78,7 +80,7 @@ def _futures(
     return inflow
 
 
-def advise(
+def solve_again(
     site: Site,
     rule: Rule,
     pricing: Pricing,
@@ -86,7 +88,8 @@ def advise(
     generator: Generator,
     seed: int,
     now: Situation,
-) -> Advice:
+) -> Outlook:
+    """Take a steady programme up again from this month, on the forecast as far as that goes."""
     training = training_of(generator, seed)
     lattice = markov_lattice(training.years.previous, training.years.inflow, grid.states, grid.outcomes)
     candidates = candidate_releases(
@@ -110,26 +113,40 @@ def advise(
         )
         releases[: len(months)], values = informed.releases, informed.values[0]
 
-    typical = float(np.median(training.years.inflow[:, now.step - 1]))
-    last_inflow = typical if now.last_inflow is None else now.last_inflow
+    by_step = [releases[(step - now.step) % MONTHS] for step in range(MONTHS)]
+    ahead = Rule(rule.capacity, rule.firm_energy, lattice.classes, np.concatenate(by_step))
+    outlook = _outlook(site, ahead, generator, seed, training.years.inflow, now)
+    state = classify(lattice.classes.edges[now.step], outlook.last_inflow)
+    worth = np.interp(now.storage, rule.storages, water_values(values[state], rule.capacity))
+    return replace(outlook, water_value=float(worth))
+
+
+def follow(site: Site, rule: Rule, generator: Generator, seed: int, now: Situation) -> Outlook:
+    """For a rule as it stands, which may look at last month's inflow but at none before."""
+    return _outlook(site, rule, generator, seed, training_of(generator, seed).years.inflow, now)
+
+
+def _outlook(
+    site: Site, rule: Rule, generator: Generator, seed: int, years: Floats, now: Situation
+) -> Outlook:
+    """`years` (count, 12) show what is usual for this river."""
+    assert isinstance(rule.selector, Classes)
+    steps = (now.step + np.arange(MONTHS)) % MONTHS
+    last_inflow = float(np.median(years[:, now.step - 1])) if now.last_inflow is None else now.last_inflow
     inflow = _futures(generator, seed, now.step, last_inflow, now.forecast)
-    states = np.column_stack(
-        [classify(lattice.classes.edges[step], inflow[:, ahead]) for ahead, step in enumerate(steps)]
-    )
-    counts = lattice.classes.counts[steps]
-    ahead_rule = Rule(rule.capacity, rule.firm_energy, lattice.classes, np.concatenate(releases))
-    traces = simulate_rows(
-        site, ahead_rule, states + np.cumsum(counts) - counts, inflow[:, 1:], now.storage, now.step
-    )
+    states = [classify(rule.selector.edges[step], inflow[:, ahead]) for ahead, step in enumerate(steps)]
+    rows = np.column_stack(states) + first_rows(rule.selector)[steps]
+    traces = simulate_rows(site, rule, rows, inflow[:, 1:], now.storage, now.step)
+    # Responsive rule curves plan on the month's inflow, and none has come yet.
+    first = simulate_rows(site, rule, rows[:1, :1], np.zeros((1, 1)), now.storage, now.step)
     promised = promises(site, rule.capacity, rule.firm_energy)
     missed = {name: ~kept(promised[name], traces, now.step) for name in promised if steps_of(name, site)}
     given = inflow[:, : 1 + (0 if now.forecast is None else now.forecast.shape[1])].mean(axis=0)
-    seen = training.years.inflow[:, (now.step - 1 + np.arange(len(given))) % MONTHS]
-    return Advice(
-        release=float(traces.planned_release[0, 0]),
-        water_value=float(
-            np.interp(now.storage, rule.storages, water_values(values[states[0, 0]], rule.capacity))
-        ),
+    seen = years[:, (now.step - 1 + np.arange(len(given))) % MONTHS]
+    return Outlook(
+        release=float(first.planned_release[0, 0]),
+        outflow=np.quantile(traces.release[:, 0] + traces.spill[:, 0], _OUTFLOW_QUANTILES).tolist(),
+        water_value=None,
         last_inflow=last_inflow,
         unheard_of=bool(((given < seen.min(axis=0)) | (given > seen.max(axis=0))).any()),
         missed_ever={name: float(months.any(axis=1).mean()) for name, months in missed.items()},

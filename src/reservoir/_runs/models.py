@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from reservoir._inflows.fitting import fit_cumulative, fit_generator
-from reservoir._inflows.sources import Sources, read_sources
+from reservoir._inflows.sources import Sources
 from reservoir._policies.registry import POLICIES
+from reservoir._runs.data import sources_of
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._wording.ccp import size
 
@@ -25,7 +26,7 @@ class Models:
 
     @cached_property
     def sources(self) -> Sources:
-        return read_sources(self.study.inflow)
+        return sources_of(self.study.inflow)
 
     @cached_property
     def cumulative(self) -> CumulativeInflow:

@@ -3,42 +3,60 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import pairwise
+from operator import attrgetter
 
 import numpy as np
 
-from reservoir._inflows.generators.moments import falling_moments, family_problems, moment_problems
-from reservoir._policies.footprint import oversized_grids
+from reservoir._study.keys import INFLOW_SOURCES
+from reservoir._study.record_source import RecordSource
+from reservoir._study.rule_checks import rule_in_lake, rule_in_order
 from reservoir._study.schema import Settings
 from reservoir._study.view import MissingKeyError
 
 Check = Callable[[Settings], Iterable[str]]
 _MOST_SHARDS = 2000
+_READER_OPTIONS = [key for key in RecordSource.model_fields if key != "path"]
 _EITHER = "lower the first or raise the second"
 
 
 def _one_source(study: Settings) -> Iterator[str]:
-    given = [key for key in ("moments", "grouped", "record") if getattr(study.inflow, key)]
+    given = [key for key in INFLOW_SOURCES if getattr(study.inflow, key)]
     if len(given) != 1:
         yield f"inflow: give exactly one of moments, grouped and record, not {' and '.join(given) or 'none'}"
 
 
-def _moments(study: Settings) -> Iterator[str]:
-    if moments := study.inflow.moments:
-        yield from falling_moments(moments.mean, moments.sd)
-        yield from family_problems(study.inflow.distribution)
+def _record(study: Settings) -> Iterator[str]:
+    if not (record := study.inflow.record):
+        return
+    if (record.path is None) == (record.series is None):
+        yield "inflow.record.path: " + (
+            "replaces series; give one of them" if record.series else "is missing; add it"
+        )
+    elif record.series and (options := [key for key in _READER_OPTIONS if getattr(record, key) is not None]):
+        yield f"inflow.record.{options[0]}: applies to a file, and a series is in MCM a month; remove it"
 
 
-def moments_within_reach(study: Settings) -> Iterator[str]:
-    if (moments := study.inflow.moments) and not falling_moments(moments.mean, moments.sd):
-        yield from moment_problems(moments.mean, moments.sd, study.inflow.month_correlation)
+def largest_key(study: Settings) -> str:
+    """The key that the user gave for the most that the site holds."""
+    return "dam.capacity" if study.dam.capacity else "dam.max_capacity"
+
+
+def _one_dam(study: Settings) -> Iterator[str]:
+    if not (capacity := study.dam.capacity):
+        return
+    if study.dam.max_capacity != capacity:
+        yield "dam.capacity: replaces max_capacity; give it for an existing dam, or that for a new one"
+    for section in ("operation", "adaptive"):
+        if (other := getattr(study, section).capacity) not in (None, capacity):
+            yield f"{section}.capacity: {other:g} is not dam.capacity, {capacity:g}; remove it"
 
 
 def _fits_in(key: str) -> Check:
     def check(study: Settings) -> Iterator[str]:
         volume = getattr(study.dam, key)
         volume = max(volume) if isinstance(volume, tuple) else volume
-        for section, size in (("dam", "max_capacity"), ("operation", "capacity"), ("adaptive", "capacity")):
-            name, capacity = f"{section}.{size}", getattr(getattr(study, section), size)
+        for name in (largest_key(study), "operation.capacity", "adaptive.capacity"):
+            capacity = attrgetter(name)(study)
             if capacity is not None and (
                 volume > capacity or (volume == capacity and key != "initial_storage")
             ):
@@ -50,7 +68,7 @@ def _fits_in(key: str) -> Check:
 def _within_site(study: Settings) -> Iterator[str]:
     for section in ("operation", "adaptive"):
         capacity, largest = getattr(study, section).capacity, study.dam.max_capacity
-        if capacity is not None and capacity > largest:
+        if capacity is not None and capacity > largest and not study.dam.capacity:
             yield f"{section}.capacity: {capacity:g} is above dam.max_capacity, {largest:g}; {_EITHER}"
 
 
@@ -71,7 +89,7 @@ def _levels(study: Settings) -> Iterator[str]:
         yield from _table("dam.levels", levels, "storage", "elevation", "area")
         if max(levels.storage) < study.dam.max_capacity:
             yield (
-                f"dam.levels.storage: ends at {max(levels.storage):g}, below dam.max_capacity, "
+                f"dam.levels.storage: ends at {max(levels.storage):g}, below {largest_key(study)}, "
                 f"{study.dam.max_capacity:g}; extend the table or lower that"
             )
 
@@ -137,15 +155,12 @@ def _economics(study: Settings) -> Iterator[str]:
         yield from _table("economics.cost_table", economics.cost_table, "capacity", "cost")
         if economics.fixed_cost or economics.capacity_cost:
             yield "economics.cost_table: replaces fixed_cost and capacity_cost; give it or them, not both"
-    if study.plant and study.reliability.firm_energy > 0 and not economics.firm_energy_value:
-        yield "economics.firm_energy_value: the sizing weighs firm energy against cost; give a value above 0"
-
-
-def _policies(study: Settings) -> Iterator[str]:
-    if not study.policies:
-        yield "policies: is empty; name at least one, or use `reservoir size` for the design alone"
-    for name in sorted({name for name in study.policies if study.policies.count(name) > 1}):
-        yield f"policies: {name} is listed twice; keep one"
+    weighs_energy = study.plant and study.reliability.firm_energy > 0 and not study.dam.capacity
+    if weighs_energy and not economics.firm_energy_value:
+        yield (
+            "economics.firm_energy_value: the sizing weighs firm energy against cost; give a value above 0, "
+            "or dam.capacity for an existing dam"
+        )
 
 
 def _shards(study: Settings) -> Iterator[str]:
@@ -164,9 +179,9 @@ def _output(study: Settings) -> Iterator[str]:
 
 CHECKS: tuple[Check, ...] = (
     _one_source,
-    _moments,
-    moments_within_reach,
+    _record,
     *map(_fits_in, ("dead_storage", "min_storage", "initial_storage", "flood_reserve")),
+    _one_dam,
     _within_site,
     _levels,
     _evaporation,
@@ -175,10 +190,10 @@ CHECKS: tuple[Check, ...] = (
     _demands,
     _energy_needs_plant,
     _economics,
-    _policies,
+    rule_in_lake,
+    rule_in_order,
     _shards,
     _output,
-    oversized_grids,
 )
 
 

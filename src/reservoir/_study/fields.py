@@ -3,7 +3,15 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    WithJsonSchema,
+    create_model,
+)
 
 from reservoir._util.calendar import MONTHS
 
@@ -19,6 +27,12 @@ class Section(BaseModel):
         use_attribute_docstrings=True,
         coerce_numbers_to_str=True,
     )
+
+
+def with_reserved_keys(section: type[Section], fields: dict[str, Any]) -> type[Section]:
+    """The section with more keys, whose names Python reserves, such as `in`. `getattr` reads them."""
+    name = section.__name__.lstrip("_")
+    return create_model(name, __base__=section, __module__=section.__module__, **fields)
 
 
 def _not_a_truth_value(value: Any) -> Any:
@@ -56,6 +70,13 @@ def _probability(value: float) -> float:
     return value
 
 
+def _share(value: float) -> float:
+    if not 0 <= value <= 1:
+        percent = f"; write {value / 100:g} for {value:g}%" * (2 <= value <= 100)
+        raise ValueError(f"is a share, and must lie between 0 and 1, not {value:g}{percent}")
+    return value
+
+
 def _monthly_schema(number: dict[str, Any]) -> WithJsonSchema:
     twelve = {"type": "array", "items": number, "minItems": MONTHS, "maxItems": MONTHS}
     return WithJsonSchema({"anyOf": [number, twelve]})
@@ -75,6 +96,9 @@ Reliability = Annotated[
     _NUMERIC,
     AfterValidator(_probability),
     WithJsonSchema({"type": "number", "minimum": 0, "maximum": 0.9999}),
+]
+Share = Annotated[
+    float, _NUMERIC, AfterValidator(_share), WithJsonSchema({"type": "number", "minimum": 0, "maximum": 1})
 ]
 TwelvePositive = Annotated[tuple[Positive, ...], AfterValidator(_twelve)]
 MonthlyNumber = Annotated[tuple[Number, ...], *_MONTHLY, _monthly_schema({"type": "number"})]

@@ -4,9 +4,9 @@ The docstrings of the keys become the reference in docs/ and the editors' JSON s
 """
 
 from collections.abc import Mapping
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from reservoir._study.demand_schema import Demand
 from reservoir._study.fields import (
@@ -21,7 +21,8 @@ from reservoir._study.fields import (
     TwelvePositive,
     Whole,
 )
-from reservoir._study.record_source import RecordSource
+from reservoir._study.record_schema import Record
+from reservoir._study.rule_schema import RuleCurves
 from reservoir._study.solver_schema import Adaptive, Ccp, Sdp
 from reservoir._study.sweep_schema import Sweep
 
@@ -47,7 +48,7 @@ class Inflow(Section):
     """One source: moments of the cumulative inflow."""
     grouped: Grouped | None = None
     """Or: frequency tables of the cumulative inflow."""
-    record: RecordSource | None = None
+    record: Record | None = None
     """Or: a gauge record."""
     first_month: Annotated[Whole, Field(ge=1, le=12)] = 1
     """Calendar month that starts the planning year."""
@@ -60,8 +61,11 @@ class Inflow(Section):
 
 
 class Levels(Section):
+    path: str | None = None
+    """A file with columns of storage, elevation and perhaps area, in place of the lists. It is read into
+    them as the study is loaded."""
     storage: Annotated[tuple[NonNegative, ...], Field(min_length=2)]
-    """Surveyed storages, rising, MCM. They must reach `dam.max_capacity`."""
+    """Surveyed storages, rising, MCM. They must reach the capacity."""
     elevation: tuple[Number, ...]
     """Water level at each storage, m."""
     area: tuple[NonNegative, ...] | None = None
@@ -70,7 +74,9 @@ class Levels(Section):
 
 class Dam(Section):
     max_capacity: Positive
-    """Largest capacity that the site allows, MCM."""
+    """Largest capacity that the site allows for a new dam, MCM."""
+    capacity: Positive | None = None
+    """Or: the capacity of an existing dam, MCM. Every policy serves it, and `economics` may be left out."""
     initial_storage: NonNegative
     """Storage at the start of the planning year, and the carry-over to be kept at its end, MCM."""
     dead_storage: NonNegative = 0.0
@@ -85,6 +91,17 @@ class Dam(Section):
     """The site's survey table, read by straight lines between its rows."""
     evaporation: MonthlyNumber = NOTHING_MONTHLY
     """Evaporation less rain on the lake, mm a month."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _existing_is_the_largest(cls, keys: Any) -> Any:
+        if (
+            isinstance(keys, Mapping)
+            and keys.get("max_capacity") is None
+            and keys.get("capacity") is not None
+        ):
+            return {**keys, "max_capacity": keys["capacity"]}
+        return keys
 
 
 class Head(Section):
@@ -162,12 +179,16 @@ class Economics(Section):
 
 class Operation(Section):
     capacity: Positive | None = None
-    """Dam that the operating policies serve, MCM. Default: the chance-constrained design's."""
+    """Dam that the operating policies serve, MCM. Default: `dam.capacity`, or the chance-constrained
+    design's."""
     firm_energy: NonNegative | None = None
     """Contract that they serve, MWh a month. Default: the chance-constrained design's."""
     release: Literal["planned", "responsive"] = "planned"
     """`planned` fixes each release before the month's inflow. `responsive` also lets out the water that
     would fill the flood reserve, and sends spill through idle turbines."""
+
+    rule: RuleCurves | None = None
+    """The rule curves in force, run as the policy `own` with the contract `firm_energy` (default 0)."""
 
 
 class Simulation(Section):
@@ -186,6 +207,14 @@ class Uncertainty(Section):
     """Bootstrap resamples of the record's years. 0 skips the bootstrap."""
     years: Annotated[Whole, Field(ge=100, le=200_000)] = 10_000
     """Synthetic years for each stress test and each resample."""
+
+
+def _each_once(policies: tuple[str, ...]) -> tuple[str, ...]:
+    if not policies:
+        raise ValueError("is empty; name at least one, or use `reservoir size` for the design alone")
+    if twice := sorted({name for name in policies if policies.count(name) > 1}):
+        raise ValueError(f"{twice[0]} is listed twice; keep one")
+    return policies
 
 
 class Settings(Section):
@@ -210,13 +239,13 @@ class Settings(Section):
     reliability: Reliabilities
     """What each month must reach. 0 asks nothing."""
     economics: Economics = Economics()
-    """Costs and benefits as present values. Needed with a plant."""
+    """Costs and benefits as present values. Needed for a new dam with a plant."""
     ccp: Ccp = Ccp()
     """The chance-constrained sizing."""
     operation: Operation = Operation()
     """The dam and contract served by all policies but `ccp` and `adaptive`, which choose their own."""
-    policies: tuple[str, ...] = ()
-    """Policies to solve and compare."""
+    policies: Annotated[tuple[str, ...], AfterValidator(_each_once)] = Field((), validate_default=False)
+    """Policies to solve and compare. Default: all, and `own` only with `operation.rule`."""
     sdp: Sdp = Sdp()
     """The dynamic programmes."""
     adaptive: Adaptive = Adaptive()

@@ -1,17 +1,19 @@
-"""From raw settings to a `Study`, or to every mistake in them at once."""
+"""From raw settings to a `Settings`, or to every mistake in them at once."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from reservoir._runs.study import Study
-from reservoir._study.checks import CHECKS, Check, clashes
+from reservoir._study.checks import Check, clashes
+from reservoir._study.schema import TAGS, Settings
 from reservoir._study.view import View
 from reservoir._util.errors import InputError
 
+_Section = TypeVar("_Section", bound=BaseModel)
 _Place = tuple[int | str, ...]
 _MENDS = {
     "missing": "is missing; add it",
@@ -25,23 +27,34 @@ _MENDS = {
 }
 
 
-def section_of(model: type[BaseModel], key: str) -> type[BaseModel] | None:
-    annotation = model.model_fields[key].annotation
-    kinds = (annotation, *get_args(annotation))
-    return next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)), None)
+def type_of(field: FieldInfo) -> Any:
+    """A key's type with its bounds, to check a value by itself."""
+    return Annotated[field.annotation, *field.metadata, None]
 
 
-def dotted_keys(model: type[BaseModel] = Study, prefix: str = "") -> Iterator[str]:
-    """Every key of the schema, each section before what it holds."""
+def _section_in(kind: Any, in_lists: bool) -> type[BaseModel] | None:
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
+        return kind
+    inner = get_args(kind) if in_lists or get_origin(kind) is not tuple else ()
+    return next(filter(None, (_section_in(one, in_lists) for one in inner)), None)
+
+
+def section_of(model: type[BaseModel], key: str, in_lists: bool = False) -> type[BaseModel] | None:
+    """The section that a key can hold or, with `in_lists`, can hold a list of."""
+    return _section_in(model.model_fields[key].annotation, in_lists)
+
+
+def dotted_keys(model: type[BaseModel] = Settings, prefix: str = "", in_lists: bool = False) -> Iterator[str]:
+    """Every key of the schema, each section before what it holds. A list is one key, unless `in_lists`."""
     for key in model.model_fields:
         yield prefix + key
-        if section := section_of(model, key):
-            yield from dotted_keys(section, f"{prefix}{key}.")
+        if section := section_of(model, key, in_lists):
+            yield from dotted_keys(section, f"{prefix}{key}.", in_lists)
 
 
 def unknown_key(key: str) -> str:
     parent, _, name = key.rpartition(".")
-    keys = list(dotted_keys())
+    keys = list(dotted_keys(in_lists=True))
     beside = {known.rpartition(".")[2]: known for known in keys if known.rpartition(".")[0] == parent}
     near = [beside[match] for match in get_close_matches(name.lower(), beside, n=1)]
     near = [known for known in keys if known.endswith(f".{name}") and not near] or near
@@ -50,8 +63,13 @@ def unknown_key(key: str) -> str:
     return f"{key}: unknown key; {mend}"
 
 
+def _place(error: ErrorDetails) -> _Place:
+    """Without the tag that says which of a key's two forms was given."""
+    return tuple(part for part in error["loc"] if part not in TAGS)
+
+
 def describe(error: ErrorDetails) -> str:
-    key = ".".join(part for part in error["loc"] if isinstance(part, str))
+    key = ".".join(part for part in _place(error) if isinstance(part, str))
     if error["type"] == "extra_forbidden":
         return unknown_key(key)
     if error["type"] == "value_error":
@@ -70,29 +88,32 @@ def _sound_part(model: type[BaseModel], raw: Mapping[str, Any], faults: list[_Pl
     for key, field in model.model_fields.items():
         below = [place[1:] for place in faults if place[:1] == (key,)]
         section = section_of(model, key)
-        if not below:
-            kind: Any = Annotated[field.annotation, field]
-            sound[key] = TypeAdapter(kind).validate_python(raw[key]) if key in raw else field.default
+        if not below and (key in raw or not field.is_required()):
+            sound[key] = (
+                TypeAdapter(type_of(field)).validate_python(raw[key]) if key in raw else field.default
+            )
         elif section and isinstance(raw.get(key), Mapping):
             sound[key] = _sound_part(section, raw[key], below)
     return sound
 
 
-def validate(raw: Mapping[str, Any], checks: Iterable[Check] = CHECKS) -> Study:
-    """A study whose keys agree with each other. Its input files are not opened."""
-    study, problems = checked(raw, checks)
-    if problems:
-        raise InputError(*problems)
-    return study
+def validated_section(section: type[_Section], key: str, raw: Mapping[str, Any]) -> _Section:
+    """One section by itself, which stands at `key` in a study."""
+    try:
+        return section.model_validate(raw)
+    except ValidationError as error:
+        raise InputError(*(describe({**one, "loc": (key, *one["loc"])}) for one in error.errors())) from None
 
 
-def checked(raw: Mapping[str, Any], checks: Iterable[Check] = CHECKS) -> tuple[Any, list[str]]:
+def checked(raw: Mapping[str, Any], checks: Iterable[Check]) -> tuple[Any, list[str]]:
     """The study and its mistakes. If there are any, the study may be only a view of its sound keys."""
     try:
-        study: Any = Study.model_validate(raw)
+        study: Any = Settings.model_validate(raw)
         problems = []
     except ValidationError as error:
         errors = [one for one in error.errors() if one["type"] != "too_short" or len(one["input"]) < 2]
-        study = View(_sound_part(Study, raw, [one["loc"] for one in error.errors()]))
+        study = View(_sound_part(Settings, raw, [_place(one) for one in error.errors()]))
+        if any(one["loc"] == ("dam", "capacity") for one in errors):  # which stands for both
+            errors = [one for one in errors if one["loc"] != ("dam", "max_capacity")]
         problems = list(dict.fromkeys(map(describe, errors)))
     return study, problems + clashes(study, checks)

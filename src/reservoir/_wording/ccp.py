@@ -63,6 +63,8 @@ _SENTENCES = {
     "is not valued.",
     "local_optimum": "The thesis's search is local and stopped short of the best design: ccp.method exact "
     "finds a net benefit of {net_benefit:.6g} with a dam of {capacity:volume}.",
+    "local_energy_optimum": "The thesis's search is local and stopped short of the best schedule: ccp.method "
+    "exact finds a firm energy of {firm_energy:.6g} MWh a month.",
     # Why there is no design.
     "dam_too_small": "A dam of {capacity:volume} cannot hold the initial storage and the dead storage.",
     "too_little_water": "Even with no release, the river leaves the lake {short:volume} short of "
@@ -72,6 +74,12 @@ _SENTENCES = {
     "{upper.volume:at_most}.",
     "bounds_cross_early": _FLOOD_NEEDS + " released by the end of {step:month} (dam.max_release is too small "
     "to leave it later), but {upper:criterion} allows {upper.volume:at_most}.",
+}
+# Where an existing dam needs other words: nothing was chosen about its size.
+_FOR_EXISTING = {kind: text.removesuffix(f" {_CHEAPEST}") for kind, text in _SENTENCES.items()} | {
+    "no_energy_asked": "No firm energy is promised, because reliability.firm_energy is 0.",
+    "no_energy_worthwhile": f"{_ZERO} none can be promised on this dam.",
+    "capacity_overflows": _SENTENCES["capacity_overflows"].replace("this capacity", "this schedule"),
 }
 _GRAVE = {"capacity_overflows"}
 _CRITERIA = {
@@ -94,7 +102,8 @@ def size(problem: Problem, method: str = "exact") -> Design:
         ) from None
     if not design.feasible:
         return replace(design, reason=_reason(problem.requirements))
-    return replace(design, notes=_notes(problem.requirements, findings_on(problem, design)))
+    notes = _notes(problem.requirements, findings_on(problem, design))
+    return replace(design, notes=notes, net_benefit=design.net_benefit if problem.has_net_benefit else None)
 
 
 class _Writer(Formatter):
@@ -128,10 +137,10 @@ class _Writer(Formatter):
 
 
 def _notes(requirements: Requirements, findings: Iterable[Finding]) -> tuple[Note, ...]:
-    writer = _Writer(requirements)
+    writer, sentences = _Writer(requirements), _FOR_EXISTING if requirements.existing else _SENTENCES
     return tuple(
         Note(
-            writer.format(_SENTENCES[kind], **figures), Level.GRAVE if kind in _GRAVE else Level.WARNING, kind
+            writer.format(sentences[kind], **figures), Level.GRAVE if kind in _GRAVE else Level.WARNING, kind
         )
         for kind, figures in findings
     )
@@ -156,6 +165,7 @@ def _setting(requirements: Requirements, key: str, value: float) -> str:
         return f"{key} {text} in the months that have more"
     if key == "dam.max_release" and np.ptp(site.max_release):
         return f"{key} {text} in the months that have less"
-    if key == "dam.max_capacity" and value > requirements.surveyed_storage:
-        return f"{key} {text} (with dam.levels extended that far)"
+    if key == "dam.max_capacity":
+        larger = f"raising the dam to {text} MCM" if requirements.existing else f"{key} {text}"
+        return larger + " (with dam.levels extended that far)" * (value > requirements.surveyed_storage)
     return f"{key} {text}"

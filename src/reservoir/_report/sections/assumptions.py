@@ -8,6 +8,8 @@ from reservoir._report.page.document import Notes, Section, Table
 from reservoir._report.results import Results
 from reservoir._report.sections.river import family_name
 from reservoir._report.wording import figure
+from reservoir._study.keys import leaves
+from reservoir._study.paths import paths_in
 
 _TERMS = (
     ("MCM", "A million cubic metres."),
@@ -22,13 +24,12 @@ _PLANT_TERMS = (
 )
 
 
-def _settings(section: Mapping[str, Any], prefix: str = "") -> Iterator[list[str]]:
+def _settings(study: Mapping[str, Any]) -> Iterator[list[str]]:
     """Folders are left out: they differ between machines, and are no business of the reader's."""
-    for key, value in section.items():
-        if isinstance(value, Mapping):
-            yield from _settings(value, f"{prefix}{key}.")
-        elif value is not None and prefix + key != "output":
-            yield [prefix + key, PurePath(value).name if key == "path" else _shown(value)]
+    paths = paths_in(study)
+    for key, value in leaves(study).items():
+        if value is not None and key not in ("output", "inflow.record.series.volumes"):
+            yield [key, PurePath(value).name if key in paths else _shown(value)]
 
 
 def _shown(value: Any) -> str:

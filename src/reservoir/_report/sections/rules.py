@@ -12,6 +12,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Line, Section, Swatch, Table
 from reservoir._report.page.theme import POLICY_NAMES, RAMP, SHADES
 from reservoir._report.results import Results
+from reservoir._report.sections.curves import rule_curves
 from reservoir._report.verdicts import leading_first, policy_cell
 from reservoir._store.parquet import read_table
 from reservoir._util.arrays import Floats
@@ -161,6 +162,7 @@ def rules(results: Results) -> Section:
         "month, and read the release from the storage. The full tables are the CSV files under policies/.",
         [
             Table("The policies", ["Policy", "How it decides"], described, words=2),
+            *rule_curves(results),
             *(chart(results, tables) for chart in (_curves, _year_map, _river_map, _water_values)),
         ],
     )

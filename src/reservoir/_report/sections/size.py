@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import altair as alt
 
+from reservoir._model.promises import CRITERIA
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Section, Swatch, Table, Text
 from reservoir._report.page.theme import GREY, INK, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
@@ -63,6 +64,11 @@ def _surface(results: Results) -> list[Chart]:
     return [Chart("Net benefit of a fixed schedule, by size and reliability", drawing, rows, note, key)]
 
 
+def _set_by(requirement: str | None) -> str | None:
+    """No promise sets the limit that a year starts with nothing released."""
+    return promise_title(requirement) if requirement in CRITERIA else None
+
+
 def _corridor(results: Results) -> Chart:
     least, most, released = "At least (MCM)", "At most (MCM)", "Released so far (MCM)"
     feasible = results.design["feasible"]
@@ -70,9 +76,9 @@ def _corridor(results: Results) -> Chart:
         {
             "Month": results.label(row["step"]),
             least: row["lower"],
-            "Least set by": row["lower_requirement"] and promise_title(row["lower_requirement"]),
+            "Least set by": _set_by(row["lower_requirement"]),
             most: row["upper"],
-            "Most set by": row["upper_requirement"] and promise_title(row["upper_requirement"]),
+            "Most set by": _set_by(row["upper_requirement"]),
             released: row["cumulative_release"],
         }
         for row in results.rows("corridor")

@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from reservoir._policies.registry import POLICIES
-from reservoir._runs.study import Study
-from reservoir._runs.sweep.changes import Values, count_of, data_files, keys_set, leaves, within
+from reservoir._runs.sweep.changes import Values, count_of, data_files, keys_set
 from reservoir._runs.sweep.uses import idle_keys, keys_used, part_used
 from reservoir._runs.sweep.values import grid_variants
 from reservoir._store.files import content_hash
+from reservoir._study.keys import leaves, within
+from reservoir._study.schema import Settings
 
 # Rough seconds of work. They shape the batches, and change no number.
 _SIZING_SECONDS = {"exact": 0.02, "thesis": 1.0}
@@ -53,7 +54,7 @@ def _open_settings(used: dict[str, Any], box: Values) -> dict[str, Any]:
     return {key: value for key, value in used.items() if value is not None and not within(key, unread)}
 
 
-def batches_of(study: Study, most: int | None = None) -> list[Batch]:
+def batches_of(study: Settings, most: int | None = None) -> list[Batch]:
     """`most` is the points in a batch. By default it follows from the work at each."""
     assert study.sweep
     values, policies = study.sweep.values, study.sweep.policies

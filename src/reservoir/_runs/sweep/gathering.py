@@ -32,7 +32,10 @@ def gathered(batches: Sequence[Path], keys: Sequence[str]) -> pa.Table:
     """Every row in the order of the points, with a column for each swept key."""
     for batch in batches:
         read_details(batch)
-    table = Database().query("sweep", files=literal_paths(batches))
+    return with_swept_keys(Database().query("sweep", files=literal_paths(batches)), keys)
+
+
+def with_swept_keys(table: pa.Table, keys: Sequence[str]) -> pa.Table:
     points = [json.loads(text) for text in table["settings"].to_pylist()]
     for place, key in enumerate(keys, start=1):
         table = table.add_column(place, key, _column([point[key] for point in points]))

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import pyarrow as pa
 
 from reservoir._model.promises import CRITERIA
+from reservoir._runs.checks import CHECKS, moments_within_reach, validate
 from reservoir._runs.models import Models
-from reservoir._runs.sweep.changes import Values, leaves, points_of, settings_at
+from reservoir._runs.sweep.changes import Values, points_of
 from reservoir._runs.sweep.uses import FIT, GENERATOR, SIZING, SOURCE, keys_of, part_used
-from reservoir._study.checks import CHECKS, moments_within_reach
-from reservoir._study.validation import validate
+from reservoir._study.keys import changed, leaves
 from reservoir._study.view import merged
 from reservoir._util.errors import InputError
 from reservoir._util.rows import Row
@@ -117,7 +117,7 @@ def batch_table(
 
     rows = []
     for number, point in enumerate(points_of(values), start=first):
-        settings = leaves(settings_at(nested, point))
+        settings = leaves(changed(nested, leaves(point)))
         results = {"ccp": result(settings, None)}
         for policy in policies:
             if policy != "ccp":

@@ -5,7 +5,7 @@ from typing import Any
 
 from reservoir._model.site import OPERATING_VALUES, SITE, VALUATION
 from reservoir._policies.registry import POLICIES
-from reservoir._runs.sweep.changes import touches, within
+from reservoir._study.keys import touches, within
 
 SOURCE = ("inflow.record", "inflow.grouped")
 FIT = (*SOURCE, "inflow.moments", "inflow.first_month", "inflow.distribution")
@@ -37,7 +37,7 @@ def idle_keys(base: Mapping[str, Any], swept: Collection[str]) -> dict[str, str]
     """
     idle = {}
     new_source = touches("inflow.moments", swept) or touches("inflow.grouped", swept)
-    if "inflow.record.path" in base and not new_source:
+    if "inflow.record" not in base and touches("inflow.record", base) and not new_source:
         idle["inflow.month_correlation"] = "a record gives its own correlation"
     if "plant" in base and not touches("plant", swept):
         idle |= dict.fromkeys(_ENERGY, "there is no plant")

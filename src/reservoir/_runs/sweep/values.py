@@ -4,32 +4,23 @@ Only what is wrong in itself is refused. A combination of sound values that clas
 """
 
 import json
-import os
 from collections.abc import Iterator, Mapping
 from functools import cache
 from itertools import combinations
-from typing import Annotated, Any
+from typing import Any
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from reservoir._policies.footprint import oversized_grid
 from reservoir._policies.registry import POLICIES
-from reservoir._runs.study import Study
-from reservoir._runs.sweep.changes import (
-    Values,
-    count_of,
-    data_files,
-    keys_set,
-    leaves,
-    points_of,
-    touches,
-    within,
-)
+from reservoir._runs.sweep.changes import Values, count_of, data_files, keys_set, points_of
 from reservoir._runs.sweep.uses import GENERATOR, SIZING, idle_keys, keys_of, keys_used
 from reservoir._study.checks import Check
 from reservoir._study.fields import Section
+from reservoir._study.keys import leaves, touches, within
+from reservoir._study.paths import is_file
 from reservoir._study.schema import Settings
-from reservoir._study.validation import describe, dotted_keys, section_of, unknown_key
+from reservoir._study.validation import describe, dotted_keys, section_of, type_of, unknown_key
 from reservoir._study.view import View, merged
 from reservoir._util.errors import InputError
 
@@ -44,7 +35,7 @@ def _keys() -> list[str]:
 def _owner(key: str) -> type[BaseModel]:
     """The section that a known key belongs to."""
     parent, _, _ = key.rpartition(".")
-    section = section_of(_owner(parent), parent.rpartition(".")[2]) if parent else Study
+    section = section_of(_owner(parent), parent.rpartition(".")[2]) if parent else Settings
     assert section
     return section
 
@@ -52,7 +43,7 @@ def _owner(key: str) -> type[BaseModel]:
 @cache
 def _reader(key: str) -> TypeAdapter[Any]:
     field = _owner(key).model_fields[key.rpartition(".")[2]]
-    kind: Any = Annotated[field.annotation, field]
+    kind: Any = type_of(field)
     return TypeAdapter(list[kind], config=Section.model_config)
 
 
@@ -73,6 +64,8 @@ def _leaf(key: str, raw: Any) -> Any:
     if key not in _keys():
         raise InputError(unknown_key(key))
     value = _validated(key, raw)
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
     if not isinstance(value, tuple):
         return value
     if any(isinstance(one, BaseModel) for one in value):
@@ -162,7 +155,7 @@ def _too_many(values: Values, policies: tuple[str, ...]) -> Iterator[str]:
 
 def _missing_files(values: Values) -> Iterator[str]:
     for path in data_files(values):
-        if "\0" in path or not os.path.isfile(path):  # noqa: PTH113 (Path raises on a name that is too long)
+        if not is_file(path):
             yield f"sweep.values: there is no file {path}; give it relative to the study file"
 
 
@@ -189,7 +182,8 @@ def checks_of(values: Values) -> list[Check]:
 
     def against_study(study: Settings) -> Iterator[str]:
         assert study.sweep
-        policies, whole = tuple(dict.fromkeys(study.sweep.policies)), isinstance(study, Settings)
+        policies = tuple(name for name in POLICIES if name in study.sweep.policies)
+        whole = isinstance(study, Settings)
         yield from _without_effect(values, policies, leaves(study.model_dump()) if whole else {})
         yield from (too_many := list(_too_many(values, policies)))
         if whole and not too_many:

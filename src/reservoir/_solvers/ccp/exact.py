@@ -54,9 +54,10 @@ class _Search:
         requirements = problem.requirements
         # A dam that needs no flood release gains nothing from more room, however much the site allows.
         ample = max(requirements.smallest_dam, *requirements.flood_volumes)
-        self.largest = min(requirements.max_capacity, ample)
-        self.energy_value = problem.valuation.firm_energy_value
-        cost = problem.valuation.cost
+        self.largest = requirements.allowed_capacity(ample)
+        self.allowed = requirements.allowed_capacity
+        self.energy_value = problem.objective.firm_energy_value
+        cost = problem.objective.cost
         self.knots: list[float] = cost.x[1:-1].tolist()
         self.segments = list(zip(cost.x.tolist(), cost.y.tolist(), cost.slopes.tolist(), strict=False))
         self.schedules = cache(partial(Schedules, problem))
@@ -81,7 +82,7 @@ class _Search:
         return self.points[alpha, capacity].net_benefit
 
     def _least(self, alpha: float) -> float:
-        return min(self.schedules(alpha).least_capacity, self.largest)
+        return min(self.allowed(self.schedules(alpha).least_capacity), self.largest)
 
     def over_capacities(self, alpha: float) -> float:
         schedules, low = self.schedules(alpha), self._least(alpha)
@@ -141,7 +142,7 @@ def supply_dam(problem: Problem) -> tuple[float, float]:
     requirements = problem.requirements
     schedules = Schedules(problem, requirements.reliability.dead_storage)
     floors = schedules.floors(requirements.max_capacity)
-    capacity = min(requirements.capacity_under(schedules.ceiling_for(floors)), requirements.max_capacity)
+    capacity = requirements.allowed_capacity(requirements.capacity_under(schedules.ceiling_for(floors)))
     return capacity, float((problem.site.targets - floors).sum())
 
 

@@ -43,12 +43,12 @@ def findings_on(problem: Problem, design: Design) -> Iterator[Finding]:
             yield from _on_firm_energy(problem, alpha, design.firm_energy, releases)
         else:
             yield _why_no_energy(problem, alpha, releases)
-        if net_benefit < 0:
+        if net_benefit < 0 and not problem.requirements.existing:
             yield finding("negative_net_benefit")
     elif problem.site.has_plant:
         yield finding("no_energy_asked")
     if design.method == "thesis":
-        yield from _on_local_search(problem, net_benefit)
+        yield from _on_local_search(problem, net_benefit, design.firm_energy or 0.0)
 
 
 def _on_deficits(problem: Problem, deficits: Floats) -> Iterator[Finding]:
@@ -76,6 +76,8 @@ def _on_capacity(problem: Problem, capacity: float, releases: Floats) -> Iterato
             yield finding("capacity_overflows", held=held, capacity=capacity)
     elif releases.any():
         yield finding("releases_unchecked")
+    if requirements.existing:
+        return
     if capacity >= requirements.max_capacity * (1 - TOLERANCE):
         yield finding("largest_capacity")
     elif capacity <= requirements.smallest_dam * (1 + TOLERANCE):
@@ -113,10 +115,13 @@ def _why_no_energy(problem: Problem, alpha: float, releases: Floats) -> Finding:
     return finding("no_energy_no_water", months=dry)
 
 
-def _on_local_search(problem: Problem, net_benefit: float) -> Iterator[Finding]:
+def _on_local_search(problem: Problem, net_benefit: float, firm_energy: float) -> Iterator[Finding]:
     best = solve(problem)
     assert best.net_benefit is not None
     assert best.capacity is not None
     cost = float(problem.valuation.cost(best.capacity))
-    if best.net_benefit - net_benefit > _LOCAL_PEAK * (abs(best.net_benefit) + abs(cost)):
+    if problem.requirements.existing:
+        if firm_energy < (1 - _LOCAL_PEAK) * (best.firm_energy or 0.0):
+            yield finding("local_energy_optimum", firm_energy=best.firm_energy)
+    elif best.net_benefit - net_benefit > _LOCAL_PEAK * (abs(best.net_benefit) + abs(cost)):
         yield finding("local_optimum", net_benefit=best.net_benefit, capacity=best.capacity)

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reservoir._model.site import Site, Valuation, planned_site_of, valuation_of
+from reservoir._model.site import Curve, Site, Valuation, planned_site_of, valuation_of
 from reservoir._solvers.ccp.regression import Line, fit_line
 from reservoir._solvers.ccp.requirements import Requirements, requirements_at
 from reservoir._util.arrays import Floats
@@ -40,6 +40,15 @@ class Problem:
     @property
     def promises_energy(self) -> bool:
         return self.site.has_plant and self.requirements.reliability.firm_energy > 0
+
+    @property
+    def objective(self) -> Valuation:
+        """What the search maximises. An existing dam's cost is fixed, which leaves its firm energy."""
+        return Valuation(Curve.line(0.0, 0.0), 1.0) if self.requirements.existing else self.valuation
+
+    @property
+    def has_net_benefit(self) -> bool:
+        return not (self.requirements.existing and self.valuation.is_blank)
 
     @cached_property
     def dry_year(self) -> Floats:

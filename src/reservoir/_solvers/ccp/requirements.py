@@ -54,6 +54,7 @@ class Requirements:
     max_capacity: float
     first_month: int
     surveyed_storage: float  # where `dam.levels` ends, and infinite without it
+    existing: bool = False  # the dam stands, and its capacity is `max_capacity`
 
     @property
     def lowest_storage(self) -> float:
@@ -142,6 +143,10 @@ class Requirements:
         """The least capacity whose flood releases fit under a ceiling."""
         return max(self.smallest_dam, *map(float.__sub__, self.flood_volumes, ceiling))
 
+    def allowed_capacity(self, needed: float) -> float:
+        """The dam to have where `needed` would do. An existing one cannot be made smaller."""
+        return self.max_capacity if self.existing else min(needed, self.max_capacity)
+
     def margin(self, capacity: float, alpha: float) -> float:
         """The exact test: a schedule exists if and only if this volume is not negative."""
         ceiling = self.ceiling(alpha)
@@ -158,7 +163,8 @@ def requirements_at(site: Site, study: Settings, inflow: CumulativeInflow) -> Re
     target = max([asked.target, *(demand.reliability for demand in site.demands)])
     levels = Reliabilities(asked.dead_storage, asked.flood, target, asked.firm_energy, asked.carryover)
     surveyed = study.dam.levels.storage[-1] if study.dam.levels else np.inf
-    return Requirements(site, inflow, levels, study.dam.max_capacity, study.inflow.first_month, surveyed)
+    largest, existing = study.dam.max_capacity, study.dam.capacity is not None
+    return Requirements(site, inflow, levels, largest, study.inflow.first_month, surveyed, existing)
 
 
 def requirements_of(study: Settings, inflow: CumulativeInflow) -> Requirements:

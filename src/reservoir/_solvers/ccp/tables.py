@@ -55,7 +55,7 @@ def corridor_table(problem: Problem, design: Design) -> Columns:
 
 def surface_table(problem: Problem) -> Columns:
     """The best schedule on an even grid of capacity K and dead-storage reliability α, from a little
-    under the least feasible capacity.
+    under the least feasible capacity. An existing dam has only its own.
     """
     requirements = problem.requirements
     low, largest = requirements.reliability.dead_storage, requirements.max_capacity
@@ -64,14 +64,17 @@ def surface_table(problem: Problem) -> Columns:
     rows: list[tuple[Any, ...]] = []
     for alpha in np.unique(np.linspace(low, HIGHEST_RELIABILITY, _ALPHAS)).tolist():
         schedules, energy = Schedules(problem, alpha), 0.0
-        for capacity in np.linspace(first, largest, _CAPACITIES).tolist():
+        for capacity in (
+            [largest] if requirements.existing else np.linspace(first, largest, _CAPACITIES).tolist()
+        ):
             if min(schedules.ceiling[0], capacity - schedules.least_capacity) < -requirements.rounding:
                 rows.append((capacity, alpha, False, None, None))
                 continue
             energy = schedules.firm_energy(capacity, schedules.floors(capacity), energy)
-            rows.append(
-                (capacity, alpha, True, energy, float(problem.valuation.net_benefit(capacity, energy)))
+            worth = (
+                float(problem.valuation.net_benefit(capacity, energy)) if problem.has_net_benefit else None
             )
+            rows.append((capacity, alpha, True, energy, worth))
     return table_of("capacity dead_storage_reliability feasible firm_energy net_benefit", rows)
 
 
@@ -110,7 +113,7 @@ def binding_table(problem: Problem, design: Design) -> Columns:
         "max_capacity": requirements.max_capacity - capacity,
         "initial_storage": capacity - site.initial_storage,
     }
-    rows += [(name, None) for name, room in spare.items() if room <= near]
+    rows += [(name, None) for name, room in spare.items() if room <= near and not requirements.existing]
     return table_of("requirement step", sorted(rows, key=lambda row: (row[0], row[1] or 0)))
 
 
@@ -146,7 +149,7 @@ def worth_table(problem: Problem, design: Design) -> Columns:
             if moved.requirements.feasible:
                 other = solve_at(moved, *best_point(moved, hold_alpha=held))
             rows.append((name, round(value - level, 12), round(value, 12), *_difference(base, other)))
-    return table_of(names, rows)
+    return table_of(names, rows) | ({} if problem.has_net_benefit else {"net_benefit": [None] * len(rows)})
 
 
 def _held_point(problem: Problem, alpha: float) -> tuple[float, float]:

@@ -79,7 +79,8 @@ class _UnitSquare:
 
     def _least_capacity(self, alpha: float) -> float:
         requirements = self.problem.requirements
-        return requirements.capacity_under(requirements.ceiling(alpha))
+        needed = requirements.capacity_under(requirements.ceiling(alpha))
+        return requirements.max_capacity if requirements.existing else needed
 
     def at(self, point: Floats) -> _Trial | None:
         """The nearest point of the square, or None if Phase I fails there."""
@@ -91,7 +92,7 @@ class _UnitSquare:
         return self._seen[key]
 
     def _evaluate(self, point: Floats) -> _Trial:
-        (u, v), valuation, span = point.tolist(), self.problem.valuation, self.high - self.low
+        (u, v), valuation, span = point.tolist(), self.problem.objective, self.high - self.low
         alpha, largest = min(self.low + v * span, self.high), self.problem.requirements.max_capacity
         least, step = self._least_capacity(alpha), alpha_step(alpha)
         iterate = phase_one(self.problem, min(least + u * (largest - least), largest), alpha)
@@ -165,9 +166,8 @@ def _smallest_dam(problem: Problem) -> Iterate:
     cost = np.append(1e-7 * np.arange(MONTHS, 0, -1), -1.0)
     bounds = [(0, None)] * MONTHS + [(0, (largest - requirements.smallest_dam) / unit)]
     x = solve_linear(cost, np.column_stack([rows.matrix, shrinking * unit]), rows.limit, bounds).x * unit
-    return Iterate(
-        max(largest - float(x[-1]), requirements.smallest_dam), alpha, 0.0, x[:-1], "", np.zeros(2), True
-    )
+    capacity = requirements.allowed_capacity(max(largest - float(x[-1]), requirements.smallest_dam))
+    return Iterate(capacity, alpha, 0.0, x[:-1], "", np.zeros(2), True)
 
 
 def best_iterate(problem: Problem) -> Iterate:

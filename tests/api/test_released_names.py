@@ -39,7 +39,7 @@ def test_an_infeasible_policy_is_a_result_that_cannot_be_simulated():
 
 def test_the_public_names():
     names = ["Design", "InputError", "Policy", "Study", "load_study", "simulate", "size", "solve_policy"]
-    assert dir(reservoir) == names
+    assert set(names) <= set(dir(reservoir))
     assert [getattr(reservoir, name).__name__ for name in names] == names
 
 

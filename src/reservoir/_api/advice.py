@@ -1,0 +1,222 @@
+"""This month's release, and the outlook for the next twelve months."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import asdict, dataclass, field
+from operator import attrgetter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from reservoir._api.arguments import check_study, number, step_of, volumes
+from reservoir._api.policy import Policy, rule_for, rule_of, solve_policy
+from reservoir._model.site import targets_of
+from reservoir._policies.registry import POLICIES, adviser_of, advisers
+from reservoir._runs.study import Study
+from reservoir._study.checks import largest_key
+from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
+from reservoir._util.errors import InputError
+from reservoir._util.notebook import quantity, summary_html
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from numpy.typing import ArrayLike
+
+    from reservoir._runs.advice import Outlook, Situation
+    from reservoir._util.arrays import Floats
+
+PENALTY_UNITS = "penalty units"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Advice:
+    """What `advise` returns.
+
+    Attributes
+    ----------
+    release : float
+        The month's planned release, MCM. Under responsive release, a wet month lets out more.
+    policy, capacity, firm_energy
+        The name of the rule that was followed, its dam (MCM) and its contract (MWh a month).
+    month, storage, last_inflow, target
+        The calendar month, and in MCM the storage and inflow that were taken and the month's target.
+    water_value, water_value_unit
+        What one more MCM in store is worth, and in what. None and empty for a rule that does not value it.
+    chance_of_missing : dict
+        For each promise, the chance of at least one miss in the next twelve months.
+    outlook : pandas.DataFrame
+        The chance of a miss by calendar month and promise.
+    notes : list of str
+    """
+
+    policy: str
+    capacity: float
+    firm_energy: float
+    month: int
+    storage: float
+    last_inflow: float
+    release: float
+    target: float
+    water_value: float | None
+    water_value_unit: str
+    chance_of_missing: dict[str, float]
+    _outlook: list[dict[str, Any]] = field(repr=False)
+    notes: list[str]
+
+    @property
+    def outlook(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self._outlook).astype(dict.fromkeys(self.chance_of_missing, float))
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `reservoir advise --json` prints it."""
+        return {name.lstrip("_"): value for name, value in asdict(self).items()}
+
+    def _repr_html_(self) -> str:
+        chances = ", ".join(f"{name} {chance:.1%}" for name, chance in self.chance_of_missing.items())
+        rows = {
+            "Release": quantity(self.release, "MCM"),
+            "Target": quantity(self.target, "MCM"),
+            "Policy": self.policy,
+            "Chance of a miss within a year": chances,
+            "Notes": " ".join(self.notes),
+        }
+        return summary_html(f"Advice for {MONTH_NAMES[self.month - 1]}", rows)
+
+
+def _ensemble(forecast: Any, month: int) -> Floats:
+    if isinstance(forecast, str | os.PathLike):
+        from reservoir._records.forecast_file import read_forecast
+
+        return read_forecast(Path(forecast), month)
+    members = volumes("forecast", forecast)
+    if members.ndim != 2 or not members.size or members.shape[1] > MONTHS:
+        raise InputError("forecast: must have a row for each member, and a column for each of 1 to 12 months")
+    return members
+
+
+def situation_of(study: Study, month: Any, storage: Any, last_inflow: Any, forecast: Any) -> Situation:
+    """Checked before any policy is solved, which can take seconds."""
+    from reservoir._runs.advice import Situation
+
+    step, storage = step_of(month, study), number("storage", storage)
+    members = None if forecast is None else _ensemble(forecast, month)
+    if not 0 <= storage <= study.dam.max_capacity:
+        raise InputError(f"storage: {storage:g} is not between 0 and {largest_key(study)}; give it in MCM")
+    return Situation(
+        step, storage, None if last_inflow is None else number("last_inflow", last_inflow), members
+    )
+
+
+def _notes(study: Study, policy: Policy, now: Situation, outlook: Outlook) -> list[str]:
+    notes = [*filter(None, [policy.reason]), *map(str, policy.notes)]
+    if study.operation.release == "responsive":
+        low, median, high = outlook.outflow
+        notes.append(
+            "The release is responsive, so it rises with the month's inflow to keep the lake down. The whole "
+            f"outflow should be about {median:,.4g} MCM, and {low:,.4g} to {high:,.4g} in 8 years of 10."
+        )
+    if now.forecast is not None:
+        notes.append(f"Forecast: {now.forecast.shape[0]} members of {now.forecast.shape[1]} months, in MCM.")
+        if outlook.water_value is None:
+            notes.append("This rule does not look at a forecast, which changes only the outlook.")
+    elif now.last_inflow is None:
+        notes.append(f"Last month's inflow was taken as its median, {outlook.last_inflow:,.4g} MCM.")
+    if outlook.unheard_of:
+        notes.append("Warning: an inflow given is outside all that this river is fitted to. Is it in MCM?")
+    return notes
+
+
+def advice_from(study: Study, policy: Policy, now: Situation) -> Advice:
+    from reservoir._model.rule import Classes
+    from reservoir._model.site import site_of
+    from reservoir._runs.advice import follow, solve_again
+    from reservoir._runs.models import Models
+
+    rule, pricing = rule_of(policy), policy._solved.pricing
+    if not isinstance(rule.selector, Classes) or rule.selector.signal == "inflow_so_far":
+        raise InputError(f"policy: {policy.name} needs the whole year's inflows; use its `release` method")
+    if now.storage > rule.capacity:
+        raise InputError(
+            f"storage: {now.storage:g} is more than the {policy.name} policy's dam holds, "
+            f"{rule.capacity:g} MCM; for an existing dam, set dam.capacity or operation.capacity"
+        )
+    site, generator = site_of(study), Models(study).generator
+    # A programme's prices belong to the study that it was solved for.
+    if pricing and policy._study == study and (section := POLICIES[policy.name].grid):
+        grid = attrgetter(section)(study)
+        outlook = solve_again(site, rule, pricing, grid, generator, study.seed, now)
+    else:
+        outlook = follow(site, rule, generator, study.seed, now)
+    worth, price = outlook.water_value, pricing.money_a_cost if pricing else None
+    months = calendar_months(calendar_months(study.inflow.first_month)[now.step])
+    return Advice(
+        policy=policy.name,
+        capacity=rule.capacity,
+        firm_energy=rule.firm_energy,
+        month=months[0],
+        storage=now.storage,
+        last_inflow=outlook.last_inflow,
+        release=outlook.release,
+        target=float(targets_of(study)[now.step]),
+        water_value=None if worth is None else worth * (price or 1),
+        water_value_unit=""
+        if worth is None
+        else f"{study.economics.currency if price else PENALTY_UNITS} per MCM",
+        chance_of_missing=outlook.missed_ever,
+        _outlook=[
+            {"month": month, **{name: shares[ahead] for name, shares in outlook.missed_by_month.items()}}
+            for ahead, month in enumerate(months)
+        ],
+        notes=_notes(study, policy, now, outlook),
+    )
+
+
+def advise(
+    study: Study,
+    month: int,
+    storage: float,
+    last_inflow: float | None = None,
+    forecast: ArrayLike | str | os.PathLike[str] | None = None,
+    policy: str | Policy | None = None,
+) -> Advice:
+    """This month's release, and the chance of missing each promise over the next twelve months.
+
+    A steady dynamic programme is solved again from today, so it can act on a forecast. Any other rule is
+    followed as it stands.
+
+    Parameters
+    ----------
+    study
+        The river, the site and the promises.
+    month
+        The calendar month that is beginning, 1 to 12.
+    storage
+        MCM in store now.
+    last_inflow
+        Last month's inflow, MCM. Default: its median.
+    forecast
+        An ensemble of inflows in MCM, as an array of (members, months) from this month on, or as a file.
+    policy
+        A name, or a `Policy` to save solving it again. Default: the first of "own" and "adaptive" that the
+        study lists, and otherwise "markov".
+
+    Examples
+    --------
+    >>> import reservoir
+    >>> advice = reservoir.advise(reservoir.example("flat_brook"), month=7, storage=55, policy="markov")
+    >>> round(advice.release, 1), advice.target
+    (8.0, 8.0)
+    >>> advice.outlook.month[:3].tolist()
+    [7, 8, 9]
+    """
+    check_study(study)
+    now = situation_of(study, month, storage, last_inflow, forecast)
+    if isinstance(policy, Policy):
+        rule_for(study, policy)
+    elif policy in (None, *advisers()):
+        policy = solve_policy(study, policy or adviser_of(study))
+    else:
+        raise InputError(f"policy: must be a Policy or one of {', '.join(advisers())}, not {policy!r}")
+    return advice_from(study, policy, now)

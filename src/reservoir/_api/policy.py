@@ -1,0 +1,324 @@
+"""A release rule with its dam: solved, or made from a function."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reservoir._api.arguments import check_study, number, step_of, volumes, whole
+from reservoir._policies.footprint import oversized_grid
+from reservoir._policies.registry import POLICIES
+from reservoir._policies.serving import dam_and_contract, leaves_open
+from reservoir._runs.study import Study
+from reservoir._util.calendar import MONTHS, calendar_months
+from reservoir._util.errors import InputError
+from reservoir._util.notebook import quantity, summary_html
+from reservoir._wording.policies import NO_CONTRACT, NO_DAM
+
+if TYPE_CHECKING:
+    import altair as alt
+    import pyarrow as pa
+
+    from reservoir._model.rule import Rule
+    from reservoir._model.solved import SolvedPolicy
+
+
+@dataclass(frozen=True, kw_only=True)
+class Policy:
+    """A release rule with the dam and contract that it serves.
+
+    Make one with `solve_policy` or `Policy.from_function`. Two are equal if they have the same name, dam,
+    contract and rule.
+
+    Attributes
+    ----------
+    name : str
+    feasible : bool
+        False if it has no dam to serve, or is a design that misses a promise.
+    reason : str
+        Why it is not feasible; otherwise empty.
+    capacity : float
+        MCM; None if there is no rule.
+    firm_energy : float
+        MWh a month; None if there is no rule.
+    notes : tuple of str
+        What a planner should know before relying on it.
+    """
+
+    name: str
+    feasible: bool
+    reason: str
+    capacity: float | None
+    firm_energy: float | None
+    notes: tuple[str, ...]
+    _solved: SolvedPolicy = field(repr=False, compare=False)
+    _study: Study = field(repr=False, compare=False)
+    _digest: str = field(repr=False)
+
+    @classmethod
+    def from_function(
+        cls,
+        study: Study,
+        function: Callable[[int, float], float],
+        *,
+        name: str = "custom",
+        capacity: float | None = None,
+        firm_energy: float | None = None,
+        storages: int = 2001,
+    ) -> Policy:
+        """A rule of your own, which then runs in the same simulator as any other.
+
+        The function is called once for each month and storage of an even grid, and read by straight lines in
+        between. A step in it is therefore spread over one cell, a two-thousandth of the capacity by default.
+
+        Parameters
+        ----------
+        study
+            Gives the planning year and, as for any operating policy, the dam and contract.
+        function
+            Takes the calendar month (1 to 12) and the storage as it starts (MCM), and returns the planned
+            release (MCM).
+        name
+            What tables call the policy.
+        capacity, firm_energy
+            Another dam (MCM) or contract (MWh a month) than the study's.
+        storages
+            Points in the grid, from empty to full.
+
+        Examples
+        --------
+        >>> import reservoir
+        >>> study = reservoir.example("sai_buri")
+        >>> hedging = reservoir.Policy.from_function(study, lambda month, storage: min(80, storage / 5))
+        >>> hedging.capacity, hedging.release(month=7, storage=300)
+        (2000.0, 60.0)
+        """
+        from reservoir._model.rule import Classes, Rule
+        from reservoir._model.solved import SolvedPolicy
+
+        check_study(study)
+        capacity, firm_energy, notes = _served(study, capacity, firm_energy)
+        grid = np.linspace(0, capacity, whole("storages", storages, 2)).tolist()
+
+        def planned(month: int, storage: float) -> float:
+            where = f"function({month}, {storage:g})"
+            given = function(month, storage)
+            # `np.where` and its like return an array with no dimensions.
+            given = given[()] if isinstance(given, np.ndarray) else given
+            if (release := number(where, given)) < 0:
+                raise InputError(f"{where}: a release cannot be {release:g}; return 0 or more")
+            return release
+
+        months = calendar_months(study.inflow.first_month)
+        releases = np.array([[planned(month, storage) for storage in grid] for month in months])
+        rule = Rule(capacity, firm_energy, Classes(), releases)
+        return policy_of(study, SolvedPolicy(str(name), rule, notes=notes))
+
+    def release(
+        self,
+        month: int,
+        storage: float,
+        last_inflow: float | None = None,
+        *,
+        year_so_far: Sequence[float] | None = None,
+        inflow: float = 0.0,
+    ) -> float:
+        """The release that the rule plans, MCM. The outlet and the water that there is may then cut it.
+
+        Parameters
+        ----------
+        month
+            The calendar month that is beginning, 1 to 12.
+        storage
+            MCM in store as it begins. For `aggregated`, as its stage began.
+        last_inflow
+            Last month's inflow, MCM, for a rule that looks at it. Default: the middle one of its classes.
+        year_so_far
+            The inflow of each earlier month of this planning year, MCM. `restricted` and `aggregated` need
+            it.
+        inflow
+            This month's inflow, MCM. Only rule curves under responsive release look at it.
+
+        Examples
+        --------
+        >>> import reservoir
+        >>> policy = reservoir.solve_policy(reservoir.example("flat_brook"), "markov")
+        >>> round(policy.release(month=7, storage=55, last_inflow=4), 1)
+        8.0
+        """
+        from reservoir._model.simulator import simulate_rows
+        from reservoir._model.site import site_of
+
+        rule, step, storage = rule_of(self), step_of(month, self._study), number("storage", storage)
+        if not 0 <= storage <= rule.capacity:
+            raise InputError(f"storage: {storage:g} is not between 0 and the capacity, {rule.capacity:g} MCM")
+        row = np.array([[self._row(step, last_inflow, year_so_far)]])
+        arriving = np.array([[number("inflow", inflow)]])
+        return float(
+            simulate_rows(site_of(self._study), rule, row, arriving, storage, step).planned_release[0, 0]
+        )
+
+    def _row(self, step: int, last_inflow: float | None, year_so_far: Sequence[float] | None) -> int:
+        from reservoir._model.rule import first_rows, rows_for
+
+        selector, year = rule_of(self).selector, np.zeros((1, MONTHS))
+        if year_so_far is not None:
+            if (earlier := volumes("year_so_far", year_so_far)).shape != (step,):
+                raise InputError(f"year_so_far: give {step} inflows, from inflow.first_month to last month")
+            year[0, :step] = earlier
+            last_inflow = earlier[-1] if step and last_inflow is None else last_inflow
+        if getattr(selector, "signal", None) != "last_inflow":
+            if year_so_far is None and selector.counts[step] > 1:
+                raise InputError(
+                    f"year_so_far: {self.name} looks at this year's inflows; give the {step} so far"
+                )
+            return int(rows_for(selector, np.zeros(1), year)[0, step])
+        if last_inflow is None:
+            return int(first_rows(selector)[step] + selector.counts[step] // 2)
+        year[:] = number("last_inflow", last_inflow)
+        return int(rows_for(selector, year[:, 0], year)[0, step])
+
+    def to_table(self) -> pa.Table:
+        """The rule as an Arrow table, with the columns of `policies/<name>.parquet`. Volumes are MCM.
+
+        Examples
+        --------
+        >>> import reservoir
+        >>> reservoir.solve_policy(reservoir.example("sai_buri"), "ccp").to_table().column_names[:4]
+        ['step', 'state', 'storage', 'release']
+        """
+        from reservoir._policies.table import policy_table
+
+        return policy_table(self._solved)[0]
+
+    def plot(self) -> alt.TopLevelMixin:
+        """An Altair chart: rule curves through the year, or else release against storage in each month.
+
+        Examples
+        --------
+        >>> import reservoir
+        >>> chart = reservoir.solve_policy(reservoir.example("flat_brook"), "standard").plot()
+        >>> chart.title
+        'standard: planned release in each month'
+        """
+        from reservoir._api.plots import rule_chart
+
+        return rule_chart(self.name, rule_of(self), self._study.inflow.first_month)
+
+    def _repr_html_(self) -> str:
+        rows = {
+            "Rule": POLICIES[self.name].description if self.name in POLICIES else "",
+            "Not feasible": self.reason,
+            "Capacity": quantity(self.capacity, "MCM"),
+            "Firm energy": quantity(self.firm_energy or None, "MWh a month"),
+            "Notes": " ".join(self.notes),
+        }
+        return summary_html(f"Policy: {self.name}", rows)
+
+
+def _served(
+    study: Study, capacity: float | None, firm_energy: float | None
+) -> tuple[float, float, tuple[str, ...]]:
+    """The dam and contract of a rule made by hand, and any note on them."""
+    from reservoir._runs.models import Models
+
+    if capacity is not None:
+        study = study.replace({"dam.capacity" if study.dam.capacity else "operation.capacity": capacity})
+    if firm_energy is not None:
+        study = study.replace({"operation.firm_energy": firm_energy})
+    capacity, firm_energy = dam_and_contract(study, Models(study).design if leaves_open(study) else None)
+    if capacity is None:
+        raise InputError(NO_DAM)
+    return capacity, firm_energy or 0.0, (NO_CONTRACT,) * (firm_energy is None)
+
+
+def _digest(rule: Rule | None, first_month: int) -> str:
+    digest = hashlib.sha256(bytes([first_month]))
+    if rule:
+        parts = [
+            rule.releases,
+            *vars(rule.selector).values(),
+            *(vars(rule.curves).values() if rule.curves else ()),
+        ]
+        for part in parts:
+            for piece in part if isinstance(part, tuple) else [part]:
+                digest.update(f"{np.shape(piece)}".encode() + np.asarray(piece).tobytes())
+    return digest.hexdigest()
+
+
+def policy_of(study: Study, solved: SolvedPolicy) -> Policy:
+    rule = solved.rule
+    return Policy(
+        name=solved.name,
+        feasible=solved.feasible,
+        reason=solved.reason,
+        capacity=float(rule.capacity) if rule else None,
+        firm_energy=float(rule.firm_energy) if rule else None,
+        notes=solved.notes,
+        _solved=solved,
+        _study=study,
+        _digest=_digest(rule, study.inflow.first_month),
+    )
+
+
+def rule_of(policy: Policy) -> Rule:
+    if not isinstance(policy, Policy):
+        raise InputError(
+            f"policy: must be a Policy, not a {type(policy).__name__}; make one with solve_policy"
+        )
+    if policy._solved.rule is None:
+        raise InputError(f"policy {policy.name} has no rule to follow. {policy.reason}")
+    return policy._solved.rule
+
+
+def rule_for(study: Study, policy: Policy) -> Rule:
+    """A policy's rule, if it can be run in this study, which need not be the one that it was solved for."""
+    check_study(study)
+    rule, first_month = rule_of(policy), policy._study.inflow.first_month
+    if study.inflow.first_month != first_month:
+        raise InputError(f"inflow.first_month: must be {first_month}, as when this policy was solved")
+    if study.dam.initial_storage > rule.capacity:
+        raise InputError(f"dam.initial_storage: does not fit in this policy's dam of {rule.capacity:g} MCM")
+    if study.dam.capacity not in (None, rule.capacity):
+        raise InputError(f"dam.capacity: this policy serves a dam of {rule.capacity:g} MCM; solve it again")
+    return rule
+
+
+def solve_policy(study: Study, name: str) -> Policy:
+    """Solve a policy, whether or not the study lists it.
+
+    Parameters
+    ----------
+    study
+        The river, the site and the promises. A policy that is not a design serves the dam and contract in
+        `dam.capacity` and `operation`, and takes what those leave open from `size`.
+    name
+        Any name that the study's `policies` can hold, such as "ccp", "standard", "markov", "adaptive" or
+        "own". docs/operating.md describes them.
+
+    Returns
+    -------
+    Policy
+        One that has no dam to serve is a result too: see `feasible` and `reason`.
+
+    Examples
+    --------
+    >>> import reservoir
+    >>> policy = reservoir.solve_policy(reservoir.example("sai_buri"), "standard")
+    >>> policy.capacity, policy.firm_energy
+    (2000.0, 4000.0)
+    """
+    from reservoir._runs.models import Models
+
+    check_study(study)
+    if not isinstance(name, str) or name not in POLICIES:
+        raise InputError(f"unknown policy {name!r}; choose from {', '.join(POLICIES)}")
+    if problem := next(oversized_grid(study, name), None):
+        raise InputError(problem)
+    if lacking := POLICIES[name].lacks(study):
+        raise InputError(f"the policy {name} needs {lacking}; add that to the study")
+    return policy_of(study, Models(study).policy(name))

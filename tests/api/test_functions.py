@@ -1,0 +1,190 @@
+"""The public functions, against arithmetic by hand and against each other."""
+
+import doctest
+import importlib
+import pkgutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from studies import CONFIG
+
+import reservoir
+from reservoir import InputError, Policy
+
+GRID = {"storages": 20, "releases": 10, "outcomes": 6}
+STUDY = reservoir.example("flat_brook").replace(
+    {
+        "operation": {"capacity": 100, "firm_energy": 300},
+        "simulation": {"years": 400, "long_runs": 20, "long_run_years": 10},
+        "sdp": dict.fromkeys(("markov", "restricted", "aggregated"), GRID),
+    }
+)
+RECORD = reservoir.read_record(CONFIG / "flat_brook.csv", unit="mcm")
+
+
+def hedge(month, storage):
+    return storage / 10 + (month == 7)
+
+
+@pytest.fixture(scope="module")
+def markov():
+    return reservoir.solve_policy(STUDY, "markov")
+
+
+def test_the_examples_in_the_docstrings(released_results, monkeypatch):
+    monkeypatch.chdir(released_results.parents[1])
+    package = importlib.import_module("reservoir._api")
+    names = [f"_api.{module.name}" for module in pkgutil.iter_modules(package.__path__)]
+    runs = [doctest.testmod(importlib.import_module(f"reservoir.{name}")) for name in [*names, "_runs.study"]]
+    assert sum(run.failed for run in runs) == 0
+    assert sum(run.attempted for run in runs) > 40
+
+
+@pytest.mark.parametrize("name", [name for name in reservoir.__all__ if name.islower()])
+def test_every_function_documents_its_parameters_and_has_an_example(name):
+    function = getattr(reservoir, name)
+    code, lines = function.__code__, [line.strip() for line in function.__doc__.splitlines()]
+    assert set(code.co_varnames[: code.co_argcount]) <= set(lines)
+    assert "Examples" in lines
+
+
+def test_a_function_runs_as_a_loop_by_hand_would():
+    months = RECORD["1960-03":"1963-07"]
+    traces = reservoir.simulate(STUDY, Policy.from_function(STUDY, hedge), inflow=months).to_pandas()
+    storage, ends = 40.0, []
+    for month, inflow in months.items():
+        storage = min(storage + inflow - hedge(month.month, storage), 100)
+        ends.append(storage)
+    assert traces.storage_end.tolist() == pytest.approx(ends)
+    assert (traces.year[0], traces.month[0], traces.step[0]) == (1960, 3, 6)
+
+
+@pytest.mark.parametrize("returned", [-1, np.nan, None, "5"])
+def test_a_function_that_returns_no_release_is_refused_with_where(returned):
+    with pytest.raises(InputError, match=r"function\(3, 50\)"):
+        Policy.from_function(STUDY, lambda month, storage: returned if (month, storage) == (3, 50) else 1)
+
+
+@pytest.mark.parametrize("name", ["ccp", "standard", "markov", "restricted", "aggregated"])
+def test_release_is_what_the_simulator_plans(name):
+    policy = reservoir.solve_policy(STUDY, name)
+    inflow = reservoir.synthetic_inflows(STUDY, runs=1, years=2, seed=3)[0]
+    year = reservoir.simulate(STUDY, policy, inflow=inflow).to_pandas()[12:].reset_index()
+    for step, row in year.iterrows():
+        storage = year.storage_start[step - step % 3 * (name == "aggregated")]
+        planned = policy.release(
+            int(row.month), storage, inflow[11 + step], year_so_far=inflow[12 : 12 + step]
+        )
+        assert planned == pytest.approx(row.planned_release)
+
+
+def test_release_refuses_what_it_cannot_answer(markov):
+    with pytest.raises(InputError, match="year_so_far: restricted looks at"):
+        reservoir.solve_policy(STUDY, "restricted").release(7, 55, last_inflow=4)
+    for month, storage, key in [
+        (0, 5, "month"),
+        (7.5, 5, "month"),
+        (7, 101, "storage"),
+        (7, np.nan, "storage"),
+    ]:
+        with pytest.raises(InputError, match=f"^{key}:"):
+            markov.release(month, storage)
+
+
+def test_policies_are_equal_only_if_their_rules_are(markov):
+    assert {markov, reservoir.solve_policy(STUDY, "markov")} == {markov}
+    assert markov != reservoir.solve_policy(STUDY.replace({"sdp.penalties.target.weight": 1}), "markov")
+    assert Policy.from_function(STUDY, hedge) != Policy.from_function(STUDY, lambda month, storage: 1)
+
+
+def test_runs_are_simulated_side_by_side_as_they_are_alone(markov):
+    runs = reservoir.synthetic_inflows(STUDY, runs=3, years=2, seed=7)
+    together = reservoir.simulate(STUDY, markov, inflow=runs).to_pandas()
+    alone = reservoir.simulate(STUDY, markov, inflow=runs[2, :17]).to_pandas()
+    assert together.storage_end[together.run == 3][:17].tolist() == alone.storage_end.tolist()
+
+
+def test_a_series_restarts_after_a_gap_and_may_be_short(markov):
+    months = RECORD["1970-01":"1970-05"].copy()
+    months.iloc[2] = np.nan
+    traces = reservoir.simulate(STUDY, markov, inflow=months).to_pandas()
+    assert (traces.run.tolist(), traces.storage_start[2]) == ([1, 1, 2, 2], 40)
+
+
+def test_synthetic_inflows_are_seeded_seasonal_and_unbroken():
+    runs = reservoir.synthetic_inflows(STUDY, runs=200, years=20, seed=7)
+    assert (runs == reservoir.synthetic_inflows(STUDY, runs=200, years=20, seed=7)).all()
+    assert (runs != reservoir.synthetic_inflows(STUDY, runs=200, years=20, seed=8)).any()
+    recorded = np.roll(RECORD.groupby(RECORD.index.month).mean(), -9)
+    assert runs.reshape(-1, 12).mean(axis=0) == pytest.approx(recorded, rel=0.1)
+    assert np.corrcoef(np.log(runs[:, 11:-1:12]).ravel(), np.log(runs[:, 12::12]).ravel())[0, 1] > 0.3
+
+
+def test_reliability_counts_the_simulated_years(markov):
+    table = reservoir.reliability(STUDY, markov, horizon="year")
+    traces = reservoir.simulate(STUDY, markov).to_pandas()
+    counted = (traces.storage_end <= 90 * (1 + 1e-6)).groupby(traces.step).mean()
+    flood = table[table.criterion == "flood"]
+    assert (flood.simulated.tolist(), set(flood.required)) == (pytest.approx(counted.tolist()), {0.8})
+    lifetime = reservoir.reliability(STUDY, markov, horizon="lifetime")
+    assert list(lifetime) == list(table)
+    assert lifetime.simulated[lifetime.criterion == "flood"].tolist() != flood.simulated.tolist()
+    with pytest.raises(InputError, match="horizon"):
+        reservoir.reliability(STUDY, markov, horizon="decade")
+
+
+def test_a_sweep_is_its_points_one_by_one():
+    values = {"reliability.carryover": np.array([0.7, 0.8]), "dam.initial_storage": range(30, 50, 10)}
+    table = reservoir.sweep(STUDY, values, policies=["standard"], years=100)
+    assert table.policy.tolist() == ["ccp", "standard"] * 4
+    for row in table[table.policy == "ccp"].to_dict("records"):
+        assert row["capacity"] == reservoir.size(STUDY.replace({key: row[key] for key in values})).capacity
+    with pytest.raises(InputError, match=r"did you mean dam.dead_storage"):
+        reservoir.sweep(STUDY, {"dam.deadstorage": [1, 2]})
+
+
+def test_a_sweep_over_series_sizes_each_river():
+    rivers = [RECORD, 1.1 * RECORD]
+    table = reservoir.sweep(STUDY, {"inflow.record": rivers})
+    assert table.capacity.tolist() == [
+        reservoir.size(STUDY.replace({"inflow.record": one})).capacity for one in rivers
+    ]
+
+
+def test_advice_follows_a_rule_of_ones_own():
+    advice = reservoir.advise(STUDY, month=7, storage=30, policy=Policy.from_function(STUDY, hedge))
+    assert (advice.release, advice.target, advice.water_value) == (pytest.approx(4), 8, None)
+    assert advice.outlook.target[0] == advice.chance_of_missing["target"] == 1
+
+
+def test_a_dry_forecast_worsens_the_outlook(markov):
+    usual, dry = (
+        reservoir.advise(STUDY, 7, 30, forecast=np.full((3, 6), inflow), policy=markov) for inflow in (8, 0.8)
+    )
+    assert dry.chance_of_missing["firm_energy"] > usual.chance_of_missing["firm_energy"] + 0.2
+    with pytest.raises(InputError, match=r"^forecast:"):
+        reservoir.advise(STUDY, 7, 30, forecast=[1, 2, 3], policy=markov)
+
+
+def test_things_show_themselves_briefly_and_keep_text_as_text(markov):
+    study = STUDY.replace({"name": "<script>"})
+    for thing in (study, reservoir.size(study), markov):
+        assert "MCM" in thing._repr_html_()
+        assert len(thing._repr_html_()) < 2000
+    assert "<script>" not in study._repr_html_()
+
+
+def test_a_plot_draws_the_rule():
+    rows = pd.DataFrame(Policy.from_function(STUDY, hedge).plot().to_dict()["data"]["values"])
+    july = rows[rows.Month == "Jul"]
+    assert july["Planned release (MCM)"].tolist() == pytest.approx(hedge(7, july["Storage (MCM)"]).tolist())
+
+
+def test_a_record_keeps_its_gaps_and_its_unit(tmp_path):
+    days = pd.date_range("2001-01-01", "2001-04-30").drop("2001-02-10")
+    pd.Series(10.0, days, name="flow").rename_axis("date").to_csv(tmp_path / "gauge.csv")
+    record = reservoir.read_record(tmp_path / "gauge.csv", unit="m3/s")
+    assert record.tolist() == pytest.approx([26.784, np.nan, 26.784, 25.92], nan_ok=True)
+    with pytest.raises(InputError, match=r"did you mean inflow.record.column"):
+        reservoir.read_record(tmp_path / "gauge.csv", colum="flow")
