@@ -127,7 +127,9 @@ def test_a_policy_meets_the_requirements_only_if_every_month_and_the_volume_do()
         {"policy": "short", **dam, "promised_target_volume": 0.991},
         {"policy": "none", "reason": "no dam", "notes": []},
     ]
-    table = comparison_table(STUDY, summaries, with_required(STUDY, stacked(tables))).to_pydict()
+    table = comparison_table(
+        STUDY, summaries, with_required(STUDY, stacked(tables), dict.fromkeys(tables, 2000))
+    ).to_pydict()
     assert table["meets_requirements"] == [True, False, False, False]
     assert table["tightest_criterion"] == ["flood", "flood", "carryover", None]
     assert table["net_benefit"] == [pytest.approx(862 - 380.9 - 136)] * 3 + [None]
@@ -173,7 +175,9 @@ def test_net_benefit_counts_surplus_energy_and_water_at_their_values():
     reliability = stacked({"one": pa.table({"criterion": ["flood"], "step": [1], "simulated": [1.0]})})
     plain_study, valued = sai_buri({"targets": 50}), sai_buri({"targets": 50} | values)
     before, after = (
-        comparison_table(study, [summary], with_required(study, reliability))["net_benefit"][0].as_py()
+        comparison_table(study, [summary], with_required(study, reliability, {"one": 2000}))["net_benefit"][
+            0
+        ].as_py()
         for study in (plain_study, valued)
     )
     assert before == pytest.approx(0.431 * 2000 - 380.9 - 136)

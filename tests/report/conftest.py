@@ -89,6 +89,13 @@ def studies(folder):
             {**SMALL, **gap, "plant": None, "economics": None, "reliability.firm_energy": None}
             | {"policies": ["ccp", "markov"]}
         ),
+        "existing": flat_brook(
+            {**SMALL, **gap, "dam.max_capacity": None, "dam.capacity": 55, "economics": None}
+            | {
+                "operation.rule": {"zones": [{"below": 20, "target": 0.8}]},
+                "policies": ["ccp", "standard", "own"],
+            }
+        ),
         "odd": sai_buri(
             {**SMALL, "name": HOSTILE, "economics.currency": HOSTILE[:40], "inflow": tables, "targets": None}
             | {"reliability.target": None, "reliability.flood": 0, "policies": ["standard"]}

@@ -13,7 +13,7 @@ from reservoir._report.sections.sweep import sweep
 from reservoir._report.verdicts import verdict_of
 from reservoir._store.policy import stored_policy
 
-STUDIES = ["sai_buri", "infeasible", "no_plant", "odd"]
+STUDIES = ["sai_buri", "existing", "infeasible", "no_plant", "odd"]
 
 
 def block(results, title):
@@ -169,3 +169,15 @@ def test_a_sweep_of_thousands_of_points_is_small_and_keeps_its_reasons(with_swee
     assert (second["dam dead storage"], second["dam initial storage"]) == (0, 1)
     assert second["Reason"].startswith("Clash 1.")
     assert len(page("", "", [section]).encode()) < 2.5e6
+
+
+def test_an_existing_dam_leads_with_its_own_rule_and_claims_no_money_or_contract(results_of):
+    results = results_of("existing")
+    text = " ".join(summary_text(results).split())
+    assert "own rule was simulated one year at a time on the existing dam of 55 MCM" in text[:120]
+    assert "no contract for energy" in text
+    assert [row["net_benefit"] for row in results.outcomes.values()] == [None] * 3
+    assert results.rows("reliability", criterion="firm_energy") == []
+    page = report_page(results)
+    assert "not asked" in page
+    assert "Zone 1: 80% of water" in page

@@ -10,9 +10,10 @@ def main(task: Task) -> None:
         for part in ("criteria", "long_run", "stress", "bootstrap", "distributions", "fans", "performance")
     }
     tables["reliability"] = tables.pop("criteria")
-    for part in ("reliability", "long_run", "stress", "bootstrap"):
-        tables[part] = with_required(study, tables[part])
     summaries = [read_details(task.input[f"{policy}_criteria"]) for policy in study.policies]
+    contracts = {summary["policy"]: summary["firm_energy"] for summary in summaries}
+    for part in ("reliability", "long_run", "stress", "bootstrap"):
+        tables[part] = with_required(study, tables[part], contracts)
     tables["comparison"] = comparison_table(study, summaries, tables["reliability"])
     tables["stress_limits"] = first_failures(tables["stress"])
     for name, table in tables.items():

@@ -122,8 +122,9 @@ def reliability(study: Study, policy: Policy, horizon: Literal["year", "lifetime
     -------
     pandas.DataFrame
         A row for each `criterion` and `step` of the planning year, with the share of years `required` and
-        `simulated`, and a 95% interval from `low` to `high`. `required` is 0 where nothing is asked. For
-        "year", `mean_depth` and `worst_depth` give a miss as a share of the promise.
+        `simulated`, and a 95% interval from `low` to `high`. `required` is 0 where nothing is asked, and a
+        policy with no contract has no rows on firm energy. For "year", `mean_depth` and `worst_depth` give a
+        miss as a share of the promise.
 
     Examples
     --------
@@ -146,7 +147,7 @@ def reliability(study: Study, policy: Policy, horizon: Literal["year", "lifetime
         raise InputError(f"horizon: must be 'year' or 'lifetime', not {horizon!r}")
     rows = runners[horizon](study, rule, Models(study).generator)
     table = typed(pa.table(columns_of(rows, "criterion step simulated low high mean_depth worst_depth")))
-    return frame_of(with_required(study, stacked({policy.name: table})))
+    return frame_of(with_required(study, stacked({policy.name: table}), {policy.name: rule.firm_energy}))
 
 
 def sweep(

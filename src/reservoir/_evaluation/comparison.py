@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,8 +10,8 @@ import pyarrow as pa
 
 from reservoir._evaluation.database import Database
 from reservoir._evaluation.validation import STAND_INS
-from reservoir._model.promises import CRITERIA, required_of
-from reservoir._model.site import TOLERANCE, full_valuation_of, targets_of
+from reservoir._model.promises import CRITERIA, at_stake, required_of
+from reservoir._model.site import TOLERANCE, full_valuation_of, site_of, targets_of
 from reservoir._util.columns import typed
 from reservoir._util.rows import Row, columns_of
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _SUMMARY_COLUMNS = """position policy capacity firm_energy net_benefit mean_annual_energy target_volume
     promised_target_volume years_without_shortfall mean_yearly_firm_energy mean_annual_spill reason notes"""
+_ON_THE_CONTRACT = ("firm_energy", "potential_energy", "firm_energy_year")
 
 
 def stacked(tables: dict[str, pa.Table]) -> pa.Table:
@@ -32,9 +34,17 @@ def stacked(tables: dict[str, pa.Table]) -> pa.Table:
     )
 
 
-def with_required(study: Settings, table: pa.Table) -> pa.Table:
-    """Puts `required` beside each row's `criterion`."""
-    asked = required_of(study)
+def with_required(study: Settings, table: pa.Table, contracts: Mapping[str, float | None]) -> pa.Table:
+    """Puts `required` beside each row's `criterion`. `contracts` holds each policy's firm energy.
+
+    A promise that cannot fail is not a promise kept. One that asks nothing of the site, such as a flood
+    reserve of zero, is `required` of no year. A policy with no contract has no rows on firm energy at all,
+    as at a site with no plant.
+    """
+    pairs = zip(table["policy"].to_pylist(), table["criterion"].to_pylist(), strict=True)
+    judged = [bool(contracts[policy]) or name not in _ON_THE_CONTRACT for policy, name in pairs]
+    table, stakes = table.filter(pa.array(judged, pa.bool_())), at_stake(site_of(study))
+    asked = {name: level * (name in stakes) for name, level in required_of(study).items()}
     required = [asked.get(STAND_INS.get(name, name)) for name in table["criterion"].to_pylist()]
     after = max(table.schema.get_field_index(name) for name in ("criterion", "step"))
     return table.add_column(after + 1, "required", pa.array(required, pa.float64()))
@@ -46,8 +56,9 @@ def comparison_table(study: Settings, summaries: list[Row], reliability: pa.Tabl
         {**summary, "position": position, "notes": " ".join(summary["notes"])}
         for position, summary in enumerate(summaries)
     ]
+    has_net_benefit = not (study.dam.capacity and valuation.is_blank)
     for row in rows:
-        if not row["reason"]:
+        if has_net_benefit and not row["reason"]:
             row["net_benefit"] = float(valuation.net_benefit(row["capacity"], row["firm_energy"]))
             row["net_benefit"] += valuation.operating_benefit(
                 np.array(row["surplus_energy"]), row["target_volume"] * mean_target

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from reservoir._model.site import VALUATION, targets_of
+from reservoir._model.site import VALUATION, targets_of, valuation_of
 from reservoir._policies.base import Cost, Inputs, Need, PolicyType, Solution
 from reservoir._policies.programme import grid_cost
 from reservoir._policies.schedule import schedule_policy
@@ -50,4 +50,6 @@ class Adaptive(PolicyType):
         schedule = schedule_policy(inputs.design).rule if "design" in self.needs(study) else None
         policy, frontier = design_adaptively(study, inputs.generator, schedule, given["capacity"])
         points = columns_of(map(asdict, frontier), "capacity firm_energy net_benefit feasible")
+        if study.dam.capacity and valuation_of(study).is_blank:
+            points["net_benefit"] = [None] * len(frontier)
         return Solution(policy, {"frontier": points})

@@ -40,6 +40,7 @@ def curves_of(study: Settings, capacity: float) -> Curves:
 class Own(PolicyType):
     name = "own"
     title = "Own curves"
+    subtitle = "The rule curves in the study"
     description = (
         "Follows the study's rule curves: rations in the zones, and releases what lies above the top."
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reservoir._records.reader import ADVISED_YEARS, doubts_among
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import Results
+from reservoir._report.results import DESIGNS, Results
 from reservoir._report.verdicts import against, featured, tone_of, worst_month
 from reservoir._report.wording import (
     asked,
@@ -54,7 +54,7 @@ def _designs(results: Results) -> Iterator[str]:
             continue
         if outcome["notes"] and outcome["feasible"]:
             yield f"{POLICY_NAMES[policy]}: {outcome['notes']}"
-        if results.promises_energy and (outcome["net_benefit"] or 0) < 0:
+        if results.promises_energy and policy in DESIGNS and (outcome["net_benefit"] or 0) < 0:
             yield f"{POLICY_NAMES[policy]}: Net benefit is below zero. Water supply is not valued."
         if "target" in results.criteria and (row := worst_month(results, policy, "target"))["simulated"] == 0:
             yield f"{POLICY_NAMES[policy]}: The target is missed in {results.month(row['step'])} every year."
@@ -63,7 +63,7 @@ def _designs(results: Results) -> Iterator[str]:
 def long_run_misses(results: Results, policy: str) -> list[str]:
     """The misses of continuous use that single years did not already show."""
     falls = []
-    for criterion in results.criteria:
+    for criterion in results.criteria_for(policy):
         first, later = (worst_month(results, policy, criterion, t) for t in ("reliability", "long_run"))
         news = tone_of(first) != "bad" or later["simulated"] < first["simulated"] - _NOTABLE_FALL
         if tone_of(later) == "bad" and news:

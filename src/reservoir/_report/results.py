@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from reservoir._study.schema import Settings
 
 DESIGNS = tuple(name for name, policy in POLICIES.items() if policy.chooses_dam)
+# The user's rule curves, which share the first screen with the designs.
+OWN = "own"
 
 
 class Results:
@@ -35,6 +37,7 @@ class Results:
         # The policies that have a dam to run.
         self.simulated = [name for name, row in self.outcomes.items() if row["capacity"] is not None]
         self.promises_energy = study.plant is not None and study.reliability.firm_energy > 0
+        self.existing = study.dam.capacity is not None
         site = site_of(study)
         self.targets: list[float] = site.targets.tolist()
         # The others cannot fail, so their 100% would say nothing.
@@ -56,6 +59,10 @@ class Results:
     def promised(self, policy: str, criterion: str) -> bool:
         """A policy with no firm energy has no such promise to keep."""
         return criterion != "firm_energy" or bool(self.outcomes[policy]["firm_energy"])
+
+    def criteria_for(self, policy: str) -> list[str]:
+        """Those that the tables hold for this policy."""
+        return [name for name in self.criteria if self.promised(policy, name)]
 
     def label(self, step: int) -> str:
         return self.months[step - 1]

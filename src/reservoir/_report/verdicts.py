@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from reservoir._model.site import TOLERANCE
 from reservoir._report.page.document import Cell, Table, Tone
 from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
-from reservoir._report.results import DESIGNS, Results
+from reservoir._report.results import DESIGNS, OWN, Results
 from reservoir._report.wording import asked, percent, promise_named, promise_title
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
@@ -37,7 +37,7 @@ def against(results: Results, row: Row) -> str:
 
 def promise_cell(results: Results, policy: str, criterion: str, table: str = "reliability") -> Cell:
     if not results.promised(policy, criterion):
-        return Cell("none promised")
+        return Cell("not asked")
     row = worst_month(results, policy, criterion, table)
     dated = criterion != "carryover" and row["simulated"] < 1
     tone = "" if criterion == "target_available" else tone_of(row)
@@ -90,7 +90,7 @@ def verdict_of(results: Results, policy: str) -> Verdict:
         return Verdict("", "Not simulated", f"was not simulated, since {policy} is not among the policies")
     if outcome["capacity"] is None:
         return Verdict("bad", "No dam", "has no dam to run")
-    worst = [worst_month(results, policy, criterion) for criterion in results.criteria]
+    worst = [worst_month(results, policy, criterion) for criterion in results.criteria_for(policy)]
     missed, close = ([row for row in worst if tone_of(row) == tone] for tone in ("bad", "close"))
     names, misses = (
         [promise_named(row["criterion"]) for row in missed],
@@ -115,23 +115,26 @@ def verdict_of(results: Results, policy: str) -> Verdict:
     tightest = (
         f"the tightest is {against(results, row)}" if row["simulated"] < 1 else "none failed in any year"
     )
+    if results.promises_energy and not outcome["firm_energy"]:
+        brief = "Keeps the promises on water"
+        return Verdict("good", brief, f"has no contract for energy, and keeps the other promises; {tightest}")
     return Verdict("good", "Keeps every promise", f"keeps every promise; {tightest}")
 
 
 def ranked(results: Results, policies: list[str]) -> list[str]:
-    """Those that keep their promises first, and then by net benefit."""
+    """Those that keep their promises first, and then by net benefit and firm energy."""
 
-    def rank(policy: str) -> tuple[bool, bool, float]:
+    def rank(policy: str) -> tuple[bool, bool, float, float]:
         outcome = results.outcomes[policy]
         misses = verdict_of(results, policy).tone == "bad"
-        return not outcome["feasible"], misses, -(outcome["net_benefit"] or 0)
+        return not outcome["feasible"], misses, -(outcome["net_benefit"] or 0), -(outcome["firm_energy"] or 0)
 
     return sorted(policies, key=rank)
 
 
 def featured(results: Results) -> list[str]:
-    """The designs that were simulated, or failing those the two operating rules that do best."""
-    designs = [name for name in results.simulated if name in DESIGNS]
+    """The designs and own curves that were simulated, or failing those the two rules that do best."""
+    designs = [name for name in results.simulated if name in (*DESIGNS, OWN)]
     return designs or ranked(results, results.simulated)[:2]
 
 

@@ -47,7 +47,7 @@ def _site(results: Results) -> Table:
         return " to ".join(dict.fromkeys(map(figure, (min(values), max(values)))))
 
     rows = [
-        ["Largest dam allowed (MCM)", figure(dam.max_capacity)],
+        ["Existing dam (MCM)" if results.existing else "Largest dam allowed (MCM)", figure(dam.max_capacity)],
         ["Starting storage (MCM)", figure(dam.initial_storage)],
         ["Dead storage (MCM)", figure(dam.dead_storage)],
         ["Flood reserve (MCM)", monthly(dam.flood_reserve)],
@@ -55,7 +55,7 @@ def _site(results: Results) -> Table:
         ["Net evaporation (mm a year)", figure(sum(dam.evaporation))],
         ["Distribution of the summed inflow", family_name(results.rows("distribution")[0]["family"])],
     ]
-    if study.plant:
+    if study.plant and study.economics.firm_energy_value:
         value = f"Value of 1 MWh a month of firm energy ({study.economics.currency})"
         rows.append([value, figure(study.economics.firm_energy_value)])
     return Table("The main inputs", ["Input", "Value"], rows, wide=False)

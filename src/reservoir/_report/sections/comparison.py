@@ -3,7 +3,7 @@
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Notes, Section, Table, Text, Tone
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import DESIGNS, Results
+from reservoir._report.results import DESIGNS, OWN, Results
 from reservoir._report.sections.summary import operating_sentence
 from reservoir._report.verdicts import policy_cell, promise_cell, promises_table, verdict_of
 from reservoir._report.wording import Measures, figure, percent
@@ -22,7 +22,10 @@ def _table(results: Results) -> Table:
     study = results.study
     columns: Measures = {"capacity": ("Dam (MCM)", figure)}
     if study.plant:
-        columns["firm_energy"] = ("Contract (MWh a month)", figure)
+        columns["firm_energy"] = (
+            "Contract (MWh a month)",
+            lambda contract: figure(contract) if contract else "none",
+        )
     if any(results.outcomes[policy]["net_benefit"] for policy in results.simulated):
         name, sign = ("Net benefit", 1) if study.plant else ("Cost", -1)
         columns["net_benefit"] = (f"{name} ({study.economics.currency})", lambda x: figure(x and sign * x))
@@ -88,7 +91,7 @@ def comparison(results: Results) -> Section:
         _bars(results, "Mean energy in a year", "mean_annual_energy", "Energy (MWh a year)"),
         _bars(results, "Mean spill in a year", "mean_annual_spill", "Spill (MCM a year)"),
     ]
-    if set(results.simulated) - set(DESIGNS):
+    if set(results.simulated) - {*DESIGNS, OWN}:
         steered = (
             "The operating rules are given their dam and do not aim at the stated reliabilities. They "
             "follow demand or weigh penalties. "

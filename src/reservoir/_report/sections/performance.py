@@ -47,7 +47,6 @@ def _kept_rows(results: Results, table: str, criterion: str) -> list[Row]:
             "Asked (%)": 100 * row["required"] or None,
         }
         for policy in reversed(results.simulated)
-        if "energy" not in criterion or results.outcomes[policy]["firm_energy"]
         for row in results.rows(table, policy=policy, criterion=criterion)
     ]
 
@@ -151,11 +150,13 @@ def _long_run(results: Results) -> list[Block]:
     monthly = [name for name in results.criteria if name != "carryover"]
 
     def rise(criterion: str) -> float:
-        return min(
+        changes = (
             worst_month(results, policy, criterion, "long_run")["simulated"]
             - worst_month(results, policy, criterion)["simulated"]
             for policy in results.simulated
+            if results.promised(policy, criterion)
         )
+        return min(changes, default=0.0)
 
     # The promise that falls furthest is shown first.
     rows = [row for name in sorted(monthly, key=rise) for row in _kept_rows(results, "long_run", name)]

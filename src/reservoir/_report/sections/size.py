@@ -27,7 +27,7 @@ def _cells(values: list[float]) -> dict[float, tuple[float, float]]:
 
 def _surface(results: Results) -> list[Chart]:
     design, grid, chance = results.design, results.rows("surface"), "Dead-storage reliability (%)"
-    if not (design["feasible"] and results.promises_energy):
+    if not (design["feasible"] and results.promises_energy) or results.existing:
         return []
     widths, heights = (
         _cells([row[name] for row in grid]) for name in ("capacity", "dead_storage_reliability")
@@ -98,7 +98,8 @@ def _corridor(results: Results) -> Chart:
     note = (
         "Any schedule must stay between the two limits. Where they meet, there is no room to spare."
         if feasible
-        else "Drawn for the largest dam allowed. No schedule exists where the least is above the most."
+        else "Drawn for the largest dam allowed. " * (not results.existing)
+        + "No schedule exists where the least is above the most."
     )
     key = {label: Swatch(colour) for label, colour in series.values()}
     return Chart("The corridor for releases summed through the year", alt.layer(*layers), rows, note, key)
@@ -175,7 +176,10 @@ def _storage_yield(results: Results) -> list[Block]:
     key = {asked(level): Swatch(shade) for level, shade in zip(levels, SHADES, strict=True)}
     cells = {
         "Storage for the targets (MCM)": ("targets", "storage"),
-        "Steady yield of the largest dam (MCM a month)": ("largest_dam", "yield"),
+        f"Steady yield of the {'existing' if results.existing else 'largest'} dam (MCM a month)": (
+            "largest_dam",
+            "yield",
+        ),
     }
     columns = {
         heading: {row["reliability"]: row[name] for row in found}
@@ -207,7 +211,7 @@ def _storage_yield(results: Results) -> list[Block]:
 
 def size(results: Results) -> Section:
     return Section(
-        "The size",
+        "What the dam can do" if results.existing else "The size",
         "Wet years force water out, to keep the flood reserve empty. Dry years hold it back, to keep the "
         "other promises. A fixed schedule must suit both at once, while an adaptive rule can wait and see.",
         [

@@ -1,11 +1,11 @@
 """How far to trust it: other rivers than the fitted one, and other records than the one that was gauged."""
 
 from reservoir._report.page import marks
-from reservoir._report.page.document import Block, Cell, Chart, Section, Table, Text
+from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Table, Text
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import Results
 from reservoir._report.verdicts import featured, policy_cell, promise_heading, tone_of, worst_month
-from reservoir._report.wording import NOTHING, figure, percent, promise_title
+from reservoir._report.wording import figure, percent, promise_title
 from reservoir._util.rows import Row
 
 _KEPT = "Years kept in the worst month (%)"
@@ -24,7 +24,6 @@ def _promised(results: Results, table: str, **matching: float) -> list[tuple[Row
         ({"Promise": promise_title(criterion), "Policy": POLICY_NAMES[policy]}, row)
         for criterion in sorted(results.criteria, key=fall)
         for policy in reversed(results.simulated)
-        if results.promised(policy, criterion)
         for row in results.rows(table, policy=policy, criterion=criterion, **matching)
     ]
 
@@ -47,7 +46,7 @@ def _curves(results: Results, title: str, varied: str, held: str, column: str) -
 
 def _first_failure(results: Results, policy: str, criterion: str) -> Cell:
     if not results.promised(policy, criterion):
-        return Cell("none promised")
+        return Cell("not asked")
     (row,) = results.rows("stress_limits", policy=policy, criterion=criterion)
     tone = tone_of(worst_month(results, policy, criterion))
     if tone == "bad":
@@ -72,25 +71,25 @@ def _first_failures(results: Results) -> Table:
 
 
 def _both_at_once(results: Results) -> Table:
-    rows: dict[tuple[str, float, float], list[str | Cell]] = {}
+    rows: list[Line] = []
     for policy in results.simulated:
-        for criterion in results.criteria:
-            for row in results.rows("stress", policy=policy, criterion=criterion):
-                mean, spread = row["mean_change"], row["spread_change"]
-                if mean and spread:
-                    river = f"{-mean:.0%} drier, {spread:.0%} more variable"
-                    cells = rows.setdefault((policy, mean, spread), [policy_cell(policy), river])
-                    promised = results.promised(policy, criterion)
-                    cells.append(percent(row["simulated"], row["required"]) if promised else NOTHING)
+        rivers: dict[tuple[float, float], dict[str, str]] = {}
+        for row in results.rows("stress", policy=policy):
+            if all(river := (row["mean_change"], row["spread_change"])):
+                rivers.setdefault(river, {})[row["criterion"]] = percent(row["simulated"], row["required"])
+        for (mean, spread), kept in rivers.items() if results.criteria else ():
+            cells = (kept.get(name, "not asked") for name in results.criteria)
+            rows.append([policy_cell(policy), f"{-mean:.0%} drier, {spread:.0%} more variable", *cells])
     headings = ["Policy", "River", *(promise_heading(results, name) for name in results.criteria)]
     title = "Promises kept on a river both drier and more variable"
-    return Table(title, headings, list(rows.values()), "The worst month of each.", words=2, folded=True)
+    return Table(title, headings, rows, "The worst month of each.", words=2, folded=True)
 
 
 def _design_interval(results: Results) -> Table:
-    labels = {"capacity": "Capacity (MCM)"}
+    labels = {} if results.existing else {"capacity": "Capacity (MCM)"}
     if results.promises_energy:
         labels["firm_energy"] = "Firm energy (MWh a month)"
+    if results.promises_energy and not (results.existing and results.design["net_benefit"] is None):
         labels["net_benefit"] = f"Net benefit ({results.study.economics.currency})"
     found = {row["quantity"]: row for row in results.rows("interval") if row["low"] is not None}
     rows = [

@@ -3,10 +3,11 @@
 import textwrap
 
 from reservoir._policies.registry import POLICIES
+from reservoir._policies.serving import given_capacity
 from reservoir._report.cautions import cautions, grave_notes, long_run_misses
 from reservoir._report.page.document import Block, Card, Cell, Notes, Section, Table, Text
 from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
-from reservoir._report.results import DESIGNS, Results
+from reservoir._report.results import DESIGNS, OWN, Results
 from reservoir._report.sections.fans import side_by_side
 from reservoir._report.verdicts import (
     SIGNS,
@@ -39,49 +40,73 @@ def _designs(results: Results) -> list[str]:
     return [name for name in DESIGNS if name == "ccp" or name in results.outcomes]
 
 
+def _dam(results: Results, outcome: Row) -> str:
+    return f"{'the existing' if results.existing else 'a'} dam of {figure(outcome['capacity'])} MCM"
+
+
+def _served(results: Results, outcome: Row) -> str:
+    contract = f" with a contract of {figure(outcome['firm_energy'])} MWh a month"
+    if not outcome["firm_energy"]:
+        contract = " with no contract for energy" * results.promises_energy
+    return f"On {_dam(results, outcome)}{contract},"
+
+
+def _own_sentence(results: Results) -> str:
+    if not (outcome := results.outcomes.get(OWN)):
+        return ""
+    if outcome["capacity"] is None:
+        return f"The study's own rule curves could not be run. {outcome['reason']}"
+    does = verdict_of(results, OWN).clause
+    return f"The study's own rule was simulated one year at a time on {_dam(results, outcome)}. It {does}."
+
+
 def _design_sentence(results: Results, policy: str) -> str:
     design, currency = _design(results, policy), results.study.economics.currency
     if not design["feasible"] and policy == "ccp":
         return "No fixed schedule can keep every promise on this site."
     title = POLICY_NAMES[policy].lower()
-    dam, does = f"a dam of {figure(design['capacity'])} MCM", verdict_of(results, policy).clause
+    dam, does = _dam(results, design), verdict_of(results, policy).clause
     if not design["feasible"]:
         dam += f" with firm energy of {figure(design['firm_energy'])} MWh a month" * results.promises_energy
         return f"No {title} was found that keeps every promise. The nearest, on {dam}, {does}."
-    gives = f", at a cost of {figure(-design['net_benefit'])} {currency}" if design["net_benefit"] else ""
+    net_benefit, offers = design["net_benefit"], []
     if results.promises_energy:
-        gives = (
-            f" and offers firm energy of {figure(design['firm_energy'])} MWh a month, for a net benefit of "
-            f"{figure(design['net_benefit'])} {currency}"
-        )
+        energy = f"firm energy of {figure(design['firm_energy'])} MWh a month"
+        worth = f", for a net benefit of {figure(net_benefit)} {currency}" * (net_benefit is not None)
+        offers = [f"offers {energy if design['firm_energy'] else 'no firm energy'}{worth}"]
+    if results.existing:
+        found = f"On {dam}, the {title} {offers[0] if offers else 'is feasible'}"
+    else:
+        cost = f", at a cost of {figure(-net_benefit)} {currency}" if net_benefit and not offers else ""
+        found = " and ".join([f"The {title} needs {dam}{cost}", *offers])
     tested = "Simulated one year at a time, it" if policy in results.outcomes else "It"
     doubt = ", but these figures cannot be relied on" if policy == "ccp" and grave_notes(results) else ""
-    return f"The {title} needs {dam}{gives}{doubt}. {tested} {does}."
+    return f"{found}{doubt}. {tested} {does}."
 
 
 def operating_sentence(results: Results) -> str:
     """How the rules fare on the dam that they were given."""
-    rules = [name for name in results.simulated if name not in DESIGNS]
+    rules = [name for name in results.simulated if name not in (*DESIGNS, OWN)]
     if not rules or not any(map(results.required, results.criteria)):
         return ""
     served = results.outcomes[rules[0]]
-    contract = f" with a contract of {figure(served['firm_energy'])} MWh a month" * bool(
-        served["firm_energy"]
-    )
-    where = f"On a dam of {figure(served['capacity'])} MCM{contract},"
+    where = _served(results, served)
     if len(rules) == 1:
         return f"{where} the {POLICY_NAMES[rules[0]]} rule {verdict_of(results, rules[0]).clause}."
     keep = [POLICY_NAMES[name] for name in rules if results.outcomes[name]["meets_requirements"]]
     who = f"{len(keep)} of the {len(rules)}" if keep else f"none of the {len(rules)}"
+    other = "other " * (results.promises_energy and not served["firm_energy"])
     named = f": {listed(keep)}" if keep else ""
-    return f"{where} {who} operating rules keep{'s' * (len(keep) < 2)} every promise{named}."
+    return f"{where} {who} operating rules keep{'s' * (len(keep) < 2)} every {other}promise{named}."
 
 
 def headline(results: Results) -> list[str]:
     designs = _designs(results)
     order = dict.fromkeys(name for name in [*leading_first(results), *designs] if name in designs)
     sentences = [_design_sentence(results, name) for name in order]
-    if results.study.operation.capacity or not set(DESIGNS) & set(results.simulated):
+    # The owner of a dam wants to know first how it does as it is run today.
+    sentences.insert(0 if results.existing else len(sentences), _own_sentence(results))
+    if given_capacity(results.study) or not set(DESIGNS) & set(results.simulated):
         sentences.append(operating_sentence(results))
     return list(filter(None, sentences))
 
@@ -94,12 +119,24 @@ def _card(results: Results, policy: str) -> Card:
         return Card(*heading, [], Cell("No design", why, "bad"))
     figures = [("Capacity", figure(design["capacity"]), "MCM")]
     if results.promises_energy:
-        figures.append(("Firm energy", figure(design["firm_energy"]), "MWh a month"))
-        figures.append(("Net benefit", figure(design["net_benefit"]), currency))
-    elif design["net_benefit"]:
+        contract = design["firm_energy"]
+        figures.append(
+            ("Firm energy", figure(contract), "MWh a month") if contract else ("Firm energy", "none", "")
+        )
+        if design["net_benefit"] is not None and policy in DESIGNS:
+            figures.append(("Net benefit", figure(design["net_benefit"]), currency))
+    elif design["net_benefit"] and not results.existing:
         figures.append(("Cost", figure(-design["net_benefit"]), currency))
     if policy == "ccp" and grave_notes(results):
-        return Card(*heading, figures, Cell("Do not rely on this capacity", "See the warning above.", "bad"))
+        return Card(
+            *heading,
+            figures,
+            Cell(
+                f"Do not rely on this {'schedule' if results.existing else 'capacity'}",
+                "See the warning above.",
+                "bad",
+            ),
+        )
     verdict = verdict_of(results, policy)
     delivers = _delivers(results, policy) if policy in results.outcomes else ""
     if verdict.tone == "good" and long_run_misses(results, policy):
@@ -151,7 +188,7 @@ def summary(results: Results) -> Section:
         Text(first, "lead"),
         *([Text(" ".join(others), "wide")] if others else []),
         Notes("Warning", grave_notes(results), warning=True),
-        *(_card(results, policy) for policy in _designs(results)),
+        *(_card(results, policy) for policy in [*{OWN} & set(results.simulated), *_designs(results)]),
         _promises(results),
         Notes("Before you rely on this", cautions(results), warning=True, wide=False),
         *side_by_side(results, featured(results)),

@@ -42,7 +42,8 @@ def comparison_row(study: Settings, policy: SolvedPolicy, traces: Traces) -> Row
         "mean_annual_energy": float(traces.energy.mean(axis=0).sum()),
     }
     worst = stacked({policy.name: pa.Table.from_pylist(worst_months(site, rule, traces))})
-    return comparison_table(study, [summary], with_required(study, worst)).to_pylist()[0]
+    worst = with_required(study, worst, {policy.name: rule.firm_energy})
+    return comparison_table(study, [summary], worst).to_pylist()[0]
 
 
 def outcome_of(study: Settings, policy: SolvedPolicy, generator: Generator, years: int) -> Row:
