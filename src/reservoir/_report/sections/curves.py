@@ -58,7 +58,10 @@ def _blocks(results: Results, policy: str, curves: Curves) -> Iterator[Block]:
     yield Table(
         f"{title}: the curves as storage, MCM" + ", and level" * bool(dam.levels),
         ["Month", *names],
-        [[month, *(cell(one[step]) for one in drawn.values())] for step, month in enumerate(results.months)],
+        [
+            [month, *(cell(float(one[step])) for one in drawn.values())]
+            for step, month in enumerate(results.months)
+        ],
         wide=False,
     )
 
