@@ -188,3 +188,12 @@ def test_a_record_keeps_its_gaps_and_its_unit(tmp_path):
     assert record.tolist() == pytest.approx([26.784, np.nan, 26.784, 25.92], nan_ok=True)
     with pytest.raises(InputError, match=r"did you mean inflow.record.column"):
         reservoir.read_record(tmp_path / "gauge.csv", colum="flow")
+
+
+def test_a_responsive_release_is_never_less_than_keeps_the_flood_reserve():
+    study = STUDY.replace({"operation.release": "responsive", "operation.firm_energy": 0})
+    policy = Policy.from_function(study, lambda month, storage: 2)
+    assert [policy.release(1, 80), policy.release(1, 97), policy.release(1, 80, inflow=25)] == [2, 7, 15]
+    advice = reservoir.advise(study, 1, 97, policy=policy)
+    assert advice.release == 7
+    assert "firm_energy" not in advice.chance_of_missing

@@ -141,7 +141,7 @@ class Policy:
             The inflow of each earlier month of this planning year, MCM. `restricted` and `aggregated` need
             it.
         inflow
-            This month's inflow, MCM. Only rule curves under responsive release look at it.
+            This month's inflow, MCM. Only a responsive release looks at it, to keep the lake down.
 
         Examples
         --------
@@ -150,17 +150,14 @@ class Policy:
         >>> round(policy.release(month=7, storage=55, last_inflow=4), 1)
         8.0
         """
-        from reservoir._model.simulator import simulate_rows
         from reservoir._model.site import site_of
+        from reservoir._runs.advice import release_asked
 
         rule, step, storage = rule_of(self), step_of(month, self._study), number("storage", storage)
         if not 0 <= storage <= rule.capacity:
             raise InputError(f"storage: {storage:g} is not between 0 and the capacity, {rule.capacity:g} MCM")
-        row = np.array([[self._row(step, last_inflow, year_so_far)]])
-        arriving = np.array([[number("inflow", inflow)]])
-        return float(
-            simulate_rows(site_of(self._study), rule, row, arriving, storage, step).planned_release[0, 0]
-        )
+        row = self._row(step, last_inflow, year_so_far)
+        return release_asked(site_of(self._study), rule, row, step, storage, number("inflow", inflow))
 
     def _row(self, step: int, last_inflow: float | None, year_so_far: Sequence[float] | None) -> int:
         from reservoir._model.rule import first_rows, rows_for

@@ -121,6 +121,12 @@ def solve_again(
     return replace(outlook, water_value=float(worth))
 
 
+def release_asked(site: Site, rule: Rule, row: int, step: int, storage: float, inflow: float = 0.0) -> float:
+    """The plan or, if more, what a responsive release must let out after this inflow."""
+    month = simulate_rows(site, rule, np.array([[row]]), np.array([[inflow]]), storage, step)
+    return float(max(month.planned_release[0, 0], month.release[0, 0]))
+
+
 def follow(site: Site, rule: Rule, generator: Generator, seed: int, now: Situation) -> Outlook:
     """For a rule as it stands, which may look at last month's inflow but at none before."""
     return _outlook(site, rule, generator, seed, training_of(generator, seed).years.inflow, now)
@@ -137,14 +143,14 @@ def _outlook(
     states = [classify(rule.selector.edges[step], inflow[:, ahead]) for ahead, step in enumerate(steps)]
     rows = np.column_stack(states) + first_rows(rule.selector)[steps]
     traces = simulate_rows(site, rule, rows, inflow[:, 1:], now.storage, now.step)
-    # Responsive rule curves plan on the month's inflow, and none has come yet.
-    first = simulate_rows(site, rule, rows[:1, :1], np.zeros((1, 1)), now.storage, now.step)
     promised = promises(site, rule.capacity, rule.firm_energy)
+    if not rule.firm_energy:  # with no contract, a chance of 0 would pass for a promise kept
+        del promised["firm_energy"]
     missed = {name: ~kept(promised[name], traces, now.step) for name in promised if steps_of(name, site)}
     given = inflow[:, : 1 + (0 if now.forecast is None else now.forecast.shape[1])].mean(axis=0)
     seen = years[:, (now.step - 1 + np.arange(len(given))) % MONTHS]
     return Outlook(
-        release=float(first.planned_release[0, 0]),
+        release=release_asked(site, rule, int(rows[0, 0]), now.step, now.storage),
         outflow=np.quantile(traces.release[:, 0] + traces.spill[:, 0], _OUTFLOW_QUANTILES).tolist(),
         water_value=None,
         last_inflow=last_inflow,

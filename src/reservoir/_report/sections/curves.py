@@ -51,19 +51,15 @@ def _blocks(results: Results, policy: str, curves: Curves) -> Iterator[Block]:
         key | {"Capacity and dead storage": marks.LIMIT},
     )
 
-    def cell(storage: float) -> str:
-        level = dam.levels and np.interp(storage, dam.levels.storage, dam.levels.elevation)
-        return figure(storage) + (f" ({level:,.2f} m)" if dam.levels else "")
+    def table(measure: str, unit: str, columns: list[list[str]]) -> Table:
+        headings = ["Month", *(f"{name} ({unit})" for name in names)]
+        lines = [list(line) for line in zip(results.months, *columns, strict=True)]
+        return Table(f"{title}: the curves as {measure}", headings, lines, wide=False)
 
-    yield Table(
-        f"{title}: the curves as storage, MCM" + ", and level" * bool(dam.levels),
-        ["Month", *names],
-        [
-            [month, *(cell(float(one[step])) for one in drawn.values())]
-            for step, month in enumerate(results.months)
-        ],
-        wide=False,
-    )
+    yield table("storages", "MCM", [[figure(one) for one in curve.tolist()] for curve in drawn.values()])
+    if survey := dam.levels:
+        levels = (np.interp(curve, survey.storage, survey.elevation) for curve in drawn.values())
+        yield table("levels", "m", [[f"{one:,.2f}" for one in curve] for curve in levels])
 
 
 def rule_curves(results: Results) -> Iterator[Block]:
