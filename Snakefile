@@ -1,15 +1,15 @@
 # Inflows → bounds → sizing → policies → validation → report. See docs/workflow.md.
 
-import sys
+from reservoir._workflow.supervision import RUN_SCRIPT, supervised
 
-from reservoir._model.site import VALUATION
-from reservoir._workflow.build import PROBLEM, RUN_SCRIPT, SITE, build_of
-from reservoir._workflow.steps import files_of
-from reservoir._workflow.supervision import supervise
+supervisor = supervised(workflow, rules, config, is_imported=workflow.snakefile != workflow.main_snakefile)
+build = supervisor.build
+study = build.study
 
-PYTHON = sys.executable
-build = build_of(workflow)
-study, path = build.study, build.path
+
+# Nodes take the study from this run's plans, so that an edit cannot reach a build that has begun.
+envvars:
+    "RESERVOIR_PLANS",
 
 
 include: "workflow/rules/inflows.smk"
@@ -20,16 +20,21 @@ include: "workflow/rules/record.smk"
 include: "workflow/rules/sweep.smk"
 include: "workflow/rules/provenance.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/thesis.smk"
 
 
 rule all:
     default_target: True
     input:
-        files_of(workflow.rules),
+        build.results(),
 
 
-# After `all`, so that these rules are built only when asked for.
-include: "workflow/rules/thesis.smk"
+supervisor.check()
 
 
-supervise(workflow, build)
+onstart:
+    supervisor.start()
+
+
+onsuccess:
+    supervisor.finish()

@@ -2,21 +2,18 @@
 
 import itertools
 import json
-import runpy
 from collections import defaultdict
 from functools import cache
 
 import pytest
-from studies import CONFIG, ROOT, flat_brook, sai_buri
+from studies import CONFIG, flat_brook, sai_buri
+from workflow.harness import call_scripts
 
-from reservoir._policies.registry import POLICIES
 from reservoir._report.results import Results
 from reservoir._report.sources import files_read
 from reservoir._store.parquet import read_details, read_table, write_table
 from reservoir._util.rows import columns_of
-from reservoir._workflow.provenance import provenance
-from reservoir._workflow.shards import shard_names
-from reservoir._workflow.task import Task
+from reservoir._workflow.freshness import declared_build
 
 HOSTILE = (
     """=1+1 </script><script>window.ran = 1</script> <img src=x onerror="window.ran = 1"> "'\\ {{ 7 }}"""
@@ -31,47 +28,11 @@ SMALL = {
         "aggregated": {**GRID, "outcomes": 4},
     },
 }
-PARTS = ("criteria", "distributions", "fans", "long_run", "performance", "stress", "bootstrap")
-
-
-class Outputs(dict):
-    """Gives a path to whatever a script writes."""
-
-    def __init__(self, folder, prefix=""):
-        self.folder, self.prefix = folder, prefix
-
-    def __missing__(self, name):
-        return self.setdefault(name, self.folder / f"{self.prefix}{name}.parquet")
 
 
 def build(study, folder):
-    files = Outputs(folder)
-
-    def run(script, own=None, **given):
-        task = Task(study, {**files, **(own or {})}, files if own is None else own, given)
-        runpy.run_path(str(ROOT / "workflow" / "scripts" / f"{script}.py"))["main"](task)
-
-    recorded = study.inflow.record is not None
-    scripts = "read_record " * recorded + "fit_distribution fit_generator check_inflows bounds size "
-    scripts += "explain_design check_design " + "resample_record storage_yield design_interval" * recorded
-    for script in scripts.split():
-        run(script)
-    (shard,) = shard_names(study.simulation.years, study.simulation.shard_years)
-    for policy in study.policies:
-        own = Outputs(folder, f"{policy}_")
-        own["traces"] = own["first_shard"] = folder / policy / f"{shard}.parquet"
-        run("solve_policy", own, policy=policy, **POLICIES[policy].given(study))
-        for script in ("simulate", "validate", "long_run", "stress"):
-            run(script, own, shard=shard)
-        files |= {f"{policy}_{part}": own[part] for part in PARTS}
-        files |= {f"{name}_{policy}": own[name] for name in ("policy", "seconds", "replay")}
-        files |= {f"rule_{policy}": own["csv"], policy: own["replay"]}
-        files |= {f"{name}_{policy}": own[name] for name in POLICIES[policy].files}
-    run("compare")
-    if recorded:
-        run("foresight", policies=[name for name in study.policies if not POLICIES[name].chooses_dam])
-    files["provenance"].write_text(json.dumps(provenance(study.model_dump(mode="json"), {})))
-    return {name: files[name] for name in files_read(study)}
+    call_scripts(declared_build(study), folder)
+    return {name: folder / file for name, file in files_read(study).items()}
 
 
 def studies(folder):

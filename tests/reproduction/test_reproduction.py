@@ -149,5 +149,7 @@ def test_it_is_built_alike_for_every_study():
     study = sai_buri({"output": "results/sai-buri"})
     assert leaves_room(study)
     assert not leaves_room(sai_buri({"output": "./results/thesis/"}))
-    stamps = {thesis_build(one).job("thesis_fits", []).stamp for one in (study, flat_brook())}
-    assert len(stamps) == 1
+    builds = [thesis_build(one) for one in (study, flat_brook())]
+    for build in builds:
+        build.job("thesis_fits")
+    assert builds[0].steps == builds[1].steps

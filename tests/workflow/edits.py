@@ -8,8 +8,9 @@ from openpyxl import Workbook
 from studies import CONFIG, SMALL_TARGETS
 from workflow.harness import tiny
 
-from reservoir._policies.registry import POLICIES
+from reservoir._policies import registry
 
+POLICIES = [name for name in registry.POLICIES if name != "own"]  # which only some studies can have
 SERVING = ("independent", "restricted", "aggregated", "markov", "standard")
 PROGRAMMES = SERVING[:-1]
 

@@ -2,23 +2,17 @@
 
 import hashlib
 import json
-import os
-import runpy
 import subprocess
 import sys
-from contextlib import contextmanager
-from pathlib import Path
-from unittest import mock
 
 import yaml
-from snakemake.api import SnakemakeApi
-from snakemake.settings.types import ConfigSettings, OutputSettings, Quietness, ResourceSettings
 from studies import ROOT, settings_of
 
+from reservoir._runs.loading import load
 from reservoir._study.view import merged
-from reservoir._workflow.location import script_path
-from reservoir._workflow.steps import digests_of, steps_of
-from reservoir._workflow.task import Task
+from reservoir._workflow.freshness import declared_build
+from reservoir._workflow.job import call_script
+from reservoir._workflow.stamps import STAMP_FOLDER
 
 PATIENCE = 900  # seconds; only a hang takes this long
 _GRID = {"storages": 8, "releases": 5, "outcomes": 3}
@@ -78,9 +72,11 @@ def build(study, *options, status=0, **settings):
 
 def finished(output):
     """When each job last finished, by its name."""
-    done = output / ".done"
+    done = output / STAMP_FOLDER
     return {
-        str(stamp.parent.relative_to(done)): stamp.stat().st_mtime_ns for stamp in done.rglob("[0-9a-f]" * 20)
+        str(stamp.relative_to(done).with_suffix("")): stamp.stat().st_mtime_ns
+        for stamp in done.rglob("*.json")
+        if json.loads(stamp.read_text())["digest"]
     }
 
 
@@ -107,51 +103,26 @@ def current_results(output):
     return {name: value for name, value in results(output).items() if not name.startswith("superseded/")}
 
 
-@contextmanager
-def parsed(study, snakefile=ROOT / "Snakefile"):
-    """Snakemake's workflow object for a study."""
-    with mock.patch.dict(os.environ), SnakemakeApi(OutputSettings(quiet={Quietness.ALL})) as api:
-        settings = ResourceSettings(cores=8), ConfigSettings(configfiles=[study])
-        yield api.workflow(*settings, snakefile=snakefile)._workflow
+def declared(study):
+    return declared_build(load([study]))
 
 
 def plan(study):
     """The digests of each rule's jobs. A job reruns exactly when its digest changes."""
-    with parsed(study) as workflow:
-        steps = steps_of(workflow.get_rule(name) for name in _built_by_default(workflow))
-        digests = digests_of(steps)
     by_rule = {}
-    for step in steps:
-        by_rule.setdefault(step.rule, set()).add(digests[step.stamp])
+    for step in declared(study).steps.values():
+        by_rule.setdefault(step.rule, set()).add(step.digest)
     return by_rule
 
 
-def _built_by_default(workflow):
-    names = [rule.name for rule in workflow.rules]
-    return names[: names.index("all")]
+def call_scripts(planned, output, but=("report",)):
+    """Call each script once, in this process and with the whole study: no stamp or scheduler has a say."""
+    for step in planned.steps.values():
+        if step.rule not in but:
+            files = {name: output / file for name, file in step.outputs.items()}
+            call_script(planned.recipes[step.rule], step, planned.study, output, files)
 
 
 def results_from_scratch(study, output):
-    """Call each script once, in this process and with the whole study: no stamp or scheduler has a say."""
-    settings = yaml.safe_load(study.read_text(encoding="utf-8")) | {"output": str(output)}
-    with parsed(write_study(study.parent, settings, "from_scratch.yaml")) as workflow:
-        planned = workflow.globals["build"]
-        steps = steps_of(workflow.get_rule(name) for name in _built_by_default(workflow))
-        by_stamp = {step.stamp: step for step in steps}
-        for step in map(by_stamp.get, digests_of(steps)):
-            rule = workflow.get_rule(step.rule)
-            wildcards = rule.get_wildcards(step.stamp)
-            task = json.loads(planned.jobs[rule.name].settings)
-            inputs, outputs = rule.expand_input(wildcards)[0], rule.expand_output(wildcards)[0]
-            inputs, outputs = (
-                {
-                    name: Path(file)
-                    for name, file in files.items()
-                    if isinstance(file, str) and name != "stamp"
-                }
-                for files in (inputs, outputs)
-            )
-            if step.rule != "report":
-                main = runpy.run_path(str(script_path(task["script"])))["main"]
-                main(Task(planned.study, inputs, outputs, task["given"] | wildcards))
+    call_scripts(declared(study), output)
     return results(output)

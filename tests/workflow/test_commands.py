@@ -1,16 +1,18 @@
 """What `reservoir run` and `reservoir init` refuse, and what the rules ask of a machine."""
 
 import json
+import os
+import re
 import sys
 
 import pytest
-from workflow.harness import build, call, parsed, snakemake_command, tiny, write_study
+from studies import ROOT
+from workflow.edits import POLICIES
+from workflow.harness import build, call, declared, snakemake_command, tiny, write_study
 
 from reservoir._cli.main import main
-from reservoir._policies.registry import POLICIES
 from reservoir._runs.loading import load
-from reservoir._workflow.locks import locked
-from reservoir._workflow.stamps import plan_file
+from reservoir._workflow.locks import sole_build
 
 
 def test_init_writes_a_study_that_loads_and_never_overwrites_one(tmp_path, capsys):
@@ -52,12 +54,13 @@ def test_a_profile_without_its_plugin_names_the_extra(tmp_path, monkeypatch, cap
 
 def test_a_folder_takes_one_build_at_a_time(tmp_path):
     study = write_study(tmp_path, tiny())
-    with locked(tmp_path / "out/.done/build.lock", wait=False):
-        assert "another build is writing here" in call(snakemake_command(study), tmp_path, status=2)
+    with sole_build(tmp_path / "out"):
+        printed = call(snakemake_command(study), tmp_path, status=2)
+    assert f"another build is writing here (process {os.getpid()} on " in printed
 
 
 def test_a_newer_releases_folder_is_not_overwritten(tmp_path):
-    plan, report = plan_file(tmp_path / "out"), tmp_path / "out/report.html"
+    plan, report = tmp_path / "out/.done/plan.json", tmp_path / "out/report.html"
     plan.parent.mkdir(parents=True)
     plan.write_text(json.dumps({"format_version": 2}))
     report.write_text("newer")
@@ -74,14 +77,23 @@ def test_a_name_cannot_leave_the_results_folder(name, tmp_path):
 
 
 def _jobs(folder, changes):
-    study = write_study(folder, tiny({"policies": list(POLICIES)} | changes, "flat_brook.yaml"))
-    with parsed(study) as workflow:
-        rules = [rule for rule in workflow.rules if rule.output]
-        for rule in rules:
-            assert rule.log, rule.name
-            assert rule.benchmark, rule.name
-            assert {"mem_mb", "runtime", "_cores"} <= set(rule.resources), rule.name
-        return {rule.name: workflow.globals["build"].jobs[rule.name] for rule in rules}
+    return declared(write_study(folder, tiny({"policies": list(POLICIES)} | changes, "flat_brook.yaml"))).jobs
+
+
+def test_every_rule_takes_its_log_benchmark_and_resources_from_its_job():
+    text = "".join(file.read_text() for file in (ROOT / "workflow/rules").glob("*.smk"))
+    rules = re.split(r"^ *rule\b.*:$", text, flags=re.MULTILINE)[1:]
+    assert len(rules) > 10
+    for rule in rules:
+        for part in (
+            "job.needs(",
+            "job.log",
+            "job.benchmark",
+            "job.is_tiny",
+            "**job.resources",
+            "RUN_SCRIPT",
+        ):
+            assert part in rule, rule
 
 
 def test_every_rule_has_resources_that_grow_with_the_study_and_with_each_retry(tmp_path):
@@ -93,9 +105,10 @@ def test_every_rule_has_resources_that_grow_with_the_study_and_with_each_retry(t
     small, large = _jobs(tmp_path, {}), _jobs(tmp_path, large)
     for stage in ("solve", "simulate", "validate", "long_run", "stress"):
         less, more = small[f"{stage}_markov"], large[f"{stage}_markov"]
-        assert more.memory(None, 1) > less.memory(None, 1)
-        assert more.minutes > less.minutes
+        assert more.resources["mem_mb"](None, 1) > less.resources["mem_mb"](None, 1)
+        assert more.seconds > less.seconds
         assert not more.is_tiny
     assert small["validate_markov"].is_tiny
     assert not small["simulate_markov"].is_tiny
-    assert all(job.memory(None, 2) > 1.9 * job.memory(None, 1) for job in small.values())
+    for job in small.values():
+        assert all(ask(None, 2) > 1.7 * ask(None, 1) for ask in job.resources.values())

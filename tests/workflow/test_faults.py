@@ -1,6 +1,5 @@
 """Kills, full disks and builds side by side."""
 
-import json
 import os
 import random
 import signal
@@ -49,11 +48,11 @@ def wait_for(condition, process):
     return found
 
 
-def job_of(process, script):
+def job_of(process, rule):
     with suppress(psutil.Error):
         for child in psutil.Process(process.pid).children(recursive=True):
             words = child.cmdline()
-            if "reservoir._workflow.job" in words and json.loads(words[-2])["script"] == script:
+            if "reservoir._workflow.job" in words and f"/logs/{rule}" in words[-1]:
                 return child
     return None
 
@@ -156,11 +155,11 @@ def test_a_job_of_one_thread_keeps_to_it(tmp_path):
     busy = {}
     with started(run_command(study, "--cores", "1"), tmp_path) as process:
         while process.poll() is None:
-            for script in ("solve_policy", "simulate", "validate"):
+            for rule in ("solve", "simulate", "validate"):
                 with suppress(psutil.Error):
-                    if job := job_of(process, script):
+                    if job := job_of(process, rule):
                         working = sum(thread.user_time > 0.05 for thread in job.threads())
-                        busy[script] = max(working, busy.get(script, 0))
+                        busy[rule] = max(working, busy.get(rule, 0))
             time.sleep(0.02)
         assert process.returncode == 0
-    assert busy == {"solve_policy": 1, "simulate": 1, "validate": 1}
+    assert busy == {"solve": 1, "simulate": 1, "validate": 1}

@@ -6,10 +6,9 @@ import shutil
 
 import pytest
 from studies import CONFIG
-from workflow.edits import DESIGN, EDITS, GENERATOR, RECORD, SERVING, bases, solving
+from workflow.edits import DESIGN, EDITS, GENERATOR, POLICIES, RECORD, SERVING, bases, solving
 from workflow.harness import plan, tiny, write_study
 
-from reservoir._policies.registry import POLICIES
 from reservoir._study.validation import dotted_keys
 from reservoir._study.view import merged
 

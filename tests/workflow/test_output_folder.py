@@ -1,17 +1,37 @@
 """Writing, vouching for and clearing the files of an output folder."""
 
+import fcntl
 import json
+import os
+import shutil
+import socket
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from studies import CONFIG
+from workflow.toy import Toy, as_first_release_left_it, names_in
 
 from reservoir._store.files import replacing
 from reservoir._store.parquet import VERSION_KEY, read_table, write_batches, write_table
+from reservoir._study.paths import input_files
 from reservoir._util.errors import InputError
-from reservoir._workflow.stamps import planned_digest, stamp_text
-from reservoir._workflow.steps import Step, digests_of, outdated
-from reservoir._workflow.tidying import drop_superseded, set_aside, strays
+from reservoir._workflow.location import TAKE_OVER_VARIABLE
+from reservoir._workflow.locks import sole_build
+from reservoir._workflow.tidying import begin
+
+
+@pytest.fixture
+def toy(tmp_path):
+    """Built once."""
+    made = Toy(tmp_path, policies=["ccp", "standard"])
+    assert made.run() == 0
+    return made
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out"
 
 
 def table_at(file, version=None):
@@ -19,10 +39,6 @@ def table_at(file, version=None):
     if version:
         pq.write_table(pq.read_table(file).replace_schema_metadata({VERSION_KEY: str(version)}), file)
     return file
-
-
-def names_in(folder):
-    return {str(file.relative_to(folder)) for file in folder.rglob("*") if file.is_file()}
 
 
 def test_a_failed_write_leaves_the_earlier_file_and_nothing_else(tmp_path):
@@ -44,92 +60,241 @@ def test_two_writers_of_one_file_do_not_mix(tmp_path):
     assert (tmp_path / "file").read_text() == "first"
 
 
-def test_a_newer_format_is_neither_read_nor_cleared(tmp_path):
-    older, newer = table_at(tmp_path / "a.parquet"), table_at(tmp_path / "b.parquet", version=2)
-    for use in (
-        lambda: read_table(newer),
-        lambda: strays(tmp_path, set(), []),
-        lambda: set_aside(tmp_path, [older, newer]),
+def test_a_newer_format_is_neither_read_nor_cleared(toy, out):
+    with pytest.raises(InputError, match=r"b\.parquet: result format 2 is newer .* upgrade"):
+        read_table(table_at(out / "b.parquet", version=2))
+    before = names_in(out)
+    (out / ".done/plan.json").write_text(json.dumps({"format_version": 2}))
+    toy.edit(seed=5)
+    assert toy.run() == 2
+    assert names_in(out) == before
+
+
+def test_only_our_own_strays_are_cleared(toy, out):
+    copies = [
+        "comparison_2025.parquet",
+        "policies/markov.csv",
+        "simulations/standard/2.parquet",
+        "logs/my.log",
+    ]
+    for name in copies:
+        shutil.copy(out / "comparison.parquet", out / name)
+    (out / "simulations/ccp/.3.parquet.ab.reservoir-partial").touch()
+    (out / "policies/standard.csv").write_text("the result of a dropped policy, with the user's notes")
+    outside = out.parent / "outside"
+    outside.touch()
+    record = json.loads((out / ".done/plan.json").read_text())
+    (out / ".done/plan.json").write_text(
+        json.dumps(record | {"logs": [*record["logs"], "../outside", str(outside)]})
+    )
+    toy.edit(policies=["ccp"])
+    assert toy.run() == 0
+    plan = toy.plan()
+    assert names_in(out) == {
+        *plan.results(),
+        *(step.log for step in plan.steps.values()),
+        *copies,
+        "policies/standard.csv",
+    }
+    assert outside.exists()
+
+
+def test_the_last_whole_builds_results_are_kept_until_the_next(toy, out):
+    whole = (out / "policies/ccp.csv").read_text()
+    for seed in (5, 6):
+        toy.edit(seed=seed)
+        assert toy.run(until=1) == 0
+    assert not (out / "report.html").exists()
+    kept = {
+        "report.html",
+        "comparison.parquet",
+        "policies/ccp.csv",
+        "policies/standard.csv",
+        "OUT_OF_DATE.txt",
+    }
+    assert names_in(out / "superseded") == kept
+    assert (out / "superseded/policies/ccp.csv").read_text() == whole
+    assert toy.run() == 0
+    assert not (out / "superseded").exists()
+
+
+@pytest.mark.parametrize("ours_too", [False, True])
+def test_a_users_file_in_superseded_is_left_alone(ours_too, toy, out):
+    toy.edit(seed=5)
+    if ours_too:
+        toy.run(until=1)
+    table_at(out / "superseded/mine.parquet")
+    assert toy.run() == 0
+    assert names_in(out / "superseded") == {"mine.parquet"}
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("report.html", "no record of making this"),
+        ("logs/report.tsv", "no record of making this"),
+        ("policies", "needs a folder of this name"),
+        (".done/plan.json", "not reservoir's record"),
+    ],
+)
+def test_a_first_run_refuses_to_replace_a_users_file(name, message, tmp_path, out):
+    (out / name).parent.mkdir(parents=True)
+    (out / name).write_text("mine")
+    with pytest.raises(InputError, match=f"^out/{name}: .*{message}.*move .* away, or set another output$"):
+        Toy(tmp_path).plan()
+    assert [file for file in out.rglob("*") if file.is_file()] == [out / name]
+
+
+def test_a_file_that_appears_after_planning_is_not_replaced(tmp_path, out):
+    plan = Toy(tmp_path).plan()
+    out.mkdir()
+    (out / "report.html").write_text("mine")
+    with pytest.raises(InputError, match="no record of making this"):
+        begin(plan)
+
+
+def test_an_edited_result_is_the_users_until_it_is_moved(toy, out):
+    (out / "policies/ccp.csv").write_text((out / "policies/ccp.csv").read_text().swapcase())
+    with pytest.raises(InputError, match=r"ccp\.csv: this has been changed since reservoir made it"):
+        toy.plan()
+    (out / "policies/ccp.csv").rename(out / "policies/mine.csv")
+    assert toy.plan().due == {"ccp": "policies/ccp.csv is missing", "report": "it follows ccp"}
+
+
+@pytest.mark.parametrize("text", ["", "PAR1 trac"])
+def test_a_result_cut_short_is_due_with_all_that_follows(text, toy, out):
+    (out / "simulations/ccp/1.parquet").write_text(text)
+    assert list(toy.plan().due) == ["ccp", "report"]
+    assert toy.run() == 0
+    assert not toy.plan().due
+
+
+def test_a_build_that_stops_between_two_jobs_leaves_the_second_due(toy):
+    assert not toy.plan().due
+    toy.edit(seed=5)
+    assert toy.plan().due == {
+        "ccp": "seed changed",
+        "standard": "seed changed",
+        "report": "it follows ccp, standard",
+    }
+    toy.run(until=1)
+    assert list(toy.plan().due) == ["standard", "report"]
+
+
+def test_a_dry_run_of_an_edit_that_is_then_undone_costs_nothing(toy):
+    seed = toy.settings["seed"]
+    toy.edit(seed=seed + 1)
+    assert toy.plan().due
+    toy.edit(seed=seed)
+    assert not toy.plan().due
+
+
+def test_a_job_of_an_earlier_plan_is_refused(toy, out):
+    toy.edit(seed=5)
+    earlier = toy.plan()
+    toy.edit(seed=6)
+    toy.run(until=0)
+    assert not begin(earlier)
+    with pytest.raises(InputError, match="has changed since this job was planned"):
+        toy.run_step(earlier, "ccp")
+    assert not (out / "policies/ccp.csv").exists()
+
+
+def test_an_input_is_never_touched_even_if_a_build_made_it(tmp_path, out):
+    gauge = (CONFIG / "flat_brook.csv").read_text()
+    toy = Toy(tmp_path, policies=["ccp", "standard"])
+    toy.script.write_text(
+        f"def main(task):\n    for file in task.output.values():\n        file.write_text({gauge!r})"
+    )
+    assert toy.run() == 0
+    (tmp_path / "link.csv").symlink_to(out / "policies/standard.csv")
+    toy.edit(inflow={"record": {"path": "link.csv", "unit": "mcm"}})
+    with pytest.raises(InputError, match=r"standard\.csv: the study reads this file"):
+        toy.plan()
+    toy.edit(policies=["ccp"])
+    assert toy.run() == 0
+    assert (out / "policies/standard.csv").read_text() == gauge
+
+
+def test_every_key_called_path_names_an_input():
+    swept = {"inflow.record.path": ["c", "d"], "dam.levels": [{"path": "e"}, None], "name": ["path"]}
+    settings = {"dam": {"levels": {"path": "a"}}, "demands": [{"path": "b"}], "sweep": {"values": swept}}
+    assert list(input_files(settings)) == list("abcde")
+
+
+def test_a_folder_of_the_first_release_is_rebuilt_around_the_users_files(toy, out):
+    toy.edit(seed=5)
+    toy.run(until=1)
+    as_first_release_left_it(out)
+    mine = {"copy.csv", "superseded/copy.csv"}
+    for name in mine:
+        shutil.copy(out / "policies/ccp.csv", out / name)
+    record = json.loads((out / ".done/plan.json").read_text())
+    record["files"] += [
+        "report.html",
+        "comparison.parquet",
+        "policies/standard.csv",
+    ]  # planned, and not yet made
+    (out / ".done/plan.json").write_text(json.dumps(record))
+    (out / "report.html").write_text("mine")
+    assert toy.run() == 2
+    (out / "report.html").unlink()
+    toy.edit(policies=["standard"])
+    assert toy.run() == 0
+    plan = toy.plan()
+    assert names_in(out) == {*plan.results(), *(step.log for step in plan.steps.values()), *mine}
+    assert {file.name for file in (out / ".done").iterdir()} == {
+        "jobs",
+        "plan.json",
+        "build.lock",
+        "tidying.lock",
+    }
+
+
+@pytest.mark.parametrize("names", [("Demand +10%", "Demand -10%"), ("x" * 60 + " wet", "x" * 60 + " dry")])
+def test_two_names_for_one_folder_do_not_share_it(names, tmp_path, monkeypatch):
+    toy = Toy(tmp_path, name=names[0], output=None)
+    assert toy.run() == 0
+    toy.edit(name=names[1])
+    with pytest.raises(
+        InputError, match=r"holds the results of another study.*set another output.*--take-over"
     ):
-        with pytest.raises(InputError, match=r"b\.parquet: result format 2 is newer .* upgrade"):
-            use()
-    assert names_in(tmp_path) == {"a.parquet", "b.parquet"}
+        toy.plan()
+    monkeypatch.setenv(TAKE_OVER_VARIABLE, "1")
+    assert toy.run() == 0
+    monkeypatch.delenv(TAKE_OVER_VARIABLE)
+    assert not toy.plan().due
 
 
-def test_strays_are_ours_alone(tmp_path):
-    output = tmp_path / "out"
-    kept = table_at(output / "simulations/ccp/1.parquet")
-    ours = [table_at(output / name) for name in ("simulations/ccp/2.parquet", "replay/ccp.parquet")]
-    scratch = output / "simulations/ccp/.3.parquet.ab.reservoir-partial"
-    scratch.touch()
-    pq.write_table(pa.table({"mine": [1]}), output / "simulations/mine.parquet")
-    table_at(output / "my copies/design.parquet")
-    table_at(output / "sweep/comparison.parquet")
-    (output / "sweep/.done").mkdir()  # the folder of a study named Sweep
-    planned = ["logs/old.log", "../outside", str(tmp_path / "outside")]
-    assert set(strays(output, {kept}, planned)) == {*ours, scratch, output / "logs/old.log"}
+@pytest.mark.parametrize("change", [{"seed": 5}, {"name": "Another"}])
+def test_a_changed_copy_of_a_study_does_not_take_its_folder(change, toy):
+    original, toy.file = toy.file, toy.file.with_name("copy.yaml")
+    toy.edit()
+    assert not toy.plan().due
+    toy.edit(**change)
+    with pytest.raises(InputError, match=r"another study, .* in .*study\.yaml"):
+        toy.plan()
+    original.unlink()  # so it was moved, not copied
+    assert toy.run() == 0
 
 
-def test_the_last_whole_builds_results_are_kept_until_the_next(tmp_path):
-    report = tmp_path / "report.html"
-    for text in ("whole", "partial"):
-        report.write_text(text)
-        set_aside(tmp_path, [report, table_at(tmp_path / "simulations/ccp/1.parquet")])
-    assert {file.name for file in tmp_path.iterdir()} == {"superseded"}
-    assert names_in(tmp_path / "superseded") == {"report.html", "OUT_OF_DATE.txt"}
-    assert (tmp_path / "superseded/report.html").read_text() == "whole"
-    drop_superseded(tmp_path)
-    assert not names_in(tmp_path)
+def test_a_renamed_study_keeps_its_results_in_the_renamed_folder(tmp_path):
+    toy = Toy(tmp_path, name="One", output=None)
+    toy.run()
+    (tmp_path / "results/one").rename(tmp_path / "results/two")
+    toy.edit(name="Two")
+    assert toy.plan().due == {"report": "name changed"}
 
 
-def test_a_users_folder_named_superseded_is_left_alone(tmp_path):
-    table_at(tmp_path / "superseded/mine.parquet")
-    set_aside(tmp_path, [table_at(tmp_path / "comparison.parquet")])
-    drop_superseded(tmp_path)
-    assert names_in(tmp_path) == {"superseded/mine.parquet"}
+def test_without_flock_the_holders_name_is_the_lock(tmp_path, monkeypatch):
+    def unsupported(*arguments):
+        raise OSError("No locks available")
 
-
-def _chain(folder, first_stamp):
-    def step(name, stamp, *inputs):
-        return Step(
-            name, str(folder / stamp), tuple(str(folder / one) for one in inputs), (str(folder / name),), ()
-        )
-
-    return [step("last", "c", "middle"), step("first", first_stamp), step("middle", "b", "first")]
-
-
-def _finish(folder, steps, *names):
-    digests = digests_of(steps)
-    for step in steps:
-        if step.rule in names:
-            (folder / step.rule).write_text("result")
-            (folder / step.stamp).write_text(stamp_text(digests[step.stamp], [folder / step.rule]))
-
-
-def _due(steps):
-    return [step.rule for step in outdated(steps, digests_of(steps))]
-
-
-def test_a_build_that_stops_between_two_jobs_leaves_the_second_due(tmp_path):
-    _finish(tmp_path, _chain(tmp_path, "a"), "first", "middle", "last")
-    assert _due(_chain(tmp_path, "a")) == []
-    edited = _chain(tmp_path, "edited")
-    _finish(tmp_path, edited, "first")
-    assert _due(edited) == ["middle", "last"]
-
-
-@pytest.mark.parametrize(("file", "text"), [("middle", "res"), ("middle", "RESULT"), ("b", "")])
-def test_a_damaged_result_or_stamp_is_due_with_all_that_follows(file, text, tmp_path):
-    steps = _chain(tmp_path, "a")
-    _finish(tmp_path, steps, "first", "middle", "last")
-    (tmp_path / file).write_text(text)
-    assert _due(steps) == ["middle", "last"]
-
-
-def test_a_job_of_an_earlier_plan_is_refused(tmp_path):
-    plan, stamp = tmp_path / "plan.json", tmp_path / "stamp"
-    plan.write_text(json.dumps({"digests": {str(stamp): "new"}}))
-    assert planned_digest(plan, stamp, was="new") == "new"
-    for earlier in ((stamp, "old"), (tmp_path / "another",)):
-        with pytest.raises(InputError, match="has changed since this job was planned"):
-            planned_digest(plan, *earlier)
+    monkeypatch.setattr(fcntl, "flock", unsupported)
+    with sole_build(tmp_path), pytest.raises(InputError, match=f"process {os.getpid()} on .* delete"):
+        sole_build(tmp_path).__enter__()
+    (tmp_path / ".done/build.lock").write_text(
+        f"{2**22 + 1} {socket.gethostname()}"
+    )  # no process has this id
+    with sole_build(tmp_path):
+        assert (tmp_path / ".done/build.lock").read_text().startswith(f"{os.getpid()} ")

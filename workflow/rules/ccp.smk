@@ -1,24 +1,26 @@
-job = build.job("bounds", ["dam", "targets", "reliability", "inflow.first_month"], megabytes=300, seconds=0.6)
+from reservoir._model.site import PLANNED_SITE, VALUATION
+
+PROBLEM = [*PLANNED_SITE, *VALUATION, "dam.max_capacity", "reliability"]
+DESIGN, SIZING_SECONDS = "ccp/design.parquet", "logs/size.seconds"
+
+job = build.job(
+    "bounds", ["dam", "targets", "demands", "reliability", "inflow.first_month"], megabytes=300, seconds=0.6
+)
 
 
 rule bounds:
     """The thesis's bounds, and the exact test of feasibility."""
     input:
-        distribution=rules.fit_distribution.output.distribution,
+        job.needs(distribution=DISTRIBUTION),
     output:
-        bounds=path("ccp/bounds.parquet"),
-        stamp=job.stamp,
+        **job.makes(bounds="ccp/bounds.parquet"),
     log:
         job.log,
     benchmark:
         job.benchmark
-    threads: 1
+    localrule: job.is_tiny
     resources:
-        mem_mb=job.memory,
-        runtime=job.runtime,
-    params:
-        task=job.task,
-        files=job.files,
+        **job.resources,
     shell:
         RUN_SCRIPT
 
@@ -29,23 +31,16 @@ job = build.job("size", [*PROBLEM, "ccp"], megabytes=300, seconds=0.7 if study.c
 rule size:
     """The capacity, firm energy and fixed schedule that maximise net benefit."""
     input:
-        distribution=rules.fit_distribution.output.distribution,
+        job.needs(distribution=DISTRIBUTION),
     output:
-        design=path("ccp/design.parquet"),
-        schedule=path("ccp/schedule.parquet"),
-        seconds=path("logs/size.seconds"),
-        stamp=job.stamp,
+        **job.makes(design=DESIGN, schedule="ccp/schedule.parquet", seconds=SIZING_SECONDS),
     log:
         job.log,
     benchmark:
         job.benchmark
-    threads: 1
+    localrule: job.is_tiny
     resources:
-        mem_mb=job.memory,
-        runtime=job.runtime,
-    params:
-        task=job.task,
-        files=job.files,
+        **job.resources,
     shell:
         RUN_SCRIPT
 
@@ -56,27 +51,23 @@ job = build.job("explain_design", PROBLEM, seconds=1.6)
 rule explain_design:
     """What binds the design, what each limit is worth, and what its simplifications cost."""
     input:
-        distribution=rules.fit_distribution.output.distribution,
-        design=rules.size.output.design,
+        job.needs(distribution=DISTRIBUTION, design=DESIGN),
     output:
-        corridor=path("ccp/corridor.parquet"),
-        surface=path("ccp/surface.parquet"),
-        binding=path("ccp/binding.parquet"),
-        worth=path("ccp/worth.parquet"),
-        regressions=path("ccp/regressions.parquet"),
-        simplification=path("ccp/simplification.parquet"),
-        stamp=job.stamp,
+        **job.makes(
+            corridor="ccp/corridor.parquet",
+            surface="ccp/surface.parquet",
+            binding="ccp/binding.parquet",
+            worth="ccp/worth.parquet",
+            regressions="ccp/regressions.parquet",
+            simplification="ccp/simplification.parquet",
+        ),
     log:
         job.log,
     benchmark:
         job.benchmark
-    threads: 1
+    localrule: job.is_tiny
     resources:
-        mem_mb=job.memory,
-        runtime=job.runtime,
-    params:
-        task=job.task,
-        files=job.files,
+        **job.resources,
     shell:
         RUN_SCRIPT
 
@@ -89,21 +80,15 @@ job = build.job(
 rule check_design:
     """Test the schedule on the thesis's own terms: fitted marginals and the linear balance."""
     input:
-        distribution=rules.fit_distribution.output.distribution,
-        design=rules.size.output.design,
+        job.needs(distribution=DISTRIBUTION, design=DESIGN),
     output:
-        linear_check=path("ccp/linear_check.parquet"),
-        stamp=job.stamp,
+        **job.makes(linear_check="ccp/linear_check.parquet"),
     log:
         job.log,
     benchmark:
         job.benchmark
-    threads: 1
+    localrule: job.is_tiny
     resources:
-        mem_mb=job.memory,
-        runtime=job.runtime,
-    params:
-        task=job.task,
-        files=job.files,
+        **job.resources,
     shell:
         RUN_SCRIPT

@@ -1,4 +1,5 @@
-RECORD = {"record": path("inflows/record.parquet")} if study.inflow.record else {}
+RECORD = {"record": "inflows/record.parquet"} if study.inflow.record else {}
+DISTRIBUTION, GENERATOR = "inflows/distribution.parquet", "inflows/generator.parquet"
 FITTED = ["inflow.first_month", "inflow.moments", "inflow.grouped"]
 
 if RECORD:
@@ -6,20 +7,17 @@ if RECORD:
 
     rule read_record:
         """Read the gauge record, as whole months in MCM."""
+        input:
+            job.needs(),
         output:
-            **RECORD,
-            stamp=job.stamp,
+            **job.makes(**RECORD),
         log:
             job.log,
         benchmark:
             job.benchmark
-        threads: 1
+        localrule: job.is_tiny
         resources:
-            mem_mb=job.memory,
-            runtime=job.runtime,
-        params:
-            task=job.task,
-            files=job.files,
+            **job.resources,
         shell:
             RUN_SCRIPT
 
@@ -30,23 +28,16 @@ job = build.job("fit_distribution", [*FITTED, "inflow.distribution"], megabytes=
 rule fit_distribution:
     """Fit the distributions of the cumulative inflow, which the sizing uses."""
     input:
-        **RECORD,
+        job.needs(**RECORD),
     output:
-        distribution=path("inflows/distribution.parquet"),
-        families=path("inflows/families.parquet"),
-        fit=path("inflows/fit.parquet"),
-        stamp=job.stamp,
+        **job.makes(distribution=DISTRIBUTION, families="inflows/families.parquet", fit="inflows/fit.parquet"),
     log:
         job.log,
     benchmark:
         job.benchmark
-    threads: 1
+    localrule: job.is_tiny
     resources:
-        mem_mb=job.memory,
-        runtime=job.runtime,
-    params:
-        task=job.task,
-        files=job.files,
+        **job.resources,
     shell:
         RUN_SCRIPT
 
@@ -59,22 +50,16 @@ job = build.job(
 rule fit_generator:
     """Fit the one generator of synthetic years, which everything else uses."""
     input:
-        **RECORD,
-        **({"distribution": rules.fit_distribution.output.distribution} if study.inflow.grouped else {}),
+        job.needs(**RECORD, **({"distribution": DISTRIBUTION} if study.inflow.grouped else {})),
     output:
-        generator=path("inflows/generator.parquet"),
-        stamp=job.stamp,
+        **job.makes(generator=GENERATOR),
     log:
         job.log,
     benchmark:
         job.benchmark
-    threads: 1
+    localrule: job.is_tiny
     resources:
-        mem_mb=job.memory,
-        runtime=job.runtime,
-    params:
-        task=job.task,
-        files=job.files,
+        **job.resources,
     shell:
         RUN_SCRIPT
 
@@ -85,22 +70,15 @@ job = build.job("check_inflows", FITTED, megabytes=300, seconds=1.5)
 rule check_inflows:
     """Set the synthetic years beside the data, and warn of a poor fit."""
     input:
-        **RECORD,
-        distribution=rules.fit_distribution.output.distribution,
-        generator=rules.fit_generator.output.generator,
+        job.needs(**RECORD, distribution=DISTRIBUTION, generator=GENERATOR),
     output:
-        synthetic=path("inflows/synthetic.parquet"),
-        stamp=job.stamp,
+        **job.makes(synthetic="inflows/synthetic.parquet"),
     log:
         job.log,
     benchmark:
         job.benchmark
-    threads: 1
+    localrule: job.is_tiny
     resources:
-        mem_mb=job.memory,
-        runtime=job.runtime,
-    params:
-        task=job.task,
-        files=job.files,
+        **job.resources,
     shell:
         RUN_SCRIPT

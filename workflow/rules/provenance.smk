@@ -3,26 +3,22 @@ import json
 from reservoir._workflow.provenance import provenance
 
 # As text, which keeps the order of the keys and the whole path of the data.
-made_from = json.dumps(provenance(study.model_dump(mode="json"), build.data_hashes))
-job = build.job("provenance", [], given={"provenance": made_from}, megabytes=300, seconds=0.3)
+made_from = json.dumps(provenance(build.settings, build.data_hashes))
+job = build.job("provenance", given={"provenance": made_from}, megabytes=300, seconds=0.3)
 
 
 rule provenance:
     """Store what this build was made from."""
+    input:
+        job.needs(),
     output:
-        provenance=path("provenance.json"),
-        study=path("resolved_study.yaml"),
-        stamp=job.stamp,
+        **job.makes(provenance="provenance.json", study="resolved_study.yaml"),
     log:
         job.log,
     benchmark:
         job.benchmark
-    threads: 1
+    localrule: job.is_tiny
     resources:
-        mem_mb=job.memory,
-        runtime=job.runtime,
-    params:
-        task=job.task,
-        files=job.files,
+        **job.resources,
     shell:
         RUN_SCRIPT

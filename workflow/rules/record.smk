@@ -1,30 +1,33 @@
+from reservoir._model.site import SITE
+from reservoir._policies.registry import POLICIES
+from reservoir._policies.serving import SERVED, leaves_open
+
+SERVING = [name for name in study.policies if not POLICIES[name].chooses_dam]
+
 if RECORD:
-    job = build.job("storage_yield", ["targets", "inflow.first_month", "dam.max_capacity"], seconds=1.5)
+    job = build.job(
+        "storage_yield", ["targets", "demands", "inflow.first_month", "dam.max_capacity"], seconds=1.5
+    )
 
     rule storage_yield:
         """Sequent-peak storage, and curves of storage, yield and reliability."""
         input:
-            **RECORD,
+            job.needs(**RECORD),
         output:
-            storage_yield=path("record/storage_yield.parquet"),
-            stamp=job.stamp,
+            **job.makes(storage_yield="record/storage_yield.parquet"),
         log:
             job.log,
         benchmark:
             job.benchmark
-        threads: 1
+        localrule: job.is_tiny
         resources:
-            mem_mb=job.memory,
-            runtime=job.runtime,
-        params:
-            task=job.task,
-            files=job.files,
+            **job.resources,
         shell:
             RUN_SCRIPT
 
     job = build.job(
         "foresight",
-        [*SITE, "operation", "sdp.penalties", "sdp.energy_reward"],
+        [*SITE, *SERVED, "sdp.penalties", "sdp.energy_reward"],
         given={"policies": SERVING},
         megabytes=700,
         seconds=3.5,
@@ -33,24 +36,20 @@ if RECORD:
     rule foresight:
         """The best operation of the record with every inflow known, beside the rules for the same dam."""
         input:
-            **RECORD,
-            **({"design": rules.size.output.design} if needs_design(study, "standard") else {}),
-            **{policy: path(f"replay/{policy}.parquet") for policy in SERVING},
+            job.needs(
+                **RECORD,
+                **({"design": DESIGN} if leaves_open(study) else {}),
+                **{name: f"replay/{name}.parquet" for name in SERVING},
+            ),
         output:
-            foresight=path("record/foresight.parquet"),
-            costs=path("record/costs.parquet"),
-            stamp=job.stamp,
+            **job.makes(foresight="record/foresight.parquet", costs="record/costs.parquet"),
         log:
             job.log,
         benchmark:
             job.benchmark
-        threads: 1
+        localrule: job.is_tiny
         resources:
-            mem_mb=job.memory,
-            runtime=job.runtime,
-        params:
-            task=job.task,
-            files=job.files,
+            **job.resources,
         shell:
             RUN_SCRIPT
 
@@ -64,21 +63,15 @@ if RECORD:
     rule design_interval:
         """Size the dam again on resamples of the record's years."""
         input:
-            **RECORD,
-            distribution=rules.fit_distribution.output.distribution,
+            job.needs(**RECORD, distribution=DISTRIBUTION),
         output:
-            interval=path("ccp/interval.parquet"),
-            stamp=job.stamp,
+            **job.makes(interval="ccp/interval.parquet"),
         log:
             job.log,
         benchmark:
             job.benchmark
-        threads: 1
+        localrule: job.is_tiny
         resources:
-            mem_mb=job.memory,
-            runtime=job.runtime,
-        params:
-            task=job.task,
-            files=job.files,
+            **job.resources,
         shell:
             RUN_SCRIPT

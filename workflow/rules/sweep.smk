@@ -1,13 +1,12 @@
 from reservoir._runs.sweep.batches import batches_of
 
 BATCHES = batches_of(study) if study.sweep else []
-BATCH_FILES = {batch.name: path(f"sweep/{batch.name}.parquet") for batch in BATCHES}
+BATCH_FILES = {batch.name: f"sweep/{batch.name}.parquet" for batch in BATCHES}
 
 for batch in BATCHES:
     # Size each point of the batch, and solve and simulate its policies.
     job = build.job(
         f"sweep_{batch.name.replace('-', '_')}",
-        [],
         script="sweep_batch",
         given=batch.given,
         megabytes=batch.megabytes,
@@ -16,21 +15,18 @@ for batch in BATCHES:
 
     rule:
         name:
-            f"sweep_{batch.name.replace('-', '_')}"
+            job.name
+        input:
+            job.needs(),
         output:
-            batch=BATCH_FILES[batch.name],
-            stamp=job.stamp,
+            **job.makes(batch=BATCH_FILES[batch.name]),
         log:
             job.log,
         benchmark:
             job.benchmark
-        threads: 1
+        localrule: job.is_tiny
         resources:
-            mem_mb=job.memory,
-            runtime=job.runtime,
-        params:
-            task=job.task,
-            files=job.files,
+            **job.resources,
         shell:
             RUN_SCRIPT
 
@@ -38,7 +34,6 @@ for batch in BATCHES:
 if BATCHES:
     job = build.job(
         "sweep",
-        [],
         given={"keys": list(study.sweep.values), "batches": list(BATCH_FILES)},
         megabytes=500 + 4 * len(BATCHES),
         seconds=1 + len(BATCHES) / 20,
@@ -47,22 +42,15 @@ if BATCHES:
     rule sweep:
         """Gather the sweep's batches into one table."""
         input:
-            first_batch=BATCH_FILES[BATCHES[0].name],
-            batches=list(BATCH_FILES.values()),
+            job.needs(first_batch=BATCH_FILES[BATCHES[0].name], batches=list(BATCH_FILES.values())),
         output:
-            sweep=path("sweep.parquet"),
-            csv=path("sweep.csv"),
-            stamp=job.stamp,
+            **job.makes(sweep="sweep.parquet", csv="sweep.csv"),
         log:
             job.log,
         benchmark:
             job.benchmark
-        threads: 1
+        localrule: job.is_tiny
         resources:
-            mem_mb=job.memory,
-            runtime=job.runtime,
-        params:
-            task=job.task,
-            files=job.files,
+            **job.resources,
         shell:
             RUN_SCRIPT

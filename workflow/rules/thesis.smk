@@ -1,55 +1,46 @@
 from reservoir._workflow.reproduction import EXPERIMENTS, leaves_room, thesis_build
+from reservoir._workflow.supervision import Supervisor
 
 if leaves_room(study):
-    thesis = thesis_build(study)
+    # A build of its own, whose folder is looked at only if one of these rules is asked for.
+    thesis = Supervisor(workflow, rules, thesis_build(study)).build
     for experiment, tables in EXPERIMENTS.items():
         # Run one group of the thesis's experiments.
         job = thesis.job(
-            f"thesis_{experiment}", [], given={"data": thesis.data_hashes}, megabytes=1500, seconds=20
+            f"thesis_{experiment}", given={"data": list(thesis.data_hashes)}, megabytes=1500, seconds=20
         )
 
         rule:
             name:
-                f"thesis_{experiment}"
+                job.name
+            input:
+                job.needs(),
             output:
-                **{table: thesis.path(f"{table}.parquet") for table in tables},
-                stamp=job.stamp,
+                **job.makes(**{table: f"{table}.parquet" for table in tables}),
             log:
                 job.log,
             benchmark:
                 job.benchmark
-            threads: 1
+            localrule: job.is_tiny
             resources:
-                mem_mb=job.memory,
-                runtime=job.runtime,
-            params:
-                task=job.task,
-                files=job.files,
+                **job.resources,
             shell:
                 RUN_SCRIPT
 
-    job = thesis.job("thesis", [], script="thesis_report", megabytes=1000, seconds=5)
+    job = thesis.job("thesis", script="thesis_report", megabytes=1000, seconds=5)
 
     rule thesis:
         """Redraw the thesis's figures, and set each of its numbers beside ours."""
         input:
-            **{table: thesis.path(f"{table}.parquet") for tables in EXPERIMENTS.values() for table in tables},
+            job.needs(**{table: f"{table}.parquet" for tables in EXPERIMENTS.values() for table in tables}),
         output:
-            numbers=thesis.path("numbers.parquet"),
-            report=thesis.path("report.html"),
-            stamp=job.stamp,
+            **job.makes(numbers="numbers.parquet", report="report.html"),
         log:
             job.log,
         benchmark:
             job.benchmark
-        threads: 1
+        localrule: job.is_tiny
         resources:
-            mem_mb=job.memory,
-            runtime=job.runtime,
-        params:
-            task=job.task,
-            files=job.files,
+            **job.resources,
         shell:
             RUN_SCRIPT
-
-    build.jobs.update(thesis.jobs)

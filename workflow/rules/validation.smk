@@ -1,15 +1,13 @@
+from reservoir._model.site import OPERATING_VALUES, SITE, VALUATION
+from reservoir._policies.registry import POLICIES
 from reservoir._workflow.shards import shard_names
 
 SHARDS = shard_names(study.simulation.years, study.simulation.shard_years)
 SHARD_MILLIONS = min(study.simulation.years, study.simulation.shard_years) / 1e6
 LONG_RUN_YEARS = study.simulation.long_runs * 2 * study.simulation.long_run_years  # with the warm-up
 STRESSED_RIVERS = 25 + (study.uncertainty.resamples if RECORD else 0)
+RESAMPLES = {"resamples": "record/resamples.parquet"} if RECORD else {}
 PARTS = ["criteria", "distributions", "fans", "long_run", "performance", "stress", "bootstrap"]
-
-
-wildcard_constraints:
-    shard=r"\d{9}-\d{9}",
-
 
 if RECORD:
     job = build.job(
@@ -22,64 +20,57 @@ if RECORD:
     rule resample_record:
         """Refit the generator to resamples of the record's years."""
         input:
-            **RECORD,
+            job.needs(**RECORD),
         output:
-            resamples=path("record/resamples.parquet"),
-            stamp=job.stamp,
+            **job.makes(**RESAMPLES),
         log:
             job.log,
         benchmark:
             job.benchmark
-        threads: 1
+        localrule: job.is_tiny
         resources:
-            mem_mb=job.memory,
-            runtime=job.runtime,
-        params:
-            task=job.task,
-            files=job.files,
+            **job.resources,
         shell:
             RUN_SCRIPT
 
 
-for policy in study.policies:
-    running_megabytes = 550 + rule_megabytes(policy) / 2
+for name in study.policies:
+    # Reading a rule back takes under half of the memory that solving it does.
+    running_megabytes = 550 + POLICIES[name].cost(study).megabytes / 2
+    parts = {part: f"validation/{name}/{part}.parquet" for part in PARTS}
 
     # Run the rule through a shard of the common synthetic years.
     job = build.job(
-        f"simulate_{policy}",
+        f"simulate_{name}",
         [*SITE, "seed"],
         script="simulate",
-        wildcard="shard",
+        shards=SHARDS,
         megabytes=running_megabytes,
         seconds=4 + 5 * SHARD_MILLIONS,
     )
 
     rule:
         name:
-            f"simulate_{policy}"
+            job.name
         input:
-            policy=path(f"policies/{policy}.parquet"),
-            generator=rules.fit_generator.output.generator,
+            job.needs(policy=f"policies/{name}.parquet", generator=GENERATOR),
         output:
-            traces=path(f"simulations/{policy}/{{shard}}.parquet"),
-            stamp=job.stamp,
+            **job.makes(traces=f"simulations/{name}/{{shard}}.parquet"),
         log:
             job.log,
         benchmark:
             job.benchmark
-        threads: 1
+        wildcard_constraints:
+            shard=r"\d{9}-\d{9}",
+        localrule: job.is_tiny
         resources:
-            mem_mb=job.memory,
-            runtime=job.runtime,
-        params:
-            task=job.task,
-            files=job.files,
+            **job.resources,
         shell:
             RUN_SCRIPT
 
     # Query the traces for every criterion and distribution.
     job = build.job(
-        f"validate_{policy}",
+        f"validate_{name}",
         [*SITE, "simulation.years", "simulation.shard_years"],
         script="validate",
         megabytes=400 + 200 * SHARD_MILLIONS,
@@ -88,33 +79,28 @@ for policy in study.policies:
 
     rule:
         name:
-            f"validate_{policy}"
+            job.name
         input:
-            policy=path(f"policies/{policy}.parquet"),
-            first_shard=path(f"simulations/{policy}/{SHARDS[0]}.parquet"),
-            traces=[path(f"simulations/{policy}/{shard}.parquet") for shard in SHARDS],
+            job.needs(
+                policy=f"policies/{name}.parquet",
+                first_shard=f"simulations/{name}/{SHARDS[0]}.parquet",
+                traces=[f"simulations/{name}/{shard}.parquet" for shard in SHARDS],
+            ),
         output:
-            criteria=path(f"validation/{policy}/criteria.parquet"),
-            distributions=path(f"validation/{policy}/distributions.parquet"),
-            fans=path(f"validation/{policy}/fans.parquet"),
-            stamp=job.stamp,
+            **job.makes(criteria=parts["criteria"], distributions=parts["distributions"], fans=parts["fans"]),
         log:
             job.log,
         benchmark:
             job.benchmark
-        threads: 1
+        localrule: job.is_tiny
         resources:
-            mem_mb=job.memory,
-            runtime=job.runtime,
-        params:
-            task=job.task,
-            files=job.files,
+            **job.resources,
         shell:
             RUN_SCRIPT
 
     # Run the rule without a break, through synthetic decades and through the record.
     job = build.job(
-        f"long_run_{policy}",
+        f"long_run_{name}",
         [*SITE, "seed", "simulation.long_runs", "simulation.long_run_years"],
         script="long_run",
         megabytes=running_megabytes + LONG_RUN_YEARS / 500,
@@ -123,33 +109,28 @@ for policy in study.policies:
 
     rule:
         name:
-            f"long_run_{policy}"
+            job.name
         input:
-            **RECORD,
-            policy=path(f"policies/{policy}.parquet"),
-            generator=rules.fit_generator.output.generator,
+            job.needs(**RECORD, policy=f"policies/{name}.parquet", generator=GENERATOR),
         output:
-            **({"replay": path(f"replay/{policy}.parquet")} if RECORD else {}),
-            long_run=path(f"validation/{policy}/long_run.parquet"),
-            performance=path(f"validation/{policy}/performance.parquet"),
-            stamp=job.stamp,
+            **job.makes(
+                **({"replay": f"replay/{name}.parquet"} if RECORD else {}),
+                long_run=parts["long_run"],
+                performance=parts["performance"],
+            ),
         log:
             job.log,
         benchmark:
             job.benchmark
-        threads: 1
+        localrule: job.is_tiny
         resources:
-            mem_mb=job.memory,
-            runtime=job.runtime,
-        params:
-            task=job.task,
-            files=job.files,
+            **job.resources,
         shell:
             RUN_SCRIPT
 
     # Run the rule on drier, wetter and more variable rivers, and on resampled ones.
     job = build.job(
-        f"stress_{policy}",
+        f"stress_{name}",
         [*SITE, "seed", "uncertainty.years"],
         script="stress",
         megabytes=running_megabytes + study.uncertainty.years / 600,
@@ -158,62 +139,58 @@ for policy in study.policies:
 
     rule:
         name:
-            f"stress_{policy}"
+            job.name
         input:
-            **({"resamples": path("record/resamples.parquet")} if RECORD else {}),
-            policy=path(f"policies/{policy}.parquet"),
-            generator=rules.fit_generator.output.generator,
+            job.needs(**RESAMPLES, policy=f"policies/{name}.parquet", generator=GENERATOR),
         output:
-            stress=path(f"validation/{policy}/stress.parquet"),
-            bootstrap=path(f"validation/{policy}/bootstrap.parquet"),
-            stamp=job.stamp,
+            **job.makes(stress=parts["stress"], bootstrap=parts["bootstrap"]),
         log:
             job.log,
         benchmark:
             job.benchmark
-        threads: 1
+        localrule: job.is_tiny
         resources:
-            mem_mb=job.memory,
-            runtime=job.runtime,
-        params:
-            task=job.task,
-            files=job.files,
+            **job.resources,
         shell:
             RUN_SCRIPT
 
 
-job = build.job("compare", [*VALUATION, "reliability", "policies"], megabytes=300, seconds=0.5)
+job = build.job(
+    "compare",
+    [*SITE, *VALUATION, *OPERATING_VALUES, "dam.capacity", "reliability", "policies"],
+    megabytes=300,
+    seconds=0.5,
+)
 
 
 rule compare:
     """Gather every policy's results, and hold them against the requirements."""
     input:
-        **{
-            f"{policy}_{part}": path(f"validation/{policy}/{part}.parquet")
-            for policy in study.policies
-            for part in PARTS
-        },
+        job.needs(
+            **{
+                f"{name}_{part}": f"validation/{name}/{part}.parquet"
+                for name in study.policies
+                for part in PARTS
+            }
+        ),
     output:
-        reliability=path("reliability.parquet"),
-        comparison=path("comparison.parquet"),
-        distributions=path("distributions.parquet"),
-        fans=path("fans.parquet"),
-        long_run=path("long_run.parquet"),
-        performance=path("performance.parquet"),
-        stress=path("stress.parquet"),
-        stress_limits=path("stress_limits.parquet"),
-        bootstrap=path("bootstrap.parquet"),
-        stamp=job.stamp,
+        **job.makes(
+            reliability="reliability.parquet",
+            comparison="comparison.parquet",
+            distributions="distributions.parquet",
+            fans="fans.parquet",
+            long_run="long_run.parquet",
+            performance="performance.parquet",
+            stress="stress.parquet",
+            stress_limits="stress_limits.parquet",
+            bootstrap="bootstrap.parquet",
+        ),
     log:
         job.log,
     benchmark:
         job.benchmark
-    threads: 1
+    localrule: job.is_tiny
     resources:
-        mem_mb=job.memory,
-        runtime=job.runtime,
-    params:
-        task=job.task,
-        files=job.files,
+        **job.resources,
     shell:
         RUN_SCRIPT

@@ -2,7 +2,8 @@
 
 Options after the study go to Snakemake. Without `--cores` or a profile, every core is used.
 `--config simulation.years=1000` overrides a key. `--profile slurm` and `--profile cluster` are the profiles
-that come with reservoir.
+that come with reservoir. `--take-over` lets the study replace another's results in its output folder, and
+`--verbose` prints all that Snakemake logs.
 """
 
 import argparse
@@ -14,9 +15,10 @@ from pathlib import Path
 
 from reservoir._util.errors import InputError
 from reservoir._util.user_cache import cache_home
-from reservoir._workflow.location import STUDY_VARIABLE, encoded, workflow_root
+from reservoir._workflow.location import STUDY_VARIABLE, TAKE_OVER_VARIABLE, encoded, workflow_root
 
 _PLUGINS = {"slurm": "slurm", "cluster": "cluster-generic"}
+_DEFAULT_PROFILES = ("default", "profiles/default")  # where Snakemake looks, from the working folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +32,7 @@ def _own_options(options: list[str]) -> tuple[argparse.Namespace, list[str]]:
     parser.add_argument("--config", "-C", nargs="*", action="extend", default=[])
     parser.add_argument("--configfile", "--configfiles", nargs="+", action="extend", default=[], type=Path)
     parser.add_argument("--profile", action="append", default=[])
+    parser.add_argument("--take-over", action="store_true")
     return parser.parse_known_args(options)
 
 
@@ -41,6 +44,19 @@ def _profile(name: str) -> str:
     if not find_spec(plugin.replace("-", "_")):
         raise InputError(f"--profile {name}: needs reservoir's `{name}` extra; pip install {plugin}")
     return str(workflow_root() / "workflow" / "profiles" / name)
+
+
+def _profile_options(named: list[str]) -> list[str]:
+    """Our defaults come first, so that any profile of the user's goes before them, with its own logger."""
+    defaults = workflow_root() / "profiles" / "default"
+    named = named or list(filter(None, [os.environ.get("SNAKEMAKE_PROFILE")]))
+    has_own_defaults = any(
+        Path(one).exists() and not Path(one).samefile(defaults) for one in _DEFAULT_PROFILES
+    )
+    return [
+        *(f"--profile={profile}" for profile in (defaults, *map(_profile, named))),
+        *([] if has_own_defaults else ["--workflow-profile=none"]),
+    ]
 
 
 def _cache_place() -> dict[str, str]:
@@ -64,9 +80,11 @@ def run(arguments: argparse.Namespace) -> int:
     command = [
         *(sys.executable, "-P", "-m", "snakemake"),
         *([] if chosen or "SNAKEMAKE_PROFILE" in os.environ else ["--cores", "all"]),
-        *(f"--profile={_profile(name)}" for name in own.profile),
+        *_profile_options(own.profile),
         f"--snakefile={workflow_root() / 'Snakefile'}",
         *options,
     ]
     variables = {STUDY_VARIABLE: encoded(json.dumps(study)), **_cache_place()}
+    if own.take_over:
+        variables[TAKE_OVER_VARIABLE] = "1"
     os.execve(sys.executable, command, os.environ | variables)

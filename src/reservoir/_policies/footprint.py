@@ -6,30 +6,8 @@ from pathlib import Path
 
 from reservoir._policies.registry import POLICIES, default_policies
 from reservoir._study.schema import Settings
-from reservoir._util.calendar import MONTHS
 
-PROGRAMMES = ("independent", "restricted", "aggregated", "markov", "adaptive")
 _GIGABYTE = 1e9
-# Bytes for each entry of a rule while it is solved, joined and written, and for each candidate release.
-_RULE_ENTRY, _CANDIDATE, _OUTCOME = 100, 50, 60
-
-
-def _tree_nodes(stages: int, outcomes: int) -> float:
-    return sum(float(outcomes) ** stage for stage in range(stages))
-
-
-def rule_rows(study: Settings, policy: str) -> float:
-    grid = getattr(study.sdp, policy)
-    if policy == "aggregated":
-        return _tree_nodes(grid.stages, grid.outcomes) * MONTHS / grid.stages
-    return MONTHS * (1 if policy == "independent" else grid.states)
-
-
-def grid_bytes(study: Settings, policy: str) -> float:
-    grid = getattr(study.sdp, policy)
-    rows = rule_rows(study, policy)
-    candidates = grid.releases * (MONTHS * grid.storages * _CANDIDATE + 8 * rows * (policy != "aggregated"))
-    return rows * (grid.storages * _RULE_ENTRY + grid.outcomes * _OUTCOME) + candidates
 
 
 def _machine_bytes() -> float:

@@ -22,18 +22,6 @@ def leaves_open(study: Settings) -> bool:
     return not given_capacity(study) or bool(study.plant and study.operation.firm_energy is None)
 
 
-def needs_design(study: Settings, policy: str) -> bool:
-    from reservoir._policies.registry import POLICIES
-
-    return "design" in POLICIES[policy].needs(study)
-
-
-def needs_distribution(study: Settings, policy: str) -> bool:
-    from reservoir._policies.registry import POLICIES
-
-    return "distribution" in POLICIES[policy].needs(study)
-
-
 def existing_dam(study: Settings) -> float | None:
     """The capacity to which the adaptive design is held. A dam with its contract open asks for the best."""
     operation = study.operation

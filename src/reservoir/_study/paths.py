@@ -1,17 +1,12 @@
 """The files that a study names. Any key called `path`, in any section, is an input file."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reservoir._study.keys import leaves
 from reservoir._study.view import merged
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
 
 
 def _is_path(key: str, value: Any) -> bool:
@@ -23,9 +18,16 @@ def paths_in(settings: Mapping[str, Any]) -> dict[str, str]:
     return {key: value for key, value in leaves(settings).items() if _is_path(key, value)}
 
 
-def input_files(study: Settings) -> list[str]:
-    """The files that a study's jobs read."""
-    return list(paths_in(study.model_dump(exclude={"sweep"})).values())
+def input_files(settings: Any, key: str = "") -> Iterator[str]:
+    """Every file that a study names: in any section or list of sections, and in its sweep."""
+    if isinstance(settings, Mapping):
+        for name, inner in settings.items():
+            yield from input_files(inner, f"{key}.{name}")
+    elif isinstance(settings, list):
+        for one in settings:
+            yield from input_files(one, key)
+    elif _is_path(key, settings):
+        yield settings
 
 
 def is_file(path: str) -> bool:

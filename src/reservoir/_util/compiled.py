@@ -6,6 +6,7 @@ shared out over plain threads, which compiles faster than `parallel=True` and ke
 """
 
 import hashlib
+import logging
 import os
 import sys
 import tempfile
@@ -16,8 +17,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
+from numba.core import event
 from numba.extending import is_jitted
 
+from reservoir._util.compiling import COMPILING
 from reservoir._util.threads import allowed_threads
 from reservoir._util.user_cache import cache_home
 
@@ -62,9 +66,35 @@ def _source_digest(module: str) -> str:
     return digest.hexdigest()[:16]
 
 
+@cache
+def _processor() -> str:
+    """Numba's cache takes no lock, so nodes of two kinds could pair one's index with the other's code."""
+    features = hashlib.sha256(get_host_cpu_features().flatten().encode()).hexdigest()[:6]
+    return f"{get_host_cpu_name()}-{features}"
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Logs once that the wait is for the compiler. Loading a cached kernel does not count."""
+
+    said = False
+
+    def on_start(self, compiling: Any) -> None:
+        if not self.said and compiling.data["dispatcher"].py_func.__module__.startswith("reservoir."):
+            self.said = True
+            logging.getLogger("reservoir").info(COMPILING)
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
+
+
 def _compile(function: Function, **options: Any) -> Function:
     usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_root() / f"kernels-{_source_digest(function.__module__)}")
+    numba.config.CACHE_DIR = str(
+        _cache_root() / f"kernels-{_processor()}-{_source_digest(function.__module__)}"
+    )
     try:
         return numba.njit(cache=True, **(_OPTIONS | options))(function)
     finally:

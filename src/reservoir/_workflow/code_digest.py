@@ -20,9 +20,8 @@ from reservoir._util.user_cache import cache_home
 _PACKAGE = Path(__file__).parents[1]
 # A new release of these can change a number or a page.
 LIBRARIES = {
-    name: name
-    for name in ("altair", "duckdb", "jinja2", "numba", "numpy", "openpyxl", "pandas", "pyarrow", "scipy")
-} | {"vl_convert": "vl-convert-python"}
+    name: name for name in ("altair", "duckdb", "jinja2", "numba", "numpy", "pandas", "pyarrow", "scipy")
+} | {"python_calamine": "python-calamine", "vl_convert": "vl-convert-python"}
 _FINDING_DATA = ("'__file__'", "'importlib.resources'", "'resources'", "'PackageLoader'")
 _READER = sys.version.encode() + Path(__file__).read_bytes()
 installed_version = cache(version)
@@ -31,6 +30,7 @@ installed_version = cache(version)
 class Code(NamedTuple):
     digest: str
     files: frozenset[Path]
+    libraries: frozenset[str] = frozenset()
 
 
 class _Syntax(NamedTuple):
@@ -119,7 +119,7 @@ def _file_of(module: str) -> Path | None:
     if top != "reservoir":
         return None
     if parts and not parts[0].startswith("_"):
-        return _PACKAGE / "_api.py"  # which the package imports when a public name is first used
+        return _PACKAGE / "_api" / "__init__.py"  # which the package imports when a public name is first used
     path = _PACKAGE.joinpath(*parts)
     return next((file for file in (path / "__init__.py", path.with_suffix(".py")) if file.is_file()), None)
 
@@ -127,15 +127,17 @@ def _file_of(module: str) -> Path | None:
 @cache
 def code_of(script: Path) -> Code:
     waiting = [script, _PACKAGE / "_study" / "view.py"]
-    files, parts = set(waiting), set()
+    files, parts, libraries = set(waiting), set(), set()
     while waiting:
         own, imported = _scan(waiting.pop())
         parts.add(own.digest)
         files |= own.files
         for module in imported:
             if module in LIBRARIES:
-                parts.add(f"{module} {installed_version(LIBRARIES[module])}")
+                libraries.add(module)
             elif (file := _file_of(module)) and file not in files:
                 files.add(file)
                 waiting.append(file)
-    return Code(hashlib.sha256(" ".join(sorted(parts)).encode()).hexdigest()[:16], frozenset(files))
+    parts |= {f"{module} {installed_version(LIBRARIES[module])}" for module in libraries}
+    digest = hashlib.sha256(" ".join(sorted(parts)).encode()).hexdigest()[:16]
+    return Code(digest, frozenset(files), frozenset(libraries))

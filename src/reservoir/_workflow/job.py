@@ -2,84 +2,133 @@
 
 from __future__ import annotations
 
-import json
+import gc
 import logging
 import os
 import runpy
 import sys
+import traceback
+from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, cast
 
-from reservoir._store.files import write_text
+from reservoir._store.files import replacing
 from reservoir._study.view import View
 from reservoir._util.errors import USER_MISTAKE, InputError
 from reservoir._workflow.exits import interruption
-from reservoir._workflow.location import PLAN_VARIABLE, decoded, script_path
-from reservoir._workflow.locks import locked
-from reservoir._workflow.stamps import planned_digest, stamp_text
+from reservoir._workflow.location import LOGS_SHOWN_VARIABLE, PLANS_VARIABLE, decoded, script_path
+from reservoir._workflow.locks import waiting_for
+from reservoir._workflow.ownership import LOG_HEADING, RECORD
+from reservoir._workflow.plan import Plan, Recipe, Step, last_change, read_plan
+from reservoir._workflow.stamps import read_json, stamp_file, write_stamp
 from reservoir._workflow.task import Task
+from reservoir._workflow.tidying import begin, drop_superseded
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
 
-
-class _WithoutPandas:
-    """Arrow imports pandas if it can, which no job needs and which would add a quarter to a short one."""
-
-    def find_spec(self, name: str, path: object, target: object = None) -> None:
-        if name == "pandas":
-            raise ModuleNotFoundError("jobs run without pandas", name=name)
+_log = logging.getLogger("reservoir")
 
 
-def _paths(files: dict[str, Any]) -> dict[str, Path]:
-    return {name: Path(file) for name, file in files.items()}
+def call_script(recipe: Recipe, step: Step, study: Settings, folder: Path, outputs: dict[str, Path]) -> None:
+    inputs = {name: folder / file for name, file in step.inputs.items() if isinstance(file, str)}
+    task = Task(study, inputs, outputs, recipe.given | step.wildcards)
+    runpy.run_path(str(script_path(recipe.script)))["main"](task)
 
 
-def _run(settings: dict[str, Any], files: dict[str, Any]) -> None:
-    outputs = _paths(files["output"])
-    stamp, plan = outputs.pop("stamp"), Path(decoded(PLAN_VARIABLE))
-    study = cast("Settings", View(settings["study"]))
-    task = Task(study, _paths(files["input"]), outputs, settings["given"] | files["wildcards"])
-    # A killed build may have left this very job running, which must not write after this one.
-    with locked(Path(f"{stamp.parent}.lock"), wait=True):
-        digest = planned_digest(plan, stamp)
-        for earlier in stamp.parent.glob("*"):
-            earlier.unlink(missing_ok=True)
-        runpy.run_path(str(script_path(settings["script"])))["main"](task)
-        try:
-            planned_digest(plan, stamp, was=digest)
-        except InputError:
-            for file in outputs.values():
-                file.unlink(missing_ok=True)
-            raise
-        write_text(stamp, stamp_text(digest, outputs.values()))
+def _spare_arrow_its_pandas() -> None:
+    """Arrow imports pandas at its first array, in case that is a Series, which doubles a short job.
+
+    It asks only once, so let it ask while pandas is hidden. Afterwards anything can import pandas, and
+    `to_pandas` and `from_pandas` work.
+    """
+    import pyarrow
+
+    class WithoutPandas:
+        def find_spec(self, name: str, path: object, target: object = None) -> None:
+            if name == "pandas":
+                raise ModuleNotFoundError(name)
+
+    sys.meta_path.insert(0, finder := WithoutPandas())
+    pyarrow.array([])
+    sys.meta_path.remove(finder)
+
+
+def _refuse_if_replanned(folder: Path, step: Step) -> None:
+    """A killed build may have left this job running or queued, and another version may have begun since."""
+    if read_json(folder / RECORD).get("digests", {}).get(step.name) != step.digest:
+        raise InputError("the study or the code has changed since this job was planned; build again")
+
+
+def run_step(plan: Plan, step: Step) -> None:
+    """Results take their names only once the stamp lists them, so a kill leaves none off the record."""
+    folder, recipe = Path(plan.folder), plan.recipes[step.rule]
+    with waiting_for(stamp_file(folder, step.name).with_suffix(".lock")), ExitStack() as renaming:
+        _refuse_if_replanned(folder, step)
+        made = {file: renaming.enter_context(replacing(folder / file)) for file in step.outputs.values()}
+        outputs = {name: made[file] for name, file in step.outputs.items()}
+        call_script(recipe, step, cast("Settings", View(recipe.study)), folder, outputs)
+        _refuse_if_replanned(folder, step)
+        # A job that ran while its code or data was edited may have seen either version.
+        edited = any(last_change(file) != seen for file, seen in recipe.sources.items())
+        write_stamp(folder, step.name, "" if edited else step.digest, recipe.basis, made)
+    drop_superseded(plan)
+
+
+def _run(trigger: Path, log: Path) -> None:
+    file = Path(decoded(PLANS_VARIABLE), f"{trigger.name}.json")
+    if not file.is_file():
+        raise InputError(
+            f"{file}: the build that planned this job has ended, or this node cannot see its disk"
+        )
+    plan = read_plan(file)
+    step = {Path(plan.folder, step.log): step for step in plan.steps.values()}.get(Path(os.path.abspath(log)))  # noqa: PTH100
+    if step is None:
+        raise InputError(f"{log}: reservoir planned no job with this log; its rules' files cannot be renamed")
+    begin(plan)  # already done, unless Snakemake skipped `onstart`, as it does in a module
+    _refuse_if_replanned(Path(plan.folder), step)
+    log.parent.mkdir(parents=True, exist_ok=True)
+    log.write_text(f"{LOG_HEADING}{step.name}\n", encoding="utf-8")
+    _log.addHandler(logging.FileHandler(log, encoding="utf-8"))
+    libraries = plan.recipes[step.rule].libraries
+    if "pyarrow" in libraries and "pandas" not in libraries:
+        _spare_arrow_its_pandas()
+    run_step(plan, step)
+
+
+def _fail(message: str, log: Path, status: int = 1) -> int:
+    """The message reaches the terminal once: through the log if that is shown and could be written."""
+    try:
+        if _log.handlers:
+            with log.open("a", encoding="utf-8") as handle:
+                print(message, file=handle)
+            if os.environ.get(LOGS_SHOWN_VARIABLE):
+                return status
+    except OSError:
+        pass
+    print(message, file=sys.stderr)
+    return status
 
 
 def main() -> int:
-    settings, files = map(json.loads, sys.argv[1:])
+    trigger, log = map(Path, sys.argv[1:])
     logging.raiseExceptions = False  # a full disk takes the log too
-    log = logging.getLogger("reservoir")
-    log.setLevel(logging.INFO)
-    log.addHandler(logging.StreamHandler())
+    _log.setLevel(logging.INFO)
     try:
-        log.addHandler(logging.FileHandler(files["log"], mode="w", encoding="utf-8"))
-        _run(settings, files)
+        _run(trigger, log)
     except InputError as error:
-        log.error("\n".join(f"error: {problem}" for problem in error.problems))
-        return USER_MISTAKE
+        return _fail("\n".join(f"error: {problem}" for problem in error.problems), log, USER_MISTAKE)
     except (OSError, MemoryError) as error:
-        log.error(interruption(error))
-        return 1
+        return _fail(interruption(error), log)
     except KeyboardInterrupt:
         return 1
     except Exception:
-        log.exception("The job failed.")
-        return 1
+        return _fail(traceback.format_exc(), log)
     return 0
 
 
 if __name__ == "__main__":
-    sys.meta_path.insert(0, _WithoutPandas())
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
     status = main()
     logging.shutdown()
     sys.stdout.flush()

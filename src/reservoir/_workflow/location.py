@@ -5,7 +5,10 @@ import os
 from pathlib import Path
 
 STUDY_VARIABLE = "RESERVOIR_STUDY"  # from `reservoir run` to Snakemake: the files and overrides
-PLAN_VARIABLE = "RESERVOIR_PLAN"  # from Snakemake to its nodes and jobs: where the plan is
+TAKE_OVER_VARIABLE = "RESERVOIR_TAKE_OVER"  # lets a study replace another's results
+PLANS_VARIABLE = "RESERVOIR_PLANS"  # from Snakemake to its nodes and jobs: the folder of this run's plans
+PYTHON_VARIABLE = "RESERVOIR_PYTHON"  # the interpreter that runs the jobs
+LOGS_SHOWN_VARIABLE = "RESERVOIR_LOGS_SHOWN"  # from the progress bar to jobs: it will show a failed job's log
 
 
 def workflow_root() -> Path:

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from reservoir._runs.study import Study
-from reservoir._store.files import content_hash
 from reservoir._util.errors import InputError
 from reservoir._workflow.build import Build
 from reservoir._workflow.location import workflow_root
@@ -33,6 +32,4 @@ def thesis_build(study: Study) -> Build:
         f"{file}: the thesis is built from this file; restore it" for file in files if not file.is_file()
     ]:
         raise InputError(*missing)
-    return Build(
-        study.model_copy(update={"output": OUTPUT}), {str(file): content_hash(file) for file in files}
-    )
+    return Build(study, map(str, files), name="The thesis", output=OUTPUT)

@@ -1,57 +1,91 @@
-"""The plan of a build, and the stamp with which a job vouches for its files.
+"""The stamp with which a job vouches for its files, and which jobs are out of date.
 
-The plan gives each job a digest of all that it and the jobs before it depend on. A job that finishes
-copies that digest into its stamp, with a fingerprint of each file that it wrote.
+A stamp holds the digest of all that the job and the jobs before it depended on, and a fingerprint of each
+file that it made. Neither the dates of files nor Snakemake's own records have a say.
 """
 
 import hashlib
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from reservoir._util.errors import InputError
+from reservoir._store.files import write_text
+from reservoir._workflow.plan import Recipe, Step
 
 STATE_FOLDER = ".done"
+STAMP_FOLDER = f"{STATE_FOLDER}/jobs"
 _TAIL_BYTES = 65_536
+_MOST_NAMED = 3
 
 
-def plan_file(output: Path) -> Path:
-    return output / STATE_FOLDER / "plan.json"
-
-
-def read_plan(file: Path) -> dict[str, Any]:
-    """Empty if there is none that can be read."""
+def fingerprint(file: Path, *, whole: bool) -> str:
+    """The size and a hash, of the whole file or of its tail. Empty if there is no such file."""
     try:
-        plan = json.loads(file.read_bytes())
+        if not file.is_file():
+            return ""
+        with file.open("rb") as handle:
+            size = handle.seek(0, os.SEEK_END)
+            handle.seek(0 if whole else max(0, size - _TAIL_BYTES))
+            return f"{size} {hashlib.file_digest(handle, 'sha256').hexdigest()[:16]}"
+    except OSError:
+        return ""
+
+
+def result_fingerprint(name: str, file: Path) -> str:
+    """Traces are too large to read at every run, and any tool that rewrites Parquet rewrites its footer."""
+    return fingerprint(file, whole=not name.endswith(".parquet"))
+
+
+def read_json(file: Path) -> dict[str, Any]:
+    """Empty if there is no mapping to be read."""
+    try:
+        found = json.loads(file.read_bytes())
     except (OSError, ValueError):
         return {}
-    return plan if isinstance(plan, dict) else {}
+    return found if isinstance(found, dict) else {}
 
 
-def planned_digest(plan: Path, stamp: Path, was: str | None = None) -> str:
-    """Refuses a job that an earlier, killed build left running or queued for another study."""
-    digest = read_plan(plan).get("digests", {}).get(str(stamp))
-    if digest is None or was not in (None, digest):
-        raise InputError("the study or the code has changed since this job was planned; build again")
-    return digest
+def stamp_file(folder: Path, step: str) -> Path:
+    return folder / STAMP_FOLDER / f"{step}.json"
 
 
-def _fingerprint(file: Path) -> str:
-    """Size and tail: the whole of a small file and the footer of a large one, at no cost in time."""
-    with file.open("rb") as handle:
-        size = handle.seek(0, os.SEEK_END)
-        handle.seek(max(0, size - _TAIL_BYTES))
-        return f"{size} {hashlib.sha256(handle.read()).hexdigest()[:16]}"
+def write_stamp(
+    folder: Path, step: str, digest: str, basis: dict[str, str], made: Mapping[str, Path]
+) -> None:
+    """`made` gives, by the name of each result, the file that is about to take that name."""
+    files = {name: result_fingerprint(name, file) for name, file in made.items()}
+    write_text(stamp_file(folder, step), json.dumps({"digest": digest, "basis": basis, "files": files}))
 
 
-def stamp_text(digest: str, files: Iterable[Path]) -> str:
-    return "\n".join([digest, *sorted(map(_fingerprint, files)), ""])
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
-def vouches(stamp: Path, digest: str, files: Iterable[Path]) -> bool:
-    try:
-        return stamp.read_bytes() == stamp_text(digest, files).encode()
-    except OSError:
-        return False
+def _why_due(folder: Path, step: Step, basis: dict[str, str], due_before: list[str]) -> str:
+    stamp = read_json(stamp_file(folder, step.name))
+    if not stamp:
+        return "it has no finished result on record"
+    was = stamp["basis"]
+    if changed := [name for name in basis | was if basis.get(name) != was.get(name)]:
+        return f"{_listed(changed)} changed"
+    if due_before:
+        return f"it follows {_listed(due_before)}"
+    if stamp["digest"] != step.digest:
+        return "what it was made from has changed"
+    for name, made in stamp["files"].items():
+        if (found := result_fingerprint(name, folder / name)) != made:
+            return f"{name} {'has been altered' if found else 'is missing'}"
+    return ""
+
+
+def due_steps(folder: Path, steps: Mapping[str, Step], recipes: Mapping[str, Recipe]) -> dict[str, str]:
+    """The steps whose stamps do not vouch for their results, and all that follow, each with the reason."""
+    due: dict[str, str] = {}
+    for name, step in steps.items():
+        due_before = list(dict.fromkeys(steps[earlier].rule for earlier in step.after if earlier in due))
+        if reason := _why_due(folder, step, recipes[step.rule].basis, due_before):
+            due[name] = reason
+    return due

@@ -1,79 +1,80 @@
-"""What happens around the jobs of a build, and all that reaches into Snakemake's workflow object.
+"""Tells Snakemake which jobs are out of date, and guards the output folder while they run.
 
 Snakemake goes by file dates and by records in the working folder, which a copy, a kill or another working
-folder upsets. So the stamps decide what is out of date, and Snakemake is told. Its own `onstart` comes too
-late for that, and a Snakefile is parsed before it is known whether the run is a dry one.
+folder upsets. So the stamps decide, and Snakemake is told through each rule's inputs. One input of every
+job is a small trigger file, rewritten whenever something is out of date. For a job that is out of date it
+is newer than the results. For any other job it is marked `ancient`, as is any input whose date misleads.
 """
 
+import atexit
+import hashlib
 import json
+import math
 import os
 import re
+import shutil
+import signal
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+import threading
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from snakemake.io import ancient, local
 from snakemake.logging import logger
-from snakemake.settings.enums import RerunTrigger
 
+from reservoir._runs.study import unchecked
 from reservoir._store.files import write_text
-from reservoir._store.version import FORMAT_VERSION, refuse_newer
 from reservoir._util.errors import InputError
-from reservoir._workflow.build import Build
+from reservoir._util.threads import THREADS_VARIABLE
+from reservoir._workflow import terminal
+from reservoir._workflow.build import Build, Job
+from reservoir._workflow.configuration import configured_study
 from reservoir._workflow.exits import exiting_on_mistakes
-from reservoir._workflow.location import PLAN_VARIABLE, encoded, workflow_root
-from reservoir._workflow.locks import locked
-from reservoir._workflow.stamps import STATE_FOLDER, plan_file, read_plan
-from reservoir._workflow.steps import Step, digests_of, outdated, steps_of
-from reservoir._workflow.tidying import drop_superseded, set_aside, strays
+from reservoir._workflow.freshness import INSPECTED
+from reservoir._workflow.identity import refuse_other_study
+from reservoir._workflow.location import PLANS_VARIABLE, PYTHON_VARIABLE, decoded, encoded, workflow_root
+from reservoir._workflow.locks import sole_build
+from reservoir._workflow.ownership import Holdings
+from reservoir._workflow.plan import Plan, last_change
+from reservoir._workflow.stamps import due_steps, read_json
+from reservoir._workflow.tidying import begin
+
+# The command of every rule. Not `script:`, which fails where the interpreter's path holds a space. The
+# interpreter is not spelt out, since Snakemake reruns a job whose command has changed.
+RUN_SCRIPT = (
+    f'{THREADS_VARIABLE}={{threads}} "${PYTHON_VARIABLE}" '
+    "-P -m reservoir._workflow.job {input.trigger:q} {log:q}"
+)
+_WORKING = Path(".snakemake", "reservoir")
+# How far back the trigger is dated. Snakemake fails a job whose input is newer than its results, and a dry
+# run may rewrite the trigger just as a job of another run finishes.
+_MARGIN_NS = 2 * 10**9
 
 
 class _Run:
-    def __init__(self, workflow: Any, build: Build) -> None:
-        self.build, self.output = build, Path(build.path(""))
-        self.steps = steps_of(workflow.rules)
-        self.digests = digests_of(self.steps)
-        self.wanted = set(workflow.get_rule("all").input)
-        self.to_do: list[Step] = []
-        self.begun = False
+    """One run of Snakemake, which may import the workflow as several modules."""
 
-    def begin(self, asked: set[str]) -> None:
-        """The plan goes last: it is what lets jobs run, and until then it lists the earlier files."""
-        # Rules with a folder of their own, as the thesis has, are left alone unless they are asked for.
-        apart = {
-            step.rule for step in self.steps if self.output / STATE_FOLDER not in Path(step.stamp).parents
-        }
-        if not apart & asked:
-            self.to_do = [step for step in self.to_do if step.rule not in apart]
-        file = plan_file(self.output)
-        before = read_plan(file)
-        refuse_newer(self.output, before.get("format_version", 0))
-        expected = {Path(file) for step in self.steps for file in (step.stamp, *step.results, *step.logs)}
-        old = [Path(file) for step in self.to_do for file in (step.stamp, *step.results)]
-        set_aside(self.output, [*old, *strays(self.output, expected, before.get("files", []))])
-        plan = {
-            "format_version": FORMAT_VERSION,
-            "study": self.build.study.model_dump(mode="json"),
-            "data": self.build.data_hashes,
-            "files": sorted(os.path.relpath(file, self.output) for file in expected),
-            "digests": self.digests,
-        }
-        if plan != before:
-            write_text(file, json.dumps(plan))
-        self.begun = True
+    current: "_Run | None" = None
 
-    def end(self) -> None:
-        """A job that ran while its code or data was edited may have seen either version."""
-        if not self.begun:
-            return
-        edited = {name for name, job in self.build.jobs.items() if job.sources_edited()}
-        if unsure := [step for step in self.to_do if step.rule in edited and Path(step.stamp).exists()]:
-            logger.warning("Code or inflow data changed during the build. Run the same command again.")
-        for step in unsure:
-            Path(step.stamp).unlink(missing_ok=True)
-        if all(Path(step.stamp).exists() for step in self.to_do if step.stamp in self.wanted):
-            drop_superseded(self.output)
+    def __init__(self, workflow: Any) -> None:
+        self.workflow, self.studies, self.name = workflow, 0, os.urandom(8).hex()
+        self.locks = ExitStack()
+        atexit.register(self.locks.close)
+        os.environ[PYTHON_VARIABLE] = sys.executable
+        if workflow.is_main_process:
+            plans = (_WORKING / self.name).absolute()
+            os.environ[PLANS_VARIABLE] = encoded(str(plans))
+            atexit.register(shutil.rmtree, plans, ignore_errors=True)
+        self.plans = Path(decoded(PLANS_VARIABLE))
+
+    @classmethod
+    def of(cls, workflow: Any) -> "_Run":
+        if cls.current is None or cls.current.workflow is not workflow:
+            cls.current = cls(workflow)
+        return cls.current
 
 
 def _refuse_unquotable(output: Path) -> None:
@@ -91,52 +92,149 @@ def _refuse_unquotable(output: Path) -> None:
         raise InputError(*problems)
 
 
-@contextmanager
-def _sole_build(workflow: Any, output: Path) -> Iterator[None]:
-    """Snakemake's own lock outlives a kill, and one study's end clears another's. It is the fallback."""
-    with ExitStack() as stack:
-        try:
-            if stack.enter_context(locked(output / STATE_FOLDER / "build.lock", wait=False)):
-                workflow.execution_settings.lock = False
-        except BlockingIOError:
+def _handle_sigterm_in_a_thread() -> None:
+    """Snakemake's handler waits for a lock that the thread which it interrupts may hold, and then hangs."""
+    handler = signal.getsignal(signal.SIGTERM)
+    if callable(handler) and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, lambda *caught: threading.Thread(target=handler, args=caught).start())
+
+
+class Supervisor:
+    """For one build, and so one output folder."""
+
+    def __init__(self, workflow: Any, rules: Any, build: Build, study_files: Sequence[Path] = ()) -> None:
+        self.workflow, self.rules, self.build, self.study_files = workflow, rules, build, study_files
+        build.snakemake_inputs = self._inputs_of
+
+    @cached_property
+    def folder(self) -> Path:
+        """Where the results really go: a module's `prefix` moves the files of the rules that are used."""
+        for name, job in self.build.jobs.items():
+            if not job.shards and (log := getattr(self.rules, name).log[0]) != job.log:
+                return Path(log).parents[1]
+        return Path(self.build.path(""))
+
+    @cached_property
+    def _trigger(self) -> Path:
+        return _WORKING / hashlib.sha256(os.fsencode(self.folder)).hexdigest()[:16]
+
+    @cached_property
+    def plan(self) -> Plan:
+        """Refuses a build that would touch what is not its own. Changes no file of the output folder."""
+        build, run, holdings = self.build, _Run.of(self.workflow), Holdings(self.folder)
+        files = [os.path.realpath(file) for file in self.study_files]
+        plan = Plan(
+            folder=os.path.abspath(self.folder),  # noqa: PTH100 (as a job finds it from its log)
+            run=run.name,
+            follows=holdings.run,
+            study=build.settings,
+            study_file=os.path.relpath(files[0], self.folder.resolve()) if files else "",
+            inputs=[*files, *map(os.path.realpath, build.data_hashes)],
+            recipes=build.recipes,
+            steps=build.steps,
+            due=due_steps(self.folder, build.steps, build.recipes),
+        )
+        refuse_other_study(plan, holdings.record)
+        # A build under way may have finished a job since the records were read.
+        if holdings.obstacles(plan) and (obstacles := Holdings(self.folder).obstacles(plan)):
+            raise InputError(*obstacles)
+        write_text(run.plans / f"{self._trigger.name}.json", plan.text())
+        if plan.due or not self._trigger.exists():
+            self._pull_trigger(plan)
+        terminal.PLANS[str(self.folder)] = plan
+        return plan
+
+    def _pull_trigger(self, plan: Plan) -> None:
+        write_text(self._trigger, plan.run)  # new contents too, since Snakemake compares checksums
+        date = last_change(self._trigger) - _MARGIN_NS
+        os.utime(self._trigger, ns=(date, date))
+        for name in plan.due:
+            for file in plan.steps[name].outputs.values():
+                if last_change(self.folder / file) > date - _MARGIN_NS:
+                    os.utime(self.folder / file, ns=(date - _MARGIN_NS,) * 2)
+
+    def _inputs_of(self, job: Job, name: str) -> dict[str, Any]:
+        trigger, made = local(str(self._trigger)), math.inf
+        if self.workflow.is_main_process:
+            terminal.ASKED.add((self.plan.folder, name))
+            if name not in self.plan.due:
+                step = self.plan.steps[name]
+                dates = (last_change(self.folder / file) for file in (*step.outputs.values(), *step.logs[1:]))
+                trigger, made = ancient(trigger), min(date for date in dates if date >= 0)
+
+        def spelt(file: str) -> str:
+            path = self.build.path(file)
+            return ancient(path) if last_change(self.folder / file) > made else path
+
+        return {"trigger": trigger} | {
+            key: spelt(files) if isinstance(files, str) else list(map(spelt, files))
+            for key, files in job.inputs.items()
+        }
+
+    def check(self) -> None:
+        """Call once every rule is declared. A mistake ends the run before any job starts."""
+        if (found := INSPECTED.get()) is not None:
+            found.builds.append(self.build)
+        elif self.workflow.is_main_process:
+            with exiting_on_mistakes():
+                if due := self.plan.due:
+                    logger.info(terminal.due_summary(self.folder, due))
+
+    def start(self) -> None:
+        """For `onstart`, which Snakemake calls if there is something to do and this is no dry run."""
+        with exiting_on_mistakes():
+            if self.workflow.touch and self.plan.due:
+                raise InputError(
+                    "--touch cannot make results up to date, since dates do not decide; leave it out"
+                )
+            if self.workflow.non_local_exec:
+                _refuse_unquotable(self.folder)
+            try:
+                _Run.of(self.workflow).locks.enter_context(sole_build(self.folder))
+            except OSError as error:
+                raise InputError(f"output: cannot write in {self.folder} ({error.strerror})") from None
+            if not begin(self.plan):
+                raise InputError(
+                    f"{self.folder}: another build has just run here; run the same command again"
+                )
+        _handle_sigterm_in_a_thread()
+
+    def finish(self) -> None:
+        """For `onsuccess`."""
+        if terminal.ran_while_edited(self.plan):
+            logger.warning("Code or input data changed during the build. Run the same command again.")
+        if not terminal.IS_SHOWN.is_set():
+            terminal.announce()
+
+    def labels(self, result: str) -> Any:
+        """For `report()`. Snakemake asks for them as it writes its report, which must embed nothing stale."""
+
+        def labels_if_fresh(wildcards: Any) -> dict[str, str]:
+            if not terminal.has_fresh_report(self.plan):
+                raise InputError(f"{self.folder}: the results are out of date; build them before --report")
+            return {"result": result}
+
+        return labels_if_fresh
+
+
+def supervised(workflow: Any, rules: Any, config: Mapping[str, Any], is_imported: bool) -> Supervisor:
+    """For the study that the run names. A cluster's node takes it as it was when the run began."""
+    if (found := INSPECTED.get()) is not None:
+        os.environ.setdefault(PLANS_VARIABLE, "")  # which `envvars` requires
+        return Supervisor(workflow, rules, Build(found.study))
+    with exiting_on_mistakes():
+        run = _Run.of(workflow)
+        run.studies += 1
+        frozen = run.plans / f"study-{run.studies}.json"
+        if workflow.is_main_process:
+            study, files = configured_study(workflow, config, is_imported)
+            build = Build(study)
+            write_text(frozen, json.dumps({"study": build.settings, "data": build.data_hashes}))
+            return Supervisor(workflow, rules, build, files)
+        if not (stored := read_json(frozen)):
             raise InputError(
-                f"{output}: another build is writing here; wait, or set another output"
-            ) from None
-        except OSError as error:
-            raise InputError(f"output: cannot write in {output} ({error.strerror})") from None
-        yield
-
-
-def supervise(workflow: Any, build: Build) -> None:
-    """Call once every rule is declared."""
-    if not workflow.is_main_process:
-        return
-    run = _Run(workflow, build)
-    workflow.localrules(*(name for name, job in build.jobs.items() if job.is_tiny))
-    # Nodes take the study from the plan, so that no option of the user's passes through their shells.
-    os.environ[PLAN_VARIABLE] = encoded(str(plan_file(run.output).absolute()))
-    workflow.register_envvars(PLAN_VARIABLE)
-    workflow.config_settings.config_args, workflow.config_settings.configfiles = [], []
-    build_dag, execute = workflow._build_dag, workflow.execute
-
-    def build_dag_from_stamps() -> None:
-        run.to_do = outdated(run.steps, run.digests)
-        workflow.dag.forcefiles.update(step.stamp for step in run.to_do)
-        build_dag()
-        if workflow.executor_plugin and not workflow.dryrun:
-            run.begin({job.rule.name for job in workflow.dag.jobs})
-            workflow.iocache.deactivate()  # it remembers the files that have just been moved
-
-    def execute_supervised(executor_plugin: Any, **settings: Any) -> Any:
-        workflow.dag_settings.rerun_triggers = {RerunTrigger.MTIME}
-        # The stamps know which jobs a kill cut short, and no job of a killed build is waited for.
-        workflow.execution_settings.ignore_incomplete = workflow.dag_settings.force_incomplete = True
-        with exiting_on_mistakes(), ExitStack() as stack:
-            if executor_plugin.common_settings.non_local_exec:
-                _refuse_unquotable(run.output)
-            if not executor_plugin.common_settings.dryrun_exec:
-                stack.enter_context(_sole_build(workflow, run.output))
-                stack.callback(run.end)
-            return execute(executor_plugin=executor_plugin, **settings)
-
-    workflow._build_dag, workflow.execute = build_dag_from_stamps, execute_supervised
+                f"{frozen}: this node cannot read the plan; build on a disk that the nodes share"
+            )
+        build = Build(unchecked(stored["study"]))
+        build.data_hashes = stored["data"]
+        return Supervisor(workflow, rules, build)

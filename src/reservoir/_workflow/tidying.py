@@ -1,94 +1,125 @@
 """Keeps an output folder to one version of a study.
 
 Before any job starts, results that are out of date, or that the study no longer has, are moved to
-`superseded/`. That folder goes once the build is whole. So a failed or partial build never leaves old
-numbers beside new ones, and does not lose the last report either.
+`superseded/`. They go once the build is whole. So a failed or partial build never leaves old numbers beside
+new ones, and does not lose the last report either.
 """
 
-import os
-import shutil
-from collections.abc import Iterable, Iterator
+import json
 from contextlib import suppress
 from pathlib import Path
 
 from reservoir._store.files import SCRATCH_PATTERN, write_text
-from reservoir._store.version import NewerFormatError
+from reservoir._store.version import FORMAT_VERSION
 from reservoir._util.errors import InputError
-from reservoir._workflow.stamps import STATE_FOLDER
+from reservoir._workflow.locks import waiting_for
+from reservoir._workflow.ownership import NOTICE, RECORD, SUPERSEDED, Holdings
+from reservoir._workflow.plan import Plan
+from reservoir._workflow.stamps import STAMP_FOLDER, STATE_FOLDER, read_json, result_fingerprint, stamp_file
 
-_SUPERSEDED = "superseded"
-_NOTICE_NAME = "OUT_OF_DATE.txt"
-_NOTICE = (
+_NOTICE_TEXT = (
     "These results are from an earlier version of the study. The next whole build removes this folder.\n"
 )
+_TIDYING_LOCK = f"{STATE_FOLDER}/tidying.lock"
 # Too large to keep twice, or of no use without the rest.
-_NOT_KEPT = ("simulations", "logs", STATE_FOLDER)
-# Folders that only some studies have. Searched too, in case the last build's plan is lost.
-_OPTIONAL_FOLDERS = ("adaptive", "record", "replay", "sweep")
+_NOT_KEPT = ("simulations/", "logs/")
 
 
-def is_result(file: Path) -> bool:
-    """Whether reservoir wrote this Parquet file. Raises if a newer one did."""
-    from reservoir._store.parquet import read_details
-
-    try:
-        read_details(file)
-    except NewerFormatError:
-        raise
-    except InputError:
-        return False
-    return True
+def _remove(folder: Path, name: str | Path) -> None:
+    """Also the folders that this leaves empty."""
+    (folder / name).unlink(missing_ok=True)
+    with suppress(OSError):
+        for parent in Path(name).parents[:-1]:
+            (folder / parent).rmdir()
 
 
-def _found(output: Path, expected: set[Path], pattern: str) -> Iterator[Path]:
-    """The output folder may hold the user's own files too, and other studies' folders."""
-    used = {file.relative_to(output).parts[0] for file in expected if file.is_relative_to(output)}
-    yield from output.glob(pattern)
-    for name in sorted(used.union(_OPTIONAL_FOLDERS)):
-        if not (output / name / STATE_FOLDER).exists():
-            yield from (output / name).rglob(pattern)
+def _has_notice(folder: Path) -> bool:
+    with suppress(OSError):
+        return (folder / NOTICE).read_bytes() == _NOTICE_TEXT.encode()
+    return False
 
 
-def strays(output: Path, expected: set[Path], planned_before: Iterable[str]) -> list[Path]:
-    """Files of an earlier build, or of a killed job, that this build does not have."""
-    found = {output / name for name in planned_before if not Path(name).is_absolute()}
-    found = {file for file in found if ".." not in file.relative_to(output).parts}
-    for file in _found(output, expected, "*.parquet"):
-        if file not in expected and file not in found and is_result(file):
-            found.add(file)
-            if file.parent.name in ("policies", "sweep") or file.name == "sweep.parquet":
-                found.add(file.with_suffix(".csv"))
-    return sorted(found.union(_found(output, expected, SCRATCH_PATTERN)) - expected)
+def _set_aside(folder: Path, name: str) -> None:
+    """Of two versions the older is kept, since it belongs with the last whole build.
 
-
-def _has_attic(attic: Path) -> bool:
-    """False if the disk is too full for one, or the user has a folder of that name."""
+    Nothing is kept if the disk is too full, or if the user has a folder named `superseded`.
+    """
+    attic = folder / SUPERSEDED
     with suppress(OSError):
         if not attic.exists() or not any(attic.iterdir()):
-            write_text(attic / _NOTICE_NAME, _NOTICE)
-    return (attic / _NOTICE_NAME).exists()
+            write_text(folder / NOTICE, _NOTICE_TEXT)
+        if _has_notice(folder) and not (attic / name).exists() and not (attic / name).is_symlink():
+            (attic / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).rename(attic / name)
+    _remove(folder, name)
 
 
-def set_aside(output: Path, files: Iterable[Path]) -> None:
-    """Of two versions of a file the older is kept, since it belongs with the last whole build."""
-    present = [file for file in files if file.is_file()]
-    for file in present:
-        if file.suffix == ".parquet":
-            is_result(file)
-    attic = output / _SUPERSEDED
-    for file in present:
-        name = Path(os.path.relpath(file, output))
-        worth_keeping = name.parts[0] not in (*_NOT_KEPT, "..") and not file.match(SCRATCH_PATTERN)
-        if worth_keeping and _has_attic(attic) and not (attic / name).exists():
-            with suppress(OSError):
-                (attic / name).parent.mkdir(parents=True, exist_ok=True)
-                file.replace(attic / name)
-        file.unlink(missing_ok=True)
-        with suppress(OSError):
-            for folder in name.parents[:-1]:
-                (output / folder).rmdir()
+def _clear_for(plan: Plan, holdings: Holdings) -> None:
+    """The record is written before any file moves or any stamp goes, so a kill orphans no file."""
+    folder, current = holdings.folder, [step for step in plan.steps.values() if step.name not in plan.due]
+    staying = {file for step in current for file in (*step.outputs.values(), *step.logs)}
+    old = [name for name in holdings.ours(plan) if name not in staying]
+    for scratch in (folder / STAMP_FOLDER).rglob(SCRATCH_PATTERN):
+        scratch.unlink(missing_ok=True)
+    for place in holdings.places(plan):
+        for scratch in (folder / place).glob(SCRATCH_PATTERN):
+            _remove(folder, scratch.relative_to(folder))
+    for name in old:
+        if name.startswith(_NOT_KEPT):
+            _remove(folder, name)
+    earlier = {
+        name: result_fingerprint(name, folder / name) for name in old if not name.startswith(_NOT_KEPT)
+    }
+    moving = {name: made for name, made in earlier.items() if not name.startswith(f"{SUPERSEDED}/")}
+    record = {
+        "format_version": FORMAT_VERSION,
+        "run": plan.run,
+        "study": plan.study,
+        "study_file": plan.study_file,
+        "digests": {name: step.digest for name, step in plan.steps.items()},
+        "places": sorted({str(Path(name).parent) for name in plan.results()}),
+        "logs": list(plan.logs()),
+        "earlier": {f"{SUPERSEDED}/{name}": made for name, made in moving.items()} | earlier,
+    }
+    write_text(folder / RECORD, json.dumps(record))
+    valid = {stamp_file(folder, step.name) for step in current}
+    for stamp in holdings.stamps:
+        if stamp not in valid and "digest" in read_json(stamp):
+            stamp.unlink(missing_ok=True)
+    for stamp in holdings.first_release_stamps:
+        for file in (Path(f"{stamp.parent}.lock"), stamp):
+            _remove(folder, file.relative_to(folder))
+    for name in moving:
+        _set_aside(folder, name)
 
 
-def drop_superseded(output: Path) -> None:
-    if (output / _SUPERSEDED / _NOTICE_NAME).exists():
-        shutil.rmtree(output / _SUPERSEDED)
+def begin(plan: Plan) -> bool:
+    """Make the folder this run's, unless it already is. False if another run has begun there meanwhile."""
+    folder = Path(plan.folder)
+    with waiting_for(folder / _TIDYING_LOCK):
+        last = read_json(folder / RECORD).get("run", "")
+        if last == plan.follows:
+            holdings = Holdings(folder)
+            if obstacles := holdings.obstacles(plan):
+                raise InputError(*obstacles)
+            _clear_for(plan, holdings)
+        return last in (plan.follows, plan.run)
+
+
+def _is_whole(plan: Plan) -> bool:
+    """Whether every job that was due has finished. The last are looked at first, being the last to finish."""
+    return all(
+        read_json(stamp_file(Path(plan.folder), name)).get("digest") == plan.steps[name].digest
+        for name in reversed(plan.due)
+    )
+
+
+def drop_superseded(plan: Plan) -> None:
+    """Once the build is whole. What the user has put in that folder stays."""
+    folder = Path(plan.folder)
+    if _has_notice(folder) and _is_whole(plan):
+        with waiting_for(folder / _TIDYING_LOCK):
+            for name in Holdings(folder).ours(plan):
+                if name.startswith(f"{SUPERSEDED}/"):
+                    _remove(folder, name)
+            _remove(folder, NOTICE)

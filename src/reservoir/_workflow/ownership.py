@@ -1,0 +1,127 @@
+"""Which files of an output folder reservoir made, and so may move, replace or delete.
+
+A file is ours only if a stamp or the folder's record names it and it is still as it was made. What a file
+looks like proves nothing: a user's copy of a result carries the same metadata.
+"""
+
+import os
+import re
+from collections import defaultdict
+from functools import cached_property
+from pathlib import Path
+
+from reservoir._store.version import refuse_newer
+from reservoir._workflow.plan import Plan
+from reservoir._workflow.stamps import STAMP_FOLDER, STATE_FOLDER, fingerprint, read_json, result_fingerprint
+
+RECORD = f"{STATE_FOLDER}/plan.json"
+SUPERSEDED = "superseded"
+NOTICE = f"{SUPERSEDED}/OUT_OF_DATE.txt"
+LOG_HEADING = "reservoir job "
+_LOG_OPENINGS = (LOG_HEADING.encode(), b"s\th:m:s")  # the second opens Snakemake's benchmarks
+_PARQUET_MARK = b"PAR1"
+
+
+def _is_within(name: str) -> bool:
+    return not Path(name).is_absolute() and ".." not in Path(name).parts
+
+
+def _is_cut_short(file: Path) -> bool:
+    """As an interrupted copy leaves a result: empty, or Parquet without its footer. It is nobody's work."""
+    with file.open("rb") as handle:
+        opening = handle.read(len(_PARQUET_MARK))
+        handle.seek(-len(opening), os.SEEK_END)
+        return not opening or (opening == _PARQUET_MARK and handle.read() != _PARQUET_MARK)
+
+
+class Holdings:
+    """What the records in a folder say of it, as they stand when this is made."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.record = read_json(folder / RECORD)
+        refuse_newer(folder, self.record.get("format_version", 0))
+        self.run: str = self.record.get("run", "")
+        self._logs = set(self.record.get("logs", ()))
+        self._made: dict[str, set[str]] = defaultdict(set)
+        self.stamps = sorted((folder / STAMP_FOLDER).rglob("*.json"))
+        for listing in (
+            self.record.get("earlier", {}),
+            *(read_json(one).get("files", {}) for one in self.stamps),
+        ):
+            for name, made in listing.items():
+                self._made[name].add(made)
+
+    @cached_property
+    def first_release_stamps(self) -> dict[Path, list[str]]:
+        """Release 1.0 kept a digest and then its files' fingerprints, without their names."""
+        files = (self.folder / STATE_FOLDER).rglob("[0-9a-f]" * 20)
+        texts = {file: file.read_text(errors="replace") for file in files if file.is_file()}
+        return {file: text.splitlines()[1:] for file, text in texts.items() if re.match(r"\w{32}\n", text)}
+
+    @cached_property
+    def _first_release_fingerprints(self) -> set[str]:
+        return {made for listed in self.first_release_stamps.values() for made in listed}
+
+    def _made_by_first_release(self, name: str) -> bool:
+        if self.run or not (self.first_release_stamps or "files" in self.record):
+            return False
+        if name.startswith(f"{SUPERSEDED}/"):
+            return (self.folder / NOTICE).exists()
+        if name.startswith("logs/") and name.endswith((".log", ".tsv")):
+            return "files" not in self.record or name in self.record["files"]
+        return fingerprint(self.folder / name, whole=False) in self._first_release_fingerprints
+
+    def is_ours(self, name: str) -> bool:
+        file = self.folder / name
+        if not file.is_file():
+            return False
+        if name in self._made and (result_fingerprint(name, file) in self._made[name] or _is_cut_short(file)):
+            return True
+        if name in self._logs:
+            with file.open("rb") as handle:
+                opening = handle.read(len(LOG_HEADING))
+            return any(opening[: len(ours)] == ours[: len(opening)] for ours in _LOG_OPENINGS)
+        return self._made_by_first_release(name)
+
+    def ours(self, plan: Plan) -> list[str]:
+        """Every file that may be moved or deleted. An input never is, whoever made it."""
+        released = [name for name in self.record.get("files", ()) if not name.startswith(STATE_FOLDER)]
+        names = {*self._made, *self._logs, *released, *(f"{SUPERSEDED}/{name}" for name in released)}
+        return [
+            name
+            for name in sorted(names.union(plan.results(), plan.logs()))
+            if _is_within(name)
+            and self.is_ours(name)
+            and os.path.realpath(self.folder / name) not in plan.inputs
+        ]
+
+    def places(self, plan: Plan) -> list[str]:
+        """The folders in which a killed job may have left a scratch file."""
+        named = {str(Path(name).parent) for name in (*plan.results(), *self.record.get("files", ()), NOTICE)}
+        return list(filter(_is_within, named.union(self.record.get("places", ()))))
+
+    def _obstacle_at(self, name: str, plan: Plan) -> str:
+        file = self.folder / name
+        if not os.path.lexists(file):
+            return ""
+        if os.path.realpath(file) in plan.inputs:
+            return "the study reads this file, which the build would replace; let it read a copy"
+        if self.is_ours(name):
+            return ""
+        if name in self._made:
+            return "this has been changed since reservoir made it; move or delete it, and it is made again"
+        return "reservoir has no record of making this, and would replace it; move it away"
+
+    def obstacles(self, plan: Plan) -> list[str]:
+        """A sentence for each file that the plan would overwrite and may not."""
+        names = [*(file for step in plan.due for file in plan.steps[step].outputs.values()), *plan.logs()]
+        found = {name: self._obstacle_at(name, plan) for name in names}
+        for parent in {
+            parent for name in (*names, f"{STAMP_FOLDER}/*") for parent in Path(name).parents[:-1]
+        }:
+            if os.path.lexists(self.folder / parent) and not (self.folder / parent).is_dir():
+                found[str(parent)] = "the build needs a folder of this name; move the file away"
+        if os.path.lexists(self.folder / RECORD) and "format_version" not in self.record:
+            found[RECORD] = "this is not reservoir's record of the folder; move it away"
+        return [f"{self.folder / name}: {why}, or set another output" for name, why in found.items() if why]
