@@ -8,11 +8,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from reservoir._model.wetness import Wetness
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import kernel
 
-Signal = Literal["nothing", "inflow_so_far", "last_inflow"]
+Signal = Literal["nothing", "inflow_so_far", "last_inflow", "wetness"]
 
 
 def signal_of(signal: Signal, previous: Floats, inflow: Floats) -> Floats:
@@ -36,16 +37,24 @@ class Classes:
 
     signal: Signal = "nothing"
     edges: tuple[Floats, ...] = (np.empty(0),) * MONTHS
+    wetness: Wetness | None = None  # for the signal of that name
     months_a_decision = 1
+
+    @property
+    def months_recalled(self) -> int:
+        """How many months before the year its rows depend on."""
+        return MONTHS if self.wetness else 1
 
     @property
     def counts(self) -> Ints:
         return np.array([len(edges) + 1 for edges in self.edges])
 
     def states(self, previous: Floats, inflow: Floats) -> Ints:
+        """For years of `inflow`, each after its `previous`: (years,), or (years, 12) for the wetness."""
         states = np.zeros(inflow.shape, dtype=np.int64)
         if self.signal != "nothing":
-            known = signal_of(self.signal, previous, inflow)
+            wetness = self.wetness
+            known = wetness.of(previous, inflow) if wetness else signal_of(self.signal, previous, inflow)
             for step, edges in enumerate(self.edges):
                 states[:, step] = classify(edges, known[:, step])
         return states
@@ -71,6 +80,7 @@ class Branches:
     """A row for each month and node of a scenario tree, followed by the nearest branch (section 6.4.2)."""
 
     inflow: tuple[Floats, ...]  # (nodes, outcomes, months) for every stage but the last
+    months_recalled = 1
 
     @property
     def months_a_decision(self) -> int:
@@ -99,10 +109,18 @@ def first_rows(selector: Selector) -> Ints:
 
 
 def rows_for(selector: Selector, previous: Floats, inflow: Floats) -> Ints:
-    """Each month's row, for `inflow` of (paths, 12) or of unbroken (paths, years, 12)."""
-    runs = inflow.reshape(len(inflow), -1, MONTHS)
-    before = np.column_stack([previous, runs[:, :-1, -1]])
-    rows = selector.states(before.ravel(), runs.reshape(-1, MONTHS))
+    """Each month's row, for `inflow` of (paths, 12) or of unbroken (paths, years, 12).
+
+    `previous` is the month before each path, or (paths, months) for more of them. A rule that recalls
+    months that are not given is shown their medians.
+    """
+    runs, previous = inflow.reshape(len(inflow), -1, MONTHS), previous.reshape(len(inflow), -1)
+    if isinstance(selector, Classes) and selector.wetness:
+        opening = selector.wetness.year_ending_with(previous)
+        before = np.concatenate([opening[:, np.newaxis], runs[:, :-1]], axis=1).reshape(-1, MONTHS)
+    else:
+        before = np.column_stack([previous[:, -1], runs[:, :-1, -1]]).ravel()
+    rows = selector.states(before, runs.reshape(-1, MONTHS))
     rows += first_rows(selector)
     return rows.reshape(len(inflow), -1)
 

@@ -1,1 +1,1 @@
-"""The adaptive design: a dam, a contract and a rule from stated reliabilities; and advice from it."""
+"""The constrained Markov decision process: the bound on any rule, and the adaptive design."""

@@ -15,6 +15,7 @@ FIRM_QUANTILES = (0.0, 0.08, 0.5)
 WET_QUANTILE = 0.95
 # A rule is read between storage nodes, where a release with no margin could fall just short.
 _FIRM_MARGIN = 1.0005
+_RATIONS, _DRAWDOWNS = (0.0, 0.25, 0.45, 0.6, 0.75, 0.88), (0.1, 0.25, 0.5, 0.75, 1.0)
 
 
 def firm_releases(site: Site, capacity: float, firm_energy: float, storages: int, inflow: Floats) -> Floats:
@@ -68,3 +69,25 @@ def candidate_releases(
     least = np.maximum(least_shares[0] * targets, least_shares[1] * firm[-1] * ample)
     plans = np.maximum(np.concatenate(grid, axis=-1), least[..., np.newaxis])
     return np.sort(np.minimum(plans, site.max_release[:, np.newaxis, np.newaxis]))
+
+
+def responses(
+    site: Site, capacity: float, firm_energy: float, storages: int, step: int, inflow: Floats
+) -> Floats:
+    """(inflows, storages, candidates), rising: for a release chosen once the month's inflow is known.
+
+    Each promise is then just kept by one release, and the others ration it. To release more than all of
+    them helps only where the outlet is too small to leave a flood until it comes.
+    """
+    nodes, inflow = np.linspace(0, capacity, storages), inflow[:, np.newaxis]
+    firm, _ = releases_for_energy(site, capacity, step, nodes, inflow, firm_energy)
+    need = np.maximum(firm, site.targets[step])
+    plans = [firm, *promised_releases(site, capacity, firm_energy)[:, step]]
+    plans += [share * need for share in _RATIONS]
+    if site.dead_storage > site.min_storage:
+        loss = site.evaporation[step] * site.area(nodes).clip(min=0)
+        plans.append((nodes + inflow - loss - site.dead_storage).clip(0, need))
+    if np.isfinite(site.max_release).any():
+        most = np.minimum(site.max_release[step], nodes + inflow)
+        plans += [need + share * (most - need).clip(min=0) for share in _DRAWDOWNS]
+    return np.sort(np.stack(np.broadcast_arrays(*plans), axis=-1))

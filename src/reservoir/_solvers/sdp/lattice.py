@@ -1,8 +1,9 @@
 """Lattices of inflow states: each month's outcomes, their chances in each state, and the state they lead to.
 
 `independent` has one state, `restricted` a class of the inflow so far this year, and `markov` a class of
-last month's inflow. All are read off synthetic years that no validation uses. An outcome is the mean of a
-stratum of them, and the strata narrow towards both tails, where promises fail.
+last month's inflow, or of the wetness index in `memory.py`. All are read off synthetic years that no
+validation uses. An outcome is the mean of a stratum of them, and the strata narrow towards both tails, where
+promises fail.
 """
 
 from dataclasses import dataclass
@@ -35,6 +36,18 @@ class Outcomes(NamedTuple):
             np.array(probability, dtype=float, order="C").reshape(len(inflow), -1),
         )
 
+    @property
+    def states(self) -> int:
+        return int(self.first_state.max()) + self.probability.shape[1]
+
+    @property
+    def chances(self) -> Floats:
+        """(outcomes, states), in full."""
+        chances = np.zeros((len(self.inflow), self.states))
+        states = self.first_state[:, np.newaxis] + np.arange(self.probability.shape[1])
+        np.put_along_axis(chances, states, self.probability, axis=1)
+        return chances
+
 
 @dataclass(frozen=True)
 class Lattice:
@@ -58,7 +71,7 @@ def sorted_months(years: Floats) -> Floats:
     return months
 
 
-def _edges(ordered: Floats, bounds: Floats) -> Floats:
+def class_edges(ordered: Floats, bounds: Floats) -> Floats:
     """Values that split a sorted sample at inner `bounds`, leaving no class empty."""
     edges = np.unique(ordered[(bounds[1:-1] * (len(ordered) - 1)).astype(int)])
     return edges[edges < ordered[-1]]
@@ -91,12 +104,12 @@ def markov_lattice(previous: Floats, inflow: Floats, states: int, outcomes: int)
     bounds = stratum_bounds(outcomes)
     state_bounds = bounds[np.linspace(0, outcomes, min(states, outcomes) + 1).round().astype(int)]
     ordered = sorted_months(inflow)
-    edges = tuple(_edges(ordered[step - 1], state_bounds) for step in range(MONTHS))
+    edges = tuple(class_edges(ordered[step - 1], state_bounds) for step in range(MONTHS))
     by_month = np.array([previous, *inflow.T])
 
     def month(step: int) -> Outcomes:
         count, state = len(edges[step]) + 1, classify(edges[step], by_month[step])
-        stratum_edges = _edges(ordered[step], bounds)
+        stratum_edges = class_edges(ordered[step], bounds)
         stratum = classify(stratum_edges, by_month[step + 1])
         sizes = np.bincount(stratum)
         means = np.bincount(stratum, by_month[step + 1]) / sizes
@@ -112,7 +125,7 @@ def markov_lattice(previous: Floats, inflow: Floats, states: int, outcomes: int)
 
 def cumulative_classes(so_far: Floats, states: int) -> Classes:
     bounds = stratum_bounds(states, evenness=0.5)
-    return Classes("inflow_so_far", tuple(_edges(month, bounds) for month in sorted_months(so_far)))
+    return Classes("inflow_so_far", tuple(class_edges(month, bounds) for month in sorted_months(so_far)))
 
 
 def restricted_lattice(inflow: Floats, states: int, outcomes: int) -> Lattice:

@@ -3,7 +3,8 @@
     V_t(state, S) = min over plans R of  E[ cost(S, R, I) + V_{t+1}(next state, S') | state ],
 
 with the true month of operation from S to S', and V read by straight lines between storage nodes.
-No convexity is assumed: every candidate is tried.
+No convexity is assumed: every candidate is tried. Where the release may be chosen once the inflow I is
+seen, the minimum and the expectation change places.
 """
 
 from collections.abc import Sequence
@@ -84,22 +85,24 @@ def _solve_batches(
     programme: Programme,
     step: int,
     outcomes: Outcomes,
+    offered: Floats,
     future: Floats,
     nodes_per_batch: int,
     span: tuple[int, int],
     releases: Floats,
     values: Floats,
 ) -> None:
-    reservoir, heads, (charges, energy_reward), candidates = programme
+    """`offered` is (1, storages, plans), or has a table for each outcome if each is a state of its own."""
+    reservoir, heads, (charges, energy_reward), _ = programme
     limits = limits_at(reservoir.limits, step)
     states, storages = values.shape
-    plans = candidates.shape[2]
+    tables, _, plans = offered.shape
     nodes_per_mcm = (storages - 1) / limits.capacity
     for batch in range(span[0], span[1]):
         first = batch * nodes_per_batch
         nodes = min(nodes_per_batch, storages - first)
         size = nodes * plans
-        start, loss, plan = np.empty(size), np.empty(size), np.empty(size)
+        start, loss = np.empty(size), np.empty(size)
         traces, spill = np.zeros((STORAGE_END + 1, size)), np.empty(size)
         release, energy, end = traces[RELEASE], traces[ENERGY], traces[STORAGE_END]
         scratch = np.empty(size, dtype=np.uint32)
@@ -109,10 +112,11 @@ def _solve_batches(
             evaporation = surface_loss(limits, reservoir.area, storage)
             for choice in range(plans):
                 i = node * plans + choice
-                start[i], loss[i], plan[i] = storage, evaporation, candidates[step, first + node, choice]
-        waiting = 0
+                start[i], loss[i] = storage, evaporation
+        waiting, every_plan = 0, offered.reshape(tables, -1)
         for outcome, inflow in enumerate(outcomes.inflow):
             cost, next_state = costs[waiting], outcomes.next_state[outcome]
+            plan = every_plan[min(outcome, tables - 1), first * plans :]
             for i in range(size):
                 release[i], spill[i], end[i] = draw(limits, fill(start[i], inflow, loss[i])[2], plan[i])
                 cost[i] = end[i]
@@ -133,26 +137,45 @@ def _solve_batches(
                 _add_expectation(outcomes, outcome + 1 - waiting, waiting, costs, expected)
                 waiting = 0
         for row in range(states):
+            plan = every_plan[min(row, tables - 1), first * plans :]
             for node in range(nodes):
                 best = cheapest(expected[row], node * plans, plans)
                 releases[row, first + node], values[row, first + node] = plan[best], expected[row, best]
+
+
+def _solve(
+    programme: Programme, step: int, outcomes: Outcomes, offered: Floats, future: Floats, threads: int | None
+) -> tuple[Floats, Floats]:
+    states, (_, storages, plans) = outcomes.states, offered.shape
+    nodes_per_batch = max(1, _BATCH // plans)
+    batches = -(-storages // nodes_per_batch)
+    releases, values = np.empty((states, storages)), np.empty((states, storages))
+
+    def solve(span: tuple[int, int]) -> None:
+        _solve_batches(programme, step, outcomes, offered, future, nodes_per_batch, span, releases, values)
+
+    over_spans(solve, batches, threads)
+    return releases, values
 
 
 def solve_month(
     programme: Programme, step: int, outcomes: Outcomes, future: Floats, threads: int | None
 ) -> tuple[Floats, Floats]:
     """The best plan and its value at each state and storage."""
-    states = int(outcomes.first_state.max()) + outcomes.probability.shape[1]
-    _, storages, plans = programme.candidates.shape
-    nodes_per_batch = max(1, _BATCH // plans)
-    batches = -(-storages // nodes_per_batch)
-    releases, values = np.empty((states, storages)), np.empty((states, storages))
+    return _solve(programme, step, outcomes, programme.candidates[step : step + 1], future, threads)
 
-    def solve(span: tuple[int, int]) -> None:
-        _solve_batches(programme, step, outcomes, future, nodes_per_batch, span, releases, values)
 
-    over_spans(solve, batches, threads)
-    return releases, values
+def solve_month_seen(
+    programme: Programme, step: int, outcomes: Outcomes, offered: Floats, future: Floats
+) -> tuple[Floats, Floats]:
+    """Choose from `offered` (outcomes, storages, plans) with the inflow known.
+
+    Returns the best plan at each outcome and storage, and the value at each state and storage.
+    """
+    count = len(outcomes.inflow)
+    certain = Outcomes.of(outcomes.inflow, outcomes.next_state, np.arange(count), np.ones(count))
+    releases, values = _solve(programme, step, certain, offered, future, 1)
+    return releases, outcomes.chances.T @ values
 
 
 def solve_months(

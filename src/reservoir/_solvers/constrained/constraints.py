@@ -1,0 +1,79 @@
+"""The constraints of the decision process, as linear functions of what a rule does.
+
+A rule's *misses* are an array (steps, promises, 3): the expectation, for each month and promise, of
+[x > 0], x and x², where x is the relative deviation from the promise. These are the terms that a programme's
+charges price. Every constraint bounds a weighted sum of them: one month's failure rate, or the share of a
+year's water or energy that is not delivered.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from reservoir._model.promises import at_stake, promises
+from reservoir._model.site import TOLERANCE, Site
+from reservoir._solvers.sdp.costs import PRICE, QUADRATIC, free_charges
+from reservoir._util.arrays import Floats
+from reservoir._util.calendar import MONTHS
+
+RATE, DEPTH, SQUARED_DEPTH = range(3)
+# The shares delivered, and the promise whose shortfall each one sums.
+SHARES = {"target_volume": "target", "energy_share": "firm_energy"}
+
+
+class Constraint(NamedTuple):
+    name: str  # a criterion, or one of `SHARES`
+    step: int | None  # None for a share
+
+
+@dataclass(frozen=True)
+class Constraints:
+    promises: tuple[str, ...]  # along the second axis of the misses
+    rows: tuple[Constraint, ...]
+    terms: Floats  # (rows, steps, promises, 3): the weight of each miss in each constraint
+    allowed: Floats  # (rows,)
+
+    @cached_property
+    def _scaled(self) -> Floats:
+        return self.terms / self.allowed.reshape(-1, 1, 1, 1)
+
+    def ratios(self, misses: Floats) -> Floats:
+        """Each constraint's value ÷ what is allowed."""
+        return np.tensordot(self._scaled, misses, 3)
+
+    def prices(self, multipliers: Floats) -> Floats:
+        """The price of each miss at which a year costs `multipliers @ ratios`."""
+        return np.tensordot(multipliers, self._scaled, 1)
+
+    def charges(self, site: Site, capacity: float, firm_energy: float) -> Floats:
+        """Charges that measure the misses on this dam and contract, and cost nothing yet."""
+        promised = promises(site, capacity, firm_energy)
+        return free_charges([promised[name] for name in self.promises])
+
+
+def priced(charges: Floats, prices: Floats) -> Floats:
+    charges = charges.copy()
+    charges[..., PRICE : QUADRATIC + 1] = prices
+    return charges
+
+
+def constraints_of(site: Site, asked: Mapping[str, float]) -> Constraints:
+    """From reliabilities and shares, by name. What is not asked for, or cannot fail, is no constraint."""
+    promised, judged = promises(site, 1.0, float(site.has_plant)), tuple(at_stake(site))
+    rows, terms = [], []
+    for name in (name for name, wanted in asked.items() if wanted > 0 and SHARES.get(name, name) in judged):
+        promise = SHARES.get(name, name)
+        scale = promised[promise].scale
+        for step in [None] if name in SHARES else np.flatnonzero(scale).tolist():
+            weights = np.zeros((MONTHS, len(judged), 3))
+            if step is None:
+                weights[:, judged.index(promise), DEPTH] = scale / scale.sum()
+            else:
+                weights[step, judged.index(promise), RATE] = 1.0
+            rows.append(Constraint(name, step))
+            terms.append(weights)
+    allowed = np.array([max(1 - asked[row.name], TOLERANCE) for row in rows])
+    return Constraints(judged, tuple(rows), np.reshape(terms, (len(rows), MONTHS, len(judged), 3)), allowed)
