@@ -40,8 +40,8 @@ def test_the_contract_is_the_users_or_none():
 @pytest.mark.parametrize(
     ("rule", "problem"),
     [
-        ({"top": [80] * 11 + [101]}, "operation.rule.top: the top curve is 101 in Sep"),
-        ({"zones": [{"below": -1}]}, "operation.rule.zones.below: zone 1 is -1 in Oct"),
+        ({"top": [80] * 11 + [101]}, "operation.rule.top: the top curve is 101 MCM in Sep"),
+        ({"zones": [{"below": -1}]}, "operation.rule.zones.below: zone 1 is -1 MCM in Oct"),
         ({"zones": [{"below": 120}]}, "add `in: level`"),
         ({"in": "level", "top": 126}, "between 100 and 125 m"),
         ({"in": "level", "top": 80}, "between 100 and 125 m"),

@@ -17,6 +17,7 @@ from reservoir._study.checks import largest_key
 from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
 from reservoir._util.errors import InputError
 from reservoir._util.notebook import quantity, summary_html
+from reservoir._util.units import Units
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -85,11 +86,11 @@ class Advice:
         return summary_html(f"Advice for {MONTH_NAMES[self.month - 1]}", rows)
 
 
-def _ensemble(forecast: Any, month: int) -> Floats:
+def _ensemble(forecast: Any, month: int, units: Units) -> Floats:
     if isinstance(forecast, str | os.PathLike):
         from reservoir._records.forecast_file import read_forecast
 
-        return read_forecast(Path(forecast), month)
+        return read_forecast(Path(forecast), month, units)
     members = volumes("forecast", forecast)
     if members.ndim != 2 or not members.size or members.shape[1] > MONTHS:
         raise InputError("forecast: must have a row for each member, and a column for each of 1 to 12 months")
@@ -101,9 +102,11 @@ def situation_of(study: Study, month: Any, storage: Any, last_inflow: Any, forec
     from reservoir._runs.advice import Situation
 
     step, storage = step_of(month, study), number("storage", storage)
-    members = None if forecast is None else _ensemble(forecast, month)
+    members = None if forecast is None else _ensemble(forecast, month, Units(vars(study.units)))
     if not 0 <= storage <= study.dam.max_capacity:
-        raise InputError(f"storage: {storage:g} is not between 0 and {largest_key(study)}; give it in MCM")
+        raise InputError(
+            f"storage: {storage:g} MCM is not between 0 and {largest_key(study)}; check its unit"
+        )
     return Situation(
         step, storage, None if last_inflow is None else number("last_inflow", last_inflow), members
     )
@@ -115,10 +118,11 @@ def _notes(study: Study, policy: Policy, now: Situation, outlook: Outlook) -> li
         low, median, high = outlook.outflow
         notes.append(
             "The release is responsive, so it rises with the month's inflow to keep the lake down. The whole "
-            f"outflow should be about {median:,.4g} MCM, and {low:,.4g} to {high:,.4g} in 8 years of 10."
+            f"outflow should be about {median:,.4g} MCM, and {low:,.4g} to {high:,.4g} MCM "
+            "in 8 years of 10."
         )
     if now.forecast is not None:
-        notes.append(f"Forecast: {now.forecast.shape[0]} members of {now.forecast.shape[1]} months, in MCM.")
+        notes.append(f"Forecast: {now.forecast.shape[0]} members of {now.forecast.shape[1]} months.")
         if outlook.water_value is None:
             notes.append("This rule does not look at a forecast, which changes only the outlook.")
     elif now.last_inflow is None:
@@ -139,7 +143,7 @@ def advice_from(study: Study, policy: Policy, now: Situation) -> Advice:
         raise InputError(f"policy: {policy.name} needs the whole year's inflows; use its `release` method")
     if now.storage > rule.capacity:
         raise InputError(
-            f"storage: {now.storage:g} is more than the {policy.name} policy's dam holds, "
+            f"storage: {now.storage:g} MCM is more than the {policy.name} policy's dam holds, "
             f"{rule.capacity:g} MCM; for an existing dam, set dam.capacity or operation.capacity"
         )
     site, generator = site_of(study), Models(study).generator
@@ -197,7 +201,8 @@ def advise(
     last_inflow
         Last month's inflow, MCM. Default: its median.
     forecast
-        An ensemble of inflows in MCM, as an array of (members, months) from this month on, or as a file.
+        An ensemble of inflows in MCM, as an array of (members, months) from this month on. Or a file,
+        which is in the study's `units` unless it states its own.
     policy
         A name, or a `Policy` to save solving it again. Default: the first of "own" and "adaptive" that the
         study lists, and otherwise "markov".

@@ -17,6 +17,9 @@ from typing import TYPE_CHECKING, Any
 from reservoir._policies.registry import POLICIES, adviser_of, advisers
 from reservoir._util.calendar import MONTH_NAMES, MONTHS
 from reservoir._util.errors import InputError
+from reservoir._util.rewording import Rewording
+from reservoir._util.units import VOLUME
+from reservoir._util.wording import in_columns
 
 if TYPE_CHECKING:
     from reservoir._api import Advice, Policy, Study
@@ -37,18 +40,24 @@ def _volume(text: str) -> float:
             return volume
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a volume; give a plain number of MCM")
+    raise argparse.ArgumentTypeError(f"{text!r} is not a volume; give a plain number")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("study", metavar="STUDY", type=Path, help="the study file")
     add("--month", metavar="M", type=_month, required=True, help="the calendar month that is beginning")
-    add("--storage", metavar="S", type=_volume, required=True, help="MCM in store now")
-    add("--last-inflow", metavar="I", type=_volume, help="last month's inflow, MCM (default: its median)")
-    add("--forecast", metavar="FILE", type=Path, help="an ensemble in MCM: a row a member, a column a month")
+    add(
+        "--storage",
+        metavar="S",
+        type=_volume,
+        required=True,
+        help="in store now, in the study's unit of volume",
+    )
+    add("--last-inflow", metavar="I", type=_volume, help="last month's inflow (default: its median)")
+    add("--forecast", metavar="FILE", type=Path, help="an ensemble: a row a member, a column a month")
     add("--policy", choices=advisers(), help="the rule to follow")
-    add("--json", action="store_true", help="print JSON")
+    add("--json", action="store_true", help="print JSON, in MCM")
 
 
 def _is_up_to_date(file: Path, policy: str) -> bool:
@@ -79,21 +88,20 @@ def _policy(file: Path, study: Study, name: str) -> Policy:
     return solve_policy(study, name)
 
 
-def _advice(arguments: argparse.Namespace) -> Advice:
-    from reservoir._api import load_study
+def _advice(arguments: argparse.Namespace, study: Study, shown: Rewording) -> Advice:
     from reservoir._api.advice import advice_from, situation_of
 
-    study = load_study(arguments.study)
+    storage = shown.units.to_metric(arguments.storage, VOLUME)
+    last_inflow = arguments.last_inflow and shown.units.to_metric(arguments.last_inflow, VOLUME)
     try:
-        now = situation_of(
-            study, arguments.month, arguments.storage, arguments.last_inflow, arguments.forecast
-        )
+        now = situation_of(study, arguments.month, storage, last_inflow, arguments.forecast)
         return advice_from(study, _policy(arguments.study, study, arguments.policy or adviser_of(study)), now)
     except InputError as error:
-        raise InputError(*("--" * one.startswith("storage:") + one for one in error.problems)) from None
+        problems = ("--" * one.startswith("storage:") + one for one in error.problems)
+        raise InputError(*map(shown.sentence, problems)) from None
 
 
-def _lines(answer: dict[str, Any]) -> list[str]:
+def _lines(answer: dict[str, Any], shown: Rewording) -> list[str]:
     from reservoir._api.advice import PENALTY_UNITS
 
     def row(label: str, shares: dict[str, Any]) -> str:
@@ -105,26 +113,30 @@ def _lines(answer: dict[str, Any]) -> list[str]:
     name = MONTH_NAMES[answer["month"] - 1]
     in_money = not answer["water_value_unit"].startswith(PENALTY_UNITS)
     recurring = ", as the present value of having it at this point of every year" * in_money
-    worth = answer["water_value"]
+    unit, size = shown.units.label(VOLUME), shown.units.size(VOLUME)
+    worth, per = answer["water_value"], answer["water_value_unit"].removesuffix("MCM") + unit
+    notes = [shown.sentence(note).replace("in MCM?", f"in {unit}?") for note in answer["notes"]]
+    (capacity,) = in_columns([answer["capacity"] / size], 1)
+    release, target = in_columns([answer["release"] / size, answer["target"] / size], 2)
     contract = f", {answer['firm_energy']:,.0f} MWh a month" if answer["firm_energy"] else ""
     return [
-        f"Release {answer['release']:,.2f} MCM in {name} (target {answer['target']:,.2f}).",
-        f"Rule: {answer['policy']}, for a dam of {answer['capacity']:,.1f} MCM{contract}.",
-        *(
-            [f"Stored water is worth {worth:.4g} {answer['water_value_unit']}{recurring}."]
-            if worth is not None
-            else []
-        ),
+        f"Release {release} {unit} in {name} (target {target}).",
+        f"Rule: {answer['policy']}, for a dam of {capacity} {unit}{contract}.",
+        *([f"Stored water is worth {worth * size:.4g} {per}{recurring}."] if worth is not None else []),
         "",
         "Chance of missing each promise",
         " " * 14 + "".join(f"{name.replace('_', ' '):>14}" for name in answer["chance_of_missing"]),
         *(row(MONTH_NAMES[month["month"] - 1], month).rstrip() for month in answer["outlook"]),
         row("at least once", answer["chance_of_missing"]),
-        *(["", *answer["notes"]] if answer["notes"] else []),
+        *(["", *notes] if notes else []),
     ]
 
 
 def run(arguments: argparse.Namespace) -> int:
-    answer = _advice(arguments).to_dict()
-    print(json.dumps(answer) if arguments.json else "\n".join(_lines(answer)))
+    from reservoir._api import load_study
+
+    study = load_study(arguments.study)
+    shown = Rewording.for_study(study)
+    answer = _advice(arguments, study, shown).to_dict()
+    print(json.dumps(answer) if arguments.json else "\n".join(_lines(answer, shown)))
     return 0

@@ -1,12 +1,18 @@
 """Size and operate a multipurpose water reservoir under uncertain inflow."""
 
 import argparse
+import codecs
+import io
 import os
 import sys
-from collections.abc import Sequence
+import unicodedata
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 from reservoir._cli import advise, inflows, init, run, size
-from reservoir._util.errors import USER_MISTAKE, InputError, complain
+from reservoir._util.errors import USER_MISTAKE, InputError, InputWarning, complain
 
 _COMMANDS = {"init": init, "run": run, "size": size, "inflows": inflows, "advise": advise}
 _INTERRUPTED = 130
@@ -21,10 +27,31 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _plainer(error: UnicodeError) -> tuple[str, int]:
+    """Étang as Etang and m³ as m3, for a terminal that has no such letters."""
+    assert isinstance(error, UnicodeEncodeError)
+    letters = unicodedata.normalize("NFKD", error.object[error.start : error.end]).replace("−", "-")
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return bare.encode("ascii", "replace").decode(), error.end
+
+
+def _show_warning(otherwise: Callable[..., None], message: Any, *details: Any, **more: Any) -> None:
+    if isinstance(message, InputWarning):
+        print(f"Warning: {message}", file=sys.stderr)
+    else:
+        otherwise(message, *details, **more)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    codecs.register_error("plainer", _plainer)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # which may be ASCII, while a study's name is not
+            stream.reconfigure(errors="plainer")
     arguments = _parser().parse_args(argv)
     try:
-        return _COMMANDS[arguments.command].run(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = partial(_show_warning, warnings.showwarning)
+            return _COMMANDS[arguments.command].run(arguments)
     except InputError as error:
         complain(error)
         return USER_MISTAKE

@@ -9,7 +9,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from reservoir._util.calendar import month_labels
+from reservoir._util.calendar import MONTHS, month_labels
+from reservoir._util.notes import Level, at_level
+from reservoir._util.rewording import Rewording
+from reservoir._util.units import VOLUME
+from reservoir._util.wording import in_columns
 
 if TYPE_CHECKING:
     from reservoir._runs.models import Models
@@ -19,47 +23,58 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY", type=Path, help="the study file")
-    parser.add_argument("--json", action="store_true", help="print the columns of ccp/design as JSON")
+    parser.add_argument("--json", action="store_true", help="print the columns of ccp/design as JSON, in MCM")
 
 
-def _lines(study: Study, design: Design) -> list[str]:
+def _lines(study: Study, design: Design, scale: str) -> list[str]:
     from reservoir._model.site import targets_of
 
+    shown = Rewording.for_study(study)
     if not design.feasible:
-        return [f"{study.name}: no fixed schedule is feasible.", design.reason]
-    lines = [study.name, f"  capacity                  {design.capacity:,.2f} MCM"]
+        return [f"{study.name}: no fixed schedule is feasible.", *map(shown.sentence, (design.reason, scale))]
+    unit, size = shown.units.label(VOLUME), shown.units.size(VOLUME)
+    figures = [("capacity", design.capacity / size, 2, unit)]
     if study.plant:
-        lines.append(f"  firm energy               {design.firm_energy:,.1f} MWh a month")
+        figures.append(("firm energy", design.firm_energy, 1, "MWh a month"))
     if design.net_benefit is not None:
-        lines.append(f"  net benefit               {design.net_benefit:,.2f} {study.economics.currency}")
-    lines += [
+        figures.append(("net benefit", design.net_benefit, 2, study.economics.currency))
+    lines = [
+        study.name,
+        *(f"  {name:26}{in_columns([value], places)[0]} {label}" for name, value, places, label in figures),
         f"  dead-storage reliability  {design.dead_storage_reliability:.4f}",
         "",
-        f"  month {'target':>11} {'release':>11} {'deficit':>11}  (MCM)",
+        f"  month {'target':>11} {'release':>11} {'deficit':>11}  ({unit})",
     ]
-    months = month_labels(study.inflow.first_month, study.inflow.record is not None)
-    for month, *volumes in zip(months, targets_of(study), design.releases, design.deficits, strict=True):
-        lines.append(f"  {month:5} " + " ".join(f"{volume:11,.2f}" for volume in volumes))
-    return [*lines, "", *design.notes]
+    cells = in_columns((one / size for one in (*targets_of(study), *design.releases, *design.deficits)), 2)
+    for step, month in enumerate(month_labels(study.inflow.first_month, study.inflow.record is not None)):
+        lines.append(f"  {month:5} " + " ".join(f"{cell:>11}" for cell in cells[step::MONTHS]))
+    return [*lines, "", *map(shown.sentence, (scale, *design.notes))]
 
 
 def _record_warnings(models: Models) -> list[str]:
     record = models.sources.record
     if record is None:
         return []
-    from reservoir._records.reader import check_length, doubts_among
+    from reservoir._records.reader import check_length
 
-    return [*doubts_among(record.notes), *check_length(record, models.study.inflow.first_month)]
+    doubts = [note.unlabelled for note in at_level(record.notes, Level.WARNING)]
+    return [*doubts, *check_length(record, models.study.inflow.first_month)]
 
 
 def run(arguments: argparse.Namespace) -> int:
     from reservoir._api import load_study
     from reservoir._runs.models import Models
+    from reservoir._wording.scale import scale_doubts, scale_sentence
 
     study = load_study(arguments.study)
     models = Models(study)
+    inflow = float(models.cumulative.mean[-1])
+    for warning in (*scale_doubts(study, inflow), *_record_warnings(models)):
+        print(f"Warning: {Rewording.for_study(study).sentence(warning)}", file=sys.stderr)
     design = models.design
-    for warning in _record_warnings(models):
-        print(f"Warning: {warning}", file=sys.stderr)
-    print(json.dumps(asdict(design)) if arguments.json else "\n".join(_lines(study, design)).rstrip())
+    if arguments.json:
+        print(json.dumps(asdict(design)))
+    else:
+        scale = scale_sentence(study, inflow, design.capacity if design.feasible else study.dam.capacity)
+        print("\n".join(_lines(study, design, scale)))
     return 0

@@ -12,6 +12,8 @@ from reservoir._model.rule import Branches, Classes, Curves, Rule, Selector, fir
 from reservoir._model.solved import Pricing, SolvedPolicy, water_values
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
+from reservoir._util.rewording import Rewording
+from reservoir._util.units import METRIC, VOLUME, Units
 
 _SCHEMA = pa.schema(
     [("step", pa.int8()), ("state", pa.int32())]
@@ -137,12 +139,13 @@ def conditions(selector: Selector, step: int) -> dict[int, str]:
     return shown
 
 
-def operator_csv(policy: SolvedPolicy, first_month: int) -> str:
-    """A row for each month and state of the river, a column for each storage, and the release in MCM."""
+def operator_csv(policy: SolvedPolicy, first_month: int, units: Units = METRIC) -> str:
+    """A row for each month and state of the river, a column for each storage, and the release."""
+    unit, size, shown = units.label(VOLUME), units.size(VOLUME), Rewording(units)
     text = io.StringIO()
     writer = csv.writer(text)
     if (rule := policy.rule) is None:
-        writer.writerows([["no rule"], [policy.reason]])
+        writer.writerows([["no rule"], [shown.sentence(policy.reason)]])
         return text.getvalue()
     when = "month" if rule.selector.months_a_decision == 1 else "stage"
     writer.writerow(
@@ -150,7 +153,10 @@ def operator_csv(policy: SolvedPolicy, first_month: int) -> str:
             "step",
             "month",
             "when",
-            *(f"release at {storage:.5g} MCM in store as the {when} starts" for storage in rule.storages),
+            *(
+                f"release at {storage / size:.5g} {unit} in store as the {when} starts"
+                for storage in rule.storages
+            ),
         ]
     )
     for step, (month, first) in enumerate(
@@ -161,8 +167,8 @@ def operator_csv(policy: SolvedPolicy, first_month: int) -> str:
                 [
                     step + 1,
                     MONTH_NAMES[month - 1],
-                    condition,
-                    *(f"{plan:.6g}" for plan in rule.releases[first + state]),
+                    shown.sentence(condition),
+                    *(f"{plan / size:.6g}" for plan in rule.releases[first + state]),
                 ]
             )
     return text.getvalue()

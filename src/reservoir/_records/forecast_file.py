@@ -1,4 +1,4 @@
-"""Reading an ensemble forecast: a row for each member and a column for each month, in MCM."""
+"""Reading an ensemble forecast: a row for each member and a column for each month."""
 
 import re
 from pathlib import Path
@@ -14,7 +14,8 @@ from reservoir._records.words import month_number
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTH_NAMES, calendar_months
 from reservoir._util.errors import InputError
-from reservoir._util.flow_units import parse_unit, units_in
+from reservoir._util.flow_units import units_in
+from reservoir._util.units import METRIC, VOLUME, Units
 
 _MOST_MEMBERS = 5000
 _NOT_A_MEMBER = re.compile(
@@ -25,14 +26,14 @@ _NOT_A_MEMBER = re.compile(
 _RANKED = re.compile(r"(?i)(?:p|q|pc|pe|poe|e|ex)?[ _-]?(\d*\.?\d+) ?(?:st|nd|rd|th|p|pc)?")
 
 
-def read_forecast(path: Path, month: int) -> Floats:
-    """(members, months). The header must name the months, so that none can be taken for another."""
+def read_forecast(path: Path, month: int, units: Units = METRIC) -> Floats:
+    """MCM by member and month. The header must name the months, so that none is taken for another."""
     try:
         for grid in decode(path, None, []):
             for start, row in enumerate(grid.rows):
                 named = {column: number for column, cell in enumerate(row) if (number := month_number(cell))}
                 if named and 2 * len(named) >= sum(map(bool, row)) and not row[0].lower().startswith("sep="):
-                    return _members(grid, start, named, month)
+                    return _members(grid, start, named, month) * _unit_size(grid, start, units)
         example = ",".join(MONTH_NAMES[number - 1] for number in calendar_months(month)[:3])
         raise InputError(
             f"needs a header of months, like member,{example}, and under it a row for each member"
@@ -41,11 +42,20 @@ def read_forecast(path: Path, month: int) -> Floats:
         raise InputError(f"{path}: {error}") from None
 
 
-def _members(grid: Grid, start: int, named: dict[int, int], month: int) -> Floats:
+def _unit_size(grid: Grid, start: int, units: Units) -> float:
+    """In MCM, of the volume that the file states, or else of the study's."""
+    sizes = set()
     for line, row in zip(grid.lines[: start + 1], grid.rows, strict=False):
         for unit in units_in(" ".join(row)):
-            if unit != parse_unit("mcm"):
-                raise InputError(f"line {line}: states another unit; give each month's volume in MCM")
+            sizes.add(unit.mcm)
+            if unit.is_rate or len(sizes) > 1:
+                raise InputError(
+                    f"line {line}: states another unit; give each month's volume in {units.label(VOLUME)}"
+                )
+    return sizes.pop() if sizes else units.size(VOLUME)
+
+
+def _members(grid: Grid, start: int, named: dict[int, int], month: int) -> Floats:
     columns = sorted(named)
     if [named[column] for column in columns] != calendar_months(month)[: len(columns)]:
         raise InputError(

@@ -26,7 +26,7 @@ _MULTIPLE = re.compile(r"\b(?:thousands?|millions?|1 ?000|000|10 ?[3-9]|1e\d)\b"
 
 def read_survey(path: Path, units: Units = METRIC) -> dict[str, tuple[float, ...]]:
     """The lists of `dam.levels` in MCM, m and km². A column is in `units` unless its heading has one."""
-    with reading(f"dam.levels.path: {path}"):
+    with reading(str(path)):
         for grid in decode(path, None, []):
             for start, row in enumerate(grid.rows):
                 named = [(name, column) for column, cell in enumerate(row) if (name := _name(cell))]

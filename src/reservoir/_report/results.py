@@ -14,6 +14,7 @@ from reservoir._report.page.theme import POLICY_COLOURS
 from reservoir._store.parquet import read_details, read_table
 from reservoir._study.view import View
 from reservoir._util.calendar import month_labels
+from reservoir._util.rewording import Rewording
 from reservoir._util.rows import Row, where
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ class Results:
         self.provenance: dict[str, Any] = json.loads(files["provenance"].read_text(encoding="utf-8"))
         self.study = study = cast("Settings", View(self.provenance["study"]))
         self.months = month_labels(study.inflow.first_month, study.inflow.record is not None)
+        self.shown = Rewording.for_study(study)
         self.design = self.details("design")
         self.outcomes = {name: row for name in POLICY_COLOURS for row in self.rows("comparison", policy=name)}
         # The policies that have a dam to run.
@@ -49,6 +51,11 @@ class Results:
         if table not in self._tables:
             self._tables[table] = read_table(self.files[table]).to_pylist() if table in self.files else []
         return where(self._tables[table], **matching)
+
+    @property
+    def yearly_inflow(self) -> float:
+        """The mean, MCM."""
+        return self.rows("synthetic", statistic="annual_mean")[0]["observed"]
 
     def details(self, table: str) -> dict[str, Any]:
         return read_details(self.files[table])

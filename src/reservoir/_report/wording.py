@@ -1,14 +1,14 @@
 """Figures and names as a reader meets them."""
 
 from collections.abc import Callable
-from math import floor, log10
 
 from reservoir._model.promises import wording_of
+from reservoir._util.wording import NOTHING as NOTHING
+from reservoir._util.wording import figure as figure
 
 # For each column of a result, its heading and how it is written.
 Measures = dict[str, tuple[str, Callable[[float | None], str]]]
 
-NOTHING = "–"
 # The title and meaning of measures that are shown beside the promises.
 _MEASURES = {
     "target_available": ("Target in store", "the target's water is in the lake"),
@@ -29,20 +29,6 @@ def promise_named(criterion: str) -> str:
 
 def promise_meaning(criterion: str) -> str:
     return (_MEASURES.get(criterion) or wording_of(criterion))[1]
-
-
-def figure(value: float | None) -> str:
-    """Three or four significant digits, every whole one, and an exponent only for the absurd."""
-    if value is None:
-        return NOTHING
-    size = abs(value)
-    if size < 1e-9:
-        return "0"
-    if size >= 1e13:
-        return f"{value:.1e}"
-    decimals = max(0, (3 if size >= 100 else 2) - floor(log10(size)))
-    text = f"{size:,.{decimals}f}"
-    return "−" * (value < 0) + (text.rstrip("0").rstrip(".") if decimals else text)
 
 
 def change(value: float | None) -> str:

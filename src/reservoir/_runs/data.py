@@ -9,6 +9,7 @@ from typing import Any
 
 from reservoir._inflows.sources import Sources, read_sources
 from reservoir._store.files import content_hash
+from reservoir._study.conversion import units_named
 from reservoir._study.keys import without
 from reservoir._study.paths import is_file, missing_files, paths_in
 from reservoir._study.schema import Inflow
@@ -49,6 +50,6 @@ def with_survey(raw: Mapping[str, Any]) -> tuple[Mapping[str, Any], list[str]]:
     if missing := list(missing_files({_SURVEY: path})):
         return rest, missing
     try:
-        return merged(rest, {"dam.levels": read_survey(Path(path))}), []
+        return merged(rest, {"dam.levels": read_survey(Path(path), units_named(raw))}), []
     except InputError as error:
         return rest, list(error.problems)

@@ -14,6 +14,7 @@ from reservoir._policies.registry import POLICIES, default_policies
 from reservoir._runs.checks import CHECKS, examined, readable_inflow
 from reservoir._runs.sweep.values import checks_of, normalised
 from reservoir._study.checks import clashes
+from reservoir._study.conversion import in_metric, marked_as_metric, units_named
 from reservoir._study.keys import INFLOW_SOURCES, changed, leaves, without
 from reservoir._study.paths import anchored, missing_files, swept_values
 from reservoir._study.plain import plain
@@ -22,6 +23,7 @@ from reservoir._study.validation import dotted_keys, unknown_key
 from reservoir._study.view import merged
 from reservoir._util.errors import InputError
 from reservoir._util.notebook import summary_html
+from reservoir._util.rewording import Rewording
 
 _LONGEST_SLUG = 60
 
@@ -45,13 +47,13 @@ def _plain(keys: Mapping[str, Any], first_month: Any = 1) -> dict[str, Any]:
 
 def _checked(keys: Mapping[str, Any]) -> dict[str, Any]:
     """The keys that were given, as the schema reads them. Raises with every mistake at once."""
-    raw = anchored(_plain(keys), Path.cwd())
+    raw = in_metric(anchored(_plain(keys), Path.cwd()))
     settings, problems = examined(raw, (*CHECKS, readable_inflow))
     problems += missing_files(raw)
     values, wrong_values = normalised(swept_values(raw))
     problems += wrong_values + (clashes(settings, checks_of(values)) if values else [])
     if problems:
-        raise InputError(*dict.fromkeys(problems))
+        raise InputError(*map(Rewording(units_named(raw)).sentence, dict.fromkeys(problems)))
     stated = {key: getattr(settings, key) for key in settings.model_fields_set}
     if sweep := settings.sweep:
         stated["sweep"] = sweep.model_copy(update={"values": values, "policies": _in_order(sweep.policies)})
@@ -69,7 +71,7 @@ class Study(Settings):
     **keys
         The sections and keys of a study file, which docs/study.md lists. NumPy's arrays and numbers will do
         for lists and numbers, and a monthly pandas Series in MCM for `inflow.record`. A relative path
-        starts from the working folder.
+        starts from the working folder. With `units`, the figures given are in those, and are converted.
 
     Raises
     ------
@@ -121,7 +123,7 @@ class Study(Settings):
         if unknown := [key for key in removed if key not in known and not key.startswith("sweep.values.")]:
             raise InputError(*map(unknown_key, unknown))
         given = {key: value for key, value in spread.items() if value is not None}
-        return type(self)(**changed(without(plain(self), removed), given))
+        return type(self)(**marked_as_metric(changed(without(plain(self), removed), given)))
 
     # Pydantic's other ways to make a model would skip the checks, or wrap their error in its own.
 
@@ -142,7 +144,9 @@ class Study(Settings):
             raise InputError(f"the study is not JSON: {error}") from None
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        return type(self)(**{**plain(self), **update}) if update else super().model_copy(deep=deep)
+        if not update:
+            return super().model_copy(deep=deep)
+        return type(self)(**marked_as_metric(_plain({**plain(self), **update})))
 
     def __eq__(self, other: object) -> bool:
         """By value: a key left at its default equals the same value written out."""

@@ -48,7 +48,7 @@ def _one_dam(study: Settings) -> Iterator[str]:
         yield "dam.capacity: replaces max_capacity; give it for an existing dam, or that for a new one"
     for section in ("operation", "adaptive"):
         if (other := getattr(study, section).capacity) not in (None, capacity):
-            yield f"{section}.capacity: {other:g} is not dam.capacity, {capacity:g}; remove it"
+            yield f"{section}.capacity: {other:g} MCM is not dam.capacity, {capacity:g} MCM; remove it"
 
 
 def _fits_in(key: str) -> Check:
@@ -60,7 +60,7 @@ def _fits_in(key: str) -> Check:
             if capacity is not None and (
                 volume > capacity or (volume == capacity and key != "initial_storage")
             ):
-                yield f"dam.{key}: {volume:g} does not fit in {name}, {capacity:g}; {_EITHER}"
+                yield f"dam.{key}: {volume:g} MCM does not fit in {name}, {capacity:g} MCM; {_EITHER}"
 
     return check
 
@@ -69,7 +69,8 @@ def _within_site(study: Settings) -> Iterator[str]:
     for section in ("operation", "adaptive"):
         capacity, largest = getattr(study, section).capacity, study.dam.max_capacity
         if capacity is not None and capacity > largest and not study.dam.capacity:
-            yield f"{section}.capacity: {capacity:g} is above dam.max_capacity, {largest:g}; {_EITHER}"
+            above = f"is above dam.max_capacity, {largest:g} MCM"
+            yield f"{section}.capacity: {capacity:g} MCM {above}; {_EITHER}"
 
 
 def _table(key: str, section: object, along: str, *columns: str) -> Iterator[str]:
@@ -89,8 +90,8 @@ def _levels(study: Settings) -> Iterator[str]:
         yield from _table("dam.levels", levels, "storage", "elevation", "area")
         if max(levels.storage) < study.dam.max_capacity:
             yield (
-                f"dam.levels.storage: ends at {max(levels.storage):g}, below {largest_key(study)}, "
-                f"{study.dam.max_capacity:g}; extend the table or lower that"
+                f"dam.levels.storage: ends at {max(levels.storage):g} MCM, below {largest_key(study)}, "
+                f"{study.dam.max_capacity:g} MCM; extend the table, lower that, or check their units"
             )
 
 
@@ -121,16 +122,16 @@ def _survey_covers_operation(study: Settings) -> Iterator[str]:
     lowest = max(study.dam.dead_storage, study.dam.min_storage)
     if levels.storage[0] > lowest and (tailwater is not None or any(study.dam.evaporation)):
         yield (
-            f"dam.levels.storage: starts at {levels.storage[0]:g}, but the lake is drawn down to {lowest:g}; "
-            "add a lower row, or raise dam.dead_storage"
+            f"dam.levels.storage: starts at {levels.storage[0]:g} MCM, but the lake is drawn down to "
+            f"{lowest:g} MCM; add a lower row, or raise dam.dead_storage"
         )
     smallest = min(filter(None, (study.dam.max_capacity, study.operation.capacity, study.adaptive.capacity)))
     if tailwater is not None and tailwater >= (
         level := np.interp(smallest, levels.storage, levels.elevation)
     ):
         yield (
-            f"plant.tailwater: {tailwater:g} leaves no head under a full lake of {smallest:g} MCM, "
-            f"whose level is {level:g}; use the same datum as dam.levels"
+            f"plant.tailwater: {tailwater:g} m leaves no head under a full lake of {smallest:g} MCM, "
+            f"whose level is {level:g} m; use the same datum as dam.levels"
         )
 
 

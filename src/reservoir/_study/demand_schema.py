@@ -5,12 +5,13 @@ from typing import Annotated
 from pydantic import Field
 
 from reservoir._study.fields import MonthlyVolume, Reliability, Section
+from reservoir._util.units import VOLUME
 
 
 class Demand(Section):
     name: Annotated[str, Field(min_length=1, max_length=60)]
     """What the results call it. Its criterion is `demand:NAME`."""
-    volume: MonthlyVolume
+    volume: Annotated[MonthlyVolume, VOLUME]
     """Water that it asks for each month, MCM."""
     reliability: Reliability = 0.0
     """Chance that a month's volume is served in full."""

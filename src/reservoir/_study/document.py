@@ -1,12 +1,15 @@
 """Reading a study's YAML as people save it."""
 
 import codecs
+import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, ClassVar
 
 import yaml
 
-from reservoir._util.errors import InputError
+from reservoir._study import slips
+from reservoir._util.errors import InputError, InputWarning
 
 _LARGEST_FILE = 2_000_000
 _KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
@@ -19,16 +22,6 @@ class _Loader(yaml.SafeLoader):
         first: [resolver for resolver in resolvers if resolver[0] in _KEPT_TAGS]
         for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    problem = f"the key {key.value} is given twice; keep one"
-                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
 
 
 def _text_of(path: Path) -> str:
@@ -48,13 +41,26 @@ def _text_of(path: Path) -> str:
 
 
 def read_document(path: Path) -> dict[str, Any]:
-    text = _text_of(path)
+    # A no-break space pasted from a page is a space, and a stray tab at the end of a line is nothing.
+    text = "\n".join(line.replace("\xa0", " ").rstrip() for line in _text_of(path).splitlines())
+
+    def placed(findings: Iterable[slips.Finding]) -> list[str]:
+        return [f"{path}, line {node.start_mark.line + 1}: {cause}" for node, cause in findings]
+
     try:
-        # A no-break space pasted from a page is a space, and a stray tab at the end of a line is nothing.
-        lines = (line.replace("\xa0", " ").rstrip() for line in text.splitlines())
-        document = yaml.load("\n".join(lines), _Loader)
+        loader, document = _Loader(text), None
+        if root := loader.get_single_node():
+            if problems := placed(slips.runaway_aliases(root)) or placed(slips.mistakes(root)):
+                raise InputError(*problems)
+            for doubt in placed(slips.texts_cut_short(root, text)):
+                warnings.warn(doubt, InputWarning, stacklevel=2)
+            document = loader.construct_document(root)
+    except InputError:
+        raise
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        if "escape" in str(error.problem):
+            raise InputError(f"{path}{line}: {slips.WINDOWS_PATH}") from None
         mend = "; indent with spaces, not tabs" if "\\t" in str(error.problem) else ""
         raise InputError(f"{path}{line}: {error.problem}{mend}") from None
     except (yaml.YAMLError, RecursionError, ValueError) as error:

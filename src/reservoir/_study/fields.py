@@ -1,4 +1,7 @@
-"""Building blocks of the study schema."""
+"""Building blocks of the study schema.
+
+A key that holds real numbers also names their dimension, as in `Annotated[Positive, VOLUME]`.
+"""
 
 import re
 from typing import Annotated, Any
@@ -14,6 +17,7 @@ from pydantic import (
 )
 
 from reservoir._util.calendar import MONTHS
+from reservoir._util.units import UNCHANGED
 
 
 class Section(BaseModel):
@@ -96,9 +100,14 @@ Reliability = Annotated[
     _NUMERIC,
     AfterValidator(_probability),
     WithJsonSchema({"type": "number", "minimum": 0, "maximum": 0.9999}),
+    UNCHANGED,
 ]
 Share = Annotated[
-    float, _NUMERIC, AfterValidator(_share), WithJsonSchema({"type": "number", "minimum": 0, "maximum": 1})
+    float,
+    _NUMERIC,
+    AfterValidator(_share),
+    WithJsonSchema({"type": "number", "minimum": 0, "maximum": 1}),
+    UNCHANGED,
 ]
 TwelvePositive = Annotated[tuple[Positive, ...], AfterValidator(_twelve)]
 MonthlyNumber = Annotated[tuple[Number, ...], *_MONTHLY, _monthly_schema({"type": "number"})]

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 
 from reservoir._study.fields import Number, Positive, Section, with_reserved_keys
 from reservoir._study.record_source import RecordSource
+from reservoir._util.units import UNCHANGED
 
 
 def _year_and_month(text: str) -> str:
@@ -21,8 +22,8 @@ YearMonth = Annotated[str, AfterValidator(_year_and_month)]
 class RecordSeries(Section):
     start: YearMonth
     """The first month, as YYYY-MM."""
-    volumes: Annotated[tuple[Number | None, ...], Field(min_length=1)]
-    """Each month's inflow in turn, MCM, with `null` for one that is missing."""
+    volumes: Annotated[tuple[Number | None, ...], Field(min_length=1), UNCHANGED]
+    """Each month's inflow in turn, MCM whatever the `units`, with `null` for one that is missing."""
 
 
 class _Record(RecordSource):
@@ -30,7 +31,7 @@ class _Record(RecordSource):
     """A daily or monthly record, relative to the study file."""
     series: RecordSeries | None = None
     """Or: the monthly inflows themselves. A pandas Series given as `inflow.record` is kept here."""
-    scale: Positive = 1.0
+    scale: Annotated[Positive, UNCHANGED] = 1.0
     """Factor from the gauge to the dam site, such as the ratio of their catchments."""
 
 

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 
 from reservoir._study.fields import Number, Section
 from reservoir._util.flow_units import parse_unit
+from reservoir._util.units import UNCHANGED
 
 
 def _unit(text: str) -> str:
@@ -49,5 +50,5 @@ class RecordSource(Section):
     """A number that marks a gap, or `none` if every number is a flow."""
     duplicates: Literal["first", "last"] | None = None
     """Which value to keep, where a date has two."""
-    utc_offset: Annotated[Number, Field(ge=-12, le=14)] | None = None
+    utc_offset: Annotated[Number, Field(ge=-12, le=14), UNCHANGED] | None = None
     """The hours by which the river's standard time is ahead of UTC, where the file's times are in UTC."""

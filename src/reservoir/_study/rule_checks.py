@@ -44,8 +44,8 @@ def outside_lake(study: Settings, capacity: float) -> Iterator[str]:
     for key, name, values in _curves(rule):
         if outside := [step for step, value in enumerate(values) if not low <= value <= high + slack]:
             yield (
-                f"{key}: {name} is {values[outside[0]]:g} in {_month(study, outside[0])}, outside the lake; "
-                f"keep it between {low:g} and {high:g} {unit} ({mend})"
+                f"{key}: {name} is {values[outside[0]]:g} {unit} in {_month(study, outside[0])}, "
+                f"outside the lake; keep it between {low:g} and {high:g} {unit} ({mend})"
             )
 
 
@@ -61,10 +61,12 @@ def rule_in_lake(study: Settings) -> Iterator[str]:
 
 def rule_in_order(study: Settings) -> Iterator[str]:
     rule = study.operation.rule
+    unit = "m" if rule and in_levels(rule) else "MCM"
     for (_, upper, above), (key, lower, below) in pairwise(_curves(rule) if rule else []):
         if crossing := np.flatnonzero(np.greater(below, above)).tolist():
             step = crossing[0]
             yield (
-                f"{key}: {lower} crosses {upper} in {_month(study, step)}, at {below[step]:g} against "
-                f"{above[step]:g}; list the zones from the highest down, each at or under the curve before"
+                f"{key}: {lower} crosses {upper} in {_month(study, step)}, at {below[step]:g} {unit} "
+                f"against {above[step]:g} {unit}; list the zones from the highest down, each at or under the "
+                "curve before"
             )

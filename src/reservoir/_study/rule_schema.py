@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from pydantic import Field
 
 from reservoir._study.fields import MonthlyNumber, Section, Share, with_reserved_keys
+from reservoir._util.units import STORAGE_OR_LEVEL
 
 
 class Zone(Section):
-    below: MonthlyNumber
+    below: Annotated[MonthlyNumber, STORAGE_OR_LEVEL]
     """The zone applies to a month that starts below this curve, and not below the next zone's."""
     target: Share = 1.0
     """Share of the target that it releases. With `demands`, the cut falls on the last first."""
@@ -17,7 +18,7 @@ class Zone(Section):
 
 
 class _RuleCurves(Section):
-    top: MonthlyNumber | None = None
+    top: Annotated[MonthlyNumber, STORAGE_OR_LEVEL] | None = None
     """Top of the conservation pool: water above it is released. Default: the capacity less the flood
     reserve."""
     zones: Annotated[tuple[Zone, ...], Field(max_length=20)] = ()

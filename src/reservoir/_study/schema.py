@@ -25,20 +25,23 @@ from reservoir._study.record_schema import Record
 from reservoir._study.rule_schema import RuleCurves
 from reservoir._study.solver_schema import Adaptive, Ccp, Sdp
 from reservoir._study.sweep_schema import Sweep
+from reservoir._study.units_schema import UnitNames
+from reservoir._util.units import AREA, DEPTH, FLOW, LENGTH, LENGTH_PER_VOLUME, PER_VOLUME, UNCHANGED, VOLUME
 
 Family = Literal["auto", "lognormal", "normal", "exponential", "gamma", "weibull", "pearson3", "empirical"]
 
 
 class Moments(Section):
-    mean: TwelvePositive
+    mean: Annotated[TwelvePositive, VOLUME]
     """Mean of the inflow summed from the first month to each month, MCM."""
-    sd: TwelvePositive
+    sd: Annotated[TwelvePositive, VOLUME]
     """Standard deviation of the same sums, MCM."""
 
 
 class Grouped(Section):
     path: str
-    """CSV of `step,cumulative_inflow,probability`, relative to the study file."""
+    """CSV of `step,cumulative_inflow,probability`, relative to the study file. It is in MCM, whatever the
+    `units`."""
     years: Annotated[Whole, Field(ge=10)]
     """Years of observation behind the tables."""
 
@@ -55,7 +58,7 @@ class Inflow(Section):
     distribution: Family = "auto"
     """Family fitted to the cumulative inflows for the sizing. `auto` picks one by AIC for all twelve
     months, and means lognormal for moments."""
-    month_correlation: Annotated[Number, Field(ge=0, le=0.99)] = 0.5
+    month_correlation: Annotated[Number, Field(ge=0, le=0.99), UNCHANGED] = 0.5
     """Correlation between the logs of successive months, for moments and frequency tables. A record
     gives its own."""
 
@@ -64,32 +67,32 @@ class Levels(Section):
     path: str | None = None
     """A file with columns of storage, elevation and perhaps area, in place of the lists. It is read into
     them as the study is loaded."""
-    storage: Annotated[tuple[NonNegative, ...], Field(min_length=2)]
+    storage: Annotated[tuple[NonNegative, ...], Field(min_length=2), VOLUME]
     """Surveyed storages, rising, MCM. They must reach the capacity."""
-    elevation: tuple[Number, ...]
+    elevation: Annotated[tuple[Number, ...], LENGTH]
     """Water level at each storage, m."""
-    area: tuple[NonNegative, ...] | None = None
+    area: Annotated[tuple[NonNegative, ...], AREA] | None = None
     """Surface area at each storage, km². Needed for evaporation."""
 
 
 class Dam(Section):
-    max_capacity: Positive
+    max_capacity: Annotated[Positive, VOLUME]
     """Largest capacity that the site allows for a new dam, MCM."""
-    capacity: Positive | None = None
+    capacity: Annotated[Positive, VOLUME] | None = None
     """Or: the capacity of an existing dam, MCM. Every policy serves it, and `economics` may be left out."""
-    initial_storage: NonNegative
+    initial_storage: Annotated[NonNegative, VOLUME]
     """Storage at the start of the planning year, and the carry-over to be kept at its end, MCM."""
-    dead_storage: NonNegative = 0.0
+    dead_storage: Annotated[NonNegative, VOLUME] = 0.0
     """Storage below which no energy is made, MCM. That water can still meet the targets."""
-    flood_reserve: MonthlyVolume = NOTHING_MONTHLY
+    flood_reserve: Annotated[MonthlyVolume, VOLUME] = NOTHING_MONTHLY
     """Space to keep empty at the end of each month, MCM."""
-    min_storage: NonNegative = 0.0
+    min_storage: Annotated[NonNegative, VOLUME] = 0.0
     """Storage under the lowest outlet, which cannot be released, MCM."""
-    max_release: MonthlyVolume | None = None
+    max_release: Annotated[MonthlyVolume, VOLUME] | None = None
     """Outlet or channel limit, MCM a month."""
     levels: Levels | None = None
     """The site's survey table, read by straight lines between its rows."""
-    evaporation: MonthlyNumber = NOTHING_MONTHLY
+    evaporation: Annotated[MonthlyNumber, DEPTH] = NOTHING_MONTHLY
     """Evaporation less rain on the lake, mm a month."""
 
     @model_validator(mode="before")
@@ -105,16 +108,16 @@ class Dam(Section):
 
 
 class Head(Section):
-    intercept: NonNegative
+    intercept: Annotated[NonNegative, LENGTH]
     """Head of the line at zero storage, m."""
-    slope: NonNegative
+    slope: Annotated[NonNegative, LENGTH_PER_VOLUME]
     """Rise of the head with storage, m per MCM."""
 
 
 class Rating(Section):
-    flow: Annotated[tuple[NonNegative, ...], Field(min_length=2)]
+    flow: Annotated[tuple[NonNegative, ...], Field(min_length=2), FLOW]
     """Outflows, rising, m³/s. The last segment is extended beyond the table."""
-    elevation: tuple[Number, ...]
+    elevation: Annotated[tuple[Number, ...], LENGTH]
     """Tailwater level at each outflow, m."""
 
 
@@ -127,16 +130,16 @@ _Tailwater = Annotated[
 
 
 class Plant(Section):
-    efficiency: Annotated[Number, Field(gt=0, le=1)]
+    efficiency: Annotated[Number, Field(gt=0, le=1), UNCHANGED]
     """Share of the water's energy that becomes electricity."""
     head: Head | None = None
     """Head as a straight line in storage."""
-    tailwater: _Tailwater | None = None
+    tailwater: Annotated[_Tailwater, LENGTH] | None = None
     """Or: tailwater level, m, as one number or a rating curve. Head is then the level in
     `dam.levels` less this."""
-    max_flow: Positive | None = None
+    max_flow: Annotated[Positive, FLOW] | None = None
     """Turbine flow limit, m³/s. A larger release bypasses the turbines."""
-    max_power: Positive | None = None
+    max_power: Annotated[Positive, UNCHANGED] | None = None
     """Installed power, MW."""
 
 
@@ -154,34 +157,34 @@ class Reliabilities(Section):
 
 
 class CostTable(Section):
-    capacity: Annotated[tuple[NonNegative, ...], Field(min_length=2)]
+    capacity: Annotated[tuple[NonNegative, ...], Field(min_length=2), VOLUME]
     """Capacities, rising, MCM."""
-    cost: tuple[NonNegative, ...]
+    cost: Annotated[tuple[NonNegative, ...], UNCHANGED]
     """Whole cost of the dam at each capacity. The end segments are extended beyond the table."""
 
 
 class Economics(Section):
     currency: str = "currency units"
     """Label for money in the results."""
-    fixed_cost: NonNegative = 0.0
+    fixed_cost: Annotated[NonNegative, UNCHANGED] = 0.0
     """Cost of the dam at zero capacity."""
-    capacity_cost: NonNegative = 0.0
+    capacity_cost: Annotated[NonNegative, PER_VOLUME] = 0.0
     """Cost of each MCM of capacity."""
     cost_table: CostTable | None = None
     """Or: costs at several capacities, read by straight lines between them."""
-    firm_energy_value: NonNegative = 0.0
+    firm_energy_value: Annotated[NonNegative, UNCHANGED] = 0.0
     """Present value of one MWh a month of firm energy over the project's life."""
-    surplus_energy_value: MonthlyVolume = NOTHING_MONTHLY
+    surplus_energy_value: Annotated[MonthlyVolume, UNCHANGED] = NOTHING_MONTHLY
     """Present value of one MWh a month above the contract, for each month of the year."""
-    water_value: NonNegative = 0.0
+    water_value: Annotated[NonNegative, PER_VOLUME] = 0.0
     """Present value of one MCM a month delivered to the targets or demands."""
 
 
 class Operation(Section):
-    capacity: Positive | None = None
+    capacity: Annotated[Positive, VOLUME] | None = None
     """Dam that the operating policies serve, MCM. Default: `dam.capacity`, or the chance-constrained
     design's."""
-    firm_energy: NonNegative | None = None
+    firm_energy: Annotated[NonNegative, UNCHANGED] | None = None
     """Contract that they serve, MWh a month. Default: the chance-constrained design's."""
     release: Literal["planned", "responsive"] = "planned"
     """`planned` fixes each release before the month's inflow. `responsive` also lets out the water that
@@ -226,13 +229,15 @@ class Settings(Section):
     """Seed of every random stream."""
     output: Annotated[str, Field(min_length=1)] | None = None
     """Folder for results, relative to the working folder. Default: `results/<name as a slug>`."""
+    units: UnitNames = UnitNames()
+    """The units of this file, of the report and of the commands. Parquet, JSON and Python stay metric."""
     inflow: Inflow
     """The river: exactly one of `moments`, `grouped` and `record`."""
     dam: Dam
     """The site."""
     plant: Plant | None = None
     """The hydropower plant. Leave it out for a water-supply reservoir."""
-    targets: MonthlyVolume = NOTHING_MONTHLY
+    targets: Annotated[MonthlyVolume, VOLUME] = NOTHING_MONTHLY
     """Water to be released each month, MCM."""
     demands: Annotated[tuple[Demand, ...], Field(max_length=20)] = ()
     """Or: several demands in order of priority, each with its own reliability. A cut falls on the last."""

@@ -6,10 +6,12 @@ from pydantic import Field, field_validator
 
 from reservoir._study.fields import NonNegative, Number, Positive, Section, Whole
 from reservoir._util.calendar import MONTHS
+from reservoir._util.units import UNCHANGED, VOLUME
 
 _Nodes = Annotated[Whole, Field(ge=2, le=100_000)]
 _Count = Annotated[Whole, Field(ge=1, le=100_000)]
-_Exponent = Annotated[Number, Field(ge=0, le=8)]
+_Exponent = Annotated[Number, Field(ge=0, le=8), UNCHANGED]
+_Weight = Annotated[NonNegative, UNCHANGED]
 
 
 class Ccp(Section):
@@ -29,7 +31,7 @@ class Grid(Section):
 class IndependentGrid(Grid):
     outcome_method: Literal["generator", "uniform", "lognormal", "cumulative_differences"] = "generator"
     """Where outcomes come from: the synthetic years, or one of the thesis's ways (section 5.2.1)."""
-    spread: Positive = 3.0
+    spread: Annotated[Positive, UNCHANGED] = 3.0
     """Standard deviations either side of the mean that the thesis's ways cover."""
 
 
@@ -63,7 +65,7 @@ class TreeGrid(Grid):
 
 
 class Penalty(Section):
-    weight: NonNegative = 0.0
+    weight: _Weight = 0.0
     """Cost of a relative deviation of 1."""
     exponent: _Exponent = 1.0
     """Power of the relative deviation. 0 charges any miss alike; 2 spreads shortfalls thinly."""
@@ -71,22 +73,22 @@ class Penalty(Section):
 
 # A class for each default weight, so that setting only an exponent leaves the weight alone.
 class TargetPenalty(Penalty):
-    weight: NonNegative = 1000.0
+    weight: _Weight = 1000.0
     """Cost of a relative deviation of 1."""
 
 
 class EnergyPenalty(Penalty):
-    weight: NonNegative = 100.0
+    weight: _Weight = 100.0
     """Cost of a relative deviation of 1."""
 
 
 class FloodPenalty(Penalty):
-    weight: NonNegative = 3.0
+    weight: _Weight = 3.0
     """Cost of a relative deviation of 1."""
 
 
 class CarryoverPenalty(Penalty):
-    weight: NonNegative = 30.0
+    weight: _Weight = 30.0
     """Cost of a relative deviation of 1."""
 
 
@@ -119,16 +121,16 @@ class Sdp(Section):
     """Grid of the adaptive design."""
     penalties: Penalties = Penalties()
     """Costs that steer the four programmes. The adaptive design finds its own."""
-    energy_reward: NonNegative = 1.0
+    energy_reward: Annotated[NonNegative, UNCHANGED] = 1.0
     """Reward for the energy that the mean monthly inflow would make from a full reservoir."""
-    memory_limit: Positive | None = None
+    memory_limit: Annotated[Positive, UNCHANGED] | None = None
     """GB that a grid may need before it is refused. Default: this machine's memory."""
 
 
 class Adaptive(Section):
-    capacity: Positive | None = None
+    capacity: Annotated[Positive, VOLUME] | None = None
     """An existing dam, MCM: only the firm energy and the rule are chosen. Default: `operation.capacity`
     if `operation.firm_energy` is left open, and otherwise free."""
-    target_volume: Annotated[Number, Field(ge=0, le=1)] | None = None
+    target_volume: Annotated[Number, Field(ge=0, le=1), UNCHANGED] | None = None
     """Share of the targets' volume to deliver. Default: what the chance-constrained schedule delivers,
     or no more than the reliabilities imply where there is no such schedule."""

@@ -22,3 +22,7 @@ class InputError(ValueError):
 def complain(error: InputError) -> None:
     for problem in error.problems:
         print(f"error: {problem}", file=sys.stderr)
+
+
+class InputWarning(UserWarning):
+    """Something in a study can be used, but may not be what was meant."""

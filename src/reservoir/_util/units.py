@@ -22,6 +22,7 @@ class Dimension:
 
 VOLUME, LENGTH, AREA, DEPTH, FLOW = map(Dimension, ("volume", "length", "area", "depth", "flow"))
 PER_VOLUME, LENGTH_PER_VOLUME = Dimension(per="volume"), Dimension("length", "volume")
+STORAGE_OR_LEVEL = Dimension("volume or length")  # a rule curve's, which `operation.rule.in` settles
 UNCHANGED = Dimension()  # energy, money, shares and counts
 
 
@@ -93,7 +94,11 @@ class Units:
     """Converts numbers, and the sentences and headings that hold them."""
 
     def __init__(self, names: Mapping[str, str] | None = None) -> None:
-        self._scales = {kind: scale_of(kind, (names or {}).get(kind, name)) for kind, name in _METRIC.items()}
+        given = names or {}
+        self._scales = {
+            kind: scale_of(kind, given[kind]) if kind in given else Scale(label, 1)
+            for kind, label in _METRIC.items()
+        }
         self.are_metric = all(scale.size == 1 for scale in self._scales.values())
 
     def size(self, dimension: Dimension) -> float:

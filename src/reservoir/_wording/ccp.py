@@ -81,6 +81,7 @@ _FOR_EXISTING = {kind: text.removesuffix(f" {_CHEAPEST}") for kind, text in _SEN
     "no_energy_worthwhile": f"{_ZERO} none can be promised on this dam.",
     "capacity_overflows": _SENTENCES["capacity_overflows"].replace("this capacity", "this schedule"),
 }
+_OUT_OF_SCALE = 5  # targets, in mean inflows
 _GRAVE = {"capacity_overflows"}
 _CRITERIA = {
     "dead_storage": "staying above the dead storage",
@@ -148,6 +149,11 @@ def _notes(requirements: Requirements, findings: Iterable[Finding]) -> tuple[Not
 
 def _reason(requirements: Requirements) -> str:
     sentences: list[str] = [*_notes(requirements, clashes(requirements))]
+    asked, inflow = requirements.site.targets.sum(), requirements.inflow.mean[-1]
+    if asked > _OUT_OF_SCALE * inflow:
+        # Giving up their reliability would only hide the slip.
+        against = f"{volume(asked)} a year, from a river that brings {volume(inflow)}"
+        return f"The targets ask for {against}. Check their unit, and that they are for one month each."
     options = remedies(requirements)
     if options and len(options[0]) > 1:
         sentences.append("No single setting mends this.")

@@ -14,6 +14,8 @@ from reservoir._report.wording import (
     promise_title,
 )
 from reservoir._util.calendar import MONTHS
+from reservoir._util.rows import Row
+from reservoir._util.units import LENGTH, VOLUME
 
 _LIMITS = {name: criterion.title for name, criterion in CRITERIA.items()} | {
     "target": "Target in store",
@@ -112,13 +114,21 @@ def _simplification(results: Results) -> Table:
 
 
 def _regressions(results: Results) -> Table:
-    units = {"head": "m", "cost": results.study.economics.currency}
-    names = ("intercept", "slope", "intercept_t", "slope_t", "r", "largest_error")
+    shown = results.shown.units
+    units = {"head": shown.label(LENGTH), "cost": results.study.economics.currency}
+
+    def figures(row: Row) -> list[float | None]:
+        """Each is in a unit of its own, which no heading could name."""
+        height = shown.size(LENGTH) if row["line"] == "head" else 1
+        sizes = {"intercept": height, "slope": height / shown.size(VOLUME), "largest_error": height}
+        names = ("intercept", "slope", "intercept_t", "slope_t", "r", "largest_error")
+        return [row[name] and row[name] / sizes.get(name, 1) for name in names]
+
     rows = [
         [
             f"{capitalised(row['line'])} ({units[row['line']]})",
             f"{figure(row['low'])} to {figure(row['high'])}",
-            *(figure(row[name]) for name in names),
+            *map(figure, figures(row)),
         ]
         for row in results.rows("regressions")
     ]

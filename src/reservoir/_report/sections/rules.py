@@ -18,6 +18,7 @@ from reservoir._store.parquet import read_table
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.rows import Row
+from reservoir._util.units import VOLUME
 
 _STORAGE, _RELEASE = "Storage when the release is set (MCM)", "Planned release (MCM)"
 _RIVERS = {"Dry": Swatch(SHADES[3]), "Middling": Swatch(SHADES[2]), "Wet": Swatch(SHADES[0])}
@@ -42,11 +43,12 @@ _Rule = list[list[_Line]]
 
 def _rule(results: Results, policy: str) -> _Rule:
     rule: _Rule = [[] for _ in range(MONTHS)]
+    size = results.shown.units.size(VOLUME)  # the table is in the study's unit
     with results.files[f"rule_{policy}"].open(encoding="utf-8", newline="") as file:
         _, *rows = csv.reader(file)
     for step, _, when, *releases in rows:
         storages = np.linspace(0, results.outcomes[policy]["capacity"], len(releases))
-        rule[int(step) - 1].append(_Line(when, storages, np.array(releases, dtype=float)))
+        rule[int(step) - 1].append(_Line(when, storages, size * np.array(releases, dtype=float)))
     return rule
 
 
@@ -131,7 +133,7 @@ def _river_map(results: Results, rules: dict[str, _Rule]) -> Chart:
 
 
 def _water_values(results: Results, rules: dict[str, _Rule]) -> Chart:
-    worth, rows = "Penalty saved by one more MCM", []
+    worth, rows = "Penalty saved by more water (per MCM)", []
     for policy, rule in rules.items():
         if results.details(f"policy_{policy}")["signal"] == "branch":
             continue

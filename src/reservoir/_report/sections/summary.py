@@ -29,6 +29,7 @@ from reservoir._report.wording import (
 )
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
+from reservoir._wording.scale import scale_doubts, scale_sentence
 
 
 def _design(results: Results, policy: str) -> Row:
@@ -111,6 +112,17 @@ def headline(results: Results) -> list[str]:
     return list(filter(None, sentences))
 
 
+def _scale(results: Results) -> str:
+    """Of the dam that the answer opens with."""
+    dams = (results.outcomes[policy]["capacity"] for policy in leading_first(results))
+    return scale_sentence(results.study, results.yearly_inflow, next(dams, results.design["capacity"]))
+
+
+def _warnings(results: Results) -> list[str]:
+    """What may make the whole answer wrong."""
+    return [*scale_doubts(results.study, results.yearly_inflow), *grave_notes(results)]
+
+
 def _card(results: Results, policy: str) -> Card:
     design, currency = _design(results, policy), results.study.economics.currency
     heading = POLICY_NAMES[policy], POLICIES[policy].subtitle, POLICY_COLOURS[policy]
@@ -187,7 +199,8 @@ def summary(results: Results) -> Section:
     blocks: list[Block] = [
         Text(first, "lead"),
         *([Text(" ".join(others), "wide")] if others else []),
-        Notes("Warning", grave_notes(results), warning=True),
+        Text(_scale(results), "wide"),
+        Notes("Warning", _warnings(results), warning=True),
         *(_card(results, policy) for policy in [*{OWN} & set(results.simulated), *_designs(results)]),
         _promises(results),
         Notes("Before you rely on this", cautions(results), warning=True, wide=False),
@@ -203,12 +216,15 @@ def summary_text(results: Results) -> str:
             shown, 100, break_on_hyphens=False, initial_indent=first, subsequent_indent=" " * len(first)
         )
 
-    sentences = filter(None, [*headline(results), results.design["reason"]])
+    sentences = filter(None, [*headline(results), results.design["reason"], _scale(results)])
     return "\n".join(
         [
             wrapped(results.study.name, ""),
-            *(wrapped(sentence, "  ") for sentence in sentences),
-            *(wrapped(line, "  ! ") for line in [*grave_notes(results), *cautions(results)]),
+            *(wrapped(results.shown.sentence(sentence), "  ") for sentence in sentences),
+            *(
+                wrapped(results.shown.sentence(line), "  ! ")
+                for line in [*_warnings(results), *cautions(results)]
+            ),
             "",
         ]
     )

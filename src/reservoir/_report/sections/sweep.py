@@ -13,6 +13,7 @@ from reservoir._report.page.theme import GREY, PALE, POLICY_COLOURS, POLICY_NAME
 from reservoir._report.results import Results
 from reservoir._report.verdicts import policy_cell
 from reservoir._report.wording import counted, promise_title
+from reservoir._study.conversion import converted_value
 from reservoir._util.rows import Row
 
 _KEPT = "Years kept in the worst month (%)"
@@ -36,6 +37,14 @@ class _Setting:
     @property
     def values(self) -> list[Any]:
         return sorted(self.shown.values()) if self.numeric else list(self.shown.values())
+
+
+def _as_typed(results: Results, point: Row) -> Row:
+    units, rule = results.shown.units, results.study.operation.rule
+    if units.are_metric:
+        return point
+    measure = rule and getattr(rule, "in")
+    return {key: converted_value(key, value, units.from_metric, measure) for key, value in point.items()}
 
 
 def _setting(key: str, points: list[Row]) -> _Setting:
@@ -152,7 +161,7 @@ def sweep(results: Results) -> Section:
     swept, blocks = results.rows("sweep"), list[Block]()
     if swept:
         swept = sorted(swept, key=lambda row: (list(POLICY_COLOURS).index(row["policy"]), row["point"]))
-        points = [json.loads(row["settings"]) for row in swept]
+        points = [_as_typed(results, json.loads(row["settings"])) for row in swept]
         settings = [_setting(key, points) for key in results.details("sweep")["keys"]]
         settings.sort(key=lambda one: (len(one.shown) < 2, not one.numeric, -len(one.shown)))
         labels = [
