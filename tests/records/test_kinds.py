@@ -382,6 +382,14 @@ def workbook(rows, **cells):
     return saved.getvalue()
 
 
+def test_years_stored_as_numbers_in_a_workbook(river):
+    volumes = river.from_volumes()
+    down = [["Year", "Month", "MCM"], *([*month, flow] for month, flow in volumes.items())]
+    across = [["Year", *NAMES], *([y + 543, *(volumes[y, m] for m in range(1, 13))] for y in river.years)]
+    for rows in (down, across):
+        river.check(workbook(rows), volumes, unit="mcm")
+
+
 def test_packed_files(river):
     text = river.monthly("date,mcm\n", "{d},{q}").encode()
     book = workbook([["date", "mcm"], *river.months.items()])

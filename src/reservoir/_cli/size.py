@@ -33,9 +33,9 @@ def _lines(study: Study, design: Design, scale: str) -> list[str]:
     if not design.feasible:
         return [f"{study.name}: no fixed schedule is feasible.", *map(shown.sentence, (design.reason, scale))]
     unit, size = shown.units.label(VOLUME), shown.units.size(VOLUME)
-    figures = [("capacity", design.capacity / size, 2, unit)]
+    figures = [("capacity", (design.capacity or 0) / size, 2, unit)]
     if study.plant:
-        figures.append(("firm energy", design.firm_energy, 1, "MWh a month"))
+        figures.append(("firm energy", design.firm_energy or 0, 1, "MWh a month"))
     if design.net_benefit is not None:
         figures.append(("net benefit", design.net_benefit, 2, study.economics.currency))
     lines = [

@@ -74,7 +74,7 @@ class Table:
 def _split_stamps(cells: Iterable[str]) -> _Stamps:
     dates, clocks = [], []
     for date, clock in map(split_stamp, cells):
-        dates.append(intern(date))
+        dates.append(intern(str(date)))
         clocks.append(clock)
     return dates, clocks
 
