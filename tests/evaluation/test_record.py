@@ -9,15 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from studies import flat_brook, sai_buri
 
-from reservoir._evaluation.bootstrap import resampled_rows
-from reservoir._evaluation.design_interval import design_intervals
 from reservoir._evaluation.foresight import perfect_foresight, record_costs, total_cost
+from reservoir._evaluation.horizon import Trial
 from reservoir._evaluation.long_run import long_run
 from reservoir._evaluation.performance import performance
 from reservoir._evaluation.replay import History, replay_performance, replay_table, run_through
 from reservoir._evaluation.storage_yield import sequent_peak, storage_for, time_reliability, yield_for
-from reservoir._evaluation.stress import bootstrap_rows, stress_rows
-from reservoir._inflows.generators.record_generator import fit_generator_to_table
+from reservoir._evaluation.stress import stress_rows
 from reservoir._model.rule import fixed_schedule
 from reservoir._model.site import site_of
 from reservoir._records.series import MonthlyRecord
@@ -112,7 +110,8 @@ def test_in_the_long_run_sai_buris_schedule_fills_the_lake():
 
 def test_drier_rivers_strain_the_carryover_and_wetter_ones_the_flood_reserve():
     models = Models(sai_buri())
-    rows = stress_rows(site_of(models.study), models.policy("ccp").rule, models.generator, 1, 2000)
+    trial = Trial(site_of(models.study), models.policy("ccp").rule, "year", 1, 2000)
+    rows = stress_rows(trial, models.generator)
 
     def along(criterion, changed, held):
         found = sorted(
@@ -125,22 +124,6 @@ def test_drier_rivers_strain_the_carryover_and_wetter_ones_the_flood_reserve():
     assert (along("carryover", "mean_change", "spread_change") > 0).all()
     assert (along("flood", "mean_change", "spread_change") < 0).all()
     assert (along("carryover", "spread_change", "mean_change") < 0).all()
-
-
-def test_a_shorter_record_gives_wider_intervals_around_the_same_answers():
-    models = Models(flat_brook())
-    site, rule = site_of(models.study), models.policy("ccp").rule
-    table, widths = models.sources.record.by_planning_year(10), []
-    for years in (table, table[10:26]):
-        resamples = resampled_rows(years, 1, 24)
-        energy = design_intervals(models.study, "lognormal", [years[rows] for rows in resamples])[1]
-        generators = [fit_generator_to_table(years, rows) for rows in resamples[:12]]
-        carryover = bootstrap_rows(site, rule, generators, 1, 2000)[-1]
-        widths.append([energy["high"] - energy["low"], carryover["high"] - carryover["low"]])
-        if years is table:
-            assert energy["low"] < models.design.firm_energy < energy["high"]
-            assert carryover["low"] < 0.9 < carryover["high"]
-    assert np.less(*widths).all()
 
 
 def test_a_large_lake_is_warmed_up_until_it_has_forgotten_its_start():

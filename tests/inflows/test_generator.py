@@ -138,12 +138,6 @@ def test_any_short_record_gives_rising_months_with_its_means(table):
     assert [generator.start(rng, 2000, t)[:, 0].std() for t in (0, 6)] == pytest.approx([1, 1], abs=0.08)
 
 
-def test_resampled_years_keep_their_persistence():
-    table = river("plain", 200)
-    shuffled = fit_generator_to_table(table, np.random.default_rng(0).permutation(200))
-    assert shuffled.memory == pytest.approx(fit_generator_to_table(table).memory, abs=1e-5)
-
-
 @pytest.mark.parametrize("kind", ["moments", "flat_brook"])
 def test_stepping_from_mid_year_gives_the_law_of_whole_years(kind):
     generator, rng = generator_of(kind), np.random.default_rng(0)

@@ -31,7 +31,7 @@ SMALL = {
 
 
 def build(study, folder):
-    call_scripts(declared_build(study), folder)
+    call_scripts(declared_build(study.model_copy(update={"output": str(folder)})), folder)
     return {name: folder / file for name, file in files_read(study).items()}
 
 

@@ -1,4 +1,5 @@
 RECORD = {"record": "inflows/record.parquet"} if study.inflow.record else {}
+RESAMPLES = {"resamples": "record/resamples.parquet"} if RECORD else {}
 DISTRIBUTION, GENERATOR = "inflows/distribution.parquet", "inflows/generator.parquet"
 FITTED = ["inflow.first_month", "inflow.moments", "inflow.grouped"]
 
@@ -68,11 +69,11 @@ job = build.job("check_inflows", FITTED, megabytes=300, seconds=1.5)
 
 
 rule check_inflows:
-    """Set the synthetic years beside the data, and warn of a poor fit."""
+    """Set the synthetic years and droughts beside the data, and warn of a poor fit."""
     input:
         job.needs(**RECORD, distribution=DISTRIBUTION, generator=GENERATOR),
     output:
-        **job.makes(synthetic="inflows/synthetic.parquet"),
+        **job.makes(synthetic="inflows/synthetic.parquet", droughts="inflows/droughts.parquet"),
     log:
         job.log,
     benchmark:

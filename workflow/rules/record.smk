@@ -61,9 +61,9 @@ if RECORD:
     )
 
     rule design_interval:
-        """Size the dam again on resamples of the record's years."""
+        """Size the dam again for each river that could have given the record."""
         input:
-            job.needs(**RECORD, distribution=DISTRIBUTION),
+            job.needs(**RECORD, **RESAMPLES, distribution=DISTRIBUTION, generator=GENERATOR),
         output:
             **job.makes(interval="ccp/interval.parquet"),
         log:

@@ -5,22 +5,22 @@ from reservoir._workflow.shards import shard_names
 SHARDS = shard_names(study.simulation.years, study.simulation.shard_years)
 SHARD_MILLIONS = min(study.simulation.years, study.simulation.shard_years) / 1e6
 LONG_RUN_YEARS = study.simulation.long_runs * 2 * study.simulation.long_run_years  # with the warm-up
-STRESSED_RIVERS = 25 + (study.uncertainty.resamples if RECORD else 0)
-RESAMPLES = {"resamples": "record/resamples.parquet"} if RECORD else {}
-PARTS = ["criteria", "distributions", "fans", "long_run", "performance", "stress", "bootstrap"]
+STRESSED_RIVERS = 25 + (study.uncertainty.resamples if RECORD else 10)
+STRESS_PARTS = ["stress", "persistence", "bootstrap", "dependable"]
+PARTS = ["criteria", "distributions", "fans", "long_run", "performance", *STRESS_PARTS]
 
 if RECORD:
     job = build.job(
         "resample_record",
         ["seed", "inflow.first_month", "uncertainty.resamples"],
         megabytes=400,
-        seconds=0.6 + study.uncertainty.resamples / 20,
+        seconds=0.6 + study.uncertainty.resamples / 200,
     )
 
     rule resample_record:
-        """Refit the generator to resamples of the record's years."""
+        """Draw rivers that could each have given the record."""
         input:
-            job.needs(**RECORD),
+            job.needs(**RECORD, generator=GENERATOR),
         output:
             **job.makes(**RESAMPLES),
         log:
@@ -128,7 +128,7 @@ for name in study.policies:
         shell:
             RUN_SCRIPT
 
-    # Run the rule on drier, wetter and more variable rivers, and on resampled ones.
+    # Run the rule on drier, wetter, more variable and more persistent rivers, and on the plausible ones.
     job = build.job(
         f"stress_{name}",
         [*SITE, "seed", "uncertainty.years"],
@@ -143,7 +143,7 @@ for name in study.policies:
         input:
             job.needs(**RESAMPLES, policy=f"policies/{name}.parquet", generator=GENERATOR),
         output:
-            **job.makes(stress=parts["stress"], bootstrap=parts["bootstrap"]),
+            **job.makes(**{part: parts[part] for part in STRESS_PARTS}),
         log:
             job.log,
         benchmark:
@@ -181,9 +181,8 @@ rule compare:
             fans="fans.parquet",
             long_run="long_run.parquet",
             performance="performance.parquet",
-            stress="stress.parquet",
             stress_limits="stress_limits.parquet",
-            bootstrap="bootstrap.parquet",
+            **{part: f"{part}.parquet" for part in STRESS_PARTS},
         ),
     log:
         job.log,

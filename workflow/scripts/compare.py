@@ -2,19 +2,22 @@ from reservoir._evaluation.comparison import comparison_table, first_failures, s
 from reservoir._store.parquet import read_details, read_table, write_table
 from reservoir._workflow.task import Task
 
+_JUDGED = ("long_run", "stress", "persistence", "bootstrap")
+
 
 def main(task: Task) -> None:
     study = task.study
     tables = {
         part: stacked({policy: read_table(task.input[f"{policy}_{part}"]) for policy in study.policies})
-        for part in ("criteria", "long_run", "stress", "bootstrap", "distributions", "fans", "performance")
+        for part in ("criteria", *_JUDGED, "distributions", "fans", "performance", "dependable")
     }
     tables["reliability"] = tables.pop("criteria")
     summaries = [read_details(task.input[f"{policy}_criteria"]) for policy in study.policies]
     contracts = {summary["policy"]: summary["firm_energy"] for summary in summaries}
-    for part in ("reliability", "long_run", "stress", "bootstrap"):
+    for part in ("reliability", *_JUDGED):
         tables[part] = with_required(study, tables[part], contracts)
     tables["comparison"] = comparison_table(study, summaries, tables["reliability"])
     tables["stress_limits"] = first_failures(tables["stress"])
     for name, table in tables.items():
-        write_table(task.output[name], table)
+        units = dict.fromkeys(table.column_names[2:], "the quantity's") if name == "dependable" else {}
+        write_table(task.output[name], table, units=units)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from reservoir._evaluation.replay import History
+from reservoir._inflows.droughts import deepest_drawdown
 from reservoir._model.physics import Limits, draw, fill
 from reservoir._util.arrays import Floats
 from reservoir._util.bisection import last_true
@@ -23,8 +24,7 @@ _YIELD_SHARES = np.arange(1, 20) / 20
 def sequent_peak(history: History, demand: Floats) -> float:
     """The least storage that never fails a demand by step. The last month counts like any other."""
     net = history.record.inflow - demand[history.steps]
-    balances = (np.cumsum(np.append(0, net[part])) for part in history.stretches)
-    return max(float((np.maximum.accumulate(balance) - balance).max()) for balance in balances)
+    return max(float(deepest_drawdown(net[part])) for part in history.stretches)
 
 
 @kernel

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 
+from reservoir._evaluation.horizon import Trial
 from reservoir._inflows.generators.generator import Generator, Stream
-from reservoir._model.criteria import worst_months
-from reservoir._model.rule import Rule
-from reservoir._model.simulator import simulate
-from reservoir._model.site import Site
-from reservoir._util.intervals import percentile_interval
+from reservoir._inflows.generators.persistence import other_correlations
+from reservoir._util.intervals import middle_95
 from reservoir._util.rows import Row
 
 _MEAN_CHANGES = [percent / 100 for percent in range(-30, 21, 5)]
@@ -20,28 +18,36 @@ SCENARIOS = (
 )
 
 
-def _worst(site: Site, rule: Rule, generator: Generator, seed: int, stream: Stream, years: int) -> list[Row]:
-    drawn = generator.years(seed, stream, 0, years)
-    return worst_months(site, rule, simulate(site, rule, drawn.previous, drawn.inflow))
-
-
-def stress_rows(site: Site, rule: Rule, generator: Generator, seed: int, years: int) -> list[Row]:
-    """The worst month of each promise. All scenarios share the validation's first random years."""
+def stress_rows(trial: Trial, fitted: Generator) -> list[Row]:
+    """The worst month of each promise, as the river's mean and spread change."""
     return [
         {"mean_change": mean, "spread_change": spread, **row}
         for mean, spread in SCENARIOS
-        for row in _worst(
-            site, rule, generator.stressed(1 + mean, 1 + spread), seed, Stream.VALIDATION, years
-        )
+        for row in trial.worst_months(trial.draw(fitted.stressed(1 + mean, 1 + spread), Stream.VALIDATION))
     ]
 
 
-def bootstrap_rows(
-    site: Site, rule: Rule, generators: Sequence[Generator], seed: int, years: int
-) -> list[Row]:
-    """An interval on the worst month of each promise, over generators fitted to resampled records."""
+def persistence_rows(trial: Trial, fitted: Generator) -> list[Row]:
+    """The same, as an assumed correlation changes and the moments do not. A record assumes none.
+
+    The correlation between years has no effect within one, so every rule meets it in continuous operation.
+    """
+    rivers = list(other_correlations(fitted))
+    continuous = trial
+    if rivers and trial.horizon == "year":
+        continuous = Trial.of(trial.site, trial.rule, fitted, "lifetime", trial.seed, trial.years)
+    return [
+        {"setting": f"{between}_correlation", "value": value, **row}
+        for between, value, river in rivers
+        for one in [continuous if between == "year" else trial]
+        for row in one.worst_months(one.draw(river, Stream.VALIDATION))
+    ]
+
+
+def bootstrap_rows(trial: Trial, rivers: Sequence[Generator]) -> list[Row]:
+    """An interval on the worst month of each promise, over the rivers that could have given the record."""
     found: dict[str, list[float]] = {}
-    for generator in generators:
-        for row in _worst(site, rule, generator, seed, Stream.BOOTSTRAP, years):
+    for river in rivers:
+        for row in trial.worst_months(trial.draw(river, Stream.BOOTSTRAP)):
             found.setdefault(row["criterion"], []).append(row["simulated"])
-    return [{"criterion": criterion, **percentile_interval(shares)} for criterion, shares in found.items()]
+    return [{"criterion": criterion, **middle_95(shares)} for criterion, shares in found.items()]

@@ -1,6 +1,5 @@
 """From a study's `inflow` section to its two models: the cumulative inflows and the generator."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,9 +10,9 @@ from reservoir._inflows.distributions.cumulative import CumulativeInflow
 from reservoir._inflows.distributions.estimate import assemble, total_aic
 from reservoir._inflows.distributions.families import SIZING_FAMILIES
 from reservoir._inflows.distributions.observations import GroupedTotals, Observations, RecordedTotals
-from reservoir._inflows.generators.generator import MOMENTS_ADJUSTED, STATE_SIZE, Generator
+from reservoir._inflows.generators.generator import MOMENTS_ADJUSTED, Generator
 from reservoir._inflows.generators.moments import family_problems, match_moments, moment_problems
-from reservoir._inflows.generators.months import LognormalMonths
+from reservoir._inflows.generators.persistence import generator_from_moments
 from reservoir._inflows.generators.record_generator import fit_generator_to_table, whole_rows
 from reservoir._records.series import MonthlyRecord
 from reservoir._util.arrays import Floats
@@ -34,7 +33,7 @@ def fit_cumulative(
 ) -> CumulativeInflow:
     observations = observations_of(inflow, record, tables)
     if observations is not None:
-        return _fit(observations, inflow.distribution)
+        return fit_observations(observations, inflow.distribution)
     assert inflow.moments is not None
     if problems := family_problems(inflow.distribution):
         raise InputError(*problems)
@@ -44,7 +43,7 @@ def fit_cumulative(
 
 def fit_cumulative_to_years(years: Floats, family: str) -> CumulativeInflow:
     """Fit to the monthly inflows (n, 12) of planning years. A year with a missing month is left out."""
-    return _fit(_recorded_totals(years), family)
+    return fit_observations(_recorded_totals(years), family)
 
 
 def observations_of(
@@ -67,26 +66,19 @@ def fit_generator(
         return fit_generator_to_table(record.by_planning_year(inflow.first_month))
     if inflow.moments is None:
         assert cumulative is not None
-        return _generator_from_tables(cumulative, inflow.month_correlation)
-    if problems := moment_problems(inflow.moments.mean, inflow.moments.sd, inflow.month_correlation):
+        generator = _generator_from_tables(cumulative, inflow.month_correlation)
+    elif problems := moment_problems(inflow.moments.mean, inflow.moments.sd, inflow.month_correlation):
         raise InputError(*problems)
-    return generator_from_moments(inflow.moments.mean, inflow.moments.sd, inflow.month_correlation)
-
-
-def generator_from_moments(mean: Sequence[float], sd: Sequence[float], correlation: float) -> Generator:
-    """The lognormal generator nearest to these moments of the cumulative inflow."""
-    means, log_sds, _ = match_moments(mean, sd, correlation)
-    memory = np.zeros((MONTHS, STATE_SIZE))
-    memory[:, 0] = correlation
-    months = LognormalMonths(np.array(means), np.array(log_sds))
-    return Generator(months, memory, np.full(MONTHS, np.sqrt(1 - correlation**2)), np.zeros(MONTHS))
+    else:
+        generator = generator_from_moments(inflow.moments.mean, inflow.moments.sd, inflow.month_correlation)
+    return generator
 
 
 def _recorded_totals(years: Floats) -> RecordedTotals:
     return RecordedTotals.of(years[whole_rows(years)])
 
 
-def _fit(observations: Observations, family: str) -> CumulativeInflow:
+def fit_observations(observations: Observations, family: str) -> CumulativeInflow:
     if family == "empirical":
         return observations.empirical()
     fits = {

@@ -6,6 +6,7 @@ from reservoir._records.reader import ADVISED_YEARS, doubts_among
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import DESIGNS, Results
+from reservoir._report.sections.uncertainty import dependable_cautions, range_name
 from reservoir._report.verdicts import against, featured, tone_of, worst_month
 from reservoir._report.wording import (
     asked,
@@ -121,6 +122,7 @@ def _edges(results: Results) -> Iterator[str]:
 
 def _luck(results: Results) -> Iterator[str]:
     for policy in featured(results):
+        yield from dependable_cautions(results, policy)
         held = [
             row
             for row in results.rows("bootstrap", policy=policy)
@@ -129,15 +131,15 @@ def _luck(results: Results) -> Iterator[str]:
         row = max(held, key=lambda row: row["required"] - row["low"], default=None)
         if row and row["low"] < row["required"] - _NOTABLE_FALL:
             yield (
-                f"{POLICY_NAMES[policy]}: The record is only a sample, and its 95% range for "
+                f"{POLICY_NAMES[policy]}: The record is only a sample, and its {range_name(results)} for "
                 f"{promise_named(row['criterion'])} reaches down to {percent(row['low'])} of years "
                 f"({asked(row['required'])} asked)."
             )
     for row in results.rows("interval", quantity="capacity"):
         if results.design["feasible"] and row["share_feasible"] < 1:
             yield (
-                f"Fixed schedule: No design exists on {percent(1 - row['share_feasible'])} of the record's "
-                "resamples, so its feasibility rests on which years happened to be gauged."
+                f"Fixed schedule: No design exists on {percent(1 - row['share_feasible'])} of the rivers "
+                "that could have given the record, so its feasibility rests on which years were gauged."
             )
 
 
@@ -147,7 +149,9 @@ def _river(results: Results) -> Iterator[str]:
     if inflow.grouped and inflow.grouped.years < ADVISED_YEARS:
         yield f"The inflow tables rest on only {inflow.grouped.years} years, and may miss the worst droughts."
     if not inflow.record:
+        yearly = None
         yield (
             "There is no gauge record to test against. The link between one month's inflow and the next "
-            f"(a correlation of {figure(inflow.month_correlation)}) is assumed."
+            f"(a correlation of {figure(inflow.month_correlation)}) is assumed, and so is that between years "
+            f"({'next to none' if yearly is None else figure(yearly)})."
         )

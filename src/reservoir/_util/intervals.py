@@ -1,4 +1,4 @@
-"""Confidence intervals for simulated reliabilities."""
+"""95% intervals: on a simulated reliability, and on an answer found for many plausible rivers."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from reservoir._util.arrays import Floats
 
 Z_95 = 1.959963984540054
+FEWEST_FOR_95 = 39
 
 
 def wilson(successes: ArrayLike, trials: ArrayLike) -> tuple[Floats, Floats]:
@@ -18,7 +19,10 @@ def wilson(successes: ArrayLike, trials: ArrayLike) -> tuple[Floats, Floats]:
     return np.clip(centre - half, 0, share), np.clip(centre + half, share, 1)
 
 
-def percentile_interval(resampled: ArrayLike) -> dict[str, float]:
-    """The median of a bootstrap's results, and the range that holds the middle 95%."""
-    quantiles = np.quantile(np.asarray(resampled, dtype=float), [0.025, 0.5, 0.975])
+def middle_95(answers: ArrayLike) -> dict[str, float]:
+    """The median of equally likely answers, and the range in which one more would fall with a chance of 95%.
+
+    Fewer than `FEWEST_FOR_95` answers cannot give that, and their range is then the least to the greatest.
+    """
+    quantiles = np.quantile(np.asarray(answers, dtype=float), [0.025, 0.5, 0.975], method="weibull")
     return dict(zip(("low", "median", "high"), quantiles.tolist(), strict=True))

@@ -7,9 +7,10 @@ for the whole of last year). With ε standard normal, the month's score is
 
 where b_t gives z unit variance. The weights make the sums follow the cumulative inflow, so the three
 terms carry the month-to-month correlation, the spread of the cumulative inflows and the persistence from
-year to year. A generator from moments uses the first term alone.
+year to year. A generator from moments uses the first term alone, unless it is given a yearly correlation.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -86,11 +87,17 @@ class Generator:
         state = self.start(rng, count)
         previous = self.months.inflow(state[:, 0], MONTHS - 1)
         inflow = np.empty((count, length, MONTHS))
-        scores, closing = self._responses[1:, :, 0].T, self._responses[-1]
-        for year in range(length):
-            sources = np.hstack([state, rng.standard_normal((count, MONTHS))])
-            inflow[:, year], state = self.months.inflow(sources @ scores, _STEPS), sources @ closing
+        for year, scores in enumerate(self.score_years(rng, state, length)):
+            inflow[:, year] = self.months.inflow(scores, _STEPS)
         return SyntheticYears(previous, inflow)
+
+    def score_years(self, rng: np.random.Generator, state: Floats, length: int) -> Iterator[Floats]:
+        """The scores (paths, 12) of successive years, from the opening `state` (paths, 3)."""
+        scores, closing = self.responses[1:, :, 0].T, self.responses[-1]
+        for _ in range(length):
+            sources = np.hstack([state, rng.standard_normal((len(state), MONTHS))])
+            state = sources @ closing
+            yield sources @ scores
 
     def start(self, rng: np.random.Generator, count: int, step: int = 0) -> Floats:
         """States (count, 3) from the stationary distribution before `step`."""
@@ -102,7 +109,7 @@ class Generator:
         last = np.atleast_1d(np.asarray(last_inflow, dtype=float))
         low, high = map(normal_cdf, self.months.score_range(last, (step - 1) % MONTHS))
         score = normal_quantile(low + (high - low) * rng.random(count))
-        covariance = self._roots[step].T @ self._roots[step]
+        covariance = self.state_covariances[step]
         return state + np.outer(score - state[:, 0], covariance[0] / covariance[0, 0])
 
     def advance(self, state: Floats, step: int, noise: Floats) -> tuple[Floats, Floats]:
@@ -131,12 +138,22 @@ class Generator:
         notes = tuple(warning(MOMENTS_ADJUSTED, text) for text in stored["notes"])
         return cls(months, memory, innovation, weight, notes)
 
+    @property
+    def state_covariances(self) -> Floats:
+        """(12, 3, 3): of the state before each step."""
+        return self._roots.mT @ self._roots
+
+    @cached_property
+    def score_correlation(self) -> Floats:
+        """(12, 12): between the scores of one year."""
+        return self._loadings[:, 1:].T @ self._loadings[:, 1:]
+
     def _move(self, state: Floats, step: int, noise: Floats) -> Floats:
         score = state @ self.memory[step] + self.innovation[step] * noise
         return next_state(state, score, step, self.weight[step])
 
     @cached_property
-    def _responses(self) -> Floats:
+    def responses(self) -> Floats:
         """(13, 15, 3): how the state before each step answers to the opening state and the twelve noises."""
         sources = np.eye(STATE_SIZE + MONTHS)
         states = [sources[:, :STATE_SIZE]]
@@ -147,7 +164,7 @@ class Generator:
     @cached_property
     def _roots(self) -> Floats:
         """(12, 3, 3): for each step, R such that RᵀR is the stationary covariance of the state."""
-        carried, fresh = np.split(self._responses, [STATE_SIZE], axis=1)
+        carried, fresh = np.split(self.responses, [STATE_SIZE], axis=1)
         lyapunov = np.eye(STATE_SIZE**2) - np.kron(carried[-1].T, carried[-1].T)
         opening = np.linalg.solve(lyapunov, (fresh[-1].T @ fresh[-1]).ravel()).reshape(STATE_SIZE, -1)
         values, vectors = np.linalg.eigh((carried.mT @ opening @ carried + fresh.mT @ fresh)[:-1])
@@ -157,6 +174,6 @@ class Generator:
     @cached_property
     def _loadings(self) -> Floats:
         """(15, 13): the scores of the month before a year and of the year, from independent normals."""
-        loadings = self._responses[:, :, 0].T.copy()
+        loadings = self.responses[:, :, 0].T.copy()
         loadings[:STATE_SIZE] = self._roots[0] @ loadings[:STATE_SIZE]
         return loadings

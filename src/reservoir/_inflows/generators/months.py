@@ -28,6 +28,11 @@ class LognormalMonths:
     def sd(self) -> Floats:
         return self.mean * np.sqrt(np.expm1(self.log_sd**2))
 
+    def covariance(self, score_correlation: Floats) -> Floats:
+        """(12, 12): between the inflows of months whose scores correlate so."""
+        spreads = np.outer(self.log_sd, self.log_sd)
+        return np.outer(self.mean, self.mean) * np.expm1(spreads * score_correlation)
+
     def inflow(self, score: Floats, step: int | Ints) -> Floats:
         log_sd = self.log_sd[step]
         return self.mean[step] * np.exp(log_sd * (score - log_sd / 2))
@@ -75,6 +80,11 @@ class TabulatedMonths:
         row = self.table[step]
         inflow = np.clip(inflow, row[0], row[-1])
         return np.interp(-inflow, -row[::-1], SCORES[::-1]), np.interp(inflow, row, SCORES)
+
+    def at_scores(self, shift: Floats, spread: Floats) -> "TabulatedMonths":
+        """The months of a river whose score z gives what `shift` + `spread` × z gives here, by step."""
+        steps = np.arange(len(self.table))[:, None]
+        return TabulatedMonths(self.inflow(shift[:, None] + spread[:, None] * SCORES, steps))
 
     def stressed(self, mean_factor: float, spread_factor: float) -> "TabulatedMonths":
         rows = zip(self.table, self.mean, self.sd * spread_factor, strict=True)

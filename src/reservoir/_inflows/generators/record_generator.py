@@ -15,7 +15,7 @@ import numpy as np
 from reservoir._inflows.generators.dependence import fit_dependence
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._inflows.generators.months import SCORES, TabulatedMonths, with_moments
-from reservoir._util.arrays import Bools, Floats, Ints
+from reservoir._util.arrays import Bools, Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.errors import InputError
 from reservoir._util.normal import normal_cdf, normal_quantile
@@ -27,15 +27,9 @@ _MOST_WIDENING = 0.03  # to first order; it compounds to about 5% through the ye
 _TRIAL_YEARS = 4000
 
 
-def fit_generator_to_table(table: Floats, rows: Ints | None = None) -> Generator:
-    """Fit to successive planning years (n, 12), with NaN for missing months.
-
-    A bootstrap passes the whole table and the `rows` it drew. Each keeps the year before it in the record,
-    so a resample keeps the river's persistence.
-    """
+def fit_generator_to_table(table: Floats) -> Generator:
+    """Fit to successive planning years (n, 12), with NaN for missing months."""
     before = year_before(table)
-    if rows is not None:
-        table, before = table[rows], before[rows]
     is_whole = whole_rows(table)
     whole = table[is_whole]
     moments = zip(table.T, whole.mean(axis=0), whole.std(axis=0, ddof=1), strict=True)

@@ -8,6 +8,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Notes, Section, Swatch, Table
 from reservoir._report.page.theme import INK, SHADES, WATER
 from reservoir._report.results import Results
+from reservoir._report.sections.droughts import droughts
 from reservoir._report.wording import NOTHING, figure
 from reservoir._util.calendar import MONTHS
 
@@ -170,6 +171,7 @@ def river(results: Results) -> Section:
             "Spread is the standard deviation. Too little of it would flatter every reliability.",
         ),
         _yearly(results),
+        *droughts(results),
     ]
     if has_record:
         note = "A correlation near 1 means that a dry month is nearly always followed by another."

@@ -1,18 +1,18 @@
-"""How far to trust it: other rivers than the fitted one, and other records than the one that was gauged."""
+"""How far to trust it: each rule on other rivers than the fitted one."""
 
 from reservoir._report.page import marks
-from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Table, Text
+from reservoir._report.page.document import Cell, Chart, Line, Section, Table
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import Results
+from reservoir._report.sections.uncertainty import KEPT, dependable_table, record_luck
 from reservoir._report.verdicts import featured, policy_cell, promise_heading, tone_of, worst_month
-from reservoir._report.wording import figure, percent, promise_title
+from reservoir._report.wording import percent, promise_title
 from reservoir._util.rows import Row
 
-_KEPT = "Years kept in the worst month (%)"
 _DIRECTIONS = {"drier": "drier", "wetter": "wetter", "more_variable": "more variable"}
 
 
-def _promised(results: Results, table: str, **matching: float) -> list[tuple[Row, Row]]:
+def _promised(results: Results, table: str, **matching: float | str) -> list[tuple[Row, Row]]:
     """Each row with its labels. The promise that a drier river hurts most is shown first."""
 
     def fall(criterion: str) -> float:
@@ -28,26 +28,31 @@ def _promised(results: Results, table: str, **matching: float) -> list[tuple[Row
     ]
 
 
-def _curves(results: Results, title: str, varied: str, held: str, column: str) -> Chart:
+def _curves(
+    results: Results, title: str, found: list[tuple[Row, Row]], varied: tuple[str, str, int], note: str = ""
+) -> Chart:
+    """`varied` is the column that changes, its heading, and the factor with which it is shown."""
+    name, column, factor = varied
     rows = [
         {
             **labels,
-            column: 100 * row[varied],
-            _KEPT: 100 * row["simulated"],
+            column: factor * row[name],
+            KEPT: 100 * row["simulated"],
             "Asked (%)": 100 * row["required"] or None,
         }
-        for labels, row in _promised(results, "stress", **{held: 0})
+        for labels, row in found
     ]
     x, key = marks.across(column), marks.policy_key(results.simulated)
-    drawing = marks.lines(x, marks.up(_KEPT, zero=False), "Policy", key)
-    drawing += marks.limit(x=x, y=marks.up("Asked (%)", zero=False, title=_KEPT))
-    return Chart(title, drawing, rows, "", key | {"Asked": marks.LIMIT}, ["Promise"])
+    drawing = marks.lines(x, marks.up(KEPT, zero=False), "Policy", key)
+    drawing += marks.limit(x=x, y=marks.up("Asked (%)", zero=False, title=KEPT))
+    return Chart(title, drawing, rows, note, key | {"Asked": marks.LIMIT}, ["Promise"])
 
 
 def _first_failure(results: Results, policy: str, criterion: str) -> Cell:
-    if not results.promised(policy, criterion):
+    rows = results.rows("stress_limits", policy=policy, criterion=criterion)
+    if not rows:
         return Cell("not asked")
-    (row,) = results.rows("stress_limits", policy=policy, criterion=criterion)
+    (row,) = rows
     tone = tone_of(worst_month(results, policy, criterion))
     if tone == "bad":
         return Cell("already missed", tone="bad")
@@ -85,53 +90,21 @@ def _both_at_once(results: Results) -> Table:
     return Table(title, headings, rows, "The worst month of each.", words=2, folded=True)
 
 
-def _design_interval(results: Results) -> Table:
-    labels = {} if results.existing else {"capacity": "Capacity (MCM)"}
-    if results.promises_energy:
-        labels["firm_energy"] = "Firm energy (MWh a month)"
-    if results.promises_energy and not (results.existing and results.design["net_benefit"] is None):
-        labels["net_benefit"] = f"Net benefit ({results.study.economics.currency})"
-    found = {row["quantity"]: row for row in results.rows("interval") if row["low"] is not None}
-    rows = [
-        [
-            label,
-            figure(results.design[name]),
-            f"{figure(found[name]['low'])} to {figure(found[name]['high'])}",
-        ]
-        for name, label in labels.items()
-        if name in found
-    ]
-    share = percent(found["capacity"]["share_feasible"]) if found else ""
-    note = f"Sized again on each resample. The range covers the {share} that have a design."
-    headings = ["", "On the record", "95% range"]
-    return Table("The fixed schedule on resampled records", headings, rows, note, wide=False)
-
-
-def _resampled(results: Results) -> list[Block]:
-    rows = [
-        {
-            **labels,
-            _KEPT: 100 * row["median"],
-            "Low (%)": 100 * row["low"],
-            "High (%)": 100 * row["high"],
-            "Asked (%)": 100 * row["required"] or None,
-        }
-        for labels, row in _promised(results, "bootstrap")
-    ]
-    interval, resamples = _design_interval(results), results.study.uncertainty.resamples
-    if not rows and not interval.rows:
-        return []
-    drawing = marks.intervals(_KEPT, marks.policy_key(results.simulated))
-    drawing += marks.dashed_rule().encode(x=marks.across("Asked (%)", zero=False, title=_KEPT))
-    note = "The dot is the median, and the bar holds 95% of resamples. The rules are unchanged."
+def _persistence(results: Results) -> list[Chart]:
+    """There are no rows for a record, which gives its own correlations."""
+    notes = {
+        "month": "The study assumes this correlation. Every river here has the study's means and spreads.",
+        "year": "Every policy is in continuous operation here, since one year cannot show this correlation.",
+    }
     return [
-        Text("Had other years been gauged", "heading"),
-        Text(
-            f"The record is one sample of the river. Drawing its years again {resamples:,} times shows how "
-            "much rests on that luck. Only a longer record would narrow these ranges."
-        ),
-        Chart("Promises kept on resampled records", drawing, rows, note, {"Asked": marks.LIMIT}, ["Promise"]),
-        interval,
+        _curves(
+            results,
+            f"If the correlation between {between}s is not as assumed",
+            _promised(results, "persistence", setting=f"{between}_correlation"),
+            ("value", f"Correlation of each {between} with the one before", 1),
+            note,
+        )
+        for between, note in notes.items()
     ]
 
 
@@ -145,15 +118,19 @@ def stress(results: Results) -> Section:
             _curves(
                 results,
                 "On a drier or wetter river",
-                "mean_change",
-                "spread_change",
-                "Change in mean inflow (%)",
+                _promised(results, "stress", spread_change=0),
+                ("mean_change", "Change in mean inflow (%)", 100),
             ),
             _curves(
-                results, "On a more variable river", "spread_change", "mean_change", "Rise in variability (%)"
+                results,
+                "On a more variable river",
+                _promised(results, "stress", mean_change=0),
+                ("spread_change", "Rise in variability (%)", 100),
             ),
+            *_persistence(results),
             _first_failures(results),
+            dependable_table(results),
             _both_at_once(results),
-            *_resampled(results),
+            *record_luck(results, _promised(results, "bootstrap")),
         ],
     )

@@ -1,0 +1,131 @@
+"""What the record's being only a sample leaves in doubt, and what a drier river would cost."""
+
+from reservoir._evaluation.drier import DRIER
+from reservoir._report.page import marks
+from reservoir._report.page.document import Block, Cell, Chart, Line, Table, Text
+from reservoir._report.page.theme import POLICY_NAMES
+from reservoir._report.results import Results
+from reservoir._report.verdicts import policy_cell
+from reservoir._report.wording import figure, percent
+from reservoir._util.intervals import FEWEST_FOR_95
+from reservoir._util.rows import Row
+
+KEPT = "Years kept in the worst month (%)"
+# Each quantity's name in a sentence, and its unit.
+_QUANTITIES = {
+    "firm_energy": ("firm energy", "MWh a month"),
+    "yield": ("yield", "MCM a month"),
+    "capacity": ("capacity needed", "MCM"),
+}
+
+
+def range_name(results: Results) -> str:
+    """Too few rivers cannot make a 95% range, and it is then called what it is."""
+    rivers = results.study.uncertainty.resamples
+    return f"{0.95 if rivers >= FEWEST_FOR_95 else (rivers - 1) / (rivers + 1):.0%} range"
+
+
+def _amount(value: float | None, unit: str) -> str:
+    return "no dam tried" if value is None else f"{figure(value)} {unit}"
+
+
+def _range(row: Row, unit: str) -> str:
+    if row["low"] is None:
+        return _amount(None, unit)
+    if row["high"] is None:
+        return f"{_amount(row['low'], unit)} or more"
+    return f"{figure(row['low'])} to {_amount(row['high'], unit)}"
+
+
+def _change(row: Row) -> str:
+    if not row["fitted"] or row["drier"] is None:
+        return ""
+    change = row["drier"] / row["fitted"] - 1
+    return f"{abs(change):.0%} {'more' if change > 0 else 'less'}"
+
+
+def dependable_cautions(results: Results, policy: str) -> list[str]:
+    """The cost of a drier river, and the range that the record leaves, in a sentence for each quantity."""
+    lines = []
+    for row in results.rows("dependable", policy=policy):
+        if not row["fitted"]:
+            continue
+        name, unit = _QUANTITIES[row["quantity"]]
+        if row["drier"]:
+            cost = f"its {name} would be {_amount(row['drier'], unit)}, {_change(row)}"
+        elif row["quantity"] == "capacity":
+            cost = "even a far larger dam would not keep its promises"
+        else:
+            cost = f"its curves would keep the promises at no {name} at all"
+        line = f"{POLICY_NAMES[policy]}: On a river {DRIER:.0%} drier, {cost}."
+        if row["low"] is not None:
+            line += f" The record is only a sample: the {range_name(results)} is {_range(row, unit)}."
+        lines.append(line)
+    return lines
+
+
+def dependable_table(results: Results) -> Table:
+    ranged = bool(results.study.inflow.record and results.study.uncertainty.resamples)
+    rows: list[Line] = []
+    for row in results.rows("dependable"):
+        name, unit = _QUANTITIES[row["quantity"]]
+        drier = Cell(_amount(row["drier"], unit), _change(row))
+        usual, ranges = _amount(row["fitted"], unit), [_range(row, unit)] * ranged
+        rows.append([policy_cell(row["policy"]), name.capitalize(), usual, drier, *ranges])
+    headings = ["Policy", "", "On the fitted river", f"{DRIER:.0%} drier", *[range_name(results)] * ranged]
+    note = (
+        "The curves stay as they are, and one quantity is scaled until the promises just hold in continuous "
+        "operation. Curves drawn for the other river could do a little better. A yield is with no contract."
+    )
+    return Table("What the rule curves can depend on", headings, rows, note, words=2)
+
+
+def _design_interval(results: Results) -> Table:
+    labels = {} if results.existing else {"capacity": "Capacity (MCM)"}
+    if results.promises_energy:
+        labels["firm_energy"] = "Firm energy (MWh a month)"
+        labels["net_benefit"] = f"Net benefit ({results.study.economics.currency})"
+    found = {row["quantity"]: row for row in results.rows("interval") if row["low"] is not None}
+    rows = [
+        [
+            label,
+            figure(results.design[name]),
+            f"{figure(found[name]['low'])} to {figure(found[name]['high'])}",
+        ]
+        for name, label in labels.items()
+        if name in found
+    ]
+    share = percent(found["capacity"]["share_feasible"]) if found else ""
+    note = f"Sized again for each river. The range is over the {share} that have a design."
+    headings = ["", "On the record", range_name(results)]
+    return Table("The fixed schedule on plausible rivers", headings, rows, note, wide=False)
+
+
+def record_luck(results: Results, reliabilities: list[tuple[Row, Row]]) -> list[Block]:
+    """`reliabilities` are the rows of `bootstrap`, each after its labels."""
+    rows = [
+        {
+            **labels,
+            KEPT: 100 * row["median"],
+            "Low (%)": 100 * row["low"],
+            "High (%)": 100 * row["high"],
+            "Asked (%)": 100 * row["required"] or None,
+        }
+        for labels, row in reliabilities
+    ]
+    interval, rivers = _design_interval(results), results.study.uncertainty.resamples
+    if not rows and not interval.rows:
+        return []
+    drawing = marks.intervals(KEPT, marks.policy_key(results.simulated))
+    drawing += marks.dashed_rule().encode(x=marks.across("Asked (%)", zero=False, title=KEPT))
+    note = f"The dot is the median, and the bar the {range_name(results)}. The rules are unchanged."
+    return [
+        Text("Had other years been gauged", "heading"),
+        Text(
+            f"The record is one sample of the river. These ranges are over {rivers:,} rivers that could have "
+            "given it, and only a longer record would narrow them. They leave out errors of gauging and any "
+            "change of climate."
+        ),
+        Chart("Promises kept on plausible rivers", drawing, rows, note, {"Asked": marks.LIMIT}, ["Promise"]),
+        interval,
+    ]
