@@ -1,3 +1,5 @@
+import dataclasses
+
 import pytest
 from studies import CONFIG, sai_buri
 
@@ -55,3 +57,23 @@ def test_a_rule_cannot_be_run_on_a_year_that_starts_in_another_month():
     policy = reservoir.solve_policy(sai_buri(), "ccp")
     with pytest.raises(reservoir.InputError, match="first_month: must be 1"):
         reservoir.simulate(sai_buri({"inflow.first_month": 4}), policy)
+
+
+def test_a_program_for_release_1_0_gets_the_figures_that_it_got_then():
+    study = reservoir.load_study(path=str(CONFIG / "flat_brook.yaml"))
+    design = reservoir.size(study=study)
+    assert isinstance(design, reservoir.Design)
+    assert " ".join(dataclasses.asdict(design)) == (
+        "feasible reason capacity dead_storage_reliability firm_energy net_benefit releases deficits method "
+        "solver notes"
+    )
+    assert (study.output, study.dam.max_capacity, study.policies[0]) == ("results/flat-brook", 200, "ccp")
+    policy = reservoir.solve_policy(study=study, name="markov")
+    traces = reservoir.simulate(study=study, policy=policy)
+    energy = traces.group_by("step").aggregate([("energy", "mean")])["energy_mean"].to_pylist()
+    assert (design.firm_energy, policy.capacity, sum(energy)) == pytest.approx(
+        (483.15203, 116.32273, 8153.7964), rel=1e-6
+    )
+    with pytest.raises(ValueError, match="cannot open") as raised:
+        reservoir.load_study("absent.yaml")
+    assert len(raised.value.problems) == 1
