@@ -14,7 +14,7 @@ import reservoir
 @pytest.mark.slow
 def test_a_new_policy_is_solved_swept_and_drawn(tmp_path):
     copy = tmp_path / "checkout"
-    for folder in ("src", "workflow", "config"):
+    for folder in ("src", "workflow", "profiles", "config"):
         shutil.copytree(ROOT / folder, copy / folder)
     shutil.copy(ROOT / "Snakefile", copy)
     policies = copy / "src" / "reservoir" / "_policies"
