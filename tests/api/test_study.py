@@ -46,7 +46,7 @@ def test_every_way_to_make_a_study_checks_it(way, changes, problem):
 
 
 def test_a_section_changed_behind_the_checks_is_checked_with_its_study():
-    with pytest.raises(InputError, match=r"dam.dead_storage: 9999 does not fit"):
+    with pytest.raises(InputError, match=r"dam.dead_storage: 9999 MCM does not fit"):
         SAI_BURI.model_copy(update={"dam": SAI_BURI.dam.model_copy(update={"dead_storage": 9999})})
 
 
