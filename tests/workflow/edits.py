@@ -27,13 +27,14 @@ def solving(*policies):
 NOTHING = frozenset()
 # Each base fixes its dam in `operation`, so only these two policies follow the design.
 DESIGN = solving("ccp", "adaptive") | {"size", "explain_design", "check_design"}
-COSTS = DESIGN | {"design_interval"}
+LIFETIME = solving("lifetime")
+COSTS = DESIGN | LIFETIME | {"design_interval"}
 LIMITS = COSTS | {"bounds"}
 PLANT = COSTS | solving(*SERVING)
 DAM = PLANT | {"bounds"}
-DISTRIBUTION = LIMITS | {"fit_distribution", "check_inflows"}
+DISTRIBUTION = LIMITS - LIFETIME | {"compare"} | {"fit_distribution", "check_inflows"}
 RUNNING = each("simulate", "validate", "long_run", "stress")
-GENERATOR = solving(*SERVING, "adaptive") | RUNNING
+GENERATOR = solving(*SERVING, "adaptive", "lifetime") | RUNNING
 GENERATOR |= {"fit_generator", "check_inflows"}
 RIVER = DISTRIBUTION | GENERATOR | {"storage_yield", "resample_record"}
 RECORD = RIVER | {"read_record"}
@@ -154,12 +155,15 @@ EDITS = {
         flood=0.75,
         target=0.75,
         firm_energy=0.85,
-        carryover=0.9,
     ),
+    **_edits("moments", LIMITS - LIFETIME | {"compare"}, "reliability", carryover=0.9),
+    **_edits("grids", LIFETIME, "lifetime", target_volume=0.9, energy_share=0.9, deepest_cut=0.4, zones=1),
     **_edits("record", COSTS, "economics", fixed_cost=4, capacity_cost=0.05, firm_energy_value=0.03),
     **_edits("moments", COSTS, "economics.cost_table", capacity=[0, 2400], cost=[380, 900]),
-    **_edits("record", {"compare"}, "economics", surplus_energy_value=0.01, water_value=0.1),
-    **_edits("moments", solving(*SERVING, "adaptive") | RUNNING, "operation", release="responsive"),
+    **_edits("record", LIFETIME, "economics", surplus_energy_value=0.01, water_value=0.1),
+    **_edits(
+        "moments", solving(*SERVING, "adaptive", "lifetime") | RUNNING, "operation", release="responsive"
+    ),
     **_edits("rated", PLANT, "plant.tailwater", flow=[0, 150], elevation=[1, 3]),
     **_edits("rated", DAM, demands=[{"name": "town", "volume": 12}]),
     **_edits("record", DESIGN, "ccp", method="thesis"),
@@ -186,7 +190,12 @@ EDITS = {
         for key, value in {"weight": 7, "exponent": 2}.items()
     },
     **_edits("moments", solving(*PROGRAMMES), "sdp", energy_reward=2),
-    **_edits("record", each("simulate", "validate") | {"check_design"}, "simulation", years=300),
+    **_edits(
+        "record",
+        each("simulate", "validate") | {"check_design", "long_run_lifetime"},
+        "simulation",
+        years=300,
+    ),
     **_edits("moments", each("simulate", "validate"), "simulation", shard_years=100),
     **_edits("record", each("long_run") | {"foresight"}, "simulation", long_runs=11, long_run_years=11),
     **_edits("record", each("stress") | {"resample_record", "design_interval"}, "uncertainty", resamples=3),

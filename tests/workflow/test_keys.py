@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 from studies import CONFIG
-from workflow.edits import DESIGN, EDITS, GENERATOR, POLICIES, RECORD, SERVING, bases, solving
+from workflow.edits import DESIGN, EDITS, GENERATOR, LIFETIME, POLICIES, RECORD, SERVING, bases, solving
 from workflow.harness import plan, tiny, write_study
 
 from reservoir._study.validation import dotted_keys
@@ -46,9 +46,21 @@ def test_each_key_reruns_what_uses_it_and_nothing_else(base, tmp_path):
 @pytest.mark.parametrize(
     ("base", "edit", "reruns"),
     [
-        ({"operation": {"capacity": None}}, {"economics.capacity_cost": 0.2}, DESIGN | solving(*SERVING)),
-        ({"operation": {"firm_energy": None}}, {"economics.capacity_cost": 0.2}, DESIGN | solving(*SERVING)),
-        ({"operation": {"firm_energy": None}, "plant": None}, {"economics.capacity_cost": 0.2}, DESIGN),
+        (
+            {"operation": {"capacity": None}},
+            {"economics.capacity_cost": 0.2},
+            DESIGN | LIFETIME | solving(*SERVING),
+        ),
+        (
+            {"operation": {"firm_energy": None}},
+            {"economics.capacity_cost": 0.2},
+            DESIGN | LIFETIME | solving(*SERVING),
+        ),
+        (
+            {"operation": {"firm_energy": None}, "plant": None},
+            {"economics.capacity_cost": 0.2},
+            DESIGN | LIFETIME,
+        ),
         (
             {"adaptive.target_volume": 0.9},
             {"ccp.method": "thesis"},
@@ -60,7 +72,7 @@ def test_each_key_reruns_what_uses_it_and_nothing_else(base, tmp_path):
         (
             {"simulation.shard_years": 100},
             {"simulation.years": 100},
-            {"check_design", "compare", *(f"validate_{one}" for one in POLICIES)},
+            {"check_design", "compare", "long_run_lifetime", *(f"validate_{one}" for one in POLICIES)},
         ),
     ],
 )

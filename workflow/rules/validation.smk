@@ -99,11 +99,18 @@ for name in study.policies:
             RUN_SCRIPT
 
     # Run the rule without a break, through synthetic decades and through the record.
+    lifelong = POLICIES[name].horizon == "lifetime"
     job = build.job(
         f"long_run_{name}",
-        [*SITE, "seed", "simulation.long_runs", "simulation.long_run_years"],
+        [
+            *SITE,
+            "seed",
+            "simulation.long_runs",
+            "simulation.long_run_years",
+            *["simulation.years"] * lifelong,
+        ],
         script="long_run",
-        megabytes=running_megabytes + LONG_RUN_YEARS / 500,
+        megabytes=running_megabytes + LONG_RUN_YEARS / 500 + 500 * lifelong,
         seconds=1.3 + LONG_RUN_YEARS / 2.5e5,
     )
 

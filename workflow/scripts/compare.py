@@ -1,4 +1,10 @@
-from reservoir._evaluation.comparison import comparison_table, first_failures, stacked, with_required
+from reservoir._evaluation.comparison import (
+    comparison_table,
+    first_failures,
+    on_own_horizons,
+    stacked,
+    with_required,
+)
 from reservoir._store.parquet import read_details, read_table, write_table
 from reservoir._workflow.task import Task
 
@@ -14,9 +20,14 @@ def main(task: Task) -> None:
     tables["reliability"] = tables.pop("criteria")
     summaries = [read_details(task.input[f"{policy}_criteria"]) for policy in study.policies]
     contracts = {summary["policy"]: summary["firm_energy"] for summary in summaries}
+    lifelong = [summary["policy"] for summary in summaries if summary["horizon"] == "lifetime"]
+    for summary in summaries:
+        if summary["policy"] in lifelong:
+            summary |= read_details(task.input[f"{summary['policy']}_long_run"])
     for part in ("reliability", *_JUDGED):
-        tables[part] = with_required(study, tables[part], contracts)
-    tables["comparison"] = comparison_table(study, summaries, tables["reliability"])
+        tables[part] = with_required(study, tables[part], contracts, lifelong)
+    judged = on_own_horizons(tables["reliability"], tables["long_run"], lifelong)
+    tables["comparison"] = comparison_table(study, summaries, judged)
     tables["stress_limits"] = first_failures(tables["stress"])
     for name, table in tables.items():
         units = dict.fromkeys(table.column_names[2:], "the quantity's") if name == "dependable" else {}

@@ -1,4 +1,4 @@
-from reservoir._evaluation.long_run import long_run
+from reservoir._evaluation.long_run import long_run_of
 from reservoir._evaluation.performance import PERFORMANCE_COLUMNS
 from reservoir._evaluation.replay import History, replay_performance, replay_table, run_through
 from reservoir._model.site import site_of
@@ -11,14 +11,14 @@ from reservoir._workflow.task import Task
 
 
 def main(task: Task) -> None:
-    study, site, rule = task.study, site_of(task.study), stored_policy(task.input["policy"]).rule
+    study, site, policy = task.study, site_of(task.study), stored_policy(task.input["policy"])
+    rule, summary = policy.rule, {}
     reliabilities: list[Row] = []
     performances = []
     if rule:
-        length = study.simulation.long_runs, study.simulation.long_run_years
-        reliabilities, measures = long_run(
-            site, rule, stored_generator(task.input["generator"]), study.seed, *length
-        )
+        generator = stored_generator(task.input["generator"])
+        reliabilities, measures = long_run_of(study, rule, policy.horizon, generator)
+        summary = measures["summary"]
         performances.append({"source": "long_run", **measures})
     if record := task.read("record", stored_record):
         history = History(record, study.inflow.first_month)
@@ -26,7 +26,9 @@ def main(task: Task) -> None:
         write_table(task.output["replay"], replay_table(history, traces))
         if traces:
             performances.append({"source": "replay", **replay_performance(site, history, traces)})
-    write_table(task.output["long_run"], columns_of(reliabilities, "criterion step simulated low high"))
+    write_table(
+        task.output["long_run"], columns_of(reliabilities, "criterion step simulated low high"), summary
+    )
     write_table(
         task.output["performance"],
         columns_of(performances, f"source {PERFORMANCE_COLUMNS} restarts warm_up_years settled"),

@@ -15,7 +15,13 @@ def main(task: Task) -> None:
     result = Validation([], [], [], {})
     if policy["capacity"] is not None:
         result = validate(site_of(task.study), policy["capacity"], policy["firm_energy"], shards)
-    summary = {key: policy[key] for key in ("policy", "capacity", "firm_energy", "reason", "notes")}
-    summary |= {"promised_target_volume": policy["target_volume"], **result.summary}
+    summary = {
+        key: policy[key] for key in ("policy", "capacity", "firm_energy", "reason", "notes", "horizon")
+    }
+    summary |= {
+        "promised_target_volume": policy["target_volume"],
+        "promised_energy_share": policy["energy_share"],
+    }
+    summary |= result.summary
     for name, columns in result.tables().items():
         write_table(task.output[name], columns, summary)

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
     from reservoir._inflows.generators.generator import Generator
     from reservoir._model.rule import Rule
+    from reservoir._model.solved import Horizon
     from reservoir._util.rows import Row
 
 
@@ -93,12 +94,10 @@ def _one_year(study: Study, rule: Rule, generator: Generator) -> list[Row]:
         return validate(site, rule.capacity, rule.firm_energy, {1: traces}).criteria
 
 
-def _year_after_year(study: Study, rule: Rule, generator: Generator) -> list[Row]:
-    from reservoir._evaluation.long_run import long_run
-    from reservoir._model.site import site_of
+def _year_after_year(study: Study, rule: Rule, generator: Generator, promised_for: Horizon) -> list[Row]:
+    from reservoir._evaluation.long_run import long_run_of
 
-    length = study.simulation.long_runs, study.simulation.long_run_years
-    rows, measures = long_run(site_of(study), rule, generator, study.seed, *length)
+    rows, measures = long_run_of(study, rule, promised_for, generator)
     if not measures["settled"]:
         years = measures["warm_up_years"]
         warnings.warn(f"The lake was still filling or emptying after {years} years.", stacklevel=3)
@@ -142,12 +141,20 @@ def reliability(study: Study, policy: Policy, horizon: Literal["year", "lifetime
     from reservoir._util.columns import typed
     from reservoir._util.rows import columns_of
 
-    rule, runners = rule_for(study, policy), {"year": _one_year, "lifetime": _year_after_year}
-    if horizon not in runners:
+    rule, promised_for = rule_for(study, policy), policy._solved.horizon
+    if horizon not in ("year", "lifetime"):
         raise InputError(f"horizon: must be 'year' or 'lifetime', not {horizon!r}")
-    rows = runners[horizon](study, rule, Models(study).generator)
+    generator = Models(study).generator
+    rows = (
+        _one_year(study, rule, generator)
+        if horizon == "year"
+        else _year_after_year(study, rule, generator, promised_for)
+    )
     table = typed(pa.table(columns_of(rows, "criterion step simulated low high mean_depth worst_depth")))
-    return frame_of(with_required(study, stacked({policy.name: table}), {policy.name: rule.firm_energy}))
+    lifelong = [policy.name] * (promised_for == "lifetime")
+    return frame_of(
+        with_required(study, stacked({policy.name: table}), {policy.name: rule.firm_energy}, lifelong)
+    )
 
 
 def sweep(

@@ -278,7 +278,8 @@ def rule_for(study: Study, policy: Policy) -> Rule:
     rule, first_month = rule_of(policy), policy._study.inflow.first_month
     if study.inflow.first_month != first_month:
         raise InputError(f"inflow.first_month: must be {first_month}, as when this policy was solved")
-    if study.dam.initial_storage > rule.capacity:
+    # A lifetime design takes no heed of the initial storage, and starts full if that is more than it holds.
+    if study.dam.initial_storage > rule.capacity and policy._solved.horizon == "year":
         raise InputError(f"dam.initial_storage: does not fit in this policy's dam of {rule.capacity:g} MCM")
     if study.dam.capacity not in (None, rule.capacity):
         raise InputError(f"dam.capacity: this policy serves a dam of {rule.capacity:g} MCM; solve it again")

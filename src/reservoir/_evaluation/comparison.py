@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from reservoir._study.schema import Settings
 
 _SUMMARY_COLUMNS = """position policy capacity firm_energy net_benefit mean_annual_energy target_volume
-    promised_target_volume years_without_shortfall mean_yearly_firm_energy mean_annual_spill reason notes"""
+    promised_target_volume years_without_shortfall mean_yearly_firm_energy mean_annual_spill horizon
+    energy_share promised_energy_share reason notes"""
 _ON_THE_CONTRACT = ("firm_energy", "potential_energy", "firm_energy_year")
 
 
@@ -34,20 +35,34 @@ def stacked(tables: dict[str, pa.Table]) -> pa.Table:
     )
 
 
-def with_required(study: Settings, table: pa.Table, contracts: Mapping[str, float | None]) -> pa.Table:
+def with_required(
+    study: Settings, table: pa.Table, contracts: Mapping[str, float | None], lifelong: Collection[str] = ()
+) -> pa.Table:
     """Puts `required` beside each row's `criterion`. `contracts` holds each policy's firm energy.
 
     A promise that cannot fail is not a promise kept. One that asks nothing of the site, such as a flood
     reserve of zero, is `required` of no year. A policy with no contract has no rows on firm energy at all,
-    as at a site with no plant.
+    as at a site with no plant. The `lifelong` policies are asked nothing of the year's end, which only stands
+    in for the years to come.
     """
     pairs = zip(table["policy"].to_pylist(), table["criterion"].to_pylist(), strict=True)
     judged = [bool(contracts[policy]) or name not in _ON_THE_CONTRACT for policy, name in pairs]
     table, stakes = table.filter(pa.array(judged, pa.bool_())), at_stake(site_of(study))
     asked = {name: level * (name in stakes) for name, level in required_of(study).items()}
-    required = [asked.get(STAND_INS.get(name, name)) for name in table["criterion"].to_pylist()]
+    waived = {(policy, name) for policy in lifelong for name, one in CRITERIA.items() if one.year_end_only}
+    pairs = zip(table["policy"].to_pylist(), table["criterion"].to_pylist(), strict=True)
+    required = [0.0 if pair in waived else asked.get(STAND_INS.get(pair[1], pair[1])) for pair in pairs]
     after = max(table.schema.get_field_index(name) for name in ("criterion", "step"))
     return table.add_column(after + 1, "required", pa.array(required, pa.float64()))
+
+
+def on_own_horizons(one_year: pa.Table, long_run: pa.Table, lifelong: Collection[str]) -> pa.Table:
+    """Each policy's reliabilities over the horizon that its promises are made for."""
+    parts = []
+    for table, is_long in ((one_year, False), (long_run, True)):
+        chosen = [(policy in lifelong) == is_long for policy in table["policy"].to_pylist()]
+        parts.append(table.filter(pa.array(chosen, pa.bool_())).select(long_run.column_names))
+    return pa.concat_tables(parts, promote_options="permissive")
 
 
 def comparison_table(study: Settings, summaries: list[Row], reliability: pa.Table) -> pa.Table:

@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from reservoir._model.rule import Rule
 from reservoir._util.arrays import Floats
+
+# What promises are made for: one year from the initial storage, or continuous operation.
+Horizon = Literal["year", "lifetime"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,8 @@ class SolvedPolicy:
     values: Floats | None = None  # expected cost to come, shaped like the rule's releases
     pricing: Pricing | None = None
     target_volume: float | None = None  # the share of the targets that it promises
+    energy_share: float | None = None  # and of the contract
+    horizon: Horizon = "year"
 
     @property
     def feasible(self) -> bool:

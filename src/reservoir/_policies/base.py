@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
 if TYPE_CHECKING:
     from reservoir._inflows.distributions.cumulative import CumulativeInflow
     from reservoir._inflows.generators.generator import Generator
-    from reservoir._model.solved import SolvedPolicy
+    from reservoir._model.solved import Horizon, SolvedPolicy
     from reservoir._solvers.ccp.design import Design
     from reservoir._study.schema import Settings
 
@@ -66,6 +66,8 @@ class PolicyType(ABC):
     """In every chart."""
     chooses_dam: ClassVar[bool] = False
     """Whether it is a design, which chooses its own capacity and firm energy."""
+    horizon: ClassVar[Horizon] = "year"
+    """What its promises are made for. Its solver marks the policy likewise."""
     subtitle: ClassVar[str] = ""
     """Under the title of a design's card in the report."""
     reads: ClassVar[tuple[str, ...]] = ()

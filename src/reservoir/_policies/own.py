@@ -45,7 +45,7 @@ class Own(PolicyType):
         "Follows the study's rule curves: rations in the zones, and releases what lies above the top."
     )
     colour = "#332288"
-    reads = (*SERVED, "operation.rule")
+    reads = (*SERVED, "operation.rule", "units")
     advice_rank = 10
 
     def is_default(self, study: Settings) -> bool:
@@ -61,6 +61,7 @@ class Own(PolicyType):
         from reservoir._model.rule_curves import curve_rule
         from reservoir._model.site import site_of
         from reservoir._model.solved import SolvedPolicy
+        from reservoir._policies.curve_files import curves_csv
 
         capacity, _ = dam_and_contract(study, inputs.design if self.needs(study) else None)
         if capacity is None:
@@ -72,4 +73,4 @@ class Own(PolicyType):
         # Its contract is the user's own or none: the sizing's would be a promise that they never made.
         contract = study.operation.firm_energy or 0.0
         rule = curve_rule(site_of(study), capacity, contract, curves_of(study, capacity))
-        return Solution(SolvedPolicy(self.name, rule))
+        return Solution(SolvedPolicy(self.name, rule), {"csv": curves_csv(study, rule)})

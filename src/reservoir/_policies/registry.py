@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from reservoir._policies.adaptive import Adaptive
 from reservoir._policies.aggregated import Aggregated
 from reservoir._policies.independent import Independent
+from reservoir._policies.lifetime import Lifetime
 from reservoir._policies.markov import Markov
 from reservoir._policies.own import Own
 from reservoir._policies.restricted import Restricted
@@ -26,6 +27,7 @@ _REGISTERED: tuple[PolicyType, ...] = (
     Markov(),
     Standard(),
     Adaptive(),
+    Lifetime(),
     Own(),
 )
 POLICIES = {policy.name: policy for policy in _REGISTERED}

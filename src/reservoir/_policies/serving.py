@@ -22,11 +22,15 @@ def leaves_open(study: Settings) -> bool:
     return not given_capacity(study) or bool(study.plant and study.operation.firm_energy is None)
 
 
-def existing_dam(study: Settings) -> float | None:
-    """The capacity to which the adaptive design is held. A dam with its contract open asks for the best."""
+def dam_to_operate(study: Settings) -> float | None:
+    """The capacity to which a design is held. A dam with its contract left open asks for the best one."""
     operation = study.operation
-    held = study.dam.capacity or study.adaptive.capacity
-    return held or (operation.capacity if operation.firm_energy is None else None)
+    return study.dam.capacity or (operation.capacity if operation.firm_energy is None else None)
+
+
+def existing_dam(study: Settings) -> float | None:
+    """The same for the adaptive design, which has a key of its own for it."""
+    return study.dam.capacity or study.adaptive.capacity or dam_to_operate(study)
 
 
 def dam_and_contract(study: Settings, design: Design | None) -> tuple[float | None, float | None]:

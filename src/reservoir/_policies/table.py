@@ -51,6 +51,8 @@ def policy_table(policy: SolvedPolicy) -> tuple[pa.Table, dict[str, Any]]:
         "capacity": rule.capacity if rule else None,
         "firm_energy": rule.firm_energy if rule else None,
         "target_volume": policy.target_volume,
+        "energy_share": policy.energy_share,
+        "horizon": policy.horizon,
         **({"curves": rule.curves.to_dict()} if rule and rule.curves else {}),
         "pricing": pricing and {key: np.asarray(value).tolist() for key, value in vars(pricing).items()},
     }
@@ -111,9 +113,9 @@ def policy_from(table: pa.Table, details: dict[str, Any]) -> SolvedPolicy:
     if pricing:
         pricing = Pricing(**pricing | {key: np.array(pricing[key]) for key in ("charges", "continuation")})
     notes = tuple(details["notes"])
-    return SolvedPolicy(
-        details["policy"], rule, details["reason"], notes, None, pricing, details["target_volume"]
-    )
+    # Files of the first release have no energy share or horizon.
+    promised = details["target_volume"], details.get("energy_share"), details.get("horizon", "year")
+    return SolvedPolicy(details["policy"], rule, details["reason"], notes, None, pricing, *promised)
 
 
 def conditions(selector: Selector, step: int) -> dict[int, str]:

@@ -21,6 +21,7 @@ from reservoir._study.fields import (
     TwelvePositive,
     Whole,
 )
+from reservoir._study.lifetime_schema import Lifetime
 from reservoir._study.record_schema import Record
 from reservoir._study.rule_schema import RuleCurves
 from reservoir._study.solver_schema import Adaptive, Ccp, Sdp
@@ -255,6 +256,8 @@ class Settings(Section):
     """The dynamic programmes."""
     adaptive: Adaptive = Adaptive()
     """The adaptive design."""
+    lifetime: Lifetime = Lifetime()
+    """The lifetime design."""
     simulation: Simulation = Simulation()
     """The Monte Carlo validation."""
     uncertainty: Uncertainty = Uncertainty()

@@ -9,23 +9,23 @@ _BY_UNIT = {
     "MCM a month": "yield",
     "MCM a year": "mean_annual_spill",
     "MWh a month": """firm_energy energy potential_energy formula_energy true_energy mean_yearly_firm_energy
-        firm_energy_change""",
+        firm_energy_change firm_energy_bound""",
     "MWh a year": "mean_annual_energy",
     "MW": "mean_power",
-    "the study's currency": "net_benefit net_benefit_change",
+    "the study's currency": "net_benefit net_benefit_change net_benefit_bound",
     "cost saved for each MCM": "water_value",
     "probability": """required simulated low high probability dead_storage_reliability reliability
         time_reliability annual_reliability years_without_shortfall resilience""",
-    "share": """target_volume promised_target_volume volumetric_reliability vulnerability mean_depth
-        worst_depth share""",
+    "share": """target_volume promised_target_volume energy_share promised_energy_share
+        volumetric_reliability vulnerability mean_depth worst_depth share""",
 }
 UNITS = {name: unit for unit, names in _BY_UNIT.items() for name in names.split()}
 
 _BY_TYPE = {
     pa.string(): """policy criterion reason notes name family statistic quantity requirement lower_requirement
-        upper_requirement line setting demand source tightest_criterion note""",
+        upper_requirement line setting demand source tightest_criterion note horizon binding""",
     pa.int64(): """step year month lower_step upper_step tightest_step points run months restarts resamples
-        warm_up_years""",
+        warm_up_years years_to_fill""",
     pa.bool_(): "feasible chosen meets_requirements settled",
 }
 _TYPES = {name: kind for kind, names in _BY_TYPE.items() for name in names.split()}

@@ -19,7 +19,8 @@ SELECT
     reason = '' AS feasible,
     coalesce(
         reason = '' AND all_months_meet
-        AND target_volume >= coalesce(promised_target_volume, 0) * (1 - $tolerance),
+        AND target_volume >= coalesce(promised_target_volume, 0) * (1 - $tolerance)
+        AND coalesce(energy_share >= promised_energy_share * (1 - $tolerance), true),
         false
     ) AS meets_requirements,
     tightest.criterion AS tightest_criterion,

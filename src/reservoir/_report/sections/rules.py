@@ -154,7 +154,8 @@ def _water_values(results: Results, rules: dict[str, _Rule]) -> Chart:
 
 
 def rules(results: Results) -> Section:
-    tables = {policy: _rule(results, policy) for policy in leading_first(results)}
+    tabled = (name for name in leading_first(results) if "curves" not in results.details(f"policy_{name}"))
+    tables = {policy: _rule(results, policy) for policy in tabled}
     described: list[Line] = [
         [policy_cell(policy), POLICIES[policy].description] for policy in results.simulated
     ]

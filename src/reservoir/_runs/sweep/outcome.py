@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pyarrow as pa
 
 from reservoir._evaluation.comparison import comparison_table, stacked, with_required
+from reservoir._evaluation.long_run import LONG_WARM_UPS, long_run
+from reservoir._evaluation.summary import summary_of
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._model.criteria import worst_months
 from reservoir._model.rule import Rule
@@ -19,6 +20,8 @@ from reservoir._util.rows import Row
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
 
+_LIFELONG_YEARS, _RUN_YEARS = 100_000, 50
+
 
 def traces_of(study: Settings, rule: Rule, generator: Generator, years: int) -> Traces:
     """The first years of the validation, so that every point and policy meets the same random numbers."""
@@ -29,24 +32,36 @@ def traces_of(study: Settings, rule: Rule, generator: Generator, years: int) -> 
 def comparison_row(study: Settings, policy: SolvedPolicy, traces: Traces) -> Row:
     site, rule = site_of(study), policy.rule
     assert rule
-    undelivered = float(np.maximum(site.targets - traces.release, 0).mean(axis=0).sum())
+    return _compared(study, policy, summary_of(site, rule, traces), worst_months(site, rule, traces))
+
+
+def _compared(study: Settings, policy: SolvedPolicy, figures: Row, months: list[Row]) -> Row:
+    assert policy.rule
     summary = {
         "policy": policy.name,
-        "capacity": rule.capacity,
-        "firm_energy": rule.firm_energy,
+        "capacity": policy.rule.capacity,
+        "firm_energy": policy.rule.firm_energy,
         "reason": policy.reason,
         "notes": policy.notes,
+        "horizon": policy.horizon,
         "promised_target_volume": policy.target_volume,
-        "target_volume": 1 - undelivered / float(site.targets.sum() or 1),
-        "surplus_energy": np.maximum(traces.energy - rule.firm_energy, 0).mean(axis=0),
-        "mean_annual_energy": float(traces.energy.mean(axis=0).sum()),
+        "promised_energy_share": policy.energy_share,
+        **figures,
     }
-    worst = stacked({policy.name: pa.Table.from_pylist(worst_months(site, rule, traces))})
-    worst = with_required(study, worst, {policy.name: rule.firm_energy})
+    lifelong = [policy.name] * (policy.horizon == "lifetime")
+    worst = stacked({policy.name: pa.Table.from_pylist(months)})
+    worst = with_required(study, worst, {policy.name: policy.rule.firm_energy}, lifelong)
     return comparison_table(study, [summary], worst).to_pylist()[0]
 
 
 def outcome_of(study: Settings, policy: SolvedPolicy, generator: Generator, years: int) -> Row:
     if policy.rule is None:
         return {"feasible": False, "reason": policy.reason, "notes": " ".join(policy.notes)}
+    if policy.horizon == "lifetime":
+        # Its margin is for a validation of the default length, so a shorter one would fail it by chance.
+        runs = max(years, _LIFELONG_YEARS) // _RUN_YEARS
+        months, measures = long_run(
+            site_of(study), policy.rule, generator, study.seed, runs, _RUN_YEARS, LONG_WARM_UPS
+        )
+        return _compared(study, policy, measures["summary"], months)
     return comparison_row(study, policy, traces_of(study, policy.rule, generator, years))

@@ -38,6 +38,7 @@ SCHEMA = pa.schema(
         "reason": pa.string(),
         **dict.fromkeys((*_FIGURES, *_SIMULATED), pa.float64()),
         "meets_requirements": pa.bool_(),
+        "horizon": pa.string(),
         "notes": pa.string(),
     }
 )

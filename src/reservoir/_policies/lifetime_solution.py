@@ -1,0 +1,86 @@
+"""A study's lifetime design, from its settings to its rule, its tables and its notes."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reservoir._inflows.generators.generator import Generator
+from reservoir._model.rule_curves import curve_rule
+from reservoir._model.solved import SolvedPolicy
+from reservoir._policies.base import Solution
+from reservoir._policies.curve_files import curves_csv, curves_yaml
+from reservoir._solvers.curves.design import Outcome, design_curves, largest_yield, yield_frontier
+from reservoir._solvers.curves.estimate import Samples
+from reservoir._solvers.curves.filling import filling_of
+from reservoir._solvers.curves.posing import problem_of
+from reservoir._solvers.curves.problem import ENERGY_SHARE, TARGET_VOLUME, Goal, Problem
+from reservoir._util.rows import Row, columns_of
+from reservoir._wording.lifetime import notes_on, what_clashes
+
+if TYPE_CHECKING:
+    from reservoir._study.schema import Settings
+
+_FRONTIER = """feasible reason capacity firm_energy net_benefit firm_energy_bound net_benefit_bound
+    yield_factor years_to_fill"""
+_DESIGN = f"{_FRONTIER} target_volume energy_share binding"
+
+
+def _row(posed: Problem, outcome: Outcome, yield_factor: float | None = None) -> Row:
+    design, feasible = outcome.design, outcome.feasible
+    if outcome.problem.goal is Goal.LARGEST_YIELD and feasible:
+        yield_factor, feasible = design.yield_factor, design.yield_factor >= 1
+    unpriced = posed.capacities[0] == posed.capacities[1] and posed.valuation.is_blank
+    return {
+        "feasible": feasible,
+        "reason": "" if feasible else what_clashes(outcome, yield_factor),
+        "capacity": design.capacity,
+        "firm_energy": design.firm_energy,
+        "net_benefit": outcome.net_benefit if feasible and not unpriced else None,
+        "yield_factor": yield_factor,
+    }
+
+
+def lifetime_solution(name: str, study: Settings, generator: Generator, capacity: float | None) -> Solution:
+    """A `capacity` holds the design to an existing dam."""
+    posed = problem_of(study, float(np.abs(generator.months.mean).mean()), capacity)
+    samples = Samples.drawn(posed, generator, study.seed)
+    outcome, frontier = design_curves(posed, samples)
+    problem, design, has_demands = outcome.problem, outcome.design, bool(posed.site.targets.any())
+
+    yield_factor = None
+    if has_demands and (problem.goal is Goal.LEAST_SHORTFALL or not outcome.feasible):
+        yield_factor = largest_yield(problem, design.capacity, samples)
+    elif has_demands and problem.goal is Goal.SMALLEST_DAM:
+        frontier = yield_frontier(problem, samples)
+    filling = filling_of(problem, design, generator, study.seed) if outcome.feasible else None
+
+    row = _row(posed, outcome, yield_factor) | {
+        "years_to_fill": filling and filling.years,
+        "binding": ",".join(outcome.binding),
+    }
+    others = [_row(posed, one) for one in frontier if one.design.capacity != design.capacity]
+    years = [
+        {"year": year, "criterion": criterion, "required": problem.asked[criterion], "simulated": reached}
+        for criterion, by_year in (filling.reliability.items() if filling else ())
+        for year, reached in enumerate(by_year.tolist(), start=1)
+    ]
+    rule = curve_rule(posed.site, design.capacity, design.firm_energy, design.curves)
+    policy = SolvedPolicy(
+        name,
+        rule,
+        row["reason"],
+        tuple(notes_on(study, posed, outcome, filling)),
+        target_volume=problem.asked.get(TARGET_VOLUME),
+        energy_share=problem.asked.get(ENERGY_SHARE),
+        horizon="lifetime",
+    )
+    files = {
+        "csv": curves_csv(study, rule),
+        "yaml": curves_yaml(rule),
+        "design": columns_of([{**problem.asked, **row}], _DESIGN),
+        "frontier": columns_of(sorted([row, *others], key=lambda one: one["capacity"]), _FRONTIER),
+        "filling": columns_of(years, "year criterion required simulated"),
+    }
+    return Solution(policy, files)

@@ -1,0 +1,217 @@
+"""The lifetime design of `problem.py`, from first guesses to curves that are confirmed on fresh runs.
+
+1. Zones can ration energy first, water first or both at once, and no small step leads from one order to
+   another. So a short search starts from each, and the best goes on.
+2. Where net benefit decides the capacity, that search is repeated down a ladder of capacities: the frontier.
+3. A longer search on more years settles the curves. Cuts that gain nothing are dropped on the way.
+4. Its last short steps are judged on other, longer runs, where it must keep every promise with a margin.
+"""
+
+from dataclasses import dataclass, replace
+from math import floor
+
+import numpy as np
+
+from reservoir._solvers.curves.estimate import Estimate, Samples
+from reservoir._solvers.curves.problem import ENERGY_SHARE, Design, Goal, Problem
+from reservoir._solvers.curves.search import Iterate, Search
+from reservoir._solvers.curves.starts import first_guesses
+from reservoir._solvers.curves.variables import TOKEN_ENERGY
+from reservoir._util.bisection import last_true
+
+# Move limits, one for each iteration.
+_ROUGH, _ONWARD = np.geomspace(0.15, 0.04, 10), np.geomspace(0.15, 0.02, 6)
+_FINE, _FINAL = np.geomspace(0.06, 0.02, 7), np.geomspace(0.025, 0.005, 5)
+# The frontier's capacities, as shares of the way from the least to the most.
+_LADDER = (1, 0.7, 0.45, 0.25, 0.12, 0.05)
+# A promise binds if it uses all but this share of its failures, or breaks when this much more is asked.
+_NEARLY, _MORE = 0.05, 0.02
+# An excess that a short search on few years may leave, and a longer one would remove.
+_WITHIN_REACH = 0.08
+# What mending a unit of excess typically costs, as a share of the objective.
+_MENDING = 0.3
+
+
+@dataclass(frozen=True)
+class Outcome:
+    problem: Problem  # as it was last posed: with defaults lowered, and no energy if none can be promised
+    design: Design
+    net_benefit: float
+    missed: dict[str, float]  # each promise that it cannot keep, with the level that it can
+    binding: tuple[str, ...] = ()  # promises, and any of `capacity` and `deepest_cut`
+
+    @property
+    def feasible(self) -> bool:
+        return not self.missed
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    search: Search
+    iterate: Iterate
+    estimate: Estimate
+
+    def outcome(self, slack: float = 0.0) -> Outcome:
+        search, estimate = self.search, self.estimate
+        constraints, missed = search.constraints, {}
+        for place in np.flatnonzero(search.violations(estimate) > slack):
+            failing = float((estimate.rates + estimate.margins)[constraints.group == place].max())
+            # With room to spare, so that a study which asks for this level finds it.
+            missed[constraints.names[place]] = max(floor(1e4 * (1 - 1.03 * failing)) / 1e4, 0.0)
+        return Outcome(search.problem, search.variables.design(self.iterate.x), estimate.net_benefit, missed)
+
+
+def _best(candidates: list[_Candidate]) -> _Candidate:
+    """The highest objective, less what it would cost to mend a small excess, or far more for a large one."""
+    scale = max(one.search.scale(one.iterate.x, one.estimate) for one in candidates)
+
+    def merit(one: _Candidate) -> float:
+        excess = one.search.violations(one.estimate)
+        cost = _MENDING * excess.sum() + one.search.prices @ (excess - _WITHIN_REACH).clip(min=0)
+        return one.estimate.objective / scale - float(cost)
+
+    return max(candidates, key=merit)
+
+
+def _tried(search: Search, start: Iterate, samples: Samples, limits: np.ndarray) -> _Candidate:
+    found = search.improve(start, samples.blocks, samples.short, limits)
+    return _Candidate(search, *search.restore(found, samples.long, tries=3))
+
+
+def _from_each_guess(search: Search, samples: Samples) -> _Candidate:
+    guesses = first_guesses(search, samples.short)
+    return _best([_tried(search, Iterate(x), samples, _ROUGH) for x in guesses])
+
+
+def _ladder(problem: Problem, samples: Samples) -> list[_Candidate]:
+    """From the largest dam down, each starting from the last."""
+    least, most = problem.capacities
+    rungs: list[_Candidate] = []
+    for share in _LADDER:
+        search = Search(
+            problem.at_capacity(most if share == 1 else float(f"{least + share * (most - least):.3g}"))
+        )
+        if not least < search.problem.capacities[0] <= most:
+            continue
+        if not rungs or problem.goal is Goal.LARGEST_YIELD:
+            rungs.append(_from_each_guess(search, samples))
+        else:
+            rungs.append(_tried(search, Iterate(rungs[-1].iterate.x), samples, _ONWARD))
+    return rungs
+
+
+def _with_plain_shares(search: Search, found: Iterate, samples: Samples) -> tuple[Search, Iterate]:
+    """Fix the shares at whole per cents, and drop each cut that helps no promise."""
+    variables, x = search.variables, found.x.copy()
+    x[variables.shares] = np.ceil(100 * x[variables.shares] - 1e-6) / 100
+    before = search.estimate(x, samples.long)
+    bar = np.maximum(search.excess(before), -_NEARLY) + 0.002
+    for shares in (variables.water, variables.energy):
+        for zone, share in enumerate(shares):
+            milder = x.copy()
+            milder[share] = x[shares[zone - 1]] if zone else 1.0
+            after = search.estimate(milder, samples.long)
+            loss = (before.objective - after.objective) / search.scale(x, before)
+            if (search.excess(after) <= bar).all() and loss < 1e-4:
+                x = milder
+    # A zone that rations as the one above it does is spare, and goes to the bottom of the lake.
+    shares = np.vstack([np.ones(2), x[variables.shares].reshape(2, -1).T])
+    used = np.flatnonzero(np.diff(shares, axis=0).any(axis=1))
+    curves = x[variables.below[used]]
+    x[variables.below] = 0.0
+    x[variables.below[: len(used)]] = curves
+    x[variables.shares] = shares[[*(used + 1), *[-1] * (len(shares) - 1 - len(used))]].T.ravel()
+    return Search(search.problem, x[variables.shares]), Iterate(x)
+
+
+def _pressed(kept: _Candidate, samples: Samples) -> Outcome:
+    """Take up what slack the confirmation left, and see which promises stop the design from asking more."""
+    search, x = kept.search, kept.iterate.x
+    estimates = {0.0: kept.estimate}
+
+    def further(step: float) -> np.ndarray:
+        return (x + step * search.variables.ambition).clip(*search.variables.bounds)
+
+    def holds(step: float) -> bool:
+        found = estimates[step] = search.estimate(further(step), samples.confirming)
+        return search.penalty(found) == 0 and found.objective > kept.estimate.objective
+
+    step = 0.0
+    if search.variables.ambition.any():
+        while step < 10 * _MORE and holds(step + _MORE / 2):
+            step += _MORE / 2
+        step = last_true(holds, step, step + _MORE / 2, _MORE / 10)
+    best = _Candidate(search, Iterate(further(step)), estimates[step])
+    beyond = search.estimate(further(step + _MORE), samples.confirming)
+    tight = (search.excess(best.estimate) > -_NEARLY) | (search.excess(beyond) > 0)
+    binding = [search.constraints.names[place] for place in np.unique(search.constraints.group[tight])]
+    outcome, problem = best.outcome(), search.problem
+    least, most = problem.capacities
+    binding += ["capacity"] * (least < most == outcome.design.capacity)
+    deepest = 1 - x[search.variables.shares].min(initial=1)
+    binding += ["deepest_cut"] * bool(0 < deepest > problem.deepest_cut - 0.01)
+    return replace(outcome, binding=tuple(binding))
+
+
+def _settled(start: _Candidate, samples: Samples) -> Outcome:
+    search = start.search
+    found = search.improve(start.iterate, samples.blocks[::-1], samples.long, _FINE)
+    search, found = _with_plain_shares(search, found, samples)
+    found = search.improve(found, samples.large_blocks, samples.confirming, _FINAL)
+    confirmed = _Candidate(search, *search.restore(found, samples.confirming, tries=8))
+    problem, missed = search.problem, confirmed.outcome().missed
+    if lowered := {name: level for name, level in missed.items() if name in problem.negotiable}:
+        asked = {name: level for name, level in {**problem.asked, **lowered}.items() if level > 0}
+        search = Search(replace(problem, asked=asked), found.x[search.variables.shares])
+        found = search.improve(
+            Iterate(confirmed.iterate.x), samples.large_blocks, samples.confirming, _FINAL[-2:]
+        )
+        confirmed = _Candidate(search, *search.restore(found, samples.confirming, tries=8))
+    return confirmed.outcome() if confirmed.outcome().missed else _pressed(confirmed, samples)
+
+
+def _solved(problem: Problem, samples: Samples) -> tuple[Outcome, list[Outcome]]:
+    search, (least, most) = Search(problem), problem.capacities
+    rungs = _ladder(problem, samples) if least < most and problem.goal is Goal.NET_BENEFIT else []
+    if rungs:
+        best = _best(rungs)
+        if best is not rungs[0]:
+            # Another order of rationing may suit a smaller dam.
+            best = _best([best, _from_each_guess(best.search, samples)])
+        start = _tried(search, Iterate(best.iterate.x), samples, _ONWARD)
+    else:
+        start = _from_each_guess(search, samples)
+    return _settled(start, samples), [rung.outcome(_WITHIN_REACH) for rung in rungs]
+
+
+def _without_energy(problem: Problem) -> Problem:
+    asked = {
+        name: level for name, level in problem.asked.items() if name not in ("firm_energy", ENERGY_SHARE)
+    }
+    goal = Goal.LEAST_SHORTFALL if problem.goal is Goal.FIRM_ENERGY else problem.goal
+    return replace(problem, asked=asked, goal=goal)
+
+
+def design_curves(problem: Problem, samples: Samples) -> tuple[Outcome, list[Outcome]]:
+    """The design, or the nearest to one; and where net benefit decides the capacity, the frontier."""
+    outcome, frontier = _solved(problem, samples)
+    token = outcome.design.firm_energy < 2 * TOKEN_ENERGY * problem.energy_scale
+    if problem.promises_energy and (token or outcome.missed):
+        # A contract that cannot be kept, or next to none, is no promise. The water may still be served.
+        return _solved(_without_energy(problem), samples)[0], frontier
+    return outcome, frontier
+
+
+def _for_yield(problem: Problem) -> Problem:
+    return replace(_without_energy(problem), goal=Goal.LARGEST_YIELD, negotiable=frozenset())
+
+
+def largest_yield(problem: Problem, capacity: float, samples: Samples) -> float | None:
+    """The largest multiple of the demands for which a dam could keep its promises, with no firm energy."""
+    found = _solved(_for_yield(problem).at_capacity(capacity), samples)[0]
+    return found.design.yield_factor if found.feasible else None
+
+
+def yield_frontier(problem: Problem, samples: Samples) -> list[Outcome]:
+    """The same, more roughly, down the ladder of capacities."""
+    return [rung.outcome(_WITHIN_REACH) for rung in _ladder(_for_yield(problem), samples)]
