@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from studies import sai_buri
+from studies import CONFIG, sai_buri
 
+import reservoir
 from reservoir._inflows.fitting import fit_generator
 from reservoir._inflows.generators.generator import Stream
 from reservoir._inflows.generators.persistence import (
@@ -21,8 +22,7 @@ MOMENTS = sai_buri().inflow.moments
 
 
 def generator_of(year=None):
-    usual = fit_generator(sai_buri().inflow, None, None)
-    return usual if year is None else with_year_correlation(usual, year)
+    return fit_generator(sai_buri({"inflow.year_correlation": year}).inflow, None, None)
 
 
 def lag_one(runs):
@@ -67,6 +67,23 @@ def test_the_range_offered_is_the_range_that_works(seed, monthly):
     for wanted in (low - 0.001, high + 0.001):
         with pytest.raises(InputError):
             with_year_correlation(usual, wanted)
+
+
+def test_a_study_that_cannot_have_the_correlation_is_refused_as_it_loads():
+    moments, tables = (
+        reservoir.example("sai_buri"),
+        {"path": str(CONFIG / "sai_buri_grouped.csv"), "years": 20},
+    )
+    grouped = moments.replace({"inflow.moments": None, "inflow.grouped": tables})
+    for study in (moments, grouped):
+        runs = reservoir.synthetic_inflows(study.replace({"inflow.year_correlation": 0.3}), 400, 50)
+        assert lag_one(runs.reshape(400, 50, 12).sum(axis=2)) == pytest.approx(0.3, abs=0.03)
+        with pytest.raises(
+            InputError, match=r"inflow\.year_correlation: 0\.99 cannot .* from -0\.8\d+ to 0\.9"
+        ):
+            study.replace({"inflow.year_correlation": 0.99})
+    with pytest.raises(InputError, match="a record gives its own"):
+        reservoir.example("flat_brook").replace({"inflow.year_correlation": 0.3})
 
 
 def test_each_stress_changes_one_correlation_and_no_moment():

@@ -142,6 +142,7 @@ EDITS = {
     **_edits("record", DAM | {"storage_yield"}, targets=3),
     **_edits("moments", DAM, "dam", initial_storage=700, dead_storage=130, flood_reserve=110, min_storage=20),
     **_edits("moments", DAM, "dam", max_release=900, evaporation=20),
+    **_edits("moments", GENERATOR, "inflow", year_correlation=0.3),
     **_edits(
         "moments", DAM, "dam.levels", storage=[0, 1100, 2600], elevation=[30, 47, 70], area=[0, 55, 110]
     ),

@@ -43,9 +43,8 @@ rule fit_distribution:
         RUN_SCRIPT
 
 
-job = build.job(
-    "fit_generator", FITTED if RECORD else [*FITTED, "inflow.month_correlation"], megabytes=300, seconds=1
-)
+ASSUMED = [] if RECORD else ["inflow.month_correlation", "inflow.year_correlation"]
+job = build.job("fit_generator", [*FITTED, *ASSUMED], megabytes=300, seconds=1)
 
 
 rule fit_generator:

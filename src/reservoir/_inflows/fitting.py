@@ -12,7 +12,7 @@ from reservoir._inflows.distributions.families import SIZING_FAMILIES
 from reservoir._inflows.distributions.observations import GroupedTotals, Observations, RecordedTotals
 from reservoir._inflows.generators.generator import MOMENTS_ADJUSTED, Generator
 from reservoir._inflows.generators.moments import family_problems, match_moments, moment_problems
-from reservoir._inflows.generators.persistence import generator_from_moments
+from reservoir._inflows.generators.persistence import generator_from_moments, with_year_correlation
 from reservoir._inflows.generators.record_generator import fit_generator_to_table, whole_rows
 from reservoir._records.series import MonthlyRecord
 from reservoir._util.arrays import Floats
@@ -71,7 +71,9 @@ def fit_generator(
         raise InputError(*problems)
     else:
         generator = generator_from_moments(inflow.moments.mean, inflow.moments.sd, inflow.month_correlation)
-    return generator
+    if inflow.year_correlation is None:
+        return generator
+    return with_year_correlation(generator, inflow.year_correlation)
 
 
 def _recorded_totals(years: Floats) -> RecordedTotals:

@@ -23,7 +23,20 @@ def _moments(study: Settings) -> Iterator[str]:
 
 def moments_within_reach(study: Settings) -> Iterator[str]:
     if (moments := study.inflow.moments) and not falling_moments(moments.mean, moments.sd):
-        yield from moment_problems(moments.mean, moments.sd, study.inflow.month_correlation)
+        problems = moment_problems(moments.mean, moments.sd, study.inflow.month_correlation)
+        yield from problems
+        if not problems and study.inflow.year_correlation is not None:
+            from reservoir._inflows.fitting import fit_generator
+
+            try:
+                fit_generator(study.inflow, None, None)
+            except InputError as error:
+                yield from error.problems
+
+
+def _persistence(study: Settings) -> Iterator[str]:
+    if study.inflow.record and study.inflow.year_correlation is not None:
+        yield "inflow.year_correlation: a record gives its own; remove this, or give moments or tables"
 
 
 def _named(key: str, names: Iterable[str], study: Settings) -> Iterator[str]:
@@ -59,6 +72,7 @@ CHECKS: tuple[Check, ...] = (
     *checks.CHECKS,
     _moments,
     moments_within_reach,
+    _persistence,
     _policies,
     _swept_policies,
     oversized_grids,

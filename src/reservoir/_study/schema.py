@@ -62,6 +62,10 @@ class Inflow(Section):
     month_correlation: Annotated[Number, Field(ge=0, le=0.99), UNCHANGED] = 0.5
     """Correlation between the logs of successive months, for moments and frequency tables. A record
     gives its own."""
+    year_correlation: Annotated[Number, Field(gt=-1, lt=1), UNCHANGED] | None = None
+    """Correlation between the total inflows of successive years, for moments and frequency tables. It
+    changes no moment, and matters in continuous operation. Default: only what `month_correlation` brings,
+    which is usually next to none."""
 
 
 class Levels(Section):

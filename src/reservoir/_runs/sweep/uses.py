@@ -9,7 +9,7 @@ from reservoir._study.keys import touches, within
 
 SOURCE = ("inflow.record", "inflow.grouped")
 FIT = (*SOURCE, "inflow.moments", "inflow.first_month", "inflow.distribution")
-GENERATOR = (*FIT, "inflow.month_correlation")
+GENERATOR = (*FIT, "inflow.month_correlation", "inflow.year_correlation")
 SIZING = (*FIT, "dam", "plant", "targets", "demands", "reliability", "ccp", *VALUATION)
 _ENERGY = (
     "reliability.firm_energy",
@@ -38,7 +38,8 @@ def idle_keys(base: Mapping[str, Any], swept: Collection[str]) -> dict[str, str]
     idle = {}
     new_source = touches("inflow.moments", swept) or touches("inflow.grouped", swept)
     if "inflow.record" not in base and touches("inflow.record", base) and not new_source:
-        idle["inflow.month_correlation"] = "a record gives its own correlation"
+        for between in ("month", "year"):
+            idle[f"inflow.{between}_correlation"] = "a record gives its own correlation"
     if "plant" in base and not touches("plant", swept):
         idle |= dict.fromkeys(_ENERGY, "there is no plant")
     method = "sdp.independent.outcome_method"
