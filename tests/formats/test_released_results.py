@@ -17,6 +17,8 @@ DIGESTS = Path(__file__).parent / "1" / "examples.json"
 EXAMPLES = {"sai-buri": "config.yaml", "flat-brook": "flat_brook.yaml"}
 # The adaptive design comes from a search, which may be improved.
 POLICIES = ["ccp", "independent", "restricted", "aggregated", "markov", "standard"]
+# The traces are summed up by other tables, and release 1.0's intervals from resampling were too narrow.
+LEFT_OUT = ("adaptive", "simulations/", "bootstrap", "ccp/interval")
 
 
 def digest(table):
@@ -34,7 +36,7 @@ def digest(table):
 
 def digests(folder):
     results = reservoir.open_results(folder)
-    tables = [name for name in results if "adaptive" not in name and not name.startswith("simulations/")]
+    tables = [name for name in results if not any(part in name for part in LEFT_OUT)]
     return {name: found for name in tables if (found := digest(results[name]))}
 
 
