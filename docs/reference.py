@@ -16,7 +16,8 @@ _OPENING = """# The study file
 <!-- Generated from the schema by docs/reference.py. -->
 
 One YAML file describes one study; `reservoir init FOLDER` writes an example. Volumes are million m³ (MCM),
-lengths m, areas km² and energy MWh a month. *Monthly* means one number, or twelve that start at
+lengths m, areas km² and energy MWh a month, unless [`units`](units.md) says otherwise.
+*Monthly* means one number, or twelve that start at
 `inflow.first_month`. An unknown key is an error. For completion in an editor, start the file with
 `# yaml-language-server: $schema=PATH/study.schema.json`, pointing at [this schema](study.schema.json).
 """

@@ -95,7 +95,7 @@ def test_absurd_sweeps_are_refused(swept):
 def test_every_key_is_used_by_some_row_or_known_to_change_none():
     """A key added to the schema and forgotten here would take its default in every sweep."""
     apart = ["units", "name", "output", "policies", "simulation", "uncertainty", "sweep"]
-    apart += ["economics.currency", "sdp.memory_limit"]
+    apart += ["economics.currency", "sdp.memory_limit", "operation.observed"]
     assert [key for key in dotted_keys() if not touches(key, [*keys_used(POLICIES), *apart])] == []
 
 

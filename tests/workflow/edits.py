@@ -83,7 +83,10 @@ def bases(folder):
         "demands": [{"name": "town", "volume": 10, "reliability": 0.9, "turbined": False}],
     }
     grouped = {"inflow": {"moments": None, "grouped": {"path": "tables.csv", "years": 27}}}
+    past = {"path": "gauge.xlsx", "sheet": "First", "where": "site=A", "outflow": "inflow"}
+    observed = {"operation.observed": past, "units": {"volume": "taf", "figures_in_metric": True}}
     return {
+        "observed": tiny(record | observed | {"policies": ["standard"]}, "flat_brook.yaml"),
         "record": tiny(record | {"policies": ["ccp", "standard"]}, "flat_brook.yaml"),
         "moments": tiny(surveyed | {"policies": ["ccp", "independent"], "targets": SMALL_TARGETS}),
         "rated": tiny(surveyed | rated),
@@ -101,6 +104,7 @@ def _edits(base, reruns, section="", **values):
 
 _MOMENTS = tiny()["inflow"]["moments"]
 _FINER = {"storages": 9, "releases": 6, "outcomes": 4}
+_SHOWN = solving(*POLICIES) | {"observed"}
 EDITS = {
     **_edits("record", NOTHING, name="Another name"),
     **_edits("record", NOTHING, "economics", currency="euro"),
@@ -131,7 +135,22 @@ EDITS = {
         starts="1945-01",
         missing="-99",
         duplicates="last",
+        utc_offset=1,
     ),
+    **_edits(
+        "observed", {"observed"}, "operation.observed", path="other.xlsx", sheet="Second", where="site=B"
+    ),
+    **_edits(
+        "observed", {"observed"}, "operation.observed", storage="adjusted", outflow="4", energy="adjusted"
+    ),
+    **_edits(
+        "observed", {"observed"}, "operation.observed", storage_unit="af", outflow_unit="m3/s", missing="-99"
+    ),
+    **_edits("observed", {"observed"}, "operation.observed", date_order="ymd", decimal="point", utc_offset=1),
+    **_edits("observed", {"observed"}, "operation.observed", starts="1945-01", duplicates="last"),
+    # The rule tables are written in the study's units.
+    **_edits("observed", _SHOWN, "units", volume="af", length="ft", area="acre", depth="in", flow="cfs"),
+    **_edits("record", solving(*POLICIES), "units", figures_in_metric=True),
     **_edits("record", RIVER, "inflow", first_month=11),
     **_edits("record", DISTRIBUTION, "inflow", distribution="gamma"),
     **_edits(

@@ -9,7 +9,7 @@ for name in study.policies:
     cost = policy.cost(study)
     job = build.job(
         f"solve_{name}",
-        [*(PLANNED_SITE if policy.solved_by_sizing else SITE), *policy.reads],
+        [*(PLANNED_SITE if policy.solved_by_sizing else SITE), *policy.reads, "units"],
         script="solve_policy",
         given={"policy": name, **policy.given(study)},
         megabytes=600 + cost.megabytes,

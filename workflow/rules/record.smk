@@ -1,4 +1,4 @@
-from reservoir._model.site import SITE
+from reservoir._model.site import PLANNED_SITE, SITE
 from reservoir._policies.registry import POLICIES
 from reservoir._policies.serving import SERVED, leaves_open
 
@@ -66,6 +66,32 @@ if RECORD:
             job.needs(**RECORD, **RESAMPLES, distribution=DISTRIBUTION, generator=GENERATOR),
         output:
             **job.makes(interval="ccp/interval.parquet"),
+        log:
+            job.log,
+        benchmark:
+            job.benchmark
+        localrule: job.is_tiny
+        resources:
+            **job.resources,
+        shell:
+            RUN_SCRIPT
+
+
+if study.operation.observed:
+    job = build.job(
+        "observed",
+        [*PLANNED_SITE, "operation.observed", "units.volume"],
+        given={"policies": list(study.policies)},
+        megabytes=1000,
+        seconds=1,
+    )
+
+    rule observed:
+        """Past operation: its water balance, and how closely each rule's replay follows it."""
+        input:
+            job.needs(**RECORD, **{name: f"replay/{name}.parquet" for name in study.policies}),
+        output:
+            **job.makes(observed="record/observed.parquet", scores="record/scores.parquet"),
         log:
             job.log,
         benchmark:

@@ -22,7 +22,7 @@ from reservoir._util.arrays import Ints
 from reservoir._util.errors import InputError
 
 if TYPE_CHECKING:
-    from reservoir._study.record_source import RecordSource
+    from reservoir._study.record_source import DatedFile
 
 PERIODS = 36  # of ten days, in a year
 _SAYS_UTC = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+] ?0?[1-9])")
@@ -217,7 +217,7 @@ def counted(table: Table, column: int, top: int) -> list[int]:
     return [known[cell] for cell in cells]
 
 
-def read_dates(table: Table, columns: DateColumns, source: "RecordSource", notes: list[str]) -> Ints:
+def read_dates(table: Table, columns: DateColumns, source: "DatedFile", notes: list[str]) -> Ints:
     """Rows of year, month and day, which is 0 for a whole month."""
     days = counted(table, columns.day, 31) if columns.day is not None else [0] * len(table)
     if columns.date is not None:

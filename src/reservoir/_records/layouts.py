@@ -21,7 +21,7 @@ from reservoir._util.calendar import MONTHS, calendar_months
 from reservoir._util.errors import InputError
 
 if TYPE_CHECKING:
-    from reservoir._study.record_source import RecordSource
+    from reservoir._study.record_source import DatedFile, RecordSource
 
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 
@@ -185,7 +185,7 @@ class Entries:
     rows: Ints  # of the table
 
 
-def entries(table: Table, layout: Layout, source: "RecordSource", notes: list[str]) -> Entries:
+def entries(table: Table, layout: Layout, source: "DatedFile", notes: list[str]) -> Entries:
     _refuse_shifted_cells(table, layout)
     cells = list(chain.from_iterable(zip(*(table.columns[column] for column in layout.values), strict=True)))
     rows = np.repeat(np.arange(len(table)), len(layout.values))

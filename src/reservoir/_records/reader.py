@@ -1,7 +1,7 @@
 """From a file to a monthly record, with notes that say what was read."""
 
 import gc
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,10 +19,10 @@ from reservoir._records.table import Table, find_table
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTH_NAMES, MONTHS
 from reservoir._util.errors import InputError
-from reservoir._util.notes import Level, Note, at_level, warning
+from reservoir._util.notes import Note, warning
 
 if TYPE_CHECKING:
-    from reservoir._study.record_source import RecordSource
+    from reservoir._study.record_source import DatedFile, RecordSource
 
 FEWEST_YEARS = 10
 ADVISED_YEARS = 25
@@ -68,10 +68,6 @@ def check_length(record: MonthlyRecord, first_month: int) -> list[str]:
     return []
 
 
-def doubts_among(notes: Iterable[str]) -> list[str]:
-    return [note.unlabelled for note in at_level(notes, Level.WARNING)]
-
-
 def _read(source: "RecordSource") -> MonthlyRecord:
     notes: list[str] = []
     column_given = source.column is not None
@@ -93,16 +89,14 @@ def _read(source: "RecordSource") -> MonthlyRecord:
         raise InputError("has no whole month: a month counts only when every day of it has a value")
     doubts.warn_of_jumps(months, inflow, notes)
     doubts.warn_of_runs(series.months, series.value, notes)
-    _account_for_options(source, month_name(series.months[0]), notes)
+    account_for_options(source, month_name(series.months[0]), notes)
     summary = [f"Column: {layout.name}, {series.step.value} values.", f"Unit: {unit.name}, {origin}."]
     _summarise(months, inflow, range(series.months[0], series.months[-1] + 1), summary)
     year, month = np.divmod(months, MONTHS)
     return MonthlyRecord(year, month + 1, inflow, (*summary, *notes))
 
 
-def read_series(
-    table: Table, layout: layouts.Layout, source: "RecordSource", notes: list[str]
-) -> totals.Series:
+def read_series(table: Table, layout: layouts.Layout, source: "DatedFile", notes: list[str]) -> totals.Series:
     """The values of one column, or of one set of columns, in the file's own unit and step."""
     found = layouts.entries(table, layout, source, notes)
     values = read_numbers(found.cells, found.lines, source.decimal, table.delimiter, table.prose, notes)
@@ -110,7 +104,7 @@ def read_series(
     return totals.one_value_each(table, layout, found, values, source.duplicates, notes)
 
 
-def _account_for_options(source: "RecordSource", first_month: str, notes: list[str]) -> None:
+def account_for_options(source: "DatedFile", first_month: str, notes: list[str]) -> None:
     """No option is passed over in silence. Each step that uses one leaves a note of that kind."""
     used = {note.kind for note in notes if isinstance(note, Note)}
     if (

@@ -202,3 +202,11 @@ def monthly_totals(series: Series, unit: Unit) -> tuple[Ints, Floats]:
     months, which, count = np.unique(days // _DAY_SLOTS, return_inverse=True, return_counts=True)
     whole = count == days_in(months)
     return months[whole], np.bincount(which, values, months.size)[whole] * unit.mcm
+
+
+def month_ends(series: Series, unit: Unit) -> tuple[Ints, Floats]:
+    """For a state such as storage: the value of each month's last day or period, where it has one."""
+    last = np.append(np.diff(series.months) > 0, True)
+    months, day = series.months[last], series.key[last] // MINUTES_A_DAY % _DAY_SLOTS
+    closes = day == {Step.MONTH: 0, Step.THIRD: 3}.get(series.step, days_in(months))
+    return months[closes], series.value[last][closes] * unit.mcm

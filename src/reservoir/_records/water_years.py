@@ -11,13 +11,13 @@ from reservoir._util.calendar import MONTH_NAMES
 from reservoir._util.errors import InputError
 
 if TYPE_CHECKING:
-    from reservoir._study.record_source import RecordSource
+    from reservoir._study.record_source import DatedFile
 
 _OCTOBER = 10
 
 
 def calendar_years(
-    table: Table, column: int, months: list[int], first_month: int, source: "RecordSource", notes: list[str]
+    table: Table, column: int, months: list[int], first_month: int, source: "DatedFile", notes: list[str]
 ) -> list[int]:
     """The calendar year of each row's month, where each labelled year opens in `first_month`."""
     starts = opening_years(table, column, first_month, source, notes)
@@ -25,7 +25,7 @@ def calendar_years(
 
 
 def opening_years(
-    table: Table, column: int, first_month: int, source: "RecordSource", notes: list[str]
+    table: Table, column: int, first_month: int, source: "DatedFile", notes: list[str]
 ) -> list[int]:
     """The calendar year in which each row's labelled year opens."""
     years, spans = [], False

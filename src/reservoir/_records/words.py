@@ -86,12 +86,16 @@ _OUTFLOW = _any_of(
     r"sortants? sorties? lachers? lachures? abgabe rilasci\w*"
 )
 EXTREME = _any_of(r"q?max(?:im\w+)? q?min(?:im\w+)? (?:dai|month)lym(?:ax|in) peak")
+_LEVELS = (
+    r"levels? stage height elev\w* depth cotas? nivel niveau pegel wasserstand hauteur altura livello cote"
+)
+_LEVEL = _any_of(_LEVELS)
 _NOT_FLOW = _any_of(
-    r"levels? stage height elev\w* depth cotas? nivel niveau pegel wasserstand storage contents capacity "
+    rf"{_LEVELS} storage contents capacity "
     r"precip\w* prcp rain\w* chuvas? snow\w* swe \w*temp\w* tmax tmin tmean evap\w* peti? aet humidity "
     r"wind\w* rad radiation conductance conductivity turbidity sediment salinity ph velocity "
     r"(?:usgs|wsc)\sparameter stored reservas? embalsad[oa] almacen\w+ armazen\w+ volume\sutil stock\w* "
-    r"\w*inhalt invaso lluvias? pluies? niederschlag pioggia hauteur altura livello cote etp"
+    r"\w*inhalt invaso lluvias? pluies? niederschlag pioggia etp"
 )
 # Too short to refuse a column for, but enough to say that it is no rival to a flow.
 WEATHER = re.compile(r"[pthe]|pr|pp|ppt|ta|tavg|tas|et[0o]?|rh|vp|srad|dayl|wl|gh|ga(?:u)?ge(?: ht)?")
@@ -155,6 +159,10 @@ def names_inflow(description: str) -> bool:
 
 def names_flow(description: str) -> bool:
     return bool(FLOW.search(fold(description))) or names_inflow(description)
+
+
+def names_level(description: str) -> bool:
+    return bool(_LEVEL.search(fold(description)) or _LENGTH.search(fold(description)))
 
 
 def names_time(heading: str) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from reservoir._records.reader import ADVISED_YEARS, doubts_among
+from reservoir._records.reader import ADVISED_YEARS
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import DESIGNS, Results
@@ -44,7 +44,7 @@ def cautions(results: Results) -> list[str]:
 
 def _reading(results: Results) -> list[str]:
     notes = results.details("record")["notes"] if results.study.inflow.record else []
-    return [f"The record: {capitalised(doubt)}" for doubt in doubts_among(notes)]
+    return [f"The record: {capitalised(doubt.unlabelled)}" for doubt in at_level(notes, Level.WARNING)]
 
 
 def _designs(results: Results) -> Iterator[str]:

@@ -21,6 +21,8 @@ def files_read(study: Settings) -> dict[str, str]:
     tables = _ALWAYS.split()
     if study.inflow.record:
         tables += _WITH_A_RECORD.split()
+    if study.operation.observed:
+        tables += ["record/observed", "record/scores"]
     if study.sweep:
         tables.append("sweep")
     files = {table.rpartition("/")[2]: f"{table}.parquet" for table in tables}

@@ -12,6 +12,7 @@ from typing import Any, Self
 from reservoir._model.promises import required_of
 from reservoir._policies.registry import POLICIES, default_policies
 from reservoir._runs.checks import CHECKS, examined, readable_inflow
+from reservoir._runs.observed import readable_observations
 from reservoir._runs.sweep.values import checks_of, normalised
 from reservoir._study.checks import clashes
 from reservoir._study.conversion import in_metric, marked_as_metric, units_named
@@ -48,7 +49,7 @@ def _plain(keys: Mapping[str, Any], first_month: Any = 1) -> dict[str, Any]:
 def _checked(keys: Mapping[str, Any]) -> dict[str, Any]:
     """The keys that were given, as the schema reads them. Raises with every mistake at once."""
     raw = in_metric(anchored(_plain(keys), Path.cwd()))
-    settings, problems = examined(raw, (*CHECKS, readable_inflow))
+    settings, problems = examined(raw, (*CHECKS, readable_inflow, readable_observations))
     problems += missing_files(raw)
     values, wrong_values = normalised(swept_values(raw))
     problems += wrong_values + (clashes(settings, checks_of(values)) if values else [])

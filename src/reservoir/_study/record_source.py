@@ -27,15 +27,13 @@ def _spelt_like(pattern: str, example: str) -> AfterValidator:
 _Conditions = Annotated[str, _spelt_like(r"[^=;]+=[^;]*(;[^=;]+=[^;]*)*", "site=A or site=A;sensor=8")]
 _Month = Annotated[str, _spelt_like(r"[12]\d{3}-(0?[1-9]|1[0-2])", "1965-10")]
 _Marker = Annotated[str, _spelt_like(r"none|-?\d+(\.\d+)?", "-99, or none")]
+UnitOfFlow = Annotated[str, AfterValidator(_unit)]
 
 
-class RecordSource(Section):
+class DatedFile(Section):
+    """The options that settle how any file of dated values is read."""
+
     path: str
-    """A daily, ten-day or monthly record, relative to the study file."""
-    unit: Annotated[str, AfterValidator(_unit)] | None = None
-    """The unit of its values, where the file does not state one."""
-    column: str | None = None
-    """The name or number of the column that holds the inflow, where there are several."""
     sheet: str | None = None
     """The sheet of a workbook or the file of a zip archive, where several hold data."""
     where: _Conditions | None = None
@@ -52,3 +50,12 @@ class RecordSource(Section):
     """Which value to keep, where a date has two."""
     utc_offset: Annotated[Number, Field(ge=-12, le=14), UNCHANGED] | None = None
     """The hours by which the river's standard time is ahead of UTC, where the file's times are in UTC."""
+
+
+class RecordSource(DatedFile):
+    path: str
+    """A daily, ten-day or monthly record, relative to the study file."""
+    unit: UnitOfFlow | None = None
+    """The unit of its values, where the file does not state one."""
+    column: str | None = None
+    """The name or number of the column that holds the inflow, where there are several."""

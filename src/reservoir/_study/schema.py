@@ -22,6 +22,7 @@ from reservoir._study.fields import (
     Whole,
 )
 from reservoir._study.lifetime_schema import Lifetime
+from reservoir._study.observed_schema import ObservedSource
 from reservoir._study.record_schema import Record
 from reservoir._study.rule_schema import RuleCurves
 from reservoir._study.solver_schema import Adaptive, Ccp, Sdp
@@ -197,6 +198,8 @@ class Operation(Section):
 
     rule: RuleCurves | None = None
     """The rule curves in force, run as the policy `own` with the contract `firm_energy` (default 0)."""
+    observed: ObservedSource | None = None
+    """Past operation, to be shown beside each rule's replay of the record."""
 
 
 class Simulation(Section):

@@ -16,8 +16,11 @@ def _unit_of(kind: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+UnitOfVolume = Annotated[str, _unit_of("volume")]
+
+
 class UnitNames(Section):
-    volume: Annotated[str, _unit_of("volume")] = "mcm"
+    volume: UnitOfVolume = "mcm"
     """Wherever this reference says MCM, costs and values for each MCM included: `mcm`, `m3`, `km3`, `ML`,
     `af`, `taf`, `maf` or `tmc`."""
     length: Annotated[str, _unit_of("length")] = "m"

@@ -8,11 +8,12 @@ from reservoir._report.page.document import Notes, Section, Table
 from reservoir._report.results import Results
 from reservoir._report.sections.river import family_name
 from reservoir._report.wording import figure
+from reservoir._study.conversion import as_typed
 from reservoir._study.keys import leaves
 from reservoir._study.paths import paths_in
+from reservoir._util.units import VOLUME
 
 _TERMS = (
-    ("MCM", "A million cubic metres."),
     ("Promise", "A requirement, with the share of years in which it must hold. Each month is judged apart."),
     ("Dead storage", "The storage that the lake should stay above."),
     ("Flood reserve", "Space kept empty at the top of the lake."),
@@ -22,6 +23,12 @@ _PLANT_TERMS = (
     ("Firm energy, or contract", "The energy promised for each month. Dead storage makes none."),
     ("Net benefit", "The present value of the firm energy, less the cost of the dam."),
 )
+
+
+def _unit_of_volume(results: Results) -> tuple[str, str]:
+    units = results.shown.units
+    size = units.size(VOLUME)
+    return units.label(VOLUME), "A million cubic metres." if size == 1 else f"{1e6 * size:,.7g} cubic metres."
 
 
 def _settings(study: Mapping[str, Any]) -> Iterator[list[str]]:
@@ -95,12 +102,16 @@ def assumptions(results: Results) -> Section:
             Table(
                 "Terms",
                 ["Term", "Meaning"],
-                [*_TERMS, *(_PLANT_TERMS if results.study.plant else ())],
+                [_unit_of_volume(results), *_TERMS, *(_PLANT_TERMS if results.study.plant else ())],
                 words=2,
             ),
             Table("Provenance", ["Item", "Value"], made_from, words=2),
             Table(
-                "Every setting", ["Key", "Value"], list(_settings(provenance["study"])), words=2, folded=True
+                "Every setting",
+                ["Key", "Value"],
+                list(_settings(as_typed(provenance["study"]))),
+                words=2,
+                folded=True,
             ),
         ],
     )

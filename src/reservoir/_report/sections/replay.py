@@ -9,6 +9,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Swatch, Table, Text
 from reservoir._report.page.theme import PALE, POLICY_NAMES
 from reservoir._report.results import Results
+from reservoir._report.sections.observed import past_operation
 from reservoir._report.verdicts import leading_first, policy_cell
 from reservoir._report.wording import Measures, counted, figure, percent
 from reservoir._util.calendar import MONTH_NAMES, MONTHS
@@ -159,4 +160,5 @@ def replay(results: Results) -> list[Block]:
         _drought_table(results, window),
         supply_table(results, "Supply on the record", results.rows("performance", source="replay")),
         _foresight(results),
+        *past_operation(results),
     ]

@@ -9,6 +9,7 @@ from reservoir._report.page.document import Block, Card, Cell, Notes, Section, T
 from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
 from reservoir._report.results import DESIGNS, OWN, Results
 from reservoir._report.sections.fans import side_by_side
+from reservoir._report.sections.observed import observed_doubts
 from reservoir._report.verdicts import (
     SIGNS,
     featured,
@@ -120,7 +121,11 @@ def _scale(results: Results) -> str:
 
 def _warnings(results: Results) -> list[str]:
     """What may make the whole answer wrong."""
-    return [*scale_doubts(results.study, results.yearly_inflow), *grave_notes(results)]
+    return [
+        *scale_doubts(results.study, results.yearly_inflow),
+        *observed_doubts(results),
+        *grave_notes(results),
+    ]
 
 
 def _card(results: Results, policy: str) -> Card:

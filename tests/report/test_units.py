@@ -1,0 +1,100 @@
+"""One study, typed in metric and in US units, from its file to its report."""
+
+import csv
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from studies import in_both_units
+from workflow.harness import call_scripts
+
+import reservoir
+from reservoir._report.page.document import Card, Cell, Chart, Table
+from reservoir._report.report import sections_of
+from reservoir._report.results import Results
+from reservoir._report.sections.summary import summary_text
+from reservoir._report.sources import files_read
+from reservoir._workflow.freshness import declared_build
+
+TAF = 1.23348183754752
+SIZES = {"(MCM": TAF, "(per MCM": 1 / TAF, "(mm": 25.4, "(m)": 0.3048}
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    def build(settings):
+        study, folder = reservoir.load_study(settings), tmp_path_factory.mktemp("units")
+        call_scripts(declared_build(study), folder)
+        return folder, Results({name: folder / file for name, file in files_read(study).items()})
+
+    return list(zip(*map(build, in_both_units()), strict=True))
+
+
+@pytest.fixture(scope="module")
+def blocks(built):
+    metric, us = ([block for section in sections_of(one) for block in section.blocks] for one in built[1])
+    return list(zip(metric, us, strict=True))
+
+
+def size_in(heading):
+    return next((size for mark, size in SIZES.items() if mark in heading), None)
+
+
+def test_the_parquet_is_the_same(built):
+    metric, us = built[0]
+    files = [file.relative_to(metric) for file in metric.rglob("*.parquet")]
+    assert len(files) > 30
+    for file in files:
+        ours, theirs = (pd.read_parquet(one / file).filter(regex="^(?!.*seconds)") for one in (metric, us))
+        pd.testing.assert_frame_equal(ours, theirs, check_exact=True, obj=str(file))
+
+
+def test_the_rule_table_is_in_the_studys_unit(built):
+    metric, us = (
+        list(csv.reader((one / "policies/markov.csv").read_text().splitlines())) for one in built[0]
+    )
+    releases = [np.array([row[3:] for row in table[1:]], dtype=float) for table in (metric, us)]
+    np.testing.assert_allclose(releases[1] * TAF, releases[0], rtol=2e-5)
+    assert "MCM" not in str(us)
+    edges = [[float(n) for n in re.findall(r"[\d.]+", table[2][2])] for table in (metric, us)]
+    assert [TAF * edge for edge in edges[1]] == pytest.approx(edges[0], rel=2e-4)
+
+
+def test_no_metric_unit_is_left(built, blocks):
+    shown = summary_text(built[1][1])
+    for _, block in blocks:
+        drawn = block.drawing.to_dict() if isinstance(block, Chart) and block.rows else ""
+        shown += "" if not getattr(block, "rows", True) else f"{drawn}{vars(block) | {'drawing': ''}}"
+    assert re.findall(r".{0,50}(?:MCM|m³/s|km²|\d m\b|\(mm?\b).{0,20}", shown) == []
+
+
+def test_every_chart_is_converted_with_its_drawing(blocks):
+    charts = [pair for pair in blocks if isinstance(pair[0], Chart) and pair[0].rows]
+    for metric, us in charts:
+        for (name, ours), theirs in zip(metric.rows[-1].items(), us.rows[-1].values(), strict=True):
+            if isinstance(ours, float) and not name.startswith(("_", "dam ")):
+                assert theirs * (size_in(name) or 1) == pytest.approx(ours, rel=2e-5), (metric.title, name)
+    surface = next(us for _, us in charts if us.title.startswith("Net benefit of a fixed"))
+    assert all(row["_left"] <= row["Capacity (taf)"] <= row["_right"] for row in surface.rows)
+    card = next(us for _, us in blocks if isinstance(us, Card))
+    chosen = surface.drawing.to_dict()["layer"][-1]["encoding"]["x"]["datum"]
+    assert chosen == pytest.approx(float(card.figures[0][1]), rel=1e-3)
+    swept = next(us for _, us in charts if us.title == "Capacity across the sweep")
+    assert [TAF * row["dam initial storage"] for row in swept.rows] == pytest.approx([30, 50])
+
+
+def test_every_table_is_converted(blocks):
+    def numbers(cell):
+        text = cell.text if isinstance(cell, Cell) else cell
+        return [float(number.replace(",", "")) for number in re.findall(r"\d[\d,]*\.?\d*", text)]
+
+    checked = 0
+    for metric, us in (pair for pair in blocks if isinstance(pair[0], Table)):
+        for ours, theirs in zip(metric.rows, us.rows, strict=True):
+            for heading, one, other in list(zip(metric.headings, ours, theirs, strict=True))[1:]:
+                by_row = size_in(str(ours[0])) if not metric.title.startswith("Straight") else None
+                if size := size_in(heading) or by_row:
+                    assert [size * n for n in numbers(other)] == pytest.approx(numbers(one), rel=0.015)
+                    checked += 1
+    assert checked > 40
