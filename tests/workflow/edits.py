@@ -20,7 +20,7 @@ def each(*stages, policies=POLICIES):
 
 
 def solving(*policies):
-    judged = {"foresight"} if set(policies) & set(SERVING) else set()
+    judged = {"foresight"} if set(policies) & {*SERVING, "own"} else set()
     return each("solve", "simulate", "validate", "long_run", "stress", policies=policies) | judged
 
 
@@ -39,6 +39,8 @@ GENERATOR |= {"fit_generator", "check_inflows"}
 RIVER = DISTRIBUTION | GENERATOR | {"storage_yield", "resample_record"}
 RECORD = RIVER | {"read_record"}
 SWEEP = frozenset({"sweep", "sweep_batch"})
+
+_SERIES = [80 + 9 * (month * month % 17) for month in range(144)]
 
 
 class Edit(NamedTuple):
@@ -85,7 +87,16 @@ def bases(folder):
     grouped = {"inflow": {"moments": None, "grouped": {"path": "tables.csv", "years": 27}}}
     past = {"path": "gauge.xlsx", "sheet": "First", "where": "site=A", "outflow": "inflow"}
     observed = {"operation.observed": past, "units": {"volume": "taf", "figures_in_metric": True}}
+    for name, top in {"survey.csv": 70, "resurveyed.csv": 72}.items():
+        (folder / name).write_text(f"storage,elevation\n0,30\n1000,46\n2600,{top}\n")
+    existing = {
+        "inflow": {"moments": None, "record": {"series": {"start": "1950-10", "volumes": _SERIES}}},
+        "dam": {"max_capacity": None, "capacity": 2000, "levels": {"path": "survey.csv"}},
+        "plant": surveyed["plant"],
+        "operation": {"capacity": None, "rule": {"top": 55}},
+    }
     return {
+        "existing": tiny(existing | {"policies": ["ccp", "standard", "own"]}),
         "observed": tiny(record | observed | {"policies": ["standard"]}, "flat_brook.yaml"),
         "record": tiny(record | {"policies": ["ccp", "standard"]}, "flat_brook.yaml"),
         "moments": tiny(surveyed | {"policies": ["ccp", "independent"], "targets": SMALL_TARGETS}),
@@ -151,6 +162,17 @@ EDITS = {
     # The rule tables are written in the study's units.
     **_edits("observed", _SHOWN, "units", volume="af", length="ft", area="acre", depth="in", flow="cfs"),
     **_edits("record", solving(*POLICIES), "units", figures_in_metric=True),
+    **_edits("record", RECORD, "inflow.record", scale=1.1, to="1965-09", **{"from": "1948-10"}),
+    **_edits(
+        "existing",
+        RECORD | solving("own") - {"solve_own"},
+        "inflow.record.series",
+        start="1951-10",
+        volumes=_SERIES[::-1],
+    ),
+    **_edits("existing", DAM | solving("own") | {"storage_yield"}, "dam", capacity=2100),
+    **_edits("existing", DAM | solving("own"), "dam.levels", path="resurveyed.csv"),
+    **_edits("existing", solving("own"), "operation.rule", top=56, zones=[{"below": 40}], **{"in": "level"}),
     **_edits("record", RIVER, "inflow", first_month=11),
     **_edits("record", DISTRIBUTION, "inflow", distribution="gamma"),
     **_edits(

@@ -33,7 +33,8 @@ def test_every_key_has_an_edit():
 
 @pytest.mark.parametrize("base", sorted({edit.base for edit in EDITS.values()}))
 def test_each_key_reruns_what_uses_it_and_nothing_else(base, tmp_path):
-    settings = bases(tmp_path)[base] | {"policies": list(POLICIES)}
+    settings = bases(tmp_path)[base]
+    settings["policies"] = list({*POLICIES, *settings["policies"]})
     before = plan(write_study(tmp_path, settings))
     found, expected = {}, {}
     for key, edit in EDITS.items():
