@@ -67,6 +67,17 @@ def test_a_lone_release_or_storage_must_be_asked_for(river, heading):
     river.check(text, river.from_volumes(), column="2")
 
 
+def test_a_discharge_beside_a_storage_is_doubted(river):
+    text = river.monthly("Date,Storage (hm3),Discharge (hm3)\n", WITH_OTHERS)
+    assert "beside_storage" in doubts(river.record(text))
+    assert not doubts(river.record(text, column="Discharge"))
+
+
+@pytest.mark.parametrize("head", ["Date Time Stage Flow", "Date Stage Flow", "Date Time Zone Stage Flow"])
+def test_a_time_zone_does_not_shift_the_headings(river, head):
+    river.check(river.monthly(head + "\n", "{d} 12:00 CET 1{q} {q}"), river.from_volumes(), unit="mcm")
+
+
 def test_codes_and_places_are_no_rivals(river):
     text = river.monthly("Date,Flow below the diversion (hm3),ckhs\n", "{d},{q},1")
     river.check(text, river.from_volumes())
@@ -211,11 +222,17 @@ def test_a_long_run_of_one_value(river, value):
         "History\n"
         + "".join(f"01.06.{y};rating changed;{y % 7}\n" for y in range(1970, 1990))
         + "Date;m3/s\n",
+        "Datums\n" + "".join(f"01.01.{y};100.5\n" for y in range(1980, 1990)) + "Date;m3/s\n",
         "2024-05-01;exported\nSome river\n12.03.1950;opened\nFlows in m3/s\n",
     ],
 )
 def test_dated_lines_in_a_preamble(river, preamble):
     river.check(river.monthly(preamble, "{d:%d.%m.%Y};{q}"), river.from_rates())
+
+
+def test_dated_lines_in_a_footer(river):
+    text = river.monthly("date,mcm\n", "{d},{q}") + "Datum history:\n2015-06-01,100.5\n"
+    assert "footer" in river.check(text, river.from_volumes())
 
 
 @pytest.mark.parametrize("remark", ["gauge moved", "date,mcm"])
@@ -321,6 +338,8 @@ def ten_day_totals(years, is_rate):
         ("年,月,旬", "{y},{m},{chinese}旬"),
         ("Year,Period", "{y},{name}-{roman}"),
         ("Year,Dekad", "{y},{count}"),
+        ("Period", "{name}-{roman} {y}"),
+        ("Period", "{y}年{m}月{chinese}旬"),
         ("Month,Dekad", "{y}-{m:02},{n}"),
     ],
 )
@@ -363,6 +382,13 @@ def test_ten_day_tables(river, head):
         river.check(
             "\n".join(",".join(map(str, row)) for row in rows), ten_day_totals(years, True), unit="m3/s"
         )
+
+
+@pytest.mark.parametrize("heads", ["I,II,III", "1-10,11-20,21-31"])
+def test_a_column_for_each_ten_days(river, heads):
+    periods = list(thirds(river.years))
+    rows = (f"{y},{m},{q},{q + 0.25},{q + 0.5},7\n" for y, m, *_, q in periods[::3])
+    river.check(f"Year,Month,{heads},Mean\n" + "".join(rows), ten_day_totals(river.years, True), unit="m3/s")
 
 
 def zipped(files):

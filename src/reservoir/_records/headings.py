@@ -4,7 +4,6 @@ import re
 from typing import NamedTuple
 
 from reservoir._records import words
-from reservoir._records.clock import is_clock
 from reservoir._records.grid import is_comment
 from reservoir._records.spellings import readings
 from reservoir._records.words import fold
@@ -19,7 +18,7 @@ class Headings(NamedTuple):
     titles: list[list[str]]
 
 
-def find_headings(above: list[list[str]], anchor: int, width: int, first_row: list[str]) -> Headings:
+def find_headings(above: list[list[str]], anchor: int, width: int) -> Headings:
     above = [row for row in above if not all(RULE.fullmatch(cell) for cell in row)]
     near: dict[int, list[str]] = {}
     for at in reversed(range(max(0, len(above) - _HEADING_ROWS), len(above))):
@@ -45,9 +44,9 @@ def find_headings(above: list[list[str]], anchor: int, width: int, first_row: li
     if main - 1 in near and not any(near[main - 1][: anchor + 1]):
         used.append(main - 1)
     names = near[main]
-    if len(names) == width - 1 and (blank := _column_with_no_heading(names, anchor, first_row)) is not None:
+    if len(names) == width - 1 and _is_shifted(names, anchor):
         for row in (near[at] for at in used if len(near[at]) == width - 1):
-            row.insert(blank, "")
+            row.insert(0, "")
     stacked = []
     while (main := main - 1) in near:
         stacked.append(near[main])
@@ -71,14 +70,10 @@ def _has_the_names(upper: list[str], lower: list[str], anchor: int) -> bool:
     return bool(units) and all(map(words.is_unit, units)) and (len(units) > 1 or not lower[anchor])
 
 
-def _column_with_no_heading(names: list[str], anchor: int, first_row: list[str]) -> int | None:
-    """The row names that R writes, or the time of day where spaces part it from its date."""
-    at_anchor, after = [*names[anchor:], "", ""][:2]
-    if words.names_time(at_anchor) and not words.MONTH.search(fold(at_anchor)):
-        has_clock = any(map(is_clock, first_row[anchor + 1 : anchor + 2]))
-        return (
-            anchor + 1
-            if has_clock and not (words.names_time(after) or words.HOUR.search(fold(after)))
-            else None
-        )
-    return 0 if words.month_number(names[0]) or (anchor > 0 and words.names_time(names[anchor - 1])) else None
+def _is_shifted(names: list[str], anchor: int) -> bool:
+    """Whether the first column has no heading at all, as R writes its row names."""
+    if any(
+        words.names_time(name) and not words.MONTH.search(fold(name)) for name in names[anchor : anchor + 1]
+    ):
+        return False
+    return bool(words.month_number(names[0])) or (anchor > 0 and words.names_time(names[anchor - 1]))

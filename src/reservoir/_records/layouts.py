@@ -148,6 +148,11 @@ def _unheaded_months(table: Table, when: DateColumns, source: "RecordSource") ->
 
 
 def _days_across(table: Table, when: DateColumns, source: "RecordSource") -> Layout | None:
+    thirds = {
+        c: n for c, name in enumerate(table.names) if not name.isdecimal() and (n := words.third_number(name))
+    }
+    if list(thirds.values()) == [1, 2, 3] and when.day is None and source.column is None:
+        return Layout(when, list(thirds), listed(map(table.title, thirds)), "")
     days = list(range(1, 32))
     families = {name: members for name, members in _numbered(table).items() if sorted(members) == days}
     after = max(when.used) + 1
@@ -207,7 +212,7 @@ def entries(table: Table, layout: Layout, source: "DatedFile", notes: list[str])
         elif len(np.unique(when, axis=0)) > 2 * len(np.unique(when[:, :2], axis=0)):
             raise InputError(f"has daily rows and several columns of values; set {option('column')}")
         else:
-            when = np.column_stack([when[rows, :2], np.arange(len(cells)) % 31 + 1])
+            when = np.column_stack([when[rows, :2], np.arange(len(cells)) % len(layout.values) + 1])
     return Entries(when, minutes, cells, np.array(table.lines)[rows], rows)
 
 
@@ -240,10 +245,10 @@ def _may_have_slipped(table: Table, layout: Layout, whole: list[str], count: int
     numeric = [c for c, cell in enumerate(whole) if re.match(r"-?\.?\d", cell) and c not in layout.when.used]
     if count > sum(map(bool, whole)) and len(layout.values) == 1:
         return bool(re.fullmatch(r"\d{3}([.,]\d+)?", after)) and max(layout.values) + 1 not in numeric
-    if layout.has_days_across:
+    if len(layout.values) == 31:
         return (
             not layout.values[27] < count <= layout.values[-1] + 1 or len(table.names) > layout.values[-1] + 1
         )
-    if layout.months:
+    if len(layout.values) > 1:
         return True
     return len(numeric) > 1 and count <= max(numeric) and min(numeric) > min(layout.when.used)

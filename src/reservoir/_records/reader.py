@@ -14,7 +14,12 @@ from reservoir._records.gaps import without_markers
 from reservoir._records.messages import month_name, option, spans, warn
 from reservoir._records.numbers import read_numbers
 from reservoir._records.series import MonthlyRecord
-from reservoir._records.stated_unit import refuse_other_quantities, settle_unit, warn_of_titles
+from reservoir._records.stated_unit import (
+    refuse_other_quantities,
+    settle_unit,
+    warn_of_a_release,
+    warn_of_titles,
+)
 from reservoir._records.table import Table, find_table
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTH_NAMES, MONTHS
@@ -79,6 +84,8 @@ def _read(source: "RecordSource") -> MonthlyRecord:
     table = conventions.with_best_versions(table, column_given, notes)
     refuse_other_quantities(table, layout, said, column_given)
     warn_of_titles(table, layout, said, notes)
+    if not column_given and len(layout.values) == 1:
+        warn_of_a_release(table, layout, notes)
 
     series = read_series(table, layout, source, notes)
     if source.missing != "none":

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from reservoir._records.clock import split_stamp
-from reservoir._records.words import fold, month_number
+from reservoir._records.words import fold, month_and_third, month_number
 
 Day = tuple[int, int, int]  # year (under 100 if it has no century), month, day (0 for a whole month)
 SURE = "sure"  # the order of a date that has only one reading
@@ -32,7 +32,14 @@ def _date_readings(cell: str) -> dict[str, Day]:
     cell = _WEEKDAY.sub("", cell).replace("–", "-").replace("--", "-")
     if found := _NUMBERS.fullmatch(cell):
         return _numeric(found[1], found[2], found[3], dotted="." in cell)
-    return _named(cell)
+    return _named(cell) or _ten_days(cell)
+
+
+def _ten_days(cell: str) -> dict[str, Day]:
+    """A period such as Jun-II 1990, dated by its first day."""
+    year = re.search(rf"(?<!\d)({_YEAR})(?!\d)年?", cell)
+    period = year and month_and_third(cell.replace(year[0], " "))
+    return {SURE: (int(year[1]), period[0], 10 * period[1] - 9)} if year and period else {}
 
 
 def _is_year(text: str) -> bool:

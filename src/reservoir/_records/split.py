@@ -11,7 +11,7 @@ from sys import intern
 from reservoir._records.clock import is_clock
 from reservoir._records.grid import Grid, is_comment, spread
 from reservoir._records.spellings import is_dated
-from reservoir._records.words import month_number, names_time
+from reservoir._records.words import HOUR, fold, month_number, names_time
 from reservoir._util.errors import InputError
 
 # A quoted cell, a date with spaces in it that opens the line, a time with its a.m., or any other word.
@@ -139,24 +139,35 @@ def _placed(words: list[re.Match[str]], fields: list[_Span]) -> list[str]:
     return cells
 
 
-def _heading(line: str, width: int, fields: list[_Span] | None, has_clock: bool) -> list[str]:
+def _past_the_time(names: list[str], row: list[str]) -> list[str] | None:
+    """Headings in their places, where those that are lacking can only be of a time of day and its zone."""
+    at = next((c for c, cell in enumerate(row[: len(names)]) if c and is_clock(cell)), None)
+    if at is None or not names_time(names[at - 1]):
+        return None
+    end = next((c for c in range(at + 1, len(row)) if not row[c].isalpha()), len(row))
+    at += names_time(names[at]) or bool(HOUR.search(fold(names[at])))
+    lacking = len(row) - len(names)
+    return names[:at] + [""] * lacking + names[at:] if 0 < lacking <= end - at else None
+
+
+def _heading(line: str, width: int, fields: list[_Span] | None, first_row: list[str]) -> list[str]:
     if is_comment([line]):
         line = re.sub(r"^[#%!/]+", lambda mark: " " * len(mark[0]), line)
-        first, *others = _heading(line, width, None, has_clock) or [""]
+        first, *others = _heading(line, width, None, first_row) or [""]
         return [f"#{first}", *others]
     phrases, words = list(_PHRASE.finditer(line)), list(_HEADING.finditer(line))
     for parts in (phrases, words):
         if len(parts) == width and not (parts and width > 12 and month_number(parts[0][0])):
             return [part[0].strip('"') for part in parts]
+    for parts in (phrases, words):
+        if names := _past_the_time([part[0].strip('"') for part in parts], first_row):
+            return names
     months = [word for word in words if month_number(word[0])]
     if len(months) >= 12:
         if fields and "  " in line and _fit(months, fields[1:]):
             return _placed(words, fields)
         return [""] * (words[0] is months[0]) + [word[0].strip('"') for word in words]
     if fields and (len(phrases) > 1 or line.startswith(" " * fields[0][1])):
-        # Where one heading stands for both the date and the time, the others are known by their order.
-        if has_clock and len(phrases) == width - 1 > 1 and not names_time(phrases[1][0]):
-            return [phrase[0].strip('"') for phrase in phrases]
         return _placed(phrases, fields)
     if len(words) == width - 1 or (words and len(phrases) > 1):
         return [word[0].strip('"') for word in words]
@@ -178,10 +189,10 @@ def _spaced(lines: list[str]) -> Grid:
     fields = _fields(
         [line for line, row in compress(zip(lines, rows, strict=True), data) if len(row) == width]
     )
-    has_clock = any(map(is_clock, next(compress(rows, data), [])[1:2]))
+    first_row = next(compress(rows, data), [])
     for at, line in enumerate(lines):
         if not data[at]:
-            rows[at] = _heading(line, width, fields, has_clock)
+            rows[at] = _heading(line, width, fields, first_row)
         elif fields and len(rows[at]) < width and "  " in line:
             found = list(_WORD.finditer(line))
             rows[at] = _placed(found, fields) if _fit(found, fields) else rows[at]

@@ -40,6 +40,13 @@ def warn_of_titles(table: Table, layout: Layout, said: list[str], notes: list[st
         warn(notes, "title", f"the title {quoted(title)} suggests {kind.value}. Check what the file holds.")
 
 
+def warn_of_a_release(table: Table, layout: Layout, notes: list[str]) -> None:
+    """In a reservoir's own log, a bare "discharge" is usually what leaves it."""
+    if not words.names_inflow(layout.description) and any(words.STORAGE.search(fold(n)) for n in table.names):
+        doubt = f"column {layout.name} stands beside a storage, and so may be the release"
+        warn(notes, "beside_storage", f"{doubt}. If it is the inflow, say so with {option('column')}.")
+
+
 def refuse_other_quantities(table: Table, layout: Layout, said: list[str], column_given: bool) -> None:
     """Refuse levels, rainfall and depths. A column that the user names may be called anything."""
     texts = [layout.description, *said]

@@ -130,6 +130,9 @@ def _first_data_row(rows: list[list[str]], anchor: int, notes: list[str]) -> int
     def year(row: list[str]) -> int:
         return (year_label(row[anchor]) or next(iter(readings(row[anchor]).values())))[0]
 
+    def is_heading(row: list[str]) -> bool:
+        return sum(map(bool, row)) > 1 and any(map(words.names_time, row))
+
     block: list[int] = []
     texts: list[list[str]] = []  # since the last dated row
     for at, row in enumerate(rows):
@@ -139,11 +142,10 @@ def _first_data_row(rows: list[list[str]], anchor: int, notes: list[str]) -> int
             continue
         if texts:
             last = rows[block[-1]]
-            heads = any(
-                t[0].endswith(":") or (sum(map(bool, t)) > 1 and any(map(words.names_time, t))) for t in texts
-            )
+            heads = any(text[0].endswith(":") or is_heading(text) for text in texts)
             follows_on = form(last)[0] == form(row)[0] and abs(year(last) - year(row)) <= 1
-            if (len(block) < 5 and (heads or not follows_on)) or (heads and form(last) != form(row)):
+            is_table = form(last) == form(row) and (follows_on or any(map(is_heading, rows[: block[0]])))
+            if (len(block) < 5 and (heads or not follows_on)) or (heads and not is_table):
                 remark(
                     notes,
                     "preamble",
@@ -158,9 +160,20 @@ def _first_data_row(rows: list[list[str]], anchor: int, notes: list[str]) -> int
     return block[0]
 
 
+def _end_of_data(grid: Grid, anchor: int, start: int, notes: list[str]) -> int:
+    """Before a few dated lines that a caption such as "Datum history:" opens under the table."""
+    end = len(grid.rows)
+    for at in range(max(end - 5, start + 5), end):
+        dated = [row for row in grid.rows[at + 1 :] if any(map(is_dated, row[anchor : anchor + 1]))]
+        if dated and re.fullmatch(r"\D+:", "".join(grid.rows[at])):
+            warn(notes, "footer", f"the dated lines under line {grid.lines[at]} were left out as a footer.")
+            return at
+    return end
+
+
 def _table(grid: Grid, anchor: int, notes: list[str]) -> Table:
     start = _first_data_row(grid.rows, anchor, notes)
-    rows = grid.rows[start:]
+    rows = grid.rows[start : _end_of_data(grid, anchor, start, notes)]
     dates, clocks = _split_stamps(row[anchor] if len(row) > anchor else "?" for row in rows)
     dated = {date for date in set(dates) if is_dated(date) and not is_comment([date])}
     # A blank may stand for the year above it.
@@ -172,7 +185,7 @@ def _table(grid: Grid, anchor: int, notes: list[str]) -> Table:
     others = [(rows[at], grid.lines[start + at]) for at, kept in enumerate(in_body) if not kept]
     widths = Counter(map(len, body))
     usual = widths.most_common(1)[0][0]
-    headings, stacked, titles = find_headings(grid.rows[:start], anchor, usual, body[0])
+    headings, stacked, titles = find_headings(grid.rows[:start], anchor, usual)
     _check_other_rows(others, headings, anchor, lines[-1], notes)
     width = max([*widths, *map(len, headings)])
     expected = usual if grid.delimiter == " " else len((headings or [body[0]])[0])

@@ -90,12 +90,17 @@ _LEVELS = (
     r"levels? stage height elev\w* depth cotas? nivel niveau pegel wasserstand hauteur altura livello cote"
 )
 _LEVEL = _any_of(_LEVELS)
+_STORAGES = (
+    r"storage contents stored reservas? embalsad[oa] almacen\w+ armazen\w+ volume\sutil stock\w* \w*inhalt "
+    r"invaso"
+)
+STORAGE = _any_of(_STORAGES)
 _NOT_FLOW = _any_of(
-    rf"{_LEVELS} storage contents capacity "
+    rf"{_LEVELS} {_STORAGES} capacity "
     r"precip\w* prcp rain\w* chuvas? snow\w* swe \w*temp\w* tmax tmin tmean evap\w* peti? aet humidity "
     r"wind\w* rad radiation conductance conductivity turbidity sediment salinity ph velocity "
-    r"(?:usgs|wsc)\sparameter stored reservas? embalsad[oa] almacen\w+ armazen\w+ volume\sutil stock\w* "
-    r"\w*inhalt invaso lluvias? pluies? niederschlag pioggia etp"
+    r"(?:usgs|wsc)\sparameter "
+    r"lluvias? pluies? niederschlag pioggia etp"
 )
 # Too short to refuse a column for, but enough to say that it is no rival to a flow.
 WEATHER = re.compile(r"[pthe]|pr|pp|ppt|ta|tavg|tas|et[0o]?|rh|vp|srad|dayl|wl|gh|ga(?:u)?ge(?: ht)?")

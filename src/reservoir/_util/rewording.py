@@ -88,7 +88,7 @@ def _shortest(written: str, size: float) -> str:
     known = max(3, len(re.sub(r"e.*|\D", "", digits).lstrip("0")))
     slack = 0.5 * 10.0 ** (floor(log10(value)) + 1 - known) / size
     exact = value / size
-    count = next((n for n in range(1, 13) if abs(float(f"{exact:.{n}g}") - exact) <= slack), 13)
+    count = next((n for n in range(1, known) if abs(float(f"{exact:.{n}g}") - exact) <= slack), known)
     decimals = count - 1 - floor(log10(exact))
     text = f"{round(exact, decimals):,.{max(decimals, 0)}f}"
     return sign + (text.rstrip("0").rstrip(".") if decimals > 0 else text)

@@ -46,8 +46,8 @@ def match_moments(
 def falling_moments(mean: Sequence[float], sd: Sequence[float]) -> list[str]:
     """The faults that no correlation can mend."""
     return [
-        f"inflow.moments.{key}: falls from {values[t - 1]:g} in month {t} to {values[t]:g} in month {t + 1}. "
-        f"{why} Give month {t + 1} at least {values[t - 1]:g}, or use inflow.record."
+        f"inflow.moments.{key}: falls from {values[t - 1]:g} MCM in month {t} to {values[t]:g} MCM in month "
+        f"{t + 1}. {why} Give month {t + 1} at least {values[t - 1]:g} MCM, or use inflow.record."
         for key, values, why in (
             ("mean", mean, "These are means of the inflow summed from month 1, not of single months."),
             ("sd", sd, "No generator can match that: each month adds to the variance of the sum."),
@@ -63,8 +63,9 @@ def moment_problems(mean: Sequence[float], sd: Sequence[float], correlation: flo
         return falls
     means, _, reached = match_moments(mean, sd, correlation)
     return [
-        f"inflow.moments.sd: no generator can reach {sd[t]:g} in month {t + 1}, which adds only {means[t]:g} "
-        f"to the mean. Lower it to {reached[t]:.6g} or less, or raise that month's inflow.moments.mean."
+        f"inflow.moments.sd: no generator can reach {sd[t]:g} MCM in month {t + 1}, which adds only "
+        f"{means[t]:g} MCM to the mean. Lower it to {reached[t]:.6g} MCM or less, or raise that month's "
+        "inflow.moments.mean."
         for t in range(len(sd))
         if reached[t] < sd[t] * (1 - 1e-5) and (t == 0 or sd[t] > sd[t - 1])
     ]
