@@ -31,6 +31,7 @@ from reservoir._model.promises import required_of
 from reservoir._model.rule import Curves, Rule
 from reservoir._model.rule_curves import curve_rule
 from reservoir._model.site import Site, site_of
+from reservoir._model.tally import by_month
 from reservoir._policies.schedule import schedule_policy
 from reservoir._runs.loading import load
 from reservoir._solvers.ccp.problem import problem_of
@@ -70,7 +71,7 @@ class Experiment:
     def __init__(self, river: KnownRiver, changes: Mapping[str, Any] | None = None) -> None:
         self.river = river
         self.study = study = load([FLAT_BROOK], {"dam.max_capacity": 400, **(changes or {})})
-        self.site, self.terms = site_of(study), Terms(required_of(study))
+        self.site, self.terms = site_of(study), Terms(required_of(study), 0.975, 0.975)
         # For the dam with no plant, the targets are 80% of the mean flow, so that it must span droughts.
         self.supply_site = replace(self.site, energy_factor=0.0, targets=1.7 * self.site.targets)
         many = RecordedTotals.of(river.years(0, Stream.VALIDATION, 10 * _TRUE_YEARS).inflow)
@@ -105,9 +106,8 @@ class Experiment:
         for quantity, site, contract in cases:
             trial = Trial(site, _curve_rule(site, contract), "lifetime", fit.seed, _YEARS)
             if quantity not in self._true_dependable:
-                self._true_dependable[quantity] = dependable(
-                    trial, self.terms, self.true_runs.inflow, quantity
-                )
+                true = dependable(trial, self.terms, [by_month(self.true_runs.inflow)], quantity)
+                self._true_dependable[quantity] = true["median"]
             row = dependable_row(trial, self.terms, quantity, fit.generator, fit.rivers)
             yield f"lifetime: {quantity.replace('_', ' ')}", _holds(row, self._true_dependable[quantity])
             if contract:

@@ -25,6 +25,7 @@ from reservoir._model.promises import required_of
 from reservoir._model.rule import Curves
 from reservoir._model.rule_curves import curve_rule
 from reservoir._model.site import site_of
+from reservoir._model.tally import by_month
 from reservoir._runs.models import Models
 from reservoir._util.intervals import middle_95
 from reservoir._util.rows import where
@@ -117,13 +118,25 @@ def test_a_correlation_between_years_harms_continuous_operation(dam):
 
 def test_the_dependable_firm_energy_is_the_most_that_the_simulator_finds_kept(dam):
     trial, river, terms = dam
-    row = dependable_row(trial, terms, "firm_energy", river, [])
+    no_zones = Curves(trial.rule.curves.top, np.empty((0, 12)), np.empty(0), np.empty(0))
+    plain = replace(trial, rule=replace(trial.rule, curves=no_zones))
+    row = dependable_row(plain, terms, "firm_energy", river, [])
     for name, flows in (("fitted", river), ("drier", river.stressed(0.9, 1))):
         for factor, keeps in ((1.0, True), (1.003, False)):
-            found = worst(replace(trial, rule=replace(trial.rule, firm_energy=factor * row[name])), flows)
+            found = worst(replace(plain, rule=replace(plain.rule, firm_energy=factor * row[name])), flows)
             assert all(found[one] >= terms.reliability[one] for one in set(found) - {"flood"}) == keeps
-    anchored = dependable_row(trial, terms, "firm_energy", river, [], designed=0.98 * row["fitted"])
-    assert anchored["drier"] == pytest.approx(0.98 * row["drier"])
+    anchored = dependable_row(plain, terms, "firm_energy", river, [], designed=0.98 * row["fitted"])
+    assert anchored["fitted"] == 0.98 * row["fitted"]
+    assert anchored["drier"] == pytest.approx(0.98 * row["drier"], rel=0.02)
+
+
+def test_bisecting_the_rivers_together_gives_the_interval_of_bisecting_each(dam):
+    trial, river, terms = dam
+    trial = replace(trial, years=200)
+    rivers = [river.stressed(factor, 1) for factor in np.random.default_rng(0).uniform(0.6, 1.4, 45)]
+    inflows = [by_month(trial.draw(one, Stream.BOOTSTRAP).inflow) for one in rivers]
+    each = [dependable(trial, terms, [inflow], "firm_energy", 0.02)["median"] for inflow in inflows]
+    assert dependable(trial, terms, inflows, "firm_energy", 0.02) == pytest.approx(middle_95(each))
 
 
 def test_yield_and_capacity_have_their_closed_forms_on_a_river_that_never_varies():
@@ -133,7 +146,11 @@ def test_yield_and_capacity_have_their_closed_forms_on_a_river_that_never_varies
     terms = Terms(dict.fromkeys(required_of(sai_buri()), 0.9))
     # Six dry months must be carried above the dead storage of 140.
     runs = np.tile([200.0] * 6 + [0.0] * 6, (2, 80, 1))
-    assert dependable(trial, terms, runs, "yield") == pytest.approx(240 / 6, rel=2e-3)
-    assert dependable(trial, terms, runs, "capacity") == pytest.approx(140 + 6 * 50, rel=2e-3)
-    assert dependable(trial, terms, runs / 4, "capacity") == np.inf
-    assert dependable(trial, terms, 0 * runs, "yield") == 0
+
+    def found(trial, quantity, scale=1.0):
+        return dependable(trial, terms, [by_month(scale * runs)], quantity)["median"]
+
+    assert found(trial, "yield") == pytest.approx(240 / 6, rel=2e-3)
+    assert found(trial, "capacity") == pytest.approx(140 + 6 * 50, rel=2e-3)
+    assert found(trial, "capacity", 0.25) == np.inf
+    assert found(replace(trial, site=replace(trial.site, initial_storage=0.0)), "yield", 0.0) == 0

@@ -1,11 +1,13 @@
 from reservoir._model.site import OPERATING_VALUES, SITE, VALUATION
 from reservoir._policies.registry import POLICIES
+from reservoir._policies.serving import dam_to_operate
 from reservoir._workflow.shards import shard_names
 
 SHARDS = shard_names(study.simulation.years, study.simulation.shard_years)
 SHARD_MILLIONS = min(study.simulation.years, study.simulation.shard_years) / 1e6
 LONG_RUN_YEARS = study.simulation.long_runs * 2 * study.simulation.long_run_years  # with the warm-up
 STRESSED_RIVERS = 25 + (study.uncertainty.resamples if RECORD else 10)
+MONTHLY_RELIABILITIES = [f"reliability.{name}" for name in ("dead_storage", "flood", "target", "firm_energy")]
 STRESS_PARTS = ["stress", "persistence", "bootstrap", "dependable"]
 PARTS = ["criteria", "distributions", "fans", "long_run", "performance", *STRESS_PARTS]
 
@@ -138,10 +140,11 @@ for name in study.policies:
     # Run the rule on drier, wetter, more variable and more persistent rivers, and on the plausible ones.
     job = build.job(
         f"stress_{name}",
-        [*SITE, "seed", "uncertainty.years"],
+        [*SITE, "seed", "uncertainty.years", *(MONTHLY_RELIABILITIES if lifelong else ())],
+        given={"sized": POLICIES[name].chooses_dam and dam_to_operate(study) is None} if lifelong else {},
         script="stress",
         megabytes=running_megabytes + study.uncertainty.years / 600,
-        seconds=1.3 + STRESSED_RIVERS * study.uncertainty.years / 8e5,
+        seconds=1.3 + STRESSED_RIVERS * study.uncertainty.years / 8e5 * (1 + lifelong),
     )
 
     rule:

@@ -12,6 +12,10 @@ from reservoir._util.rows import Row
 _DIRECTIONS = {"drier": "drier", "wetter": "wetter", "more_variable": "more variable"}
 
 
+def _lifelong(results: Results, policy: str) -> bool:
+    return results.outcomes[policy].get("horizon") == "lifetime"
+
+
 def _promised(results: Results, table: str, **matching: float | str) -> list[tuple[Row, Row]]:
     """Each row with its labels. The promise that a drier river hurts most is shown first."""
 
@@ -53,7 +57,8 @@ def _first_failure(results: Results, policy: str, criterion: str) -> Cell:
     if not rows:
         return Cell("not asked")
     (row,) = rows
-    tone = tone_of(worst_month(results, policy, criterion))
+    table = "long_run" if _lifelong(results, policy) else "reliability"
+    tone = tone_of(worst_month(results, policy, criterion, table))
     if tone == "bad":
         return Cell("already missed", tone="bad")
     # The stress tests use fewer years, so they can put a promise on its limit on the other side of it.
@@ -113,7 +118,12 @@ def stress(results: Results) -> Section:
         "Stress and uncertainty",
         "Each dam and rule is left as it is, and the river is changed. The sooner a line falls under the "
         "dashed one, the less room there is for error. "
-        f"Each test has {results.study.uncertainty.years:,} years.",
+        f"Each test has {results.study.uncertainty.years:,} years."
+        + "".join(
+            f" The {POLICY_NAMES[policy].lower()} is tried in continuous operation."
+            for policy in results.simulated
+            if _lifelong(results, policy)
+        ),
         [
             _curves(
                 results,

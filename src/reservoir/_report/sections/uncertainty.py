@@ -55,8 +55,10 @@ def dependable_cautions(results: Results, policy: str) -> list[str]:
             cost = f"its {name} would be {_amount(row['drier'], unit)}, {_change(row)}"
         elif row["quantity"] == "capacity":
             cost = "even a far larger dam would not keep its promises"
+        elif row["quantity"] == "firm_energy":
+            cost = "its curves would miss the promises on water even with no contract"
         else:
-            cost = f"its curves would keep the promises at no {name} at all"
+            cost = "its curves would miss a promise even with no demand"
         line = f"{POLICY_NAMES[policy]}: On a river {DRIER:.0%} drier, {cost}."
         if row["low"] is not None:
             line += f" The record is only a sample: the {range_name(results)} is {_range(row, unit)}."
@@ -74,8 +76,9 @@ def dependable_table(results: Results) -> Table:
         rows.append([policy_cell(row["policy"]), name.capitalize(), usual, drier, *ranges])
     headings = ["Policy", "", "On the fitted river", f"{DRIER:.0%} drier", *[range_name(results)] * ranged]
     note = (
-        "The curves stay as they are, and one quantity is scaled until the promises just hold in continuous "
-        "operation. Curves drawn for the other river could do a little better. A yield is with no contract."
+        "One quantity is scaled until the promises just hold in continuous operation, with the zones raised "
+        "or lowered together. Curves drawn for the other river could do a little better. A firm energy of 0 "
+        "means that the promises on water fail whatever the contract. A yield is with no contract."
     )
     return Table("What the rule curves can depend on", headings, rows, note, words=2)
 
