@@ -2,8 +2,13 @@
 
 import hashlib
 import json
+import os
+import shutil
+import signal
 import subprocess
 import sys
+import time
+from contextlib import contextmanager, suppress
 
 import yaml
 from studies import ROOT, settings_of
@@ -40,6 +45,14 @@ def write_study(folder, settings, name="study.yaml"):
     return folder / name
 
 
+def copy_checkout(folder):
+    """For tests that edit code. Gives the environment in which the copy is the one imported."""
+    for name in ("src", "workflow", "config", "profiles"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("kernels-*"))
+    shutil.copy(ROOT / "Snakefile", folder)
+    return os.environ | {"PYTHONPATH": str(folder / "src")}
+
+
 def run_command(study, *options, python=sys.executable):
     return [str(part) for part in (python, "-P", "-m", "reservoir", "run", study, *options)]
 
@@ -68,6 +81,28 @@ def call(command, cwd=None, status=0, **options):
 
 def build(study, *options, status=0, **settings):
     return call(run_command(study, *options), study.parent, status, **settings)
+
+
+@contextmanager
+def started(command, cwd, **options):
+    """A build in a process group of its own, none of which outlives the block."""
+    with subprocess.Popen(
+        command, cwd=cwd, stdin=subprocess.DEVNULL, start_new_session=True, **options
+    ) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def wait_for(condition, process):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert process.poll() is None
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
 
 
 def finished(output):

@@ -2,12 +2,14 @@
 
 import os
 import shutil
+import signal
 import sys
+import time
 from pathlib import Path
 
 import pytest
 from workflow.environments import install, wheel_in
-from workflow.harness import call, results, run_command, write_study
+from workflow.harness import PATIENCE, call, results, run_command, started, wait_for, write_study
 
 pytestmark = pytest.mark.slow
 _PLUGINS = {
@@ -60,8 +62,9 @@ def test_slurm_gives_the_numbers_of_a_local_build(reference, tmp_path):
 def test_another_scheduler_gives_them_too_and_a_retry_asks_for_more(reference, tmp_path):
     settings, expected = reference
     python, study = installed_with("cluster", tmp_path), write_study(tmp_path, settings)
-    (tmp_path / "qsub").write_text(_QSUB)
-    (tmp_path / "qsub").chmod(0o755)
+    for name, script in {"qsub": "#!/bin/sh\necho 17", "qdel": '#!/bin/sh\necho "$@" >cancelled'}.items():
+        (tmp_path / name).write_text(script)
+        (tmp_path / name).chmod(0o755)
     scheduler = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
 
     def submit(*options, status=0):
@@ -71,6 +74,18 @@ def test_another_scheduler_gives_them_too_and_a_retry_asks_for_more(reference, t
         return call(command, tmp_path, status, env=scheduler)
 
     assert "a cluster cannot take quotes" in submit("--config", "output=$(touch ran)", status=2)
+    queueing = run_command(study, "--profile", "cluster", "--config", "output=queued_out", python=python)
+    with started(queueing, tmp_path, env=scheduler) as process:
+        wait_for(
+            lambda: any("external jobid" in log.read_text() for log in tmp_path.glob(".snakemake/log/*")),
+            process,
+        )
+        time.sleep(1)  # for Snakemake to list the job that it has just logged
+        process.send_signal(signal.SIGINT)
+        process.wait(PATIENCE)
+    assert "17" in (tmp_path / "cancelled").read_text()
+
+    (tmp_path / "qsub").write_text(_QSUB)
     submit("--config", _HOSTILE_NAME)
 
     assert results(tmp_path / "out") == expected

@@ -2,10 +2,8 @@
 
 import os
 import random
-import signal
-import subprocess
 import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -19,33 +17,15 @@ from workflow.harness import (
     results_from_scratch,
     run_command,
     snakemake_command,
+    started,
     tiny,
+    wait_for,
     write_study,
 )
 
 from reservoir._study.view import merged
 
 pytestmark = pytest.mark.slow
-
-
-@contextmanager
-def started(command, cwd):
-    """A build in a process group of its own, none of which outlives the block."""
-    with subprocess.Popen(command, cwd=cwd, stdin=subprocess.DEVNULL, start_new_session=True) as process:
-        try:
-            yield process
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-
-
-def wait_for(condition, process):
-    deadline = time.monotonic() + PATIENCE
-    while not (found := condition()):
-        assert process.poll() is None
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return found
 
 
 def job_of(process, rule):

@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from studies import CONFIG, ROOT
+from studies import CONFIG
 from workflow.edits import EDITS, bases
 from workflow.harness import (
     build,
     call,
+    copy_checkout,
     current_results,
     finished,
     plan,
@@ -37,6 +38,7 @@ def rules_due(before, after):
     return {rule for rule, digests in after.items() if not digests <= before.get(rule, set())}
 
 
+@pytest.mark.slow
 def test_a_series_of_edits_ends_as_a_clean_build_would(tmp_path):
     folder = tmp_path / "l'été [1] $HOME*"
     output = folder / "out"
@@ -151,14 +153,12 @@ def test_a_moved_folder_and_a_new_layout_of_shards_keep_their_numbers(reference,
 
 @pytest.mark.slow
 def test_edited_code_reruns_what_uses_it_even_if_edited_during_a_build(tmp_path):
-    for name in ("src", "workflow", "config"):
-        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("kernels-*"))
-    shutil.copy(ROOT / "Snakefile", tmp_path)
+    with_the_copy = copy_checkout(tmp_path)
     study, module = write_study(tmp_path, tiny()), tmp_path / "src/reservoir/_solvers/ccp/bounds.py"
     original = module.read_text()
 
     def rerun():
-        return rules_run(study, "bounds", env=os.environ | {"PYTHONPATH": str(tmp_path / "src")})
+        return rules_run(study, "bounds", env=with_the_copy)
 
     assert rerun() == {"fit_distribution", "bounds"}
     module.write_text(original + "# A comment.\n")
@@ -168,5 +168,5 @@ def test_edited_code_reruns_what_uses_it_even_if_edited_during_a_build(tmp_path)
     assert "renamed" in pq.read_table(tmp_path / "out/ccp/bounds.parquet")["name"].to_pylist()
 
     module.write_text(original + "\n__import__('os').utime(__file__)\n")
-    rerun()
+    assert "changed during the build" in build(study, "bounds", env=with_the_copy)
     assert "bounds" not in finished(tmp_path / "out")

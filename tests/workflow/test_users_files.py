@@ -1,13 +1,10 @@
 """Whatever happens to a study and its folder, no file of the user's changes."""
 
-import os
 import random
 import shutil
-import signal
 import subprocess
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import pyarrow.parquet as pq
@@ -15,7 +12,7 @@ import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
-from workflow.harness import build, results, results_from_scratch, run_command, tiny, write_study
+from workflow.harness import build, results, results_from_scratch, run_command, started, tiny, write_study
 from workflow.toy import KILLED, Toy, names_in
 
 from reservoir._util.errors import InputError
@@ -163,13 +160,9 @@ def test_real_builds_in_the_studys_own_folder_with_edits_kills_and_renames(tmp_p
         home = home.rename(home.with_name(f"{home.name}+"))
         study |= edit
         file = write_study(home, study)
-        with subprocess.Popen(
-            run_command(file), cwd=home, stderr=subprocess.PIPE, start_new_session=True
-        ) as run:
+        with started(run_command(file), home, stderr=subprocess.PIPE) as run:
             next(line for line in run.stderr if line.startswith(b"[1/"))
             time.sleep(dice.random() / 2)
-            with suppress(ProcessLookupError):
-                os.killpg(run.pid, signal.SIGKILL)
         assert {name: state_of(home / name) for name in users} == users
     build(file)
     assert {name: state_of(home / name) for name in users} == users

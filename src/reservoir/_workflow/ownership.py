@@ -20,6 +20,7 @@ NOTICE = f"{SUPERSEDED}/OUT_OF_DATE.txt"
 LOG_HEADING = "reservoir job "
 _LOG_OPENINGS = (LOG_HEADING.encode(), b"s\th:m:s")  # the second opens Snakemake's benchmarks
 _PARQUET_MARK = b"PAR1"
+_MOST_NAMED = 10
 
 
 def _is_within(name: str) -> bool:
@@ -124,4 +125,6 @@ class Holdings:
                 found[str(parent)] = "the build needs a folder of this name; move the file away"
         if os.path.lexists(self.folder / RECORD) and "format_version" not in self.record:
             found[RECORD] = "this is not reservoir's record of the folder; move it away"
-        return [f"{self.folder / name}: {why}, or set another output" for name, why in found.items() if why]
+        said = [f"{self.folder / name}: {why}, or set another output" for name, why in found.items() if why]
+        more = len(said) - _MOST_NAMED
+        return said[:_MOST_NAMED] + [f"{self.folder}: {more} more files are in the way"] * (more > 0)

@@ -120,7 +120,7 @@ class Supervisor:
 
     @cached_property
     def plan(self) -> Plan:
-        """Refuses a build that would touch what is not its own. Changes no file of the output folder."""
+        """Refuses a build that would touch what is not its own. Moves and deletes nothing, as the run may be dry."""
         build, run, holdings = self.build, _Run.of(self.workflow), Holdings(self.folder)
         files = [os.path.realpath(file) for file in self.study_files]
         plan = Plan(
@@ -148,6 +148,7 @@ class Supervisor:
         write_text(self._trigger, plan.run)  # new contents too, since Snakemake compares checksums
         date = last_change(self._trigger) - _MARGIN_NS
         os.utime(self._trigger, ns=(date, date))
+        # A stale result that is as new as the trigger, or from the future, must look older.
         for name in plan.due:
             for file in plan.steps[name].outputs.values():
                 if last_change(self.folder / file) > date - _MARGIN_NS:
