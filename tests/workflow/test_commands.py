@@ -80,7 +80,7 @@ def _jobs(folder, changes):
     return declared(write_study(folder, tiny({"policies": list(POLICIES)} | changes, "flat_brook.yaml"))).jobs
 
 
-def test_every_rule_takes_its_log_benchmark_and_resources_from_its_job():
+def test_every_rule_takes_its_log_and_resources_from_its_job():
     text = "".join(file.read_text() for file in (ROOT / "workflow/rules").glob("*.smk"))
     rules = re.split(r"^ *rule\b.*:$", text, flags=re.MULTILINE)[1:]
     assert len(rules) > 10
@@ -88,7 +88,6 @@ def test_every_rule_takes_its_log_benchmark_and_resources_from_its_job():
         for part in (
             "job.needs(",
             "job.log",
-            "job.benchmark",
             "job.is_tiny",
             "**job.resources",
             "RUN_SCRIPT",

@@ -4,6 +4,7 @@ import os
 import random
 import time
 from contextlib import suppress
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -29,12 +30,19 @@ pytestmark = pytest.mark.slow
 
 
 def job_of(process, rule):
+    """The process that does the job's work, which has its log open."""
     with suppress(psutil.Error):
         for child in psutil.Process(process.pid).children(recursive=True):
-            words = child.cmdline()
-            if "reservoir._workflow.job" in words and f"/logs/{rule}" in words[-1]:
+            if any(f"/logs/{rule}" in file.path for file in child.open_files()):
                 return child
     return None
+
+
+def is_waiting(process, rule):
+    with suppress(psutil.Error):
+        commands = (child.cmdline() for child in psutil.Process(process.pid).children(recursive=True))
+        return any(f"/logs/{rule}" in word for command in commands for word in command)
+    return False
 
 
 def finished_so_far(output):
@@ -78,6 +86,25 @@ def test_a_job_killed_as_it_writes_leaves_no_file_and_no_old_report(tmp_path):
     assert not list(output.rglob(".*partial"))
 
 
+def test_a_job_in_a_fork_ends_with_its_command_and_nothing_outlives_snakemake(tmp_path):
+    study = write_study(tmp_path, tiny({"simulation": {"years": 10**7, "shard_years": 10**7}}))
+    with started(run_command(study, "validate_ccp"), tmp_path) as process:
+        job = wait_for(lambda: job_of(process, "simulate"), process)
+        warm, everything = job.parent(), psutil.Process(process.pid).children(recursive=True)
+        assert "--serve" in warm.cmdline()
+        for other in (process, *(one for one in everything if one not in (job, warm))):
+            with suppress(psutil.Error):
+                other.kill()
+        wait_for(lambda: not any(map(is_alive, everything)), SimpleNamespace(poll=lambda: None))
+    assert not list(tmp_path.glob("out/simulations/ccp/*.parquet"))
+
+
+def is_alive(process):
+    with suppress(psutil.Error):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
 def test_a_job_that_outlives_its_build_cannot_spoil_the_next(tmp_path):
     output, settings = tmp_path / "out", tiny()
     study = write_study(tmp_path, settings)
@@ -89,7 +116,7 @@ def test_a_job_that_outlives_its_build_cannot_spoil_the_next(tmp_path):
         old_plan = (output / ".done/plan.json").read_text()
         with started(run_command(study), tmp_path) as second:
             wait_for(lambda: (output / ".done/plan.json").read_text() != old_plan, second)
-            wait_for(lambda: job_of(second, "simulate"), second)
+            wait_for(lambda: is_waiting(second, "simulate"), second)
             orphan.resume()
             assert second.wait(PATIENCE) == 0
     assert results(output) == results_from_scratch(study, tmp_path / "clean")

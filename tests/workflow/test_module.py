@@ -28,7 +28,9 @@ rule mine:
     input: rules.dam_size.output.design
     output: "upstream/out/mine.txt"
     params: label=config["label"]
-    shell: "echo {{params.label}} {code} >{{output}}; test ! -e die || kill -9 0; cksum <{{input}} >>{{output}}"
+    shell:
+        "echo {{params.label}} {code} >{{output}}; "
+        "if test -e die; then sleep 2; kill -9 0; fi; cksum <{{input}} >>{{output}}"
 """
 
 
@@ -74,7 +76,8 @@ def test_a_prefixed_module_with_its_own_config_and_a_users_rule_both_rerun_corre
     [
         'configfile: "dam/study.yaml"\ninclude: {ours}',
         'config.update(reservoir="dam/study.yaml", mine=1)\ninclude: {ours}',
-        'configfile: "dam/study.yaml"\nmodule dam:\n    snakefile: {ours}\n    config: config\nuse rule * from dam',
+        'configfile: "dam/study.yaml"\nmodule m:\n snakefile: {ours}\n config: config\nuse rule * from m',
+        'module m:\n snakefile: {ours}\n config: {{"reservoir": "dam/study.yaml"}}\nuse rule * from m',
     ],
 )
 def test_an_importing_workflow_names_the_study(snakefile, tmp_path):

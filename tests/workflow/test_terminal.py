@@ -1,5 +1,6 @@
 """What a run prints, and Snakemake's own commands on a finished build."""
 
+import csv
 import logging
 import os
 import pty
@@ -10,15 +11,16 @@ import sys
 import threading
 from contextlib import suppress
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 from snakemake_interface_logger_plugins.common import LogEvent
 from studies import ROOT
-from workflow.harness import build, call, results, run_command, snakemake_command, tiny, write_study
+from workflow.harness import build, call, finished, results, run_command, snakemake_command, tiny, write_study
 
 from reservoir._runs.loading import load
 from reservoir._util.compiling import COMPILING
-from reservoir._workflow import progress, supervision, terminal
+from reservoir._workflow import freshness, progress, supervision, terminal
 from reservoir._workflow.freshness import is_up_to_date
 
 slow = pytest.mark.slow
@@ -44,6 +46,15 @@ def test_a_run_prints_little_and_ends_with_the_headline_even_with_nothing_to_do(
     assert again.endswith(printed[printed.index("\nSai Buri\n") :])
     assert "Report:" not in build(study, "size")
     assert "Report:" not in build(study, "--dry-run")
+
+
+@slow
+def test_every_job_leaves_its_time_and_memory(built):
+    output = built[0].parent / "out"
+    for job in finished(output):
+        (row,) = csv.DictReader((output / f"logs/{job}.tsv").read_text().splitlines(), delimiter="\t")
+        assert 10 < float(row["max_rss"]) < 2000
+        assert float(row["cpu_time"]) < float(row["s"]) * os.cpu_count() + 1
 
 
 @slow
@@ -108,6 +119,8 @@ def test_a_result_is_up_to_date_exactly_when_a_build_would_keep_it(built):
         assert is_up_to_date(load([study], changes), "policies/ccp.parquet") == expected
     assert not is_up_to_date(load([study], {"seed": 3}), "comparison.parquet")
     assert not is_up_to_date(load([study]), "policies/markov.parquet")
+    with mock.patch.object(freshness, "declared_build", side_effect=AssertionError("the rules were read")):
+        assert is_up_to_date(load([study]), "comparison.parquet")
     assert {file: file.stat().st_mtime_ns for file in study.parent.rglob("*")} == before
 
 

@@ -16,6 +16,7 @@ from workflow.harness import tiny, write_study
 from reservoir._runs.loading import load
 from reservoir._util.errors import USER_MISTAKE
 from reservoir._workflow import build, job
+from reservoir._workflow.launch import WARM_VARIABLE
 from reservoir._workflow.ownership import LOG_HEADING
 from reservoir._workflow.supervision import Supervisor
 
@@ -60,7 +61,7 @@ class Toy:
     def _surroundings(self):
         stack = ExitStack()
         stack.enter_context(chdir(self.home))
-        stack.enter_context(mock.patch.dict(os.environ))
+        stack.enter_context(mock.patch.dict(os.environ, {WARM_VARIABLE: ""}))
         for module in (build, job):
             stack.enter_context(mock.patch.object(module, "script_path", return_value=self.script))
         return stack

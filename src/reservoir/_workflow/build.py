@@ -85,10 +85,6 @@ class Job:
         return self.build.path(f"logs/{self.step_name()}.log")
 
     @property
-    def benchmark(self) -> str:
-        return self.build.path(f"logs/{self.step_name()}.tsv")
-
-    @property
     def resources(self) -> dict[str, Callable[[Any, int], int]]:
         """Each retry asks for twice as much."""
         minutes = _SPARE_MINUTES + _SLOWDOWN * self.seconds / 60

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-import gc
 import logging
 import os
+import resource
 import runpy
 import sys
+import time
 import traceback
 from contextlib import ExitStack
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from reservoir._store.files import replacing
+from reservoir._store.files import replacing, write_text
 from reservoir._study.view import View
 from reservoir._util.errors import USER_MISTAKE, InputError
 from reservoir._workflow.exits import interruption
@@ -75,7 +77,25 @@ def run_step(plan: Plan, step: Step) -> None:
     drop_superseded(plan)
 
 
+def _benchmark(seconds: float) -> str:
+    """In the columns of Snakemake's `benchmark`, which would miss a fork, and a short job's memory."""
+    used = resource.getrusage(resource.RUSAGE_SELF)
+    processor, megabytes = (
+        used.ru_utime + used.ru_stime,
+        used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+    )
+    row = {
+        "s": f"{seconds:.2f}",
+        "h:m:s": str(timedelta(seconds=int(seconds))),
+        "max_rss": f"{megabytes:.2f}",
+    }
+    row |= dict.fromkeys(("max_vms", "max_uss", "max_pss", "io_in", "io_out"), "NA")
+    row |= {"mean_load": f"{100 * processor / seconds:.2f}", "cpu_time": f"{processor:.2f}"}
+    return "".join("\t".join(cells) + "\n" for cells in (row, row.values()))
+
+
 def _run(trigger: Path, log: Path) -> None:
+    began = time.monotonic()
     file = Path(decoded(PLANS_VARIABLE), f"{trigger.name}.json")
     if not file.is_file():
         raise InputError(
@@ -94,6 +114,7 @@ def _run(trigger: Path, log: Path) -> None:
     if "pyarrow" in libraries and "pandas" not in libraries:
         _spare_arrow_its_pandas()
     run_step(plan, step)
+    write_text(Path(plan.folder, step.benchmark), _benchmark(time.monotonic() - began))
 
 
 def _fail(message: str, log: Path, status: int = 1) -> int:
@@ -125,12 +146,3 @@ def main() -> int:
     except Exception:
         return _fail(traceback.format_exc(), log)
     return 0
-
-
-if __name__ == "__main__":
-    gc.set_threshold(100_000)  # imports make many objects and no garbage
-    status = main()
-    logging.shutdown()
-    sys.stdout.flush()
-    # Every file is closed by now, and tearing down the compiler would add a fifth to a short job.
-    os._exit(status)

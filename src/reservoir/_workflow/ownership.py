@@ -18,7 +18,7 @@ RECORD = f"{STATE_FOLDER}/plan.json"
 SUPERSEDED = "superseded"
 NOTICE = f"{SUPERSEDED}/OUT_OF_DATE.txt"
 LOG_HEADING = "reservoir job "
-_LOG_OPENINGS = (LOG_HEADING.encode(), b"s\th:m:s")  # the second opens Snakemake's benchmarks
+_LOG_OPENINGS = (LOG_HEADING.encode(), b"s\th:m:s")  # the second opens a job's benchmark
 _PARQUET_MARK = b"PAR1"
 _MOST_NAMED = 10
 
@@ -99,7 +99,10 @@ class Holdings:
 
     def places(self, plan: Plan) -> list[str]:
         """The folders in which a killed job may have left a scratch file."""
-        named = {str(Path(name).parent) for name in (*plan.results(), *self.record.get("files", ()), NOTICE)}
+        named = {
+            str(Path(name).parent)
+            for name in (*plan.results(), *plan.logs(), *self._logs, *self.record.get("files", ()), NOTICE)
+        }
         return list(filter(_is_within, named.union(self.record.get("places", ()))))
 
     def _obstacle_at(self, name: str, plan: Plan) -> str:
@@ -116,6 +119,9 @@ class Holdings:
 
     def obstacles(self, plan: Plan) -> list[str]:
         """A sentence for each file that the plan would overwrite and may not."""
+        for place in (self.folder, *self.folder.parents):
+            if os.path.lexists(place) and not place.is_dir():
+                return [f"output: cannot write in {self.folder} ({place} is not a folder)"]
         names = [*(file for step in plan.due for file in plan.steps[step].outputs.values()), *plan.logs()]
         found = {name: self._obstacle_at(name, plan) for name in names}
         for parent in {

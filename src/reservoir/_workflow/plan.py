@@ -40,8 +40,12 @@ class Step:
         return f"logs/{self.name}.log"
 
     @property
+    def benchmark(self) -> str:
+        return f"logs/{self.name}.tsv"
+
+    @property
     def logs(self) -> tuple[str, str]:
-        return self.log, f"logs/{self.name}.tsv"
+        return self.log, self.benchmark
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,7 @@ class Plan:
     run: str  # names this run
     follows: str  # the run that had last begun in the folder when this plan was made
     study: dict[str, Any]
+    origin: str  # a hash of the study, its data and all the code
     study_file: str  # from the folder; empty for a study that came as a mapping
     inputs: list[str]  # the files that the study is read from or names, with links resolved
     recipes: dict[str, Recipe]

@@ -24,7 +24,7 @@ _CLEAR_LINE = "\r\033[K"
 _WORTH_SHOWING = ("Nothing to be done", "This was a dry-run", "Will exit after", "Terminating processes")
 _NEEDLESS = "Assuming unrestricted shared filesystem"
 # One of our jobs has ended with a message of its own, which says more than its command does.
-_EXPLAINED_FAILURE = re.compile(r"reservoir\._workflow\.job .* exit status [12]\.", re.DOTALL)
+_EXPLAINED_FAILURE = re.compile(r"reservoir\._workflow\.launch .* exit status [12]\.", re.DOTALL)
 
 
 def _text_of(log: str) -> str:

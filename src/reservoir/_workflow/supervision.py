@@ -33,8 +33,9 @@ from reservoir._workflow import terminal
 from reservoir._workflow.build import Build, Job
 from reservoir._workflow.configuration import configured_study
 from reservoir._workflow.exits import exiting_on_mistakes
-from reservoir._workflow.freshness import INSPECTED
+from reservoir._workflow.freshness import INSPECTED, origin_of
 from reservoir._workflow.identity import refuse_other_study
+from reservoir._workflow.launch import warm_starts
 from reservoir._workflow.location import PLANS_VARIABLE, PYTHON_VARIABLE, decoded, encoded, workflow_root
 from reservoir._workflow.locks import sole_build
 from reservoir._workflow.ownership import Holdings
@@ -46,7 +47,7 @@ from reservoir._workflow.tidying import begin
 # interpreter is not spelt out, since Snakemake reruns a job whose command has changed.
 RUN_SCRIPT = (
     f'{THREADS_VARIABLE}={{threads}} "${PYTHON_VARIABLE}" '
-    "-P -m reservoir._workflow.job {input.trigger:q} {log:q}"
+    "-P -m reservoir._workflow.launch {input.trigger:q} {log:q}"
 )
 _WORKING = Path(".snakemake", "reservoir")
 # How far back the trigger is dated. Snakemake fails a job whose input is newer than its results, and a dry
@@ -102,7 +103,10 @@ def _handle_sigterm_in_a_thread() -> None:
 class Supervisor:
     """For one build, and so one output folder."""
 
-    def __init__(self, workflow: Any, rules: Any, build: Build, study_files: Sequence[Path] = ()) -> None:
+    def __init__(
+        self, workflow: Any, rules: Any, build: Build, study_files: Sequence[Path] = (), origin: str = ""
+    ) -> None:
+        self._origin = origin
         self.workflow, self.rules, self.build, self.study_files = workflow, rules, build, study_files
         build.snakemake_inputs = self._inputs_of
 
@@ -120,7 +124,7 @@ class Supervisor:
 
     @cached_property
     def plan(self) -> Plan:
-        """Refuses a build that would touch what is not its own. Moves and deletes nothing, as the run may be dry."""
+        """Refuses a build that would touch what is not its own. Moves nothing, as the run may be dry."""
         build, run, holdings = self.build, _Run.of(self.workflow), Holdings(self.folder)
         files = [os.path.realpath(file) for file in self.study_files]
         plan = Plan(
@@ -128,6 +132,7 @@ class Supervisor:
             run=run.name,
             follows=holdings.run,
             study=build.settings,
+            origin=self._origin,
             study_file=os.path.relpath(files[0], self.folder.resolve()) if files else "",
             inputs=[*files, *map(os.path.realpath, build.data_hashes)],
             recipes=build.recipes,
@@ -159,9 +164,8 @@ class Supervisor:
         if self.workflow.is_main_process:
             terminal.ASKED.add((self.plan.folder, name))
             if name not in self.plan.due:
-                step = self.plan.steps[name]
-                dates = (last_change(self.folder / file) for file in (*step.outputs.values(), *step.logs[1:]))
-                trigger, made = ancient(trigger), min(date for date in dates if date >= 0)
+                results = self.plan.steps[name].outputs.values()
+                trigger, made = ancient(trigger), min(last_change(self.folder / file) for file in results)
 
         def spelt(file: str) -> str:
             path = self.build.path(file)
@@ -198,6 +202,8 @@ class Supervisor:
                 raise InputError(
                     f"{self.folder}: another build has just run here; run the same command again"
                 )
+            if not self.workflow.non_local_exec:
+                _Run.of(self.workflow).locks.enter_context(warm_starts())
         _handle_sigterm_in_a_thread()
 
     def finish(self) -> None:
@@ -229,9 +235,10 @@ def supervised(workflow: Any, rules: Any, config: Mapping[str, Any], is_imported
         frozen = run.plans / f"study-{run.studies}.json"
         if workflow.is_main_process:
             study, files = configured_study(workflow, config, is_imported)
-            build = Build(study)
+            # Taken first, so that an edit made from now on cannot pass for part of this plan.
+            origin, build = origin_of(study), Build(study)
             write_text(frozen, json.dumps({"study": build.settings, "data": build.data_hashes}))
-            return Supervisor(workflow, rules, build, files)
+            return Supervisor(workflow, rules, build, files, origin)
         if not (stored := read_json(frozen)):
             raise InputError(
                 f"{frozen}: this node cannot read the plan; build on a disk that the nodes share"

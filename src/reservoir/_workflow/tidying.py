@@ -75,6 +75,7 @@ def _clear_for(plan: Plan, holdings: Holdings) -> None:
         "format_version": FORMAT_VERSION,
         "run": plan.run,
         "study": plan.study,
+        "origin": plan.origin,
         "study_file": plan.study_file,
         "digests": {name: step.digest for name, step in plan.steps.items()},
         "places": sorted({str(Path(name).parent) for name in plan.results()}),
