@@ -16,8 +16,6 @@ rule bounds:
         **job.makes(bounds="ccp/bounds.parquet"),
     log:
         job.log,
-    benchmark:
-        job.benchmark
     localrule: job.is_tiny
     resources:
         **job.resources,
@@ -36,8 +34,6 @@ rule size:
         **job.makes(design=DESIGN, schedule="ccp/schedule.parquet", seconds=SIZING_SECONDS),
     log:
         job.log,
-    benchmark:
-        job.benchmark
     localrule: job.is_tiny
     resources:
         **job.resources,
@@ -63,8 +59,6 @@ rule explain_design:
         ),
     log:
         job.log,
-    benchmark:
-        job.benchmark
     localrule: job.is_tiny
     resources:
         **job.resources,
@@ -85,8 +79,6 @@ rule check_design:
         **job.makes(linear_check="ccp/linear_check.parquet"),
     log:
         job.log,
-    benchmark:
-        job.benchmark
     localrule: job.is_tiny
     resources:
         **job.resources,

@@ -14,8 +14,6 @@ if RECORD:
             **job.makes(**RECORD),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         localrule: job.is_tiny
         resources:
             **job.resources,
@@ -34,8 +32,6 @@ rule fit_distribution:
         **job.makes(distribution=DISTRIBUTION, families="inflows/families.parquet", fit="inflows/fit.parquet"),
     log:
         job.log,
-    benchmark:
-        job.benchmark
     localrule: job.is_tiny
     resources:
         **job.resources,
@@ -55,8 +51,6 @@ rule fit_generator:
         **job.makes(generator=GENERATOR),
     log:
         job.log,
-    benchmark:
-        job.benchmark
     localrule: job.is_tiny
     resources:
         **job.resources,
@@ -75,8 +69,6 @@ rule check_inflows:
         **job.makes(synthetic="inflows/synthetic.parquet", droughts="inflows/droughts.parquet"),
     log:
         job.log,
-    benchmark:
-        job.benchmark
     localrule: job.is_tiny
     resources:
         **job.resources,

@@ -33,8 +33,6 @@ for name in study.policies:
             ),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         priority: int(cost.threads > 1)
         localrule: job.is_tiny
         threads: cost.threads

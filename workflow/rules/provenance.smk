@@ -15,8 +15,6 @@ rule provenance:
         **job.makes(provenance="provenance.json", study="resolved_study.yaml"),
     log:
         job.log,
-    benchmark:
-        job.benchmark
     localrule: job.is_tiny
     resources:
         **job.resources,

@@ -17,8 +17,6 @@ if RECORD:
             **job.makes(storage_yield="record/storage_yield.parquet"),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         localrule: job.is_tiny
         resources:
             **job.resources,
@@ -45,8 +43,6 @@ if RECORD:
             **job.makes(foresight="record/foresight.parquet", costs="record/costs.parquet"),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         localrule: job.is_tiny
         resources:
             **job.resources,
@@ -68,8 +64,6 @@ if RECORD:
             **job.makes(interval="ccp/interval.parquet"),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         localrule: job.is_tiny
         resources:
             **job.resources,
@@ -94,8 +88,6 @@ if study.operation.observed:
             **job.makes(observed="record/observed.parquet", scores="record/scores.parquet"),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         localrule: job.is_tiny
         resources:
             **job.resources,

@@ -28,8 +28,6 @@ rule report:
         ),
     log:
         job.log,
-    benchmark:
-        job.benchmark
     localrule: job.is_tiny
     resources:
         **job.resources,

@@ -22,8 +22,6 @@ for batch in BATCHES:
             **job.makes(batch=BATCH_FILES[batch.name]),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         localrule: job.is_tiny
         resources:
             **job.resources,
@@ -47,8 +45,6 @@ if BATCHES:
             **job.makes(sweep="sweep.parquet", csv="sweep.csv"),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         localrule: job.is_tiny
         resources:
             **job.resources,

@@ -19,8 +19,6 @@ if leaves_room(study):
                 **job.makes(**{table: f"{table}.parquet" for table in tables}),
             log:
                 job.log,
-            benchmark:
-                job.benchmark
             localrule: job.is_tiny
             resources:
                 **job.resources,
@@ -37,8 +35,6 @@ if leaves_room(study):
             **job.makes(numbers="numbers.parquet", report="report.html"),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         localrule: job.is_tiny
         resources:
             **job.resources,

@@ -27,8 +27,6 @@ if RECORD:
             **job.makes(**RESAMPLES),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         localrule: job.is_tiny
         resources:
             **job.resources,
@@ -60,8 +58,6 @@ for name in study.policies:
             **job.makes(traces=f"simulations/{name}/{{shard}}.parquet"),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         wildcard_constraints:
             shard=r"\d{9}-\d{9}",
         localrule: job.is_tiny
@@ -92,8 +88,6 @@ for name in study.policies:
             **job.makes(criteria=parts["criteria"], distributions=parts["distributions"], fans=parts["fans"]),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         localrule: job.is_tiny
         resources:
             **job.resources,
@@ -129,8 +123,6 @@ for name in study.policies:
             ),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         localrule: job.is_tiny
         resources:
             **job.resources,
@@ -156,8 +148,6 @@ for name in study.policies:
             **job.makes(**{part: parts[part] for part in STRESS_PARTS}),
         log:
             job.log,
-        benchmark:
-            job.benchmark
         localrule: job.is_tiny
         resources:
             **job.resources,
@@ -196,8 +186,6 @@ rule compare:
         ),
     log:
         job.log,
-    benchmark:
-        job.benchmark
     localrule: job.is_tiny
     resources:
         **job.resources,
