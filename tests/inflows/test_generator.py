@@ -59,8 +59,8 @@ def test_moments_that_no_generator_can_match_are_named():
         moment_problems([*mean[:11], mean[10]], [*sd[:11], sd[10]], 0.5) == []
     )  # a month that is always dry
     first, second = moment_problems([*mean[:11], 1000], [44, 40, *sd[2:]], 0.5)
-    assert first.startswith("inflow.moments.mean: falls from 1618.09 in month 11 to 1000 in month 12")
-    assert second.startswith("inflow.moments.sd: falls from 44 in month 1 to 40 in month 2")
+    assert first.startswith("inflow.moments.mean: falls from 1618.09 MCM in month 11 to 1000 MCM in month 12")
+    assert second.startswith("inflow.moments.sd: falls from 44 MCM in month 1 to 40 MCM in month 2")
     [problem] = moment_problems([*mean[:11], mean[10]], sd, 0.5)
     assert "month 12" in problem
     assert "Lower it to 510.81" in problem

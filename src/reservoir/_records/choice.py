@@ -17,7 +17,7 @@ _GENERIC = re.compile(r"\b(?:values?|valeur|valor|wert|mean|obs|observed)\b")
 _SPELLINGS: tuple[Callable[[str], str], ...] = (
     str.strip,
     fold,
-    lambda text: fold(re.sub(r"[(\[].*", "", text)),
+    lambda text: fold(re.sub(r"[(\[（].*", "", text)),
 )
 
 

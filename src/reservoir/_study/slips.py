@@ -74,6 +74,8 @@ def mistakes(root: Node) -> Iterator[Finding]:
     for key, node, parent in _entries(root):
         if number := _split_number(key, node, parent):
             yield node, f"{key}: the comma in {number} parts two values. {_PLAIN_NUMBERS}"
+            if isinstance(node, MappingNode):
+                return  # its stray parts would be reported as keys
         elif isinstance(node, MappingNode):
             seen = set()
             for name in (name for name, _ in node.value if isinstance(name, ScalarNode)):
