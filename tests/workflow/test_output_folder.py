@@ -208,6 +208,10 @@ def test_an_input_is_never_touched_even_if_a_build_made_it(tmp_path, out):
     )
     assert toy.run() == 0
     (tmp_path / "link.csv").symlink_to(out / "policies/standard.csv")
+    # First for a key that puts no job out of date.
+    toy.edit(sweep={"values": {"inflow.record": [{"path": "link.csv", "unit": "mcm"}]}})
+    with pytest.raises(InputError, match=r"standard\.csv: the study reads this file"):
+        toy.plan()
     toy.edit(inflow={"record": {"path": "link.csv", "unit": "mcm"}})
     with pytest.raises(InputError, match=r"standard\.csv: the study reads this file"):
         toy.plan()

@@ -116,6 +116,7 @@ TestFolder = Folder.TestCase
 TestFolder.settings = settings(max_examples=20, stateful_step_count=15, phases=[Phase.generate])
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_moment_leaves_a_folder_that_the_same_command_finishes(tmp_path):
     toy, moment = Toy(tmp_path, policies=["ccp"]), 0
     toy.run()

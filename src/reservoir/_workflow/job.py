@@ -80,10 +80,8 @@ def run_step(plan: Plan, step: Step) -> None:
 def _benchmark(seconds: float) -> str:
     """In the columns of Snakemake's `benchmark`, which would miss a fork, and a short job's memory."""
     used = resource.getrusage(resource.RUSAGE_SELF)
-    processor, megabytes = (
-        used.ru_utime + used.ru_stime,
-        used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
-    )
+    processor = used.ru_utime + used.ru_stime
+    megabytes = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     row = {
         "s": f"{seconds:.2f}",
         "h:m:s": str(timedelta(seconds=int(seconds))),

@@ -123,6 +123,9 @@ class Holdings:
             if os.path.lexists(place) and not place.is_dir():
                 return [f"output: cannot write in {self.folder} ({place} is not a folder)"]
         names = [*(file for step in plan.due for file in plan.steps[step].outputs.values()), *plan.logs()]
+        # A forced job replaces even a result that is up to date. The resolved study comes out the same.
+        read = [name for name in plan.results() if os.path.realpath(self.folder / name) in plan.inputs]
+        names += [name for name in read if name != plan.study_file]
         found = {name: self._obstacle_at(name, plan) for name in names}
         for parent in {
             parent for name in (*names, f"{STAMP_FOLDER}/*") for parent in Path(name).parents[:-1]
