@@ -1,14 +1,43 @@
 """Each solver, warm. A programme's time includes drawing its training years and making its outcomes."""
 
+import multiprocessing
+import resource
+import sys
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
+from time import process_time
 
 import numpy as np
 
-from benchmarks.timing import Figure, sai_buri, timed
+from benchmarks.timing import FLAT_BROOK, SAI_BURI, Figure, sai_buri, timed
+from reservoir._runs.loading import load
 from reservoir._runs.models import Models
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._wording.ccp import size
+
+
+def _spent(file: Path, policy: str) -> tuple[float, float]:
+    """Processor seconds for a warm solve, and the process's peak megabytes."""
+    models = Models(load([file]))
+    models.policy(policy)
+    began = process_time()
+    models.policy(policy)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return process_time() - began, peak
+
+
+def _designs() -> Iterator[Figure]:
+    """Each in a new process, for its memory. Timing both in one run cancels the machine's speed."""
+    with multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as pool:
+        for name, file in (("Sai Buri", SAI_BURI), ("Flat Brook", FLAT_BROOK)):
+            (adaptive, _), (lifetime, peak) = (
+                pool.apply(_spent, (file, one)) for one in ("adaptive", "lifetime")
+            )
+            yield Figure(f"{name}: the adaptive search", adaptive, "s", 60, None, "processor time")
+            work = f"{name}: rule curves and their bound"
+            yield Figure(work, lifetime / adaptive, "adaptive searches", 3, None, f"{lifetime:.1f} s")
+            yield Figure("the same, memory", peak, "MB", 1000)
 
 
 def measure() -> Iterator[Figure]:
@@ -23,6 +52,6 @@ def measure() -> Iterator[Figure]:
     for name, work, required, aim, repeats in (
         ("restricted", "`restricted`, 50 × 50 × 50 × 50", 0.5, 0.1, 7),
         ("aggregated", "`aggregated`, 4 stages × 30 outcomes", 8, 2, 3),
-        ("adaptive", "the adaptive search", 60, None, 1),
     ):
         yield Figure(work, timed(partial(models.policy, name), repeats)[0], "s", required, aim)
+    yield from _designs()

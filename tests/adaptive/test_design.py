@@ -7,13 +7,15 @@ from studies import flat_brook, sai_buri
 
 from reservoir._inflows.generators.generator import Stream
 from reservoir._model.criteria import worst_months
-from reservoir._model.promises import CRITERIA
+from reservoir._model.promises import required_of
 from reservoir._model.rule import classify, first_rows
 from reservoir._model.simulator import simulate
 from reservoir._model.site import site_of, valuation_of
-from reservoir._runs.advice import Situation, advise
+from reservoir._runs.advice import Situation, solve_again
 from reservoir._runs.models import Models
-from reservoir._solvers.constrained.requirements import VOLUME, Failures, requirements_of
+from reservoir._solvers.constrained.constraints import constraints_of
+from reservoir._solvers.constrained.design import with_margin
+from reservoir._util.notes import Level
 
 COARSE = {"sdp.adaptive": {"storages": 40, "releases": 18, "outcomes": 24}}
 
@@ -30,7 +32,7 @@ def validated(models, policy):
     years = models.generator.years(study.seed, Stream.VALIDATION, 0, 100_000)
     traces = simulate(site, policy.rule, years.previous, years.inflow)
     rows = worst_months(site, policy.rule, traces)
-    missed = [row for row in rows if row["simulated"] < getattr(study.reliability, row["criterion"])]
+    missed = [row for row in rows if row["simulated"] < required_of(study)[row["criterion"]]]
     return missed, np.minimum(traces.release, site.targets).sum(axis=1).mean() / site.targets.sum(), traces
 
 
@@ -39,7 +41,7 @@ def test_on_sai_buri_it_beats_the_schedule_and_keeps_every_promise_on_fresh_year
     missed, volume, traces = validated(models, policy)
     rule = policy.rule
     assert (policy.feasible, missed) == (True, [])
-    assert valuation_of(models.study).net_benefit(rule.capacity, rule.firm_energy) >= 1380
+    assert valuation_of(models.study).net_benefit(rule.capacity, rule.firm_energy) >= 1520
     assert volume >= 1 - 7.74 / sum(models.study.targets)
     # A failing month is not abandoned.
     assert (traces.planned_release >= 0.49 * np.array(models.study.targets)).all()
@@ -78,8 +80,7 @@ def test_where_nothing_works_it_says_what_clashes_and_how_near_it_came():
 
 @pytest.mark.parametrize("reliability", [0.5, 0.9, 0.999])
 def test_a_rate_at_the_margin_seldom_fails_a_validation(reliability):
-    requirements = requirements_of(site_of(sai_buri()), dict.fromkeys(CRITERIA, reliability), 0.0)
-    allowed = requirements.allowed(Failures(np.zeros(VOLUME + 1), 0.0))[0]
+    allowed = with_margin(constraints_of(site_of(sai_buri()), {"flood": reliability})).allowed[0]
     true_rate = stats.beta(allowed * 200_000 + 0.5, (1 - allowed) * 200_000 + 0.5).ppf(
         np.arange(0.5, 2000) / 2000
     )
@@ -89,7 +90,7 @@ def test_a_rate_at_the_margin_seldom_fails_a_validation(reliability):
 def advice_for(situation):
     models, policy = default_design()
     study = models.study
-    return advise(
+    return solve_again(
         site_of(study),
         policy.rule,
         policy.pricing,
@@ -151,3 +152,72 @@ def test_a_site_with_no_real_limit_gets_a_sensible_dam():
         for most in (200, 1e15)
     )
     assert unlimited.rule.capacity == pytest.approx(limited.rule.capacity, rel=0.05)
+
+
+def test_it_states_the_share_of_water_and_warns_of_what_the_default_costs():
+    policy = default_design()[1]
+    (note,) = policy.notes
+    assert note.level == Level.WARNING
+    assert f"{100 * policy.target_volume:.5g}% of the target water, as the fixed schedule does" in note
+    stated = Models(sai_buri({"adaptive.capacity": policy.rule.capacity, "adaptive.target_volume": 0}))
+    free = stated.policy("adaptive")
+    assert free.notes[0].level == Level.INFO
+    estimate = float(note.partition("offer about ")[2].split()[0].replace(",", ""))
+    assert estimate == pytest.approx(free.rule.firm_energy, rel=0.05)
+
+
+def existing(changes):
+    """The firm energy of an existing dam, once it is seen to keep every promise and to be held by one."""
+    models = Models(flat_brook(COARSE | {"adaptive.target_volume": 0.99} | changes))
+    policy, asked = models.policy("adaptive"), required_of(models.study)
+    missed, volume, traces = validated(models, policy)
+    assert (policy.feasible, missed) == (True, [])
+    assert volume >= policy.target_volume
+    rows = worst_months(site_of(models.study), policy.rule, traces)
+    used = [(1 - row["simulated"]) / (1 - asked[row["criterion"]]) for row in rows if asked[row["criterion"]]]
+    assert max(used) > 0.85
+    return policy.rule.firm_energy
+
+
+def test_a_larger_dam_offers_no_less_when_carry_over_is_not_asked():
+    full = {"dam.initial_storage": 150, "reliability.carryover": 0}
+    assert existing(full | {"adaptive.capacity": 200}) >= 0.97 * existing(full | {"adaptive.capacity": 160})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_a_larger_dam_or_a_looser_promise_never_costs_more_than_3_per_cent(seed):
+    rng = np.random.default_rng(seed)
+    asked = {f"reliability.{name}": rng.uniform(0.75, 0.93) for name in ("flood", "firm_energy", "carryover")}
+    study = asked | {
+        "seed": seed,
+        "adaptive.capacity": rng.uniform(100, 150),
+        "operation.release": ("planned", "responsive")[seed % 2],
+    }
+    loosened = list(asked)[seed]
+    easier = [{"adaptive.capacity": 1.3 * study["adaptive.capacity"]}, {loosened: study[loosened] - 0.02}]
+    assert min(existing(study | change) for change in easier) >= 0.97 * existing(study)
+
+
+def test_each_demand_keeps_its_own_reliability():
+    demands = [
+        {"name": "town", "volume": 1.5, "reliability": 0.995, "turbined": False},
+        {"name": "farms", "volume": 5, "reliability": 0.7},
+    ]
+    changes = {"targets": None, "reliability.target": None, "demands": demands, "adaptive.target_volume": 0.9}
+    models = Models(flat_brook(COARSE | changes | {"plant": None}))
+    policy = models.policy("adaptive")
+    missed, _, traces = validated(models, policy)
+    assert (policy.feasible, missed) == (True, [])
+    assert (traces.release < 6.49).mean(axis=0).max() > 0.1  # the farms' allowance is used
+
+
+def test_under_responsive_release_it_does_not_draw_the_lake_down_for_a_flood():
+    changes = {"operation.release": "responsive", "reliability.flood": 0.99, "reliability.carryover": 0}
+    models = Models(
+        flat_brook(TINY | changes | {"plant": None, "adaptive.capacity": 50, "adaptive.target_volume": 0})
+    )
+    site, traces = site_of(models.study), validated(models, models.policy("adaptive"))[2]
+    beyond_target = traces.release > site.targets + 0.5
+    assert beyond_target.any()
+    assert traces.storage_end[beyond_target].min() > 0.9 * (50 - site.flood_reserve.max())

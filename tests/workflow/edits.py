@@ -224,6 +224,7 @@ EDITS = {
     ),
     **_edits("grids", solving("aggregated"), "sdp.aggregated", **_FINER, stages=3),
     **_edits("grids", solving("markov"), "sdp.markov", **_FINER, states=3),
+    **_edits("grids", solving("markov"), "sdp.markov", signal="wetness", wetness_states=4),
     **_edits("grids", solving("adaptive"), "sdp.adaptive", **_FINER, states=3),
     **_edits("grids", solving("adaptive"), "adaptive", capacity=1800, target_volume=0.9),
     **{

@@ -8,7 +8,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from reservoir._api.arguments import check_study, number, step_of, volumes
+from reservoir._api.arguments import check_study, number, past_of, step_of, volumes
 from reservoir._api.policy import Policy, rule_for, rule_of, solve_policy
 from reservoir._model.site import targets_of
 from reservoir._policies.registry import POLICIES, adviser_of, advisers
@@ -97,7 +97,9 @@ def _ensemble(forecast: Any, month: int, units: Units) -> Floats:
     return members
 
 
-def situation_of(study: Study, month: Any, storage: Any, last_inflow: Any, forecast: Any) -> Situation:
+def situation_of(
+    study: Study, month: Any, storage: Any, last_inflow: Any, forecast: Any, past_inflows: Any = None
+) -> Situation:
     """Checked before any policy is solved, which can take seconds."""
     from reservoir._runs.advice import Situation
 
@@ -107,9 +109,8 @@ def situation_of(study: Study, month: Any, storage: Any, last_inflow: Any, forec
         raise InputError(
             f"storage: {storage:g} MCM is not between 0 and {largest_key(study)}; check its unit"
         )
-    return Situation(
-        step, storage, None if last_inflow is None else number("last_inflow", last_inflow), members
-    )
+    past = past_of(last_inflow, past_inflows)
+    return Situation(step, storage, past[-1] if past else None, members, tuple(past[:-1]))
 
 
 def _notes(study: Study, policy: Policy, now: Situation, outlook: Outlook) -> list[str]:
@@ -127,6 +128,12 @@ def _notes(study: Study, policy: Policy, now: Situation, outlook: Outlook) -> li
             notes.append("This rule does not look at a forecast, which changes only the outlook.")
     elif now.last_inflow is None:
         notes.append(f"Last month's inflow was taken as its median, {outlook.last_inflow:,.4g} MCM.")
+    recalled, given = MONTHS + now.step, len(now.earlier) + (now.last_inflow is not None)
+    if rule_of(policy).selector.months_recalled > 1 and given < recalled:
+        notes.append(
+            f"Warning: this rule looks back {recalled} months, and was given {given}. The others were "
+            "taken as their medians, which would hide a long drought. Give the past inflows."
+        )
     if outlook.unheard_of:
         notes.append("Warning: an inflow given is outside all that this river is fitted to. Is it in MCM?")
     return notes
@@ -184,6 +191,8 @@ def advise(
     last_inflow: float | None = None,
     forecast: ArrayLike | str | os.PathLike[str] | None = None,
     policy: str | Policy | None = None,
+    *,
+    past_inflows: ArrayLike | None = None,
 ) -> Advice:
     """This month's release, and the chance of missing each promise over the next twelve months.
 
@@ -204,8 +213,11 @@ def advise(
         An ensemble of inflows in MCM, as an array of (members, months) from this month on. Or a file,
         which is in the study's `units` unless it states its own.
     policy
-        A name, or a `Policy` to save solving it again. Default: the first of "own" and "adaptive" that the
-        study lists, and otherwise "markov".
+        A name, or a `Policy` to save solving it again. Default: the first of "own", "lifetime" and
+        "adaptive" that the study lists, and otherwise "markov".
+    past_inflows
+        In place of `last_inflow`: the monthly inflows up to last month, oldest first, MCM. A rule on the
+        wetness index looks back to the start of the last planning year.
 
     Examples
     --------
@@ -217,7 +229,7 @@ def advise(
     [7, 8, 9]
     """
     check_study(study)
-    now = situation_of(study, month, storage, last_inflow, forecast)
+    now = situation_of(study, month, storage, last_inflow, forecast, past_inflows)
     if isinstance(policy, Policy):
         rule_for(study, policy)
     elif policy in (None, *advisers()):

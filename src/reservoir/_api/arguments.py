@@ -44,3 +44,15 @@ def volumes(name: str, values: Any) -> Floats:
     if not np.isfinite(array).all():
         raise InputError(f"{name}: holds a value that is missing or infinite; give a volume for every month")
     return array
+
+
+def past_of(last_inflow: Any, past_inflows: Any) -> list[float]:
+    """The months up to now, oldest first, from whichever of the two is given."""
+    if past_inflows is None:
+        return [] if last_inflow is None else [number("last_inflow", last_inflow)]
+    if last_inflow is not None:
+        raise InputError("past_inflows: ends with last month's inflow, so give it or last_inflow, not both")
+    past = volumes("past_inflows", past_inflows)
+    if past.ndim != 1 or not past.size:
+        raise InputError("past_inflows: give one inflow for each month, oldest first")
+    return [float(inflow) for inflow in past]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reservoir._api.arguments import check_study, number, step_of, volumes, whole
+from reservoir._api.arguments import check_study, number, past_of, step_of, volumes, whole
 from reservoir._policies.footprint import oversized_grid
 from reservoir._policies.registry import POLICIES
 from reservoir._policies.serving import dam_and_contract, leaves_open
@@ -125,6 +125,7 @@ class Policy:
         last_inflow: float | None = None,
         *,
         year_so_far: Sequence[float] | None = None,
+        past_inflows: Sequence[float] | None = None,
         inflow: float = 0.0,
     ) -> float:
         """The release that the rule plans, MCM. The outlet and the water that there is may then cut it.
@@ -140,6 +141,9 @@ class Policy:
         year_so_far
             The inflow of each earlier month of this planning year, MCM. `restricted` and `aggregated` need
             it.
+        past_inflows
+            In place of `last_inflow`, for a rule on the wetness index: the monthly inflows from the start of
+            the last planning year to last month, MCM. Earlier months that are left out count as medians.
         inflow
             This month's inflow, MCM. Only a responsive release looks at it, to keep the lake down.
 
@@ -156,28 +160,26 @@ class Policy:
         rule, step, storage = rule_of(self), step_of(month, self._study), number("storage", storage)
         if not 0 <= storage <= rule.capacity:
             raise InputError(f"storage: {storage:g} is not between 0 and the capacity, {rule.capacity:g} MCM")
-        row = self._row(step, last_inflow, year_so_far)
+        row = self._row(step, past_of(last_inflow, past_inflows), year_so_far)
         return release_asked(site_of(self._study), rule, row, step, storage, number("inflow", inflow))
 
-    def _row(self, step: int, last_inflow: float | None, year_so_far: Sequence[float] | None) -> int:
-        from reservoir._model.rule import first_rows, rows_for
+    def _row(self, step: int, past: list[float], year_so_far: Sequence[float] | None) -> int:
+        from reservoir._model.rule import Classes, first_rows, rows_for, states_after
 
         selector, year = rule_of(self).selector, np.zeros((1, MONTHS))
         if year_so_far is not None:
             if (earlier := volumes("year_so_far", year_so_far)).shape != (step,):
                 raise InputError(f"year_so_far: give {step} inflows, from inflow.first_month to last month")
-            year[0, :step] = earlier
-            last_inflow = earlier[-1] if step and last_inflow is None else last_inflow
-        if getattr(selector, "signal", None) != "last_inflow":
+            year[0, :step], past = earlier, past or earlier.tolist()
+        if not isinstance(selector, Classes) or selector.signal not in ("last_inflow", "wetness"):
             if year_so_far is None and selector.counts[step] > 1:
                 raise InputError(
                     f"year_so_far: {self.name} looks at this year's inflows; give the {step} so far"
                 )
             return int(rows_for(selector, np.zeros(1), year)[0, step])
-        if last_inflow is None:
-            return int(first_rows(selector)[step] + selector.counts[step] // 2)
-        year[:] = number("last_inflow", last_inflow)
-        return int(rows_for(selector, year[:, 0], year)[0, step])
+        middle = selector.counts[step] // 2
+        state = states_after(selector, step, np.array(past), np.empty((1, 0)))[0, 0] if past else middle
+        return int(first_rows(selector)[step] + state)
 
     def to_table(self) -> pa.Table:
         """The rule as an Arrow table, with the columns of `policies/<name>.parquet`. Volumes are MCM.

@@ -9,7 +9,6 @@ from __future__ import annotations
 import argparse
 import json
 import math
-import subprocess
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -55,28 +54,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="in store now, in the study's unit of volume",
     )
     add("--last-inflow", metavar="I", type=_volume, help="last month's inflow (default: its median)")
+    add(
+        "--past-inflows",
+        metavar="I,I,...",
+        type=lambda text: [_volume(part) for part in text.split(",")],
+        help="in place of --last-inflow: the months up to the last, oldest first, for a rule on the wetness",
+    )
     add("--forecast", metavar="FILE", type=Path, help="an ensemble: a row a member, a column a month")
     add("--policy", choices=advisers(), help="the rule to follow")
     add("--json", action="store_true", help="print JSON, in MCM")
 
 
-def _is_up_to_date(file: Path, policy: str) -> bool:
-    """The workflow alone knows whether a stored rule is fresh."""
-    command = [sys.executable, "-P", "-m", "reservoir", "run", str(file.absolute())]
-    command += ["--cores", "1", "--dry-run", "--until", f"solve_{policy}"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as dry_run:
-        import reservoir._store.policy  # noqa: F401 (slow to import, so done while waiting)
-
-        log, _ = dry_run.communicate()
-    return dry_run.returncode == 0 and b"\nNothing to be done" in log
-
-
-def _policy(file: Path, study: Study, name: str) -> Policy:
+def _policy(study: Study, name: str) -> Policy:
     """A design takes a search, so a stored one is preferred."""
     from reservoir._api.policy import policy_of, solve_policy
 
     if POLICIES[name].chooses_dam:
-        if name in study.policies and _is_up_to_date(file, name):
+        from reservoir._workflow.freshness import is_up_to_date
+
+        if name in study.policies and is_up_to_date(study, f"policies/{name}.parquet"):
             from reservoir._store.policy import stored_policy
 
             return policy_of(study, stored_policy(Path(study.output or "", "policies", f"{name}.parquet")))
@@ -93,9 +89,10 @@ def _advice(arguments: argparse.Namespace, study: Study, shown: Rewording) -> Ad
 
     storage = shown.units.to_metric(arguments.storage, VOLUME)
     last_inflow = arguments.last_inflow and shown.units.to_metric(arguments.last_inflow, VOLUME)
+    past = arguments.past_inflows and [shown.units.to_metric(one, VOLUME) for one in arguments.past_inflows]
     try:
-        now = situation_of(study, arguments.month, storage, last_inflow, arguments.forecast)
-        return advice_from(study, _policy(arguments.study, study, arguments.policy or adviser_of(study)), now)
+        now = situation_of(study, arguments.month, storage, last_inflow, arguments.forecast, past)
+        return advice_from(study, _policy(study, arguments.policy or adviser_of(study)), now)
     except InputError as error:
         problems = ("--" * one.startswith("storage:") + one for one in error.problems)
         raise InputError(*map(shown.sentence, problems)) from None

@@ -41,7 +41,7 @@ class Trial:
 
     def draw(self, river: Generator, stream: Stream) -> SyntheticYears:
         if self.horizon == "year":
-            return river.years(self.seed, stream, 0, self.years)
+            return river.years(self.seed, stream, 0, self.years, self.rule.selector.months_recalled)
         runs = -(-self.years // _COUNTED_YEARS)
         return river.runs(self.seed, stream, runs, WARM_UP_YEARS + _COUNTED_YEARS)
 

@@ -33,5 +33,6 @@ def validation_batches(
         yield _table(first, empty_traces(0, MONTHS))
         return
     for start in range(first, first + count, _YEARS_A_BATCH):
-        years = generator.years(seed, Stream.VALIDATION, start, min(_YEARS_A_BATCH, first + count - start))
+        size = min(_YEARS_A_BATCH, first + count - start)
+        years = generator.years(seed, Stream.VALIDATION, start, size, rule.selector.months_recalled)
         yield _table(start, simulate(site, rule, years.previous, years.inflow))

@@ -125,6 +125,20 @@ def rows_for(selector: Selector, previous: Floats, inflow: Floats) -> Ints:
     return rows.reshape(len(inflow), -1)
 
 
+def states_after(classes: Classes, step: int, past: Floats, coming: Floats) -> Ints:
+    """The class as `step` begins and after each `coming` month (paths, up to 12), for a rule's own signal.
+
+    `past` are the months before `step`, oldest first. They reach back at least to the last one, and a rule
+    that recalls earlier ones is shown their medians.
+    """
+    usual = classes.wetness.medians if classes.wetness else np.zeros(MONTHS)
+    now, past = MONTHS + step, past[-(MONTHS + step) :]
+    years = np.tile(usual, (len(coming), 3))
+    years[:, now - len(past) : now], years[:, now : now + coming.shape[1]] = past, coming
+    rows = rows_for(classes, years[:, :MONTHS], years[:, MONTHS:]) - np.tile(first_rows(classes), 2)
+    return rows[:, step : step + coming.shape[1] + 1]
+
+
 @dataclass(frozen=True)
 class Curves:
     """Rule curves in MCM, with the zones from the highest down. `rule_curves.py` says how they are read."""

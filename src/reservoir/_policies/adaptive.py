@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from reservoir._model.site import VALUATION, targets_of, valuation_of
+from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Cost, Inputs, Need, PolicyType, Solution
 from reservoir._policies.programme import grid_cost
 from reservoir._policies.schedule import schedule_policy
 from reservoir._policies.serving import SERVED, existing_dam
 from reservoir._util.calendar import MONTHS
 from reservoir._util.rows import columns_of
+from reservoir._wording.adaptive import notes_of, reason_of
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
@@ -40,16 +41,30 @@ class Adaptive(PolicyType):
         return {"capacity": existing_dam(study)}
 
     def cost(self, study: Settings) -> Cost:
-        # The search solves many steady programmes.
+        # The search solves the year some hundreds of times, mostly on a coarser grid.
         grid = study.sdp.adaptive
-        return grid_cost(grid, MONTHS * grid.states, choices_a_second=1e6, threads=6)
+        return grid_cost(grid, MONTHS * grid.states, choices_a_second=4e6, threads=2)
 
     def solve(self, study: Settings, inputs: Inputs, **given: Any) -> Solution:
         from reservoir._solvers.constrained.design import design_adaptively
 
         schedule = schedule_policy(inputs.design).rule if "design" in self.needs(study) else None
-        policy, frontier = design_adaptively(study, inputs.generator, schedule, given["capacity"])
-        points = columns_of(map(asdict, frontier), "capacity firm_energy net_benefit feasible")
-        if study.dam.capacity and valuation_of(study).is_blank:
-            points["net_benefit"] = [None] * len(frontier)
-        return Solution(policy, {"frontier": points})
+        design = design_adaptively(study, inputs.generator, schedule, given["capacity"])
+        notes = tuple(notes_of(design, any(targets_of(study)), study.adaptive.target_volume is not None))
+        policy = SolvedPolicy(
+            self.name,
+            design.rule,
+            reason_of(design),
+            notes,
+            design.values,
+            design.pricing,
+            design.target_volume,
+        )
+        valuation = valuation_of(study)
+        unpriced = study.dam.capacity and valuation.is_blank
+        points = (
+            dam._asdict()
+            | {"net_benefit": None if unpriced else float(valuation.net_benefit(*dam)), "feasible": feasible}
+            for dam, feasible in design.frontier
+        )
+        return Solution(policy, {"frontier": columns_of(points, "capacity firm_energy net_benefit feasible")})

@@ -11,6 +11,7 @@ from reservoir._model.rule_curves import curve_rule
 from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Solution
 from reservoir._policies.curve_files import curves_csv, curves_yaml
+from reservoir._policies.lifetime_bounds import add_bounds
 from reservoir._solvers.curves.design import Outcome, design_curves, largest_yield, yield_frontier
 from reservoir._solvers.curves.estimate import Samples
 from reservoir._solvers.curves.filling import filling_of
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 _FRONTIER = """feasible reason capacity firm_energy net_benefit firm_energy_bound net_benefit_bound
     yield_factor years_to_fill"""
-_DESIGN = f"{_FRONTIER} target_volume energy_share binding"
+_DESIGN = f"{_FRONTIER} capacity_bound yield_factor_bound target_volume energy_share binding"
 
 
 def _row(posed: Problem, outcome: Outcome, yield_factor: float | None = None) -> Row:
@@ -61,6 +62,7 @@ def lifetime_solution(name: str, study: Settings, generator: Generator, capacity
         "binding": ",".join(outcome.binding),
     }
     others = [_row(posed, one) for one in frontier if one.design.capacity != design.capacity]
+    bound_notes = add_bounds(problem, generator, study.seed, row, others)
     years = [
         {"year": year, "criterion": criterion, "required": problem.asked[criterion], "simulated": reached}
         for criterion, by_year in (filling.reliability.items() if filling else ())
@@ -71,7 +73,7 @@ def lifetime_solution(name: str, study: Settings, generator: Generator, capacity
         name,
         rule,
         row["reason"],
-        tuple(notes_on(study, posed, outcome, filling)),
+        (*notes_on(study, posed, outcome, filling), *bound_notes),
         target_volume=problem.asked.get(TARGET_VOLUME),
         energy_share=problem.asked.get(ENERGY_SHARE),
         horizon="lifetime",

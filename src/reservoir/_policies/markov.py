@@ -1,4 +1,4 @@
-"""A steady dynamic programme on storage and last month's inflow."""
+"""A steady dynamic programme on storage and past inflow: last month's, or the wetness index."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class Markov(OperatingPolicy):
     name = "markov"
     title = "Markov"
-    description = "Looks at the storage and last month's inflow, and plans as if the years never end."
+    description = "Looks at the storage and the river's recent inflow, and plans as if the years never end."
     colour = "#e69f00"
     grid, grid_sizes = "sdp.markov", "storages, states or releases"
     reads = (*PROGRAMME_KEYS, grid)
@@ -25,13 +25,15 @@ class Markov(OperatingPolicy):
 
     def cost(self, study: Settings) -> Cost:
         # Slower than a one-year programme, since it goes round the year many times.
-        return grid_cost(study.sdp.markov, MONTHS * study.sdp.markov.states, choices_a_second=3e7)
+        grid = study.sdp.markov
+        # Classes of wetness share no outcomes, so each choice costs several times as much.
+        states, speed = (grid.wetness_states, 1e7) if grid.signal == "wetness" else (grid.states, 3e7)
+        return grid_cost(grid, MONTHS * states, choices_a_second=speed)
 
     def operate(self, study: Settings, inputs: Inputs, capacity: float, firm_energy: float) -> SolvedPolicy:
-        from reservoir._solvers.sdp.lattice import markov_lattice
-        from reservoir._solvers.sdp.policies import penalty_programme, training_of
+        from reservoir._solvers.sdp.policies import lattice_of, penalty_programme, training_of
 
         grid, training = study.sdp.markov, training_of(inputs.generator, study.seed)
-        lattice = markov_lattice(training.years.previous, training.years.inflow, grid.states, grid.outcomes)
+        lattice = lattice_of(grid, inputs.generator, study.seed, training)
         programme = penalty_programme(study, capacity, firm_energy, training, grid)
         return lattice_policy(self.name, programme, lattice, capacity, firm_energy, steady=True)

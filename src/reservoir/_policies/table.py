@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from reservoir._model.rule import Branches, Classes, Curves, Rule, Selector, first_rows
 from reservoir._model.solved import Pricing, SolvedPolicy, water_values
+from reservoir._model.wetness import Wetness
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
 from reservoir._util.rewording import Rewording
@@ -22,7 +23,11 @@ _SCHEMA = pa.schema(
         for name in ("storage", "release", "state_above", "state_up_to", "branch_inflow", "water_value")
     ]
 )
-_SIGNALS = {"inflow_so_far": "inflow so far this year", "last_inflow": "last month's inflow"}
+_SIGNALS = {
+    "inflow_so_far": "inflow so far this year {} MCM",
+    "last_inflow": "last month's inflow {} MCM",
+    "wetness": "wetness index {}",
+}
 
 
 def _row_columns(selector: Selector) -> dict[str, Floats]:
@@ -64,6 +69,8 @@ def policy_table(policy: SolvedPolicy) -> tuple[pa.Table, dict[str, Any]]:
         "states": counts.tolist(),
         "months_a_decision": rule.selector.months_a_decision,
     }
+    if isinstance(rule.selector, Classes) and rule.selector.wetness:
+        details["wetness"] = rule.selector.wetness.to_dict()
     by_row: dict[str, Any] = {
         "step": np.repeat(np.arange(1, MONTHS + 1, dtype=np.int8), counts),
         "state": (np.arange(rows) - np.repeat(first_rows(rule.selector), counts)).astype(np.int32),
@@ -95,7 +102,8 @@ def policy_from(table: pa.Table, details: dict[str, Any]) -> SolvedPolicy:
             table[name].to_numpy().reshape(sum(counts), -1) for name in columns_needed(details)
         )
         by_step = np.split(marks[:, 0], np.cumsum(counts)[:-1])
-        selector: Selector = Classes(details["signal"], tuple(edges[:-1] for edges in by_step))
+        wetness = Wetness.from_dict(details["wetness"]) if "wetness" in details else None
+        selector: Selector = Classes(details["signal"], tuple(edges[:-1] for edges in by_step), wetness)
         if details["signal"] == "branch":
             firsts = range(months, MONTHS, months)
             stages = (
@@ -129,7 +137,7 @@ def conditions(selector: Selector, step: int) -> dict[int, str]:
             *(f"over {low} up to {high}" for low, high in pairwise(edges)),
             f"over {edges[-1]}",
         ]
-        return {state: f"{_SIGNALS[selector.signal]} {text} MCM" for state, text in enumerate(ranges)}
+        return {state: _SIGNALS[selector.signal].format(text) for state, text in enumerate(ranges)}
     shown = {}
     for label, share in (("dry", 0.2), ("middling", 0.5), ("wet", 0.8)):
         node, total = 0, 0.0

@@ -10,14 +10,15 @@ import numpy as np
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._model.criteria import kept
 from reservoir._model.promises import promises, steps_of
-from reservoir._model.rule import Classes, Rule, classify, first_rows
+from reservoir._model.rule import Classes, Rule, first_rows, states_after
 from reservoir._model.simulator import simulate_rows
 from reservoir._model.site import Site
 from reservoir._model.solved import Pricing, water_values
+from reservoir._model.wetness import Wetness, scores_of
 from reservoir._solvers.sdp.candidates import candidate_releases
 from reservoir._solvers.sdp.costs import Costs
-from reservoir._solvers.sdp.lattice import Lattice, Outcomes, markov_lattice
-from reservoir._solvers.sdp.policies import training_of
+from reservoir._solvers.sdp.lattice import Outcomes
+from reservoir._solvers.sdp.policies import lattice_of, training_of
 from reservoir._solvers.sdp.recursion import programme_of, solve_months
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
@@ -35,6 +36,7 @@ class Situation:
     storage: float
     last_inflow: float | None  # None stands for a typical month
     forecast: Floats | None = None  # (members, months), from this month on
+    earlier: tuple[float, ...] = ()  # the months before the last, oldest first
 
 
 @dataclass(frozen=True)
@@ -48,33 +50,49 @@ class Outlook:
     missed_by_month: dict[str, list[float | None]]  # None where a promise does not apply
 
 
-def _forecast_months(lattice: Lattice, step: int, forecast: Floats) -> list[Outcomes]:
+def _past(now: Situation, years: Floats) -> Floats:
+    """The months up to now, oldest first."""
+    last = np.median(years[:, now.step - 1]) if now.last_inflow is None else now.last_inflow
+    return np.array([*now.earlier, last])
+
+
+def _forecast_months(classes: Classes, step: int, past: Floats, forecast: Floats) -> list[Outcomes]:
     """The members as outcomes. Once a month has been seen, those that were like it count for most."""
     members, months = len(forecast), []
-    state = None
+    states = states_after(classes, step, past, forecast).T
     for ahead, inflow in enumerate(forecast.T):
-        weights = np.ones((members, lattice.classes.counts[(step + ahead) % MONTHS]))
-        if state is not None:
+        weights = np.ones((members, classes.counts[(step + ahead) % MONTHS]))
+        if ahead:
             # All members together count as one more of each class, which keeps a small ensemble modest.
-            weights = weights / members + (state[:, np.newaxis] == np.arange(weights.shape[1]))
-        state = classify(lattice.classes.edges[(step + ahead + 1) % MONTHS], inflow)
-        months.append(Outcomes.of(inflow, state, 0, weights / weights.sum(axis=0)))
+            weights = weights / members + (states[ahead, :, np.newaxis] == np.arange(weights.shape[1]))
+        months.append(Outcomes.of(inflow, states[ahead + 1], 0, weights / weights.sum(axis=0)))
     return months
 
 
+def _state_after(generator: Generator, wetness: Wetness, step: int, months: Floats) -> Floats:
+    """The generator's state as `step` begins, after `months` (paths, any) and medians before them."""
+    years = np.tile(wetness.medians, (len(months), 2))
+    months = months[:, -(MONTHS + step) :]
+    years[:, MONTHS + step - months.shape[1] : MONTHS + step] = months
+    scores = scores_of(wetness.inflow_at_scores, years.reshape(-1, 2, MONTHS)).reshape(len(years), -1)
+    return scores @ generator.state_weights(step).T
+
+
 def _futures(
-    generator: Generator, seed: int, step: int, last_inflow: float, forecast: Floats | None
+    generator: Generator, seed: int, step: int, past: Floats, forecast: Floats | None, wetness: Wetness | None
 ) -> Floats:
-    """(paths, 13): last month's inflow, then the forecast's members, carried on by the generator."""
+    """(paths, 12): the forecast's members, carried on by the generator from as much as the rule recalls."""
     known = np.empty((1, 0)) if forecast is None else forecast
-    paths = len(known) * -(-_OUTLOOK_PATHS // len(known))
-    inflow = np.full((paths, MONTHS + 1), last_inflow)
-    seen = known.shape[1]
-    inflow[:, 1 : seen + 1] = np.tile(known, (paths // len(known), 1))
-    rng = np.random.default_rng([seed, Stream.OUTLOOK])
-    state = generator.start_after(rng, paths, (step + seen) % MONTHS, inflow[:, seen])
+    paths, seen = len(known) * -(-_OUTLOOK_PATHS // len(known)), known.shape[1]
+    so_far = np.hstack([np.tile(past, (paths, 1)), np.tile(known, (paths // len(known), 1))])
+    rng, next_step = np.random.default_rng([seed, Stream.OUTLOOK]), (step + seen) % MONTHS
+    state = generator.start_after(rng, paths, next_step, so_far[:, -1])
+    if wetness:
+        state[:, 1:] = _state_after(generator, wetness, next_step, so_far)[:, 1:]
+    inflow = np.empty((paths, MONTHS))
+    inflow[:, :seen] = so_far[:, len(past) :]
     for ahead in range(seen, MONTHS):
-        state, inflow[:, ahead + 1] = generator.advance(
+        state, inflow[:, ahead] = generator.advance(
             state, (step + ahead) % MONTHS, rng.standard_normal(paths)
         )
     return inflow
@@ -91,7 +109,7 @@ def solve_again(
 ) -> Outlook:
     """Take a steady programme up again from this month, on the forecast as far as that goes."""
     training = training_of(generator, seed)
-    lattice = markov_lattice(training.years.previous, training.years.inflow, grid.states, grid.outcomes)
+    lattice = lattice_of(grid, generator, seed, training)
     candidates = candidate_releases(
         site,
         rule.capacity,
@@ -104,9 +122,12 @@ def solve_again(
     programme = programme_of(site, rule.capacity, Costs(pricing.charges, pricing.energy_reward), candidates)
     year = solve_months(programme, lattice.months, pricing.continuation)
     steps = (now.step + np.arange(MONTHS)) % MONTHS
-    releases, values = [year.releases[step] for step in steps], year.values[now.step]
+    # The stored rule, since a design adjusts each month's releases after the recursion.
+    stored = np.split(rule.releases, first_rows(rule.selector)[1:])
+    releases, values = [stored[step] for step in steps], year.values[now.step]
+    past = _past(now, training.years.inflow)
     if now.forecast is not None:
-        months = _forecast_months(lattice, now.step, now.forecast)
+        months = _forecast_months(lattice.classes, now.step, past, now.forecast)
         after = (now.step + len(months)) % MONTHS
         informed = solve_months(
             programme, months, year.values[after] if after else year.continuation, now.step
@@ -116,7 +137,7 @@ def solve_again(
     by_step = [releases[(step - now.step) % MONTHS] for step in range(MONTHS)]
     ahead = Rule(rule.capacity, rule.firm_energy, lattice.classes, np.concatenate(by_step))
     outlook = _outlook(site, ahead, generator, seed, training.years.inflow, now)
-    state = classify(lattice.classes.edges[now.step], outlook.last_inflow)
+    state = states_after(lattice.classes, now.step, past, np.empty((1, 0)))[0, 0]
     worth = np.interp(now.storage, rule.storages, water_values(values[state], rule.capacity))
     return replace(outlook, water_value=float(worth))
 
@@ -128,7 +149,7 @@ def release_asked(site: Site, rule: Rule, row: int, step: int, storage: float, i
 
 
 def follow(site: Site, rule: Rule, generator: Generator, seed: int, now: Situation) -> Outlook:
-    """For a rule as it stands, which may look at last month's inflow but at none before."""
+    """For a rule as it stands, whose rows are classes of last month's inflow or of the wetness."""
     return _outlook(site, rule, generator, seed, training_of(generator, seed).years.inflow, now)
 
 
@@ -138,23 +159,22 @@ def _outlook(
     """`years` (count, 12) show what is usual for this river."""
     assert isinstance(rule.selector, Classes)
     steps = (now.step + np.arange(MONTHS)) % MONTHS
-    last_inflow = float(np.median(years[:, now.step - 1])) if now.last_inflow is None else now.last_inflow
-    inflow = _futures(generator, seed, now.step, last_inflow, now.forecast)
-    states = [classify(rule.selector.edges[step], inflow[:, ahead]) for ahead, step in enumerate(steps)]
-    rows = np.column_stack(states) + first_rows(rule.selector)[steps]
-    traces = simulate_rows(site, rule, rows, inflow[:, 1:], now.storage, now.step)
+    past = _past(now, years)
+    inflow = _futures(generator, seed, now.step, past, now.forecast, rule.selector.wetness)
+    rows = states_after(rule.selector, now.step, past, inflow)[:, :-1] + first_rows(rule.selector)[steps]
+    traces = simulate_rows(site, rule, rows, inflow, now.storage, now.step)
     promised = promises(site, rule.capacity, rule.firm_energy)
     if not rule.firm_energy:  # with no contract, a chance of 0 would pass for a promise kept
         del promised["firm_energy"]
     missed = {name: ~kept(promised[name], traces, now.step) for name in promised if steps_of(name, site)}
-    given = inflow[:, : 1 + (0 if now.forecast is None else now.forecast.shape[1])].mean(axis=0)
-    seen = years[:, (now.step - 1 + np.arange(len(given))) % MONTHS]
+    given = past if now.forecast is None else np.append(past, now.forecast.mean(axis=0))
+    months = (now.step - len(past) + np.arange(len(given))) % MONTHS
     return Outlook(
         release=release_asked(site, rule, int(rows[0, 0]), now.step, now.storage),
         outflow=np.quantile(traces.release[:, 0] + traces.spill[:, 0], _OUTFLOW_QUANTILES).tolist(),
         water_value=None,
-        last_inflow=last_inflow,
-        unheard_of=bool(((given < seen.min(axis=0)) | (given > seen.max(axis=0))).any()),
+        last_inflow=float(past[-1]),
+        unheard_of=bool(((given < years.min(axis=0)[months]) | (given > years.max(axis=0)[months])).any()),
         missed_ever={name: float(months.any(axis=1).mean()) for name, months in missed.items()},
         missed_by_month={
             name: [

@@ -48,6 +48,14 @@ class MarkovGrid(Grid):
     """Classes of last month's inflow."""
 
 
+class SteadyGrid(MarkovGrid):
+    signal: Literal["last_inflow", "wetness"] = "last_inflow"
+    """What the rule knows of the river. `wetness` is an index of this year's and last year's inflows, for a
+    river whose droughts last for years."""
+    wetness_states: _Count = 21
+    """Classes of the wetness index, in place of `states`. Each has a third of `outcomes` as its own."""
+
+
 class TreeGrid(Grid):
     storages: _Nodes = 50
     """Storage nodes from empty to full."""
@@ -115,8 +123,8 @@ class Sdp(Section):
     """Grid of the programme on storage and the year's inflow so far."""
     aggregated: TreeGrid = TreeGrid()
     """Grid of the scenario tree."""
-    markov: MarkovGrid = MarkovGrid()
-    """Grid of the steady programme on storage and last month's inflow."""
+    markov: SteadyGrid = SteadyGrid()
+    """Grid of the steady programme on storage and past inflow."""
     adaptive: MarkovGrid = MarkovGrid()
     """Grid of the adaptive design."""
     penalties: Penalties = Penalties()

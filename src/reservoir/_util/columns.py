@@ -4,7 +4,7 @@ import pyarrow as pa
 
 _BY_UNIT = {
     "MCM": """capacity target release deficit planned_release storage storage_start storage_end inflow
-        evaporation spill state_above state_up_to branch_inflow lower upper cumulative_release
+        evaporation spill capacity_bound state_above state_up_to branch_inflow lower upper cumulative_release
         mean_inflow sd_inflow evaporation_allowance expected_evaporation fitted""",
     "MCM a month": "yield",
     "MCM a year": "mean_annual_spill",

@@ -48,7 +48,7 @@ class Stream(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class SyntheticYears:
-    previous: Floats  # (count,): the month before each year or run
+    previous: Floats  # (count,): the month before each year or run; (count, 12) if a whole year was recalled
     inflow: Floats  # (count, 12), or (count, length, 12) for runs
 
 
@@ -68,18 +68,22 @@ class Generator:
     weight: Floats  # (12,): of each score in the sums
     notes: tuple[Note, ...] = ()  # what the fit had to adjust
 
-    def years(self, seed: int, stream: Stream, first: int, count: int) -> SyntheticYears:
-        """Independent years first, first + 1, ... A year's inflows do not depend on `first` or `count`."""
-        previous, inflow = np.empty(count), np.empty((count, MONTHS))
-        loadings = self._loadings
-        steps = np.arange(-1, MONTHS) % MONTHS
+    def years(self, seed: int, stream: Stream, first: int, count: int, recalled: int = 1) -> SyntheticYears:
+        """Independent years first, first + 1, ... A year's inflows do not depend on the other arguments.
+
+        Each comes with the `recalled` months before it, 1 or 12.
+        """
+        previous, inflow = np.empty((count, recalled)), np.empty((count, MONTHS))
+        loadings = self._loadings if recalled == 1 else np.hstack([self._year_before[:, :-1], self._loadings])
+        steps = np.arange(-recalled, MONTHS) % MONTHS
         for block in range(first // _BLOCK, -(-(first + count) // _BLOCK)):
             noise = np.random.default_rng([seed, stream, block]).standard_normal((_BLOCK, len(loadings)))
             drawn = self.months.inflow(noise @ loadings, steps)
             low, high = max(first, block * _BLOCK), min(first + count, (block + 1) * _BLOCK)
             kept = drawn[low - block * _BLOCK : high - block * _BLOCK]
-            previous[low - first : high - first], inflow[low - first : high - first] = kept[:, 0], kept[:, 1:]
-        return SyntheticYears(previous, inflow)
+            part = slice(low - first, high - first)
+            previous[part], inflow[part] = kept[:, :recalled], kept[:, recalled:]
+        return SyntheticYears(previous[:, 0] if recalled == 1 else previous, inflow)
 
     def runs(self, seed: int, stream: Stream, count: int, length: int) -> SyntheticYears:
         """Independent unbroken runs of `length` years."""
@@ -111,6 +115,13 @@ class Generator:
         score = normal_quantile(low + (high - low) * rng.random(count))
         covariance = self.state_covariances[step]
         return state + np.outer(score - state[:, 0], covariance[0] / covariance[0, 0])
+
+    def state_weights(self, step: int) -> Floats:
+        """(3, 24): the state before `step` as sums of the scores of last year and this one."""
+        weights = np.zeros((STATE_SIZE, 2 * MONTHS))
+        weights[0, MONTHS + step - 1] = 1.0
+        weights[1, MONTHS : MONTHS + step], weights[2, :MONTHS] = self.weight[:step], self.weight
+        return weights
 
     def advance(self, state: Floats, step: int, noise: Floats) -> tuple[Floats, Floats]:
         """The next state and the month's inflow, from one standard normal for each path."""
@@ -177,3 +188,14 @@ class Generator:
         loadings = self.responses[:, :, 0].T.copy()
         loadings[:STATE_SIZE] = self._roots[0] @ loadings[:STATE_SIZE]
         return loadings
+
+    @cached_property
+    def _year_before(self) -> Floats:
+        """(15, 12): from the same normals, last year's expected scores given the state that it left.
+
+        They add up to that very state, which is all of last year that bears on the future.
+        """
+        closing = self.responses[-1].copy()
+        closing[:STATE_SIZE] = self._roots[0] @ closing[:STATE_SIZE]
+        regression = np.linalg.lstsq(closing, self._loadings[:, 1:], rcond=1e-12)[0]
+        return np.vstack([self._roots[0] @ regression, np.zeros((MONTHS, MONTHS))])

@@ -25,7 +25,7 @@ _LIFELONG_YEARS, _RUN_YEARS = 100_000, 50
 
 def traces_of(study: Settings, rule: Rule, generator: Generator, years: int) -> Traces:
     """The first years of the validation, so that every point and policy meets the same random numbers."""
-    drawn = generator.years(study.seed, Stream.VALIDATION, 0, years)
+    drawn = generator.years(study.seed, Stream.VALIDATION, 0, years, rule.selector.months_recalled)
     return simulate(site_of(study), rule, drawn.previous, drawn.inflow)
 
 

@@ -37,6 +37,7 @@ SCHEMA = pa.schema(
         "feasible": pa.bool_(),
         "reason": pa.string(),
         **dict.fromkeys((*_FIGURES, *_SIMULATED), pa.float64()),
+        **dict.fromkeys(("promised_target_volume", "promised_energy_share"), pa.float64()),
         "meets_requirements": pa.bool_(),
         "horizon": pa.string(),
         "notes": pa.string(),

@@ -9,18 +9,17 @@ loosen it.
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import cache
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from reservoir._inflows.generators.generator import Generator
 from reservoir._model.site import Site, Valuation
-from reservoir._solvers.constrained.columns import Column, generate_columns
+from reservoir._solvers.constrained.columns import Column, edge_of, generate_columns
 from reservoir._solvers.constrained.constraints import constraints_of
 from reservoir._solvers.constrained.steady import SteadyProcess
+from reservoir._solvers.curves.problem import with_demands_times
 from reservoir._solvers.sdp.candidates import candidate_releases, responses
 from reservoir._solvers.sdp.lattice import markov_lattice
 from reservoir._solvers.sdp.memory import is_persistent, wetness_lattice
@@ -33,17 +32,17 @@ Unknown = Literal["firm_energy", "capacity", "yield_factor"]
 _GAP, _PRICING, _PROOF, _STATIONARY = 0.02, 0.02, 0.002, 1e-4
 _MOST_ROUNDS, _MOST_PRICINGS = 40, 5
 # Distances in the logarithm of the unknown.
-_FIRST_STEP, _FARTHEST, _PRECISION, _NEAR = 0.04, 1.0, 0.001, 0.025
-_MOST_CAPACITIES, _BENEFIT_PRECISION = 8, 0.01
+_FIRST_STEP, _FARTHEST, _NEAR = 0.04, 0.6, 0.025
+_MOST_SPLITS, _BENEFIT_PRECISION = 10, 0.01
 
 
 class Resolution(NamedTuple):
-    storages: int = 60
+    storages: int = 50
     releases: int = 36  # under planned release
     classes: int = 7  # of last month's inflow, on a river with no longer memory
     outcomes: int = 35
-    wetness_classes: int = 15
-    wetness_outcomes: int = 14  # in each class
+    wetness_classes: int = 21
+    wetness_outcomes: int = 10  # in each class
 
 
 class Point(NamedTuple):
@@ -57,13 +56,10 @@ def _harder(point: Point, unknown: Unknown, distance: float) -> Point:
     return point._replace(**{unknown: getattr(point, unknown) * factor})
 
 
-def with_yield(site: Site, factor: float) -> Site:
-    """The site with every demand multiplied."""
-    demands = (
-        replace(one, volume=factor * one.volume, served_first=factor * one.served_first)
-        for one in site.demands
-    )
-    return replace(site, targets=factor * site.targets, demands=tuple(demands))
+def best_benefit(valuation: Valuation, firm_energy: float, low: float, high: float) -> float:
+    """Of this firm energy, on the cheapest dam from `low` to `high`."""
+    knots = valuation.cost.x[(low < valuation.cost.x) & (valuation.cost.x < high)]
+    return float(valuation.net_benefit(np.array([low, *knots, high]), firm_energy).max())
 
 
 class Bounds:
@@ -86,7 +82,7 @@ class Bounds:
             if is_persistent(generator)
             else markov_lattice(years.previous, years.inflow, resolution.classes, resolution.outcomes)
         )
-        self._multipliers = np.full(len(self._constraints.rows), 1 / max(len(self._constraints.rows), 1))
+        self._multipliers = self._constraints.even
         self._values: Floats | None = None
 
     def on(self, unknown: Unknown, kept: Point) -> float | None:
@@ -104,44 +100,51 @@ class Bounds:
             if abs(edge - distance) <= _NEAR:
                 break
             # Multipliers found far from the edge may price the wrong promises, so they are found again.
-            distance = min(proved, distance + _FARTHEST / 3)
+            distance = min(proved, distance + _FARTHEST / 2)
         return getattr(_harder(kept, unknown, proved), unknown) if proved < math.inf else None
 
-    def on_net_benefit(self, valuation: Valuation, best: Point, least: float, most: float) -> float | None:
-        """An upper bound over capacities from `least` to `most`, given a bound on the firm energy at `best`.
+    def on_firm_energy_near(self, point: Point) -> float | None:
+        """Several times faster than `on`, and looser, since it keeps the last multipliers."""
+        edge = self._edge(point, "firm_energy", _FIRST_STEP) if point.firm_energy else math.inf
+        return _harder(point, "firm_energy", edge).firm_energy if edge < math.inf else None
+
+    def on_net_benefit(
+        self, valuation: Valuation, known: Mapping[float, float], least: float, most: float
+    ) -> float | None:
+        """An upper bound over capacities from `least` to `most`, from `known` bounds on their firm energy.
 
         A larger dam can do all that a smaller one can. So between two capacities, the net benefit is at most
         the larger one's energy less the lowest cost. The interval that promises most is split, and so on.
         """
-        energy = {best.capacity: best.firm_energy}
-        if most > best.capacity:
-            if (largest := self.on("firm_energy", best._replace(capacity=most))) is None:
+        energy = dict(known)
+        if most > max(energy):
+            if (largest := self.on("firm_energy", Point(most, energy[max(energy)]))) is None:
                 return None
             energy[most] = largest
 
         def ceiling(low: float, high: float) -> float:
-            knots = valuation.cost.x[(low < valuation.cost.x) & (valuation.cost.x < high)]
             firm_energy = min(bound for capacity, bound in energy.items() if capacity >= high)
-            return float(valuation.net_benefit(np.array([low, *knots, high]), firm_energy).max())
+            return best_benefit(valuation, firm_energy, low, high)
 
-        slack = _BENEFIT_PRECISION * valuation.firm_energy_value * best.firm_energy
-        while True:
+        for splits_left in reversed(range(_MOST_SPLITS + 1)):
             capacities = sorted(energy)
-            low, high = max(
-                zip([least, *capacities], capacities, strict=False), key=lambda ends: ceiling(*ends)
+            low, high = max(pairwise([least, *capacities]), key=lambda ends: ceiling(*ends))
+            best = max(capacities, key=lambda capacity: ceiling(capacity, capacity))
+            enough = ceiling(best, best) + _BENEFIT_PRECISION * valuation.firm_energy_value * energy[best]
+            if ceiling(low, high) <= enough or not splits_left:
+                break
+            # Where the two parts would promise the same, if energy and cost ran straight between the ends.
+            saving, fall = (
+                ceiling(low, high) - ceiling(high, high),
+                max(energy[high] - energy.get(low, 0.0), 0.0),
             )
-            enough = max(ceiling(capacity, capacity) for capacity in capacities) + slack
-            if ceiling(low, high) <= enough or len(energy) >= _MOST_CAPACITIES:
-                return ceiling(low, high)
-            # Split where the upper part needs no more work, but never nearer to an end than halfway would be.
-            share = (enough - ceiling(high, high)) / (ceiling(low, high) - ceiling(high, high))
-            middle = high - (high - low) * (0.5 if high > best.capacity else 0.99 * share)
-            above = Point(middle, energy[high])
-            edge = self._edge(above, "firm_energy", 0.0)
-            energy[middle] = _harder(above, "firm_energy", min(edge, 0.0)).firm_energy
+            share = min(saving / (saving + valuation.firm_energy_value * fall), 0.5)
+            middle = Point(high - share * (high - low), energy[high] - share * fall)
+            energy[middle.capacity] = self.on_firm_energy_near(middle) or energy[high]
+        return ceiling(low, high)
 
     def _process(self, point: Point) -> SteadyProcess:
-        site, (capacity, firm_energy, _) = with_yield(self._site, point.yield_factor), point
+        site, (capacity, firm_energy, _) = with_demands_times(self._site, point.yield_factor), point
         dam = site, capacity, firm_energy, self._resolution.storages
         candidates = (
             [responses(*dam, step, month.inflow) for step, month in enumerate(self.lattice.months)]
@@ -162,33 +165,11 @@ class Bounds:
 
     def _edge(self, origin: Point, unknown: Unknown, start: float) -> float:
         """The least distance from `origin`, near `start`, that the present multipliers prove out of reach."""
-        proved = [math.inf]
 
-        @cache
-        def excess(distance: float) -> float:
+        def least_cost(distance: float) -> float:
             process = self._process(_harder(origin, unknown, distance))
             least = process.least_cost(self._multipliers, _PROOF)
             self._values = process.values
-            if least > 1:
-                proved.append(distance)
-            return math.log(max(least, 1e-9))
+            return least
 
-        near, step = start, -_FIRST_STEP / 2 if excess(start) > 0 else _FIRST_STEP / 2
-        while abs(step) <= _FARTHEST:
-            if (excess(start + step) > 0) != (excess(start) > 0):
-                brentq(excess, near, start + step, xtol=_PRECISION)
-                break
-            near, step = start + step, 3 * step
-        return min(proved)
-
-
-def bound_on(
-    unknown: Unknown,
-    site: Site,
-    generator: Generator,
-    seed: int,
-    asked: Mapping[str, float],
-    capacity: float,
-    firm_energy: float,
-) -> float | None:
-    return Bounds(site, generator, seed, asked).on(unknown, Point(capacity, firm_energy))
+        return edge_of(least_cost, start, start - _FARTHEST, start + _FARTHEST)

@@ -12,15 +12,18 @@ c + λ·r solves an ordinary dynamic programme. It is the next column, and its v
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.optimize import brentq, linprog
 
 from reservoir._util.arrays import Floats
 
 # The master's duals jump about, so each round keeps this share of the best so far (Wentges's smoothing).
 _SMOOTHING = 0.8
+# Distances in the logarithm of a capacity or a firm energy.
+_FIRST_STEP, _PRECISION = 0.02, 0.001
 
 
 class Column(NamedTuple):
@@ -30,11 +33,11 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Mixture:
-    ratios: Floats  # of the best mixture of the rules found
+    weights: Floats  # of each rule found, in the best mixture
+    ratios: Floats
     cost: float
     multipliers: Floats  # that gave the highest Lagrangian value
     lagrangian: float  # that value
-    rounds: int
 
     @property
     def gap(self) -> float:
@@ -63,14 +66,36 @@ def generate_columns(
 ) -> Mixture:
     """From the given multipliers, until the two bounds are within `gap` (a share of θ, if that is over 1)."""
     columns, best, highest = [], multipliers, -np.inf
-    for rounds in range(1, most_rounds + 1):
+    for _ in range(most_rounds):
         columns.append(column := best_rule(multipliers))
         if (value := float(multipliers @ column.ratios + column.cost)) > highest:
             best, highest = multipliers, value
         ratios, costs = (np.array(part) for part in zip(*columns, strict=True))
         weights, duals = _master(ratios, costs)
-        mixture = Mixture(weights @ ratios, float(weights @ costs), best, highest, rounds)
+        mixture = Mixture(weights, weights @ ratios, float(weights @ costs), best, highest)
         if mixture.gap <= gap * max(1, highest):
             break
         multipliers = _SMOOTHING * best + (1 - _SMOOTHING) * duals
     return mixture
+
+
+def edge_of(lagrangian: Callable[[float], float], start: float, low: float, high: float) -> float:
+    """The least x from `low` to `high` at which a rising `lagrangian` was seen above 1, or infinity.
+
+    With the multipliers held, that is where the constraints are shown to be out of reach.
+    """
+    above = [np.inf]
+
+    @cache
+    def excess(x: float) -> float:
+        if (value := lagrangian(x)) > 1:
+            above.append(x)
+        return float(np.log(max(value, 1e-9)))
+
+    near, step = start, -_FIRST_STEP if excess(start) > 0 else _FIRST_STEP
+    while (far := min(max(start + step, low), high)) != near:
+        if (excess(far) > 0) != (excess(start) > 0):
+            brentq(excess, near, far, xtol=_PRECISION)
+            break
+        near, step = far, 3 * step
+    return min(above)

@@ -40,6 +40,11 @@ class Constraints:
     def _scaled(self) -> Floats:
         return self.terms / self.allowed.reshape(-1, 1, 1, 1)
 
+    @property
+    def even(self) -> Floats:
+        """Multipliers that favour no constraint."""
+        return np.full(len(self.rows), 1 / max(len(self.rows), 1))
+
     def ratios(self, misses: Floats) -> Floats:
         """Each constraint's value ÷ what is allowed."""
         return np.tensordot(self._scaled, misses, 3)

@@ -1,36 +1,88 @@
-"""The adaptive design of a study, from its settings to a verdict in words."""
+"""The adaptive design: choose a capacity K, a firm energy L and a rule to
+
+    maximise net benefit(K, L)   subject to   P(a month breaks a promise) ≤ 1 − its reliability,
+                                              E[water not delivered] ≤ (1 − share) × the targets,
+
+over one year from the initial storage. At given K and L this is a constrained Markov decision process with
+a finite horizon. The search uses a coarse grid and few years. Its best dam is then solved on the full grid
+and confirmed on many other years, with every constraint tightened by a margin for sampling error.
+"""
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
-from reservoir._model.rule import Rule, rows_for
+from reservoir._model.promises import required_of
+from reservoir._model.rule import Rule
+from reservoir._model.simulator import simulate
 from reservoir._model.site import Site, Valuation, site_of, valuation_of
-from reservoir._model.solved import Pricing, SolvedPolicy
-from reservoir._solvers.constrained.pricing import Lever, Round, Setting, priced_programme
-from reservoir._solvers.constrained.requirements import (
-    CONFIRMATION_YEARS,
-    PROMISES,
-    VOLUME,
-    Sample,
-    delivered_by,
-    requirements_of,
-)
-from reservoir._solvers.constrained.search import SEARCH_YEARS, FrontierPoint, search
-from reservoir._solvers.sdp.lattice import markov_lattice
-from reservoir._solvers.sdp.policies import training_of
-from reservoir._solvers.sdp.recursion import solve_months
+from reservoir._model.solved import Pricing
+from reservoir._solvers.constrained.constraints import Constraint, Constraints, constraints_of
+from reservoir._solvers.constrained.purification import PureRule, purify
+from reservoir._solvers.constrained.search import Dam, Estimate, OuterVariable, confirm, estimate, merit, scan
+from reservoir._solvers.constrained.year import Setting, Year, sample_of
+from reservoir._solvers.sdp.policies import lattice_of, training_of
+from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
 
+_SEARCH_YEARS, CONFIRMATION_YEARS, _YEARS_AT_ONCE = 10_000, 200_000, 10_000
+# The margin is this many standard errors of the gap between the confirming years and a validation of the
+# default length. Four keep the chance that any of some thirty binding promises slips near one in a thousand.
+_ERRORS, _GAP_VARIANCE = 4.0, 1 / CONFIRMATION_YEARS + 1 / 100_000
 # Room above the starting storage, in years of mean inflow, beyond which a one-year design has no use.
 _MOST_YEARS_HELD = 10
+# To lose more of the estimated firm energy than this in confirming shows a dam on the edge of what works.
+_USUAL_LOSS = 0.06
+_BINDING = 0.02  # a multiplier, of a sum of 1
+# The search halves the grid, but not to fewer storages and releases than these.
+_FEWEST = 30, 12
+
+
+class Miss(NamedTuple):
+    constraint: Constraint
+    reached: float
+    asked: float
+
+
+@dataclass(frozen=True)
+class AdaptiveDesign:
+    rule: Rule
+    values: Floats
+    pricing: Pricing
+    misses: list[Miss]  # the constraints that it does not keep with the margin
+    target_volume: float | None  # the share that was imposed
+    without_share: Dam | None  # an estimate with no share asked, where the default share binds
+    at_largest: bool  # the site's limit stopped the search
+    turbines_idle: bool  # firm energy was asked for, but some month can make none
+    frontier: list[tuple[Dam, bool]]  # each capacity's estimate, and whether it is within reach
+
+
+def _undelivered(site: Site, rule: Rule, years: SyntheticYears) -> Floats:
+    """Each year's share of the targets that the rule does not release."""
+    parts = (slice(first, first + _YEARS_AT_ONCE) for first in range(0, len(years.inflow), _YEARS_AT_ONCE))
+    releases = (simulate(site, rule, years.previous[part], years.inflow[part]).release for part in parts)
+    short = np.concatenate([np.maximum(site.targets - release, 0).sum(axis=1) for release in releases])
+    return short / (site.targets.sum() or 1)
+
+
+def with_margin(constraints: Constraints, undelivered: Floats | None = None) -> Constraints:
+    """Allow only the r at which r + errors·√(r·size·gap variance) is what the study allows.
+
+    `size` is a year's variance ÷ its mean. For the share of water it comes from a rule's `undelivered`.
+    """
+    share_size = 1 / MONTHS
+    if undelivered is not None and undelivered.any():
+        share_size = float(undelivered.var() / undelivered.mean())
+    size = np.where([row.step is None for row in constraints.rows], share_size, 1 - constraints.allowed)
+    half = _ERRORS * np.sqrt(size * _GAP_VARIANCE) / 2
+    return replace(constraints, allowed=(np.sqrt(half**2 + constraints.allowed) - half) ** 2)
 
 
 def _capacities(study: Settings, site: Site, mean_inflow: float) -> tuple[float, float]:
@@ -38,101 +90,139 @@ def _capacities(study: Settings, site: Site, mean_inflow: float) -> tuple[float,
     room = site.dead_storage + site.flood_reserve.max() * (study.reliability.flood > 0)
     least = max(site.initial_storage, site.min_storage, room, 0.01 * mean_inflow, 1e-9)
     most = min(study.dam.max_capacity, least + room + _MOST_YEARS_HELD * MONTHS * mean_inflow)
-    return min(least, most), most
+    return float(min(least, most)), float(most)
 
 
-def _lever(
-    study: Settings, site: Site, mean_inflow: float, least: float, most: float
-) -> tuple[Lever, tuple[float, float]]:
+def _outer_variable(
+    site: Site, wants_energy: bool, mean_inflow: float, least: float, most: float
+) -> OuterVariable:
     at_full_head = site.energy_factor * float(site.head(most))
     turbined = min(site.max_turbine_volume.min(), site.max_release.min())
-    if study.reliability.firm_energy > 0 and min(at_full_head, turbined, mean_inflow) > 0:
-        ceiling = min(site.max_energy.min(), at_full_head * turbined)
-        return "firm_energy", (1e-4 * min(ceiling, at_full_head * mean_inflow), float(ceiling))
-    return "capacity" if least < most else None, (least, most)
+    if wants_energy and min(at_full_head, turbined, mean_inflow) > 0:
+        ceiling = float(min(site.max_energy.min(), at_full_head * turbined))
+        return OuterVariable("firm_energy", 1e-4 * min(ceiling, at_full_head * mean_inflow), ceiling)
+    return OuterVariable("capacity", least, most)
 
 
-def _what_misses(setting: Setting, nearest: Round) -> str:
-    rates, stated = nearest.failures.rates, setting.requirements.stated
-    misses = []
-    for index, kind in enumerate(PROMISES):
-        steps = np.flatnonzero(nearest.errors[index * MONTHS : (index + 1) * MONTHS] > 0)
-        if len(steps):
-            months = f"month{'s' * (len(steps) > 1)} {', '.join(str(step + 1) for step in steps)}"
-            months = "every month" if len(steps) == MONTHS else months
-            reached = 1 - rates[index * MONTHS + steps].max()
-            misses.append(f"reliability.{kind} {reached:.4f} for {1 - stated[index * MONTHS]:.4g} ({months})")
-    if nearest.errors[VOLUME] > 0:
-        misses.append(f"adaptive.target_volume {1 - rates[VOLUME]:.5f} for {1 - stated[VOLUME]:.5f}")
-    return (
-        "No rule was found that keeps every promise with a margin for sampling error. "
-        f"The nearest, on a dam of {nearest.trial.capacity:,.1f} MCM, reaches {'; '.join(misses)}."
-    )
+def _least_shares(site: Site, asked: dict[str, float]) -> tuple[float, float]:
+    """No month is planned to get much under half of what it is promised."""
+    demands = sum(one.reliability * one.volume.sum() for one in site.demands) / (site.targets.sum() or 1)
+    return max(asked["target_volume"], asked["target"], float(demands)) / 2, asked["firm_energy"] / 2
 
 
-def _money_a_cost(setting: Setting, valuation: Valuation, design: Round) -> float | None:
+def _rough(fine: Setting, few: SyntheticYears) -> Setting:
+    sizes = zip((fine.storages, fine.releases), _FEWEST, strict=True)
+    storages, releases = (max(size // 2, min(size, fewest)) for size, fewest in sizes)
+    constraints, sample = with_margin(fine.constraints), sample_of(few, fine.lattice.classes)
+    return replace(fine, storages=storages, releases=releases, constraints=constraints, sample=sample)
+
+
+def _currency_per_cost(design: PureRule, outer: OuterVariable, valuation: Valuation) -> float | None:
     """At the optimum, a little more firm energy costs in prices what it earns in money."""
-    if setting.lever != "firm_energy" or not (design.keeps_all and design.trial.firm_energy):
+    year, extra = design.year, 0.01 * design.year.firm_energy
+    if design.worst > 1 or not extra or year.firm_energy + extra > outer.most:
         return None
-    trial, extra = design.trial, 0.01 * design.trial.firm_energy
-    programme = priced_programme(setting, replace(trial, firm_energy=trial.firm_energy + extra))
-    dearer = solve_months(programme, setting.lattice.months, design.solution.continuation)
+    setting, closing = year.setting, year.setting.lattice.months[-1]
+    dearer = Year(setting, year.capacity, year.firm_energy + extra, year.depth).solve(design.multipliers)
     rise = (dearer.values[0] - design.solution.values[0]).T @ np.bincount(
-        setting.lattice.months[-1].next_state, setting.lattice.months[-1].probability.mean(axis=1)
+        closing.next_state, closing.probability.mean(axis=1)
     )
-    cost = float(np.interp(setting.site.initial_storage, design.rule.storages, rise))
-    at_limit = trial.firm_energy + extra > setting.lever_range[1]
-    return valuation.firm_energy_value * extra / cost if cost > 0 and not at_limit else None
+    cost = float(np.interp(setting.site.initial_storage, np.linspace(0, year.capacity, len(rise)), rise))
+    return valuation.firm_energy_value * extra / cost if cost > 0 else None
+
+
+def _confirmed(
+    setting: Setting, outer: OuterVariable, valuation: Valuation, tried: list[Estimate]
+) -> PureRule:
+    """Should the best estimate not hold, only larger dams have a better chance, and the largest the last."""
+    best, largest = tried[0], max(tried, key=lambda found: found.dam.capacity)
+    larger = [
+        found for found in tried if 1.05 * best.dam.capacity < found.dam.capacity < largest.dam.capacity
+    ]
+    rules = []
+    for found in [best, *larger[:1], largest] if best is not largest else [best]:
+        rules.append(rule := confirm(setting, outer, found))
+        if rule.worst <= 1 and rule.year.firm_energy >= (1 - _USUAL_LOSS) * found.dam.firm_energy:
+            break
+    design = max(
+        rules,
+        key=lambda rule: merit(valuation, Dam(rule.year.capacity, rule.year.firm_energy), rule.worst <= 1),
+    )
+    if design.worst > 1 and design.year.firm_energy:
+        # The outer variable cannot reach zero, and a token contract would be reported as a promise kept.
+        capacity = design.year.capacity
+        start = replace(largest, dam=Dam(capacity, 0.0))
+        return confirm(setting, OuterVariable("capacity", capacity, capacity), start)
+    return design
+
+
+def _without_share(
+    setting: Setting, outer: OuterVariable, best: Estimate, design: PureRule, asked: dict[str, float]
+) -> Dam | None:
+    """The estimate with no share of the water asked, if that share has a price to speak of."""
+    others = np.array([row.step is not None for row in setting.constraints.rows])
+    multipliers = best.mixture.multipliers
+    if not (best.feasible and design.worst <= 1 and others.any() and multipliers[~others].sum() > _BINDING):
+        return None
+    asked = asked | {"target_volume": 0.0}
+    constraints = with_margin(constraints_of(setting.site, asked))
+    freed = replace(setting, constraints=constraints, least_shares=_least_shares(setting.site, asked))
+    free = estimate(freed, outer, best.dam, constraints.even).dam
+    # Confirming would cost it as much as it cost the design.
+    confirming = getattr(design.year, outer.name) / getattr(best.dam, outer.name)
+    return free._replace(**{outer.name: getattr(free, outer.name) * confirming})
 
 
 def design_adaptively(
     study: Settings, generator: Generator, schedule: Rule | None, capacity: float | None
-) -> tuple[SolvedPolicy, list[FrontierPoint]]:
+) -> AdaptiveDesign:
     """`schedule` is the chance-constrained one, whose deliveries set the default share of the targets.
 
     A `capacity` holds the design to an existing dam.
     """
     site, valuation, grid = site_of(study), valuation_of(study), study.sdp.adaptive
     training = training_of(generator, study.seed)
-    lattice = markov_lattice(training.years.previous, training.years.inflow, grid.states, grid.outcomes)
-
-    def sample(years: SyntheticYears) -> Sample:
-        return Sample(years.inflow, rows_for(lattice.classes, years.previous, years.inflow))
-
+    lattice = lattice_of(grid, generator, study.seed, training)
     many = generator.years(study.seed, Stream.CONFIRMATION, 0, CONFIRMATION_YEARS)
-    few = generator.years(study.seed, Stream.SEARCH, 0, SEARCH_YEARS)
-    share, notes = study.adaptive.target_volume, []
-    if share is None and schedule:
-        share = delivered_by(site, schedule, many)
-    elif share is None and site.targets.any():
-        notes.append("No fixed schedule is feasible, so no share of the targets' volume was required of it.")
+    few = generator.years(study.seed, Stream.SEARCH, 0, _SEARCH_YEARS)
+    share = study.adaptive.target_volume
+    if by_default := share is None and schedule is not None:
+        assert schedule
+        share = 1 - float(_undelivered(site, schedule, many).mean())
 
+    asked = required_of(study) | {"target_volume": share or 0.0}
+    stated, least_shares = constraints_of(site, asked), _least_shares(site, asked)
     least, most = (capacity, capacity) if capacity else _capacities(study, site, training.mean_inflow)
-    lever, lever_range = _lever(study, site, training.mean_inflow, least, most)
-    reliability = {kind: getattr(study.reliability, kind) for kind in PROMISES}
-    requirements = requirements_of(site, reliability, share or 0.0)
-    least_shares = max(share or 0.0, reliability["target"]) / 2, reliability["firm_energy"] / 2
-    setting = Setting(
-        site,
-        training,
-        lattice,
-        grid.storages,
-        grid.releases,
-        requirements,
-        lever,
-        lever_range,
-        most,
-        least_shares,
-    )
+    wants_energy = site.has_plant and asked["firm_energy"] > 0
+    outer = _outer_variable(site, wants_energy, training.mean_inflow, least, most)
+    sample = sample_of(many, lattice.classes)
+    fine = Setting(site, training, lattice, grid.storages, grid.releases, least_shares, stated, sample)
+    if stated.rows:
+        rough = _rough(fine, few)
+        tried = scan(rough, outer, valuation, least, most)
+        year = Year(rough, *tried[0].dam, tried[0].mixture.multipliers)
+        undelivered = _undelivered(site, year.rule(year.solve(tried[0].mixture.multipliers).releases), few)
+        design = _confirmed(
+            replace(fine, constraints=with_margin(stated, undelivered)), outer, valuation, tried
+        )
+        frontier = [(one.dam, one.feasible) for one in tried]
+        without_share = _without_share(rough, outer, tried[0], design, asked) if by_default else None
+    else:
+        year = Year(fine, least, 0.0, stated.even)
+        design = purify(year, stated.even, np.zeros(stated.terms.shape[1:]), stated.allowed, may_ease=False)
+        frontier, without_share = [(Dam(least, 0.0), True)], None
 
-    design, frontier = search(setting, valuation, sample(few), sample(many), least, most)
-    if design.keeps_all and least < most and design.trial.capacity == study.dam.max_capacity:
-        notes.append("The design is the largest dam that the site allows.")
-    if site.has_plant and study.reliability.firm_energy > 0 and lever != "firm_energy":
-        notes.append("It promises no firm energy, because some month can pass no water through the turbines.")
-    pricing = Pricing(
-        *design.costs, design.solution.continuation, least_shares, _money_a_cost(setting, valuation, design)
+    year, reached = design.year, 1 - stated.ratios(design.misses) * stated.allowed
+    broken = np.flatnonzero(year.setting.constraints.ratios(design.misses) > 1)
+    costs, continuation = year.programme(design.multipliers).costs, design.solution.continuation
+    return AdaptiveDesign(
+        rule=year.rule(design.releases),
+        values=np.concatenate(design.solution.values),
+        pricing=Pricing(*costs, continuation, least_shares, _currency_per_cost(design, outer, valuation)),
+        misses=[Miss(stated.rows[row], reached[row], asked[stated.rows[row].name]) for row in broken],
+        target_volume=share,
+        without_share=without_share,
+        at_largest=least < most and year.capacity == study.dam.max_capacity,
+        turbines_idle=wants_energy and outer.name != "firm_energy",
+        frontier=sorted(frontier),
     )
-    reason = "" if design.keeps_all else _what_misses(setting, design)
-    values = np.concatenate(design.solution.values)
-    return SolvedPolicy("adaptive", design.rule, reason, tuple(notes), values, pricing, share), frontier

@@ -8,13 +8,23 @@ from reservoir._model.physics import Reservoir, limits_at
 from reservoir._model.promises import ENERGY, RELEASE, STORAGE_END
 from reservoir._model.site import TOLERANCE
 from reservoir._solvers.sdp.costs import LEVEL, PER_UNIT, TRACE
-from reservoir._util.arrays import Floats
+from reservoir._util.arrays import Floats, Ints
 from reservoir._util.compiled import kernel
+from reservoir._util.grids import read_grid
 
 # Cases worked side by side: enough for vector instructions, and few enough to stay in the cache.
 _ABREAST = 256
 _START, _INFLOW, _PLAN = paths.START, paths.INFLOW, paths.PLAN
 _RELEASE, _ENERGY, _END, _ROWS = paths.RELEASE, paths.ENERGY, paths.END, paths.ROWS
+
+
+@kernel
+def plans_at(releases: Floats, state: Ints, position: Floats) -> Floats:
+    """One month's rows of a rule, read at storages that are counted in nodes."""
+    plans = np.empty(len(state))
+    for i in range(len(state)):
+        plans[i] = read_grid(releases, state[i], position[i])
+    return plans
 
 
 @kernel

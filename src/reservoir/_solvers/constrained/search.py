@@ -1,113 +1,168 @@
-"""The search over capacity: balance prices at each, refine around the best, and confirm on more years."""
+"""The outer search of the adaptive design, over the firm energy and the capacity.
+
+One *outer variable* is moved to where the constraints can just be kept: the firm energy, or the capacity of
+a dam that promises none. Column generation prices the constraints at a guess, the next guess is where those
+multipliers show them to be out of reach, and so on until the guess stays. With firm energy, this is done at
+several capacities and then around the best.
+"""
 
 import logging
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from reservoir._model.site import Valuation
-from reservoir._solvers.constrained.pricing import (
-    Balance,
-    Round,
-    Setting,
-    Trial,
-    balance,
-    even_weights,
-    play,
-    secure,
-    shortcoming,
-)
-from reservoir._solvers.constrained.requirements import Sample
-from reservoir._util.compiled import in_threads
+from reservoir._solvers.constrained.columns import Mixture, edge_of
+from reservoir._solvers.constrained.purification import PureRule, purify
+from reservoir._solvers.constrained.year import LEAST_MULTIPLIER, Setting, Year
+from reservoir._util.arrays import Floats
 
-SEARCH_YEARS = 20_000
-_FIRST_CAPACITIES = 6
-_CAPACITY_RESOLUTION = 1.04
-_COLD_ROUNDS, _WARM_ROUNDS, _SECURING_ROUNDS = 40, 24, 90
-_WITHIN_REACH = 0.03
-# Confirming costs a few per cent of the firm energy. To lose more shows a dam on the edge of what works.
-_USUAL_YIELD = 0.85
+_FIRST_CAPACITIES, _CAPACITY_RESOLUTION = 6, 1.04
+_SEARCHING, _CONFIRMING = (0.02, 20), (0.01, 40)  # the gap, and the most rounds, of column generation
+_MOST_GUESSES = 8
+# Distances in the logarithm of the outer variable.
+_FARTHEST, _NEAR, _FIRST_STEP, _PRECISION = 0.7, 0.02, 0.01, 0.006
+_MOST_CONFIRMATIONS = 10
+_BINDING = 0.9  # under this ratio, nothing is gained by using up the failures allowed
+_ASCENTS, _ASCENT_POWER, _ASCENT_FACTORS = 2, 3, (1.15, 2.0)
 
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class FrontierPoint:
+class Dam(NamedTuple):
     capacity: float
     firm_energy: float
-    net_benefit: float
+
+
+@dataclass(frozen=True)
+class OuterVariable:
+    """Its *demand* is its logarithm, signed so that more is harder. `least` may equal `most`."""
+
+    name: Literal["firm_energy", "capacity"]
+    least: float
+    most: float
+
+    def demand(self, value: float) -> float:
+        return math.log(value) if self.name == "firm_energy" else -math.log(value)
+
+    @property
+    def demands(self) -> list[float]:
+        """The easiest and the hardest."""
+        return sorted(map(self.demand, (self.least, self.most)))
+
+    def at(self, dam: Dam, demand: float) -> Dam:
+        value = math.exp(demand if self.name == "firm_energy" else -demand)
+        limits = (limit for limit in (self.least, self.most) if demand == self.demand(limit))
+        return dam._replace(**{self.name: next(limits, value)})
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The most that a mixture of rules can keep to, or the easiest dam if nothing is `feasible`."""
+
+    dam: Dam
     feasible: bool
+    mixture: Mixture
+    misses: Floats
+    depth: Floats  # the multipliers that set the cost of depth
 
 
-def _first_trial(setting: Setting, capacity: float) -> Trial:
-    site, firm_energy = setting.site, 0.0
-    if setting.lever == "firm_energy":
-        guess = site.energy_factor * float(site.head(capacity / 2)) * setting.training.mean_inflow / 3
-        firm_energy = float(np.clip(guess, *setting.lever_range))
-    return Trial(capacity, firm_energy, even_weights(setting.requirements))
+def estimate(
+    setting: Setting, outer: OuterVariable, dam: Dam, multipliers: Floats, depth: Floats | None = None
+) -> Estimate:
+    """Unless `depth` holds it, the cost of depth follows the multipliers from one guess to the next."""
+    easiest, hardest = outer.demands
+    demand, held = outer.demand(getattr(dam, outer.name)), depth
+    for _ in range(_MOST_GUESSES):
+        depth = multipliers if held is None else held
+        year = Year(setting, *outer.at(dam, demand), depth)
+        mixture, misses = year.mix(multipliers, *(_SEARCHING if held is None else _CONFIRMING))
 
+        def worst(demand: float, depth: Floats = depth, mixture: Mixture = mixture) -> float:
+            return Year(setting, *outer.at(dam, demand), depth).lagrangian(mixture.multipliers) - mixture.cost
 
-def _point(valuation: Valuation, found: Balance) -> FrontierPoint:
-    capacity, firm_energy = found.trial.capacity, found.firm_energy
-    net_benefit = float(valuation.net_benefit(capacity, firm_energy))
-    return FrontierPoint(capacity, firm_energy, net_benefit, found.strain <= _WITHIN_REACH)
-
-
-def _scan(setting: Setting, valuation: Valuation, sample: Sample, least: float, most: float) -> list[Balance]:
-    """The balance at each capacity tried, best first."""
-
-    def balanced(trial: Trial) -> Balance:
-        found = balance(setting, trial, sample, _COLD_ROUNDS if trial.continuation is None else _WARM_ROUNDS)
-        reached = _point(valuation, found).feasible
-        verdict = f"about {found.firm_energy:,.0f} MWh a month" if reached else "out of reach"
-        _log.info("adaptive design: %s MCM: %s", f"{found.trial.capacity:,.1f}", verdict)
-        return found
-
-    def merit(found: Balance) -> tuple[bool, float]:
-        point = _point(valuation, found)
-        return point.feasible, point.net_benefit if point.feasible else point.capacity
-
-    if setting.lever == "capacity" or least >= most:
-        return [balance(setting, _first_trial(setting, most), sample, 2 * _COLD_ROUNDS, threads=None)]
-    ratio = (most / least) ** (1 / (_FIRST_CAPACITIES - 1))
-    capacities = np.geomspace(least, most, _FIRST_CAPACITIES).tolist()
-    tried = in_threads(balanced, [_first_trial(setting, capacity) for capacity in capacities])
-    while ratio > _CAPACITY_RESOLUTION and merit(best := max(tried, key=merit))[0]:
-        ratio, capacity = math.sqrt(ratio), best.trial.capacity
-        beside = [size for size in (capacity / ratio, capacity * ratio) if least < size < most]
-        tried += in_threads(balanced, [replace(best.trial, capacity=size) for size in beside])
-    return sorted(tried, key=merit, reverse=True)
-
-
-def search(
-    setting: Setting, valuation: Valuation, few: Sample, many: Sample, least: float, most: float
-) -> tuple[Round, list[FrontierPoint]]:
-    """The design, which keeps every promise on `many` unless none was found, and the frontier."""
-    tried = _scan(setting, valuation, few, least, most)
-    frontier = [_point(valuation, found) for found in tried]
-    # Should the best not be confirmed, only larger dams have a better chance, and the largest the last.
-    best, largest = tried[0], max(tried, key=lambda found: found.trial.capacity)
-    larger = [
-        found for found in tried if 1.1 * best.trial.capacity < found.trial.capacity < largest.trial.capacity
-    ]
-    confirmed = []
-    for found in [best, *larger[:1], largest] if best is not largest else [best]:
-        _log.info("adaptive design: confirming %s MCM on more years", f"{found.trial.capacity:,.1f}")
-        confirmed.append(secure(setting, found.trial, many, _SECURING_ROUNDS))
-        if confirmed[-1].keeps_all and confirmed[-1].trial.firm_energy >= _USUAL_YIELD * found.firm_energy:
+        low, high = max(demand - _FARTHEST, easiest), min(demand + _FARTHEST, hardest)
+        edge = edge_of(worst, demand, low, high)
+        guess, demand, multipliers = demand, min(edge, high), mixture.multipliers
+        if abs(demand - guess) <= _NEAR:
             break
+        if edge == low > easiest and worst(easiest) > 1:
+            demand = easiest
+    return Estimate(outer.at(dam, demand), edge > easiest, mixture, misses, depth)
 
-    def merit(played: Round) -> tuple[float, float]:
-        trial = played.trial
-        return -shortcoming(played)[0], float(valuation.net_benefit(trial.capacity, trial.firm_energy))
 
-    design = max(confirmed, key=merit)
-    if (
-        setting.lever == "firm_energy"
-        and design.trial.firm_energy < 2 * setting.lever_range[0]
-        and not design.keeps_all
-    ):
-        # The lever cannot reach zero, and a token contract would be reported as a promise kept.
-        design = play(setting, replace(design.trial, firm_energy=0.0), many, None)
-    return design, sorted(frontier, key=lambda point: point.capacity)
+def merit(valuation: Valuation, dam: Dam, feasible: bool) -> tuple[bool, float, float]:
+    """Sort key: feasible first, then by net benefit and firm energy. Failing that, the largest dam."""
+    return feasible, float(valuation.net_benefit(*dam)) if feasible else dam.capacity, dam.firm_energy
+
+
+def scan(
+    setting: Setting, outer: OuterVariable, valuation: Valuation, least: float, most: float
+) -> list[Estimate]:
+    """An estimate for each capacity tried, best first."""
+    site, tried = setting.site, list[Estimate]()
+
+    def key(found: Estimate) -> tuple[bool, float, float]:
+        return merit(valuation, found.dam, found.feasible)
+
+    def visit(capacity: float) -> None:
+        """Start from the nearest dam that works."""
+        working = (found for found in tried if found.feasible)
+        if near := min(working, key=lambda found: abs(math.log(found.dam.capacity / capacity)), default=None):
+            firm_energy, multipliers = near.dam.firm_energy, near.mixture.multipliers
+        else:
+            guess = site.energy_factor * float(site.head(capacity / 2)) * setting.training.mean_inflow / 3
+            firm_energy = float(np.clip(guess, outer.least, outer.most)) * (outer.name == "firm_energy")
+            multipliers = setting.constraints.even
+        tried.append(found := estimate(setting, outer, Dam(capacity, firm_energy), multipliers))
+        verdict = f"about {found.dam.firm_energy:,.0f} MWh a month" if found.feasible else "out of reach"
+        _log.info("adaptive design: %s MCM: %s", f"{found.dam.capacity:,.1f}", verdict)
+
+    count = _FIRST_CAPACITIES if outer.name == "firm_energy" and least < most else 1
+    for capacity in np.geomspace(most, least, count).tolist():
+        visit(capacity)
+    ratio = (most / least) ** (1 / (count - 1)) if count > 1 else 1
+    while ratio > _CAPACITY_RESOLUTION and (best := max(tried, key=key)).feasible:
+        ratio = math.sqrt(ratio)
+        for capacity in (best.dam.capacity / ratio, best.dam.capacity * ratio):
+            if least < capacity < most:
+                visit(capacity)
+    return sorted(tried, key=key, reverse=True)
+
+
+def confirm(setting: Setting, outer: OuterVariable, start: Estimate) -> PureRule:
+    """The boldest deterministic rule that keeps the constraints on the setting's years, or the nearest."""
+    found = estimate(setting, outer, start.dam, start.mixture.multipliers, depth=start.mixture.multipliers)
+    (easiest, hardest), constraints = outer.demands, setting.constraints
+    aims = constraints.allowed * (1 if found.feasible else np.maximum(found.mixture.ratios, 1))
+    binds = bool(found.mixture.ratios.max() > _BINDING)
+
+    def rule_at(demand: float, multipliers: Floats) -> PureRule:
+        year = Year(setting, *outer.at(found.dam, demand), found.depth)
+        return purify(year, multipliers, found.misses, aims, may_ease=binds)
+
+    # What one rule loses against the mixture falls on the constraints that no one month can mend, such as
+    # carry-over. A few steps of dual ascent pass some of it on to the others.
+    demand = outer.demand(getattr(found.dam, outer.name))
+    rule = rule_at(demand, found.mixture.multipliers)
+    for _ in range(_ASCENTS * found.feasible):
+        if rule.worst <= 1:
+            break
+        ratios = constraints.ratios(rule.misses)
+        factors = np.where(ratios > 1, (ratios**_ASCENT_POWER).clip(*_ASCENT_FACTORS), 1)
+        again = rule_at(demand, rule.multipliers.clip(min=LEAST_MULTIPLIER) * factors)
+        if again.worst >= rule.worst:
+            break
+        rule = again
+
+    keeps, fails, step, tried = -math.inf, math.inf, _FIRST_STEP, [rule]
+    for _ in range(_MOST_CONFIRMATIONS):
+        keeps, fails = (demand, fails) if tried[-1].worst <= 1 else (keeps, demand)
+        if fails - keeps <= _PRECISION or keeps >= hardest or fails <= easiest:
+            break
+        outward = min(keeps + step, hardest) if fails == math.inf else max(fails - step, easiest)
+        demand, step = (keeps + fails) / 2 if fails - keeps < math.inf else outward, 2 * step
+        tried.append(rule_at(demand, rule.multipliers))
+    return min(reversed(tried), key=lambda rule: max(rule.worst, 1))

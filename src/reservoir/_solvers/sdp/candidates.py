@@ -15,6 +15,8 @@ FIRM_QUANTILES = (0.0, 0.08, 0.5)
 WET_QUANTILE = 0.95
 # A rule is read between storage nodes, where a release with no margin could fall just short.
 _FIRM_MARGIN = 1.0005
+# A lake is low if it holds fewer months of the least release for energy, and under half its first store.
+_MONTHS_IN_HAND = 3
 _RATIONS, _DRAWDOWNS = (0.0, 0.25, 0.45, 0.6, 0.75, 0.88), (0.1, 0.25, 0.5, 0.75, 1.0)
 
 
@@ -65,8 +67,9 @@ def candidate_releases(
         np.repeat(promised_releases(site, capacity, firm_energy).T[:, np.newaxis], storages, axis=1),
         np.stack(firm, axis=-1),
     ]
-    ample = nodes >= (site.dead_storage + site.initial_storage) / 2
-    least = np.maximum(least_shares[0] * targets, least_shares[1] * firm[-1] * ample)
+    for_energy, halfway = least_shares[1] * firm[-1], (site.initial_storage - site.dead_storage) / 2
+    ample = nodes - site.dead_storage >= np.minimum(halfway, _MONTHS_IN_HAND * for_energy)
+    least = np.maximum(least_shares[0] * targets, for_energy * ample)
     plans = np.maximum(np.concatenate(grid, axis=-1), least[..., np.newaxis])
     return np.sort(np.minimum(plans, site.max_release[:, np.newaxis, np.newaxis]))
 

@@ -34,12 +34,9 @@ def _fit_wetness(generator: Generator, runs: Floats) -> Wetness:
     to_come = ahead[:, MONTHS - 1 : -1].reshape(-1, MONTHS)
     covariance = np.cov(past.T)
     with_future = past.T @ (to_come - to_come.mean(axis=0)) / len(past)
-    sums = generator.weight / (np.abs(generator.weight).max() or 1) * is_persistent(generator)
     weights = np.zeros((MONTHS, 2 * MONTHS))
     for step in range(MONTHS):
-        state = np.zeros((3, 2 * MONTHS))
-        state[0, MONTHS + step - 1] = 1.0
-        state[1, MONTHS : MONTHS + step], state[2, :MONTHS] = sums[:step], sums
+        state = generator.state_weights(step)[: None if is_persistent(generator) else 1]
         best = np.linalg.lstsq(state @ covariance @ state.T, state @ with_future[:, step], 1e-9)[0] @ state
         weights[step] = best / (np.sqrt(max(best @ covariance @ best, 0)) or 1)
     return Wetness(table, weights)

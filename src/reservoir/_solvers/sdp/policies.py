@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -18,15 +18,14 @@ from reservoir._solvers.sdp.candidates import (
     promised_releases,
 )
 from reservoir._solvers.sdp.costs import penalty_costs
-from reservoir._solvers.sdp.lattice import (
-    sorted_months,
-)
+from reservoir._solvers.sdp.lattice import Lattice, markov_lattice, sorted_months
+from reservoir._solvers.sdp.memory import wetness_lattice
 from reservoir._solvers.sdp.recursion import Programme, programme_of
 from reservoir._util.arrays import Floats
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
-    from reservoir._study.solver_schema import Grid
+    from reservoir._study.solver_schema import Grid, MarkovGrid, SteadyGrid
 
 TRAINING_YEARS = 100_000
 _STANDARD_STORAGES = 400
@@ -46,6 +45,15 @@ def training_of(generator: Generator, seed: int) -> Training:
     ranks = (np.array([*FIRM_QUANTILES, WET_QUANTILE]) * TRAINING_YEARS).astype(int)
     quantiles = sorted_months(years.inflow)[:, ranks].T
     return Training(years, quantiles, float(np.abs(years.inflow).mean()))
+
+
+def lattice_of(grid: MarkovGrid, generator: Generator, seed: int, training: Training) -> Lattice:
+    """On last month's inflow, unless the grid has a `signal` that says otherwise."""
+    if getattr(grid, "signal", None) == "wetness":
+        return wetness_lattice(
+            generator, seed, cast("SteadyGrid", grid).wetness_states, -(-grid.outcomes // 3)
+        )
+    return markov_lattice(training.years.previous, training.years.inflow, grid.states, grid.outcomes)
 
 
 def penalty_programme(

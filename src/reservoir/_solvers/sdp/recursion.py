@@ -98,6 +98,9 @@ def _solve_batches(
     states, storages = values.shape
     tables, _, plans = offered.shape
     nodes_per_mcm = (storages - 1) / limits.capacity
+    driest = np.inf
+    for inflow in outcomes.inflow:
+        driest = min(driest, inflow)
     for batch in range(span[0], span[1]):
         first = batch * nodes_per_batch
         nodes = min(nodes_per_batch, storages - first)
@@ -140,7 +143,11 @@ def _solve_batches(
             plan = every_plan[min(row, tables - 1), first * plans :]
             for node in range(nodes):
                 best = cheapest(expected[row], node * plans, plans)
-                releases[row, first + node], values[row, first + node] = plan[best], expected[row, best]
+                # Plans under what a responsive outlet passes anyway are all alike at this node. The least
+                # of them would drag down the line to the next node, so the rule states what is passed.
+                forced = draw(limits, fill(start[best], driest, loss[best])[2], np.float64(0))[0]
+                releases[row, first + node] = max(plan[best], forced)
+                values[row, first + node] = expected[row, best]
 
 
 def _solve(

@@ -1,0 +1,154 @@
+"""The one-year decision process: twelve months from the initial storage, on a given dam and contract.
+
+The rule that is best at given multipliers comes from one backward pass over the lattice. Its misses are
+counted on simulated years, so the lattice's error can make a rule less good but not less safe.
+
+Besides the constraints, the master has a cost. A failure rate cannot tell a slight miss from a total one, so
+the squared depth of each miss is charged too, and a failing month is not abandoned.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from reservoir._inflows.generators.generator import SyntheticYears
+from reservoir._model.promises import ENERGY, STORAGE_END
+from reservoir._model.rule import Classes, Rule
+from reservoir._model.site import Site
+from reservoir._solvers.constrained.columns import Column, Mixture, generate_columns
+from reservoir._solvers.constrained.constraints import RATE, SQUARED_DEPTH, Constraints, priced
+from reservoir._solvers.constrained.months import misses_of, operate, plans_at
+from reservoir._solvers.sdp.candidates import candidate_releases
+from reservoir._solvers.sdp.costs import PER_UNIT, TRACE, Costs, reward_per_energy
+from reservoir._solvers.sdp.lattice import Lattice
+from reservoir._solvers.sdp.policies import Training
+from reservoir._solvers.sdp.recursion import Programme, Solution, programme_of, solve_months
+from reservoir._util.arrays import Floats, Ints
+from reservoir._util.calendar import MONTHS
+
+# A total miss costs this many prices on top of the price itself.
+_DEPTH = 3.0
+# Multipliers sum to 1. A promise with room to spare keeps this much, so that it is not broken for nothing.
+LEAST_MULTIPLIER = 2e-4
+# Just enough to send water through the turbines that would otherwise spill.
+_ENERGY_REWARD = 2e-4
+
+
+class Sample(NamedTuple):
+    """Simulated years, each (steps, years)."""
+
+    inflow: Floats
+    state: Ints
+
+
+def sample_of(years: SyntheticYears, classes: Classes) -> Sample:
+    return Sample(years.inflow.T.copy(), classes.states(years.previous, years.inflow).T.copy())
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What does not depend on the dam, the contract or the multipliers."""
+
+    site: Site
+    training: Training
+    lattice: Lattice
+    storages: int
+    releases: int
+    least_shares: tuple[float, float]  # as `candidate_releases` takes them
+    constraints: Constraints
+    sample: Sample
+
+
+class Year:
+    def __init__(self, setting: Setting, capacity: float, firm_energy: float, depth: Floats) -> None:
+        """`depth` are multipliers that fix the cost of depth, whatever the prices later are."""
+        self.setting, self.capacity, self.firm_energy = setting, capacity, firm_energy
+        site, training = setting.site, setting.training
+        self.charges = setting.constraints.charges(site, capacity, firm_energy)
+        grid = setting.storages, setting.releases, training.quantiles, setting.least_shares
+        reward = reward_per_energy(site, capacity, training.mean_inflow, _ENERGY_REWARD)
+        self._unpriced = programme_of(
+            site,
+            capacity,
+            Costs(self.charges, reward),
+            candidate_releases(site, capacity, firm_energy, *grid),
+        )
+        # Water left at the year's end is worth its energy at full head, so the reward never drains the lake.
+        worth = reward * site.energy_factor * self._unpriced.heads.max()
+        closing = worth * np.linspace(capacity, 0, setting.storages)
+        self._closing = np.tile(closing, (setting.lattice.classes.counts[0], 1))
+        self.depth, self._depth_price = depth, self._depth_prices(depth)
+
+    def programme(self, multipliers: Floats) -> Programme:
+        prices = self._prices(multipliers)
+        prices[..., SQUARED_DEPTH] += self._depth_price
+        costs = self._unpriced.costs._replace(charges=priced(self.charges, prices))
+        return self._unpriced._replace(costs=costs)
+
+    def solve(self, multipliers: Floats) -> Solution:
+        return solve_months(self.programme(multipliers), self.setting.lattice.months, self._closing)
+
+    def rule(self, releases: list[Floats]) -> Rule:
+        return Rule(self.capacity, self.firm_energy, self.setting.lattice.classes, np.concatenate(releases))
+
+    @property
+    def opening(self) -> Floats:
+        """Each simulated year's storage as it starts."""
+        return np.full(
+            self.setting.sample.inflow.shape[1], min(self.setting.site.initial_storage, self.capacity), float
+        )
+
+    def run(self, step: int, releases: Floats, storage: Floats, years: Ints | slice = slice(None)) -> Floats:
+        """The traces of one month, for some of the simulated `years`."""
+        inflow, state = (column[step][years] for column in self.setting.sample)
+        start = storage[years]
+        plans = plans_at(releases, state, start * ((self.setting.storages - 1) / self.capacity))
+        return operate(self._unpriced.reservoir, step, start, inflow, plans)
+
+    def misses_in(self, step: int, traces: Floats) -> Floats:
+        """What these years add to the month's misses."""
+        chance = np.full(traces.shape[1], 1 / self.setting.sample.inflow.shape[1])
+        return misses_of(self.charges[step], traces, chance)
+
+    def misses(self, releases: list[Floats]) -> Floats:
+        storage, misses = self.opening, []
+        for step in range(MONTHS):
+            traces = self.run(step, releases[step], storage)
+            storage = traces[STORAGE_END]
+            misses.append(self.misses_in(step, traces))
+        return np.array(misses)
+
+    def column(self, misses: Floats) -> Column:
+        return Column(
+            self.setting.constraints.ratios(misses),
+            float((self._depth_price * misses[..., SQUARED_DEPTH]).sum()),
+        )
+
+    def lagrangian(self, multipliers: Floats) -> float:
+        ratios, cost = self.column(self.misses(self.solve(multipliers).releases))
+        return float(multipliers @ ratios) + cost
+
+    def mix(self, multipliers: Floats, gap: float, most_rounds: int) -> tuple[Mixture, Floats]:
+        """The best mixture of rules, and its misses."""
+        found = []
+
+        def best_rule(multipliers: Floats) -> Column:
+            found.append(self.misses(self.solve(multipliers).releases))
+            return self.column(found[-1])
+
+        mixture = generate_columns(best_rule, multipliers, gap, most_rounds)
+        return mixture, np.tensordot(mixture.weights, found, 1)
+
+    def _prices(self, multipliers: Floats) -> Floats:
+        return self.setting.constraints.prices(multipliers.clip(min=LEAST_MULTIPLIER))
+
+    def _depth_prices(self, multipliers: Floats) -> Floats:
+        """(promises,). Every month has the same, so that deep misses do not gather in the cheapest."""
+        names, trace = self.setting.constraints.promises, self.charges[0, :, TRACE]
+        judged = np.count_nonzero(self.charges[..., PER_UNIT], axis=0).clip(min=1)
+        depth = _DEPTH * self._prices(multipliers)[..., RATE].sum(axis=0) / judged
+        if "target" in names:
+            # A deep cut in water never costs less than one in energy.
+            depth[names.index("target")] = depth[(trace == ENERGY) | (np.array(names) == "target")].max()
+        return depth
