@@ -115,6 +115,7 @@ def rows_for(selector: Selector, previous: Floats, inflow: Floats) -> Ints:
     months that are not given is shown their medians.
     """
     runs, previous = inflow.reshape(len(inflow), -1, MONTHS), previous.reshape(len(inflow), -1)
+    before: Floats
     if isinstance(selector, Classes) and selector.wetness:
         opening = selector.wetness.year_ending_with(previous)
         before = np.concatenate([opening[:, np.newaxis], runs[:, :-1]], axis=1).reshape(-1, MONTHS)

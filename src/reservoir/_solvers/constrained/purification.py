@@ -114,7 +114,7 @@ def purify(year: Year, multipliers: Floats, mixed: Floats, aims: Floats, may_eas
     With `may_ease`, failures that are allowed but not needed are spent on saving water.
     """
     constraints, solution = year.setting.constraints, year.solve(multipliers)
-    bears = constraints.terms.any(axis=(2, 3))
+    bears = constraints.terms.sum(axis=(2, 3)) > 0
     pace = np.cumsum(np.einsum("rspt,spt->rs", constraints.terms, mixed) + 1e-15 * bears, axis=1)
     budgets = aims[:, np.newaxis] * pace / pace[:, -1:]
     storage, spent, releases, misses = year.opening, np.zeros(len(aims)), [], []

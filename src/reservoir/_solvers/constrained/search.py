@@ -70,11 +70,11 @@ class Estimate:
 
 
 def estimate(
-    setting: Setting, outer: OuterVariable, dam: Dam, multipliers: Floats, depth: Floats | None = None
+    setting: Setting, outer: OuterVariable, dam: Dam, multipliers: Floats, held: Floats | None = None
 ) -> Estimate:
-    """Unless `depth` holds it, the cost of depth follows the multipliers from one guess to the next."""
+    """Unless it is `held`, the cost of depth follows the multipliers from one guess to the next."""
     easiest, hardest = outer.demands
-    demand, held = outer.demand(getattr(dam, outer.name)), depth
+    demand = outer.demand(getattr(dam, outer.name))
     for _ in range(_MOST_GUESSES):
         depth = multipliers if held is None else held
         year = Year(setting, *outer.at(dam, demand), depth)
@@ -134,7 +134,7 @@ def scan(
 
 def confirm(setting: Setting, outer: OuterVariable, start: Estimate) -> PureRule:
     """The boldest deterministic rule that keeps the constraints on the setting's years, or the nearest."""
-    found = estimate(setting, outer, start.dam, start.mixture.multipliers, depth=start.mixture.multipliers)
+    found = estimate(setting, outer, start.dam, start.mixture.multipliers, held=start.mixture.multipliers)
     (easiest, hardest), constraints = outer.demands, setting.constraints
     aims = constraints.allowed * (1 if found.feasible else np.maximum(found.mixture.ratios, 1))
     binds = bool(found.mixture.ratios.max() > _BINDING)

@@ -9,6 +9,7 @@ cost (Odoni's bound), so it holds however early the iteration stops.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array
 
 from reservoir._model.promises import STORAGE_END
@@ -29,7 +30,7 @@ class _Month(NamedTuple):
     """A month under one rule. A case is a class, a storage and an outcome."""
 
     traces: Floats
-    origin: Floats  # each case's state, as a flat index
+    origin: NDArray[np.int32]  # each case's state, as a flat index
     chance: Floats  # of each case, given its state
     moves: coo_array  # (states, next states)
 

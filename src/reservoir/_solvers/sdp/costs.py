@@ -95,7 +95,9 @@ def _add_charge(charges: Floats, step: int, kind: int, values: Floats, cost: Flo
 
 
 @inlined
-def add_charges(charges: Floats, step: int, trace: int, values: Floats, cost: Floats, share: float) -> None:
+def add_charges(
+    charges: Floats, step: int, trace: int | np.int64, values: Floats, cost: Floats, share: float
+) -> None:
     """Add `share` of every charge that falls on `trace`, for each of its `values`, to `cost`."""
     for kind in range(charges.shape[1]):
         if charges[step, kind, TRACE] == trace:
