@@ -2,7 +2,8 @@
 
 Each record goes through the product's own fits and intervals, on Flat Brook's dam. To save time there are
 39 plausible rivers of 1,000 years each, and the lifetime design keeps one set of curves and scales its
-contract or its dam. `python -m benchmarks.coverage RECORDS` draws more records than the default.
+contract or its dam, on every other record.
+`python -m benchmarks.coverage RECORDS` draws more records than the default.
 """
 
 import sys
@@ -44,6 +45,7 @@ from reservoir._util.rows import Row
 RECORDS = 50
 _LENGTHS = (30, 50)
 _YEARS, _TRUE_YEARS = 1000, 20_000
+_TARGETS = [1.5, 1, 1, 1, 1, 1, 1.5, 2, 3, 4, 4, 2.5]  # half of Flat Brook's: a deficit slows the sizing
 _CAPACITY, _CONTRACT = 100.0, 700.0
 
 Outcomes = Iterator[tuple[str, bool]]  # an interval's name, and whether it held the truth
@@ -70,10 +72,11 @@ class Fit:
 class Experiment:
     def __init__(self, river: KnownRiver, changes: Mapping[str, Any] | None = None) -> None:
         self.river = river
-        self.study = study = load([FLAT_BROOK], {"dam.max_capacity": 400, **(changes or {})})
+        usual = {"dam.max_capacity": 400, "targets": _TARGETS}
+        self.study = study = load([FLAT_BROOK], {**usual, **(changes or {})})
         self.site, self.terms = site_of(study), Terms(required_of(study), 0.975, 0.975)
         # For the dam with no plant, the targets are 80% of the mean flow, so that it must span droughts.
-        self.supply_site = replace(self.site, energy_factor=0.0, targets=1.7 * self.site.targets)
+        self.supply_site = replace(self.site, energy_factor=0.0, targets=3.4 * self.site.targets)
         many = RecordedTotals.of(river.years(0, Stream.VALIDATION, 10 * _TRUE_YEARS).inflow)
         quantiles = RecordedTotals(np.sort(many.totals, axis=0)[10::20]).empirical()
         self.true_design = solve(problem_of(study, quantiles))
@@ -147,7 +150,8 @@ def measure(records: int = RECORDS) -> Iterator[str]:
         experiment = Experiment(river)
         for years in _LENGTHS:
             for fit in experiment.fits(years, records, seed=1000 * index + years):
-                for part in (experiment.sizing, experiment.one_year, experiment.lifetime):
+                parts = [experiment.sizing, experiment.one_year]
+                for part in parts + [experiment.lifetime] * (fit.seed % 2 == 0):
                     for interval, held in part(fit):
                         counts[interval].update([(name, years, held), ("all", years, held)])
     yield f"{records} records of each river and length. In brackets is the number of intervals.\n"

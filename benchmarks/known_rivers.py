@@ -32,7 +32,7 @@ def _lognormal_river(rng: np.random.Generator, runs: int, years: int) -> Floats:
 
 
 def _persistent_river(rng: np.random.Generator, runs: int, years: int) -> Floats:
-    """A wetness of the year, with a lag-1 correlation of 0.6, gives its totals one of 0.4."""
+    """A wetness of the year, with a lag-1 correlation of 0.6, gives its totals one of 0.36."""
     wetness = np.repeat(_autoregression(rng, (runs, years), 0.6), MONTHS, axis=1)
     return _lognormal(0.5 * wetness + np.sqrt(0.75) * _autoregression(rng, (runs, years * MONTHS), 0.3))
 
