@@ -1,35 +1,40 @@
 """The lifetime design of `problem.py`, from first guesses to curves that are confirmed on fresh runs.
 
 1. Zones can ration energy first, water first or both at once, and no small step leads from one order to
-   another. So a short search starts from each, and the best goes on.
+   another. So a short search starts from each, and the best go on.
 2. Where net benefit decides the capacity, that search is repeated down a ladder of capacities: the frontier.
 3. A longer search on more years settles the curves. Cuts that gain nothing are dropped on the way.
 4. Its last short steps are judged on other, longer runs, where it must keep every promise with a margin.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import floor
 
 import numpy as np
 
 from reservoir._solvers.curves.estimate import Estimate, Samples
-from reservoir._solvers.curves.problem import ENERGY_SHARE, Design, Goal, Problem
+from reservoir._solvers.curves.problem import ENERGY_SHARE, TARGET_VOLUME, Design, Goal, Problem
 from reservoir._solvers.curves.search import Iterate, Search
-from reservoir._solvers.curves.starts import first_guesses
+from reservoir._solvers.curves.starts import first_guesses, standard_policy
 from reservoir._solvers.curves.variables import TOKEN_ENERGY
+from reservoir._util.arrays import Floats
 from reservoir._util.bisection import last_true
 
 # Move limits, one for each iteration.
-_ROUGH, _ONWARD = np.geomspace(0.15, 0.04, 10), np.geomspace(0.15, 0.02, 6)
-_FINE, _FINAL = np.geomspace(0.06, 0.02, 7), np.geomspace(0.025, 0.005, 5)
+_ROUGH, _ONWARD = np.geomspace(0.17, 0.02, 12), np.geomspace(0.15, 0.015, 7)
+_FINE, _FINAL = np.geomspace(0.05, 0.01, 7), np.geomspace(0.025, 0.005, 5)
+_LONG_STEP = 0.05
 # The frontier's capacities, as shares of the way from the least to the most.
 _LADDER = (1, 0.7, 0.45, 0.25, 0.12, 0.05)
 # A promise binds if it uses all but this share of its failures, or breaks when this much more is asked.
 _NEARLY, _MORE = 0.05, 0.02
 # An excess that a short search on few years may leave, and a longer one would remove.
-_WITHIN_REACH = 0.08
-# What mending a unit of excess typically costs, as a share of the objective.
-_MENDING = 0.3
+_WITHIN_REACH = 0.05
+# Starts this close after the short search may still win, so the best two get the longer one.
+_CLOSE = 0.1
+# A default share of the water always allows this many times the least shortfall.
+_SPARE = 1.1
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,10 @@ class _Candidate:
     iterate: Iterate
     estimate: Estimate
 
+    @cached_property
+    def merit(self) -> float:
+        return self.search.merit(self.iterate, self.estimate)
+
     def outcome(self, slack: float = 0.0) -> Outcome:
         search, estimate = self.search, self.estimate
         constraints, missed = search.constraints, {}
@@ -62,25 +71,29 @@ class _Candidate:
 
 
 def _best(candidates: list[_Candidate]) -> _Candidate:
-    """The highest objective, less what it would cost to mend a small excess, or far more for a large one."""
-    scale = max(one.search.scale(one.iterate.x, one.estimate) for one in candidates)
-
-    def merit(one: _Candidate) -> float:
-        excess = one.search.violations(one.estimate)
-        cost = _MENDING * excess.sum() + one.search.prices @ (excess - _WITHIN_REACH).clip(min=0)
-        return one.estimate.objective / scale - float(cost)
-
-    return max(candidates, key=merit)
+    return max(candidates, key=lambda one: one.merit)
 
 
-def _tried(search: Search, start: Iterate, samples: Samples, limits: np.ndarray) -> _Candidate:
-    found = search.improve(start, samples.blocks, samples.short, limits)
-    return _Candidate(search, *search.restore(found, samples.long, tries=3))
+def _tried(search: Search, start: Iterate, samples: Samples, limits: Floats) -> _Candidate:
+    # Long steps need only a rough idea of where the constraints stand.
+    found = search.improve(start, samples.blocks, samples.short, limits[limits > _LONG_STEP])
+    found = search.improve(found, samples.blocks[::-1], samples.long, limits[limits <= _LONG_STEP])
+    return _Candidate(search, found, search.estimate(found.x, samples.long))
 
 
-def _from_each_guess(search: Search, samples: Samples) -> _Candidate:
+def _from_each_guess(search: Search, samples: Samples) -> list[_Candidate]:
     guesses = first_guesses(search, samples.short)
-    return _best([_tried(search, Iterate(x), samples, _ROUGH) for x in guesses])
+    return [_tried(search, Iterate(x), samples, _ROUGH) for x in guesses]
+
+
+def _continued(search: Search, earlier: _Candidate, samples: Samples) -> _Candidate:
+    """From the design of another capacity."""
+    return _tried(search, Iterate(earlier.iterate.x), samples, _ONWARD)
+
+
+def _frontier_point(rung: _Candidate, samples: Samples) -> Outcome:
+    restored = _Candidate(rung.search, *rung.search.restore(rung.iterate, samples.long, tries=3))
+    return restored.outcome(_WITHIN_REACH)
 
 
 def _ladder(problem: Problem, samples: Samples) -> list[_Candidate]:
@@ -94,9 +107,9 @@ def _ladder(problem: Problem, samples: Samples) -> list[_Candidate]:
         if not least < search.problem.capacities[0] <= most:
             continue
         if not rungs or problem.goal is Goal.LARGEST_YIELD:
-            rungs.append(_from_each_guess(search, samples))
+            rungs.append(_best(_from_each_guess(search, samples)))
         else:
-            rungs.append(_tried(search, Iterate(rungs[-1].iterate.x), samples, _ONWARD))
+            rungs.append(_continued(search, rungs[-1], samples))
     return rungs
 
 
@@ -129,7 +142,7 @@ def _pressed(kept: _Candidate, samples: Samples) -> Outcome:
     search, x = kept.search, kept.iterate.x
     estimates = {0.0: kept.estimate}
 
-    def further(step: float) -> np.ndarray:
+    def further(step: float) -> Floats:
         return (x + step * search.variables.ambition).clip(*search.variables.bounds)
 
     def holds(step: float) -> bool:
@@ -153,9 +166,14 @@ def _pressed(kept: _Candidate, samples: Samples) -> Outcome:
     return replace(outcome, binding=tuple(binding))
 
 
-def _settled(start: _Candidate, samples: Samples) -> Outcome:
-    search = start.search
-    found = search.improve(start.iterate, samples.blocks[::-1], samples.long, _FINE)
+def _settled(starts: list[_Candidate], samples: Samples) -> Outcome:
+    leader = _best(starts)
+    search, bar = (
+        leader.search,
+        leader.merit - _CLOSE * leader.search.scale(leader.iterate.x, leader.estimate),
+    )
+    close = sorted((one for one in starts if one.merit >= bar), key=lambda one: -one.merit)[:2]
+    found = _best([_tried(search, one.iterate, samples, _FINE) for one in close]).iterate
     search, found = _with_plain_shares(search, found, samples)
     found = search.improve(found, samples.large_blocks, samples.confirming, _FINAL)
     confirmed = _Candidate(search, *search.restore(found, samples.confirming, tries=8))
@@ -167,43 +185,75 @@ def _settled(start: _Candidate, samples: Samples) -> Outcome:
             Iterate(confirmed.iterate.x), samples.large_blocks, samples.confirming, _FINAL[-2:]
         )
         confirmed = _Candidate(search, *search.restore(found, samples.confirming, tries=8))
-    return confirmed.outcome() if confirmed.outcome().missed else _pressed(confirmed, samples)
+    if not confirmed.outcome().missed:
+        return _pressed(confirmed, samples)
+    tight = search.constraints.group[search.excess(confirmed.estimate) > -_NEARLY]
+    return replace(
+        confirmed.outcome(), binding=tuple(search.constraints.names[one] for one in np.unique(tight))
+    )
 
 
 def _solved(problem: Problem, samples: Samples) -> tuple[Outcome, list[Outcome]]:
     search, (least, most) = Search(problem), problem.capacities
     rungs = _ladder(problem, samples) if least < most and problem.goal is Goal.NET_BENEFIT else []
-    if rungs:
-        best = _best(rungs)
-        if best is not rungs[0]:
-            # Another order of rationing may suit a smaller dam.
-            best = _best([best, _from_each_guess(best.search, samples)])
-        start = _tried(search, Iterate(best.iterate.x), samples, _ONWARD)
-    else:
-        start = _from_each_guess(search, samples)
-    return _settled(start, samples), [rung.outcome(_WITHIN_REACH) for rung in rungs]
+    if not rungs:
+        return _settled(_from_each_guess(search, samples), samples), []
+    best = _best(rungs)
+    if best is not rungs[0]:
+        # Another order of rationing may suit a smaller dam.
+        best = _best([best, *_from_each_guess(best.search, samples)])
+    return _settled([_continued(search, best, samples)], samples), [
+        _frontier_point(one, samples) for one in rungs
+    ]
 
 
-def _without_energy(problem: Problem) -> Problem:
+def _without_energy(problem: Problem, goal: Goal) -> Problem:
     asked = {
         name: level for name, level in problem.asked.items() if name not in ("firm_energy", ENERGY_SHARE)
     }
-    goal = Goal.LEAST_SHORTFALL if problem.goal is Goal.FIRM_ENERGY else problem.goal
-    return replace(problem, asked=asked, goal=goal)
+    # Unless its energy is sold, the plant then need not be simulated.
+    site = problem.site if goal is Goal.NET_BENEFIT else replace(problem.site, energy_factor=0.0)
+    return replace(problem, site=site, asked=asked, goal=goal)
+
+
+def _with_reachable_volume(problem: Problem, samples: Samples) -> Problem:
+    """The default share of the water, lowered if the largest dam cannot deliver it with a little to spare.
+
+    A share that can only just be delivered would leave no water for energy, and would ask for that dam.
+    """
+    if TARGET_VOLUME not in problem.negotiable:
+        return problem
+    water = _without_energy(problem, Goal.LEAST_SHORTFALL).at_capacity(problem.capacities[1])
+    search = Search(water)
+    last = search.constraints.group == search.constraints.names.index(TARGET_VOLUME)
+
+    def reachable(estimate: Estimate) -> float:
+        return floor(1e4 * (1 - _SPARE * float((estimate.rates + estimate.margins)[last][0]))) / 1e4
+
+    standard = search.estimate(standard_policy(search, samples.short), samples.long)
+    # Where other promises need rationing, it will add to the shortfall, but seldom double it.
+    room = 1 if search.penalty(standard) == 0 else 2
+    if room * (1 - reachable(standard)) <= 1 - problem.asked[TARGET_VOLUME]:
+        return problem
+    found = _tried(search, _best(_from_each_guess(search, samples)).iterate, samples, _FINE).iterate
+    share = min(reachable(search.estimate(found.x, samples.confirming)), problem.asked[TARGET_VOLUME])
+    return replace(problem, asked={**problem.asked, TARGET_VOLUME: max(share, 1e-4)})
 
 
 def design_curves(problem: Problem, samples: Samples) -> tuple[Outcome, list[Outcome]]:
     """The design, or the nearest to one; and where net benefit decides the capacity, the frontier."""
+    problem = _with_reachable_volume(problem, samples)
     outcome, frontier = _solved(problem, samples)
     token = outcome.design.firm_energy < 2 * TOKEN_ENERGY * problem.energy_scale
     if problem.promises_energy and (token or outcome.missed):
         # A contract that cannot be kept, or next to none, is no promise. The water may still be served.
-        return _solved(_without_energy(problem), samples)[0], frontier
+        goal = Goal.LEAST_SHORTFALL if problem.goal is Goal.FIRM_ENERGY else problem.goal
+        return _solved(_without_energy(problem, goal), samples)[0], frontier
     return outcome, frontier
 
 
 def _for_yield(problem: Problem) -> Problem:
-    return replace(_without_energy(problem), goal=Goal.LARGEST_YIELD, negotiable=frozenset())
+    return replace(_without_energy(problem, Goal.LARGEST_YIELD), negotiable=frozenset())
 
 
 def largest_yield(problem: Problem, capacity: float, samples: Samples) -> float | None:
@@ -214,4 +264,4 @@ def largest_yield(problem: Problem, capacity: float, samples: Samples) -> float 
 
 def yield_frontier(problem: Problem, samples: Samples) -> list[Outcome]:
     """The same, more roughly, down the ladder of capacities."""
-    return [rung.outcome(_WITHIN_REACH) for rung in _ladder(_for_yield(problem), samples)]
+    return [_frontier_point(rung, samples) for rung in _ladder(_for_yield(problem), samples)]

@@ -30,6 +30,7 @@ _ROUGHNESS = 0.004
 _REACH = 40.0  # times the move limit
 _MEMORY = 0.5  # the share of the earlier slopes that is kept
 _DIFFERENCE = 0.02
+_MENDING_LIMIT, _SMALL_EXCESS = 0.03, 0.2
 
 
 @dataclass(frozen=True)
@@ -96,12 +97,15 @@ class Search:
 
     def _step(
         self, x: Floats, slopes: Floats, excess: Floats, limit: float, reach: float, gain: float
-    ) -> Floats:
-        """The quadratic programme. A `gain` of 0 asks only for the shortest step that keeps the promises."""
+    ) -> tuple[Floats, Floats]:
+        """The quadratic programme's solution, and the multiplier of each constraint.
+
+        A `gain` of 0 asks only for the shortest step that keeps the promises.
+        """
         variables, bounds, prices = self.variables, self.variables.bounds_at(x), self.prices
         free = np.flatnonzero(bounds[0] < bounds[1])
         if not (count := len(free)):
-            return x
+            return x, prices[self.constraints.group] * (excess > 0)
         rough = gain * _ROUGHNESS * variables.roughness[free]
         # In these units the Hessian is the identity, which is where SLSQP starts.
         unit = np.append(1 / np.sqrt(1 / reach + 2 * rough), np.ones(len(prices)))
@@ -122,7 +126,18 @@ class Search:
         )
         moved = x.copy()
         moved[free] += (found.x * unit)[:count]
-        return moved.clip(*bounds)
+        return moved.clip(*bounds), found.multipliers[: len(excess)]
+
+    def merit(self, at: Iterate, estimate: Estimate) -> float:
+        """The Lagrangian: to first order, the objective once each binding promise is only just kept."""
+        assert at.slopes is not None
+        excess = self.excess(estimate)
+        _, multipliers = self._step(at.x, at.slopes, excess, _MENDING_LIMIT, _REACH * _MENDING_LIMIT, 1.0)
+        # Little slack is credited, since the search may be unable to use it. And a small excess is not
+        # charged the full price merely because one step cannot remove it.
+        cost = multipliers.clip(max=1) @ excess.clip(min=-0.02)
+        cost += self.prices @ (self.violations(estimate) - _SMALL_EXCESS).clip(min=0)
+        return estimate.objective - self.scale(at.x, estimate) * float(cost)
 
     def improve(self, start: Iterate, blocks: Sequence[Floats], runs: Runs, limits: Floats) -> Iterate:
         """One iteration for each of the move `limits`. Slopes come from `blocks`, and levels from `runs`."""
@@ -131,7 +146,7 @@ class Search:
             here = self.estimate(x, runs)
             fresh = self._slopes(x, blocks[iteration % len(blocks)], here)
             slopes = fresh if slopes is None else _MEMORY * slopes + (1 - _MEMORY) * fresh
-            x = self._step(x, slopes, self.excess(here), limit, _REACH * limit, 1.0)
+            x, _ = self._step(x, slopes, self.excess(here), limit, _REACH * limit, 1.0)
         return Iterate(x, slopes)
 
     def restore(
@@ -142,6 +157,6 @@ class Search:
         tried = [(start, self.estimate(start.x, runs))]
         while len(tried) <= tries and self.penalty(tried[-1][1]) > 0:
             (last, estimate), caution = tried[-1], inside * len(tried)
-            x = self._step(last.x, start.slopes, self.excess(estimate) + caution, 0.03, 0.1, 0.0)
+            x, _ = self._step(last.x, start.slopes, self.excess(estimate) + caution, _MENDING_LIMIT, 0.1, 0.0)
             tried.append((replace(last, x=x), self.estimate(x, runs)))
         return min(tried, key=lambda pair: self.penalty(pair[1]))

@@ -14,7 +14,7 @@ from reservoir._util.calendar import MONTHS
 _FIRST_EXCESS = 0.4
 
 
-def _standard_policy(search: Search, runs: Runs) -> Floats:
+def standard_policy(search: Search, runs: Runs) -> Floats:
     """No rationing, and as much asked of the dam as that allows."""
     variables, constraints = search.variables, search.constraints
     low, high = variables.bounds
@@ -61,7 +61,7 @@ def _with_curves(search: Search, runs: Runs, x: Floats) -> Floats:
 
 def first_guesses(search: Search, runs: Runs) -> list[Floats]:
     """One for each order in which the zones could ration."""
-    problem, variables, standard = search.problem, search.variables, _standard_policy(search, runs)
+    problem, variables, standard = search.problem, search.variables, standard_policy(search, runs)
     if not problem.zones:
         return [standard]
     depth = np.arange(1, problem.zones + 1) / problem.zones

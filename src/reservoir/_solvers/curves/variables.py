@@ -24,6 +24,8 @@ CAPACITY, FIRM_ENERGY, YIELD = range(3)
 # A contract under this share of `energy_scale` is a token, and counts as none.
 TOKEN_ENERGY = 1e-3
 _MILDEST_SHARE = 0.99
+# An empty lake has a probability of its own, so failure rates would jump where a curve left the floor.
+_LOWEST_CURVE = 1e-3
 _YIELDS = 1e-3, 1e3
 
 
@@ -91,7 +93,7 @@ class Variables:
             capacity = most
         live, full = capacity - site.min_storage, full_supply(site, capacity)
         top = np.maximum(full - live * (BASIS @ x[self.top]).clip(min=0), np.minimum(full, site.min_storage))
-        below = site.min_storage + live * (x[self.below] @ BASIS.T).clip(min=0)
+        below = site.min_storage + live * (x[self.below] @ BASIS.T).clip(min=_LOWEST_CURVE)
         # Rounded here, so that the curves which are confirmed are those that get printed.
         top, *below = np.minimum.accumulate([full, *_rounded(np.vstack([top, below]), capacity)])[1:]
         shares = (np.minimum.accumulate(x[zones].clip(0, 1)) for zones in (self.water, self.energy))
