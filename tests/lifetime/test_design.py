@@ -18,6 +18,7 @@ from reservoir._model.rule_curves import curve_rule
 from reservoir._model.simulator import simulate
 from reservoir._model.site import site_of
 from reservoir._model.tally import by_month, tally
+from reservoir._policies.registry import POLICIES
 from reservoir._runs.models import Models
 from reservoir._solvers.curves.design import design_curves, largest_yield
 from reservoir._solvers.curves.estimate import Samples
@@ -106,8 +107,10 @@ def test_with_no_zones_the_smallest_dam_is_the_one_that_bisection_finds():
 
 
 def test_the_yield_factor_is_the_edge_of_what_an_existing_dam_can_supply():
-    factor = largest_yield(posed(SUPPLY, 60.0)[0], 60.0, posed(SUPPLY, 60.0)[1])
-    under, over = (designed(SUPPLY.replace({"targets": 5 * factor * k}), 60.0) for k in (0.98, 1.03))
+    study = SUPPLY.replace({"lifetime.target_volume": 0})
+    problem, samples = posed(study, 60.0)
+    factor = largest_yield(problem, 60.0, samples)
+    under, over = (designed(study.replace({"targets": 5 * factor * k}), 60.0) for k in (0.98, 1.03))
     assert under.feasible
     assert set(over.missed) == {"target"}
 
@@ -136,7 +139,7 @@ def test_an_empty_lake_takes_years_to_fill_and_a_full_one_none():
 @pytest.mark.slow
 def test_sai_buri_reaches_the_reference_and_its_curves_run_as_own():
     study = SAI_BURI.replace({"simulation.years": 200})
-    solution = Models(study).solution("lifetime")
+    solution = POLICIES["lifetime"].solve(study, Models(study), capacity=None)
     [design] = [
         dict(zip(solution.files["design"], row, strict=True))
         for row in zip(*solution.files["design"].values(), strict=True)

@@ -8,6 +8,7 @@ from reservoir._policies.base import Cost, Inputs
 from reservoir._policies.operating import OperatingPolicy
 from reservoir._policies.programme import PROGRAMME_KEYS, grid_cost
 from reservoir._util.calendar import MONTHS
+from reservoir._wording.policies import TREE_PLANS_AHEAD
 
 if TYPE_CHECKING:
     from reservoir._model.solved import SolvedPolicy
@@ -38,4 +39,7 @@ class Aggregated(OperatingPolicy):
         grid, training = study.sdp.aggregated, training_of(inputs.generator, study.seed)
         tree = grow_tree(inputs.generator, study.seed, grid.stages, grid.outcomes)
         releases, _ = solve_tree(penalty_programme(study, capacity, firm_energy, training, grid), tree)
-        return SolvedPolicy(self.name, Rule(capacity, firm_energy, Branches(tree.inflow[:-1]), releases))
+        rule = Rule(capacity, firm_energy, Branches(tree.inflow[:-1]), releases)
+        return SolvedPolicy(
+            self.name, rule, notes=(TREE_PLANS_AHEAD,) * (study.operation.release == "responsive")
+        )

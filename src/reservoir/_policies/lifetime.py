@@ -31,7 +31,7 @@ class Lifetime(PolicyType):
         "frontier": "lifetime/frontier.parquet",
         "filling": "lifetime/filling.parquet",
     }
-    advice_rank = 20
+    advice_rank = 60  # after `adaptive`, which released studies get their advice from
 
     def given(self, study: Settings) -> dict[str, Any]:
         return {"capacity": dam_to_operate(study)}

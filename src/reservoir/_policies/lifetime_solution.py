@@ -57,7 +57,7 @@ def lifetime_solution(name: str, study: Settings, generator: Generator, capacity
         frontier = yield_frontier(problem, samples)
     filling = filling_of(problem, design, generator, study.seed) if outcome.feasible else None
 
-    row = _row(posed, outcome, yield_factor) | {
+    row: Row = _row(posed, outcome, yield_factor) | {
         "years_to_fill": filling and filling.years,
         "binding": ",".join(outcome.binding),
     }

@@ -141,6 +141,8 @@ def _demands(study: Settings) -> Iterator[str]:
         yield "demands: replaces targets; remove targets, or list it as one more demand"
     if names and study.reliability.target:
         yield "reliability.target: has no meaning beside demands; remove it, and give each demand its own"
+    if study.plant and study.ccp.method == "thesis" and not all(one.turbined for one in study.demands):
+        yield "ccp.method: the thesis's solvers send every release through the turbines; use exact"
     for name in sorted({name for name in names if names.count(name) > 1}):
         yield f"demands: two are named {name}; give each a name of its own"
 

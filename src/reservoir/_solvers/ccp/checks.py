@@ -54,7 +54,7 @@ def _successes(problem: Problem, design: Design, inflow: Floats) -> dict[str, Bo
     }
     if design.firm_energy:
         starts, dead = _starts(site, ends), site.dead_storage
-        usable = site.max_turbine_volume + (dead - starts).clip(0)
+        usable = site.max_turbine_volume + problem.bypass + (dead - starts).clip(0)
         spare = (ends + releases - dead).clip(0, np.minimum(usable, site.max_release))
         met["firm_energy"] = _at_least(_energies(site, releases, starts, ends), design.firm_energy)
         potential = _energies(site, spare, starts, ends + releases - spare)

@@ -92,7 +92,7 @@ def _on_firm_energy(
     if firm_energy >= site.max_energy.min() * (1 - TOLERANCE):
         yield finding("power_limit")
     binding = problem.energy(alpha, releases) <= firm_energy * (1 + TOLERANCE)
-    if (full := binding & (releases >= site.max_turbine_volume * (1 - TOLERANCE))).any():
+    if (full := binding & (releases - problem.bypass >= site.max_turbine_volume * (1 - TOLERANCE))).any():
         yield finding("turbine_limit", months=full)
     # A month loses energy if it either starts or ends under the dead storage.
     if alpha < (enough := min((1 + asked.firm_energy) / 2, HIGHEST_RELIABILITY)) - TOLERANCE:

@@ -2,11 +2,13 @@
 
 Firm energy L must satisfy, in every month (2.41 to 2.46, with the head h = e·S + f),
 
-    L ≤ min(R_t, turbine limit) · αω·[e·(S̄_t − X_{t−1} − R_t / 2) + (2 − α)·f + e·(1 − α)·SD]
+    L ≤ min(R_t − B_t, turbine limit) · αω·[e·(S̄_t − X_{t−1} − R_t / 2) + (2 − α)·f + e·(1 − α)·SD]
 
 and the power limit. R_t is the month's release and X_t the releases summed. S̄_t is the month's mean storage,
 if nothing were released, in the dry year that the firm energy's reliability γ allows for. SD is the dead
 storage, α the chance of staying above it, and ω the MWh from one MCM falling one metre.
+B_t is the volume of the demands that bypass the turbines. A tailwater rating curve is read at the river's
+mean flow, or at the largest target's if that is more.
 """
 
 from __future__ import annotations
@@ -21,6 +23,7 @@ from reservoir._model.site import Curve, Site, Valuation, planned_site_of, valua
 from reservoir._solvers.ccp.regression import Line, fit_line
 from reservoir._solvers.ccp.requirements import Requirements, requirements_at
 from reservoir._util.arrays import Floats
+from reservoir._util.calendar import MONTHS
 
 if TYPE_CHECKING:
     from reservoir._inflows.distributions.cumulative import CumulativeInflow
@@ -51,6 +54,10 @@ class Problem:
         return not (self.requirements.existing and self.valuation.is_blank)
 
     @cached_property
+    def bypass(self) -> Floats:
+        return sum((one.volume for one in self.site.demands if not one.turbined), np.zeros(MONTHS))
+
+    @cached_property
     def dry_year(self) -> Floats:
         """Storage at steps 0 to 12 of the dry year that sets the firm energy, if nothing were released."""
         ends = self.requirements.dry_storage(self.requirements.reliability.firm_energy)
@@ -70,7 +77,8 @@ class Problem:
         """What the programme credits each month with."""
         full, drop = self.energy_rates(alpha)
         rate = full - drop * (releases.cumsum() - releases / 2)
-        return (np.minimum(releases, self.site.max_turbine_volume) * rate).clip(0, self.site.max_energy)
+        turbined = (releases - self.bypass).clip(0, self.site.max_turbine_volume)
+        return (turbined * rate).clip(0, self.site.max_energy)
 
 
 def operating_range(requirements: Requirements) -> tuple[float, float]:
@@ -87,7 +95,11 @@ def _head_line(requirements: Requirements) -> Line:
     low, high = (0.0, 1.0) if head.is_line else operating_range(requirements)
     storage = np.concatenate([[low], head.x[(head.x > low) & (head.x < high)], [high]])
     spans = np.diff(storage, prepend=low) + np.diff(storage, append=high)
-    return fit_line(storage, head(storage), spans)
+    site, lost = requirements.site, 0.0
+    if site.tailwater_rise:
+        outflow = np.maximum(requirements.inflow.mean[-1] / MONTHS, site.targets) * site.flow_per_mcm
+        lost = float(site.tailwater_rise(outflow.max()))
+    return fit_line(storage, head(storage) - lost, spans)
 
 
 def problem_of(study: Settings, inflow: CumulativeInflow) -> Problem:

@@ -20,8 +20,8 @@ _PRECISION = 1e-11
 # Secant steps that may run before every other step halves the bracket.
 _TRUSTED_STEPS = 8
 
-# Least and most X_t, least and most R_t, turbine limit, and a_t of `Problem.energy_rates`.
-_Month = tuple[float, float, float, float, float, float]
+# Least and most X_t, least and most R_t, turbine limit, B_t, and a_t of `Problem.energy_rates`.
+_Month = tuple[float, float, float, float, float, float, float]
 
 
 class Schedules:
@@ -36,6 +36,7 @@ class Schedules:
         self._max_release = site.max_release.tolist()
         self._wanted = list(map(min, site.targets.tolist(), self._max_release))
         self._turbines = site.max_turbine_volume.tolist()
+        self._bypass = problem.bypass.tolist()
         self._power = min(site.max_energy.tolist())
         self._rates, self._drop = [0.0] * MONTHS, 0.0
         if problem.promises_energy:
@@ -88,31 +89,44 @@ class Schedules:
     def _months(self, capacity: float, floors: list[float]) -> list[_Month]:
         lowest = [water - capacity for water in self._flood_volumes]
         highest = self.ceiling_for(floors)[1:]
-        return list(zip(lowest, highest, floors, self._max_release, self._turbines, self._rates, strict=True))
+        return list(
+            zip(
+                lowest,
+                highest,
+                floors,
+                self._max_release,
+                self._turbines,
+                self._bypass,
+                self._rates,
+                strict=True,
+            )
+        )
 
     def _walk(self, months: list[_Month], energy: float) -> tuple[float, list[float]]:
         """The least releases for a firm energy, and the most energy that their worst month could make."""
         drop, reach, released, releases = self._drop, self._power, 0.0, []
-        for lowest, highest, least, most, turbines, full in months:
+        for lowest, highest, least, most, turbines, bypass, full in months:
             if lowest - released > least:
                 least = lowest - released
             if highest - released < most:
                 most = highest - released
-            rate = full - drop * released
-            release = most if most < turbines else turbines
-            if rate <= 0:
-                release = least
-            elif drop * release > rate:
-                release = rate / drop
-            if release < least:
-                release = least
-            best = (release if release < turbines else turbines) * (rate - 0.5 * drop * release)
+            rate = full - drop * (released + 0.5 * bypass)
+            passing = most - bypass if most - bypass < turbines else turbines
+            if rate <= 0 or passing <= 0:
+                passing = least - bypass
+            elif drop * passing > rate:
+                passing = rate / drop
+            if passing < least - bypass:
+                passing = least - bypass
+            release, best = passing + bypass, 0.0
+            if passing > 0:
+                best = (passing if passing < turbines else turbines) * (rate - 0.5 * drop * passing)
             if best < reach:
                 reach = best
             if best > energy:
                 square = rate * rate - 2 * drop * energy
                 root = 2 * energy / (rate + sqrt(square) if square > 0 else rate)
-                release = root if root > least else least
+                release = root + bypass if root > 0 and root + bypass > least else least
             releases.append(release)
             released += release
         return reach, releases

@@ -106,7 +106,7 @@ def binding_table(problem: Problem, design: Design) -> Columns:
         enough = design.firm_energy * (1 + TOLERANCE)
         firm = problem.energy(alpha, releases) <= enough
         monthly["firm_energy"] = firm
-        monthly["max_flow"] = firm & (site.max_turbine_volume - releases <= near)
+        monthly["max_flow"] = firm & (site.max_turbine_volume + problem.bypass - releases <= near)
         monthly["max_power"] = site.max_energy <= enough
     rows += [(name, int(step) + 1) for name, binds in monthly.items() for step in np.flatnonzero(binds)]
     spare = {

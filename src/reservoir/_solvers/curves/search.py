@@ -91,7 +91,7 @@ class Search:
             return (values(index, high[index]) - values(index, low[index])) / (high[index] - low[index])
 
         slopes = np.zeros((1 + len(here.rates), len(x)))
-        for index, column in zip(free, in_threads(slope, free), strict=True):
+        for index, column in zip(free, in_threads(slope, free.tolist()), strict=True):
             slopes[:, index] = column
         return slopes
 
