@@ -55,11 +55,11 @@ def _workbook(file):
     book = Workbook()
     for name, scale in {"First": 1.0, "Second": 1.02}.items():
         sheet = book.create_sheet(name)
-        sheet.append(["site", "year", "month", "inflow", "adjusted"])
+        sheet.append(["site", "year", "month", "inflow", "adjusted", "energy"])
         for site, share in {"A": 1.0, "B": 1.03}.items():
             for row in rows:
                 flow = float(row["inflow"]) * scale * share
-                sheet.append([site, int(row["year"]), int(row["month"]), flow, flow * 1.01])
+                sheet.append([site, int(row["year"]), int(row["month"]), flow, flow * 1.01, 90 * flow])
     book.save(file)
 
 
@@ -152,7 +152,7 @@ EDITS = {
         "observed", {"observed"}, "operation.observed", path="other.xlsx", sheet="Second", where="site=B"
     ),
     **_edits(
-        "observed", {"observed"}, "operation.observed", storage="adjusted", outflow="4", energy="adjusted"
+        "observed", {"observed"}, "operation.observed", storage="adjusted", outflow="4", energy="energy"
     ),
     **_edits(
         "observed", {"observed"}, "operation.observed", storage_unit="af", outflow_unit="m3/s", missing="-99"
