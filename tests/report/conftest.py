@@ -41,6 +41,18 @@ def studies(folder):
     gap = {"inflow.record.path": str(folder / "gap.csv")}
     tables = {"grouped": {"path": str(CONFIG / "sai_buri_grouped.csv"), "years": 20}}
     survey = {"storage": [0, 300, 1000, 2500], "elevation": [25, 42, 58, 76], "area": [0, 30, 60, 100]}
+    demands = [
+        {"name": HOSTILE[:40], "volume": 1, "reliability": 0.95},
+        {"name": "farms, dam.capacity 2", "volume": 3, "reliability": 0.85},
+    ]
+    months = (f"1950-{month:02},{30 + month}" for month in range(1, 13))
+    (folder / "seen.csv").write_text("\n".join(["date,storage", *months]))
+    operation = {
+        "release": "responsive",
+        "firm_energy": 450,
+        "rule": {"zones": [{"below": 20, "target": 0.8}]},
+        "observed": {"path": str(folder / "seen.csv"), "storage": "storage"},
+    }
     return {
         "sai_buri": sai_buri(
             {**SMALL, "policies": ["ccp", "aggregated", "adaptive"], "adaptive.capacity": 1400}
@@ -56,6 +68,14 @@ def studies(folder):
                 "operation.rule": {"zones": [{"below": 20, "target": 0.8}]},
                 "policies": ["ccp", "standard", "own"],
             }
+        ),
+        "lifetime": flat_brook({**SMALL, "policies": ["ccp", "lifetime"]}),
+        "rerun": flat_brook(
+            {**SMALL, **gap, "dam.max_capacity": None, "dam.capacity": 55, "economics": None}
+            | {"targets": None, "reliability.target": None, "demands": demands, "dam.evaporation": 40}
+            | {"dam.levels": {"storage": [0, 20, 60], "elevation": [1100, 1112, 1120], "area": [0, 3, 6]}}
+            | {"plant": {"efficiency": 0.85, "tailwater": 1080}, "dam.max_release": 15}
+            | {"operation": operation, "policies": ["standard", "lifetime", "own"]}
         ),
         "odd": sai_buri(
             {**SMALL, "name": HOSTILE, "economics.currency": HOSTILE[:40], "inflow": tables, "targets": None}

@@ -1,6 +1,7 @@
 """The page in headless Chromium, with the network off."""
 
 import csv
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -84,6 +85,32 @@ def test_selectors_tooltips_and_downloads(opened, results_of):
 def test_other_kinds_of_study_on_a_phone(opened, results_of, name, titled):
     with opened(report_page(results_of(name)), width=360) as tab:
         assert tab.locator("figcaption", has_text=titled).count()
+
+
+def test_other_policies_are_a_click_away(opened, results_of):
+    with opened(report_page(results_of("lifetime"))) as tab:
+        assert tab.locator("figure", has_text="The designed rule curves").first.bounding_box()["y"] < 600
+        section = tab.locator("section", has=tab.locator("h2", has_text="Year after year"))
+        figure = section.locator("figure", has_text="Duration curve of power")
+        lines, row = (
+            figure.locator(".mark-line.role-mark"),
+            section.locator("tr", has_text="Fixed schedule").first,
+        )
+        assert (lines.count(), row.is_visible(), "Fixed" in figure.inner_text()) == (1, False, False)
+        assert {one["Policy"] for one in downloaded(tab, figure)} == {"Lifetime design", "Fixed schedule"}
+        section.get_by_label("Also show Fixed schedule").check()
+        lines.nth(1).wait_for(state="attached")
+        assert (row.is_visible(), "Fixed" in figure.inner_text()) == (True, True)
+
+
+def test_an_existing_dam_on_a_phone_and_its_operators_card_on_one_sheet(opened, results_of, hostile):
+    with opened(report_page(results_of("rerun")), width=360) as tab:
+        assert f"Demand “{hostile[:40]}”" in tab.locator("section").first.inner_text()
+        tab.evaluate("() => { window.print = () => {}; }")
+        for paper in ("A4", "Letter"):
+            tab.get_by_text("Print this page alone").click()
+            assert len(re.findall(rb"/Type /Page\b", tab.pdf(format=paper))) == 1
+        assert tab.locator("body.sheet-alone").count() == 0
 
 
 def test_a_users_text_stays_text(opened, results_of, hostile):

@@ -1,19 +1,21 @@
 import argparse
 import json
+import re
 
 import numpy as np
 import pytest
 
 from reservoir._cli import size
 from reservoir._report.cautions import cautions
+from reservoir._report.headline import headline
 from reservoir._report.page.document import Card, Chart, Notes, Table, page
 from reservoir._report.report import report_page, sections_of
-from reservoir._report.sections.summary import headline, summary, summary_text
+from reservoir._report.sections.summary import summary, summary_text
 from reservoir._report.sections.sweep import sweep
 from reservoir._report.verdicts import verdict_of
 from reservoir._store.policy import stored_policy
 
-STUDIES = ["sai_buri", "existing", "infeasible", "no_plant", "odd"]
+STUDIES = ["sai_buri", "existing", "infeasible", "no_plant", "odd", "lifetime", "rerun"]
 
 
 def block(results, title):
@@ -21,14 +23,19 @@ def block(results, title):
     return next(one for one in blocks if isinstance(one, Chart | Table | Notes) and title in one.title)
 
 
+def sentences(results):
+    return [sentence for part in headline(results) for sentence in part]
+
+
 def test_the_headline_has_the_reference_design_and_admits_its_missed_target(results_of):
     results = results_of("sai_buri")
-    sentence = next(text for text in headline(results) if text.startswith("The fixed schedule"))
+    sentence = next(text for text in sentences(results) if text.startswith("The fixed schedule"))
     for part in ("1,913 MCM", "2,721 MWh a month", "531.7 million baht", "water target in month 12 (0% of"):
         assert part in sentence
-    promises = {row[0].text: row[2] for row in block(results, "How often each promise").rows}
+    table = block(results, "How often each promise")
+    promises = {row[0].text: row[table.headings.index("Fixed schedule")] for row in table.rows}
     assert (promises["Water target"].text, promises["Water target"].tone) == ("0%", "bad")
-    assert promises["Target in store"].text == "100%"
+    assert "answer a one-year question" in sentences(results)[-1]
     warned = " ".join(cautions(results))
     assert "by 7.74 MCM" in warned
     assert "Fixed schedule: Run year after year, it misses on flood reserve" in warned
@@ -63,19 +70,19 @@ def test_a_miss_within_the_sampling_error_is_neither_a_pass_nor_a_plain_miss(
 def test_an_adaptive_search_that_failed_is_not_offered_as_a_design(results_of, edited):
     changes = {"feasible": False, "meets_requirements": False, "reason": "It came near."}
     results = edited(results_of("sai_buri"), "comparison", changes, policy="adaptive")
-    assert headline(results)[0].startswith("The fixed schedule")
-    assert headline(results)[1].startswith("No adaptive design was found")
+    assert sentences(results)[0].startswith("The fixed schedule")
+    assert sentences(results)[1].startswith("No adaptive design was found")
     assert verdict_of(results, "adaptive").tone != "good"
     assert [bool(card.figures) for card in summary(results).blocks if isinstance(card, Card)] == [True, False]
 
 
 def test_an_infeasible_study_gives_its_reason_and_no_empty_sections(results_of):
     results = results_of("infeasible")
-    assert headline(results) == ["No fixed schedule can keep every promise on this site."]
+    assert sentences(results) == ["No fixed schedule can keep every promise on this site."]
     assert results.design["reason"] in " ".join(summary_text(results).split())
     html = report_page(results)
-    assert "<h2>The size</h2>" in html
-    for absent in ("The rules", "The performance", "The sweep"):
+    assert "<h2>The sizing</h2>" in html
+    for absent in ("The rules", "One year, simulated", "Year after year", "The sweep"):
         assert f"<h2>{absent}</h2>" not in html
 
 
@@ -110,15 +117,17 @@ def test_a_card_tells_how_deep_the_energy_misses_go_and_gives_no_tick_for_one_ye
 
 def test_a_promise_that_never_fails_gets_a_line_in_place_of_a_chart(results_of, edited):
     results = edited(results_of("no_plant"), "reliability", {"simulated": 1.0}, criterion="flood")
-    assert "The flood reserve stays empty." in block(results, "no policy ever failed").lines
-    results = edited(results, "reliability", {"simulated": 0.9999}, criterion="flood", step=2)
+    page_of = report_page(results)
+    assert re.search(r"flood reserve[\w ,-]* holds? in at least 99.9% of years", page_of)
+    assert "How often the flood reserve" not in page_of
+    results = edited(results, "reliability", {"simulated": 0.99}, criterion="flood", step=2)
     assert block(results, "How often the flood reserve").rows
 
 
 def test_a_capacity_not_to_be_relied_on_is_flagged_wherever_it_is_announced(results_of):
     results = results_of("odd")
-    assert "cannot be relied on" in headline(results)[0]
-    assert "not simulated" in headline(results)[0]
+    assert "cannot be relied on" in sentences(results)[0]
+    assert "not simulated" in sentences(results)[0]
     assert "Do not rely on this capacity" in block(results, "Warning").lines[0]
     assert "Do not rely on this capacity" in summary_text(results)
 
@@ -174,7 +183,7 @@ def test_a_sweep_of_thousands_of_points_is_small_and_keeps_its_reasons(with_swee
 def test_an_existing_dam_leads_with_its_own_rule_and_claims_no_money_or_contract(results_of):
     results = results_of("existing")
     text = " ".join(summary_text(results).split())
-    assert "own rule was simulated one year at a time on the existing dam of 55 MCM" in text[:120]
+    assert "Run year after year on its own rule curves, the existing dam of 55 MCM" in text[:120]
     assert "no contract for energy" in text
     assert [row["net_benefit"] for row in results.outcomes.values()] == [None] * 3
     assert results.rows("reliability", criterion="firm_energy") == []

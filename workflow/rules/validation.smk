@@ -9,7 +9,8 @@ LONG_RUN_YEARS = study.simulation.long_runs * 2 * study.simulation.long_run_year
 STRESSED_RIVERS = 25 + (study.uncertainty.resamples if RECORD else 10)
 MONTHLY_RELIABILITIES = [f"reliability.{name}" for name in ("dead_storage", "flood", "target", "firm_energy")]
 STRESS_PARTS = ["stress", "persistence", "bootstrap", "dependable"]
-PARTS = ["criteria", "distributions", "fans", "long_run", "performance", *STRESS_PARTS]
+LONG_RUN_PARTS = ["long_run", "performance", "durations", "balance"]
+PARTS = ["criteria", "distributions", "fans", *LONG_RUN_PARTS, *STRESS_PARTS]
 
 if RECORD:
     job = build.job(
@@ -118,8 +119,7 @@ for name in study.policies:
         output:
             **job.makes(
                 **({"replay": f"replay/{name}.parquet"} if RECORD else {}),
-                long_run=parts["long_run"],
-                performance=parts["performance"],
+                **{part: parts[part] for part in LONG_RUN_PARTS},
             ),
         log:
             job.log,
@@ -179,10 +179,8 @@ rule compare:
             comparison="comparison.parquet",
             distributions="distributions.parquet",
             fans="fans.parquet",
-            long_run="long_run.parquet",
-            performance="performance.parquet",
             stress_limits="stress_limits.parquet",
-            **{part: f"{part}.parquet" for part in STRESS_PARTS},
+            **{part: f"{part}.parquet" for part in (*LONG_RUN_PARTS, *STRESS_PARTS)},
         ),
     log:
         job.log,

@@ -9,13 +9,14 @@ from reservoir._store.parquet import read_details, read_table, write_table
 from reservoir._workflow.task import Task
 
 _JUDGED = ("long_run", "stress", "persistence", "bootstrap")
+_MEASURED = ("performance", "durations", "balance")
 
 
 def main(task: Task) -> None:
     study = task.study
     tables = {
         part: stacked({policy: read_table(task.input[f"{policy}_{part}"]) for policy in study.policies})
-        for part in ("criteria", *_JUDGED, "distributions", "fans", "performance", "dependable")
+        for part in ("criteria", *_JUDGED, "distributions", "fans", "dependable", *_MEASURED)
     }
     tables["reliability"] = tables.pop("criteria")
     summaries = [read_details(task.input[f"{policy}_criteria"]) for policy in study.policies]

@@ -6,7 +6,7 @@ import numpy as np
 from reservoir._model.rule import Curves, Rule, first_rows
 from reservoir._policies.table import conditions
 from reservoir._report.page.theme import SHADES, WATER
-from reservoir._report.sections.curves import curve_names
+from reservoir._report.rule_curves import Zone
 from reservoir._util.calendar import MONTH_NAMES, calendar_months
 
 _STORAGE, _RELEASE = "Storage (MCM)", "Planned release (MCM)"
@@ -15,7 +15,11 @@ _POINTS = 100
 
 
 def _curves(name: str, rule: Rule, curves: Curves, months: list[str]) -> alt.Chart:
-    names = curve_names(curves.target, curves.firm_energy, bool(rule.firm_energy))
+    zones = (
+        Zone(f"Zone {at + 1}", [], water, energy if rule.firm_energy else None)
+        for at, (water, energy) in enumerate(zip(curves.target, curves.firm_energy, strict=True))
+    )
+    names = ["Top of the pool", *(zone.label for zone in zones)]
     rows = [
         {"Month": month, "Curve": label, _STORAGE: storage}
         for label, curve in zip(names, [curves.top, *curves.below], strict=True)

@@ -68,7 +68,7 @@ def long_run(
     years: int,
     warm_ups: Sequence[int] = _WARM_UPS,
 ) -> tuple[list[Row], Row]:
-    """Each promise's reliability by month; and the supply's performance, with the `summary` of the years."""
+    """Each promise's reliability by month; and the supply's performance, with the `summary` and `traces`."""
     for warm_up in warm_ups:
         traces = _counted(site, rule, generator.runs(seed, Stream.LONG_RUN, runs, warm_up + years), years)
         if settled := not _drifts(rule, traces):
@@ -96,4 +96,5 @@ def long_run(
         "warm_up_years": warm_up,
         "settled": settled,
         "summary": summary_of(site, rule, traces),
+        "traces": traces,
     }

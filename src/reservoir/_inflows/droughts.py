@@ -11,6 +11,7 @@ from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.notes import Note, warning
 from reservoir._util.rows import Row
+from reservoir._util.wording import figure
 
 COLUMNS = "statistic record low median high share_as_severe"
 YEARS_WITHOUT_A_RECORD = 50
@@ -81,7 +82,8 @@ def drought_warnings(rows: list[Row]) -> list[Note]:
     unit = "MCM" if measure.draft else "MCM a year"
     text = (
         f"The record's droughts are worse than nearly all synthetic ones: only {row['share_as_severe']:.1%} "
-        f"of runs as long as the record match its {measure.title} ({row['record']:,.5g} {unit}, against a "
-        f"median of {row['median']:,.5g}). The long-run reliabilities may be too high: compare the replay."
+        f"of runs as long as the record match its {measure.title} ({figure(row['record'])} {unit}, against a "
+        f"median of {figure(row['median'])} {unit}). The long-run reliabilities may be too high: compare the "
+        "replay."
     )
     return [warning("record_drought_beyond_synthetic", text)]

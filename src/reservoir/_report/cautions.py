@@ -1,27 +1,23 @@
-"""What would embarrass the engineer later."""
+"""What could change the decision, the weightiest first."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from reservoir._records.reader import ADVISED_YEARS
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import DESIGNS, Results
+from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, Results
 from reservoir._report.sections.uncertainty import dependable_cautions, range_name
 from reservoir._report.verdicts import against, featured, tone_of, worst_month
-from reservoir._report.wording import (
-    asked,
-    capitalised,
-    figure,
-    percent,
-    promise_named,
-)
+from reservoir._report.wording import asked, capitalised, counted, figure, percent, promise_named
 from reservoir._util.notes import Level, at_level
+from reservoir._util.rows import Row
 from reservoir._util.wording import listed
 
 # The share of firm energy that one more point of a reliability must cost for the design to be on a cliff.
 _CLIFF = 0.25
 # A fall in a reliability that is worth a warning of its own.
 _NOTABLE_FALL = 0.05
+_SLIGHT = 0.01  # a miss that is not worth naming beside a worse one
 _SLIGHTLY_DRIER = -0.1
 _MUCH_OF_A_DROUGHT = 0.25
 
@@ -31,14 +27,21 @@ def grave_notes(results: Results) -> list[str]:
 
 
 def cautions(results: Results) -> list[str]:
+    """On the first screen's answer. If that is the lifetime design alone, they need not name it."""
+    policies = sorted(featured(results), key=lambda policy: policy != LIFETIME)
+
+    def of_each(*doubts: Callable[[Results, str], Iterable[str]]) -> Iterator[str]:
+        for doubt in doubts:
+            for policy in policies:
+                name = "" if policies == [LIFETIME] else f"{POLICY_NAMES[policy]}: "
+                yield from (name + line for line in doubt(results, policy))
+
     return [
         *_reading(results),
-        *_designs(results),
-        *_long_run(results),
-        *_drought(results),
-        *_edges(results),
-        *_luck(results),
+        *(() if LIFETIME in policies else schedule_cautions(results)),
+        *of_each(_design, _long_run, dependable_cautions, _filling),
         *_river(results),
+        *of_each(_drought, _site_limit, _margins),
     ]
 
 
@@ -47,93 +50,110 @@ def _reading(results: Results) -> list[str]:
     return [f"The record: {capitalised(doubt.unlabelled)}" for doubt in at_level(notes, Level.WARNING)]
 
 
-def _designs(results: Results) -> Iterator[str]:
-    yield from (f"Fixed schedule: {note}" for note in at_level(results.design["notes"], Level.WARNING))
-    for policy in featured(results):
-        outcome = results.outcomes[policy]
-        if policy == "ccp":
-            continue
-        if outcome["notes"] and outcome["feasible"]:
-            yield f"{POLICY_NAMES[policy]}: {outcome['notes']}"
-        if results.promises_energy and policy in DESIGNS and (outcome["net_benefit"] or 0) < 0:
-            yield f"{POLICY_NAMES[policy]}: Net benefit is below zero. Water supply is not valued."
-        if "target" in results.criteria and (row := worst_month(results, policy, "target"))["simulated"] == 0:
-            yield f"{POLICY_NAMES[policy]}: The target is missed in {results.month(row['step'])} every year."
+def _design(results: Results, policy: str) -> Iterator[str]:
+    outcome = results.outcomes[policy]
+    if policy == "ccp" or not outcome["feasible"]:
+        return
+    notes = at_level(results.notes(policy), *Level)
+    yield from (note for note in notes if note.level != Level.INFO or policy != LIFETIME)
+    earns = results.promises_energy and policy in DESIGNS and not results.stands(policy)
+    if earns and (outcome["net_benefit"] or 0) < 0:
+        yield "Net benefit is below zero." + " Water supply is not valued." * (
+            not results.study.economics.water_value
+        )
+
+
+def _site_limit(results: Results, policy: str) -> Iterator[str]:
+    if (
+        policy == LIFETIME
+        and results.lifetime["feasible"]
+        and any(note.kind == "site_limit" for note in at_level(results.notes(policy), Level.INFO))
+    ):
+        yield "It is the largest dam that the site allows, so that limit sets the size, and not the cost."
 
 
 def long_run_misses(results: Results, policy: str) -> list[str]:
     """The misses of continuous use that single years did not already show."""
     falls = []
-    for criterion in results.criteria_for(policy):
-        first, later = (worst_month(results, policy, criterion, t) for t in ("reliability", "long_run"))
+    for criterion in results.criteria_for(policy, CONTINUOUS):
+        first, later = (worst_month(results, policy, criterion, table) for table in (ONE_YEAR, CONTINUOUS))
         news = tone_of(first) != "bad" or later["simulated"] < first["simulated"] - _NOTABLE_FALL
         if tone_of(later) == "bad" and news:
             falls.append(against(results, later))
     return falls
 
 
-def _long_run(results: Results) -> Iterator[str]:
-    for policy in featured(results):
-        if falls := long_run_misses(results, policy):
-            yield f"{POLICY_NAMES[policy]}: Run year after year, it misses on {listed(falls)}."
-    for row in results.rows("performance", source="long_run", settled=False):
+def _long_run(results: Results, policy: str) -> Iterator[str]:
+    if results.answered_on(policy) == ONE_YEAR and (falls := long_run_misses(results, policy)):
+        yield f"Run year after year, it misses on {listed(falls)}."
+    for row in results.rows("performance", policy=policy, source="long_run", settled=False):
         yield (
-            f"{POLICY_NAMES[row['policy']]}: The lake was still filling or emptying after "
-            f"{row['warm_up_years']} years, so its long-run figures depend on the initial storage."
+            f"The lake was still filling or emptying after {row['warm_up_years']} years, so its long-run "
+            "figures depend on the starting storage."
         )
 
 
-def _drought(results: Results) -> Iterator[str]:
-    for policy in featured(results):
-        if not (months := results.rows(f"replay_{policy}")):
-            continue
+def missed_while_filling(results: Results) -> str:
+    """Empty if the lifetime design's promises hold from its first year."""
+    rows, years = results.rows("filling_lifetime"), results.lifetime["years_to_fill"]
+    worst: dict[str, Row] = {}
+    for row in sorted(rows, key=lambda row: row["simulated"] - row["required"]):
+        if (years is None or row["year"] <= years) and row["simulated"] < row["required"] - _SLIGHT * bool(
+            worst
+        ):
+            worst.setdefault(row["criterion"], row)
+    falls = [
+        f"{percent(row['simulated'], row['required'])} for {promise_named(name)} (year {row['year']})"
+        for name, row in worst.items()
+    ]
+    return f"Meanwhile their chances are as low as {listed(falls)}." if falls else ""
+
+
+def _filling(results: Results, policy: str) -> Iterator[str]:
+    if policy == LIFETIME and (years := results.lifetime["years_to_fill"]):
+        yield (
+            f"From {figure(results.study.dam.initial_storage)} MCM in store, the promises hold only after "
+            f"{counted(years, 'year')}. {missed_while_filling(results)}"
+        )
+
+
+def _drought(results: Results, policy: str) -> Iterator[str]:
+    if months := results.rows(f"replay_{policy}"):
         window = around(driest_spell(months), months)
-        for criterion, count in months_short(results, policy, window).items():
-            if count >= _MUCH_OF_A_DROUGHT * len(window):
-                yield (
-                    f"{POLICY_NAMES[policy]}: It falls short on {promise_named(criterion)} in {count} of "
-                    f"the {len(window)} months in and around the record's worst drought."
-                )
+        counts = months_short(results, policy, window).items()
+        short = [
+            f"{promise_named(name)} in {count}"
+            for name, count in counts
+            if count >= _MUCH_OF_A_DROUGHT * len(window)
+        ]
+        if short:
+            yield (
+                f"In the record's worst drought, {months[window[0]]['year']} to "
+                f"{months[window[-1]]['year']}, it falls short on {listed(short)} of {len(window)} months."
+            )
 
 
-def _edges(results: Results) -> Iterator[str]:
+def schedule_cautions(results: Results) -> Iterator[str]:
+    """On the sizing, which is made whether or not its schedule is simulated."""
+    yield from (f"Fixed schedule: {note}" for note in at_level(results.design["notes"], Level.WARNING))
     firm_energy = results.design["firm_energy"]
     for row in results.rows("worth"):
         # The design chooses its own dead-storage reliability, so no one would ask a point more of that.
-        if row["setting"] in ("capacity", "dead_storage") or row["change"] < 0:
+        if row["setting"] in ("capacity", "dead_storage"):
             continue
-        asking = f"Fixed schedule: One point more of {promise_named(row['setting'])} reliability"
+        step = (
+            f"Fixed schedule: One point {'more' if row['change'] > 0 else 'less'} of "
+            f"{promise_named(row['setting'])} reliability"
+        )
         if not row["feasible"]:
-            yield f"{asking} would leave no design at all."
-        elif firm_energy and -row["firm_energy"] > _CLIFF * firm_energy:
-            yield f"{asking} would cost {-row['firm_energy'] / firm_energy:.0%} of its firm energy."
-    fragile: dict[float, list[str]] = {}
-    for policy in featured(results):
-        limits = [
-            row["drier"]
-            for row in results.rows("stress_limits", policy=policy)
-            if row["drier"] and tone_of(worst_month(results, policy, row["criterion"])) == "good"
-        ]
-        if limits and max(limits) >= _SLIGHTLY_DRIER:
-            fragile.setdefault(max(limits), []).append(POLICY_NAMES[policy])
-    for drier, names in fragile.items():
-        yield f"{listed(names)}: A river {-drier:.0%} drier breaks a promise that holds today."
-
-
-def _luck(results: Results) -> Iterator[str]:
-    for policy in featured(results):
-        yield from dependable_cautions(results, policy)
-        held = [
-            row
-            for row in results.rows("bootstrap", policy=policy)
-            if tone_of(worst_month(results, policy, row["criterion"])) != "bad"
-        ]
-        row = max(held, key=lambda row: row["required"] - row["low"], default=None)
-        if row and row["low"] < row["required"] - _NOTABLE_FALL:
+            yield f"{step} would leave no design at all."
+        elif firm_energy and abs(row["firm_energy"]) > _CLIFF * firm_energy:
+            effect = (
+                f"{'add' if row['firm_energy'] > 0 else 'cost'} {abs(row['firm_energy']) / firm_energy:.0%}"
+            )
             yield (
-                f"{POLICY_NAMES[policy]}: The record is only a sample, and its {range_name(results)} for "
-                f"{promise_named(row['criterion'])} reaches down to {percent(row['low'])} of years "
-                f"({asked(row['required'])} asked)."
+                f"{step} would {effect} {'to' if row['firm_energy'] > 0 else 'of'} its firm energy: it sits "
+                "on a cliff."
             )
     for row in results.rows("interval", quantity="capacity"):
         if results.design["feasible"] and row["share_feasible"] < 1:
@@ -143,13 +163,37 @@ def _luck(results: Results) -> Iterator[str]:
             )
 
 
+def _margins(results: Results, policy: str) -> Iterator[str]:
+    """A lifetime design has these put as a change of its firm energy, yield or capacity."""
+    if results.lifetime:
+        return
+    tones = {
+        name: tone_of(worst_month(results, policy, name))
+        for name in results.criteria_for(policy, results.designed_for(policy))
+    }
+    limits = results.rows("stress_limits", policy=policy)
+    drier = max(
+        (row["drier"] for row in limits if row["drier"] and tones.get(row["criterion"]) == "good"), default=-1
+    )
+    if drier >= _SLIGHTLY_DRIER:
+        yield f"A river {-drier:.0%} drier breaks a promise that holds today over one year."
+    held = [row for row in results.rows("bootstrap", policy=policy) if tones.get(row["criterion"]) != "bad"]
+    row = max(held, key=lambda row: row["required"] - row["low"], default=None)
+    if row and row["low"] < row["required"] - _NOTABLE_FALL:
+        yield (
+            f"The record is only a sample, and its {range_name(results)} for "
+            f"{promise_named(row['criterion'])} reaches down to {percent(row['low'])} of years "
+            f"({asked(row['required'])} asked)."
+        )
+
+
 def _river(results: Results) -> Iterator[str]:
     inflow = results.study.inflow
     yield from results.details("synthetic")["warnings"]
     if inflow.grouped and inflow.grouped.years < ADVISED_YEARS:
         yield f"The inflow tables rest on only {inflow.grouped.years} years, and may miss the worst droughts."
     if not inflow.record:
-        yearly = None
+        yearly = inflow.year_correlation
         yield (
             "There is no gauge record to test against. The link between one month's inflow and the next "
             f"(a correlation of {figure(inflow.month_correlation)}) is assumed, and so is that between years "

@@ -1,5 +1,7 @@
 """The record's worst drought. It is defined by the river alone, so it is the same for every policy."""
 
+import numpy as np
+
 from reservoir._model.site import TOLERANCE
 from reservoir._report.results import Results
 from reservoir._util.rows import Row
@@ -9,15 +11,13 @@ _DROUGHT_MONTHS, _MONTHS_BEFORE, _MONTHS_AFTER = 24, 6, 12
 
 def driest_spell(months: list[Row]) -> range:
     """The positions of the unbroken two years with the least inflow, or of the longest that gaps allow."""
-    spells = (
-        [
-            range(first, first + length)
-            for first in range(len(months) - length + 1)
-            if months[first]["run"] == months[first + length - 1]["run"]
-        ]
-        for length in range(_DROUGHT_MONTHS, 0, -1)
-    )
-    return min(next(filter(None, spells)), key=lambda spell: sum(months[at]["inflow"] for at in spell))
+    summed = np.cumsum([0, *(row["inflow"] for row in months)])
+    runs = np.array([row["run"] for row in months])
+    for length in range(min(_DROUGHT_MONTHS, len(months)), 0, -1):
+        if (unbroken := runs[: len(runs) - length + 1] == runs[length - 1 :]).any():
+            break
+    first = int(np.where(unbroken, summed[length:] - summed[:-length], np.inf).argmin())
+    return range(first, first + length)
 
 
 def around(spell: range, months: list[Row]) -> range:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -10,19 +11,21 @@ from typing import TYPE_CHECKING, Any, cast
 from reservoir._model.promises import at_stake, required_of
 from reservoir._model.site import site_of
 from reservoir._policies.registry import POLICIES
+from reservoir._policies.serving import dam_to_operate, existing_dam, given_capacity
 from reservoir._report.page.theme import POLICY_COLOURS
 from reservoir._store.parquet import read_details, read_table
 from reservoir._study.view import View
 from reservoir._util.calendar import month_labels
 from reservoir._util.rewording import Rewording
-from reservoir._util.rows import Row, where
+from reservoir._util.rows import Row
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
 
 DESIGNS = tuple(name for name, policy in POLICIES.items() if policy.chooses_dam)
-# The user's rule curves, which share the first screen with the designs.
-OWN = "own"
+LIFETIME, OWN = "lifetime", "own"
+# The two tables of reliabilities: single years from the initial storage, and unbroken runs.
+ONE_YEAR, CONTINUOUS = "reliability", "long_run"
 
 
 class Results:
@@ -30,6 +33,8 @@ class Results:
         """`files` are named as in `files_read`."""
         self.files = files
         self._tables: dict[str, list[Row]] = {}
+        self._groups: dict[tuple[str, ...], dict[tuple[Any, ...], list[Row]]] = {}
+        self._details: dict[str, dict[str, Any]] = {}
         self.provenance: dict[str, Any] = json.loads(files["provenance"].read_text(encoding="utf-8"))
         self.study = study = cast("Settings", View(self.provenance["study"]))
         self.months = month_labels(study.inflow.first_month, study.inflow.record is not None)
@@ -40,7 +45,8 @@ class Results:
         self.simulated = [name for name, row in self.outcomes.items() if row["capacity"] is not None]
         self.promises_energy = study.plant is not None and study.reliability.firm_energy > 0
         self.existing = study.dam.capacity is not None
-        site = site_of(study)
+        self.responsive = study.operation.release == "responsive"
+        self.site = site = site_of(study)
         self.targets: list[float] = site.targets.tolist()
         # The others cannot fail, so their 100% would say nothing.
         self.criteria = at_stake(site)
@@ -50,7 +56,11 @@ class Results:
         """There are none in a table that this study does not have."""
         if table not in self._tables:
             self._tables[table] = read_table(self.files[table]).to_pylist() if table in self.files else []
-        return where(self._tables[table], **matching)
+        if (grouping := (table, *matching)) not in self._groups:
+            self._groups[grouping] = defaultdict(list)
+            for row in self._tables[table]:
+                self._groups[grouping][tuple(row[name] for name in matching)].append(row)
+        return list(self._groups[grouping].get(tuple(matching.values()), ()))
 
     @property
     def yearly_inflow(self) -> float:
@@ -58,7 +68,31 @@ class Results:
         return self.rows("synthetic", statistic="annual_mean")[0]["observed"]
 
     def details(self, table: str) -> dict[str, Any]:
-        return read_details(self.files[table])
+        if table not in self._details:
+            self._details[table] = read_details(self.files[table])
+        return self._details[table]
+
+    def notes(self, policy: str) -> list[str]:
+        """Each with its level and kind."""
+        return list(self.details("design" if policy == "ccp" else f"policy_{policy}")["notes"])
+
+    @property
+    def lifetime(self) -> Row:
+        """The row of the lifetime design, which is empty for a study that has none."""
+        return next(iter(self.rows("design_lifetime")), {})
+
+    def designed_for(self, policy: str) -> str:
+        """The table of reliabilities on which the comparison and the stress tests judge a policy."""
+        return CONTINUOUS if POLICIES[policy].horizon == "lifetime" else ONE_YEAR
+
+    def answered_on(self, policy: str) -> str:
+        """The same for the first screen. A dam's own curves are in use year after year."""
+        return CONTINUOUS if policy == OWN else self.designed_for(policy)
+
+    def stands(self, policy: str) -> bool:
+        """Whether a design was held to a dam that exists, and so chose no capacity."""
+        held = {LIFETIME: dam_to_operate, "adaptive": existing_dam, OWN: given_capacity}.get(policy)
+        return self.existing or bool(held and held(self.study))
 
     def required(self, criterion: str) -> float:
         return self._required[criterion]
@@ -67,9 +101,13 @@ class Results:
         """A policy with no firm energy has no such promise to keep."""
         return criterion != "firm_energy" or bool(self.outcomes[policy]["firm_energy"])
 
-    def criteria_for(self, policy: str) -> list[str]:
-        """Those that the tables hold for this policy."""
-        return [name for name in self.criteria if self.promised(policy, name)]
+    def criteria_on(self, table: str) -> list[str]:
+        """Carry-over stands in for the years to come, so unbroken runs are not judged on it."""
+        return [name for name in self.criteria if table != CONTINUOUS or name != "carryover"]
+
+    def criteria_for(self, policy: str, table: str) -> list[str]:
+        """Those on which this policy is judged."""
+        return [name for name in self.criteria_on(table) if self.promised(policy, name)]
 
     def label(self, step: int) -> str:
         return self.months[step - 1]

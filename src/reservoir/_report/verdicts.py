@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from reservoir._model.site import TOLERANCE
 from reservoir._report.page.document import Cell, Table, Tone
 from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
-from reservoir._report.results import DESIGNS, OWN, Results
-from reservoir._report.wording import asked, percent, promise_named, promise_title
+from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, OWN, Results
+from reservoir._report.wording import asked, figure, percent, promise_named, promise_title
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
 
+# The thesis's policies, and the design that answers its question by dynamic programming.
+_OF_THE_THESIS = ("ccp", "independent", "restricted", "aggregated", "adaptive")
 SIGNS = "✓\u00a0holds, ≈\u00a0short by less than the sampling error, ✕\u00a0missed."
 
 
@@ -21,9 +23,12 @@ def tone_of(row: Row) -> Tone:
     return "close" if row["high"] >= row["required"] else "bad"
 
 
-def worst_month(results: Results, policy: str, criterion: str, table: str = "reliability") -> Row:
-    """In the long run, intervals differ in width, so a clear miss comes before a lower but doubtful one."""
-    rows = results.rows(table, policy=policy, criterion=criterion)
+def worst_month(results: Results, policy: str, criterion: str, table: str = "") -> Row:
+    """By default, on the horizon that the policy is designed for.
+
+    In the long run, intervals differ in width, so a clear miss comes before a lower but doubtful one.
+    """
+    rows = results.rows(table or results.designed_for(policy), policy=policy, criterion=criterion)
     return min(rows, key=lambda row: (tone_of(row) != "bad", row["simulated"]))
 
 
@@ -35,8 +40,8 @@ def against(results: Results, row: Row) -> str:
     )
 
 
-def promise_cell(results: Results, policy: str, criterion: str, table: str = "reliability") -> Cell:
-    if not results.promised(policy, criterion):
+def promise_cell(results: Results, policy: str, criterion: str, table: str) -> Cell:
+    if not results.promised(policy, criterion) or (table, criterion) == (CONTINUOUS, "carryover"):
         return Cell("not asked")
     row = worst_month(results, policy, criterion, table)
     dated = criterion != "carryover" and row["simulated"] < 1
@@ -46,7 +51,7 @@ def promise_cell(results: Results, policy: str, criterion: str, table: str = "re
 
 def mean_shortfall(results: Results, policy: str, criterion: str) -> float | None:
     """As a share of the promise, over the months that fall short."""
-    months = results.rows("reliability", policy=policy, criterion=criterion)
+    months = results.rows(ONE_YEAR, policy=policy, criterion=criterion)
     short = [(1 - row["simulated"], row["mean_depth"]) for row in months if row["mean_depth"] is not None]
     return sum(often * depth for often, depth in short) / sum(often for often, _ in short) if short else None
 
@@ -54,11 +59,19 @@ def mean_shortfall(results: Results, policy: str, criterion: str) -> float | Non
 def years_with_all_energy(results: Results, policy: str) -> float | None:
     if not results.outcomes[policy]["firm_energy"]:
         return None
-    return results.rows("reliability", policy=policy, criterion="firm_energy_year")[0]["simulated"]
+    return results.rows(ONE_YEAR, policy=policy, criterion="firm_energy_year")[0]["simulated"]
 
 
 def policy_cell(policy: str) -> Cell:
     return Cell(POLICY_NAMES[policy], colour=POLICY_COLOURS[policy])
+
+
+def serving_cell(results: Results, policy: str) -> Cell:
+    """With its dam and contract, for a table in which those differ from row to row."""
+    outcome = results.outcomes[policy]
+    served = [f"{figure(outcome['capacity'])} MCM"] * (not results.existing)
+    served += [f"{figure(outcome['firm_energy'])} MWh a month"] * bool(outcome["firm_energy"])
+    return Cell(POLICY_NAMES[policy], ", ".join(served), colour=POLICY_COLOURS[policy])
 
 
 def promise_heading(results: Results, criterion: str) -> str:
@@ -66,14 +79,15 @@ def promise_heading(results: Results, criterion: str) -> str:
     return f"{promise_title(criterion)} ({asked(level) if level else 'none'} asked)"
 
 
-def promises_table(results: Results, title: str, table: str, note: str) -> Table:
+def promises_table(results: Results, title: str, policies: list[str], table: str) -> Table:
+    criteria = results.criteria_on(table)
     rows = [
-        [policy_cell(policy), *(promise_cell(results, policy, name, table) for name in results.criteria)]
-        for policy in results.simulated
-        if results.criteria
+        [serving_cell(results, policy), *(promise_cell(results, policy, name, table) for name in criteria)]
+        for policy in policies
+        if criteria
     ]
-    headings = ["Policy", *(promise_heading(results, name) for name in results.criteria)]
-    return Table(title, headings, rows, f"{note} {SIGNS}")
+    headings = ["Policy", *(promise_heading(results, name) for name in criteria)]
+    return Table(title, headings, rows, f"The share of years, in each promise's worst month. {SIGNS}")
 
 
 @dataclass(frozen=True)
@@ -83,23 +97,42 @@ class Verdict:
     # What the policy does, to follow "it".
     clause: str
 
+    @property
+    def gist(self) -> str:
+        """The clause without its figures, for where a table gives them."""
+        if self.tone == "bad":
+            return self.brief[0].lower() + self.brief[1:]
+        return self.clause.partition(";")[0]
 
-def verdict_of(results: Results, policy: str) -> Verdict:
-    outcome = results.outcomes.get(policy)
+
+def _failures_used(row: Row) -> float:
+    """As a share of those allowed."""
+    return float((1 - row["simulated"]) / max(1 - row["required"], TOLERANCE))
+
+
+def _shares_missed(outcome: Row) -> dict[str, str]:
+    """Of the water and of the contract, where a design was held to a share."""
+    missed = {}
+    for column, name in (("target_volume", "share of the water"), ("energy_share", "share of the contract")):
+        reached, promised = outcome[column], outcome[f"promised_{column}"]
+        if promised and reached is not None and reached < promised * (1 - TOLERANCE):
+            missed[name] = f"{name} ({percent(reached, promised)}, {percent(promised, reached)} asked)"
+    return missed
+
+
+def verdict_of(results: Results, policy: str, table: str = "") -> Verdict:
+    """By default, on the horizon that the policy is designed for."""
+    outcome, table = results.outcomes.get(policy), table or results.designed_for(policy)
     if outcome is None:
-        return Verdict("", "Not simulated", f"was not simulated, since {policy} is not among the policies")
+        return Verdict("", "Not simulated", "was not simulated, since the study does not list it")
     if outcome["capacity"] is None:
         return Verdict("bad", "No dam", "has no dam to run")
-    worst = [worst_month(results, policy, criterion) for criterion in results.criteria_for(policy)]
+    worst = [worst_month(results, policy, name, table) for name in results.criteria_for(policy, table)]
     missed, close = ([row for row in worst if tone_of(row) == tone] for tone in ("bad", "close"))
-    names, misses = (
-        [promise_named(row["criterion"]) for row in missed],
-        [against(results, r) for r in missed],
-    )
-    delivered, promised = outcome["target_volume"], outcome["promised_target_volume"]
-    if promised and delivered < promised * (1 - TOLERANCE):
-        names.append("target volume")
-        misses.append(f"target volume ({percent(delivered, promised)}, {percent(promised, delivered)} asked)")
+    failures = {promise_named(row["criterion"]): against(results, row) for row in missed}
+    if table == results.designed_for(policy):
+        failures |= _shares_missed(outcome)
+    names, misses = list(failures), list(failures.values())
     nearly = listed([against(results, row) for row in close]) if close else ""
     nearly = f"falls short by less than the sampling error on {nearly}"
     if misses:
@@ -111,7 +144,7 @@ def verdict_of(results: Results, policy: str) -> Verdict:
         return Verdict("close", "No margin", "misses nothing, but has no margin for sampling error")
     if not any(row["required"] for row in worst):
         return Verdict("", "Nothing asked", "was asked for no reliability")
-    row = worst_month(results, policy, outcome["tightest_criterion"])
+    row = max((row for row in worst if row["required"]), key=_failures_used)
     tightest = (
         f"the tightest is {against(results, row)}" if row["simulated"] < 1 else "none failed in any year"
     )
@@ -132,12 +165,35 @@ def ranked(results: Results, policies: list[str]) -> list[str]:
     return sorted(policies, key=rank)
 
 
+def one_year_designs(results: Results) -> list[str]:
+    """Those that were simulated, the best first."""
+    return ranked(results, [name for name in results.simulated if name in DESIGNS and name != LIFETIME])
+
+
 def featured(results: Results) -> list[str]:
-    """The designs and own curves that were simulated, or failing those the two rules that do best."""
-    designs = [name for name in results.simulated if name in (*DESIGNS, OWN)]
-    return designs or ranked(results, results.simulated)[:2]
+    """The policies that answer the study, in the order of the first screen.
+
+    They are the lifetime design, or else the one-year designs, or else the two rules that do best. The owner
+    of a dam wants to know first how it does as it is run today.
+    """
+    own = [OWN] * (OWN in results.simulated)
+    designs = [LIFETIME] if LIFETIME in results.simulated else one_year_designs(results)
+    chosen = [*own, *designs] if results.stands(OWN) else [*designs, *own]
+    return chosen or ranked(results, results.simulated)[:2]
 
 
 def leading_first(results: Results) -> list[str]:
     """The order of a policy selector, whose first entry is the one that gets printed."""
-    return list(dict.fromkeys([*ranked(results, featured(results)), *results.simulated]))
+    return list(dict.fromkeys([*featured(results), *results.simulated]))
+
+
+def one_year_policies(results: Results) -> list[str]:
+    """Those of the one-year comparison, with the designs first."""
+    rules = (name for name in results.simulated if name != LIFETIME)
+    return list(dict.fromkeys([*one_year_designs(results), *rules]))
+
+
+def one_year_leading(results: Results) -> list[str]:
+    """Where there are more policies than the thesis compares, the others are a click away."""
+    policies = one_year_policies(results)
+    return [name for name in policies if name in _OF_THE_THESIS or len(policies) <= len(_OF_THE_THESIS)]

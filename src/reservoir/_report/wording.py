@@ -17,6 +17,21 @@ _MEASURES = {
 }
 
 
+MONTHLY_ENERGY = (
+    "At monthly steps the energy is an upper figure: a flood can pass in days, faster than the turbines "
+    "could take it."
+)
+
+
+def when_released(responsive: bool) -> str:
+    if responsive:
+        return (
+            "Each release responds to the month's inflow: it rises above the plan to keep the flood reserve "
+            "empty, and spill passes any idle turbines."
+        )
+    return "Each release is set before the month's inflow is known."
+
+
 def promise_title(criterion: str) -> str:
     return (_MEASURES.get(criterion) or wording_of(criterion))[0]
 

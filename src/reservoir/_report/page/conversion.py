@@ -8,7 +8,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from reservoir._report.page.document import Block, Card, Cell, Chart, Line, Notes, Section, Table, Text
+from reservoir._report.page.document import (
+    Block,
+    Card,
+    Cell,
+    Chart,
+    Headline,
+    Line,
+    Notes,
+    Section,
+    Table,
+    Text,
+)
 from reservoir._util.rewording import Rewording
 from reservoir._util.units import Dimension
 
@@ -17,7 +28,7 @@ def in_readers_units(section: Section, shown: Rewording) -> Section:
     if shown.units.are_metric:
         return section
     blocks = [_block(block, shown) for block in section.blocks]
-    return Section(section.title, shown.sentence(section.how_to_read), blocks)
+    return replace(section, how_to_read=shown.sentence(section.how_to_read), blocks=blocks)
 
 
 def _block(block: Block, shown: Rewording) -> Block:
@@ -27,11 +38,9 @@ def _block(block: Block, shown: Rewording) -> Block:
         case Notes():
             return replace(block, lines=list(map(shown.sentence, block.lines)))
         case Card():
-            figures = [
-                (label, _text(value, shown.dimension(f"({unit})"), shown), shown.heading(f"({unit})")[1:-1])
-                for label, value, unit in block.figures
-            ]
-            return replace(block, figures=figures, verdict=_cell(block.verdict, None, shown))
+            figures = [_headline(one, shown) for one in block.figures]
+            verdict = _cell(block.verdict, None, shown)
+            return replace(block, figures=figures, verdict=verdict, note=shown.sentence(block.note))
         case Table():
             return _table(block, shown)
     return _chart(block, shown)
@@ -42,6 +51,11 @@ def _text(text: str, dimension: Dimension | None, shown: Rewording) -> str:
     return (
         shown.figures(text, dimension) if dimension and not shown.names_a_unit(text) else shown.sentence(text)
     )
+
+
+def _headline(one: Headline, shown: Rewording) -> Headline:
+    value, unit = _text(one.value, shown.dimension(f"({one.unit})"), shown), shown.heading(f"({one.unit})")
+    return Headline(one.label, value, unit[1:-1], shown.sentence(one.detail))
 
 
 def _cell(cell: Cell, dimension: Dimension | None, shown: Rewording) -> Cell:
@@ -55,7 +69,10 @@ def _table(table: Table, shown: Rewording) -> Table:
         label, *others = cells
         text = label if isinstance(label, str) else label.text
         by_row = shown.dimension(text)
-        yield shown.heading(text) if isinstance(label, str) else replace(label, text=shown.heading(text))
+        if isinstance(label, str):
+            yield shown.heading(text)
+        else:
+            yield replace(label, text=shown.heading(text), detail=shown.sentence(label.detail))
         for at, cell in enumerate(others, 1):
             dimension = by_column[at] or (by_row if at >= table.words else None)
             yield _text(cell, dimension, shown) if isinstance(cell, str) else _cell(cell, dimension, shown)

@@ -3,16 +3,17 @@
 Every string is escaped, so any of them may be a user's.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
 from math import isfinite
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import altair as alt
 import jinja2
-import vl_convert
 
+from reservoir._report.page.scripts import vega_bundle
 from reservoir._report.page.theme import CHART_CONFIG
 from reservoir._util.rows import Row
 
@@ -25,7 +26,7 @@ Tone = Literal["", "good", "close", "mixed", "bad"]
 
 class Swatch(NamedTuple):
     colour: str
-    shape: Literal["line", "dashed", "area", "dot", "ring"] = "line"
+    shape: Literal["line", "dashed", "dotted", "area", "dot", "ring"] = "line"
 
 
 @dataclass(frozen=True)
@@ -82,17 +83,29 @@ class Notes:
     lines: Sequence[str]
     warning: bool = False
     wide: bool = True
+    # Lines beyond this many are a click away.
+    most: int | None = None
+
+
+class Headline(NamedTuple):
+    """One of a card's large figures."""
+
+    label: str
+    value: str
+    unit: str = ""
+    detail: str = ""
 
 
 @dataclass(frozen=True)
 class Card:
-    """A few large figures, each a label, a value and a unit, over a verdict."""
+    """A few large figures over a verdict."""
 
     title: str
     subtitle: str
     colour: str
-    figures: Sequence[tuple[str, str, str]]
+    figures: Sequence[Headline]
     verdict: Cell
+    note: str = ""
 
 
 Block = Chart | Table | Text | Notes | Card
@@ -105,6 +118,22 @@ class Section:
     title: str
     how_to_read: str
     blocks: Sequence[Block]
+    # The part of the report that it belongs to.
+    part: str = ""
+    # Names of the policies whose lines and rows are a click away.
+    others: Collection[str] = ()
+    # Whether it is laid out as one sheet of paper, which can be printed alone.
+    sheet: bool = False
+
+
+def _hidden(block: Block, others: Collection[str]) -> list[str]:
+    """A block with a selector of policies hides none, and nor does one that would be left empty."""
+    names: set[str | None] = set()
+    if isinstance(block, Chart) and "Policy" not in block.choose:
+        names = {row.get("Policy") for row in block.rows}
+    elif isinstance(block, Table) and not block.folded:
+        names = {first.text for first, *_ in block.rows if isinstance(first, Cell) and first.colour}
+    return [name for name in others if name in names] if names.difference(others) else []
 
 
 def _is_empty(block: Block) -> bool:
@@ -121,26 +150,28 @@ def _short(value: Any) -> Any:
 
 def _packed(values: list[Any]) -> dict[str, list[Any]]:
     """Text repeats, so each is stored once."""
-    if not any(isinstance(value, str) for value in values):
+    if not any(issubclass(kind, str) for kind in set(map(type, values))):
         return {"values": [_short(value) for value in values]}
     codes = {value: code for code, value in enumerate(dict.fromkeys(values))}
     return {"levels": list(codes), "values": [codes[value] for value in values]}
 
 
-def _for_script(chart: Chart) -> dict[str, Any]:
+def _for_script(chart: Chart, others: Collection[str]) -> dict[str, Any]:
     spec = chart.drawing.to_dict(validate=False, context={"top_level": False})
-    names = dict.fromkeys(name for row in chart.rows for name in row)
+    names = dict.fromkeys(chain.from_iterable(chart.rows))
     columns = [{"name": name, **_packed([row.get(name) for row in chart.rows])} for name in names]
-    return {"title": chart.title, "spec": spec, "columns": columns}
+    return {"title": chart.title, "spec": spec, "columns": columns, "others": _hidden(chart, others)}
 
 
 def page(title: str, subtitle: str, sections: Iterable[Section]) -> str:
     shown = [
-        Section(section.title, section.how_to_read, blocks)
+        replace(section, blocks=blocks)
         for section in sections
         if (blocks := [block for block in section.blocks if not _is_empty(block)])
     ]
-    charts = [_for_script(block) for section in shown for block in section.blocks if isinstance(block, Chart)]
+    charts = [
+        _for_script(block, one.others) for one in shown for block in one.blocks if isinstance(block, Chart)
+    ]
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_ASSETS),
         autoescape=True,
@@ -149,14 +180,14 @@ def page(title: str, subtitle: str, sections: Iterable[Section]) -> str:
         lstrip_blocks=True,
     )
     templates.filters["kind"] = lambda block: type(block).__name__
+    templates.filters["hidden"] = _hidden
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    release = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
     return templates.get_template("page.html").render(
         title=title,
         subtitle=subtitle,
         sections=shown,
         drawn={"config": CHART_CONFIG, "charts": charts},
         style=(_ASSETS / "page.css").read_text(encoding="utf-8"),
-        vega=vl_convert.javascript_bundle(vl_version=release),  # type: ignore[call-arg]  # its stub is wrong
+        vega=vega_bundle(),
         script=(_ASSETS / "page.js").read_text(encoding="utf-8"),
     )

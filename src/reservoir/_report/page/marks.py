@@ -1,17 +1,19 @@
 """The few kinds of drawing that the sections share."""
 
 from collections.abc import Iterable, Mapping
+from itertools import cycle
 from typing import Any
 
 import altair as alt
 
 from reservoir._report.page.document import ROWS, Swatch
-from reservoir._report.page.theme import INK, POLICY_COLOURS, POLICY_NAMES
+from reservoir._report.page.theme import INK, POLICY_COLOURS, POLICY_NAMES, SERIES
 from reservoir._report.results import Results
 
 Key = Mapping[str, Swatch]
 LIMIT = Swatch(INK, "dashed")
-_DASH = [5, 4]
+_DASH, _SOLID = [5.0, 4.0], [1.0, 0.0]
+_DASHES = {"dashed": _DASH, "dotted": [1.5, 2.5]}
 
 
 def base() -> Any:
@@ -20,6 +22,11 @@ def base() -> Any:
 
 def policy_key(policies: Iterable[str]) -> dict[str, Swatch]:
     return {POLICY_NAMES[name]: Swatch(POLICY_COLOURS[name]) for name in policies}
+
+
+def series_key(names: Iterable[str]) -> dict[str, Swatch]:
+    """For a few series that are not policies and have no order."""
+    return {name: Swatch(colour) for name, colour in zip(dict.fromkeys(names), cycle(SERIES))}
 
 
 def across(column: str, *, zero: bool = True, **options: Any) -> alt.X:
@@ -33,9 +40,10 @@ def up(column: str, *, zero: bool = True, **options: Any) -> alt.Y:
     return alt.Y(column, type="quantitative", **{"title": column, "scale": scale, **options})
 
 
-def months(results: Results) -> alt.X:
+def months(results: Results, *, edge_to_edge: bool = False) -> alt.X:
     title = "Month of the planning year" if results.months[0].isdigit() else "Month"
-    return alt.X("Month:O", title=title, scale=alt.Scale(domain=results.months))
+    spacing: dict[str, Any] = {"type": "point", "padding": 0} if edge_to_edge else {}
+    return alt.X("Month:O", title=title, scale=alt.Scale(domain=results.months, **spacing))
 
 
 def years(column: str) -> alt.X:
@@ -47,9 +55,14 @@ def colour(column: str, key: Key) -> alt.Color:
     return alt.Color(column, type="nominal", scale=scale, legend=None)
 
 
+def stroke(swatch: Swatch) -> dict[str, Any]:
+    """The properties of a line that looks like its swatch."""
+    return {"color": swatch.colour, "strokeWidth": 1.5, "strokeDash": _DASHES.get(swatch.shape, _SOLID)}
+
+
 def lines(x: alt.X, y: alt.Y, column: str, key: Key, *, dots: bool = True, **channels: Any) -> Any:
     """A line for each value of `column`. Hidden dots still carry the tooltips."""
-    dashes = [_DASH if swatch.shape == "dashed" else [1, 0] for swatch in key.values()]
+    dashes = [_DASHES.get(swatch.shape, _SOLID) for swatch in key.values()]
     dash = alt.StrokeDash(
         column, type="nominal", scale=alt.Scale(domain=list(key), range=dashes), legend=None
     )
@@ -87,7 +100,7 @@ def once() -> Any:
 
 
 def by_policy(key: Key) -> alt.Y:
-    return alt.Y("Policy:N", title=None, scale=alt.Scale(domain=list(key)))
+    return alt.Y("Policy:N", title=None, sort=list(key))
 
 
 def intervals(column: str, key: Key) -> Any:
@@ -98,7 +111,7 @@ def intervals(column: str, key: Key) -> Any:
         shared.mark_circle(size=70, opacity=1).encode(
             x=across(column, scale=alt.Scale(zero=False, nice=False, padding=10))
         ),
-    ).properties(height=30 * (len(key) + 1))
+    ).properties(height=alt.Step(30))
 
 
 def ramp(column: str, colours: Iterable[str], title: str | None = None) -> alt.Color:

@@ -13,8 +13,11 @@ POLICY_NAMES = {policy.name: policy.title for policy in _SHOWN}
 
 # For whatever is not a policy.
 INK, GREY, PALE, WATER = "#1d2733", "#8693a1", "#dfe4ea", "#3f6478"
+SERIES = ("#10293a", "#4b93a3", "#b9770e", "#8c5a8f", "#7c9a3c", "#c9686b")
 # Dark to light, for ordered series.
 SHADES = ("#10293a", "#2c5f78", "#4b93a3", "#86bdb6", "#c3cf9e")
+# Of rule curves: full supply, and then warmer with each deeper cut.
+POOL, ZONE_COLOURS = "#cfe5f0", ("#f6d998", "#e99a62", "#c9686b", "#a9789f")
 RAMP = ("#f2f5e6", *reversed(SHADES))
 
 _MUTED = "#55626f"

@@ -7,21 +7,28 @@ from typing import Any
 from reservoir._report.page.document import Notes, Section, Table
 from reservoir._report.results import Results
 from reservoir._report.sections.river import family_name
-from reservoir._report.wording import figure
+from reservoir._report.wording import MONTHLY_ENERGY, capitalised, figure, when_released
 from reservoir._study.conversion import as_typed
 from reservoir._study.keys import leaves
 from reservoir._study.paths import paths_in
 from reservoir._util.units import VOLUME
+from reservoir._util.wording import listed
 
 _TERMS = (
     ("Promise", "A requirement, with the share of years in which it must hold. Each month is judged apart."),
     ("Dead storage", "The storage that the lake should stay above."),
     ("Flood reserve", "Space kept empty at the top of the lake."),
-    ("Carry-over", "Ending the year at or above the starting storage."),
+    ("Continuous operation", "Year after year, each year starting where the last one ended."),
+    (
+        "Rule curves",
+        "Monthly levels. Below a zone's curve supply is rationed, and above the top, water is released.",
+    ),
+    ("Yield", "The water that can be supplied as reliably as asked, in the demands' monthly pattern."),
+    ("Carry-over", "Ending the year at or above the starting storage. It is asked only of a single year."),
 )
 _PLANT_TERMS = (
     ("Firm energy, or contract", "The energy promised for each month. Dead storage makes none."),
-    ("Net benefit", "The present value of the firm energy, less the cost of the dam."),
+    ("Net benefit", "The present value of what earns money, less the cost of the dam."),
 )
 
 
@@ -68,15 +75,39 @@ def _site(results: Results) -> Table:
     return Table("The main inputs", ["Input", "Value"], rows, wide=False)
 
 
+def _plant_and_outlet(results: Results) -> Iterator[str]:
+    plant = results.study.plant
+    if plant and results.responsive:
+        yield MONTHLY_ENERGY
+    if plant and not (plant.max_flow or plant.max_power):
+        yield "The turbines have no limit of flow or power, so all the energy beyond the contract is counted."
+    if results.study.dam.max_release:
+        yield "The outlet limit holds back the release. It does not limit spill."
+
+
+def _what_earns(results: Results) -> str:
+    economics, plant = results.study.economics, results.study.plant
+    priced = {"water supply": economics.water_value}
+    if plant:
+        priced = {
+            "firm energy": economics.firm_energy_value,
+            "surplus energy": any(economics.surplus_energy_value),
+        } | priced
+    earning = [name for name, value in priced.items() if value]
+    free = [*(name for name in priced if name not in earning), "flood protection"]
+    earns = f"Only {listed(earning)} earn{'s' * (len(earning) == 1)} money. " if earning else ""
+    return f"{earns}{capitalised(listed(free))} {'has' if len(free) == 1 else 'have'} no price."
+
+
 def assumptions(results: Results) -> Section:
     provenance = results.provenance
     limits = [
         "One reservoir, in monthly steps. This is planning, not flood routing or spillway design.",
         "The river is taken to behave as its data did. Only the stress tests change it.",
-        "Each release is set before the month's inflow is known, and no forecast is used.",
+        f"{when_released(results.responsive)} No forecast is used.",
+        *_plant_and_outlet(results),
         "Sediment, seepage and water quality are not modelled.",
-        "Only firm energy earns money. " * bool(results.study.plant)
-        + "Water supply and flood protection are requirements, with no price.",
+        _what_earns(results),
         "The fixed schedule and the independent, restricted and aggregated rules follow Saadouli (2000), "
         "Stochastic optimization models for planning and operation of a multipurpose water reservoir, "
         "PhD thesis, University of Tennessee.",

@@ -1,20 +1,26 @@
-"""Every policy side by side, each with the dam and contract that it served."""
+"""The thesis's comparison: the one-year policies side by side, with what each gives up."""
 
+from collections.abc import Iterator
+
+import altair as alt
+
+from reservoir._report.cautions import long_run_misses, schedule_cautions
+from reservoir._report.headline import money, one_year_sentence, operating_sentence
 from reservoir._report.page import marks
-from reservoir._report.page.document import Block, Cell, Chart, Line, Notes, Section, Table, Text, Tone
+from reservoir._report.page.document import Block, Cell, Chart, Line, Notes, Section, Table, Text
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import DESIGNS, OWN, Results
-from reservoir._report.sections.summary import operating_sentence
-from reservoir._report.verdicts import policy_cell, promise_cell, promises_table, verdict_of
-from reservoir._report.wording import Measures, figure, percent
+from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, OWN, Results
+from reservoir._report.tradeoffs import gives_up
+from reservoir._report.verdicts import one_year_policies, policy_cell, promises_table, verdict_of
+from reservoir._report.wording import MONTHLY_ENERGY, Measures, figure, percent
+from reservoir._util.notes import Level, at_level
+from reservoir._util.wording import listed
 
 _KEEPS = {"good": "yes", "close": "nearly", "bad": "no", "": "none asked"}
-_WORST_FIRST: tuple[Tone, ...] = ("bad", "close", "good", "")
 
 
-def _in_the_long_run(results: Results, policy: str) -> Cell:
-    tones = {promise_cell(results, policy, name, "long_run").tone for name in results.criteria}
-    tone = min(tones, key=_WORST_FIRST.index, default=_WORST_FIRST[-1])
+def _keeps(results: Results, policy: str, table: str) -> Cell:
+    tone = verdict_of(results, policy, table).tone
     return Cell(_KEEPS[tone], tone=tone)
 
 
@@ -26,24 +32,24 @@ def _table(results: Results) -> Table:
             "Contract (MWh a month)",
             lambda contract: figure(contract) if contract else "none",
         )
-    if any(results.outcomes[policy]["net_benefit"] for policy in results.simulated):
-        name, sign = ("Net benefit", 1) if study.plant else ("Cost", -1)
+    if any(results.outcomes[policy]["net_benefit"] for policy in one_year_policies(results)):
+        name, sign = ("Net benefit", 1) if study.plant or study.economics.water_value else ("Cost", -1)
         columns["net_benefit"] = (f"{name} ({study.economics.currency})", lambda x: figure(x and sign * x))
     if study.plant:
         columns["mean_annual_energy"] = ("Mean energy (MWh a year)", figure)
     if "target" in results.criteria:
         columns["target_volume"] = ("Target water delivered", percent)
     rows: list[Line] = []
-    for policy in results.simulated:
-        outcome, tone = results.outcomes[policy], verdict_of(results, policy).tone
+    for policy in one_year_policies(results):
+        outcome = results.outcomes[policy]
         figures = [shown(outcome[name]) for name, (_, shown) in columns.items()]
         seconds = float(results.files[f"seconds_{policy}"].read_text(encoding="utf-8"))
         rows.append(
             [
                 policy_cell(policy),
                 *figures,
-                Cell(_KEEPS[tone], tone=tone),
-                _in_the_long_run(results, policy),
+                _keeps(results, policy, ONE_YEAR),
+                _keeps(results, policy, CONTINUOUS),
                 f"{seconds:,.2f}" if seconds >= 0.01 else "<0.01",
             ]
         )
@@ -54,52 +60,97 @@ def _table(results: Results) -> Table:
         "Keeps them year after year",
         "Solve time (s)",
     ]
-    note = (
-        "Net benefit is the value of the contract less the cost of the dam. It counts neither water "
-        "supply nor other energy, and assumes that the contract is kept. "
-    ) * bool(
-        study.plant and "net_benefit" in columns
-    ) + "Solve times are processor time, with compiling on a first run."
+    note = " ".join(
+        ["Net benefit assumes that the contract is kept."] * bool(study.plant and "net_benefit" in columns)
+        + [MONTHLY_ENERGY] * bool(study.plant and results.responsive)
+        + ["Solve times are processor time, with compiling on a first run."]
+    )
     return Table("What each policy served, and what it gave", headings, rows, note)
 
 
 def _bars(results: Results, title: str, measure: str, column: str) -> Chart:
-    key = marks.policy_key(results.simulated)
+    key = marks.policy_key(one_year_policies(results))
     rows = [
         {
             "Policy": POLICY_NAMES[policy],
             "Dam (MCM)": results.outcomes[policy]["capacity"],
             column: results.outcomes[policy][measure],
         }
-        for policy in results.simulated
+        for policy in one_year_policies(results)
     ]
-    bars = marks.base().mark_bar(size=16).properties(height=28 * len(rows))
+    bars = marks.base().mark_bar(size=16).properties(height=alt.Step(28))
     drawing = bars.encode(x=marks.across(column), y=marks.by_policy(key), color=marks.colour("Policy", key))
     note = "Over one year from the starting storage, so it counts any drawing down or filling of the lake."
+    note += f" {MONTHLY_ENERGY}" * (results.responsive and "energy" in measure)
     return Chart(title, drawing, rows if len(rows) > 1 and any(row[column] for row in rows) else [], note)
 
 
-def comparison(results: Results) -> Section:
+def _given_up(results: Results) -> Table:
+    rows: list[Line] = []
+    for policy in one_year_policies(results):
+        sentences = gives_up(results, policy, ONE_YEAR)
+        if falls := long_run_misses(results, policy):
+            sentences.append(f"Run year after year, it misses on {listed(falls)}.")
+        rows += [[policy_cell(policy), " ".join(sentences)]] * bool(sentences)
+    note = "Over one year from the starting storage, except where it says otherwise."
+    return Table("What each policy gives up", ["Policy", "What it gives up"], rows, note, words=2)
+
+
+def _remarks(results: Results) -> list[str]:
+    """Those on a design that the first screen shows are there already."""
     remarks: dict[str, list[str]] = {}
     for policy, outcome in results.outcomes.items():
-        for remark in filter(None, (outcome["reason"], "" if policy == "ccp" else outcome["notes"])):
-            remarks.setdefault(remark, []).append(POLICY_NAMES[policy])
+        if policy not in ("ccp", LIFETIME):
+            for remark in filter(None, (outcome["reason"], outcome["notes"])):
+                remarks.setdefault(remark, []).append(POLICY_NAMES[policy])
+    lines = [f"{', '.join(names)}: {remark}" for remark, names in remarks.items()]
+    if not results.lifetime:
+        return lines
+    sizing = filter(None, [results.design["reason"], *at_level(results.design["notes"], Level.GRAVE)])
+    return [*(f"Fixed schedule: {note}" for note in sizing), *schedule_cautions(results), *lines]
+
+
+def _opening(results: Results) -> Iterator[Text]:
+    if results.lifetime:
+        designs = [
+            name for name in DESIGNS if name == "ccp" or (name in results.outcomes and name != LIFETIME)
+        ]
+        yield Text(" ".join(one_year_sentence(results, name) for name in designs))
+    if results.lifetime.get("feasible"):
+        worth, contract = money(results, LIFETIME), results.lifetime["firm_energy"]
+        theirs = (
+            f"firm energy of {figure(contract)} MWh a month"
+            if contract
+            else f"dam of {figure(results.lifetime['capacity'])} MCM"
+        )
+        theirs += f" and {worth[0]} of {figure(worth[1])} {results.study.economics.currency}" if worth else ""
+        yield Text(
+            f"Do not set these figures against the lifetime design's {theirs}, which answer another "
+            "question. One year gives no value to water stored for later years, and takes the starting "
+            "storage as a gift."
+        )
+    if set(one_year_policies(results)) - {*DESIGNS, OWN}:
+        yield Text(
+            "The operating rules are given their dam and do not aim at the stated reliabilities. They follow "
+            f"demand or weigh penalties. {operating_sentence(results)}"
+        )
+
+
+def comparison(results: Results) -> Section:
     blocks: list[Block] = [
+        *_opening(results),
         _table(results),
-        promises_table(results, "Promises kept over a year", "reliability", "The worst month of each."),
-        Notes("Remarks", [f"{', '.join(names)}: {remark}" for remark, names in remarks.items()]),
+        _given_up(results),
+        promises_table(results, "Promises kept over a year", one_year_policies(results), ONE_YEAR),
+        Notes("Remarks", _remarks(results)),
         _bars(results, "Mean energy in a year", "mean_annual_energy", "Energy (MWh a year)"),
         _bars(results, "Mean spill in a year", "mean_annual_spill", "Spill (MCM a year)"),
     ]
-    if set(results.simulated) - {*DESIGNS, OWN}:
-        steered = (
-            "The operating rules are given their dam and do not aim at the stated reliabilities. They "
-            "follow demand or weigh penalties. "
-        )
-        blocks.insert(0, Text(steered + operating_sentence(results)))
     return Section(
         "The comparison",
-        f"Read the dam{' and the contract' * results.promises_energy} first. "
-        "Policies that serve different ones are not doing the same job.",
+        "This part follows Saadouli (2000), and answers a one-year question: what can be promised for a year "
+        f"that starts with {figure(results.study.dam.initial_storage)} MCM in store. Read the "
+        f"dam{' and the contract' * results.promises_energy} first, since policies that serve different ones "
+        "are not doing the same job.",
         blocks,
     )

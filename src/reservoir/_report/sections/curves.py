@@ -1,68 +1,102 @@
 """Rule curves, drawn through the year and set out as a table."""
 
-from collections.abc import Iterable, Iterator
+from itertools import cycle
 
 import altair as alt
-import numpy as np
 
-from reservoir._model.rule import Curves
 from reservoir._report.page import marks
-from reservoir._report.page.document import Block, Chart, Swatch, Table
-from reservoir._report.page.theme import POLICY_NAMES, SHADES
-from reservoir._report.results import Results
-from reservoir._report.wording import figure
+from reservoir._report.page.document import Cell, Chart, Line, Swatch, Table
+from reservoir._report.page.theme import INK, POOL, ZONE_COLOURS
+from reservoir._report.results import OWN, Results
+from reservoir._report.rule_curves import curves_of, levels_of
+from reservoir._util.calendar import MONTHS
+from reservoir._util.units import LENGTH, VOLUME, Dimension
+from reservoir._util.wording import in_columns
 
-_STORAGE = "Storage (MCM)"
-# Warmer with each deeper cut.
-_ZONE_COLOURS = ("#e69f00", "#d55e00", "#661133", "#cc79a7")
-
-
-def curve_names(target: Iterable[float], firm_energy: Iterable[float], has_contract: bool) -> list[str]:
-    """The top curve, and then each zone's with its shares."""
-    return [
-        "Top of the pool",
-        *(
-            f"Zone {number}: {100 * water:.3g}% of water" + f", {100 * energy:.3g}% of energy" * has_contract
-            for number, (water, energy) in enumerate(zip(target, firm_energy, strict=True), start=1)
-        ),
-    ]
+_DEAD = "#b4bcc6"
+_LAKE = {"storage_p50": "Median year", "storage_p05": "1 year in 20 is lower"}
 
 
-def _blocks(results: Results, policy: str, curves: Curves) -> Iterator[Block]:
-    outcome, dam, title = results.outcomes[policy], results.study.dam, POLICY_NAMES[policy]
-    names = curve_names(curves.target, curves.firm_energy, bool(outcome["firm_energy"]))
-    drawn = dict(zip(names, [curves.top, *curves.below], strict=True))
-    colours = [SHADES[1], *np.resize(_ZONE_COLOURS, len(curves.below)).tolist()]
-    key = {name: Swatch(colour) for name, colour in zip(names, colours, strict=True)}
-    limits = {"Capacity (MCM)": outcome["capacity"], "Dead storage (MCM)": dam.dead_storage}
+def curves_chart(results: Results, policy: str, *, lake: bool = True) -> Chart | None:
+    """Against level if the lake is surveyed. With `lake`, also where it stands in continuous operation."""
+    if not (curves := curves_of(results, policy)):
+        return None
+    outcome, dam = results.outcomes[policy], results.study.dam
+    axis, unit = ("Level (m)", "m") if dam.levels else ("Storage (MCM)", "MCM")
+    bands = {"Top of the pool": (curves.top, "Full supply", POOL)}
+    for zone, colour in zip(curves.zones, cycle(ZONE_COLOURS)):
+        bands[zone.name] = zone.below, zone.label, colour if zone.cuts else POOL
+    floor = [max(dam.dead_storage, dam.min_storage)] * MONTHS
+    if floor[0]:
+        bands["Dead storage"] = floor, "Dead storage", _DEAD
+    series = {name: storages for name, (storages, *_) in bands.items()}
+    series["Capacity"] = [outcome["capacity"]] * MONTHS
+    traced = {
+        name: [row[column] for row in results.rows("balance", policy=policy)]
+        for column, name in _LAKE.items()
+        if lake
+    }
+    series |= traced
+    # Levels fall away steeply near the bed, which would leave the curves little room.
+    lowest = min(min(storages) for storages in series.values())
+    series["_bottom"] = [0.7 * lowest if dam.levels else 0.0] * MONTHS
+    drawn = {
+        f"{name} ({unit})": levels_of(results, storages) or storages for name, storages in series.items()
+    }
     rows = [
-        {"Month": month, "Curve": name, _STORAGE: storage, **limits}
-        for name, curve in drawn.items()
-        for month, storage in zip(results.months, curve.tolist(), strict=True)
+        {"Month": month, **{name: one[at] for name, one in drawn.items()}}
+        for at, month in enumerate(results.months)
     ]
-    x = marks.months(results)
-    bounds = (marks.limit(x=x, y=marks.up(name, title=_STORAGE)) for name in limits)
-    yield Chart(
-        f"{title}: the curves through the year",
-        alt.layer(marks.lines(x, marks.up(_STORAGE), "Curve", key), *bounds),
-        rows,
-        "A month that starts below a zone's curve is rationed to that zone's shares. Water above the top of "
-        "the pool is released.",
-        key | {"Capacity and dead storage": marks.LIMIT},
-    )
 
-    def table(measure: str, unit: str, columns: list[list[str]]) -> Table:
-        headings = ["Month", *(f"{name} ({unit})" for name in names)]
-        lines = [list(line) for line in zip(results.months, *columns, strict=True)]
-        return Table(f"{title}: the curves as {measure}", headings, lines, wide=False)
+    shared = marks.base().encode(x=marks.months(results, edge_to_edge=True))
 
-    yield table("storages", "MCM", [[figure(one) for one in curve.tolist()] for curve in drawn.values()])
-    if survey := dam.levels:
-        levels = (np.interp(curve, survey.storage, survey.elevation) for curve in drawn.values())
-        yield table("levels", "m", [[f"{one:,.2f}" for one in curve] for curve in levels])
+    def y(name: str) -> alt.Y:
+        return marks.up(f"{name} ({unit})", title=axis, scale=alt.Scale(zero=False, nice=False))
+
+    layers = [
+        shared.mark_area(color=colour, tooltip=None).encode(y=y(name), y2=f"_bottom ({unit})")
+        for name, (*_, colour) in bands.items()
+    ]
+    key = {label: Swatch(colour, "area") for _, label, colour in bands.values()}
+    lines = {"Capacity": marks.LIMIT} | dict(zip(traced, (Swatch(INK), Swatch(INK, "dotted")), strict=False))
+    layers += [
+        shared.mark_line(**marks.stroke(look), tooltip=None).encode(y=y(name)) for name, look in lines.items()
+    ]
+    layers.append(shared.mark_rule(strokeWidth=24, opacity=0))  # carries each month's tooltip
+    note = "The colour in which a month starts sets its shares. Water above the blue is released."
+    note += " The lines show the lake as each month starts." * lake
+    note += " The study has no survey of levels." * (not dam.levels)
+    title = "The study's own rule curves" if policy == OWN else "The designed rule curves"
+    title = title if outcome["feasible"] else "The nearest curves found, which miss a promise"
+    return Chart(title, alt.layer(*layers).properties(height=250), rows, note, key | lines)
 
 
-def rule_curves(results: Results) -> Iterator[Block]:
-    for policy in results.simulated:
-        if stored := results.details(f"policy_{policy}").get("curves"):
-            yield from _blocks(results, policy, Curves.from_dict(stored))
+def curves_table(results: Results, policy: str, title: str, *, folded: bool = False) -> Table:
+    """It converts its own units, so that every figure in a column has the decimals that a gauge needs."""
+    curves, units = curves_of(results, policy), results.shown.units
+    assert curves
+    volume, length = units.label(VOLUME), units.label(LENGTH)
+
+    def written(values: list[float], dimension: Dimension, decimals: int) -> list[str]:
+        return in_columns((value / units.size(dimension) for value in values), decimals)
+
+    def curve(storages: list[float]) -> list[str | Cell]:
+        stored, levels = written(storages, VOLUME, 0), levels_of(results, storages)
+        if not levels:
+            return list(stored)
+        return [
+            Cell(level, f"{one} {volume}")
+            for level, one in zip(written(levels, LENGTH, 2), stored, strict=True)
+        ]
+
+    unit = length if results.study.dam.levels else volume
+    columns = {f"Top of the pool ({unit})": curve(curves.top)}
+    columns |= {f"{zone.name} lies below ({unit})": curve(zone.below) for zone in curves.zones}
+    if any(results.targets):
+        shares = {"Full supply": 1.0} | {
+            f"Supply in {zone.name.lower()}": zone.water or 0.0 for zone in curves.zones
+        }
+        for name, share in shares.items():
+            columns[f"{name} ({volume})"] = list(written([share * one for one in results.targets], VOLUME, 0))
+    rows: list[Line] = list(zip(results.months, *columns.values(), strict=True))
+    return Table(title, ["Month", *columns], rows, folded=folded)

@@ -26,7 +26,7 @@ def _chart(title: str, found: list[Row], axis: str, unit: str, note: str) -> Cha
         }
         for row in found
     ]
-    shared = marks.base().encode(y=alt.Y("Measure:N", title=None, sort=None))
+    shared = marks.base().encode(y=alt.Y("Measure:N", title=None, sort=None, axis=alt.Axis(labelLimit=0)))
 
     def at(column: str) -> alt.X:
         return marks.across(column, title=f"{axis} ({unit})", scale=alt.Scale(zero=True))

@@ -8,7 +8,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Swatch
 from reservoir._report.page.theme import GREY, POLICY_NAMES
 from reservoir._report.results import Results
-from reservoir._report.verdicts import leading_first
+from reservoir._report.wording import MONTHLY_ENERGY
 from reservoir._util.rows import Row
 
 # What each is called, its unit, and the name of the level that it is held against.
@@ -65,11 +65,12 @@ def _chart(results: Results, quantity: str, policies: list[str], *, together: bo
     key, dashed = marks.policy_key(policies), {level: Swatch(GREY, "dashed")}
     drawing = _drawing(results, quantity, key, [(5, 95)] if together else [(5, 95), (25, 75)])
     rows = _rows(results, quantity, policies)
+    upper = f" {MONTHLY_ENERGY}" * (quantity == "energy" and results.responsive)
     if together:
-        note = "The line is the median, and the band holds nine years in ten."
+        note = "The line is the median, and the band holds nine years in ten." + upper
         return Chart(title, drawing, rows, note, key | dashed)
     note = "The line is the median. The dark band holds half of all years, and the light one nine in ten."
-    return Chart(title, drawing, rows, note, dashed, ["Policy"])
+    return Chart(title, drawing, rows, note + upper, dashed, ["Policy"])
 
 
 def side_by_side(results: Results, policies: list[str]) -> list[Chart]:
@@ -77,6 +78,6 @@ def side_by_side(results: Results, policies: list[str]) -> list[Chart]:
     return [_chart(results, quantity, policies, together=True) for quantity in quantities if policies]
 
 
-def fan_charts(results: Results) -> list[Chart]:
+def fan_charts(results: Results, policies: list[str]) -> list[Chart]:
     quantities = [name for name in _QUANTITIES if name != "energy" or results.study.plant]
-    return [_chart(results, quantity, leading_first(results), together=False) for quantity in quantities]
+    return [_chart(results, quantity, policies, together=False) for quantity in quantities]

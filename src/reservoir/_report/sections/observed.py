@@ -1,13 +1,16 @@
 """The dam as it was really run, beside each rule's replay."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+
+import altair as alt
 
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Line, Notes, Swatch, Table, Text
-from reservoir._report.page.theme import INK, POLICY_NAMES, WATER
+from reservoir._report.page.theme import INK, POLICY_NAMES
 from reservoir._report.results import Results
 from reservoir._report.verdicts import leading_first, policy_cell
-from reservoir._report.wording import NOTHING, capitalised, change, figure
+from reservoir._report.wording import MONTHLY_ENERGY, NOTHING, capitalised, change, figure
 from reservoir._util.calendar import MONTH_NAMES, MONTHS
 from reservoir._util.notes import Level, at_level
 from reservoir._util.rows import Row
@@ -19,6 +22,8 @@ _QUANTITIES = {
     "energy": ("MWh", ("energy",)),
 }
 _OBSERVED = "Observed"
+_PAST = "#c9d0d8"
+_RECENT_YEARS = 30
 _POOR_CLOSURE = 0.1  # of the mean inflow
 
 
@@ -54,53 +59,58 @@ def _closure_sentence(closure: Row) -> str:
     )
 
 
-def _when(row: Row) -> Row:
+def when(row: Row) -> Row:
+    """A month of the record, for its tooltip and its place on the axis."""
     year = row["year"] + (row["month"] - 0.5) / MONTHS
     return {"Date": f"{MONTH_NAMES[row['month'] - 1]} {row['year']}", "_year": year}
 
 
-def _beside(results: Results, quantity: str) -> Chart:
+def _beside(results: Results, quantity: str, policies: list[str], most_years: int | None = None) -> Chart:
+    """Over the months that were observed, or over the record if this quantity was not."""
     unit, parts = _QUANTITIES[quantity]
-    seen = {(row["year"], row["month"]): row for row in results.rows("observed") if row["inflow"] is not None}
-    simulated, observed, title = (
-        f"Replayed ({unit})",
-        f"Observed ({unit})",
-        f"{capitalised(quantity)} ({unit})",
-    )
+    column, key = f"{capitalised(quantity)} ({unit})", marks.policy_key(policies)
+    seen = {
+        (row["year"], row["month"]): row[quantity]
+        for row in results.rows("observed")
+        if row["inflow"] is not None and results.rows("scores", quantity=quantity)
+    }
+    record = results.rows(f"replay_{policies[0]}")
+    shown = [at for at, row in enumerate(record) if not seen or (row["year"], row["month"]) in seen]
+    shown = shown[-MONTHS * most_years :] if most_years else shown
+    dates = [{**when(record[at]), "_run": record[at]["run"]} for at in shown]
+    series = {}
+    for policy in reversed(policies):
+        months = results.rows(f"replay_{policy}")
+        series[POLICY_NAMES[policy]] = [sum(months[at][part] for part in parts) for at in shown]
+    if seen:
+        series[_OBSERVED] = [seen[record[at]["year"], record[at]["month"]] for at in shown]
+        key[_OBSERVED] = Swatch(_PAST, "area")
     rows = [
-        {
-            "Policy": POLICY_NAMES[policy],
-            **_when(row),
-            simulated: sum(row[part] for part in parts),
-            observed: seen[row["year"], row["month"]][quantity],
-            "_run": row["run"],
-        }
-        for policy in _closest_first(results)
-        for row in results.rows(f"replay_{policy}")
-        if (row["year"], row["month"]) in seen
+        {"Policy": name, **date, column: value}
+        for name, values in series.items()
+        for date, value in zip(dates, values, strict=True)
     ]
-    shared = marks.base().encode(x=marks.years("_year"), detail="_run:N")
-    lines = (
-        shared.mark_line(color=colour, strokeWidth=width, strokeJoin="round").encode(
-            y=marks.up(column, title=title)
-        )
-        for column, colour, width in ((simulated, WATER, 1.8), (observed, INK, 1))
+    x, y = marks.years("_year"), marks.up(column, stack=None)
+    past = marks.base().mark_area(color=_PAST).encode(x=x, y=y, detail="_run:N")
+    drawing = alt.layer(
+        past.transform_filter(f"datum.Policy == '{_OBSERVED}'"),
+        marks.lines(x, y, "Policy", key, dots=False, detail="_run:N").transform_filter(
+            f"datum.Policy != '{_OBSERVED}'"
+        ),
     )
-    key = {"Replayed": Swatch(WATER), _OBSERVED: Swatch(INK)}
+    title = f"{capitalised(quantity)}: the record replayed" + ", beside what was observed" * bool(seen)
     return Chart(
-        f"{capitalised(quantity)}: replayed and observed",
-        next(lines) + next(lines),
-        rows,
-        "",
-        key,
-        ["Policy"],
-        wide=True,
+        title, drawing, rows, MONTHLY_ENERGY * (quantity == "energy" and results.responsive), key, wide=True
     )
 
 
-def _closest_first(results: Results) -> list[str]:
-    """The user's own curves are the ones meant to match."""
-    return sorted(leading_first(results), key=lambda policy: policy != "own")
+def recent_storage(results: Results, policies: list[str]) -> Chart:
+    chart = _beside(results, "storage", policies, _RECENT_YEARS)
+    note = (
+        f"At most the last {_RECENT_YEARS} years. Each rule runs through the real inflows from the start of "
+        "the record, and is never reset."
+    )
+    return replace(chart, note=note)
 
 
 def _scores(results: Results, quantities: list[str]) -> Table:
@@ -126,7 +136,7 @@ def _scores(results: Results, quantities: list[str]) -> Table:
 def _closure(results: Results) -> Iterator[Block]:
     if closure := results.details("observed")["closure"]:
         column = "Closure error (MCM)"
-        rows = [{**_when(row), column: row["closure_error"]} for row in results.rows("observed")]
+        rows = [{**when(row), column: row["closure_error"]} for row in results.rows("observed")]
         line = (
             marks.base()
             .mark_line(color=INK, strokeWidth=1)
@@ -150,7 +160,7 @@ def past_operation(results: Results) -> list[Block]:
             "Check the model here before you trust it. Each replay starts with the record, from the starting "
             "storage, and is never reset to what was observed."
         ),
-        *(_beside(results, quantity) for quantity in quantities),
+        *(_beside(results, quantity, leading_first(results)) for quantity in quantities),
         _scores(results, quantities),
         *_closure(results),
         Notes("How past operation was read", results.details("observed")["notes"]),

@@ -1,31 +1,23 @@
-"""The performance: each promise by month, how deep the misses go, and what continuous use does."""
+"""One year from the initial storage: each promise by month, and how deep the misses go."""
 
-import altair as alt
+from collections import Counter
 
 from reservoir._report.page import marks
-from reservoir._report.page.document import Block, Cell, Chart, Notes, Section, Table, Text
+from reservoir._report.page.document import Block, Cell, Chart, Section, Table, Text
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import Results
+from reservoir._report.results import ONE_YEAR, Results
 from reservoir._report.sections.fans import fan_charts
-from reservoir._report.sections.replay import replay, supply_table
+from reservoir._report.sections.kept import KEPT, all_but_certain, kept_by_month, kept_rows, said_instead
 from reservoir._report.verdicts import (
     mean_shortfall,
+    one_year_leading,
+    one_year_policies,
     policy_cell,
-    promises_table,
-    worst_month,
     years_with_all_energy,
 )
-from reservoir._report.wording import (
-    asked,
-    capitalised,
-    figure,
-    percent,
-    promise_meaning,
-    promise_title,
-)
+from reservoir._report.wording import MONTHLY_ENERGY, asked, figure, percent, promise_meaning, promise_title
 from reservoir._util.rows import Row
 
-_KEPT = "Years kept (%)"
 # A last bin this thin may also hold whatever lies beyond it, so its upper edge tells nothing.
 _THIN_TAIL = 0.01
 _STAND_IN_NOTES = {
@@ -34,41 +26,12 @@ _STAND_IN_NOTES = {
 }
 
 
-def _kept_rows(results: Results, table: str, criterion: str) -> list[Row]:
-    """The designs come last, so that they are drawn on top."""
-    return [
-        {
-            "Promise": promise_title(criterion),
-            "Policy": POLICY_NAMES[policy],
-            "Month": results.label(row["step"]),
-            _KEPT: 100 * row["simulated"],
-            "Low (%)": 100 * row["low"],
-            "High (%)": 100 * row["high"],
-            "Asked (%)": 100 * row["required"] or None,
-        }
-        for policy in reversed(results.simulated)
-        for row in results.rows(table, policy=policy, criterion=criterion)
-    ]
-
-
-def _monthly(results: Results, title: str, rows: list[Row], note: str = "", *choose: str) -> Chart:
-    x, key = marks.months(results), marks.policy_key(results.simulated)
-    drawing = alt.layer(
-        marks.band(
-            x, marks.up("Low (%)", zero=False, title=_KEPT), "High (%)", color=marks.colour("Policy", key)
-        ),
-        marks.lines(x, marks.up(_KEPT, zero=False), "Policy", key),
-        marks.limit(x=x, y=marks.up("Asked (%)", zero=False, title=_KEPT)),
-    )
-    asks = {"Asked": marks.LIMIT} if any(row["Asked (%)"] for row in rows) else {}
-    return Chart(title, drawing, rows, note, key | asks, choose)
-
-
 def _reliability(results: Results, criterion: str) -> Chart:
-    title, rows = f"How often {promise_meaning(criterion)}", _kept_rows(results, "reliability", criterion)
+    policies = one_year_policies(results)
+    title, rows = f"How often {promise_meaning(criterion)}", kept_rows(results, ONE_YEAR, policies, criterion)
     if criterion != "carryover":
-        return _monthly(results, title, rows, _STAND_IN_NOTES.get(criterion, ""))
-    drawing, key = marks.intervals(_KEPT, marks.policy_key(results.simulated)), {}
+        return kept_by_month(results, title, policies, rows, _STAND_IN_NOTES.get(criterion, ""))
+    drawing, key = marks.intervals(KEPT, marks.policy_key(policies)), {}
     if level := results.required(criterion):
         drawing, key = drawing + marks.level(x=100 * level), {f"Asked: {asked(level)}": marks.LIMIT}
     return Chart(title, drawing, rows, key=key)
@@ -76,7 +39,7 @@ def _reliability(results: Results, criterion: str) -> Chart:
 
 def _exceedance(results: Results, quantity: str, title: str, column: str, mark: float | None = None) -> Chart:
     reaching, rows = "Years that reach it (%)", []
-    for policy in reversed(results.simulated):
+    for policy in reversed(one_year_policies(results)):
         bins = results.rows("distributions", policy=policy, quantity=quantity)
         left, edges = 1.0, {0.0: 1.0} if bins else {}
         for row in bins:
@@ -88,23 +51,29 @@ def _exceedance(results: Results, quantity: str, title: str, column: str, mark: 
                 # Just past the edge, which a full lake does reach.
                 edges[row["bin_to"] * (1 + 1e-5)] = 0.0
         rows += [{"Policy": POLICY_NAMES[policy], column: x, reaching: 100 * y} for x, y in edges.items()]
-    key = marks.policy_key(results.simulated)
+    key = marks.policy_key(one_year_policies(results))
     drawing = marks.lines(marks.across(column), marks.up(reaching), "Policy", key, dots=False)
     if mark:
         drawing, key = (
             drawing + marks.level(x=mark),
             key | {f"Starting storage, {figure(mark)} MCM": marks.LIMIT},
         )
-    return Chart(title, drawing, rows, "Read up from a value to the share of years that reach it.", key)
+    upper = f" {MONTHLY_ENERGY}" * (results.responsive and "energy" in quantity)
+    return Chart(
+        title, drawing, rows, f"Read up from a value to the share of years that reach it.{upper}", key
+    )
 
 
 def _shortfalls(results: Results) -> list[Block]:
     criteria = [name for name in ("target", "firm_energy") if name in results.criteria]
-    depth, key = "Mean shortfall (% of the promise)", marks.policy_key(results.simulated)
-    points, cells = [], {policy: list[str | Cell]([policy_cell(policy)]) for policy in results.simulated}
+    depth, key = "Mean shortfall (% of the promise)", marks.policy_key(one_year_policies(results))
+    points, cells = (
+        [],
+        {policy: list[str | Cell]([policy_cell(policy)]) for policy in one_year_policies(results)},
+    )
     for criterion in criteria:
-        for policy in results.simulated:
-            months = results.rows("reliability", policy=policy, criterion=criterion)
+        for policy in one_year_policies(results):
+            months = results.rows(ONE_YEAR, policy=policy, criterion=criterion)
             short = [row for row in months if row["mean_depth"] is not None]
             points += [
                 {
@@ -118,6 +87,8 @@ def _shortfalls(results: Results) -> list[Block]:
                 for row in short
             ]
             cells[policy] += _depth_cells(results, policy, criterion, short)
+    counts = Counter(point["Promise"] for point in points)
+    points.sort(key=lambda point: -counts[point["Promise"]])  # the promise missed in most months comes first
     dots = marks.base().mark_circle(size=55, opacity=0.85)
     drawing = dots.encode(x=marks.months(results), y=marks.up(depth), color=marks.colour("Policy", key))
     measures = ("years with no shortfall", "mean shortfall", "deepest shortfall")
@@ -144,55 +115,20 @@ def _depth_cells(results: Results, policy: str, criterion: str, short: list[Row]
     return [percent(whole), percent(mean_shortfall(results, policy, criterion)), percent(deepest)]
 
 
-def _long_run(results: Results) -> list[Block]:
-    simulation = results.study.simulation
-    carried = " Carry-over is still judged against the starting storage." * ("carryover" in results.criteria)
-    monthly = [name for name in results.criteria if name != "carryover"]
-
-    def rise(criterion: str) -> float:
-        changes = (
-            worst_month(results, policy, criterion, "long_run")["simulated"]
-            - worst_month(results, policy, criterion)["simulated"]
-            for policy in results.simulated
-            if results.promised(policy, criterion)
-        )
-        return min(changes, default=0.0)
-
-    # The promise that falls furthest is shown first.
-    rows = [row for name in sorted(monthly, key=rise) for row in _kept_rows(results, "long_run", name)]
-    return [
-        Text("Year after year", "heading"),
-        Text(
-            "One year from a chosen storage can flatter a policy. Here each runs without a break through "
-            f"{simulation.long_runs:,} synthetic runs of {simulation.long_run_years} years, so that "
-            "every year starts where the last one ended."
-        ),
-        promises_table(
-            results, "Promises kept in continuous use", "long_run", "The worst month of each." + carried
-        ),
-        _monthly(results, "Promises kept by month, in continuous use", rows, "", "Promise"),
-        supply_table(results, "Supply in continuous use", results.rows("performance", source="long_run")),
-    ]
-
-
 def performance(results: Results) -> Section:
     study, blocks = results.study, list[Block]()
-    if results.simulated:
+    if policies := one_year_policies(results):
         stand_ins = {"target": ["target_available"], "firm_energy": ["potential_energy"]}
         shown = [
             name for criterion in results.criteria for name in (criterion, *stand_ins.get(criterion, []))
         ]
-        # Level lines at 100% would fill the screen and say no more than a sentence.
-        kept = {name: {row[_KEPT] for row in _kept_rows(results, "reliability", name)} for name in shown}
-        always = [name for name in shown if kept[name] == {100}]
+        leading = one_year_leading(results)
+        always = all_but_certain(results, ONE_YEAR, leading, shown)
         blocks = [
-            Notes(
-                "Over one year from the starting storage, no policy ever failed on these",
-                [f"{capitalised(promise_meaning(name))}." for name in always],
-            ),
+            *said_instead(always, leading),
             *(_reliability(results, criterion) for criterion in shown if criterion not in always),
             Text("Through the year", "heading"),
-            *fan_charts(results),
+            *fan_charts(results, policies),
             _exceedance(
                 results,
                 "closing_storage",
@@ -207,12 +143,11 @@ def performance(results: Results) -> Section:
                 "Energy in the weakest month of the year (MWh)",
             ),
             *_shortfalls(results),
-            *_long_run(results),
-            *replay(results),
         ]
     return Section(
-        "The performance",
-        f"Each policy ran through the same {study.simulation.years:,} synthetic years. A promise holds "
+        "One year, simulated",
+        f"Each policy ran through the same {study.simulation.years:,} synthetic years, each from the "
+        "starting storage. A promise holds "
         "where its line is on or above the dashed one. Shading, often too thin to see, is the 95% sampling "
         "interval. Lines that coincide hide one another, and these axes need not start at zero.",
         blocks,

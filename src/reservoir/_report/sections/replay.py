@@ -6,13 +6,12 @@ import altair as alt
 
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page import marks
-from reservoir._report.page.document import Block, Cell, Chart, Line, Swatch, Table, Text
+from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Swatch, Table
 from reservoir._report.page.theme import PALE, POLICY_NAMES
 from reservoir._report.results import Results
-from reservoir._report.sections.observed import past_operation
+from reservoir._report.sections.observed import past_operation, when
 from reservoir._report.verdicts import leading_first, policy_cell
-from reservoir._report.wording import Measures, counted, figure, percent
-from reservoir._util.calendar import MONTH_NAMES, MONTHS
+from reservoir._report.wording import MONTHLY_ENERGY, Measures, counted, figure, percent
 from reservoir._util.rows import Row
 
 _COLUMNS = {"storage_end": "Storage (MCM)", "release": "Release (MCM)", "energy": "Energy (MWh)"}
@@ -25,8 +24,10 @@ _SUPPLY = {
 }
 
 
-def supply_table(results: Results, title: str, measured: list[Row]) -> Table:
-    shares = _SUPPLY if "target" in results.criteria else {}
+def supply_table(results: Results, title: str, source: str) -> Table:
+    shares = dict(_SUPPLY) if "target" in results.criteria else {}
+    if results.study.dam.max_release:
+        shares["outflow_above_limit"] = "Months with outflow above the outlet limit"
     amounts = {"mean_annual_spill": "Spill (MCM a year)"}
     if results.study.plant:
         amounts["mean_power"] = "Mean power (MW)"
@@ -36,32 +37,26 @@ def supply_table(results: Results, title: str, measured: list[Row]) -> Table:
             *(percent(row[name]) for name in shares),
             *(figure(row[name]) for name in amounts),
         ]
-        for policy in results.simulated
-        for row in measured
-        if row["policy"] == policy
+        for policy in leading_first(results)
+        for row in results.rows("performance", policy=policy, source=source)
     ]
     note = (
         "Resilience is the chance that a month short of its target is followed by one that is not. "
         "Vulnerability is the mean of the deepest shortfall in each spell. A dash means no shortfall."
-    )
-    return Table(title, ["Policy", *shares.values(), *amounts.values()], rows, note if shares else "")
+    ) * ("resilience" in shares) + f" {MONTHLY_ENERGY}" * bool(results.study.plant and results.responsive)
+    return Table(title, ["Policy", *shares.values(), *amounts.values()], rows, note.strip())
 
 
 def _date(row: Row) -> str:
-    return f"{MONTH_NAMES[row['month'] - 1]} {row['year']}"
-
-
-def _year(row: Row) -> float:
-    return row["year"] + (row["month"] - 0.5) / MONTHS
+    return str(when(row)["Date"])
 
 
 def _series(results: Results, policies: list[str], quantity: str, positions: range) -> list[Row]:
     return [
         {
             "Policy": POLICY_NAMES[policy],
-            "Date": _date(row),
+            **when(row),
             _COLUMNS[quantity]: row[quantity],
-            "_year": _year(row),
             "_run": row["run"],
         }
         for policy in policies
@@ -71,17 +66,20 @@ def _series(results: Results, policies: list[str], quantity: str, positions: ran
 
 def _drawing(quantity: str, key: marks.Key, first: Row, last: Row) -> Any:
     shade = marks.once().mark_rect(color=PALE, opacity=0.7, tooltip=None)
-    drought = shade.encode(x=alt.datum(_year(first) - 1 / 24), x2=alt.datum(_year(last) + 1 / 24))
+    drought = shade.encode(
+        x=alt.datum(when(first)["_year"] - 1 / 24), x2=alt.datum(when(last)["_year"] + 1 / 24)
+    )
     y = marks.up(_COLUMNS[quantity])
     return drought + marks.lines(marks.years("_year"), y, "Policy", key, dots=False, detail="_run:N")
 
 
 def _drought_table(results: Results, window: range) -> Table:
     rows: list[Line] = []
-    for policy in results.simulated:
+    for policy in leading_first(results):
         months = results.rows(f"replay_{policy}")[window.start : window.stop]
         lowest = min(months, key=lambda row: row["storage_end"])
-        counts = map(str, months_short(results, policy, window).values())
+        short = months_short(results, policy, window).items()
+        counts = (str(count) if results.promised(policy, name) else "not asked" for name, count in short)
         rows.append([policy_cell(policy), Cell(figure(lowest["storage_end"]), _date(lowest)), *counts])
     names = {"target": "Months short of the target", "firm_energy": "Months short of firm energy"}
     headings = [
@@ -113,33 +111,32 @@ def _foresight(results: Results) -> Table:
     note = (
         "Perfect foresight runs the operating rules' dam with every inflow known in advance, which no "
         "operator can. It bounds the total penalty only: lower is better, and energy counts as a reward."
-    )
+    ) + f" {MONTHLY_ENERGY}" * bool(results.study.plant and results.responsive)
     headings = ["Policy", *(heading for heading, _ in measures.values())]
-    return Table("How far each operating rule is from the best possible", headings, rows, note)
+    return Table("How far each operating rule is from the best possible", headings, rows, note, folded=True)
 
 
-def replay(results: Results) -> list[Block]:
-    months = results.rows(f"replay_{results.simulated[0]}")
-    if not months:
-        return []
+def replay(results: Results) -> Section:
+    policies = leading_first(results)
+    if not (months := results.rows(f"replay_{policies[0]}") if policies else []):
+        return Section("", "", [])
     spell, restarts = driest_spell(months), months[-1]["run"] - 1
     first, last, brought = months[spell[0]], months[spell[-1]], sum(months[at]["inflow"] for at in spell)
     window = around(spell, months)
-    key, shaded = marks.policy_key(results.simulated), {"Worst drought": Swatch(PALE, "area")}
+    key, shaded = marks.policy_key(policies), {"Worst drought": Swatch(PALE, "area")}
     gaps = (
         f"The record has {counted(restarts, 'gap')}. After a gap the lake restarts at the starting storage. "
     )
     titles = {"storage_end": "Storage", "release": "Release"} | (
         {"energy": "Energy"} if results.study.plant else {}
     )
-    return [
-        Text("The record, replayed", "heading"),
-        Text(
-            f"Each rule is run through the real inflows from {_date(months[0])} to {_date(months[-1])}. "
-            f"{gaps * bool(restarts)}The worst drought, taken as the driest {len(spell)} months in a row, "
-            f"ran from {_date(first)} to {_date(last)} and brought {figure(brought)} MCM. "
-            "The rules were built from this same record, so the replay is no independent test."
-        ),
+    how_to_read = (
+        f"Each rule is run through the real inflows from {_date(months[0])} to {_date(months[-1])}. "
+        f"{gaps * bool(restarts)}The worst drought, taken as the driest {len(spell)} months in a row, "
+        f"ran from {_date(first)} to {_date(last)} and brought {figure(brought)} MCM. "
+        "The rules were built from this same record, so the replay is no independent test."
+    )
+    blocks: list[Block] = [
         Chart(
             "Storage through the record",
             _drawing("storage_end", key, first, last),
@@ -152,13 +149,15 @@ def replay(results: Results) -> list[Block]:
             Chart(
                 f"{title} in the worst drought",
                 _drawing(quantity, key, first, last),
-                _series(results, results.simulated[::-1], quantity, window),
-                key=key | shaded,
+                _series(results, policies[::-1], quantity, window),
+                MONTHLY_ENERGY * (quantity == "energy" and results.responsive),
+                key | shaded,
             )
             for quantity, title in titles.items()
         ),
         _drought_table(results, window),
-        supply_table(results, "Supply on the record", results.rows("performance", source="replay")),
+        supply_table(results, "Supply on the record", "replay"),
         _foresight(results),
         *past_operation(results),
     ]
+    return Section("The record, replayed", how_to_read, blocks)

@@ -12,8 +12,10 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Line, Section, Swatch, Table
 from reservoir._report.page.theme import POLICY_NAMES, RAMP, SHADES
 from reservoir._report.results import Results
-from reservoir._report.sections.curves import rule_curves
-from reservoir._report.verdicts import leading_first, policy_cell
+from reservoir._report.rule_curves import curves_of
+from reservoir._report.sections.curves import curves_table
+from reservoir._report.verdicts import one_year_policies, policy_cell
+from reservoir._report.wording import when_released
 from reservoir._store.parquet import read_table
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
@@ -32,9 +34,6 @@ class _Line:
     when: str
     storages: Floats
     releases: Floats
-
-    def at(self, storage: float) -> float:
-        return float(np.interp(storage, self.storages, self.releases))
 
 
 # For each month, a line for each state of the river, from dry to wet.
@@ -94,11 +93,12 @@ def _curves(results: Results, rules: dict[str, _Rule]) -> Chart:
 
 def _map_cells(line: _Line) -> Iterator[Row]:
     width = float(line.storages[-1]) / _MAP_CELLS
-    for cell in range(_MAP_CELLS):
-        storage = (cell + 0.5) * width
+    middles = (np.arange(_MAP_CELLS) + 0.5) * width
+    releases = np.interp(middles, line.storages, line.releases)
+    for cell, (storage, release) in enumerate(zip(middles.tolist(), releases.tolist(), strict=True)):
         yield {
             _STORAGE: storage,
-            _RELEASE: line.at(storage),
+            _RELEASE: release,
             "_bottom": cell * width,
             "_top": (cell + 1) * width,
         }
@@ -154,18 +154,21 @@ def _water_values(results: Results, rules: dict[str, _Rule]) -> Chart:
 
 
 def rules(results: Results) -> Section:
-    tabled = (name for name in leading_first(results) if "curves" not in results.details(f"policy_{name}"))
+    policies = one_year_policies(results)
+    tabled = (name for name in policies if not curves_of(results, name))
     tables = {policy: _rule(results, policy) for policy in tabled}
-    described: list[Line] = [
-        [policy_cell(policy), POLICIES[policy].description] for policy in results.simulated
-    ]
+    described: list[Line] = [[policy_cell(policy), POLICIES[policy].description] for policy in policies]
     return Section(
         "The rules",
-        "A rule sets each month's release before that month's inflow is known. Pick a policy and a "
-        "month, and read the release from the storage. The full tables are the CSV files under policies/.",
+        f"{when_released(results.responsive)} Pick a policy and a month, and read the planned release from "
+        "the storage. The full tables are the CSV files under policies/.",
         [
             Table("The policies", ["Policy", "How it decides"], described, words=2),
-            *rule_curves(results),
+            *(
+                curves_table(results, name, f"{POLICY_NAMES[name]}, month by month", folded=True)
+                for name in policies
+                if name not in tables
+            ),
             *(chart(results, tables) for chart in (_curves, _year_map, _river_map, _water_values)),
         ],
     )

@@ -6,11 +6,12 @@ import altair as alt
 
 from reservoir._model.promises import CRITERIA
 from reservoir._report.page import marks
-from reservoir._report.page.document import Block, Chart, Section, Swatch, Table, Text
+from reservoir._report.page.document import Chart, Section, Swatch
 from reservoir._report.page.theme import GREY, INK, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
-from reservoir._report.results import DESIGNS, Results
+from reservoir._report.results import Results
 from reservoir._report.sections.limits import limit_tables
-from reservoir._report.wording import asked, figure, percent, promise_title
+from reservoir._report.sections.uncertainty import design_interval
+from reservoir._report.wording import figure, percent, promise_title
 
 _CAPACITY, _ENERGY, _BENEFIT = "Capacity (MCM)", "Firm energy (MWh a month)", "Net benefit"
 _SCHEDULE = POLICY_COLOURS["ccp"]
@@ -130,7 +131,10 @@ def _frontier(results: Results) -> list[Chart]:
     tried = results.rows("frontier_adaptive")
     if not results.promises_energy or len(tried) < 2 or not any(row["feasible"] for row in tried):
         return []
-    designs = {name: results.design if name == "ccp" else results.outcomes.get(name, {}) for name in DESIGNS}
+    designs = {
+        name: results.design if name == "ccp" else results.outcomes.get(name, {})
+        for name in ("ccp", "adaptive")
+    }
     designs = {name: design for name, design in designs.items() if design.get("feasible")}
     points = [(found if row["feasible"] else missed, row) for row in tried]
     points += [(POLICY_NAMES[name], design) for name, design in designs.items()]
@@ -163,55 +167,9 @@ def _frontier(results: Results) -> list[Chart]:
     return [Chart("The adaptive frontier: firm energy from each size of dam", drawing, rows, note, key)]
 
 
-def _storage_yield(results: Results) -> list[Block]:
-    curves = results.rows("storage_yield", demand="steady")
-    if not curves:
-        return []
-    flow, storage = "Steady yield (MCM a month)", "Storage needed (MCM)"
-    rows = [
-        {"Months met": asked(row["reliability"]), flow: row["yield"], storage: row["storage"]}
-        for row in curves
-    ]
-    levels = sorted({row["reliability"] for row in curves}, reverse=True)
-    key = {asked(level): Swatch(shade) for level, shade in zip(levels, SHADES, strict=True)}
-    cells = {
-        "Storage for the targets (MCM)": ("targets", "storage"),
-        f"Steady yield of the {'existing' if results.existing else 'largest'} dam (MCM a month)": (
-            "largest_dam",
-            "yield",
-        ),
-    }
-    columns = {
-        heading: {row["reliability"]: row[name] for row in found}
-        for heading, (demand, name) in cells.items()
-        if (found := results.rows("storage_yield", demand=demand))
-    }
-    return [
-        Text("A classical cross-check on the record", "heading"),
-        Text(
-            "These figures start from a full lake and ignore evaporation, dead storage, floods and energy, "
-            "so they answer a narrower question than the designs do."
-        ),
-        Chart(
-            "Storage needed for a steady yield, by share of months met",
-            marks.lines(marks.across(flow), marks.up(storage), "Months met", key, dots=False),
-            rows,
-            key=key,
-        ),
-        Table(
-            "Storage and yield on the record",
-            ["Months met", *columns],
-            [[asked(level), *(figure(column[level]) for column in columns.values())] for level in levels],
-            "The storage that meets every month is the sequent-peak storage. A yield above the mean inflow "
-            "lives on the full lake at the start, or on the months that fail.",
-            wide=False,
-        ),
-    ]
-
-
 def size(results: Results) -> Section:
     return Section(
-        "What the dam can do" if results.existing else "The size",
+        "The sizing",
         "Wet years force water out, to keep the flood reserve empty. Dry years hold it back, to keep the "
         "other promises. A fixed schedule must suit both at once, while an adaptive rule can wait and see.",
         [
@@ -219,7 +177,7 @@ def size(results: Results) -> Section:
             _corridor(results),
             _schedule(results),
             *_frontier(results),
+            design_interval(results),
             *limit_tables(results),
-            *_storage_yield(results),
         ],
     )

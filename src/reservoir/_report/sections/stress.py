@@ -3,17 +3,32 @@
 from reservoir._report.page import marks
 from reservoir._report.page.document import Cell, Chart, Line, Section, Table
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import Results
+from reservoir._report.results import LIFETIME, Results
+from reservoir._report.sections.kept import all_but_certain, said_instead
 from reservoir._report.sections.uncertainty import KEPT, dependable_table, record_luck
-from reservoir._report.verdicts import featured, policy_cell, promise_heading, tone_of, worst_month
+from reservoir._report.verdicts import (
+    featured,
+    leading_first,
+    policy_cell,
+    promise_heading,
+    tone_of,
+    worst_month,
+)
 from reservoir._report.wording import percent, promise_title
 from reservoir._util.rows import Row
 
 _DIRECTIONS = {"drier": "drier", "wetter": "wetter", "more_variable": "more variable"}
 
 
-def _lifelong(results: Results, policy: str) -> bool:
-    return results.outcomes[policy].get("horizon") == "lifetime"
+def _drawn(results: Results, table: str) -> list[str]:
+    """The promises that a leading policy makes, and that some river of this table puts in doubt."""
+    leading = featured(results)
+    made = [
+        name
+        for name in results.criteria
+        if any(results.rows(table, policy=one, criterion=name) for one in leading)
+    ]
+    return [name for name in made if name not in all_but_certain(results, table, leading, made)]
 
 
 def _promised(results: Results, table: str, **matching: float | str) -> list[tuple[Row, Row]]:
@@ -26,8 +41,8 @@ def _promised(results: Results, table: str, **matching: float | str) -> list[tup
 
     return [
         ({"Promise": promise_title(criterion), "Policy": POLICY_NAMES[policy]}, row)
-        for criterion in sorted(results.criteria, key=fall)
-        for policy in reversed(results.simulated)
+        for criterion in sorted(_drawn(results, table), key=fall)
+        for policy in reversed(leading_first(results))
         for row in results.rows(table, policy=policy, criterion=criterion, **matching)
     ]
 
@@ -57,8 +72,7 @@ def _first_failure(results: Results, policy: str, criterion: str) -> Cell:
     if not rows:
         return Cell("not asked")
     (row,) = rows
-    table = "long_run" if _lifelong(results, policy) else "reliability"
-    tone = tone_of(worst_month(results, policy, criterion, table))
+    tone = tone_of(worst_month(results, policy, criterion))
     if tone == "bad":
         return Cell("already missed", tone="bad")
     # The stress tests use fewer years, so they can put a promise on its limit on the other side of it.
@@ -72,7 +86,7 @@ def _first_failures(results: Results) -> Table:
     criteria = [name for name in results.criteria if results.required(name)]
     rows = [
         [policy_cell(policy), *(_first_failure(results, policy, name) for name in criteria)]
-        for policy in results.simulated
+        for policy in leading_first(results)
         if criteria
     ]
     headings = ["Policy", *(promise_heading(results, name) for name in criteria)]
@@ -114,16 +128,17 @@ def _persistence(results: Results) -> list[Chart]:
 
 
 def stress(results: Results) -> Section:
+    leading = featured(results)
     return Section(
         "Stress and uncertainty",
         "Each dam and rule is left as it is, and the river is changed. The sooner a line falls under the "
         "dashed one, the less room there is for error. "
         f"Each test has {results.study.uncertainty.years:,} years."
-        + "".join(
-            f" The {POLICY_NAMES[policy].lower()} is tried in continuous operation."
-            for policy in results.simulated
-            if _lifelong(results, policy)
-        ),
+        + (
+            " The lifetime design is tried in continuous operation. Any other policy is tried one year at a "
+            "time from the starting storage, which hides much of the harm, so the two cannot be compared."
+        )
+        * (LIFETIME in results.simulated),
         [
             _curves(
                 results,
@@ -138,6 +153,9 @@ def stress(results: Results) -> Section:
                 ("spread_change", "Rise in variability (%)", 100),
             ),
             *_persistence(results),
+            *said_instead(
+                all_but_certain(results, "stress", leading, results.criteria), leading, "on every river tried"
+            ),
             _first_failures(results),
             dependable_table(results),
             _both_at_once(results),

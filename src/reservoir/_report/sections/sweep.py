@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,13 +11,14 @@ import altair as alt
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Section, Swatch, Table, Text
 from reservoir._report.page.theme import GREY, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
-from reservoir._report.results import Results
+from reservoir._report.results import DESIGNS, LIFETIME, Results
 from reservoir._report.verdicts import policy_cell
-from reservoir._report.wording import counted, promise_title
+from reservoir._report.wording import MONTHLY_ENERGY, counted, percent, promise_title
 from reservoir._study.conversion import converted_value
-from reservoir._util.rows import Row
+from reservoir._util.rows import Row, where
 
 _KEPT = "Years kept in the worst month (%)"
+_IMPOSED = "Share of the water imposed (%)"
 _MOST_LISTED, _LONGEST_LABEL = 50, 24
 # Reasons are long and seldom repeat. Beyond this many characters the rest stay in the sweep's own table.
 _ROOM_FOR_REASONS = 600_000
@@ -136,12 +138,14 @@ def _measures(results: Results, settings: list[_Setting], swept: list[Row], labe
         "dead_storage_reliability": ("Dead-storage reliability chosen", "Reliability (%)", 100),
         "mean_annual_energy": ("Mean energy", "Energy (MWh a year)", 1),
         "target_volume": ("Target water delivered", "Delivered (%)", 100),
+        "promised_target_volume": ("Share of the water imposed", _IMPOSED, 100),
     }
     charts, room = [], _ROOM_FOR_REASONS
     for name, (title, column, scale) in measures.items():
         if not any(row.get(name) for row in swept if row["feasible"]):
             continue
-        drawn, note = rows(name, column, scale), ""
+        drawn = rows(name, column, scale)
+        note = MONTHLY_ENERGY * (name == "mean_annual_energy" and results.responsive)
         if name == "capacity" and any(row["reason"] for row in swept):
             note = "Point at a combination with no design to see why."
             for row, point in zip(swept, drawn, strict=True):
@@ -157,10 +161,33 @@ def _measures(results: Results, settings: list[_Setting], swept: list[Row], labe
     return [*charts, _chart(settings, "Promises kept", _KEPT, _KEPT, kept, "")]
 
 
+def _found(swept: list[Row]) -> Iterator[str]:
+    """How often each design exists, and the share of the water that it was held to."""
+    designs = [name for name in POLICY_COLOURS if name in DESIGNS and where(swept, policy=name)]
+    for policy in designs:
+        rows, title = where(swept, policy=policy), POLICY_NAMES[policy].lower()
+        found = f"{sum(row['feasible'] for row in rows):,} of {counted(len(rows), 'combination')}"
+        yield f"{'An' if title[0] in 'aeiou' else 'A'} {title} exists for {found}."
+        if shares := sorted(filter(None, (row.get("promised_target_volume") for row in rows))):
+            low, high = percent(shares[0]), percent(shares[-1])
+            yield (
+                f"It had to deliver {low} of the water in each."
+                if low == high
+                else f"The share of the water that it had to deliver runs from {low} to {high}, so a part of "
+                "any difference between combinations comes from that share."
+            )
+    if LIFETIME in designs:
+        yield (
+            "The lifetime design's figures are for continuous operation. All others are for one year from "
+            "the starting storage, and cannot be set against them."
+        )
+
+
 def sweep(results: Results) -> Section:
     swept, blocks = results.rows("sweep"), list[Block]()
     if swept:
-        swept = sorted(swept, key=lambda row: (list(POLICY_COLOURS).index(row["policy"]), row["point"]))
+        order = [LIFETIME, *POLICY_COLOURS]
+        swept = sorted(swept, key=lambda row: (order.index(row["policy"]), row["point"]))
         points = [_as_typed(results, json.loads(row["settings"])) for row in swept]
         settings = [_setting(key, points) for key in results.details("sweep")["keys"]]
         settings.sort(key=lambda one: (len(one.shown) < 2, not one.numeric, -len(one.shown)))
@@ -169,6 +196,7 @@ def sweep(results: Results) -> Section:
                 "Policy": POLICY_NAMES[row["policy"]],
                 **{one.column: one.shown[json.dumps(point[one.key])] for one in settings},
                 "Feasible": "yes" if row["feasible"] else "no",
+                **({_IMPOSED: 100 * share} if (share := row.get("promised_target_volume")) else {}),
             }
             for row, point in zip(swept, points, strict=True)
         ]
@@ -181,12 +209,11 @@ def sweep(results: Results) -> Section:
             for row, label in zip(swept, labels, strict=True)
             if not row["feasible"]
         ]
-        sized = [row["feasible"] for row in swept if row["policy"] == "ccp"]
         more = f"The first {_MOST_LISTED} of {len(failed):,}. All are in sweep.csv." * (
             len(failed) > _MOST_LISTED
         )
         blocks = [
-            Text(f"A fixed schedule exists for {sum(sized):,} of {counted(len(sized), 'combination')}."),
+            Text(" ".join(_found(swept))),
             *_measures(results, settings, swept, labels),
             Table(
                 "Combinations with no design, and why",
@@ -194,7 +221,7 @@ def sweep(results: Results) -> Section:
                 failed[:_MOST_LISTED],
                 more,
                 words=3,
-                folded=any(sized),
+                folded=any(row["feasible"] for row in swept),
             ),
         ]
     return Section(

@@ -3,7 +3,6 @@
 from reservoir._evaluation.drier import DRIER
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Table, Text
-from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import Results
 from reservoir._report.verdicts import policy_cell
 from reservoir._report.wording import figure, percent
@@ -48,7 +47,7 @@ def dependable_cautions(results: Results, policy: str) -> list[str]:
     """The cost of a drier river, and the range that the record leaves, in a sentence for each quantity."""
     lines = []
     for row in results.rows("dependable", policy=policy):
-        if not row["fitted"]:
+        if not row["fitted"] or not results.outcomes[policy]["feasible"]:
             continue
         name, unit = _QUANTITIES[row["quantity"]]
         if row["drier"]:
@@ -59,7 +58,7 @@ def dependable_cautions(results: Results, policy: str) -> list[str]:
             cost = "its curves would miss the promises on water even with no contract"
         else:
             cost = "its curves would miss a promise even with no demand"
-        line = f"{POLICY_NAMES[policy]}: On a river {DRIER:.0%} drier, {cost}."
+        line = f"On a river {DRIER:.0%} drier, {cost}."
         if row["low"] is not None:
             line += f" The record is only a sample: the {range_name(results)} is {_range(row, unit)}."
         lines.append(line)
@@ -83,7 +82,7 @@ def dependable_table(results: Results) -> Table:
     return Table("What the rule curves can depend on", headings, rows, note, words=2)
 
 
-def _design_interval(results: Results) -> Table:
+def design_interval(results: Results) -> Table:
     labels = {} if results.existing else {"capacity": "Capacity (MCM)"}
     if results.promises_energy:
         labels["firm_energy"] = "Firm energy (MWh a month)"
@@ -99,7 +98,10 @@ def _design_interval(results: Results) -> Table:
         if name in found
     ]
     share = percent(found["capacity"]["share_feasible"]) if found else ""
-    note = f"Sized again for each river. The range is over the {share} that have a design."
+    note = (
+        f"Sized again for each river that could have given the record. The range is over the {share} that "
+        "have a design."
+    )
     headings = ["", "On the record", range_name(results)]
     return Table("The fixed schedule on plausible rivers", headings, rows, note, wide=False)
 
@@ -116,8 +118,8 @@ def record_luck(results: Results, reliabilities: list[tuple[Row, Row]]) -> list[
         }
         for labels, row in reliabilities
     ]
-    interval, rivers = _design_interval(results), results.study.uncertainty.resamples
-    if not rows and not interval.rows:
+    rivers = results.study.uncertainty.resamples
+    if not rows:
         return []
     drawing = marks.intervals(KEPT, marks.policy_key(results.simulated))
     drawing += marks.dashed_rule().encode(x=marks.across("Asked (%)", zero=False, title=KEPT))
@@ -130,5 +132,4 @@ def record_luck(results: Results, reliabilities: list[tuple[Row, Row]]) -> list[
             "change of climate."
         ),
         Chart("Promises kept on plausible rivers", drawing, rows, note, {"Asked": marks.LIMIT}, ["Promise"]),
-        interval,
     ]

@@ -34,21 +34,23 @@ function tooltip(names, datum, escape) {
     .join("\n");
 }
 
-function mount(figure, { title, spec, columns }) {
+function mount(figure, { title, spec, columns, others }) {
   const rows = unpack(columns);
   const names = columns.map(({ name }) => name).filter((name) => !name.startsWith("_"));
   const drawing = figure.querySelector(".drawing");
   const selectors = [...figure.querySelectorAll("select")];
+  const showOthers = figure.closest("section").querySelector(".others");
   let drawn, width;
 
   // Each selector offers only what those before it leave.
   function chosenRows() {
+    const shown = showOthers?.checked ? rows : rows.filter((row) => !others.includes(row.Policy));
     return selectors.reduce((left, selector) => {
       const before = selector.value;
       const options = [...new Set(left.map((row) => String(row[selector.name])))];
       selector.replaceChildren(...options.map((text) => new Option(text, text, false, text === before)));
       return left.filter((row) => String(row[selector.name]) === selector.value);
-    }, rows);
+    }, shown);
   }
 
   async function draw() {
@@ -73,6 +75,7 @@ function mount(figure, { title, spec, columns }) {
   }
 
   for (const selector of selectors) selector.addEventListener("change", draw);
+  if (others.length) showOthers.addEventListener("change", draw);
   figure.querySelector("button").addEventListener("click", () => download(title, names, rows));
   addEventListener("resize", () => drawn && figure.clientWidth !== width && draw());
   return draw();
@@ -94,6 +97,14 @@ addEventListener("beforeprint", () => {
   for (const folded of document.querySelectorAll("details")) folded.open ||= folded.querySelectorAll("tr").length < 20;
 });
 
+for (const button of document.querySelectorAll("button.print")) {
+  button.addEventListener("click", () => {
+    document.body.classList.add("sheet-alone");
+    print();
+  });
+}
+addEventListener("afterprint", () => document.body.classList.remove("sheet-alone"));
+
 const figures = [...document.querySelectorAll("figure")];
 for (const [index, figure] of figures.entries()) {
   await mount(figure, charts[index]).catch((error) => {
@@ -104,5 +115,5 @@ for (const [index, figure] of figures.entries()) {
   await new Promise((resolve) => setTimeout(resolve));
 }
 align(figures);
-addEventListener("resize", () => align(figures));
+for (const event of ["resize", "change"]) addEventListener(event, () => align(figures));
 document.body.dataset.drawn = "all";

@@ -1,0 +1,60 @@
+"""The solvers' sentences name study keys, for the engineer who edits the file. A board gets words."""
+
+import re
+
+from reservoir._report.wording import asked, figure
+
+_VOLUMES = {
+    "dam.max_capacity": "the largest dam allowed",
+    "dam.capacity": "the dam's capacity",
+    "dam.initial_storage": "the starting storage",
+    "dam.dead_storage": "the dead storage",
+    "dam.min_storage": "the minimum pool",
+    "dam.flood_reserve": "the flood reserve",
+    "dam.max_release": "the outlet limit",
+    "operation.capacity": "the dam to operate",
+}
+_SHARES = {
+    "reliability.dead_storage": "the dead-storage reliability",
+    "reliability.flood": "the flood reserve's reliability",
+    "reliability.target": "the water target's reliability",
+    "reliability.firm_energy": "the firm energy's reliability",
+    "reliability.carryover": "the carry-over reliability",
+    "lifetime.target_volume": "the share of the water to deliver",
+    "adaptive.target_volume": "the share of the water to deliver",
+    "lifetime.energy_share": "the share of the contract to deliver",
+    "lifetime.deepest_cut": "the deepest cut allowed",
+}
+_OTHERS = {
+    "dam.levels": "the survey of the lake",
+    "dam.levels.storage": "the surveyed storage",
+    "dam.levels.area": "the surveyed area",
+    "dam.evaporation": "the evaporation",
+    "inflow.distribution": "the distribution of inflow",
+    "plant.head": "the head",
+    "plant.tailwater": "the tailwater",
+    "plant.max_flow": "the turbines' flow",
+    "plant.max_power": "the installed power",
+    "operation.firm_energy": "the contract",
+    "economics.cost_table.capacity": "the table of costs",
+    "ccp.method": "the sizing method",
+}
+# A name in quotes is the user's, and is matched only so that it is left alone.
+_KEY = re.compile(r"“[^”]*”|(?<![\w/.])(?P<key>[a-z]+(?:\.[a-z_]+)+)(?: (?P<value>\d+(?:\.\d+)?))?")
+
+
+def _in_words(found: re.Match[str]) -> str:
+    if not (name := (_VOLUMES | _SHARES | _OTHERS).get(key := found["key"])):
+        return found[0]
+    if not found.start() or found.string[: found.start()].endswith(". "):
+        name = name.capitalize()
+    if not (value := found["value"]):
+        return name
+    if key in _VOLUMES:
+        return f"{name} at {figure(float(value))} MCM"
+    return f"{name} at {asked(float(value)) if key in _SHARES else value}"
+
+
+def in_plain_words(text: str) -> str:
+    """As "reliability.flood 0.7" to "the flood reserve's reliability at 70%"."""
+    return _KEY.sub(_in_words, text).replace("; `units` sets those of the study file", "")

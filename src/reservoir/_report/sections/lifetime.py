@@ -1,0 +1,183 @@
+"""The lifetime design: why this dam, what holds it back, how near the best it is, and how it fills."""
+
+from collections.abc import Iterator
+
+import altair as alt
+
+from reservoir._report.cautions import missed_while_filling
+from reservoir._report.headline import money
+from reservoir._report.page import marks
+from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Swatch, Table, Text
+from reservoir._report.page.theme import GREY, POLICY_COLOURS
+from reservoir._report.plain import in_plain_words
+from reservoir._report.results import CONTINUOUS, LIFETIME, Results
+from reservoir._report.sections.storage_yield import storage_yield
+from reservoir._report.verdicts import promise_cell
+from reservoir._report.wording import NOTHING, asked, capitalised, counted, figure, percent, promise_title
+from reservoir._util.notes import Level, at_level
+from reservoir._util.rows import Row
+from reservoir._util.wording import listed
+from reservoir._wording.lifetime import LIMITS, limit_named
+
+_CAPACITY, _COLOUR = "Capacity (MCM)", POLICY_COLOURS[LIFETIME]
+_CURVES, _BOUND, _DESIGN = "Rule curves", "Bound for any rule", "The design"
+_LATTICE = (
+    "That is a bound for the lattice, and no proof about the real river. The lattice is a grid of storages "
+    "and classes of inflow, on which the best of all rules can be computed."
+)
+
+
+def _frontier(results: Results, title: str, name: str, column: str, factor: float = 1) -> Iterator[Chart]:
+    """One measure of the best curves found at each capacity, with its bound where one was computed."""
+    tried, design = results.rows("frontier_lifetime"), results.lifetime
+    # A yield short of the demands is still a yield. Any other figure of a design that fails means nothing.
+    points = [(_CURVES, row, row[name]) for row in tried if row["feasible"] or name == "yield_factor"]
+    points += [
+        (_BOUND, row, row.get(f"{name}_bound"))
+        for row in tried
+        if row["capacity"] != design["capacity"] or name != "net_benefit"
+    ]
+    if design["feasible"]:
+        points.append((_DESIGN, design, design[name] or (1.0 if name == "yield_factor" else None)))
+    rows = [
+        {"Series": label, _CAPACITY: row["capacity"], column: factor * value}
+        for label, row, value in points
+        if value is not None
+    ]
+    if sum(row["Series"] == _CURVES for row in rows) < 2:
+        return
+    key = {_CURVES: Swatch(_COLOUR), _BOUND: Swatch(GREY, "dashed"), _DESIGN: Swatch(_COLOUR, "ring")}
+    key = {label: look for label, look in key.items() if any(row["Series"] == label for row in rows)}
+    x, y = marks.across(_CAPACITY, scale=alt.Scale(zero=True, padding=12)), marks.up(column)
+    chosen = marks.base().mark_point(size=190, color=_COLOUR, strokeWidth=2, opacity=1).encode(x=x, y=y)
+    drawing = alt.layer(
+        marks.lines(x, y, "Series", key).transform_filter(f"datum.Series != '{_DESIGN}'"),
+        chosen.transform_filter(f"datum.Series == '{_DESIGN}'"),
+    )
+    note = "The other sizes were searched more roughly than the design."
+    if failed := [row["capacity"] for row in tried if not row["feasible"] and name != "yield_factor"]:
+        note += f" No curves were found for {listed([f'{figure(one)} MCM' for one in failed])}."
+    yield Chart(title, drawing, rows, note, key)
+
+
+def _frontiers(results: Results) -> Iterator[Chart]:
+    if results.promises_energy:
+        yield from _frontier(
+            results, "Firm energy by size of dam", "firm_energy", "Firm energy (MWh a month)"
+        )
+        if money(results, LIFETIME):
+            # The currency is the user's text, which cannot name a column.
+            title = f"Net benefit by size of dam, in {results.study.economics.currency}"
+            yield from _frontier(results, title, "net_benefit", "Net benefit")
+    else:
+        demand = sum(results.targets)
+        yield from _frontier(results, "Yield by size of dam", "yield_factor", "Yield (MCM a year)", demand)
+
+
+def _binding(results: Results) -> list[str]:
+    """A demand's name may hold a comma, so the stored list is searched and not split."""
+    stored = f",{results.lifetime['binding']},"
+    return [name for name in (*results.criteria, *LIMITS) if f",{name}," in stored]
+
+
+def _limits(results: Results) -> Table:
+    study, design, outcome = results.study, results.lifetime, results.outcomes[LIFETIME]
+    limits: dict[str, list[str | Cell]] = {
+        name: [promise_title(name), asked(level), promise_cell(results, LIFETIME, name, CONTINUOUS)]
+        for name in results.criteria_for(LIFETIME, CONTINUOUS)
+        if (level := results.required(name))
+    }
+    for name in ("target_volume", "energy_share"):
+        if design[name] and outcome[name] is not None:
+            source = "by default" * (getattr(study.lifetime, name) is None)
+            imposed = Cell(percent(design[name]), source)
+            limits[name] = [capitalised(LIMITS[name]), imposed, percent(outcome[name], design[name])]
+    curves = results.details(f"policy_{LIFETIME}")["curves"]
+    shares = curves["target"] * any(results.targets) + curves["firm_energy"] * bool(design["firm_energy"])
+    if shares:
+        limits["deepest_cut"] = [
+            capitalised(LIMITS["deepest_cut"]),
+            asked(study.lifetime.deepest_cut),
+            percent(1 - min(shares)),
+        ]
+    if not results.stands(LIFETIME):
+        largest, built = (f"{figure(one)} MCM" for one in (study.dam.max_capacity, design["capacity"]))
+        limits["capacity"] = [capitalised(LIMITS["capacity"]), largest, built]
+    rows: list[Line] = [
+        [*cells, "binds" if name in _binding(results) else NOTHING] for name, cells in limits.items()
+    ]
+    note = (
+        "A promise is the share of years in which its worst month is kept. A limit that binds has nothing to "
+        "spare beyond a margin for sampling error, so only easing one of those can improve the design. The "
+        "shares to deliver keep the failures from being deep."
+    )
+    return Table("What the design was held to", ["Limit", "Asked", "Reached", "Binds"], rows, note)
+
+
+def _filling(results: Results) -> Iterator[Block]:
+    found, years = results.rows("filling_lifetime"), results.lifetime["years_to_fill"]
+    start = f"from the {figure(results.study.dam.initial_storage)} MCM that it starts with"
+    if not found:
+        return
+    yield Text("Filling the lake", "heading")
+    if years == 0:
+        yield Text(f"The promises hold in the very first year, {start}.")
+        return
+    needs = f"more than {found[-1]['year']} years" if years is None else counted(years, "year")
+    yield Text(f"The lake needs {needs} before every promise holds, {start}. {missed_while_filling(results)}")
+    column = "Chance of keeping it in the worst month (%)"
+    rows: list[Row] = [
+        {
+            "Promise": promise_title(row["criterion"]),
+            "Year": row["year"],
+            column: 100 * row["simulated"],
+            "Asked (%)": 100 * row["required"],
+        }
+        for name in results.criteria
+        if min((row["simulated"] for row in results.rows("filling_lifetime", criterion=name)), default=1) < 1
+        for row in results.rows("filling_lifetime", criterion=name)
+    ]
+    key, x = marks.series_key(row["Promise"] for row in rows), marks.years("Year")
+    drawing = marks.lines(x, marks.up(column, zero=False, title="Chance (%)"), "Promise", key)
+    drawing += marks.limit(
+        x=x, y=marks.up("Asked (%)", zero=False, title="Chance (%)"), color=marks.colour("Promise", key)
+    )
+    note = "In each year's worst month. Promises that never fail are left out."
+    yield Chart(
+        "The chance of keeping each promise while the lake fills",
+        drawing,
+        rows,
+        note,
+        key | {"Asked": Swatch(GREY, "dashed")},
+    )
+
+
+def _design(results: Results) -> Iterator[Block]:
+    if binding := _binding(results):
+        held = (
+            "The design is"
+            if results.lifetime["feasible"]
+            else "No curves keep every promise. The nearest are"
+        )
+        yield Text(f"{held} held back by {listed([limit_named(name) for name in binding])}.")
+    yield _limits(results)
+    yield from _frontiers(results)
+    notes = [note for note in at_level(results.notes(LIFETIME), Level.INFO) if "bound" in note.kind]
+    if notes:
+        yield Text("How near the best possible", "heading")
+        yield Text(
+            " ".join(f"{in_plain_words(note)} {_LATTICE}" if note.kind == "bound" else note for note in notes)
+        )
+    yield from _filling(results)
+
+
+def lifetime(results: Results) -> Section:
+    if not results.lifetime:
+        return Section("Storage and yield", "", storage_yield(results))
+    chosen = ["the capacity"] * (not results.stands(LIFETIME)) + ["the firm energy"] * results.promises_energy
+    return Section(
+        "Why this design",
+        f"{capitalised(listed([*chosen, 'the rule curves']))} were chosen to keep every promise in "
+        "continuous operation, when the lake has forgotten the storage that it started with.",
+        [*_design(results), *storage_yield(results)],
+    )

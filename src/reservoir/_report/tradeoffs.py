@@ -1,0 +1,108 @@
+"""What a policy gives up. Two that keep the same promises can differ widely in how they miss the rest."""
+
+from collections.abc import Iterator
+
+from reservoir._report.page.theme import POLICY_NAMES
+from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, OWN, Results
+from reservoir._report.rule_curves import curves_of
+from reservoir._report.verdicts import mean_shortfall, worst_month, years_with_all_energy
+from reservoir._report.wording import percent
+from reservoir._util.calendar import MONTHS
+from reservoir._util.wording import listed
+
+# Rationing that starts with the lake fuller than this is for the head, and not for want of water.
+_WELL_FILLED = 0.4
+_NOTABLE_ENERGY = 0.005
+
+
+def yearly(results: Results, policy: str, column: str) -> float:
+    """A mean year's total of one column of the balance in continuous operation."""
+    return float(sum(row[column] for row in results.rows("balance", policy=policy)))
+
+
+def _imposed(results: Results, policy: str, column: str, table: str) -> str:
+    share = results.outcomes[policy][f"promised_{column}"]
+    return f" (it was held to {percent(share)})" if share and table == results.designed_for(policy) else ""
+
+
+def _water(results: Results, policy: str, table: str) -> Iterator[str]:
+    outcome = results.outcomes[policy]
+    delivered, whole = outcome["target_volume"], outcome["years_without_shortfall"]
+    if table == CONTINUOUS:
+        (run,) = results.rows("performance", policy=policy, source="long_run")
+        delivered, whole = run["volumetric_reliability"], run["annual_reliability"]
+    imposed, worst = (
+        _imposed(results, policy, "target_volume", table),
+        worst_month(results, policy, "target", table),
+    )
+    if whole == 1:
+        yield f"It delivers all the water asked for{imposed}."
+        return
+    often = f"{percent(1 - whole)} of years" if whole else "every year"
+    if not worst["simulated"]:
+        often = f"{results.month(worst['step'])} of every year"
+    yield f"It delivers {percent(delivered)} of the water asked for{imposed}, and falls short in {often}."
+    if table == ONE_YEAR:
+        in_store = worst_month(results, policy, "target_available", table)["simulated"]
+        if 1 - in_store < (1 - worst["simulated"]) / 2:
+            yield "Most of those cuts are deliberate: the water is in the lake, and the rule holds it back."
+
+
+def _energy(results: Results, policy: str, table: str) -> Iterator[str]:
+    if table == CONTINUOUS:
+        made = 1 - yearly(results, policy, "energy_short") / (
+            MONTHS * results.outcomes[policy]["firm_energy"]
+        )
+        yield (
+            f"It makes {percent(made)} of the energy "
+            f"contracted{_imposed(results, policy, 'energy_share', table)}."
+        )
+    elif (whole := years_with_all_energy(results, policy)) is not None and whole < 1:
+        yield (
+            f"It misses the firm energy in some month in {percent(1 - whole)} of years. A month that misses "
+            f"is {percent(mean_shortfall(results, policy, 'firm_energy'))} short on average."
+        )
+
+
+def _rationing(results: Results, policy: str) -> Iterator[str]:
+    curves, outcome = curves_of(results, policy), results.outcomes[policy]
+    if not curves or not (often := yearly(results, policy, "rationed") / MONTHS):
+        return
+    cutting = [zone for zone in curves.zones if zone.cuts]
+    highest = max(max(zone.below) for zone in cutting)
+    full = highest / outcome["capacity"]
+    least = {"water": [zone.water for zone in cutting], "energy": [zone.energy for zone in cutting]}
+    cuts = {what: 1 - min(1 if one is None else one for one in shares) for what, shares in least.items()}
+    deepest = listed([f"the {what} by up to {cut:.0%}" for what, cut in cuts.items() if cut])
+    for_head = policy == LIFETIME and outcome["firm_energy"] and full > _WELL_FILLED
+    yield (
+        f"It rations in {percent(often)} of months, cutting {deepest}. Rationing can start with the lake "
+        f"{full:.0%} full"
+        + (", which keeps up the head and guards against a deeper cut." if for_head else ".")
+    )
+
+
+def _total_energy(results: Results) -> Iterator[str]:
+    """Against the rule in force, or else the standard one, if that has the same dam."""
+    capacity, made = results.outcomes[LIFETIME]["capacity"], yearly(results, LIFETIME, "energy")
+    for rival in (OWN, "standard"):
+        if rival in results.simulated and results.outcomes[rival]["capacity"] == capacity:
+            theirs = yearly(results, rival, "energy")
+            if made < theirs * (1 - _NOTABLE_ENERGY):
+                yield (
+                    f"It makes {percent(1 - made / theirs)} less energy in all than the policy "
+                    f"“{POLICY_NAMES[rival]}” does on the same dam."
+                )
+            return
+
+
+def gives_up(results: Results, policy: str, table: str) -> list[str]:
+    """On one horizon: `table` is `ONE_YEAR` or `CONTINUOUS`."""
+    sentences = list(_rationing(results, policy)) if table == CONTINUOUS else []
+    if "target" in results.criteria:
+        sentences += _water(results, policy, table)
+    if results.outcomes[policy]["firm_energy"]:
+        sentences += _energy(results, policy, table)
+    if policy == LIFETIME:
+        sentences += _total_energy(results)
+    return sentences
