@@ -66,7 +66,7 @@ def test_a_spread_that_falls_is_held_level_with_a_note():
     fitted = fit_cumulative(section, None, GroupedTables((*TABLES.steps[:11], narrower)))
     [note] = fit_generator(section, None, fitted).notes
     assert "standard deviation of the cumulative inflow at step 12" in note
-    assert f"have {fitted.sd[10]:.4g} there" in note
+    assert f"have {fitted.sd[10]:.4g} MCM there" in note
 
 
 def test_tables_that_are_not_cumulative_are_refused():

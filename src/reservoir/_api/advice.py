@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from reservoir._runs.advice import Outlook, Situation
     from reservoir._util.arrays import Floats
 
-PENALTY_UNITS = "penalty units"
+_PENALTY_UNITS = "penalty units"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +63,7 @@ class Advice:
     chance_of_missing: dict[str, float]
     _outlook: list[dict[str, Any]] = field(repr=False)
     notes: list[str]
+    _in_money: bool = field(repr=False)
 
     @property
     def outlook(self) -> pd.DataFrame:
@@ -72,7 +73,7 @@ class Advice:
 
     def to_dict(self) -> dict[str, Any]:
         """As `reservoir advise --json` prints it."""
-        return {name.lstrip("_"): value for name, value in asdict(self).items()}
+        return {name.lstrip("_"): value for name, value in asdict(self).items() if name != "_in_money"}
 
     def _repr_html_(self) -> str:
         chances = ", ".join(f"{name} {chance:.1%}" for name, chance in self.chance_of_missing.items())
@@ -174,8 +175,9 @@ def advice_from(study: Study, policy: Policy, now: Situation) -> Advice:
         water_value=None if worth is None else worth * (price or 1),
         water_value_unit=""
         if worth is None
-        else f"{study.economics.currency if price else PENALTY_UNITS} per MCM",
+        else f"{study.economics.currency if price else _PENALTY_UNITS} per MCM",
         chance_of_missing=outlook.missed_ever,
+        _in_money=bool(price),
         _outlook=[
             {"month": month, **{name: shares[ahead] for name, shares in outlook.missed_by_month.items()}}
             for ahead, month in enumerate(months)

@@ -98,9 +98,7 @@ def _advice(arguments: argparse.Namespace, study: Study, shown: Rewording) -> Ad
         raise InputError(*map(shown.sentence, problems)) from None
 
 
-def _lines(answer: dict[str, Any], shown: Rewording) -> list[str]:
-    from reservoir._api.advice import PENALTY_UNITS
-
+def _lines(answer: dict[str, Any], shown: Rewording, in_money: bool) -> list[str]:
     def row(label: str, shares: dict[str, Any]) -> str:
         cells = (
             "" if shares[name] is None else f"{shares[name]:.1%}" for name in answer["chance_of_missing"]
@@ -108,7 +106,6 @@ def _lines(answer: dict[str, Any], shown: Rewording) -> list[str]:
         return f"{label:14}" + "".join(f"{cell:>14}" for cell in cells)
 
     name = MONTH_NAMES[answer["month"] - 1]
-    in_money = not answer["water_value_unit"].startswith(PENALTY_UNITS)
     recurring = ", as the present value of having it at this point of every year" * in_money
     unit, size = shown.units.label(VOLUME), shown.units.size(VOLUME)
     worth, per = answer["water_value"], answer["water_value_unit"].removesuffix("MCM") + unit
@@ -134,6 +131,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     study = load_study(arguments.study)
     shown = Rewording.for_study(study)
-    answer = _advice(arguments, study, shown).to_dict()
-    print(json.dumps(answer) if arguments.json else "\n".join(_lines(answer, shown)))
+    advice = _advice(arguments, study, shown)
+    answer = advice.to_dict()
+    print(json.dumps(answer) if arguments.json else "\n".join(_lines(answer, shown, advice._in_money)))
     return 0

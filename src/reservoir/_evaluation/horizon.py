@@ -1,7 +1,7 @@
 """How a rule is tried on a river: in single years from the initial storage, or in continuous operation."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 
@@ -11,10 +11,9 @@ from reservoir._model.promises import criteria_of
 from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, simulate
 from reservoir._model.site import Site
+from reservoir._model.solved import Horizon
 from reservoir._util.calendar import MONTHS
 from reservoir._util.rows import Row
-
-Horizon = Literal["year", "lifetime"]
 
 # Runs start at the storage usual on the fitted river, and have this long to find another river's.
 WARM_UP_YEARS, _COUNTED_YEARS = 30, 50

@@ -79,8 +79,8 @@ def fit_warnings(
         made, seen = synthetic[name][0], observed[name][0]
         if abs(made - seen) > tolerance * abs(seen) + 1e-9 * abs(observed["annual_mean"][0]):
             text = (
-                f"The synthetic years' annual {words} is {made:.4g} MCM, against {seen:.4g} in the data. "
-                "Treat the simulated reliabilities with caution."
+                f"The synthetic years' annual {words} is {made:.4g} MCM, against {seen:.4g} MCM in the "
+                "data. Treat the simulated reliabilities with caution."
             )
             warnings.append(warning(f"{name}_missed", text))
     if record is not None:
@@ -96,7 +96,7 @@ def fit_warnings(
         if abs(every_month - annual.mean()) > _PARTIAL_YEARS_SHIFT * abs(annual.mean()):
             text = (
                 f"The models follow the whole planning years, whose mean is {annual.mean():.4g} MCM. "
-                f"With the months of incomplete years it is {every_month:.4g}. Fill the gaps if you can."
+                f"With the months of incomplete years it is {every_month:.4g} MCM. Fill the gaps if you can."
             )
             warnings.append(warning("incomplete_years_differ", text))
     return warnings

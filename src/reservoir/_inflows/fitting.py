@@ -106,8 +106,8 @@ def _generator_from_tables(cumulative: CumulativeInflow, correlation: float) -> 
         warning(
             MOMENTS_ADJUSTED,
             f"The fitted {name} of the cumulative inflow at step {t + 1}, {fitted[t]:.4g} MCM, cannot follow "
-            f"from the steps before. The synthetic years have {reached[t]:.4g} there; the sizing keeps the "
-            "fit.",
+            f"from the steps before. The synthetic years have {reached[t]:.4g} MCM there; the sizing keeps "
+            "the fit.",
         )
         for name, fitted, reached in (("mean", mean, reached_mean), ("standard deviation", sd, reached_sd))
         for t in range(MONTHS)

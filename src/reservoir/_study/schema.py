@@ -215,9 +215,10 @@ class Simulation(Section):
 
 class Uncertainty(Section):
     resamples: Annotated[Whole, Field(ge=0, le=10_000)] = 100
-    """Bootstrap resamples of the record's years. 0 skips the bootstrap."""
+    """Rivers that could have given the record, over which the 95% ranges are taken. Those need at least
+    39. 0 skips the bootstrap."""
     years: Annotated[Whole, Field(ge=100, le=200_000)] = 10_000
-    """Synthetic years for each stress test and each resample."""
+    """Synthetic years for each stress test and each of those rivers."""
 
 
 def _each_once(policies: tuple[str, ...]) -> tuple[str, ...]:
