@@ -4,10 +4,12 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do \
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 READY := .venv/ready
+DOCS_READY := .venv/docs-ready
 # Compiled now, since otherwise every job would compile what it imports where it cannot keep the result.
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
+LOCK := $(BIN)/uv pip compile pyproject.toml --universal --python-version 3.11 --quiet --no-header --no-annotate
 
-.PHONY: all setup test test-slow lint benchmark lock
+.PHONY: all setup test test-slow lint docs notebook benchmark lock
 
 all: $(READY)
 	$(BIN)/snakemake --cores all
@@ -27,18 +29,30 @@ lint: $(READY)
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 
+# Every page is read afresh and a warning is an error, so a broken link or anchor fails the build.
+docs: $(DOCS_READY)
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir .venv/doctrees docs site
+	@echo "Open site/index.html"
+
+notebook: $(DOCS_READY)
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute docs/tutorial/notebook.ipynb
+
 benchmark: $(READY)
 	$(INSTALL) --constraints requirements.lock --editable '.[benchmarks]'
 	$(BIN)/python -m benchmarks
 
 # Keeps the versions that still fit pyproject.toml. `make lock UPGRADE=--upgrade` takes the newest.
 lock: $(READY)
-	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 $(UPGRADE) \
-		--quiet --no-header --no-annotate --output-file requirements.lock
+	$(LOCK) --extra dev $(UPGRADE) --output-file requirements.lock
+	$(LOCK) --extra docs $(UPGRADE) --constraints requirements.lock --output-file docs/requirements.lock
 
 $(READY): pyproject.toml requirements.lock
 	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed: make PYTHON=/path/to/python"; exit 1; }
 	test -x $(BIN)/pip || "$(PYTHON)" -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check $$(grep '^uv==' requirements.lock)
 	$(INSTALL) --requirement requirements.lock --editable .
+	touch $@
+
+$(DOCS_READY): $(READY) docs/requirements.lock
+	$(INSTALL) --requirement docs/requirements.lock
 	touch $@

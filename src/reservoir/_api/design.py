@@ -16,9 +16,9 @@ class Design(design.Design):
     reason : str
         If not: the promises and months that clash, and the nearest settings that would work.
     capacity : float
-        MCM.
+        In MCM.
     firm_energy : float
-        MWh a month.
+        In MWh a month.
     net_benefit : float
         Value of the firm energy less the cost of the dam, in the study's currency. None for an existing dam
         with no `economics`.
