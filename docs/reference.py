@@ -15,10 +15,13 @@ _OPENING = """# The study file
 
 <!-- Generated from the schema by docs/reference.py. -->
 
-One YAML file describes one study; `reservoir init FOLDER` writes an example. Volumes are million m³ (MCM),
-lengths m, areas km² and energy MWh a month, unless [`units`](units.md) says otherwise.
-*Monthly* means one number, or twelve that start at
-`inflow.first_month`. An unknown key is an error. For completion in an editor, start the file with
+One YAML file describes one study. `reservoir init FOLDER` writes an example of a new dam, and with
+`--existing` one of an existing dam. The [glossary](glossary.md) defines the terms below.
+
+Volumes are in million m³ (MCM), lengths in m, areas in km² and energy in MWh a month, unless
+[`units`](units.md) says otherwise. A key such as `dam.capacity` means `capacity` indented under `dam`.
+*Monthly* means one number, or twelve that start at `inflow.first_month`. An unknown key is an error.
+For completion in an editor, start the file with
 `# yaml-language-server: $schema=PATH/study.schema.json`, pointing at [this schema](study.schema.json).
 """
 _HEADER = "\n| key | takes | default | meaning |\n|---|---|---|---|"

@@ -1,60 +1,17 @@
-"""The manual's commands, queries and lists, run against the product."""
+"""The manual's lists and examples, held against the product. `make docs` checks its links."""
 
-import os
 import re
 import runpy
 import shutil
-import subprocess
-import sys
-from pathlib import Path
+from functools import reduce
+from importlib import import_module
 
-import duckdb
-import pyarrow.parquet as pq
 import pytest
+from docs.pages import DOCS, blocks, shows
 from studies import ROOT
 
-DOCS = ROOT / "docs"
-
-
-def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```", (DOCS / page).read_text(), re.DOTALL | re.MULTILINE)
-
-
-def follow_tutorial(folder):
-    """Each `text` block must be part of what the command before it printed."""
-    shutil.copy(DOCS / "tutorial" / "gauge.csv", folder)
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    study, printed = folder / "study.yaml", ""
-    for kind, text in blocks("tutorial.md"):
-        if kind == "yaml":
-            study.write_text(text)
-        elif kind == "diff":
-            old, new = (line[1:] for line in text.splitlines())
-            study.write_text(study.read_text().replace(old, new))
-        elif kind == "sh":
-            done = subprocess.run(
-                text, shell=True, cwd=folder, env=environment, capture_output=True, text=True
-            )
-            printed = done.stdout + done.stderr
-            assert done.returncode == 0, printed
-        else:
-            assert text.strip() in printed
-    return folder / "results" / "my-first-dam", printed
-
-
-def test_the_tutorial_runs_and_its_results_are_as_the_manual_says(tmp_path, monkeypatch):
-    results, advice = follow_tutorial(tmp_path)
-    assert "being searched for" not in advice
-    monkeypatch.chdir(results)
-    for kind, query in blocks("results.md"):
-        assert (kind, bool(duckdb.connect().sql(query).fetchall())) == ("sql", True)
-    listed = re.findall(
-        r"^\| `(\S+\.parquet)` \| (`\w+`(?:, `\w+`)+) \|$", (DOCS / "results.md").read_text(), re.MULTILINE
-    )
-    assert len(listed) > 10
-    for pattern, columns in listed:
-        schema = pq.read_schema(next(Path().glob(pattern.replace("<policy>", "markov"))))
-        assert set(re.findall(r"\w+", columns)) <= set(schema.names), pattern
+import reservoir
+from reservoir._cli.main import main
 
 
 def test_the_python_example_runs(monkeypatch, capsys):
@@ -69,7 +26,46 @@ def test_the_reference_is_what_the_schema_gives():
         assert (DOCS / name).read_text() == text, "run: python docs/reference.py"
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_every_function_in_the_index_of_equations_exists():
+    index = (DOCS / "equations.md").read_text().split("\n## ")[1]
+    rows = [line.split(" | ") for line in index.splitlines() if line.startswith("| ")][1:]
+    assert len(rows) > 20
+    for _, _, file, names in rows:
+        module = import_module("reservoir." + file.strip("`").removesuffix(".py").replace("/", "."))
+        for name in names.strip("` |").split("`, `"):
+            reduce(getattr, name.split("."), module)
+            assert getattr(module, name.split(".")[0]).__module__ == module.__name__
+
+
+def test_the_readme_links_to_every_page():
+    linked = set(re.findall(r"\]\(docs/([\w-]+\.md)", (ROOT / "README.md").read_text()))
+    assert linked == {page.name for page in DOCS.glob("*.md")} - {"index.md"}
+
+
+@pytest.mark.parametrize("page", ["tutorial.md", "tutorial-existing.md"])
+def test_a_tutorials_study_loads(page, tmp_path):
+    shutil.copytree(DOCS / "tutorial", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "study.yaml").write_text(dict(blocks(page))["yaml"])
+    assert "lifetime" in reservoir.load_study(tmp_path / "study.yaml").policies
+
+
+@pytest.mark.parametrize(
+    ("flags", "capacity", "policies"), [([], None, {"lifetime"}), (["--existing"], 100, {"own", "lifetime"})]
+)
+def test_init_starts_from_responsive_release_and_the_lifetime_design(flags, capacity, policies, tmp_path):
+    assert main(["init", str(tmp_path), *flags]) == 0
+    study = reservoir.load_study(tmp_path / "study.yaml")
+    assert study.operation.release == "responsive"
+    assert (study.dam.capacity, set(study.policies)) == (capacity, policies)
+
+
+def test_the_starter_is_sized_as_the_released_one_was(tmp_path):
+    main(["init", str(tmp_path)])
+    starter, released = reservoir.load_study(tmp_path / "study.yaml"), reservoir.example("flat_brook")
+    assert (starter.output, reservoir.size(starter)) == (released.output, reservoir.size(released))
+
+
+def test_quoted_output_must_match_in_its_words_and_nearly_in_its_decimals():
+    printed = "Release   8.33 MCM\nin month 7."
+    assert shows(printed, "Release 8.3 MCM in month 7")
+    assert not any(shows(printed, quoted) for quoted in ("Release 9.3 MCM", "8.33 af", "in month 8"))
