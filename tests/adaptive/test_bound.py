@@ -11,6 +11,7 @@ from reservoir._model.promises import promises
 from reservoir._model.rule import Classes, Curves
 from reservoir._model.site import site_of, valuation_of
 from reservoir._model.tally import by_month, tally
+from reservoir._policies.registry import POLICIES
 from reservoir._runs.models import Models
 from reservoir._solvers.constrained.bound import Bounds, Point, Resolution
 from reservoir._solvers.constrained.columns import Column, generate_columns
@@ -142,3 +143,16 @@ def test_the_bound_on_net_benefit_covers_every_capacity():
 def test_with_nothing_asked_there_is_no_bound():
     models = Models(sai_buri())
     assert Bounds(site_of(models.study), models.generator, 1, {}).on("firm_energy", Point(900, 1)) is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("water_value", [0, 0.5])
+def test_the_lifetime_design_reports_its_bounds_or_why_it_has_none(water_value):
+    models = Models(sai_buri({"operation": {"capacity": 1500}, "economics.water_value": water_value}))
+    lifetime = POLICIES["lifetime"]
+    solution = lifetime.solve(models.study, models, **lifetime.given(models.study))
+    row = {name: column[0] for name, column in solution.files["design"].items()}
+    assert 0.9 < row["firm_energy"] / row["firm_energy_bound"] < 1.015
+    explained = any(note.kind == "no_benefit_bound" for note in solution.policy.notes)
+    benefit = valuation_of(models.study).net_benefit(1500, row["firm_energy_bound"])
+    assert (row["net_benefit_bound"], explained) == ((None, True) if water_value else (benefit, False))

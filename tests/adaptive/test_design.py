@@ -179,6 +179,7 @@ def existing(changes):
     return policy.rule.firm_energy
 
 
+@pytest.mark.slow
 def test_a_larger_dam_offers_no_less_when_carry_over_is_not_asked():
     full = {"dam.initial_storage": 150, "reliability.carryover": 0}
     assert existing(full | {"adaptive.capacity": 200}) >= 0.97 * existing(full | {"adaptive.capacity": 160})

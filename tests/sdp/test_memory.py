@@ -22,7 +22,7 @@ STUDY = sai_buri({"inflow.year_correlation": 0.45, "operation.firm_energy": 10_0
 @cache
 def river():
     generator = Models(STUDY).generator
-    return generator, wetness_lattice(generator, 1, 15, 14)
+    return generator, wetness_lattice(generator, 1, 21, 10)
 
 
 @cache
@@ -81,7 +81,7 @@ def test_single_years_meet_the_rule_as_years_of_a_run_do():
 def test_the_class_depends_only_on_months_already_seen():
     generator, lattice = river()
     run = generator.runs(4, Stream.LONG_RUN, 1, 4).inflow
-    states = rows_for(lattice.classes, np.ones(1), run)[0] % 15
+    states = rows_for(lattice.classes, np.ones(1), run)[0] % 21
     for month in range(12, 47):
         past, coming = run.ravel()[:month], run.reshape(1, -1)[:, month : month + 1]
         assert (
