@@ -10,6 +10,10 @@ from reservoir._util.intervals import FEWEST_FOR_95
 from reservoir._util.rows import Row
 
 KEPT = "Years kept in the worst month (%)"
+# From benchmarks/coverage.py, whose table is in docs/trust.md.
+_MEASURED = (
+    " On known rivers, with 30 or 50 years of record, such 95% ranges held the truth 88 to 100% of the time."
+)
 # Each quantity's name in a sentence, and its unit.
 _QUANTITIES = {
     "firm_energy": ("firm energy", "MWh a month"),
@@ -76,9 +80,9 @@ def dependable_table(results: Results) -> Table:
     headings = ["Policy", "", "On the fitted river", f"{DRIER:.0%} drier", *[range_name(results)] * ranged]
     note = (
         "One quantity is scaled until the promises just hold in continuous operation, with the zones raised "
-        "or lowered together. Curves drawn for the other river could do a little better. A firm energy of 0 "
+        "or lowered together. A new search on the other river could differ either way. A firm energy of 0 "
         "means that the promises on water fail whatever the contract. A yield is with no contract."
-    )
+    ) + _MEASURED * ranged
     return Table("What the rule curves can depend on", headings, rows, note, words=2)
 
 
