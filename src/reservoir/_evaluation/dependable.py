@@ -2,7 +2,7 @@
 
 The curves are not searched for again. One quantity is scaled, in continuous operation, until the promises
 that a lack of water breaks are just kept. The zones may be raised or lowered together, since they trade how
-often a promise is missed against how deeply. Curves drawn for the other river could do a little better.
+often a promise is missed against how deeply. A new search could differ either way.
 """
 
 from collections.abc import Mapping, Sequence
@@ -124,7 +124,7 @@ def dependable(
     ranks = np.concatenate([np.floor(places), np.ceil(places)]).astype(int)
     factors, stride = np.full(len(rivers), safest), _FURTHEST / 2 - safest
     while abs(stride) > precision / 2:
-        for river in np.flatnonzero(np.isin(factors, np.sort(factors)[ranks])):
+        for river in np.flatnonzero(np.isin(factors, np.sort(factors)[ranks])).tolist():
             factors[river] += stride * _keeps(trial, terms, rivers[river], quantity, factors[river] + stride)
         stride /= 2
     found = middle_95(factors)
