@@ -11,6 +11,7 @@ from studies import CONFIG, ROOT
 from workflow.harness import call, run_command
 
 import reservoir
+from reservoir._model.site import valuation_of
 
 pytestmark = pytest.mark.slow
 README = (ROOT / "README.md").read_text()
@@ -87,3 +88,11 @@ def test_the_readmes_cliff():
     design, kept = reservoir.size(study), reservoir.reliability(study, reservoir.solve_policy(study, "ccp"))
     assert (design.net_benefit, sum(design.deficits)) == pytest.approx((earned, 0), abs=0.5)
     assert worst(kept, "ccp", "carryover") == pytest.approx(scored, abs=0.0005)
+
+
+def test_the_readmes_adaptive_design_without_its_cuts():
+    share, earned = stated(README, "Made to deliver #% of the water, it earns only # million baht")
+    study = reservoir.example("sai_buri").replace({"adaptive.target_volume": share / 100})
+    design = reservoir.solve_policy(study, "adaptive")
+    net_benefit = valuation_of(study).net_benefit(design.capacity, design.firm_energy)
+    assert net_benefit == pytest.approx(earned, rel=0.1)
