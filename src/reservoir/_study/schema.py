@@ -257,7 +257,7 @@ class Settings(Section):
     ccp: Ccp = Ccp()
     """The chance-constrained sizing."""
     operation: Operation = Operation()
-    """The dam and contract served by all policies but `ccp` and `adaptive`, which choose their own."""
+    """How releases are made, your own rule curves, and the dam and contract for policies that choose none."""
     policies: Annotated[tuple[str, ...], AfterValidator(_each_once)] = Field((), validate_default=False)
     """Policies to solve and compare. Default: all, and `own` only with `operation.rule`."""
     sdp: Sdp = Sdp()
