@@ -95,6 +95,7 @@ def test_scores_by_hand():
     assert (outflow["bias"], outflow["nash_sutcliffe"]) == (0.5, None)
 
 
+@pytest.mark.slow
 def test_a_replay_given_as_the_past_closes_and_scores_one(tmp_path):
     def built(name, changes):
         study = reservoir.load_study(settings_of("flat_brook.yaml", SMALL | changes))

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from reservoir._model.site import VALUATION, targets_of, valuation_of
-from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Cost, Inputs, Need, PolicyType, Solution
 from reservoir._policies.programme import grid_cost
 from reservoir._policies.schedule import schedule_policy
@@ -46,6 +45,7 @@ class Adaptive(PolicyType):
         return grid_cost(grid, MONTHS * grid.states, choices_a_second=4e6, threads=2)
 
     def solve(self, study: Settings, inputs: Inputs, **given: Any) -> Solution:
+        from reservoir._model.solved import SolvedPolicy
         from reservoir._solvers.constrained.design import design_adaptively
 
         schedule = schedule_policy(inputs.design).rule if "design" in self.needs(study) else None

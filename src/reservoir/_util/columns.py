@@ -5,19 +5,20 @@ import pyarrow as pa
 _BY_UNIT = {
     "MCM": """capacity target release deficit planned_release storage storage_start storage_end inflow
         evaporation spill capacity_bound state_above state_up_to branch_inflow lower upper cumulative_release
-        mean_inflow sd_inflow evaporation_allowance expected_evaporation fitted""",
+        mean_inflow sd_inflow evaporation_allowance expected_evaporation fitted outflow
+        storage_change storage_p05 storage_p50 storage_p95""",
     "MCM a month": "yield",
     "MCM a year": "mean_annual_spill",
     "MWh a month": """firm_energy energy potential_energy formula_energy true_energy mean_yearly_firm_energy
-        firm_energy_change firm_energy_bound""",
+        firm_energy_change firm_energy_bound energy_short""",
     "MWh a year": "mean_annual_energy",
-    "MW": "mean_power",
+    "MW": "mean_power power",
     "the study's currency": "net_benefit net_benefit_change net_benefit_bound",
     "cost saved for each MCM": "water_value",
     "probability": """required simulated low high probability dead_storage_reliability reliability
         time_reliability annual_reliability years_without_shortfall resilience""",
     "share": """target_volume promised_target_volume energy_share promised_energy_share
-        volumetric_reliability vulnerability mean_depth worst_depth share""",
+        volumetric_reliability vulnerability mean_depth worst_depth share exceeded rationed""",
 }
 UNITS = {name: unit for unit, names in _BY_UNIT.items() for name in names.split()}
 

@@ -84,10 +84,15 @@ def limit(**channels: Any) -> Any:
     return base().mark_line(color=INK, strokeDash=_DASH, strokeWidth=1.3, tooltip=None).encode(**channels)
 
 
+def at(**channels: float) -> dict[str, Any]:
+    """Constants on `x`, `x2`, `y` or `y2`. Altair takes far longer to make sense of an `alt.datum`."""
+    return {name: getattr(alt, f"{name.upper()}Datum")(value) for name, value in channels.items()}
+
+
 def level(**channel: float) -> Any:
     """A dashed line right across, at one value of `x` or `y`."""
     rule = dashed_rule().transform_aggregate(rows="count()")
-    return rule.encode(**{name: alt.datum(value) for name, value in channel.items()})
+    return rule.encode(**at(**channel))
 
 
 def dashed_rule() -> Any:

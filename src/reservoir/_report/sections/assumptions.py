@@ -8,7 +8,6 @@ from reservoir._report.page.document import Notes, Section, Table
 from reservoir._report.results import Results
 from reservoir._report.sections.river import family_name
 from reservoir._report.wording import MONTHLY_ENERGY, capitalised, figure, when_released
-from reservoir._study.conversion import as_typed
 from reservoir._study.keys import leaves
 from reservoir._study.paths import paths_in
 from reservoir._util.units import VOLUME
@@ -36,6 +35,15 @@ def _unit_of_volume(results: Results) -> tuple[str, str]:
     units = results.shown.units
     size = units.size(VOLUME)
     return units.label(VOLUME), "A million cubic metres." if size == 1 else f"{1e6 * size:,.7g} cubic metres."
+
+
+def _as_typed(results: Results) -> dict[str, Any]:
+    settings: dict[str, Any] = results.provenance["study"]
+    if results.shown.units.are_metric:
+        return settings
+    from reservoir._study.conversion import as_typed  # which loads the whole schema
+
+    return as_typed(settings)
 
 
 def _settings(study: Mapping[str, Any]) -> Iterator[list[str]]:
@@ -140,7 +148,7 @@ def assumptions(results: Results) -> Section:
             Table(
                 "Every setting",
                 ["Key", "Value"],
-                list(_settings(as_typed(provenance["study"]))),
+                list(_settings(_as_typed(results))),
                 words=2,
                 folded=True,
             ),

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import altair as alt
-
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Swatch, Table
@@ -66,9 +64,7 @@ def _series(results: Results, policies: list[str], quantity: str, positions: ran
 
 def _drawing(quantity: str, key: marks.Key, first: Row, last: Row) -> Any:
     shade = marks.once().mark_rect(color=PALE, opacity=0.7, tooltip=None)
-    drought = shade.encode(
-        x=alt.datum(when(first)["_year"] - 1 / 24), x2=alt.datum(when(last)["_year"] + 1 / 24)
-    )
+    drought = shade.encode(**marks.at(x=when(first)["_year"] - 1 / 24, x2=when(last)["_year"] + 1 / 24))
     y = marks.up(_COLUMNS[quantity])
     return drought + marks.lines(marks.years("_year"), y, "Policy", key, dots=False, detail="_run:N")
 

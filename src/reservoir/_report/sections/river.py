@@ -49,7 +49,7 @@ def _record(results: Results) -> Chart:
         .transform_calculate(start="datum.Year - 0.42", end="datum.Year + 0.42")
         .mark_rect()
         .encode(x=marks.years("start"), x2="end:Q")
-        .encode(y=marks.up("Inflow (MCM)"), y2=alt.datum(0))
+        .encode(y=marks.up("Inflow (MCM)"), **marks.at(y2=0))
     )
     note = (
         f"Each year starts in {results.months[0]} of the year shown. Years with a month missing are left out."

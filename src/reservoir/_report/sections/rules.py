@@ -140,7 +140,9 @@ def _water_values(results: Results, rules: dict[str, _Rule]) -> Chart:
         column = read_table(results.files[f"policy_{policy}"], ["water_value"])["water_value"]
         if column.null_count:
             continue
-        by_line = iter(column.to_numpy().reshape(-1, len(rule[0][0].storages)))
+        by_line = iter(
+            np.reshape(column.to_pylist(), (-1, len(rule[0][0].storages)))
+        )  # `to_numpy` loads pandas
         for labels, lines in _months(results, {policy: rule}):
             values = [next(by_line) for _ in lines]
             rows += [

@@ -55,9 +55,9 @@ def _surface(results: Results) -> list[Chart]:
     shade = marks.ramp(_BENEFIT, reversed(SHADES), f"Net benefit ({results.study.economics.currency})")
     chosen = marks.once().mark_point(size=130, fill=_SCHEDULE, stroke="white", opacity=1, tooltip=None)
     drawing = alt.layer(
-        cells.transform_filter("datum.Feasible == 'no'").encode(color=alt.value(PALE)),
+        cells.transform_filter("datum.Feasible == 'no'").encode(color=alt.ColorValue(PALE)),
         cells.transform_filter("datum.Feasible == 'yes'").encode(color=shade),
-        chosen.encode(x=alt.datum(design["capacity"]), y=alt.datum(100 * design["dead_storage_reliability"])),
+        chosen.encode(**marks.at(x=design["capacity"], y=100 * design["dead_storage_reliability"])),
     )
     where = f"The design: {figure(design['capacity'])} MCM, {percent(design['dead_storage_reliability'])}"
     key = {where: Swatch(_SCHEDULE, "dot"), "No schedule is feasible": Swatch(PALE, "area")}
@@ -155,7 +155,7 @@ def _frontier(results: Results) -> list[Chart]:
     shared = marks.base().encode(x=x, color=marks.colour("Point", key))
     drawing = alt.layer(
         marks.lines(x, y, "Point", key).transform_filter(alt.datum.Point == found),
-        shared.transform_filter(alt.datum.Point == missed).mark_point().encode(y=alt.datum(0)),
+        shared.transform_filter(alt.datum.Point == missed).mark_point().encode(**marks.at(y=0)),
         shared.transform_filter((alt.datum.Point != found) & (alt.datum.Point != missed))
         .mark_circle(size=150, opacity=1, stroke="white")
         .encode(y=y),

@@ -14,7 +14,6 @@ from reservoir._report.page.theme import GREY, PALE, POLICY_COLOURS, POLICY_NAME
 from reservoir._report.results import DESIGNS, LIFETIME, Results
 from reservoir._report.verdicts import policy_cell
 from reservoir._report.wording import MONTHLY_ENERGY, counted, percent, promise_title
-from reservoir._study.conversion import converted_value
 from reservoir._util.rows import Row, where
 
 _KEPT = "Years kept in the worst month (%)"
@@ -45,6 +44,8 @@ def _as_typed(results: Results, point: Row) -> Row:
     units, rule = results.shown.units, results.study.operation.rule
     if units.are_metric:
         return point
+    from reservoir._study.conversion import converted_value  # which loads the whole schema
+
     measure = rule and getattr(rule, "in")
     return {key: converted_value(key, value, units.from_metric, measure) for key, value in point.items()}
 
@@ -83,7 +84,7 @@ def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, di
             .encode(x=alt.X(**_ordinal(along)), y=alt.Y(**_ordinal(second, reverse=True)))
         )
         shaded = cells.transform_filter(found).encode(color=marks.ramp(column, reversed(SHADES), title))
-        blank = cells.transform_filter(lacking).encode(color=alt.value(PALE))
+        blank = cells.transform_filter(lacking).encode(color=alt.ColorValue(PALE))
         return blank + shaded, {"No design": Swatch(PALE, "area")}
     x = marks.across(along.column, zero=False, title=along.key) if along.numeric else alt.X(**_ordinal(along))
     y, key = marks.up(column, zero=False, title=title), dict[str, Swatch]()
@@ -106,7 +107,7 @@ def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, di
         shared.transform_filter(found).mark_circle(size=24 if along.numeric else 90, opacity=1).encode(y=y)
     )
     # Above the chart, where they cannot be taken for a value.
-    layers.append(shared.transform_filter(lacking).mark_point(size=35, opacity=1).encode(y=alt.value(-10)))
+    layers.append(shared.transform_filter(lacking).mark_point(size=35, opacity=1).encode(y=alt.YValue(-10)))
     return alt.layer(*layers), key | {"No design (above the chart)": Swatch(GREY, "ring")}
 
 
