@@ -9,6 +9,7 @@ from reservoir._cli import size
 from reservoir._report.cautions import cautions
 from reservoir._report.headline import headline
 from reservoir._report.page.document import Card, Chart, Notes, Table, page
+from reservoir._report.page.scripts import vega_bundle
 from reservoir._report.report import report_page, sections_of
 from reservoir._report.sections.summary import summary, summary_text
 from reservoir._report.sections.sweep import sweep
@@ -39,7 +40,7 @@ def test_the_headline_has_the_reference_design_and_admits_its_missed_target(resu
     warned = " ".join(cautions(results))
     assert "by 7.74 MCM" in warned
     assert "Fixed schedule: Run year after year, it misses on flood reserve" in warned
-    assert "carry-over reliability would cost 92%" in warned
+    assert "cliff of carry-over reliability: one point more would cost 92%" in warned
 
 
 @pytest.mark.parametrize("name", STUDIES)
@@ -190,3 +191,22 @@ def test_an_existing_dam_leads_with_its_own_rule_and_claims_no_money_or_contract
     page = report_page(results)
     assert "not asked" in page
     assert "Zone 1: 80% of water" in page
+
+
+def test_a_river_with_no_record_gets_storage_yield_curves_from_a_synthetic_run(results_of):
+    results = results_of("sai_buri")
+    rows = block(results, "Storage needed for a steady yield").rows
+    storages = np.reshape([row["Storage needed (MCM)"] for row in rows], (4, -1))
+    assert (np.diff(storages, axis=0) >= 0).all()
+    assert (np.diff(storages, axis=1) >= 0).all()
+    assert rows[-1]["Steady yield (MCM a month)"] == pytest.approx(0.95 * 1692.56 / 12, rel=0.03)
+
+
+def test_a_damaged_copy_of_the_scripts_is_made_again(tmp_path, monkeypatch):
+    made = []
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr("vl_convert.javascript_bundle", lambda **_: made.append(1) or "one();\r\ntwo()")
+    assert (vega_bundle(), vega_bundle(), len(made)) == ("one();\r\ntwo()", "one();\r\ntwo()", 1)
+    (kept,) = (tmp_path / "reservoir").iterdir()
+    kept.write_bytes(kept.read_bytes()[:-2])
+    assert (vega_bundle(), len(made)) == ("one();\r\ntwo()", 2)

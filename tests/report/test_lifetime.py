@@ -9,6 +9,7 @@ import pytest
 from reservoir._report.page.document import Card, Chart, Table, page
 from reservoir._report.plain import in_plain_words
 from reservoir._report.report import sections_of
+from reservoir._report.sections.comparison import comparison as one_year
 from reservoir._report.sections.summary import summary, summary_text
 from reservoir._report.sections.sweep import sweep
 from reservoir._report.tradeoffs import gives_up
@@ -74,6 +75,7 @@ def test_the_one_year_part_says_so_and_what_each_policy_gives_up(results_of, sec
     assert "which answer another question" in words(comparison)
     assert [row[0].text for row in titled(comparison, "What each policy served").rows] == ["Fixed schedule"]
     results = results_of("sai_buri")
+    assert "poor yardstick for the adaptive design. It sits on a cliff" in words(one_year(results))
     assert "falls short in month 12 of every year" in gives_up(results, "ccp", "reliability")[0]
     adaptive, outcome = " ".join(gives_up(results, "adaptive", "reliability")), results.outcomes["adaptive"]
     assert f"falls short in {percent(1 - outcome['years_without_shortfall'])} of years" in adaptive

@@ -66,7 +66,11 @@ rule check_inflows:
     input:
         job.needs(**RECORD, distribution=DISTRIBUTION, generator=GENERATOR),
     output:
-        **job.makes(synthetic="inflows/synthetic.parquet", droughts="inflows/droughts.parquet"),
+        **job.makes(
+            synthetic="inflows/synthetic.parquet",
+            droughts="inflows/droughts.parquet",
+            yields="inflows/synthetic_yield.parquet",
+        ),
     log:
         job.log,
     localrule: job.is_tiny

@@ -1,5 +1,6 @@
 import logging
 
+from reservoir._evaluation import storage_yield
 from reservoir._inflows.diagnostics import fit_warnings, synthetic_against_observed, year_statistics
 from reservoir._inflows.droughts import COLUMNS, drought_rows, drought_warnings
 from reservoir._records.reader import check_length
@@ -35,3 +36,5 @@ def main(task: Task) -> None:
     write_table(
         task.output["droughts"], columns_of(droughts, COLUMNS), units=units | {"share_as_severe": "share"}
     )
+    yields = [] if record else storage_yield.synthetic_yield_rows(generator)
+    write_table(task.output["yields"], columns_of(yields, storage_yield.COLUMNS))

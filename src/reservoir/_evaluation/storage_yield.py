@@ -10,15 +10,19 @@ import numpy as np
 
 from reservoir._evaluation.replay import History
 from reservoir._inflows.droughts import deepest_drawdown
+from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._model.physics import Limits, draw, fill
+from reservoir._records.series import MonthlyRecord
 from reservoir._util.arrays import Floats
 from reservoir._util.bisection import last_true
 from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import kernel
 from reservoir._util.rows import Row
 
+COLUMNS = "demand reliability yield storage"
 RELIABILITIES = (0.8, 0.9, 0.95, 0.99, 1.0)
 _YIELD_SHARES = np.arange(1, 20) / 20
+_SYNTHETIC_YEARS = 1000
 
 
 def sequent_peak(history: History, demand: Floats) -> float:
@@ -74,3 +78,21 @@ def storage_yield_rows(history: History, targets: Floats, max_capacity: float) -
             for name, flow, storage in found
         ]
     return rows
+
+
+def synthetic_yield_rows(generator: Generator) -> list[Row]:
+    """Storages for steady yields, without a record. None meets every month of an endless river."""
+    inflow = generator.runs(0, Stream.FIT_CHECK, 1, _SYNTHETIC_YEARS).inflow.ravel()
+    year, step = np.divmod(np.arange(inflow.size), MONTHS)
+    history = History(MonthlyRecord(year, step + 1, inflow), first_month=1)
+    return [
+        {
+            "demand": "steady",
+            "reliability": reliability,
+            "yield": flow,
+            "storage": storage_for(history, np.full(MONTHS, flow), reliability),
+        }
+        for reliability in RELIABILITIES
+        if reliability < 1
+        for flow in _YIELD_SHARES * max(float(inflow.mean()), 0.0)
+    ]

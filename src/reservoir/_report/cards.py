@@ -112,12 +112,13 @@ def _verdict(results: Results, policy: str) -> Cell:
 
 def card(results: Results, policy: str) -> Card:
     design = design_of(results, policy)
-    heading = POLICY_NAMES[policy], POLICIES[policy].subtitle, POLICY_COLOURS[policy]
+    title, colour = POLICY_NAMES[policy], POLICY_COLOURS[policy]
     if not design["feasible"]:
         why = in_plain_words(design["reason"]) if policy == "ccp" else ""
         nearest = "The rest of this report shows the nearest rule found." * (policy in results.simulated)
-        return Card(*heading, [], Cell("No design", why or nearest, "bad"))
+        return Card(title, "", colour, [], Cell("No design", why or nearest, "bad"))
     figures = list(_dam_and_contract(results, policy))
     if results.answered_on(policy) == CONTINUOUS:
         figures += _in_use(results, policy)
-    return Card(*heading, figures, _verdict(results, policy), _small_print(results, policy, figures))
+    verdict, small_print = _verdict(results, policy), _small_print(results, policy, figures)
+    return Card(title, POLICIES[policy].subtitle, colour, figures, verdict, small_print)

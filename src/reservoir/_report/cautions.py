@@ -54,8 +54,7 @@ def _design(results: Results, policy: str) -> Iterator[str]:
     outcome = results.outcomes[policy]
     if policy == "ccp" or not outcome["feasible"]:
         return
-    notes = at_level(results.notes(policy), *Level)
-    yield from (note for note in notes if note.level != Level.INFO or policy != LIFETIME)
+    yield from at_level(results.notes(policy), Level.WARNING, Level.GRAVE)
     earns = results.promises_energy and policy in DESIGNS and not results.stands(policy)
     if earns and (outcome["net_benefit"] or 0) < 0:
         yield "Net benefit is below zero." + " Water supply is not valued." * (
@@ -133,28 +132,27 @@ def _drought(results: Results, policy: str) -> Iterator[str]:
             )
 
 
+def cliffs(results: Results) -> Iterator[str]:
+    """Where one point of a reliability, either way, changes the fixed schedule out of all proportion."""
+    design = results.design
+    # The design chooses its own dead-storage reliability, so no one would ask a point more of that.
+    for name in (name for name in results.criteria if name != "dead_storage"):
+        effects = []
+        for row in results.rows("worth", setting=name):
+            step = f"one point {'more' if row['change'] > 0 else 'less'} would"
+            if not row["feasible"]:
+                effects.append(f"{step} leave no design at all")
+            elif design["firm_energy"] and abs(share := row["firm_energy"] / design["firm_energy"]) > _CLIFF:
+                change = f"add {share:.0%} to" if share > 0 else f"cost {-share:.0%} of"
+                effects.append(f"{step} {change} its firm energy")
+        if effects:
+            yield f"It sits on a cliff of {promise_named(name)} reliability: {listed(effects)}."
+
+
 def schedule_cautions(results: Results) -> Iterator[str]:
     """On the sizing, which is made whether or not its schedule is simulated."""
-    yield from (f"Fixed schedule: {note}" for note in at_level(results.design["notes"], Level.WARNING))
-    firm_energy = results.design["firm_energy"]
-    for row in results.rows("worth"):
-        # The design chooses its own dead-storage reliability, so no one would ask a point more of that.
-        if row["setting"] in ("capacity", "dead_storage"):
-            continue
-        step = (
-            f"Fixed schedule: One point {'more' if row['change'] > 0 else 'less'} of "
-            f"{promise_named(row['setting'])} reliability"
-        )
-        if not row["feasible"]:
-            yield f"{step} would leave no design at all."
-        elif firm_energy and abs(row["firm_energy"]) > _CLIFF * firm_energy:
-            effect = (
-                f"{'add' if row['firm_energy'] > 0 else 'cost'} {abs(row['firm_energy']) / firm_energy:.0%}"
-            )
-            yield (
-                f"{step} would {effect} {'to' if row['firm_energy'] > 0 else 'of'} its firm energy: it sits "
-                "on a cliff."
-            )
+    for line in (*at_level(results.design["notes"], Level.WARNING), *cliffs(results)):
+        yield f"Fixed schedule: {line}"
     for row in results.rows("interval", quantity="capacity"):
         if results.design["feasible"] and row["share_feasible"] < 1:
             yield (

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 _ALWAYS = """inflows/distribution inflows/families inflows/fit inflows/synthetic ccp/bounds ccp/design
     ccp/schedule ccp/corridor ccp/surface ccp/binding ccp/worth ccp/regressions ccp/simplification
     ccp/linear_check reliability comparison distributions fans long_run performance stress stress_limits
-    durations balance bootstrap persistence dependable inflows/droughts"""
+    durations balance bootstrap persistence dependable inflows/droughts inflows/synthetic_yield"""
 _WITH_A_RECORD = "inflows/record record/storage_yield record/costs ccp/interval"
 
 

@@ -42,7 +42,7 @@ def _water(results: Results, policy: str, table: str) -> Iterator[str]:
     if not worst["simulated"]:
         often = f"{results.month(worst['step'])} of every year"
     yield f"It delivers {percent(delivered)} of the water asked for{imposed}, and falls short in {often}."
-    if table == ONE_YEAR:
+    if table == ONE_YEAR and worst["simulated"]:
         in_store = worst_month(results, policy, "target_available", table)["simulated"]
         if 1 - in_store < (1 - worst["simulated"]) / 2:
             yield "Most of those cuts are deliberate: the water is in the lake, and the rule holds it back."

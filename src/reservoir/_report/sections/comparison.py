@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import altair as alt
 
-from reservoir._report.cautions import long_run_misses, schedule_cautions
+from reservoir._report.cautions import cliffs, long_run_misses, schedule_cautions
 from reservoir._report.headline import money, one_year_sentence, operating_sentence
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Notes, Section, Table, Text
 from reservoir._report.page.theme import POLICY_NAMES
+from reservoir._report.plain import in_plain_words
 from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, OWN, Results
 from reservoir._report.tradeoffs import gives_up
 from reservoir._report.verdicts import one_year_policies, policy_cell, promises_table, verdict_of
@@ -63,6 +64,7 @@ def _table(results: Results) -> Table:
     note = " ".join(
         ["Net benefit assumes that the contract is kept."] * bool(study.plant and "net_benefit" in columns)
         + [MONTHLY_ENERGY] * bool(study.plant and results.responsive)
+        + ["Carry-over is not asked year after year."] * ("carryover" in results.criteria)
         + ["Solve times are processor time, with compiling on a first run."]
     )
     return Table("What each policy served, and what it gave", headings, rows, note)
@@ -88,7 +90,8 @@ def _bars(results: Results, title: str, measure: str, column: str) -> Chart:
 def _given_up(results: Results) -> Table:
     rows: list[Line] = []
     for policy in one_year_policies(results):
-        sentences = gives_up(results, policy, ONE_YEAR)
+        verdict = verdict_of(results, policy, ONE_YEAR)
+        sentences = [f"It {verdict.gist}."] * (verdict.tone == "bad") + gives_up(results, policy, ONE_YEAR)
         if falls := long_run_misses(results, policy):
             sentences.append(f"Run year after year, it misses on {listed(falls)}.")
         rows += [[policy_cell(policy), " ".join(sentences)]] * bool(sentences)
@@ -97,7 +100,7 @@ def _given_up(results: Results) -> Table:
 
 
 def _remarks(results: Results) -> list[str]:
-    """Those on a design that the first screen shows are there already."""
+    """Without a lifetime design, those on the fixed schedule are on the first screen."""
     remarks: dict[str, list[str]] = {}
     for policy, outcome in results.outcomes.items():
         if policy not in ("ccp", LIFETIME):
@@ -116,6 +119,11 @@ def _opening(results: Results) -> Iterator[Text]:
             name for name in DESIGNS if name == "ccp" or (name in results.outcomes and name != LIFETIME)
         ]
         yield Text(" ".join(one_year_sentence(results, name) for name in designs))
+    if "adaptive" in results.simulated and (edge := " ".join(cliffs(results))):
+        yield Text(
+            f"The fixed schedule is a poor yardstick for the adaptive design. {edge} See also what each "
+            "gives up, below."
+        )
     if results.lifetime.get("feasible"):
         worth, contract = money(results, LIFETIME), results.lifetime["firm_energy"]
         theirs = (
@@ -142,7 +150,7 @@ def comparison(results: Results) -> Section:
         _table(results),
         _given_up(results),
         promises_table(results, "Promises kept over a year", one_year_policies(results), ONE_YEAR),
-        Notes("Remarks", _remarks(results)),
+        Notes("Remarks", list(map(in_plain_words, _remarks(results)))),
         _bars(results, "Mean energy in a year", "mean_annual_energy", "Energy (MWh a year)"),
         _bars(results, "Mean spill in a year", "mean_annual_spill", "Spill (MCM a year)"),
     ]

@@ -33,10 +33,15 @@ def all_but_certain(results: Results, table: str, policies: list[str], criteria:
 def said_instead(criteria: list[str], policies: list[str], where: str = "in every month") -> list[Text]:
     if not criteria:
         return []
+    under = (
+        listed([f"“{POLICY_NAMES[name]}”" for name in policies])
+        if len(policies) < 3
+        else "the policies shown"
+    )
     names, hold = listed([promise_named(name) for name in criteria]), "hold" + "s" * (len(criteria) == 1)
     return [
         Text(
-            f"Under {listed([f'“{POLICY_NAMES[name]}”' for name in policies])}, {names} {hold} in at least "
+            f"Under {under}, {names} {hold} in at least "
             f"{1 - _UNSEEN:.1%} of years {where}, so there is nothing to draw."
         )
     ]

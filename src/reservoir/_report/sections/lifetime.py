@@ -111,7 +111,8 @@ def _limits(results: Results) -> Table:
         "spare beyond a margin for sampling error, so only easing one of those can improve the design. The "
         "shares to deliver keep the failures from being deep."
     )
-    return Table("What the design was held to", ["Limit", "Asked", "Reached", "Binds"], rows, note)
+    headings = ["Limit", "Asked", "Reached", "Binds"][: None if _binding(results) else -1]
+    return Table("What the design was held to", headings, [row[: len(headings)] for row in rows], note)
 
 
 def _filling(results: Results) -> Iterator[Block]:
@@ -161,6 +162,11 @@ def _design(results: Results) -> Iterator[Block]:
         )
         yield Text(f"{held} held back by {listed([limit_named(name) for name in binding])}.")
     yield _limits(results)
+    yield from (
+        Text(note)
+        for note in at_level(results.notes(LIFETIME), Level.WARNING)
+        if note.kind == "share_lowered"
+    )
     yield from _frontiers(results)
     notes = [note for note in at_level(results.notes(LIFETIME), Level.INFO) if "bound" in note.kind]
     if notes:
@@ -174,6 +180,9 @@ def _design(results: Results) -> Iterator[Block]:
 def lifetime(results: Results) -> Section:
     if not results.lifetime:
         return Section("Storage and yield", "", storage_yield(results))
+    if not results.lifetime["feasible"]:
+        how_to_read = "These are the nearest curves that the search found, judged in continuous operation."
+        return Section("Why there is no design", how_to_read, [*_design(results), *storage_yield(results)])
     chosen = ["the capacity"] * (not results.stands(LIFETIME)) + ["the firm energy"] * results.promises_energy
     return Section(
         "Why this design",

@@ -8,7 +8,7 @@ from reservoir._report.wording import asked, figure
 
 
 def storage_yield(results: Results) -> list[Block]:
-    curves = results.rows("storage_yield", demand="steady")
+    curves = results.rows("storage_yield", demand="steady") or results.rows("synthetic_yield")
     if not curves:
         return []
     flow, storage = "Steady yield (MCM a month)", "Storage needed (MCM)"
@@ -17,7 +17,7 @@ def storage_yield(results: Results) -> list[Block]:
         for row in curves
     ]
     levels = sorted({row["reliability"] for row in curves}, reverse=True)
-    key = {asked(level): Swatch(shade) for level, shade in zip(levels, SHADES, strict=True)}
+    key = {asked(level): Swatch(shade) for level, shade in zip(levels, SHADES, strict=False)}
     cells = {
         "Storage for the targets (MCM)": ("targets", "storage"),
         f"Steady yield of the {'existing' if results.existing else 'largest'} dam (MCM a month)": (
@@ -33,9 +33,9 @@ def storage_yield(results: Results) -> list[Block]:
     return [
         Text("Storage, yield and reliability", "heading"),
         Text(
-            "This is the classical cross-check on the record. It starts from a full lake and ignores "
-            "evaporation, dead storage, floods and energy, so it answers a narrower question than the "
-            "designs do."
+            f"This is the classical cross-check, on {'the record' if columns else 'a long synthetic run'}. "
+            "It starts from a full lake and ignores evaporation, dead storage, floods and energy, so it "
+            "answers a narrower question than the designs do."
         ),
         Chart(
             "Storage needed for a steady yield, by share of months met",
@@ -46,7 +46,11 @@ def storage_yield(results: Results) -> list[Block]:
         Table(
             "Storage and yield on the record",
             ["Months met", *columns],
-            [[asked(level), *(figure(column[level]) for column in columns.values())] for level in levels],
+            [
+                [asked(level), *(figure(column[level]) for column in columns.values())]
+                for level in levels
+                if columns
+            ],
             "The storage that meets every month is the sequent-peak storage. A yield above the mean inflow "
             "lives on the full lake at the start, or on the months that fail.",
             wide=False,
