@@ -5,7 +5,13 @@ import re
 
 import numpy as np
 import pytest
+from studies import sai_buri
 
+from reservoir._evaluation.regime import balance
+from reservoir._model.rule import Curves
+from reservoir._model.rule_curves import curve_rule
+from reservoir._model.simulator import empty_traces
+from reservoir._model.site import site_of
 from reservoir._report.page.document import Card, Chart, Table, page
 from reservoir._report.plain import in_plain_words
 from reservoir._report.report import sections_of
@@ -188,3 +194,16 @@ def test_the_balance_closes_and_the_duration_curves_agree_with_the_other_tables(
     )
     assert np.trapezoid(power, exceeded) == pytest.approx(run["mean_power"], rel=0.02)
     assert exceeded[outflow > 15.001].max() == pytest.approx(run["outflow_above_limit"], abs=0.011)
+
+
+def test_rationing_counts_only_the_cuts_that_are_felt():
+    site = site_of(sai_buri({"targets": 50}))
+    curves = Curves(np.full(12, 2000.0), np.full((1, 12), 1000.0), np.array([0.5]), np.array([1.0]))
+    years = empty_traces(4, 12)
+    for trace in years:
+        trace[:] = 0
+    # Cut in the zone; in the zone but covered by the release for energy; short above the zone; and cut again.
+    years.storage_start[:] = np.c_[[800, 900, 1500, 600]]
+    years.release[:] = np.c_[[25, 70, 40, 25]]
+    january = balance(site, curve_rule(site, 2000, 0, curves), years)[0]
+    assert (january["rationed"], january["rationed_storage"]) == (0.5, 700)

@@ -44,7 +44,7 @@ class Own(PolicyType):
     description = (
         "Follows the study's rule curves: rations in the zones, and releases what lies above the top."
     )
-    colour = "#332288"
+    colour = "#aa4499"
     reads = (*SERVED, "operation.rule", "units")
     advice_rank = 10
 

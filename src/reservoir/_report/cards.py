@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from reservoir._evaluation.drier import DRIER
 from reservoir._policies.registry import POLICIES
 from reservoir._report.cautions import grave_notes, long_run_misses
 from reservoir._report.headline import design_of, money
@@ -11,7 +12,7 @@ from reservoir._report.plain import in_plain_words
 from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, OWN, Results
 from reservoir._report.rule_curves import levels_of
 from reservoir._report.sections.uncertainty import range_name
-from reservoir._report.tradeoffs import gives_up, yearly
+from reservoir._report.tradeoffs import gives_up, mean_energy
 from reservoir._report.verdicts import verdict_of
 from reservoir._report.wording import MONTHLY_ENERGY, capitalised, figure
 from reservoir._util.calendar import MONTHS
@@ -20,7 +21,9 @@ from reservoir._util.calendar import MONTHS
 def _interval(results: Results, policy: str, quantity: str, unit: str, factor: float = 1) -> str:
     """What the record, being only a sample, leaves in doubt."""
     for row in results.rows("dependable", policy=policy, quantity=quantity):
-        if policy == LIFETIME and row["low"] is not None:
+        if row["low"] is None and row["drier"]:  # no record, so no interval
+            return f"{figure(factor * row['drier'])} {unit} if the river is {DRIER:.0%} drier"
+        if row["low"] is not None:
             upper = (
                 f" {unit} or more" if row["high"] is None else f" to {figure(factor * row['high'])} {unit}"
             )
@@ -74,7 +77,12 @@ def _in_use(results: Results, policy: str) -> Iterator[Headline]:
     elif demand and not results.promises_energy:
         yield Headline("Water asked for", figure(demand), "MCM a year")
     if results.study.plant and results.stands(policy):
-        yield Headline("Mean energy", figure(yearly(results, policy, "energy") / 1000), "GWh a year")
+        yield Headline(
+            "Mean energy",
+            figure(mean_energy(results, policy) / 1000),
+            "GWh a year",
+            "on the record" * bool(results.study.inflow.record),
+        )
     if design and (near := nearness(results)):
         yield near
     if design and (design["years_to_fill"] != 0 or not results.stands(policy)):

@@ -1,6 +1,6 @@
 """A study's report, in the order that a reader asks."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from altair.utils.schemapi import debug_mode
@@ -22,26 +22,31 @@ from reservoir._report.sections.size import size
 from reservoir._report.sections.stress import stress
 from reservoir._report.sections.summary import summary
 from reservoir._report.sections.sweep import sweep
-from reservoir._report.verdicts import featured, one_year_leading, one_year_policies
+from reservoir._report.verdicts import featured, one_year_leading, one_year_policies, stress_leading
 from reservoir._util.units import VOLUME
 
+# Each part's sections. Beside each stands what names its leading policies, if the others are a click away.
+_PARTS: dict[str, dict[Callable[[Results], Section], Callable[[Results], list[str]] | None]] = {
+    "The decision": {summary: None, lifetime: None, operator_card: None},
+    "The evidence": {
+        continuous: featured,
+        replay: featured,
+        river: None,
+        stress: stress_leading,
+        sweep: None,
+    },
+    "The one-year question": dict.fromkeys((comparison, size, rules, performance), one_year_leading),
+    "Appendix": {assumptions: None},
+}
 _SUBTITLE = "Sizing and operating a reservoir under uncertain inflow. Volumes are in {}."
 
 
 def _sections(results: Results) -> Iterator[Section]:
-    leading, one_year = featured(results), one_year_policies(results)
-    others = [name for name in results.simulated if name not in leading]
-    beyond_the_thesis = [name for name in one_year if name not in one_year_leading(results)]
-    # Each part's sections, and the policies that are a click away in them.
-    parts = {
-        "The decision": ((summary, lifetime, operator_card), []),
-        "The evidence": ((continuous, replay, river, stress, sweep), others),
-        "The one-year question": ((comparison, size, rules, performance), beyond_the_thesis),
-        "Appendix": ((assumptions,), []),
-    }
-    for part, (writers, hidden) in parts.items():
-        for write in writers:
-            yield replace(write(results), part=part, others=[POLICY_NAMES[name] for name in hidden])
+    for part, writers in _PARTS.items():
+        for write, leading in writers.items():
+            among = one_year_policies(results) if leading is one_year_leading else results.simulated
+            others = [POLICY_NAMES[name] for name in among if leading and name not in leading(results)]
+            yield replace(write(results), part=part, others=others)
 
 
 def sections_of(results: Results) -> list[Section]:

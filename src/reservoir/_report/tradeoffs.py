@@ -7,17 +7,23 @@ from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, OWN, Resul
 from reservoir._report.rule_curves import curves_of
 from reservoir._report.verdicts import mean_shortfall, worst_month, years_with_all_energy
 from reservoir._report.wording import percent
-from reservoir._util.calendar import MONTHS
+from reservoir._util.calendar import HOURS_A_YEAR, MONTHS
 from reservoir._util.wording import listed
 
-# Rationing that starts with the lake fuller than this is for the head, and not for want of water.
+# Rationing with the lake fuller than this is for the head, and not only for want of water.
 _WELL_FILLED = 0.4
-_NOTABLE_ENERGY = 0.005
+_NOTABLE_ENERGY = 0.02  # less could be the luck of the years drawn
 
 
 def yearly(results: Results, policy: str, column: str) -> float:
     """A mean year's total of one column of the balance in continuous operation."""
     return float(sum(row[column] for row in results.rows("balance", policy=policy)))
+
+
+def mean_energy(results: Results, policy: str) -> float:
+    """MWh a year. On the record if there is one, since every policy then meets the very same years."""
+    source = "replay" if results.study.inflow.record else "long_run"
+    return float(results.rows("performance", policy=policy, source=source)[0]["mean_power"] * HOURS_A_YEAR)
 
 
 def _imposed(results: Results, policy: str, column: str, table: str) -> str:
@@ -69,28 +75,30 @@ def _rationing(results: Results, policy: str) -> Iterator[str]:
     if not curves or not (often := yearly(results, policy, "rationed") / MONTHS):
         return
     cutting = [zone for zone in curves.zones if zone.cuts]
-    highest = max(max(zone.below) for zone in cutting)
-    full = highest / outcome["capacity"]
+    months = [row for row in results.rows("balance", policy=policy) if row["rationed"]]
+    full = sum(row["rationed"] * row["rationed_storage"] for row in months) / (
+        MONTHS * often * outcome["capacity"]
+    )
     least = {"water": [zone.water for zone in cutting], "energy": [zone.energy for zone in cutting]}
     cuts = {what: 1 - min(1 if one is None else one for one in shares) for what, shares in least.items()}
     deepest = listed([f"the {what} by up to {cut:.0%}" for what, cut in cuts.items() if cut])
     for_head = policy == LIFETIME and outcome["firm_energy"] and full > _WELL_FILLED
+    why = ": the water held back keeps up the head, and guards against a deeper cut" * bool(for_head)
     yield (
-        f"It rations in {percent(often)} of months, cutting {deepest}. Rationing can start with the lake "
-        f"{full:.0%} full"
-        + (", which keeps up the head and guards against a deeper cut." if for_head else ".")
+        f"It rations in {percent(often)} of months, cutting {deepest}. The lake is then {full:.0%} full on "
+        f"average{why}."
     )
 
 
 def _total_energy(results: Results) -> Iterator[str]:
     """Against the rule in force, or else the standard one, if that has the same dam."""
-    capacity, made = results.outcomes[LIFETIME]["capacity"], yearly(results, LIFETIME, "energy")
+    capacity, made = results.outcomes[LIFETIME]["capacity"], mean_energy(results, LIFETIME)
     for rival in (OWN, "standard"):
         if rival in results.simulated and results.outcomes[rival]["capacity"] == capacity:
-            theirs = yearly(results, rival, "energy")
+            theirs = mean_energy(results, rival)
             if made < theirs * (1 - _NOTABLE_ENERGY):
                 yield (
-                    f"It makes {percent(1 - made / theirs)} less energy in all than the policy "
+                    f"It makes {1 - made / theirs:.0%} less energy in all than the policy "
                     f"“{POLICY_NAMES[rival]}” does on the same dam."
                 )
             return

@@ -197,3 +197,8 @@ def one_year_leading(results: Results) -> list[str]:
     """Where there are more policies than the thesis compares, the others are a click away."""
     policies = one_year_policies(results)
     return [name for name in policies if name in _OF_THE_THESIS or len(policies) <= len(_OF_THE_THESIS)]
+
+
+def stress_leading(results: Results) -> list[str]:
+    """Only the lifetime design is stressed in continuous operation, so no other line is set beside it."""
+    return [LIFETIME] if LIFETIME in results.simulated else featured(results)

@@ -6,7 +6,7 @@ _BY_UNIT = {
     "MCM": """capacity target release deficit planned_release storage storage_start storage_end inflow
         evaporation spill capacity_bound state_above state_up_to branch_inflow lower upper cumulative_release
         mean_inflow sd_inflow evaporation_allowance expected_evaporation fitted outflow
-        storage_change storage_p05 storage_p50 storage_p95""",
+        storage_change storage_p05 storage_p50 storage_p95 rationed_storage""",
     "MCM a month": "yield",
     "MCM a year": "mean_annual_spill",
     "MWh a month": """firm_energy energy potential_energy formula_energy true_energy mean_yearly_firm_energy

@@ -114,7 +114,8 @@ def _balance(results: Results, policies: list[str]) -> Table:
     headings = ["Policy", *(f"{label} (MCM a year)" for label in columns.values())]
     note = (
         "Inflow less release, spill and evaporation is the change in storage, which is next to none once "
-        "the lake has settled."
+        "the lake has settled. The lifetime design is run on more years than the others, so mean inflows "
+        "differ by chance."
     )
     return Table("The mean water balance of a year", headings, rows, note)
 

@@ -16,18 +16,18 @@ KEPT = "Years kept (%)"
 _UNSEEN = 0.001  # a share of failures that no chart can show
 
 
+def lies_at_100(row: Row) -> bool:
+    kept = row["simulated"] if "simulated" in row else row["low"]  # a range has only its ends
+    return bool(1 - kept <= min(_UNSEEN, (1 - (row["required"] or 0)) / 100))
+
+
 def all_but_certain(results: Results, table: str, policies: list[str], criteria: Iterable[str]) -> list[str]:
     """The criteria whose lines would all lie at 100%, and so say no more than a sentence."""
-
-    def is_level(row: Row) -> bool:
-        kept = row["simulated"] if "simulated" in row else row["low"]  # a range has only its ends
-        return bool(1 - kept <= min(_UNSEEN, (1 - (row["required"] or 0)) / 100))
-
     found = {
         name: [row for policy in policies for row in results.rows(table, policy=policy, criterion=name)]
         for name in criteria
     }
-    return [name for name, rows in found.items() if rows and all(map(is_level, rows))]
+    return [name for name, rows in found.items() if rows and all(map(lies_at_100, rows))]
 
 
 def said_instead(criteria: list[str], policies: list[str], where: str = "in every month") -> list[Text]:

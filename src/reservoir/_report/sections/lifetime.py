@@ -11,6 +11,7 @@ from reservoir._report.page.document import Block, Cell, Chart, Line, Section, S
 from reservoir._report.page.theme import GREY, POLICY_COLOURS
 from reservoir._report.plain import in_plain_words
 from reservoir._report.results import CONTINUOUS, LIFETIME, Results
+from reservoir._report.sections.kept import lies_at_100
 from reservoir._report.sections.storage_yield import storage_yield
 from reservoir._report.verdicts import promise_cell
 from reservoir._report.wording import NOTHING, asked, capitalised, counted, figure, percent, promise_title
@@ -135,7 +136,7 @@ def _filling(results: Results) -> Iterator[Block]:
             "Asked (%)": 100 * row["required"],
         }
         for name in results.criteria
-        if min((row["simulated"] for row in results.rows("filling_lifetime", criterion=name)), default=1) < 1
+        if not all(map(lies_at_100, results.rows("filling_lifetime", criterion=name)))
         for row in results.rows("filling_lifetime", criterion=name)
     ]
     key, x = marks.series_key(row["Promise"] for row in rows), marks.years("Year")
@@ -143,7 +144,7 @@ def _filling(results: Results) -> Iterator[Block]:
     drawing += marks.limit(
         x=x, y=marks.up("Asked (%)", zero=False, title="Chance (%)"), color=marks.colour("Promise", key)
     )
-    note = "In each year's worst month. Promises that never fail are left out."
+    note = "In each year's worst month. Promises that all but never fail are left out."
     yield Chart(
         "The chance of keeping each promise while the lake fills",
         drawing,
@@ -174,6 +175,14 @@ def _design(results: Results) -> Iterator[Block]:
         yield Text(
             " ".join(f"{in_plain_words(note)} {_LATTICE}" if note.kind == "bound" else note for note in notes)
         )
+        worth = money(results, LIFETIME)
+        if worth and (bound := results.lifetime["net_benefit_bound"]) is not None:
+            limit = (
+                f"cost less than {figure(-bound)}"
+                if worth[0] == "cost"
+                else f"earn more than {figure(bound)}"
+            )
+            yield Text(f"On the same lattice, no design could {limit} {results.study.economics.currency}.")
     yield from _filling(results)
 
 

@@ -8,6 +8,7 @@ from reservoir._report.results import LIFETIME, OWN, Results
 from reservoir._report.rule_curves import RuleCurves, curves_of, levels_of
 from reservoir._report.sections.curves import curves_chart, curves_table
 from reservoir._report.wording import figure
+from reservoir._util.wording import listed
 
 
 def _place(results: Results, storage: float) -> str:
@@ -39,6 +40,8 @@ def _steps(results: Results, curves: RuleCurves, contract: float) -> Iterator[st
     if len(study.demands) > 1:
         order = ", then ".join(f"“{demand.name}”" for demand in study.demands)
         yield f"Serve {order}. A cut falls on the last first."
+    if contract and (bypassing := [f"“{demand.name}”" for demand in study.demands if not demand.turbined]):
+        yield f"Water for {listed(bypassing)} bypasses the turbines, and makes no energy."
     if results.responsive:
         yield "Release more whenever that is needed to end the month no higher than the top of the pool."
     else:

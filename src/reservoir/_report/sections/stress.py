@@ -7,10 +7,10 @@ from reservoir._report.results import LIFETIME, Results
 from reservoir._report.sections.kept import all_but_certain, said_instead
 from reservoir._report.sections.uncertainty import KEPT, dependable_table, record_luck
 from reservoir._report.verdicts import (
-    featured,
     leading_first,
     policy_cell,
     promise_heading,
+    stress_leading,
     tone_of,
     worst_month,
 )
@@ -22,7 +22,7 @@ _DIRECTIONS = {"drier": "drier", "wetter": "wetter", "more_variable": "more vari
 
 def _drawn(results: Results, table: str) -> list[str]:
     """The promises that a leading policy makes, and that some river of this table puts in doubt."""
-    leading = featured(results)
+    leading = stress_leading(results)
     made = [
         name
         for name in results.criteria
@@ -36,7 +36,7 @@ def _promised(results: Results, table: str, **matching: float | str) -> list[tup
 
     def fall(criterion: str) -> float:
         rows = results.rows("stress", criterion=criterion, spread_change=0)
-        drier = (row for row in rows if row["mean_change"] < 0 and row["policy"] in featured(results))
+        drier = (row for row in rows if row["mean_change"] < 0 and row["policy"] in stress_leading(results))
         return min((row["simulated"] - row["required"] for row in drier), default=0)
 
     return [
@@ -128,7 +128,7 @@ def _persistence(results: Results) -> list[Chart]:
 
 
 def stress(results: Results) -> Section:
-    leading = featured(results)
+    leading = stress_leading(results)
     return Section(
         "Stress and uncertainty",
         "Each dam and rule is left as it is, and the river is changed. The sooner a line falls under the "
