@@ -85,7 +85,7 @@ def test_the_one_year_part_says_so_and_what_each_policy_gives_up(results_of, sec
     assert "falls short in month 12 of every year" in gives_up(results, "ccp", "reliability")[0]
     adaptive, outcome = " ".join(gives_up(results, "adaptive", "reliability")), results.outcomes["adaptive"]
     assert f"falls short in {percent(1 - outcome['years_without_shortfall'])} of years" in adaptive
-    assert f"held to {percent(outcome['promised_target_volume'])}" in adaptive
+    assert f"held to {100 * outcome['promised_target_volume']:.4g}%" in adaptive
     assert "cuts are deliberate" in adaptive
 
 

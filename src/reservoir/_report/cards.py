@@ -71,11 +71,11 @@ def nearness(results: Results) -> Headline | None:
 def _in_use(results: Results, policy: str) -> Iterator[Headline]:
     """The figures of continuous operation."""
     design, demand = results.lifetime if policy == LIFETIME else {}, sum(results.targets)
+    interval = _interval(results, policy, "yield", "MCM a year", MONTHS)
     if factor := design.get("yield_factor"):
-        interval = _interval(results, policy, "yield", "MCM a year", MONTHS)
         yield Headline("Yield", figure(factor * demand), "MCM a year", interval)
     elif demand and not results.promises_energy:
-        yield Headline("Water asked for", figure(demand), "MCM a year")
+        yield Headline("Yield" if design else "Water asked for", figure(demand), "MCM a year", interval)
     if results.study.plant and results.stands(policy):
         yield Headline(
             "Mean energy",

@@ -1,6 +1,7 @@
 """A policy's rule curves, as a reader and an operator need them."""
 
 from dataclasses import dataclass
+from itertools import dropwhile
 
 import numpy as np
 
@@ -48,7 +49,8 @@ def curves_of(results: Results, policy: str) -> RuleCurves | None:
         )
         for at, below in enumerate(stored["below"])
     ]
-    return RuleCurves(top, zones)
+    # Zones that cut nothing are full supply by another name, unless they lie below one that does.
+    return RuleCurves(top, list(dropwhile(lambda zone: not zone.cuts, zones)))
 
 
 def levels_of(results: Results, storages: list[float]) -> list[float] | None:

@@ -28,7 +28,7 @@ def mean_energy(results: Results, policy: str) -> float:
 
 def _imposed(results: Results, policy: str, column: str, table: str) -> str:
     share = results.outcomes[policy][f"promised_{column}"]
-    return f" (it was held to {percent(share)})" if share and table == results.designed_for(policy) else ""
+    return f" (it was held to {100 * share:.4g}%)" if share and table == results.designed_for(policy) else ""
 
 
 def _water(results: Results, policy: str, table: str) -> Iterator[str]:

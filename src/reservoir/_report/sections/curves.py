@@ -63,7 +63,8 @@ def curves_chart(results: Results, policy: str, *, lake: bool = True) -> Chart |
         shared.mark_line(**marks.stroke(look), tooltip=None).encode(y=y(name)) for name, look in lines.items()
     ]
     layers.append(shared.mark_rule(strokeWidth=24, opacity=0))  # carries each month's tooltip
-    note = "The colour in which a month starts sets its shares. Water above the colours is released."
+    note = "The colour in which a month starts sets its shares." if curves.zones else "Nothing is rationed."
+    note += " Water above the colours is released."
     note += " The lines show the lake as each month starts." * lake
     note += " The study has no survey of levels." * (not dam.levels)
     title = "The study's own rule curves" if policy == OWN else "The designed rule curves"

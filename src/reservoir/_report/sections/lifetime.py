@@ -91,7 +91,7 @@ def _limits(results: Results) -> Table:
     for name in ("target_volume", "energy_share"):
         if design[name] and outcome[name] is not None:
             source = "by default" * (getattr(study.lifetime, name) is None)
-            imposed = Cell(percent(design[name]), source)
+            imposed = Cell(f"{100 * design[name]:.4g}%", source)
             limits[name] = [capitalised(LIMITS[name]), imposed, percent(outcome[name], design[name])]
     curves = results.details(f"policy_{LIFETIME}")["curves"]
     shares = curves["target"] * any(results.targets) + curves["firm_energy"] * bool(design["firm_energy"])

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterator
 from itertools import chain
 
+from reservoir._model.promises import DEMAND
 from reservoir._report.cards import card, nearness
 from reservoir._report.cautions import cautions, grave_notes
 from reservoir._report.headline import answering, headline, scale
@@ -38,7 +39,10 @@ def _promises(results: Results) -> Table:
     ]
     rows: list[Line] = [
         [
-            Cell(promise_title(name), capitalised(promise_meaning(name))),
+            Cell(
+                promise_title(name),
+                "Met in full" if name.startswith(DEMAND) else capitalised(promise_meaning(name)),
+            ),
             asked(results.required(name)) if results.required(name) else NOTHING,
             *(promise_cell(results, policy, name, table) for policy, table in tables.items()),
         ]
