@@ -35,7 +35,7 @@ def said_instead(criteria: list[str], policies: list[str], where: str = "in ever
         return []
     under = (
         listed([f"“{POLICY_NAMES[name]}”" for name in policies])
-        if len(policies) < 3
+        if 0 < len(policies) < 3
         else "the policies shown"
     )
     names, hold = listed([promise_named(name) for name in criteria]), "hold" + "s" * (len(criteria) == 1)

@@ -156,11 +156,7 @@ def _filling(results: Results) -> Iterator[Block]:
 
 def _design(results: Results) -> Iterator[Block]:
     if binding := _binding(results):
-        held = (
-            "The design is"
-            if results.lifetime["feasible"]
-            else "No curves keep every promise. The nearest are"
-        )
+        held = "The design is" if results.lifetime["feasible"] else "The nearest curves are"
         yield Text(f"{held} held back by {listed([limit_named(name) for name in binding])}.")
     yield _limits(results)
     yield from (

@@ -12,8 +12,9 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Section, Swatch, Table, Text
 from reservoir._report.page.theme import GREY, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
 from reservoir._report.results import DESIGNS, LIFETIME, Results
+from reservoir._report.sections.kept import lies_at_100, said_instead
 from reservoir._report.verdicts import policy_cell
-from reservoir._report.wording import MONTHLY_ENERGY, counted, percent, promise_title
+from reservoir._report.wording import MONTHLY_ENERGY, counted, promise_title
 from reservoir._util.rows import Row, where
 
 _KEPT = "Years kept in the worst month (%)"
@@ -121,6 +122,17 @@ def _chart(settings: list[_Setting], title: str, column: str, axis: str, rows: l
     return Chart(f"{title} across the sweep", drawing, rows, note, key, choose)
 
 
+def _never_in_doubt(results: Results, swept: list[Row]) -> list[str]:
+    """The promises whose lines would all lie at 100%."""
+    worst = {name: {row.get(f"worst_{name}") for row in swept} - {None} for name in results.criteria}
+    return [
+        name
+        for name, shares in worst.items()
+        if shares
+        and all(lies_at_100({"simulated": share, "required": results.required(name)}) for share in shares)
+    ]
+
+
 def _measures(results: Results, settings: list[_Setting], swept: list[Row], labels: list[Row]) -> list[Chart]:
     def rows(name: str, column: str, scale: float = 1, **extra: str) -> list[Row]:
         return [
@@ -157,6 +169,7 @@ def _measures(results: Results, settings: list[_Setting], swept: list[Row], labe
     kept = [
         row
         for name in results.criteria
+        if name not in _never_in_doubt(results, swept)
         for row in rows(f"worst_{name}", _KEPT, 100, Promise=promise_title(name))
     ]
     return [*charts, _chart(settings, "Promises kept", _KEPT, _KEPT, kept, "")]
@@ -170,7 +183,7 @@ def _found(swept: list[Row]) -> Iterator[str]:
         found = f"{sum(row['feasible'] for row in rows):,} of {counted(len(rows), 'combination')}"
         yield f"{'An' if title[0] in 'aeiou' else 'A'} {title} exists for {found}."
         if shares := sorted(filter(None, (row.get("promised_target_volume") for row in rows))):
-            low, high = percent(shares[0]), percent(shares[-1])
+            low, high = (f"{100 * share:.4g}%" for share in (shares[0], shares[-1]))
             yield (
                 f"It had to deliver {low} of the water in each."
                 if low == high
@@ -216,6 +229,7 @@ def sweep(results: Results) -> Section:
         blocks = [
             Text(" ".join(_found(swept))),
             *_measures(results, settings, swept, labels),
+            *said_instead(_never_in_doubt(results, swept), [], "at every combination"),
             Table(
                 "Combinations with no design, and why",
                 ["Policy", "Settings", "Reason"],
