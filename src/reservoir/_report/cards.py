@@ -73,7 +73,10 @@ def _in_use(results: Results, policy: str) -> Iterator[Headline]:
     design, demand = results.lifetime if policy == LIFETIME else {}, sum(results.targets)
     interval = _interval(results, policy, "yield", "MCM a year", MONTHS)
     if factor := design.get("yield_factor"):
-        yield Headline("Yield", figure(factor * demand), "MCM a year", interval)
+        # The interval is of what these curves can serve. Curves drawn for the largest yield serve more.
+        for row in results.rows("dependable", policy=policy, quantity="yield"):
+            yield Headline("Yield on these curves", figure(MONTHS * row["fitted"]), "MCM a year", interval)
+        yield Headline("Largest yield", figure(factor * demand), "MCM a year", "on curves drawn for it")
     elif demand and not results.promises_energy:
         yield Headline("Yield" if design else "Water asked for", figure(demand), "MCM a year", interval)
     if results.study.plant and results.stands(policy):

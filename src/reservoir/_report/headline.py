@@ -80,12 +80,12 @@ def _lifetime_sentence(results: Results) -> str:
             return f"{found} offers {_offer(results, LIFETIME)}{worth}. Year after year, it {does}."
         factor = design["yield_factor"]
         more = (
-            f" It could supply {figure(factor * demand)} MCM a year as reliably, {figure(factor)} times "
-            "what is asked."
+            f" On curves drawn for a larger demand, it could supply {figure(factor * demand)} MCM a year as "
+            f"reliably, {figure(factor)} times what is asked."
             if factor
             else ""
         )
-        return f"{found} {does}.{more}"
+        return f"{found} {does}, year after year.{more}"
     found = f"The best design found is {dam}"
     if results.promises_energy:
         found += f" with {_offer(results, LIFETIME)}"

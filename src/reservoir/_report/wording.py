@@ -23,12 +23,12 @@ MONTHLY_ENERGY = (
 )
 
 
-def when_released(responsive: bool) -> str:
+def when_released(responsive: bool, has_plant: bool) -> str:
     if responsive:
         return (
             "Each release responds to the month's inflow: it rises above the plan to keep the flood reserve "
-            "empty, and spill passes any idle turbines."
-        )
+            "empty."
+        ) + " Spill passes any idle turbines." * has_plant
     return "Each release is set before the month's inflow is known."
 
 

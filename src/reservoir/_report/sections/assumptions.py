@@ -112,7 +112,7 @@ def assumptions(results: Results) -> Section:
     limits = [
         "One reservoir, in monthly steps. This is planning, not flood routing or spillway design.",
         "The river is taken to behave as its data did. Only the stress tests change it.",
-        f"{when_released(results.responsive)} No forecast is used.",
+        f"{when_released(results.responsive, results.site.has_plant)} No forecast is used.",
         *_plant_and_outlet(results),
         "Sediment, seepage and water quality are not modelled.",
         _what_earns(results),

@@ -125,15 +125,15 @@ def _opening(results: Results) -> Iterator[Text]:
             "gives up, below."
         )
     if results.lifetime.get("feasible"):
-        worth, contract = money(results, LIFETIME), results.lifetime["firm_energy"]
-        theirs = (
-            f"firm energy of {figure(contract)} MWh a month"
-            if contract
-            else f"dam of {figure(results.lifetime['capacity'])} MCM"
+        design, worth = results.lifetime, money(results, LIFETIME)
+        theirs = [f"a dam of {figure(design['capacity'])} MCM"] * (not results.stands(LIFETIME))
+        theirs += [f"firm energy of {figure(design['firm_energy'])} MWh a month"] * bool(
+            design["firm_energy"]
         )
-        theirs += f" and {worth[0]} of {figure(worth[1])} {results.study.economics.currency}" if worth else ""
+        theirs += [f"a {worth[0]} of {figure(worth[1])} {results.study.economics.currency}"] if worth else []
+        quoted = f" ({listed(theirs)})" if theirs else ""
         yield Text(
-            f"Do not set these figures against the lifetime design's {theirs}, which answer another "
+            f"Do not set these figures against the lifetime design's{quoted}, which answer another "
             "question. One year gives no value to water stored for later years, and takes the starting "
             "storage as a gift."
         )

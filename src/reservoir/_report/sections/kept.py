@@ -67,7 +67,8 @@ def kept_rows(results: Results, table: str, policies: list[str], criterion: str)
 def kept_by_month(
     results: Results, title: str, policies: list[str], rows: list[Row], note: str = "", *choose: str
 ) -> Chart:
-    x, key = marks.months(results), marks.policy_key(policies)
+    drawn = {row["Policy"] for row in rows}
+    x, key = marks.months(results), marks.policy_key(one for one in policies if POLICY_NAMES[one] in drawn)
     drawing = alt.layer(
         marks.band(
             x, marks.up("Low (%)", zero=False, title=KEPT), "High (%)", color=marks.colour("Policy", key)

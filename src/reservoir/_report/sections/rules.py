@@ -162,8 +162,8 @@ def rules(results: Results) -> Section:
     described: list[Line] = [[policy_cell(policy), POLICIES[policy].description] for policy in policies]
     return Section(
         "The rules",
-        f"{when_released(results.responsive)} Pick a policy and a month, and read the planned release from "
-        "the storage. The full tables are the CSV files under policies/.",
+        f"{when_released(results.responsive, results.site.has_plant)} Pick a policy and a month, and read "
+        "the planned release from the storage. The full tables are the CSV files under policies/.",
         [
             Table("The policies", ["Policy", "How it decides"], described, words=2),
             *(
