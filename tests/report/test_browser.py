@@ -87,6 +87,7 @@ def test_other_kinds_of_study_on_a_phone(opened, results_of, name, titled):
         assert tab.locator("figcaption", has_text=titled).count()
 
 
+@pytest.mark.slow
 def test_other_policies_are_a_click_away(opened, results_of):
     with opened(report_page(results_of("lifetime"))) as tab:
         assert tab.locator("figure", has_text="The designed rule curves").first.bounding_box()["y"] < 600
@@ -103,6 +104,7 @@ def test_other_policies_are_a_click_away(opened, results_of):
         assert (row.is_visible(), "Fixed" in figure.inner_text()) == (True, True)
 
 
+@pytest.mark.slow
 def test_an_existing_dam_on_a_phone_and_its_operators_card_on_one_sheet(opened, results_of, hostile):
     with opened(report_page(results_of("rerun")), width=360) as tab:
         assert f"Demand “{hostile[:40]}”" in tab.locator("section").first.inner_text()

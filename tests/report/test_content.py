@@ -16,7 +16,15 @@ from reservoir._report.sections.sweep import sweep
 from reservoir._report.verdicts import verdict_of
 from reservoir._store.policy import stored_policy
 
-STUDIES = ["sai_buri", "existing", "infeasible", "no_plant", "odd", "lifetime", "rerun"]
+STUDIES = [
+    "sai_buri",
+    "existing",
+    "infeasible",
+    "no_plant",
+    "odd",
+    "rerun",
+    pytest.param("lifetime", marks=pytest.mark.slow),
+]
 
 
 def block(results, title):

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from functools import cache
 
 import numpy as np
 import pytest
@@ -26,7 +27,7 @@ STUDY_KEY = r"\b(?:dam|plant|reliability|operation|economics|inflow|lifetime|ada
 
 @pytest.fixture(scope="module")
 def sections(results_of):
-    return {name: {one.title: one for one in sections_of(results_of(name))} for name in ("lifetime", "rerun")}
+    return cache(lambda name: {one.title: one for one in sections_of(results_of(name))})
 
 
 def titled(section, title):
@@ -43,8 +44,9 @@ def words(*sections):
     return " ".join(re.sub("<[^>]*>", " ", body).replace("&#39;", "'").split())
 
 
+@pytest.mark.slow
 def test_one_design_leads_and_is_judged_year_after_year(results_of, sections):
-    results, answer = results_of("lifetime"), sections["lifetime"]["The answer"]
+    results, answer = results_of("lifetime"), sections("lifetime")["The answer"]
     (card,) = cards(answer)
     assert f"firm energy of {figure(results.lifetime['firm_energy'])} MWh" in answer.blocks[0].text
     assert "Fixed schedule" not in words(answer) + summary_text(results)
@@ -65,18 +67,20 @@ def test_one_design_leads_and_is_judged_year_after_year(results_of, sections):
     assert "for firm energy (year 1)" in words(answer)
 
 
+@pytest.mark.slow
 def test_the_design_says_what_binds_and_the_shares_imposed(results_of, sections):
-    design, section = results_of("lifetime").lifetime, sections["lifetime"]["Why this design"]
+    design, section = results_of("lifetime").lifetime, sections("lifetime")["Why this design"]
     limits = {row[0]: row for row in titled(section, "was held to").rows}
     assert limits["The share of the water to deliver"][1].text == "97.5%"
     assert sum(row[3] == "binds" for row in limits.values()) == len(design["binding"].split(","))
     (chosen,) = (row for row in titled(section, "Firm energy by size").rows if row["Series"] == "The design")
     assert list(chosen.values())[1:] == [design["capacity"], design["firm_energy"]]
-    assert "it was held to 97.5%" in words(sections["lifetime"]["The answer"])
+    assert "it was held to 97.5%" in words(sections("lifetime")["The answer"])
 
 
+@pytest.mark.slow
 def test_the_one_year_part_says_so_and_what_each_policy_gives_up(results_of, sections):
-    comparison = sections["lifetime"]["The comparison"]
+    comparison = sections("lifetime")["The comparison"]
     assert "answers a one-year question" in words(comparison)
     assert "which answer another question" in words(comparison)
     assert [row[0].text for row in titled(comparison, "What each policy served").rows] == ["Fixed schedule"]
@@ -90,7 +94,7 @@ def test_the_one_year_part_says_so_and_what_each_policy_gives_up(results_of, sec
 
 
 def test_an_existing_dam_sets_its_own_curves_beside_the_designed_ones(results_of, sections):
-    results, answer = results_of("rerun"), sections["rerun"]["The answer"]
+    results, answer = results_of("rerun"), sections("rerun")["The answer"]
     assert [card.title for card in cards(answer)] == ["Own curves", "Lifetime design"]
     assert "net benefit" not in (words(answer) + summary_text(results)).lower()
     kept = {row[0].text: row[2].text for row in titled(answer, "How often each promise").rows}
@@ -105,8 +109,9 @@ def test_an_existing_dam_sets_its_own_curves_beside_the_designed_ones(results_of
     assert [row["Storage (MCM)"] for row in replayed if row["Policy"] == "Observed"] == list(range(31, 43))
 
 
+@pytest.mark.slow
 def test_statements_follow_the_study(results_of, sections):
-    planned, responsive = (words(*sections[name].values()) for name in ("lifetime", "rerun"))
+    planned, responsive = (words(*sections(name).values()) for name in ("lifetime", "rerun"))
     for text in ("set before the month's inflow", "Only firm energy earns money"):
         assert (text in planned, text in responsive) == (True, False)
     for text in ("upper figure", "does not limit spill"):
@@ -116,7 +121,7 @@ def test_statements_follow_the_study(results_of, sections):
 
 
 def test_wherever_responsive_energy_is_drawn_or_averaged_it_is_called_an_upper_figure(sections):
-    blocks = [one for section in sections["rerun"].values() for one in section.blocks]
+    blocks = [one for section in sections("rerun").values() for one in section.blocks]
     shown = [one for one in blocks if isinstance(one, Card)]
     shown += [
         one for one in blocks if isinstance(one, Chart) and one.rows and "(MW" in str(list(one.rows[0]))
@@ -133,11 +138,12 @@ def test_wherever_responsive_energy_is_drawn_or_averaged_it_is_called_an_upper_f
 def test_the_operators_card_holds_the_figures_of_the_rule_table(results_of, sections):
     with results_of("rerun").files["rule_lifetime"].open(encoding="utf-8") as file:
         stored = np.array([row[2:] for row in list(csv.reader(file))[1:]], dtype=float)
-    rows = titled(sections["rerun"]["Operator's card"], "month by month").rows
+    rows = titled(sections("rerun")["Operator's card"], "month by month").rows
     levels = [[float(cell.text.replace(",", "")) for cell in row[1:4]] for row in rows]
     np.testing.assert_allclose(levels, stored[:, 3:], atol=0.011)
 
 
+@pytest.mark.slow
 def test_curves_that_fail_are_no_design_and_get_no_card(results_of, edited):
     reason = "No rule curves were found. With reliability.flood 0.61 they would do."
     changes = {"feasible": False, "reason": reason}
@@ -155,7 +161,17 @@ def test_curves_that_fail_are_no_design_and_get_no_card(results_of, edited):
     assert "reliability.flood 0.61" in summary_text(results)
 
 
-@pytest.mark.parametrize("name", ["sai_buri", "existing", "infeasible", "no_plant", "odd", "lifetime"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "sai_buri",
+        "existing",
+        "infeasible",
+        "no_plant",
+        "odd",
+        pytest.param("lifetime", marks=pytest.mark.slow),
+    ],
+)
 def test_a_board_meets_no_study_key(results_of, name):
     assert re.findall(f".{{30}}{STUDY_KEY}.{{20}}", words(summary(results_of(name)))) == []
 

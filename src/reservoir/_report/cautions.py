@@ -132,6 +132,12 @@ def _drought(results: Results, policy: str) -> Iterator[str]:
             )
 
 
+def _on_the_family(results: Results) -> list[str]:
+    """Only the sizing rests on the family of distributions."""
+    notes = at_level(results.details("synthetic")["warnings"], *Level)
+    return [note for note in notes if note.kind.startswith("family_")]
+
+
 def cliffs(results: Results) -> Iterator[str]:
     """Where one point of a reliability, either way, changes the fixed schedule out of all proportion."""
     design = results.design
@@ -151,7 +157,11 @@ def cliffs(results: Results) -> Iterator[str]:
 
 def schedule_cautions(results: Results) -> Iterator[str]:
     """On the sizing, which is made whether or not its schedule is simulated."""
-    for line in (*at_level(results.design["notes"], Level.WARNING), *cliffs(results)):
+    for line in (
+        *at_level(results.design["notes"], Level.WARNING),
+        *cliffs(results),
+        *_on_the_family(results),
+    ):
         yield f"Fixed schedule: {line}"
     for row in results.rows("interval", quantity="capacity"):
         if results.design["feasible"] and row["share_feasible"] < 1:
@@ -187,7 +197,9 @@ def _margins(results: Results, policy: str) -> Iterator[str]:
 
 def _river(results: Results) -> Iterator[str]:
     inflow = results.study.inflow
-    yield from results.details("synthetic")["warnings"]
+    yield from (
+        note for note in results.details("synthetic")["warnings"] if note not in _on_the_family(results)
+    )
     if inflow.grouped and inflow.grouped.years < ADVISED_YEARS:
         yield f"The inflow tables rest on only {inflow.grouped.years} years, and may miss the worst droughts."
     if not inflow.record:
