@@ -11,23 +11,20 @@ from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
 from reservoir._report.plain import in_plain_words
 from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, OWN, Results
 from reservoir._report.rule_curves import levels_of
-from reservoir._report.sections.uncertainty import range_name
+from reservoir._report.sections.uncertainty import dependable_rows, range_name
 from reservoir._report.tradeoffs import gives_up, mean_energy
 from reservoir._report.verdicts import verdict_of
 from reservoir._report.wording import MONTHLY_ENERGY, capitalised, figure
-from reservoir._util.calendar import MONTHS
 
 
-def _interval(results: Results, policy: str, quantity: str, unit: str, factor: float = 1) -> str:
+def _interval(results: Results, policy: str, quantity: str, unit: str) -> str:
     """What the record, being only a sample, leaves in doubt."""
-    for row in results.rows("dependable", policy=policy, quantity=quantity):
+    for row in dependable_rows(results, policy=policy, quantity=quantity):
         if row["low"] is None and row["drier"]:  # no record, so no interval
-            return f"{figure(factor * row['drier'])} {unit} if the river is {DRIER:.0%} drier"
+            return f"{figure(row['drier'])} {unit} if the river is {DRIER:.0%} drier"
         if row["low"] is not None:
-            upper = (
-                f" {unit} or more" if row["high"] is None else f" to {figure(factor * row['high'])} {unit}"
-            )
-            return f"{range_name(results)}: {figure(factor * row['low'])}{upper}"
+            upper = f" {unit} or more" if row["high"] is None else f" to {figure(row['high'])} {unit}"
+            return f"{range_name(results)}: {figure(row['low'])}{upper}"
     return ""
 
 
@@ -71,11 +68,11 @@ def nearness(results: Results) -> Headline | None:
 def _in_use(results: Results, policy: str) -> Iterator[Headline]:
     """The figures of continuous operation."""
     design, demand = results.lifetime if policy == LIFETIME else {}, sum(results.targets)
-    interval = _interval(results, policy, "yield", "MCM a year", MONTHS)
+    interval = _interval(results, policy, "yield", "MCM a year")
     if factor := design.get("yield_factor"):
         # The interval is of what these curves can serve. Curves drawn for the largest yield serve more.
-        for row in results.rows("dependable", policy=policy, quantity="yield"):
-            yield Headline("Yield on these curves", figure(MONTHS * row["fitted"]), "MCM a year", interval)
+        for row in dependable_rows(results, policy=policy, quantity="yield"):
+            yield Headline("Yield on these curves", figure(row["fitted"]), "MCM a year", interval)
         yield Headline("Largest yield", figure(factor * demand), "MCM a year", "on curves drawn for it")
     elif demand and not results.promises_energy:
         yield Headline("Yield" if design else "Water asked for", figure(demand), "MCM a year", interval)

@@ -6,6 +6,7 @@ from reservoir._report.page.document import Block, Cell, Chart, Line, Table, Tex
 from reservoir._report.results import Results
 from reservoir._report.verdicts import policy_cell
 from reservoir._report.wording import figure, percent
+from reservoir._util.calendar import MONTHS
 from reservoir._util.intervals import FEWEST_FOR_95
 from reservoir._util.rows import Row
 
@@ -17,7 +18,7 @@ _MEASURED = (
 # Each quantity's name in a sentence, and its unit.
 _QUANTITIES = {
     "firm_energy": ("firm energy", "MWh a month"),
-    "yield": ("yield", "MCM a month"),
+    "yield": ("yield", "MCM a year"),
     "capacity": ("capacity needed", "MCM"),
 }
 
@@ -28,8 +29,17 @@ def range_name(results: Results) -> str:
     return f"{0.95 if rivers >= FEWEST_FOR_95 else (rivers - 1) / (rivers + 1):.0%} range"
 
 
+def dependable_rows(results: Results, **matching: str) -> list[Row]:
+    """A yield is stored by the month, and shown by the year."""
+    figures = ("fitted", "drier", "low", "median", "high")
+    return [
+        row | {name: row[name] and MONTHS * row[name] for name in figures if row["quantity"] == "yield"}
+        for row in results.rows("dependable", **matching)
+    ]
+
+
 def _amount(value: float | None, unit: str) -> str:
-    return "no dam tried" if value is None else f"{figure(value)} {unit}"
+    return "more than any tried" if value is None else f"{figure(value)} {unit}"
 
 
 def _range(row: Row, unit: str) -> str:
@@ -50,12 +60,12 @@ def _change(row: Row) -> str:
 def dependable_cautions(results: Results, policy: str) -> list[str]:
     """The cost of a drier river, and the range that the record leaves, in a sentence for each quantity."""
     lines = []
-    for row in results.rows("dependable", policy=policy):
+    for row in dependable_rows(results, policy=policy):
         if not row["fitted"] or not results.outcomes[policy]["feasible"]:
             continue
         name, unit = _QUANTITIES[row["quantity"]]
         if row["drier"]:
-            cost = f"its {name} would be {_amount(row['drier'], unit)}, {_change(row)}"
+            cost = f"the {name} would be {_amount(row['drier'], unit)}, {_change(row)}"
         elif row["quantity"] == "capacity":
             cost = "even a far larger dam would not keep its promises"
         elif row["quantity"] == "firm_energy":
@@ -72,7 +82,7 @@ def dependable_cautions(results: Results, policy: str) -> list[str]:
 def dependable_table(results: Results) -> Table:
     ranged = bool(results.study.inflow.record and results.study.uncertainty.resamples)
     rows: list[Line] = []
-    for row in results.rows("dependable"):
+    for row in dependable_rows(results):
         name, unit = _QUANTITIES[row["quantity"]]
         drier = Cell(_amount(row["drier"], unit), _change(row))
         usual, ranges = _amount(row["fitted"], unit), [_range(row, unit)] * ranged
