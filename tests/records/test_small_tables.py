@@ -1,9 +1,11 @@
-"""Surveys and forecasts."""
+"""Surveys, forecasts and past operation."""
 
 import pytest
 
 from reservoir._records.forecast_file import read_forecast
+from reservoir._records.observed_file import read_observed
 from reservoir._records.survey_file import read_survey
+from reservoir._study.observed_schema import ObservedSource
 from reservoir._util.errors import InputError
 from reservoir._util.units import Units
 
@@ -50,11 +52,26 @@ def test_a_heading_overrules_the_studys_units(saved):
         ("level,live storage,gross storage\n100,0,1\n110,5,6\n", "keep one"),
         ("level,storage (gallons)\n100,0\n110,5\n", "not understood"),
         ("level,storage,area (1000 acres)\n100,0,0\n110,5,1\n", "not understood"),
+        ("level,storage,area (M.Sq.m)\n100,0,0\n110,5,1\n", "not understood"),
+        ("level,storage ha-m\n100,0\n110,5\n", "not understood"),
+        ("level (m or ft),storage\n100,0\n110,5\n", "not understood"),
+        ("All in acre-feet\nlevel (ft),storage\n100,0\n110,5\n", "'storage' is not in MCM"),
+        ("Heights in feet\nlevel,storage (MCM)\n100,0\n110,5\n", "'level' is not in m"),
+        ("level,storage\n100,0\n#REF!,20\n140,100\n", "line 3: '#REF!'"),
+        ("level,storage\n100,0\n#N/A,#N/A\n140,100\n", "line 3: '#N/A'"),
     ],
 )
 def test_a_doubtful_survey_is_refused(saved, text, cause):
     with pytest.raises(InputError, match=cause):
         read_survey(saved(text))
+
+
+@pytest.mark.parametrize(
+    ("heading", "metres"),
+    [("Level (ft M.S.L.)", 30.48), ("Level ft a.m.s.l.", 30.48), ("Level (m a.m.s.l.)", 100)],
+)
+def test_mean_sea_level_is_no_unit(saved, heading, metres):
+    assert read_survey(saved(f"{heading},storage\n100,0\n110,5\n"))["elevation"][0] == metres
 
 
 def forecast(labels):
@@ -81,3 +98,38 @@ def test_members_may_be_numbered(saved, labels):
 def test_a_marker_is_no_forecast(saved, marker):
     with pytest.raises(InputError, match=r"line 3.*not an inflow"):
         read_forecast(saved(f"member,Jul\na,-0.5\nb,{marker}\n"), 7)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Jul,Aug\n2.1,1.4\n#N/A,3\n4,5\n", "line 3: '#N/A'"),
+        ("Volumes in thousands\nmember,Jul\na,2\nb,3\n", "line 1: states another unit"),
+    ],
+)
+def test_a_doubtful_forecast_is_refused(saved, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_forecast(saved(text), 7)
+
+
+def observed(saved, quantity, heading, dates=("2000-01", "2000-02", "2000-03"), cell="2"):
+    path = saved(f"date,level,{heading}\n" + "".join(f"{date},1.5,{cell}\n" for date in dates))
+    return read_observed(ObservedSource(path=str(path), **{quantity: heading}), Units()).values[quantity]
+
+
+@pytest.mark.parametrize(("heading", "mwh"), [("energy", 2), ("Mill Dam (GWh)", 2e3), ("energy TWh", 2e6)])
+def test_past_energy_is_in_the_unit_of_its_heading(saved, heading, mwh):
+    assert observed(saved, "energy", heading).tolist() == [mwh] * 3
+
+
+@pytest.mark.parametrize("unit", ["million kWh", "1000 kWh", "MU", "GJ"])
+def test_past_energy_in_another_unit_is_refused(saved, unit):
+    with pytest.raises(InputError, match="not understood"):
+        observed(saved, "energy", f"energy ({unit})")
+
+
+def test_past_operation_that_cannot_be_totalled_is_refused(saved):
+    with pytest.raises(InputError, match="daily values"):
+        observed(saved, "outflow", "outflow (MCM/month)", [f"2000-01-{day:02}" for day in range(1, 32)])
+    with pytest.raises(InputError, match="is empty; check `energy`"):
+        observed(saved, "energy", "energy", cell="")

@@ -14,7 +14,7 @@ from reservoir._records.words import month_number
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTH_NAMES, calendar_months
 from reservoir._util.errors import InputError
-from reservoir._util.flow_units import units_in
+from reservoir._util.flow_units import has_lone_multiple, units_in
 from reservoir._util.units import METRIC, VOLUME, Units
 
 _MOST_MEMBERS = 5000
@@ -46,12 +46,12 @@ def _unit_size(grid: Grid, start: int, units: Units) -> float:
     """In MCM, of the volume that the file states, or else of the study's."""
     sizes = set()
     for line, row in zip(grid.lines[: start + 1], grid.rows, strict=False):
-        for unit in units_in(" ".join(row)):
-            sizes.add(unit.mcm)
-            if unit.is_rate or len(sizes) > 1:
-                raise InputError(
-                    f"line {line}: states another unit; give each month's volume in {units.label(VOLUME)}"
-                )
+        stated = units_in(text := " ".join(row))
+        sizes |= {unit.mcm for unit in stated}
+        if len(sizes) > 1 or any(unit.is_rate for unit in stated) or has_lone_multiple(text):
+            raise InputError(
+                f"line {line}: states another unit; give each month's volume in {units.label(VOLUME)}"
+            )
     return sizes.pop() if sizes else units.size(VOLUME)
 
 

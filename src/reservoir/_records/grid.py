@@ -1,11 +1,15 @@
 """A file's cells, as text."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from reservoir._util.arrays import Ints
+
+# Such as #N/A or #DIV/0!, in a cell or at the start of a line. It stands for a value, and opens no comment.
+SPREADSHEET_ERROR = re.compile(r"#(?:N/[AD]|NV|[^\sa-z,;|#]+[!?])(?![^\s,;|])")
 
 
 class Exact(str):
@@ -20,7 +24,7 @@ class Grid:
 
 
 def is_comment(row: list[str]) -> bool:
-    return row[0].startswith(("#", "//", "%", "!"))
+    return row[0].startswith(("#", "//", "%", "!")) and not SPREADSHEET_ERROR.match(row[0])
 
 
 def filled(cells: Iterable[str]) -> list[str]:

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from reservoir._records.grid import Exact
+from reservoir._records.grid import SPREADSHEET_ERROR, Exact
 from reservoir._records.messages import listed, option, quoted, remark
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.errors import InputError
@@ -24,7 +24,6 @@ _FORMS = {
     for name, mark, group in (("point", r"\.", ","), ("comma", ",", r"\."))
 }
 _SPACES_AND_DASHES = str.maketrans("\xa0\u202f\u2009−–０１２３４５６７８９．，－", "   --0123456789.,-")
-_SPREADSHEET_ERROR = re.compile(r"#\S+[!?]")
 
 
 def _bare(cell: str) -> str | None:
@@ -51,7 +50,7 @@ def read_numbers(
     )
     bare: dict[str, str] = {}
     for cell in texts:
-        if re.search(r"\d", cell) and not _SPREADSHEET_ERROR.fullmatch(cell):
+        if re.search(r"\d", cell) and not SPREADSHEET_ERROR.fullmatch(cell):
             if not looks_numeric(cell):
                 raise refuse(cell, "is not a number; write the number alone")
             bare[cell] = _bare(cell) or ""

@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from reservoir._study.observed_schema import ObservedSource
 
 QUANTITIES = ("storage", "outflow", "energy")
-_ENERGY = re.compile(r"\b([kmg])w ?(h|hours?|med|avg)?\b")
-_MEGA = {"k": 1e-3, "m": 1.0, "g": 1e3}
+_ENERGY = re.compile(r"\b([kmgt])w ?(h|hours?|med|avg)?\b")
+_MEGA = {"k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,8 @@ def _read(source: ObservedSource, units: Units) -> Observations:
                 raise InputError(
                     f"column {table.title(column)} holds dates or another quantity; check `{quantity}`"
                 )
+            if not table.sample(column):
+                raise InputError(f"column {table.title(column)} is empty; check `{quantity}`")
             taken = taken | {column}
             layout = Layout(when, [column], table.title(column), choice.description(table, column))
             found[quantity] = _monthly(quantity, table, layout, source, units, notes)
@@ -101,6 +103,10 @@ def _monthly(
         is_total = quantity == "storage" or series.step is totals.Step.MONTH
         default = Unit(units.label(VOLUME), units.size(VOLUME), is_rate=False) if is_total else None
         unit = _water_unit(quantity, table, layout, getattr(source, f"{quantity}_unit"), default)
+        if unit.monthly_only and not is_total:
+            raise InputError(
+                f"column {layout.name} has {series.step.value} values, which are not {unit.name}"
+            )
     months, values = (totals.month_ends if quantity == "storage" else totals.monthly_totals)(series, unit)
     if not months.size:
         raise InputError(f"column {layout.name} has no whole month, or none with a value on its last day")
@@ -112,7 +118,10 @@ def _monthly(
 
 
 def _energy_unit(heading: str) -> Unit:
-    if not (found := _ENERGY.search(words.fold(heading))):
+    found = _ENERGY.search(words.fold(heading))
+    if words.MULTIPLE.search(words.fold(heading)) or (not found and re.search(r"[(\[%]", heading)):
+        raise InputError(f"the unit in {quoted(heading)} is not understood; write kWh, MWh, GWh or MW there")
+    if not found:
         return Unit("MWh", 1.0, is_rate=False)
     is_power = not (found[2] or "").startswith("h")
     name = found[1].upper().replace("K", "k") + ("W" if is_power else "Wh")

@@ -25,13 +25,13 @@ from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTH_NAMES, MONTHS
 from reservoir._util.errors import InputError
 from reservoir._util.notes import Note, warning
+from reservoir._util.units import MCM_A_DAY
 
 if TYPE_CHECKING:
     from reservoir._study.record_source import DatedFile, RecordSource
 
 FEWEST_YEARS = 10
 ADVISED_YEARS = 25
-_M3_A_SECOND_IN_MCM_A_DAY = 0.0864
 _TRICKLE, _AMAZON = 1e-4, 3e5  # m³/s
 _OPTIONS = ("starts", "sheet", "where", "date_order", "decimal", "missing", "duplicates", "utc_offset")
 
@@ -134,7 +134,7 @@ def account_for_options(source: "DatedFile", first_month: str, notes: list[str])
 
 def _summarise(months: Ints, inflow: Floats, touched: range, notes: list[str]) -> None:
     notes.append(f"Period: {month_name(months[0])} to {month_name(months[-1])}, {months.size} whole months.")
-    rate = inflow.sum() / totals.days_in(months).sum() / _M3_A_SECOND_IN_MCM_A_DAY
+    rate = inflow.sum() / totals.days_in(months).sum() / MCM_A_DAY
     notes.append(f"Mean: {inflow.mean():.5g} MCM a month ({rate:.4g} m3/s).")
     if not _TRICKLE < rate < _AMAZON:
         warn(notes, "mean", "that mean is unlike any river's. Check the unit and the column.")

@@ -6,22 +6,25 @@ from pathlib import Path
 import numpy as np
 
 from reservoir._records.decode import decode
-from reservoir._records.grid import Grid, is_comment
+from reservoir._records.grid import SPREADSHEET_ERROR, Grid, is_comment
 from reservoir._records.headings import RULE
 from reservoir._records.messages import listed, quoted
 from reservoir._records.numbers import looks_numeric, read_numbers
 from reservoir._records.reader import reading
-from reservoir._records.words import fold
+from reservoir._records.words import MULTIPLE, fold
 from reservoir._util.errors import InputError
 from reservoir._util.flow_units import has_lone_multiple
-from reservoir._util.units import AREA, LENGTH, METRIC, VOLUME, Dimension, Units, converted, scale_stated
+from reservoir._util.units import AREA, LENGTH, METRIC, VOLUME, Dimension, Units, converted, sizes_stated
 
 _COLUMNS = {
     "area": (AREA, r"areas?|superficie|\w*flache"),
     "storage": (VOLUME, r"storage|vol|volumen?|capacity|capacidade?|contents?|\w*inhalt"),
     "elevation": (LENGTH, r"elev\w*|levels?|stage|height|rl|cotas?|cote|nivel|niveau|\w*hohe"),
 }
-_MULTIPLE = re.compile(r"\b(?:thousands?|millions?|1 ?000|000|10 ?[3-9]|1e\d)\b")
+# These show that a heading has a unit, even where it is none that can be read.
+_PART_OF_A_UNIT = re.compile(
+    r"\b(?:ha|hect\w+|k?m[23]|ft[23]|gal(?:lons?)?|cu|cubic|sq|square|percent|pct)\b"
+)
 
 
 def read_survey(path: Path, units: Units = METRIC) -> dict[str, tuple[float, ...]]:
@@ -45,7 +48,8 @@ def _name(heading: str) -> str | None:
 
 
 def _has_numbers(row: list[str], columns: dict[str, int]) -> bool:
-    return any(looks_numeric(cell) for column in columns.values() for cell in row[column : column + 1])
+    cells = (cell for column in columns.values() for cell in row[column : column + 1])
+    return any(looks_numeric(cell) or SPREADSHEET_ERROR.match(cell) for cell in cells)
 
 
 def _survey(
@@ -79,21 +83,28 @@ def _survey(
         raise InputError(f"line {where[at]}: {quoted(cells[at])} is not a number; fill in every cell")
     table = dict(zip(columns, values.reshape(len(rows), -1).T, strict=True))
     order = np.argsort(table["elevation"], kind="stable")
-    survey = {}
+    survey, title = {}, "; ".join(" ".join(row) for row in grid.rows[:start])
     for name, column in columns.items():
-        size = _size(
-            " ".join(cell for row in headings for cell in row[column : column + 1]), _COLUMNS[name][0], units
-        )
+        heading = " ".join(cell for row in headings for cell in row[column : column + 1])
+        size = _size(heading, title, _COLUMNS[name][0], units)
         survey[name] = tuple(converted(value, size) for value in table[name][order].tolist())
     return survey
 
 
-def _size(heading: str, dimension: Dimension, units: Units) -> float:
-    stated = scale_stated(dimension.of, heading)
-    scaled = has_lone_multiple(heading) or (dimension != VOLUME and _MULTIPLE.search(fold(heading)))
-    if scaled or (stated is None and re.search(r"[(\[]", heading)):
+def _size(heading: str, title: str, dimension: Dimension, units: Units) -> float:
+    """A title may speak of any column, so it never gives the unit. It can put the study's in doubt."""
+    stated, usual, label = sizes_stated(dimension.of, heading), units.size(dimension), units.label(dimension)
+    scaled = has_lone_multiple(heading) or (dimension != VOLUME and MULTIPLE.search(fold(heading)))
+    unread = not stated and (re.search(r"[(\[%]", heading) or _PART_OF_A_UNIT.search(fold(heading)))
+    if scaled or unread or len(stated) > 1:
         raise InputError(
-            f"the unit in {quoted(heading)} is not understood; "
-            f"write one like {units.label(dimension)} there, or none"
+            f"the unit in {quoted(heading)} is not understood; write one like {label} there, or none"
         )
-    return stated.size if stated else units.size(dimension)
+    if stated:
+        return stated.pop()
+    if has_lone_multiple(title) or usual not in (sizes_stated(dimension.of, title) or {usual}):
+        raise InputError(
+            f"the lines above the table suggest that {quoted(heading)} is not in {label}; "
+            "write its unit in that heading"
+        )
+    return usual

@@ -71,6 +71,11 @@ SITE = re.compile(
     r" ?(?:id|no|number|name|code|codigo|reference)?|id"
 )
 QUANTITY = _any_of(r"param\w* variable measure sens sensor statistic stat units? datatype element")
+# The short forms count only before a unit, since Mill may be the dam's name.
+MULTIPLE = re.compile(
+    r"\b(?:thousands?|[mb]illions?|lakhs?|crores?|(?:1 ?)?(?:000 ?)+|10 ?[3-9]|1e\d"
+    r"|(?:mill?|mio|mn|[km])(?= (?:m2|sq|ha|acres?|[kmg]wh)\b))\b"
+)
 UNIT = _any_of("units? unidades? unites? einheit uom")
 FLOW = _any_of(
     r"\w*flows? disch\w* q q(?:obs|mean|m|d) runoff fnf vaz(?:ao|oes) caudal(?:es)? debits? \w*fluss "

@@ -32,8 +32,10 @@ class Scale(NamedTuple):
 
 
 _METRIC = {"volume": "MCM", "length": "m", "area": "km²", "depth": "mm", "flow": "m³/s"}
-_FOOT, _MCM_A_DAY = 0.3048, 0.0864
+_FOOT = 0.3048
+MCM_A_DAY = 0.0864  # from one m³/s
 _METRES, _FEET = r"m|met(?:er|re|ro)s?|masl|msnm|mamsl", r"ft|feet|foot"
+_SEA_LEVEL = re.compile(r"\bm s l\b")  # whose "m" is no metre
 _SPELLINGS = {
     "length": {_METRES: Scale("m", 1), _FEET: Scale("ft", _FOOT)},
     "area": {
@@ -69,7 +71,7 @@ def scale_of(kind: str, name: str) -> Scale:
     else:
         known = _EXAMPLES[kind]
         if units_in(name) and (unit := parse_unit(name)).is_rate == (kind == "flow"):
-            size = unit.mcm / _MCM_A_DAY if unit.is_rate else unit.mcm
+            size = unit.mcm / MCM_A_DAY if unit.is_rate else unit.mcm
             return (
                 Scale(_METRIC[kind], 1)
                 if abs(size - 1) < 1e-12
@@ -78,20 +80,18 @@ def scale_of(kind: str, name: str) -> Scale:
     raise ValueError(f"{name!r} is not a unit of {kind}; use {known}")
 
 
-def scale_stated(kind: str, heading: str) -> Scale | None:
-    """The unit of that kind that a heading names, as in "Level (ft)"."""
-    if kind in _SPELLINGS:
-        found = (
-            s
-            for spelling, s in _SPELLINGS[kind].items()
-            if re.search(rf"\b(?:{spelling})\b", _plain(heading))
-        )
-        return next(found, None)
-    return next((scale_of(kind, u.name) for u in units_in(heading) if u.is_rate == (kind == "flow")), None)
+def sizes_stated(kind: str, text: str) -> set[float]:
+    """The size of each unit of that kind that a heading or a title names, as in "Level (ft)"."""
+    if kind not in _SPELLINGS:
+        return {scale_of(kind, unit.name).size for unit in units_in(text) if unit.is_rate == (kind == "flow")}
+    words = _SEA_LEVEL.sub(" ", _plain(text))
+    return {
+        one.size for spelling, one in _SPELLINGS[kind].items() if re.search(rf"\b(?:{spelling})\b", words)
+    }
 
 
 class Units:
-    """Converts numbers, and the sentences and headings that hold them."""
+    """Converts numbers. `Rewording` does the same for the text that holds them."""
 
     def __init__(self, names: Mapping[str, str] | None = None) -> None:
         given = names or {}
