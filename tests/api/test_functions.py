@@ -3,6 +3,8 @@
 import doctest
 import importlib
 import pkgutil
+from copy import deepcopy
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,8 @@ from studies import CONFIG
 
 import reservoir
 from reservoir import InputError, Policy
+from reservoir._api.policy import policy_of
+from reservoir._util.notes import Level, Note, warning
 
 GRID = {"storages": 20, "releases": 10, "outcomes": 6}
 STUDY = reservoir.example("flat_brook").replace(
@@ -197,3 +201,52 @@ def test_a_responsive_release_is_never_less_than_keeps_the_flood_reserve():
     advice = reservoir.advise(study, 1, 97, policy=policy)
     assert advice.release == 7
     assert "firm_energy" not in advice.chance_of_missing
+
+
+def test_a_swept_survey_is_read_in_the_studys_units(tmp_path):
+    survey = tmp_path / "survey.csv"
+    survey.write_text("storage,elevation\n0,100\n100,160\n250,200\n")
+    study = reservoir.Study(
+        name="In feet",
+        units={"volume": "taf", "length": "ft"},
+        inflow=STUDY.inflow,
+        dam={"capacity": 150, "initial_storage": 60, "levels": {"path": survey}},
+        plant={"efficiency": 0.9, "tailwater": 90},
+        reliability={"firm_energy": 0.9, "dead_storage": 0.9, "carryover": 0.7},
+    )
+    swept = reservoir.sweep(study, {"dam.levels.path": [survey]})
+    assert swept.firm_energy.tolist() == [reservoir.size(study).firm_energy]
+
+
+def test_a_swept_schedule_earns_the_worth_of_its_water():
+    rows = reservoir.sweep(STUDY, {"economics.water_value": [0, 2]}, "ccp", years=100)
+    delivered = rows.target_volume[1] * np.mean(STUDY.targets)
+    sized = reservoir.size(STUDY).net_benefit
+    assert rows.net_benefit.tolist() == pytest.approx([sized, sized + 2 * delivered])
+
+
+def test_policies_on_the_wetness_are_equal_by_value():
+    study = STUDY.replace({"sdp.markov": {"signal": "wetness", "wetness_states": 3}})
+    policy = reservoir.solve_policy(study, "markov")
+    assert policy_of(study, deepcopy(policy._solved)) == policy
+
+
+def test_a_rule_is_followed_and_not_solved_again_once_its_record_has_changed(tmp_path):
+    file = tmp_path / "gauge.csv"
+    RECORD.to_csv(file)
+    study = STUDY.replace({"inflow.record.path": file})
+    policy = reservoir.solve_policy(study, "markov")
+    (RECORD / 4).to_csv(file)
+    advice = reservoir.advise(study, 7, 30, last_inflow=2, policy=policy)
+    assert advice.water_value is None
+    assert advice.release == policy.release(7, 30, last_inflow=2)
+
+
+def test_advice_on_a_lifetime_design_leaves_out_what_it_does_not_promise():
+    mine = Policy.from_function(STUDY, hedge)._solved
+    notes = Note("How it was found.", Level.INFO, "bound"), warning("no_contract", "A doubt.")
+    design = policy_of(STUDY, replace(mine, horizon="lifetime", notes=notes))
+    advice = reservoir.advise(STUDY, 7, 30, last_inflow=2, policy=design)
+    assert list(advice.chance_of_missing) == ["dead_storage", "flood", "target", "firm_energy"]
+    assert list(advice.outlook) == ["month", *advice.chance_of_missing]
+    assert advice.notes == ["A doubt."]

@@ -90,6 +90,18 @@ def test_twelve_values_by_calendar_month_are_not_taken_for_steps():
     with pytest.raises(InputError, match="targets: an index of 1 to 12"):
         FLAT_BROOK.replace({"targets": by_month})
     assert SAI_BURI.replace({"targets": by_month}).targets == tuple(by_month)
+    with pytest.raises(InputError, match="targets: an index of 1 to 12"):
+        SAI_BURI.replace({"targets": by_month.sort_values()})
+
+
+def test_twelve_values_by_name_or_date_must_be_in_the_order_of_the_planning_year():
+    water_year = RECORD["1990-10":"1991-09"] / 4
+    by_name = water_year.set_axis(water_year.index.strftime("%B"))
+    for series in (water_year, by_name):
+        assert FLAT_BROOK.replace({"targets": series}).targets == tuple(water_year)
+    for series in (RECORD["1991":"1991"], by_name.sort_index()):
+        with pytest.raises(InputError, match="targets: the months of its index"):
+            FLAT_BROOK.replace({"targets": series})
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from reservoir._api.arguments import check_study, number, past_of, step_of, volumes
 from reservoir._api.policy import Policy, rule_for, rule_of, solve_policy
+from reservoir._model.promises import CRITERIA
 from reservoir._model.site import targets_of
 from reservoir._policies.registry import POLICIES, adviser_of, advisers
 from reservoir._runs.study import Study
@@ -17,6 +18,7 @@ from reservoir._study.checks import largest_key
 from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
 from reservoir._util.errors import InputError
 from reservoir._util.notebook import quantity, summary_html
+from reservoir._util.notes import Level, at_level
 from reservoir._util.units import Units
 
 if TYPE_CHECKING:
@@ -115,11 +117,14 @@ def situation_of(
 
 
 def _notes(study: Study, policy: Policy, now: Situation, outlook: Outlook) -> list[str]:
-    notes = [*filter(None, [policy.reason]), *map(str, policy.notes)]
+    notes = [*filter(None, [policy.reason]), *map(str, at_level(policy.notes, Level.WARNING, Level.GRAVE))]
     if study.operation.release == "responsive":
         low, median, high = outlook.outflow
+        rule = rule_of(policy)
+        saving = ", and may need a little less for its energy" * bool(rule.curves and rule.firm_energy)
         notes.append(
-            "The release is responsive, so it rises with the month's inflow to keep the lake down. The whole "
+            "The release is responsive, and this figure is for a month with no inflow. A wet month lets out "
+            f"more to keep the lake down{saving}. The whole "
             f"outflow should be about {median:,.4g} MCM, and {low:,.4g} to {high:,.4g} MCM "
             "in 8 years of 10."
         )
@@ -162,6 +167,9 @@ def advice_from(study: Study, policy: Policy, now: Situation) -> Advice:
     else:
         outlook = follow(site, rule, generator, study.seed, now)
     worth, price = outlook.water_value, pricing.money_a_cost if pricing else None
+    lifelong = policy._solved.horizon == "lifetime"
+    waived = [name for name, criterion in CRITERIA.items() if lifelong and criterion.year_end_only]
+    promised = [name for name in outlook.missed_ever if name not in waived]
     months = calendar_months(calendar_months(study.inflow.first_month)[now.step])
     return Advice(
         policy=policy.name,
@@ -176,10 +184,10 @@ def advice_from(study: Study, policy: Policy, now: Situation) -> Advice:
         water_value_unit=""
         if worth is None
         else f"{study.economics.currency if price else _PENALTY_UNITS} per MCM",
-        chance_of_missing=outlook.missed_ever,
+        chance_of_missing={name: outlook.missed_ever[name] for name in promised},
         _in_money=bool(price),
         _outlook=[
-            {"month": month, **{name: shares[ahead] for name, shares in outlook.missed_by_month.items()}}
+            {"month": month, **{name: outlook.missed_by_month[name][ahead] for name in promised}}
             for ahead, month in enumerate(months)
         ],
         notes=_notes(study, policy, now, outlook),
@@ -215,8 +223,8 @@ def advise(
         An ensemble of inflows in MCM, as an array of (members, months) from this month on. Or a file,
         which is in the study's `units` unless it states its own.
     policy
-        A name, or a `Policy` to save solving it again. Default: the first of "own", "lifetime" and
-        "adaptive" that the study lists, and otherwise "markov".
+        A name, or a `Policy` to save solving it again. Default: the first of "own", "adaptive" and
+        "lifetime" that the study lists, and otherwise "markov".
     past_inflows
         In place of `last_inflow`: the monthly inflows up to last month, oldest first, MCM. A rule on the
         wetness index looks back to the start of the last planning year.

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, is_dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -235,17 +235,20 @@ def _served(
     return capacity, firm_energy or 0.0, (NO_CONTRACT,) * (firm_energy is None)
 
 
+def _contents(part: object) -> Iterator[bytes]:
+    """By value, down through a rule's selector and curves to their arrays."""
+    if is_dataclass(part) or isinstance(part, tuple):
+        for inner in part if isinstance(part, tuple) else vars(part).values():
+            yield from _contents(inner)
+    elif part is not None:
+        array = np.asarray(part, dtype=str if isinstance(part, str) else float)
+        yield f"{array.shape}".encode() + array.tobytes()
+
+
 def _digest(rule: Rule | None, first_month: int) -> str:
-    digest = hashlib.sha256(bytes([first_month]))
-    if rule:
-        parts = [
-            rule.releases,
-            *vars(rule.selector).values(),
-            *(vars(rule.curves).values() if rule.curves else ()),
-        ]
-        for part in parts:
-            for piece in part if isinstance(part, tuple) else [part]:
-                digest.update(f"{np.shape(piece)}".encode() + np.asarray(piece).tobytes())
+    digest = hashlib.sha256()
+    for piece in _contents((first_month, rule)):
+        digest.update(piece)
     return digest.hexdigest()
 
 

@@ -1,7 +1,7 @@
 """Advise on this month's release, with the outlook for the next twelve months.
 
-It follows the study's own rule curves if it has any, and otherwise the adaptive design, as stored if that is
-up to date. A study that lists neither follows `markov`.
+It follows the first of `own`, `adaptive` and `lifetime` that the study lists, and otherwise `markov`. A
+design is taken as stored, if that is up to date.
 """
 
 from __future__ import annotations
@@ -103,8 +103,10 @@ def _lines(answer: dict[str, Any], shown: Rewording, in_money: bool) -> list[str
         cells = (
             "" if shares[name] is None else f"{shares[name]:.1%}" for name in answer["chance_of_missing"]
         )
-        return f"{label:14}" + "".join(f"{cell:>14}" for cell in cells)
+        return f"{label:14}" + "".join(map(str.rjust, cells, widths))
 
+    headings = [name.replace("_", " ") for name in answer["chance_of_missing"]]
+    widths = [max(14, len(heading) + 2) for heading in headings]
     name = MONTH_NAMES[answer["month"] - 1]
     recurring = ", as the present value of having it at this point of every year" * in_money
     unit, size = shown.units.label(VOLUME), shown.units.size(VOLUME)
@@ -119,7 +121,7 @@ def _lines(answer: dict[str, Any], shown: Rewording, in_money: bool) -> list[str
         *([f"Stored water is worth {worth * size:.4g} {per}{recurring}."] if worth is not None else []),
         "",
         "Chance of missing each promise",
-        " " * 14 + "".join(f"{name.replace('_', ' '):>14}" for name in answer["chance_of_missing"]),
+        " " * 14 + "".join(map(str.rjust, headings, widths)),
         *(row(MONTH_NAMES[month["month"] - 1], month).rstrip() for month in answer["outlook"]),
         row("at least once", answer["chance_of_missing"]),
         *(["", *notes] if notes else []),

@@ -48,7 +48,12 @@ def _lines(study: Study, design: Design, scale: str) -> list[str]:
     cells = in_columns((one / size for one in (*targets_of(study), *design.releases, *design.deficits)), 2)
     for step, month in enumerate(month_labels(study.inflow.first_month, study.inflow.record is not None)):
         lines.append(f"  {month:5} " + " ".join(f"{cell:>11}" for cell in cells[step::MONTHS]))
-    return [*lines, "", *map(shown.sentence, (scale, *design.notes))]
+    lines += ["", *map(shown.sentence, (scale, *design.notes))]
+    if "ccp" not in study.policies:
+        lines.append(
+            "This is for a fixed schedule over one year. `reservoir run` solves the study's policies."
+        )
+    return lines
 
 
 def _record_warnings(models: Models) -> list[str]:

@@ -98,6 +98,15 @@ def _futures(
     return inflow
 
 
+def _has_classes(rule: Rule, classes: Classes) -> bool:
+    own = rule.selector
+    return (
+        isinstance(own, Classes)
+        and np.array_equal(own.counts, classes.counts)
+        and np.allclose(np.concatenate(own.edges), np.concatenate(classes.edges))
+    )
+
+
 def solve_again(
     site: Site,
     rule: Rule,
@@ -110,6 +119,8 @@ def solve_again(
     """Take a steady programme up again from this month, on the forecast as far as that goes."""
     training = training_of(generator, seed)
     lattice = lattice_of(grid, generator, seed, training)
+    if not _has_classes(rule, lattice.classes):  # the river's data have changed since it was solved
+        return _outlook(site, rule, generator, seed, training.years.inflow, now)
     candidates = candidate_releases(
         site,
         rule.capacity,

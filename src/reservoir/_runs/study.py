@@ -43,7 +43,8 @@ def _in_order(policies: Iterable[str]) -> tuple[str, ...]:
 def _plain(keys: Mapping[str, Any], first_month: Any = 1) -> dict[str, Any]:
     inflow = merged({}, keys).get("inflow")
     given = inflow.get("first_month") if isinstance(inflow, Mapping) else getattr(inflow, "first_month", None)
-    return plain(keys, starts_in_january=str(given or first_month) == "1")
+    first = str(given or first_month)
+    return plain(keys, first_month=int(first) if first.isdecimal() else 0)  # the schema judges any other
 
 
 def _checked(keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from reservoir._util.calendar import MONTHS
+from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
 from reservoir._util.errors import InputError
 
 _RECORD = "inflow.record"
@@ -43,11 +43,28 @@ def series_section(series: Any, key: str) -> dict[str, Any]:
     return {"start": f"{first // MONTHS:04d}-{first % MONTHS + 1:02d}", "volumes": volumes.tolist()}
 
 
-def plain(value: Any, key: str = "", starts_in_january: bool = True) -> Any:
+def _refuse_other_order(series: Any, key: str, first_month: int) -> None:
+    """A Series is read in its order, so months in its index must not say otherwise."""
+    labels, numbers = series.index.tolist(), list(range(1, MONTHS + 1))
+    mend = "give a list or an array that starts at inflow.first_month"
+    if set(labels) == set(numbers) and (first_month != 1 or labels != numbers):
+        raise InputError(
+            f"{key}: an index of 1 to 12 could be calendar months or steps of the planning year; {mend}"
+        )
+    if hasattr(series.index, "month"):
+        months = series.index.month.tolist()
+    else:
+        by_name = dict(zip(MONTH_NAMES, numbers, strict=True))
+        months = [by_name.get(str(label)[:3].title()) for label in labels]
+    if len(months) == MONTHS and set(months) == set(numbers) and months != calendar_months(first_month):
+        raise InputError(f"{key}: the months of its index are not in the planning year's order; {mend}")
+
+
+def plain(value: Any, key: str = "", first_month: int = 1) -> Any:
     """Sections become mappings, arrays lists, NumPy's numbers Python's, and paths text."""
 
     def inner(one: Any, name: str = "") -> Any:
-        return plain(one, f"{key}.{name}".strip("."), starts_in_january)
+        return plain(one, f"{key}.{name}".strip("."), first_month)
 
     if isinstance(value, BaseModel):
         value = {name: one for name, one in vars(value).items() if name in value.model_fields_set}
@@ -55,11 +72,8 @@ def plain(value: Any, key: str = "", starts_in_january: bool = True) -> Any:
         return {name: inner(one, str(name)) for name, one in value.items()}
     if is_series(value) and key.removeprefix("sweep.values.") == _RECORD:
         return {"series": series_section(value, key)}
-    if is_series(value) and not starts_in_january and set(value.index) == set(range(1, MONTHS + 1)):
-        raise InputError(
-            f"{key}: an index of 1 to 12 could be calendar months or steps of the planning year; "
-            "give a list or an array that starts at inflow.first_month"
-        )
+    if is_series(value):
+        _refuse_other_order(value, key, first_month)
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple | range):

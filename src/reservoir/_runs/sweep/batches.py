@@ -12,7 +12,7 @@ from typing import Any
 
 from reservoir._policies.registry import POLICIES
 from reservoir._runs.sweep.changes import Values, count_of, data_files, keys_set
-from reservoir._runs.sweep.uses import idle_keys, keys_used, part_used
+from reservoir._runs.sweep.uses import idle_keys, keys_for_files, keys_used, part_used
 from reservoir._runs.sweep.values import grid_variants
 from reservoir._store.files import content_hash
 from reservoir._study.keys import leaves, within
@@ -58,7 +58,8 @@ def batches_of(study: Settings, most: int | None = None) -> list[Batch]:
     """`most` is the points in a batch. By default it follows from the work at each."""
     assert study.sweep
     values, policies = study.sweep.values, study.sweep.policies
-    used = part_used(leaves(study.model_dump(mode="json", exclude={"sweep"})), keys_used(policies))
+    keys = keys_used(policies).union(keys_for_files(keys_set(values)))
+    used = part_used(leaves(study.model_dump(mode="json", exclude={"sweep"})), keys)
     method = "thesis" if "ccp.method" in keys_set(values) else study.ccp.method
     seconds = _SIZING_SECONDS[method] + sum(
         _SIMULATING_SECONDS + POLICIES[one].cost(study).seconds for one in policies

@@ -13,7 +13,7 @@ from reservoir._model.promises import CRITERIA
 from reservoir._runs.checks import CHECKS, moments_within_reach, validate
 from reservoir._runs.models import Models
 from reservoir._runs.sweep.changes import Values, points_of
-from reservoir._runs.sweep.uses import FIT, GENERATOR, SIZING, SOURCE, keys_of, part_used
+from reservoir._runs.sweep.uses import FIT, GENERATOR, SIZING, SOURCE, keys_for_files, keys_of, part_used
 from reservoir._study.keys import changed, leaves
 from reservoir._study.view import merged
 from reservoir._util.errors import InputError
@@ -106,7 +106,7 @@ def batch_table(
     known: dict[tuple[str, str], Row] = {}
 
     def result(settings: Mapping[str, Any], policy: str | None) -> Row:
-        keys = keys_of(policy) if policy else SIZING
+        keys = (*(keys_of(policy) if policy else SIZING), *keys_for_files(settings))
         name = policy or "", _text(settings, keys)
         if name not in known:
             try:
@@ -126,7 +126,9 @@ def batch_table(
                 results[policy] = result(settings, policy)
             elif results["ccp"]["feasible"]:
                 run = result(settings, policy)
-                results["ccp"] = run | results["ccp"] if run["feasible"] else run
+                # Only a simulation can add the worth of water and surplus energy, as on the other rows.
+                sized = results["ccp"] | {"net_benefit": run.get("net_benefit")}
+                results["ccp"] = run | sized if run["feasible"] else run
         label = {"point": number, "settings": json.dumps(point, ensure_ascii=False)}
         rows += [{**row, **label, "policy": policy} for policy, row in results.items()]
     return pa.Table.from_pylist(rows, SCHEMA)

@@ -26,6 +26,11 @@ def keys_of(policy: str) -> tuple[str, ...]:
     return (*SIZING, *GENERATOR, *SITE, *OPERATING_VALUES, "seed", *registered.reads, *registered.consults)
 
 
+def keys_for_files(keys: Collection[str]) -> tuple[str, ...]:
+    """A survey file is in the study's units. The study's own was read as it loaded, but not a swept one."""
+    return ("units",) if "dam.levels.path" in keys else ()
+
+
 def keys_used(policies: Iterable[str]) -> set[str]:
     return set(SIZING).union(*map(keys_of, policies))
 
