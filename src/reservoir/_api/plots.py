@@ -65,5 +65,5 @@ def _releases(name: str, rule: Rule, months: list[str]) -> alt.FacetChart:
 
 
 def rule_chart(name: str, rule: Rule, first_month: int) -> alt.TopLevelMixin:
-    months = [MONTH_NAMES[month - 1][:3] for month in calendar_months(first_month)]
+    months = [MONTH_NAMES[month - 1] for month in calendar_months(first_month)]
     return _curves(name, rule, rule.curves, months) if rule.curves else _releases(name, rule, months)

@@ -1,1 +1,1 @@
-"""Inflows: reading records, fitting distributions, generating synthetic years."""
+"""Models of the inflow: distributions for the sizing, generators of synthetic years, and checks of both."""

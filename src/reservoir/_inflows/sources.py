@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reservoir._records.series import MonthlyRecord
-from reservoir._util.calendar import MONTHS
+from reservoir._util.calendar import MONTHS, year_month
 from reservoir._util.errors import InputError
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def _serial(month: str) -> int:
 
 
 def _span(record: MonthlyRecord) -> str:
-    return " to ".join(f"{record.year[end]}-{record.month[end]:02d}" for end in (0, -1))
+    return " to ".join(map(year_month, record.serial[[0, -1]].tolist()))
 
 
 def _part(record: MonthlyRecord, first: str | None, last: str | None) -> MonthlyRecord:

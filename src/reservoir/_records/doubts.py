@@ -5,9 +5,9 @@ import warnings
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from reservoir._records.messages import listed, month_name, option, warn
+from reservoir._records.messages import listed, option, warn
 from reservoir._util.arrays import Floats, Ints
-from reservoir._util.calendar import MONTHS
+from reservoir._util.calendar import MONTHS, year_month
 
 # For a stretch of so many months, the least factor that counts as a jump. It must also lie this many
 # standard deviations out, so that a desert river's droughts pass.
@@ -44,7 +44,7 @@ def warn_of_jumps(months: Ints, inflow: Floats, notes: list[str]) -> None:
     for stretch in np.split(at, np.flatnonzero(apart) + 1) if at.size else ():
         size = float(np.median(change[stretch]))
         times = f"{float(f'{np.exp(abs(size)):.2g}'):,.0f} times {'higher' if size > 0 else 'lower'}"
-        found.append(f"{times} from {month_name(months[0] + stretch[0])}")
+        found.append(f"{times} from {year_month(months[0] + stretch[0])}")
     if found:
         warn(
             notes,
@@ -64,7 +64,7 @@ def warn_of_runs(months: Ints, values: Floats, notes: list[str]) -> None:
     usual_dry = np.sort(np.append(lengths[dry], [0, 0]))[-2]
     long = np.flatnonzero(np.where(dry, lengths > max(2, 3 * usual_dry), lengths >= _LONG_RUN))
     runs = (
-        f"{values[starts[i]]:g} from {month_name(months[starts[i]])} to {month_name(months[ends[i]])}"
+        f"{values[starts[i]]:g} from {year_month(months[starts[i]])} to {year_month(months[ends[i]])}"
         for i in long
     )
     if long.size:

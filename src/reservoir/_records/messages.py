@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from itertools import groupby
 
+from reservoir._util.calendar import year_month
 from reservoir._util.notes import Level, Note, warning
 
 
@@ -29,10 +30,6 @@ def listed(items: Iterable[str], most: int = 12) -> str:
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 
-def month_name(serial: int) -> str:
-    return f"{serial // 12}-{serial % 12 + 1:02}"
-
-
 def spans(months: list[int]) -> str:
     runs = [[month for _, month in run] for _, run in groupby(enumerate(months), lambda at: at[1] - at[0])]
-    return listed(month_name(run[0]) + (f" to {month_name(run[-1])}" if run[1:] else "") for run in runs)
+    return listed(year_month(run[0]) + (f" to {year_month(run[-1])}" if run[1:] else "") for run in runs)

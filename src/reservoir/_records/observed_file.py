@@ -13,10 +13,11 @@ import numpy as np
 from reservoir._records import choice, dates, totals, words
 from reservoir._records.decode import decode
 from reservoir._records.layouts import Layout
-from reservoir._records.messages import month_name, quoted
+from reservoir._records.messages import quoted
 from reservoir._records.reader import account_for_options, read_series, reading
 from reservoir._records.table import Table, find_table
 from reservoir._util.arrays import Floats, Ints
+from reservoir._util.calendar import year_month
 from reservoir._util.errors import InputError
 from reservoir._util.flow_units import Unit, has_lone_multiple, parse_unit, units_in
 from reservoir._util.notes import Level, Note, at_level
@@ -42,7 +43,7 @@ class Observations:
         """A problem for each quantity that has none of the record's months."""
         for quantity, values in self.values.items():
             if not np.isin(known := self.months[~np.isnan(values)], record).any():
-                ours, theirs = (f"{month_name(one[0])} to {month_name(one[-1])}" for one in (known, record))
+                ours, theirs = (f"{year_month(one[0])} to {year_month(one[-1])}" for one in (known, record))
                 yield (
                     f"operation.observed.{quantity}: its months, {ours}, do not overlap the record's, "
                     f"{theirs}; check the dates of both, and inflow.record.from and inflow.record.to"
@@ -85,7 +86,7 @@ def _read(source: ObservedSource, units: Units) -> Observations:
             layout = Layout(when, [column], table.title(column), choice.description(table, column))
             found[quantity] = _monthly(quantity, table, layout, source, units, notes)
         first = min(months[0] for months, _ in found.values())
-        account_for_options(source, month_name(first), notes)
+        account_for_options(source, year_month(first), notes)
     span = np.arange(first, max(months[-1] for months, _ in found.values()) + 1)
     values = {quantity: np.full(span.size, np.nan) for quantity in found}
     for quantity, (months, known) in found.items():
@@ -112,7 +113,7 @@ def _monthly(
         raise InputError(f"column {layout.name} has no whole month, or none with a value on its last day")
     notes.append(
         f"{quantity.capitalize()}: column {layout.name}, {series.step.value} values in {unit.name}, "
-        f"{months.size} months from {month_name(months[0])} to {month_name(months[-1])}."
+        f"{months.size} months from {year_month(months[0])} to {year_month(months[-1])}."
     )
     return months, values
 

@@ -11,7 +11,7 @@ import numpy as np
 from reservoir._records import choice, conventions, dates, doubts, layouts, totals
 from reservoir._records.decode import decode
 from reservoir._records.gaps import without_markers
-from reservoir._records.messages import month_name, option, spans, warn
+from reservoir._records.messages import option, spans, warn
 from reservoir._records.numbers import read_numbers
 from reservoir._records.series import MonthlyRecord
 from reservoir._records.stated_unit import (
@@ -22,7 +22,7 @@ from reservoir._records.stated_unit import (
 )
 from reservoir._records.table import Table, find_table
 from reservoir._util.arrays import Floats, Ints
-from reservoir._util.calendar import MONTH_NAMES, MONTHS
+from reservoir._util.calendar import MONTH_NAMES, MONTHS, year_month
 from reservoir._util.errors import InputError
 from reservoir._util.notes import Note, warning
 from reservoir._util.units import MCM_A_DAY
@@ -96,7 +96,7 @@ def _read(source: "RecordSource") -> MonthlyRecord:
         raise InputError("has no whole month: a month counts only when every day of it has a value")
     doubts.warn_of_jumps(months, inflow, notes)
     doubts.warn_of_runs(series.months, series.value, notes)
-    account_for_options(source, month_name(series.months[0]), notes)
+    account_for_options(source, year_month(series.months[0]), notes)
     summary = [f"Column: {layout.name}, {series.step.value} values.", f"Unit: {unit.name}, {origin}."]
     _summarise(months, inflow, range(series.months[0], series.months[-1] + 1), summary)
     year, month = np.divmod(months, MONTHS)
@@ -133,7 +133,7 @@ def account_for_options(source: "DatedFile", first_month: str, notes: list[str])
 
 
 def _summarise(months: Ints, inflow: Floats, touched: range, notes: list[str]) -> None:
-    notes.append(f"Period: {month_name(months[0])} to {month_name(months[-1])}, {months.size} whole months.")
+    notes.append(f"Period: {year_month(months[0])} to {year_month(months[-1])}, {months.size} whole months.")
     rate = inflow.sum() / totals.days_in(months).sum() / MCM_A_DAY
     notes.append(f"Mean: {inflow.mean():.5g} MCM a month ({rate:.4g} m3/s).")
     if not _TRICKLE < rate < _AMAZON:

@@ -8,10 +8,11 @@ import numpy as np
 from reservoir._records.clock import MINUTES_A_DAY
 from reservoir._records.grid import count_distinct
 from reservoir._records.layouts import Entries, Layout
-from reservoir._records.messages import listed, month_name, option, quoted, remark, spans, warn
+from reservoir._records.messages import listed, option, quoted, remark, spans, warn
 from reservoir._records.table import Table
 from reservoir._records.zones import repeated_by_the_clocks
 from reservoir._util.arrays import Floats, Ints
+from reservoir._util.calendar import year_month
 from reservoir._util.errors import InputError
 from reservoir._util.flow_units import Unit
 
@@ -123,7 +124,7 @@ def _two_values(
     """`ones` and `others` are the entries that clash, in pairs."""
     one, other = ones[0], others[0]
     year, month, day = found.dates[one]
-    date = month_name(12 * year + month - 1) + ("" if step is Step.MONTH else f"-{day:02}")
+    date = year_month(12 * year + month - 1) + ("" if step is Step.MONTH else f"-{day:02}")
     mend = f"remove one, or set {option('duplicates', 'first|last')}"
     parting = []
     for column in set(range(len(table.names))) - layout.when.used - set(layout.values):

@@ -154,11 +154,11 @@ def _scaled_releases(cases: Cases) -> Iterator[Row]:
 
 def _solvers(cases: Cases) -> Iterator[Row]:
     """The exact method and the thesis's, timed on the case where the printed α is furthest from ours."""
+    kink = {"last_alpha_on_target": _last_alpha_on_target(cases)}
     for method in ("exact", "thesis"):
         models = _free_alpha(cases, "medium", LOW_STORAGE, ccp={"method": method})
         began = process_time()
-        solved = {"method": method, **_figures(models.design), "seconds": process_time() - began}
-        yield solved | {"last_alpha_on_target": _last_alpha_on_target(cases)}
+        yield {"method": method, **_figures(models.design), "seconds": process_time() - began, **kink}
 
 
 def sizing_tables(cases: Cases) -> Tables:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
+from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months, year_month
 from reservoir._util.errors import InputError
 
 _RECORD = "inflow.record"
@@ -40,7 +40,7 @@ def series_section(series: Any, key: str) -> dict[str, Any]:
     first = int(serial.min())
     volumes = np.full(serial.max() - first + 1, None)
     volumes[serial - first] = np.where(np.isnan(given), None, given)
-    return {"start": f"{first // MONTHS:04d}-{first % MONTHS + 1:02d}", "volumes": volumes.tolist()}
+    return {"start": year_month(first), "volumes": volumes.tolist()}
 
 
 def _refuse_other_order(series: Any, key: str, first_month: int) -> None:

@@ -1,4 +1,4 @@
-"""The `inflow.record` section. `reservoir inflows` has a flag for each of its options."""
+"""The options for reading a file of dated values. `reservoir inflows` has a flag for each."""
 
 import re
 from typing import Annotated, Literal

@@ -11,6 +11,11 @@ def calendar_months(first_month: int) -> list[int]:
     return [(first_month - 1 + step) % MONTHS + 1 for step in range(MONTHS)]
 
 
+def year_month(serial: int) -> str:
+    """YYYY-MM, of a month counted from the start of year 0."""
+    return f"{serial // MONTHS:04}-{serial % MONTHS + 1:02}"
+
+
 def hours_by_step(first_month: int) -> list[float]:
     return [24.0 * _MEAN_DAYS[month - 1] for month in calendar_months(first_month)]
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from reservoir._model.promises import DEMAND
 from reservoir._util.calendar import MONTHS
 from reservoir._util.notes import Level, Note, warning
+from reservoir._wording.policies import AT_SITE_LIMIT
 
 if TYPE_CHECKING:
     from reservoir._solvers.constrained.design import AdaptiveDesign, Miss
@@ -60,7 +61,7 @@ def _share_note(design: AdaptiveDesign, stated: bool) -> Note:
 
 def notes_of(design: AdaptiveDesign, has_targets: bool, share_stated: bool) -> Iterator[Note]:
     if design.at_largest and not design.misses:
-        yield Note("The design is the largest dam that the site allows.", Level.INFO, "largest_dam")
+        yield AT_SITE_LIMIT
     if design.turbines_idle:
         text = "It promises no firm energy, because some month can pass no water through the turbines."
         yield Note(text, Level.INFO, "turbines_idle")

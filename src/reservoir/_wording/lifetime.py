@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from reservoir._model.promises import DEMAND, wording_of
-from reservoir._util.notes import Level, Note, warning
+from reservoir._util.notes import Note, warning
 from reservoir._util.wording import listed, volume
+from reservoir._wording.policies import AT_SITE_LIMIT
 
 if TYPE_CHECKING:
     from reservoir._solvers.curves.design import Outcome
@@ -69,7 +70,7 @@ def notes_on(study: Settings, posed: Problem, outcome: Outcome, filling: Filling
             "no_contract", "It promises no firm energy, because none can be kept beside the other promises."
         )
     if "capacity" in outcome.binding and design.capacity == study.dam.max_capacity:
-        yield Note("The design is the largest dam that the site allows.", Level.INFO, "site_limit")
+        yield AT_SITE_LIMIT
     elif "capacity" in outcome.binding:
         years = design.capacity / (12 * posed.mean_inflow)
         yield warning(

@@ -1,4 +1,4 @@
-"""Notes on the operating policies."""
+"""Notes that any policy may carry."""
 
 from reservoir._util.notes import Level, Note, warning
 
@@ -7,6 +7,7 @@ NO_CONTRACT = warning(
     "no_contract",
     "It promises no firm energy: no fixed schedule is feasible, and operation.firm_energy is not set.",
 )
+AT_SITE_LIMIT = Note("The design is the largest dam that the site allows.", Level.INFO, "site_limit")
 TREE_PLANS_AHEAD = Note(
     "The tree cannot represent a responsive release. It plans as if each release were fixed before the "
     "month's inflow, and is then run responsively.",
