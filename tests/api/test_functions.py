@@ -3,7 +3,6 @@
 import doctest
 import importlib
 import pkgutil
-from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +13,7 @@ from studies import CONFIG
 import reservoir
 from reservoir import InputError, Policy
 from reservoir._api.policy import policy_of
+from reservoir._model.wetness import Wetness
 from reservoir._util.notes import Level, Note, warning
 
 GRID = {"storages": 20, "releases": 10, "outcomes": 6}
@@ -225,10 +225,14 @@ def test_a_swept_schedule_earns_the_worth_of_its_water():
     assert rows.net_benefit.tolist() == pytest.approx([sized, sized + 2 * delivered])
 
 
-def test_policies_on_the_wetness_are_equal_by_value():
-    study = STUDY.replace({"sdp.markov": {"signal": "wetness", "wetness_states": 3}})
-    policy = reservoir.solve_policy(study, "markov")
-    assert policy_of(study, deepcopy(policy._solved)) == policy
+def test_policies_on_the_wetness_are_equal_by_value(markov):
+    def on_wetness(weight):
+        rule = markov._solved.rule
+        wetness = Wetness(np.ones((12, 37)), np.full((12, 24), weight))
+        selector = replace(rule.selector, signal="wetness", wetness=wetness)
+        return policy_of(STUDY, replace(markov._solved, rule=replace(rule, selector=selector)))
+
+    assert on_wetness(1.0) == on_wetness(1.0) != on_wetness(2.0)
 
 
 def test_a_rule_is_followed_and_not_solved_again_once_its_record_has_changed(tmp_path):
