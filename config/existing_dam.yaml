@@ -3,10 +3,11 @@
 # Volumes are million m3 (MCM). A monthly setting takes one number, or twelve that start at inflow.first_month.
 name: Flat Brook Dam
 seed: 1
-# units: {volume: taf, length: ft, area: acre, depth: in, flow: cfs}  # to give the figures below in US units
+# units: {volume: taf, length: ft, area: acre, depth: in, flow: cfs}  # if you type your figures in US units
 
 inflow:
-  record: {path: flat_brook.csv, unit: mcm}  # daily or monthly; `reservoir inflows FILE` shows how it is read
+  # A daily or monthly file. With your own, change `unit` (cfs, m3/s, ...), or delete it if the file states one.
+  record: {path: flat_brook.csv, unit: mcm}  # `reservoir inflows FILE` shows how it is read
   first_month: 10  # the planning year starts in October
 
 dam:
@@ -20,7 +21,7 @@ dam:
     area: [0, 1.3, 2.5, 3.9, 5.1, 6.1]  # km2
   evaporation: [25, 10, 0, 0, 0, 10, 25, 45, 60, 70, 60, 40]  # less the rain on the lake, mm
 
-plant:  # leave this section out for a reservoir that only supplies water
+plant:  # for a reservoir that only supplies water, delete this section and operation.firm_energy
   efficiency: 0.85
   tailwater: 100  # m
   max_flow: 8  # through the turbines, m3/s

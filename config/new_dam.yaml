@@ -3,12 +3,13 @@
 # Volumes are million m3 (MCM). A monthly setting takes one number, or twelve that start at inflow.first_month.
 name: Flat Brook
 seed: 1
-# units: {volume: taf, length: ft, area: acre, depth: in, flow: cfs}  # to give the figures below in US units
+# units: {volume: taf, length: ft, area: acre, depth: in, flow: cfs}  # if you type your figures in US units
 
 inflow:
-  record: {path: flat_brook.csv, unit: mcm}  # daily or monthly; `reservoir inflows FILE` shows how it is read
+  # A daily or monthly file. With your own, change `unit` (cfs, m3/s, ...), or delete it if the file states one.
+  record: {path: flat_brook.csv, unit: mcm}  # `reservoir inflows FILE` shows how it is read
   first_month: 10  # the planning year starts in October
-  distribution: lognormal  # of the inflows, for `reservoir size`; or auto, to choose the best fit
+  distribution: lognormal  # for the one-year fixed schedule, which `reservoir size` prints
 
 dam:
   max_capacity: 200  # the largest capacity that the site allows

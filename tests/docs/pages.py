@@ -14,6 +14,8 @@ DOCS = ROOT / "docs"
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
 # A search can end a little elsewhere on another processor.
 _TOLERANCE = 0.04
+# The stress tests and the bootstrap are a quarter of a build, and no quoted output depends on them.
+_FEW_OTHER_RIVERS = "uncertainty: {resamples: 2, years: 100}\n"
 
 
 def blocks(page):
@@ -42,15 +44,15 @@ def stated(text, phrase):
     return [number(group) for group in match.groups()]
 
 
-def follow(page, folder, commands=Path(sys.executable).parent):
+def follow(page, folder):
     """Each `text` block must be part of what the command before it printed. Gives all that was printed."""
     for file in re.findall(r"\]\((tutorial/\w+\.csv)\)", (DOCS / page).read_text()):
         shutil.copy(DOCS / file, folder)
-    environment = os.environ | {"PATH": f"{commands}{os.pathsep}{os.environ['PATH']}"}
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     study, printed = folder / "study.yaml", []
     for kind, text in blocks(page):
         if kind == "yaml":
-            study.write_text(text)
+            study.write_text(text + _FEW_OTHER_RIVERS)
         elif kind == "python":
             (folder / "compare.py").write_text(text)
         elif kind == "diff":

@@ -27,7 +27,7 @@ def check_the_page_on_results():
     assert len(listed) > 10
     for pattern, columns in listed:
         schema = pq.read_schema(next(Path().glob(pattern.replace("<policy>", "lifetime"))))
-        assert set(re.findall(r"\w+", columns)) <= set(schema.names), pattern
+        assert set(re.findall(r"\w+", columns)) == set(schema.names), pattern
 
 
 def test_the_tutorial_on_a_new_dam_and_the_tables_that_it_makes(tmp_path, monkeypatch):
@@ -69,6 +69,13 @@ def test_the_readmes_figures_are_those_of_a_build(tmp_path):
 
     lifetime = results.lifetime.design.iloc[0]
     assert stated(README, "after # years of filling") == pytest.approx([lifetime.years_to_fill], abs=1)
+    months = results.balance.query("policy == 'lifetime'")
+    rationed, full = stated(
+        README, "in #% of months, by up to half, when the lake is on average still #% full"
+    )
+    assert rationed == pytest.approx(100 * months.rationed.mean(), abs=1.5)
+    storage = (months.rationed * months.rationed_storage).sum() / months.rationed.sum()
+    assert full == pytest.approx(100 * storage / lifetime.capacity, abs=5)
     reached = 100 * lifetime.firm_energy / lifetime.firm_energy_bound
     assert stated(README, "is #% of the most") == pytest.approx([reached], abs=2)
     deficits = results.ccp.schedule.deficit.tolist()

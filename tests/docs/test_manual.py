@@ -12,6 +12,7 @@ from studies import ROOT
 
 import reservoir
 from reservoir._cli.main import main
+from reservoir._runs.sweep.rows import SCHEMA
 
 
 def test_the_python_example_runs(monkeypatch, capsys):
@@ -35,6 +36,12 @@ def test_every_function_in_the_index_of_equations_exists():
         for name in names.strip("` |").split("`, `"):
             reduce(getattr, name.split("."), module)
             assert getattr(module, name.split(".")[0]).__module__ == module.__name__
+
+
+def test_the_page_on_sweeps_lists_every_column():
+    table = (DOCS / "sweeps.md").read_text().split("## Results")[1]
+    listed = " ".join(line.split(" | ")[0] for line in table.splitlines() if line.startswith("| `"))
+    assert set(re.findall(r"\w+", listed)) == set(SCHEMA.names)
 
 
 def test_the_readme_links_to_every_page():
