@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from reservoir._records.reader import ADVISED_YEARS
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, Results
@@ -200,8 +199,11 @@ def _river(results: Results) -> Iterator[str]:
     yield from (
         note for note in results.details("synthetic")["warnings"] if note not in _on_the_family(results)
     )
-    if inflow.grouped and inflow.grouped.years < ADVISED_YEARS:
-        yield f"The inflow tables rest on only {inflow.grouped.years} years, and may miss the worst droughts."
+    if inflow.grouped:
+        from reservoir._records.reader import ADVISED_YEARS  # which loads the whole reader
+
+        if (years := inflow.grouped.years) < ADVISED_YEARS:
+            yield f"The inflow tables rest on only {years} years, and may miss the worst droughts."
     if not inflow.record:
         yearly = inflow.year_correlation
         yield (

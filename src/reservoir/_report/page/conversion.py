@@ -20,6 +20,7 @@ from reservoir._report.page.document import (
     Table,
     Text,
 )
+from reservoir._report.page.layers import spec_of
 from reservoir._util.rewording import Rewording
 from reservoir._util.units import Dimension
 
@@ -99,7 +100,7 @@ class _Drawn:
 def _chart(chart: Chart, shown: Rewording) -> Chart:
     if not chart.rows:
         return chart
-    spec = _reworded(chart.drawing.to_dict(validate=False, context={"top_level": False}), str)
+    spec = _reworded(spec_of(chart.drawing), str)
     names = dict.fromkeys(name for row in chart.rows for name in row)
     sizes = {name: shown.units.size(found) for name in names if (found := shown.dimension(name))}
     for axis in ("x", "y"):

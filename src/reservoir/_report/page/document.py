@@ -13,12 +13,13 @@ from typing import Any, Literal, NamedTuple
 import altair as alt
 import jinja2
 
+from reservoir._report.page.layers import spec_of
 from reservoir._report.page.scripts import vega_bundle
 from reservoir._report.page.theme import CHART_CONFIG
 from reservoir._util.rows import Row
 
 _ASSETS = Path(__file__).parent / "assets"
-# What a chart is drawn from: `alt.Chart(ROWS)`.
+# What a chart is drawn from, unless it names other data.
 ROWS = alt.NamedData(name="rows")
 
 Tone = Literal["", "good", "close", "mixed", "bad"]
@@ -31,7 +32,7 @@ class Swatch(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
-    """`drawing` is an Altair chart of `ROWS`. One that is not split into facets takes the page's width.
+    """`drawing` is an Altair chart of `rows`, or `Layers`. Unless faceted, it takes the page's width.
 
     The names of the columns head the tooltips and the download, so make them words with units, and free of
     dots, brackets and quotes. A name that starts with an underscore is for drawing only. Each column in
@@ -150,14 +151,16 @@ def _short(value: Any) -> Any:
 
 def _packed(values: list[Any]) -> dict[str, list[Any]]:
     """Text repeats, so each is stored once."""
-    if not any(issubclass(kind, str) for kind in set(map(type, values))):
-        return {"values": [_short(value) for value in values]}
-    codes = {value: code for code, value in enumerate(dict.fromkeys(values))}
-    return {"levels": list(codes), "values": [codes[value] for value in values]}
+    distinct = list(dict.fromkeys(values))
+    if any(issubclass(kind, str) for kind in set(map(type, distinct))):
+        codes = {value: code for code, value in enumerate(distinct)}
+        return {"levels": distinct, "values": list(map(codes.get, values))}
+    shortened = dict(zip(distinct, map(_short, distinct), strict=True))
+    return {"values": list(map(shortened.get, values))}
 
 
 def _for_script(chart: Chart, others: Collection[str]) -> dict[str, Any]:
-    spec = chart.drawing.to_dict(validate=False, context={"top_level": False})
+    spec = {"data": {"name": ROWS.name}, **spec_of(chart.drawing)}
     names = dict.fromkeys(chain.from_iterable(chart.rows))
     columns = [{"name": name, **_packed([row.get(name) for row in chart.rows])} for name in names]
     return {"title": chart.title, "spec": spec, "columns": columns, "others": _hidden(chart, others)}

@@ -1,4 +1,7 @@
-"""The few kinds of drawing that the sections share."""
+"""The few kinds of drawing that the sections share.
+
+Give each channel as an object, such as `alt.Y2(field="High")`. Altair is slow to make sense of a shorthand.
+"""
 
 from collections.abc import Iterable, Mapping
 from itertools import cycle
@@ -6,18 +9,21 @@ from typing import Any
 
 import altair as alt
 
-from reservoir._report.page.document import ROWS, Swatch
+from reservoir._report.page.document import Swatch
+from reservoir._report.page.layers import Layers, layer
 from reservoir._report.page.theme import INK, POLICY_COLOURS, POLICY_NAMES, SERIES
 from reservoir._report.results import Results
 
 Key = Mapping[str, Swatch]
 LIMIT = Swatch(INK, "dashed")
+# Breaks a line at each gap in the record.
+BY_RUN = alt.Detail(field="_run", type="nominal")
 _DASH, _SOLID = [5.0, 4.0], [1.0, 0.0]
 _DASHES = {"dashed": _DASH, "dotted": [1.5, 2.5]}
 
 
 def base() -> Any:
-    return alt.Chart(ROWS)
+    return alt.Chart()
 
 
 def policy_key(policies: Iterable[str]) -> dict[str, Swatch]:
@@ -31,19 +37,21 @@ def series_key(names: Iterable[str]) -> dict[str, Swatch]:
 
 def across(column: str, *, zero: bool = True, **options: Any) -> alt.X:
     scale = alt.Scale(zero=zero, nice=False)
-    return alt.X(column, type="quantitative", **{"title": column, "scale": scale, **options})
+    return alt.X(field=column, type="quantitative", **{"title": column, "scale": scale, **options})
 
 
 def up(column: str, *, zero: bool = True, **options: Any) -> alt.Y:
     # The padding keeps a limit from lying on the axis.
     scale = alt.Scale(zero=True) if zero else alt.Scale(zero=False, nice=False, padding=10)
-    return alt.Y(column, type="quantitative", **{"title": column, "scale": scale, **options})
+    return alt.Y(field=column, type="quantitative", **{"title": column, "scale": scale, **options})
 
 
 def months(results: Results, *, edge_to_edge: bool = False) -> alt.X:
     title = "Month of the planning year" if results.months[0].isdigit() else "Month"
     spacing: dict[str, Any] = {"type": "point", "padding": 0} if edge_to_edge else {}
-    return alt.X("Month:O", title=title, scale=alt.Scale(domain=results.months, **spacing))
+    return alt.X(
+        field="Month", type="ordinal", title=title, scale=alt.Scale(domain=results.months, **spacing)
+    )
 
 
 def years(column: str) -> alt.X:
@@ -52,7 +60,7 @@ def years(column: str) -> alt.X:
 
 def colour(column: str, key: Key) -> alt.Color:
     scale = alt.Scale(domain=list(key), range=[swatch.colour for swatch in key.values()])
-    return alt.Color(column, type="nominal", scale=scale, legend=None)
+    return alt.Color(field=column, type="nominal", scale=scale, legend=None)
 
 
 def stroke(swatch: Swatch) -> dict[str, Any]:
@@ -60,14 +68,14 @@ def stroke(swatch: Swatch) -> dict[str, Any]:
     return {"color": swatch.colour, "strokeWidth": 1.5, "strokeDash": _DASHES.get(swatch.shape, _SOLID)}
 
 
-def lines(x: alt.X, y: alt.Y, column: str, key: Key, *, dots: bool = True, **channels: Any) -> Any:
+def lines(x: alt.X, y: alt.Y, column: str, key: Key, *, dots: bool = True, **channels: Any) -> Layers:
     """A line for each value of `column`. Hidden dots still carry the tooltips."""
     dashes = [_DASHES.get(swatch.shape, _SOLID) for swatch in key.values()]
     dash = alt.StrokeDash(
-        column, type="nominal", scale=alt.Scale(domain=list(key), range=dashes), legend=None
+        field=column, type="nominal", scale=alt.Scale(domain=list(key), range=dashes), legend=None
     )
     shared = base().encode(x=x, y=y, color=colour(column, key))
-    return alt.layer(
+    return layer(
         shared.mark_line(strokeWidth=1.8, strokeJoin="round", tooltip=None).encode(
             strokeDash=dash, **channels
         ),
@@ -76,7 +84,9 @@ def lines(x: alt.X, y: alt.Y, column: str, key: Key, *, dots: bool = True, **cha
 
 
 def band(x: alt.X, low: alt.Y, high: str, opacity: float = 0.16, **channels: Any) -> Any:
-    return base().mark_area(opacity=opacity, tooltip=None).encode(x=x, y=low, y2=high, **channels)
+    return (
+        base().mark_area(opacity=opacity, tooltip=None).encode(x=x, y=low, y2=alt.Y2(field=high), **channels)
+    )
 
 
 def limit(**channels: Any) -> Any:
@@ -85,14 +95,13 @@ def limit(**channels: Any) -> Any:
 
 
 def at(**channels: float) -> dict[str, Any]:
-    """Constants on `x`, `x2`, `y` or `y2`. Altair takes far longer to make sense of an `alt.datum`."""
+    """Constants on `x`, `x2`, `y` or `y2`."""
     return {name: getattr(alt, f"{name.upper()}Datum")(value) for name, value in channels.items()}
 
 
 def level(**channel: float) -> Any:
     """A dashed line right across, at one value of `x` or `y`."""
-    rule = dashed_rule().transform_aggregate(rows="count()")
-    return rule.encode(**at(**channel))
+    return dashed_rule().transform_aggregate(rows="count()").encode(**at(**channel))
 
 
 def dashed_rule() -> Any:
@@ -105,21 +114,24 @@ def once() -> Any:
 
 
 def by_policy(key: Key) -> alt.Y:
-    return alt.Y("Policy:N", title=None, sort=list(key))
+    return alt.Y(field="Policy", type="nominal", title=None, sort=list(key))
 
 
-def intervals(column: str, key: Key) -> Any:
+def intervals(column: str, key: Key) -> Layers:
     """A row for each policy: a dot at `column`, on a bar from `Low (%)` to `High (%)`."""
     shared = base().encode(y=by_policy(key), color=colour("Policy", key))
-    return alt.layer(
-        shared.mark_rule(strokeWidth=3).encode(x=across("Low (%)", zero=False, title=column), x2="High (%)"),
+    return layer(
+        shared.mark_rule(strokeWidth=3).encode(
+            x=across("Low (%)", zero=False, title=column), x2=alt.X2(field="High (%)")
+        ),
         shared.mark_circle(size=70, opacity=1).encode(
             x=across(column, scale=alt.Scale(zero=False, nice=False, padding=10))
         ),
-    ).properties(height=alt.Step(30))
+        height={"step": 30},
+    )
 
 
 def ramp(column: str, colours: Iterable[str], title: str | None = None) -> alt.Color:
     legend = alt.Legend(title=title or column, gradientLength=220, gradientThickness=9, tickCount=4)
     scale = alt.Scale(range=list(colours), interpolate="lab")
-    return alt.Color(column, type="quantitative", scale=scale, legend=legend)
+    return alt.Color(field=column, type="quantitative", scale=scale, legend=legend)

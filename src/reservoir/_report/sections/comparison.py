@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-import altair as alt
-
 from reservoir._report.cautions import cliffs, long_run_misses, schedule_cautions
 from reservoir._report.headline import money, one_year_sentence, operating_sentence
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Notes, Section, Table, Text
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.plain import in_plain_words
 from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, OWN, Results
@@ -80,8 +79,9 @@ def _bars(results: Results, title: str, measure: str, column: str) -> Chart:
         }
         for policy in one_year_policies(results)
     ]
-    bars = marks.base().mark_bar(size=16).properties(height=alt.Step(28))
-    drawing = bars.encode(x=marks.across(column), y=marks.by_policy(key), color=marks.colour("Policy", key))
+    bars = marks.base().mark_bar(size=16)
+    bars = bars.encode(x=marks.across(column), y=marks.by_policy(key), color=marks.colour("Policy", key))
+    drawing = layer(bars, height={"step": 28})
     note = "Over one year from the starting storage, so it counts any drawing down or filling of the lake."
     note += f" {MONTHLY_ENERGY}" * (results.responsive and "energy" in measure)
     return Chart(title, drawing, rows if len(rows) > 1 and any(row[column] for row in rows) else [], note)

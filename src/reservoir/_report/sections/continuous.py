@@ -6,6 +6,7 @@ import altair as alt
 
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Line, Section, Swatch, Table, Text
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, INK, POLICY_NAMES, SERIES, SHADES
 from reservoir._report.results import CONTINUOUS, Results
 from reservoir._report.sections.kept import all_but_certain, kept_by_month, kept_rows, said_instead
@@ -91,8 +92,12 @@ def _balance_by_month(results: Results, policies: list[str]) -> Chart:
     ]
     key = {label: Swatch(colour, "area") for label, colour in leaving.values()}
     shared = marks.base().encode(x=marks.months(results))
-    drawing = alt.layer(
-        shared.mark_bar().encode(y=marks.up(column), color=marks.colour("Leaves as", key), order="_order:Q"),
+    drawing = layer(
+        shared.mark_bar().encode(
+            y=marks.up(column),
+            color=marks.colour("Leaves as", key),
+            order=alt.Order(field="_order", type="quantitative"),
+        ),
         shared.mark_line(color=INK, strokeWidth=1.8, tooltip=None).encode(y=marks.up(inflow, title=column)),
     )
     note = "The lake fills where the line is above the bar, and is drawn down where it is below."

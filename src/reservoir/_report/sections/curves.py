@@ -6,6 +6,7 @@ import altair as alt
 
 from reservoir._report.page import marks
 from reservoir._report.page.document import Cell, Chart, Line, Swatch, Table
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, POOL, ZONE_COLOURS
 from reservoir._report.results import OWN, Results
 from reservoir._report.rule_curves import curves_of, levels_of
@@ -54,7 +55,7 @@ def curves_chart(results: Results, policy: str, *, lake: bool = True) -> Chart |
         return marks.up(f"{name} ({unit})", title=axis, scale=alt.Scale(zero=False, nice=False))
 
     layers = [
-        shared.mark_area(color=colour, tooltip=None).encode(y=y(name), y2=f"_bottom ({unit})")
+        shared.mark_area(color=colour, tooltip=None).encode(y=y(name), y2=alt.Y2(field=f"_bottom ({unit})"))
         for name, (*_, colour) in bands.items()
     ]
     key = {label: Swatch(colour, "area") for _, label, colour in bands.values()}
@@ -69,7 +70,7 @@ def curves_chart(results: Results, policy: str, *, lake: bool = True) -> Chart |
     note += " The study has no survey of levels." * (not dam.levels)
     title = "The study's own rule curves" if policy == OWN else "The designed rule curves"
     title = title if outcome["feasible"] else "The nearest curves found, which miss a promise"
-    return Chart(title, alt.layer(*layers).properties(height=250), rows, note, key | lines)
+    return Chart(title, layer(*layers, height=250), rows, note, key | lines)
 
 
 def curves_table(results: Results, policy: str, title: str, *, folded: bool = False) -> Table:

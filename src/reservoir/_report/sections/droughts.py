@@ -5,6 +5,7 @@ import altair as alt
 from reservoir._inflows.droughts import MEASURES, YEARS_WITHOUT_A_RECORD
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Swatch
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, SHADES, WATER
 from reservoir._report.results import Results
 from reservoir._report.wording import capitalised
@@ -26,20 +27,22 @@ def _chart(title: str, found: list[Row], axis: str, unit: str, note: str) -> Cha
         }
         for row in found
     ]
-    shared = marks.base().encode(y=alt.Y("Measure:N", title=None, sort=None, axis=alt.Axis(labelLimit=0)))
+    shared = marks.base().encode(
+        y=alt.Y(field="Measure", type="nominal", title=None, sort=None, axis=alt.Axis(labelLimit=0))
+    )
 
     def at(column: str) -> alt.X:
         return marks.across(column, title=f"{axis} ({unit})", scale=alt.Scale(zero=True))
 
     layers = [
-        shared.mark_bar(color=SHADES[3], size=14).encode(x=at(low), x2=high),
+        shared.mark_bar(color=SHADES[3], size=14).encode(x=at(low), x2=alt.X2(field=high)),
         shared.mark_tick(color=WATER, size=18, thickness=2, opacity=1).encode(x=at(median)),
     ]
     key = {"Nine synthetic runs in ten": Swatch(SHADES[3], "area"), "Their median": Swatch(WATER)}
     if recorded:
         layers.append(shared.mark_circle(color=INK, size=70, opacity=1).encode(x=at(record)))
         key["Record"] = Swatch(INK, "dot")
-    return Chart(title, alt.layer(*layers).properties(height=30 * (len(rows) + 1)), rows, note, key)
+    return Chart(title, layer(*layers, height=30 * (len(rows) + 1)), rows, note, key)
 
 
 def droughts(results: Results) -> list[Chart]:

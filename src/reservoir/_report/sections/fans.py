@@ -2,10 +2,9 @@
 
 from typing import Any
 
-import altair as alt
-
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Swatch
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, POLICY_NAMES
 from reservoir._report.results import Results
 from reservoir._report.wording import MONTHLY_ENERGY
@@ -50,7 +49,7 @@ def _drawing(results: Results, quantity: str, key: marks.Key, spans: list[tuple[
     def column(share: int) -> str:
         return f"{share}th percentile ({unit})"
 
-    return alt.layer(
+    return layer(
         *(
             marks.band(x, marks.up(column(low), title=title), column(high), color=colour)
             for low, high in spans

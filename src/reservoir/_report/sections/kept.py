@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 
-import altair as alt
-
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Text
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import Results
 from reservoir._report.wording import promise_named, promise_title
@@ -69,7 +68,7 @@ def kept_by_month(
 ) -> Chart:
     drawn = {row["Policy"] for row in rows}
     x, key = marks.months(results), marks.policy_key(one for one in policies if POLICY_NAMES[one] in drawn)
-    drawing = alt.layer(
+    drawing = layer(
         marks.band(
             x, marks.up("Low (%)", zero=False, title=KEPT), "High (%)", color=marks.colour("Policy", key)
         ),

@@ -8,6 +8,7 @@ from reservoir._report.cautions import missed_while_filling
 from reservoir._report.headline import money
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Swatch, Table, Text
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, POLICY_COLOURS
 from reservoir._report.plain import in_plain_words
 from reservoir._report.results import CONTINUOUS, LIFETIME, Results
@@ -51,7 +52,7 @@ def _frontier(results: Results, title: str, name: str, column: str, factor: floa
     key = {label: look for label, look in key.items() if any(row["Series"] == label for row in rows)}
     x, y = marks.across(_CAPACITY, scale=alt.Scale(zero=True, padding=12)), marks.up(column)
     chosen = marks.base().mark_point(size=190, color=_COLOUR, strokeWidth=2, opacity=1).encode(x=x, y=y)
-    drawing = alt.layer(
+    drawing = layer(
         marks.lines(x, y, "Series", key).transform_filter(f"datum.Series != '{_DESIGN}'"),
         chosen.transform_filter(f"datum.Series == '{_DESIGN}'"),
     )

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import altair as alt
-
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Line, Notes, Swatch, Table, Text
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, POLICY_NAMES
 from reservoir._report.results import Results
 from reservoir._report.verdicts import leading_first, policy_cell
@@ -91,10 +90,10 @@ def _beside(results: Results, quantity: str, policies: list[str], most_years: in
         for date, value in zip(dates, values, strict=True)
     ]
     x, y = marks.years("_year"), marks.up(column, stack=None)
-    past = marks.base().mark_area(color=_PAST).encode(x=x, y=y, detail="_run:N")
-    drawing = alt.layer(
+    past = marks.base().mark_area(color=_PAST).encode(x=x, y=y, detail=marks.BY_RUN)
+    drawing = layer(
         past.transform_filter(f"datum.Policy == '{_OBSERVED}'"),
-        marks.lines(x, y, "Policy", key, dots=False, detail="_run:N").transform_filter(
+        marks.lines(x, y, "Policy", key, dots=False, detail=marks.BY_RUN).transform_filter(
             f"datum.Policy != '{_OBSERVED}'"
         ),
     )

@@ -5,6 +5,7 @@ from typing import Any
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Swatch, Table
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import PALE, POLICY_NAMES
 from reservoir._report.results import Results
 from reservoir._report.sections.observed import past_operation, when
@@ -66,7 +67,9 @@ def _drawing(quantity: str, key: marks.Key, first: Row, last: Row) -> Any:
     shade = marks.once().mark_rect(color=PALE, opacity=0.7, tooltip=None)
     drought = shade.encode(**marks.at(x=when(first)["_year"] - 1 / 24, x2=when(last)["_year"] + 1 / 24))
     y = marks.up(_COLUMNS[quantity])
-    return drought + marks.lines(marks.years("_year"), y, "Policy", key, dots=False, detail="_run:N")
+    return layer(
+        drought, marks.lines(marks.years("_year"), y, "Policy", key, dots=False, detail=marks.BY_RUN)
+    )
 
 
 def _drought_table(results: Results, window: range) -> Table:

@@ -6,6 +6,7 @@ import altair as alt
 
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Notes, Section, Swatch, Table
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, SHADES, WATER
 from reservoir._report.results import Results
 from reservoir._report.sections.droughts import droughts
@@ -48,14 +49,16 @@ def _record(results: Results) -> Chart:
         marks.base()
         .transform_calculate(start="datum.Year - 0.42", end="datum.Year + 0.42")
         .mark_rect()
-        .encode(x=marks.years("start"), x2="end:Q")
+        .encode(x=marks.years("start"), x2=alt.X2(field="end"))
         .encode(y=marks.up("Inflow (MCM)"), **marks.at(y2=0))
     )
     note = (
         f"Each year starts in {results.months[0]} of the year shown. Years with a month missing are left out."
     )
     key = {f"Mean, {figure(mean)} MCM": marks.LIMIT}
-    return Chart("Inflow in each year of the record", bars + marks.level(y=mean), rows, note, key, wide=True)
+    return Chart(
+        "Inflow in each year of the record", layer(bars, marks.level(y=mean)), rows, note, key, wide=True
+    )
 
 
 def _beside(results: Results, title: str, statistics: dict[str, str], column: str, note: str) -> Chart:
@@ -89,9 +92,10 @@ def _fit(results: Results) -> Chart:
     observed = any(row[seen] is not None for row in rows)
     shared = marks.base().encode(x=x)
     dots = shared.mark_circle(color=INK, size=20, opacity=0.75 * observed)
-    drawing = shared.mark_line(color=WATER, tooltip=None).encode(
-        y=marks.up(fitted, title=title)
-    ) + dots.encode(y=marks.up(seen if observed else fitted, title=title))
+    drawing = layer(
+        shared.mark_line(color=WATER, tooltip=None).encode(y=marks.up(fitted, title=title)),
+        dots.encode(y=marks.up(seen if observed else fitted, title=title)),
+    )
     return Chart(
         "Inflow summed from the start of the year" + ": fitted against observed" * observed,
         drawing,

@@ -106,7 +106,9 @@ def _map_cells(line: _Line) -> Iterator[Row]:
 
 def _map(title: str, x: alt.X, rows: list[Row], note: str, choose: list[str]) -> Chart:
     y = marks.up("_bottom", title="Storage (MCM)", scale=alt.Scale(nice=False), axis=alt.Axis(grid=False))
-    drawing = marks.base().mark_rect().encode(x=x, y=y, y2="_top", color=marks.ramp(_RELEASE, RAMP))
+    drawing = (
+        marks.base().mark_rect().encode(x=x, y=y, y2=alt.Y2(field="_top"), color=marks.ramp(_RELEASE, RAMP))
+    )
     return Chart(title, drawing, rows, note, choose=choose)
 
 
@@ -127,7 +129,7 @@ def _river_map(results: Results, rules: dict[str, _Rule]) -> Chart:
         for state in _spread(len(lines), _MAP_STATES)
         for cell in _map_cells(lines[state])
     ]
-    x = alt.X("River class:O", title="Class of the river, from dry to wet")
+    x = alt.X(field="River class", type="ordinal", title="Class of the river, from dry to wet")
     note = "Only for the rules and months in which the river is looked at."
     return _map("Release by storage and state of the river", x, rows, note, ["Policy", "Month"])
 

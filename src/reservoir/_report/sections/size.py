@@ -7,6 +7,7 @@ import altair as alt
 from reservoir._model.promises import CRITERIA
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Section, Swatch
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, INK, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
 from reservoir._report.results import Results
 from reservoir._report.sections.limits import limit_tables
@@ -51,10 +52,10 @@ def _surface(results: Results) -> list[Chart]:
         marks.across("_left", title=_CAPACITY, scale=tight, axis=plain),
         marks.up("_bottom", title=chance, scale=tight, axis=plain),
     )
-    cells = marks.base().mark_rect().encode(x=x, x2="_right", y=y, y2="_top")
+    cells = marks.base().mark_rect().encode(x=x, x2=alt.X2(field="_right"), y=y, y2=alt.Y2(field="_top"))
     shade = marks.ramp(_BENEFIT, reversed(SHADES), f"Net benefit ({results.study.economics.currency})")
     chosen = marks.once().mark_point(size=130, fill=_SCHEDULE, stroke="white", opacity=1, tooltip=None)
-    drawing = alt.layer(
+    drawing = layer(
         cells.transform_filter("datum.Feasible == 'no'").encode(color=alt.ColorValue(PALE)),
         cells.transform_filter("datum.Feasible == 'yes'").encode(color=shade),
         chosen.encode(**marks.at(x=design["capacity"], y=100 * design["dead_storage_reliability"])),
@@ -103,7 +104,7 @@ def _corridor(results: Results) -> Chart:
         + "No schedule exists where the least is above the most."
     )
     key = {label: Swatch(colour) for label, colour in series.values()}
-    return Chart("The corridor for releases summed through the year", alt.layer(*layers), rows, note, key)
+    return Chart("The corridor for releases summed through the year", layer(*layers), rows, note, key)
 
 
 def _schedule(results: Results) -> Chart:
@@ -117,7 +118,7 @@ def _schedule(results: Results) -> Chart:
         for row in results.rows("schedule")
     ]
     shared = marks.base().encode(x=marks.months(results))
-    drawing = shared.mark_bar(color=_SCHEDULE, opacity=0.75).encode(y=marks.up("Release (MCM)"))
+    drawing = layer(shared.mark_bar(color=_SCHEDULE, opacity=0.75).encode(y=marks.up("Release (MCM)")))
     key = {"Release": Swatch(_SCHEDULE, "area")}
     if "target" in results.criteria:
         ticks = shared.mark_tick(color=INK, thickness=2.5, opacity=1)
@@ -153,10 +154,10 @@ def _frontier(results: Results) -> list[Chart]:
         key[missed] = Swatch(GREY, "ring")
     x, y = marks.across(_CAPACITY, scale=alt.Scale(zero=False, padding=12)), marks.up(_ENERGY)
     shared = marks.base().encode(x=x, color=marks.colour("Point", key))
-    drawing = alt.layer(
-        marks.lines(x, y, "Point", key).transform_filter(alt.datum.Point == found),
-        shared.transform_filter(alt.datum.Point == missed).mark_point().encode(**marks.at(y=0)),
-        shared.transform_filter((alt.datum.Point != found) & (alt.datum.Point != missed))
+    drawing = layer(
+        marks.lines(x, y, "Point", key).transform_filter(f"datum.Point == '{found}'"),
+        shared.transform_filter(f"datum.Point == '{missed}'").mark_point().encode(**marks.at(y=0)),
+        shared.transform_filter(f"datum.Point != '{found}' && datum.Point != '{missed}'")
         .mark_circle(size=150, opacity=1, stroke="white")
         .encode(y=y),
     )

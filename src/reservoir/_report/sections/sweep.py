@@ -10,6 +10,7 @@ import altair as alt
 
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Section, Swatch, Table, Text
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
 from reservoir._report.results import DESIGNS, LIFETIME, Results
 from reservoir._report.sections.kept import lies_at_100, said_instead
@@ -86,7 +87,7 @@ def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, di
         )
         shaded = cells.transform_filter(found).encode(color=marks.ramp(column, reversed(SHADES), title))
         blank = cells.transform_filter(lacking).encode(color=alt.ColorValue(PALE))
-        return blank + shaded, {"No design": Swatch(PALE, "area")}
+        return layer(blank, shaded), {"No design": Swatch(PALE, "area")}
     x = marks.across(along.column, zero=False, title=along.key) if along.numeric else alt.X(**_ordinal(along))
     y, key = marks.up(column, zero=False, title=title), dict[str, Swatch]()
     shade = marks.colour("Policy", marks.policy_key(POLICY_COLOURS))
@@ -96,7 +97,10 @@ def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, di
             for at in range(len(second.values))
         ]
         shade = alt.Color(
-            second.column, type="nominal", scale=alt.Scale(domain=second.values, range=shades), legend=None
+            field=second.column,
+            type="nominal",
+            scale=alt.Scale(domain=second.values, range=shades),
+            legend=None,
         )
         key = {
             f"{second.key} = {_text(value)}": Swatch(one, "dot")
@@ -109,7 +113,7 @@ def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, di
     )
     # Above the chart, where they cannot be taken for a value.
     layers.append(shared.transform_filter(lacking).mark_point(size=35, opacity=1).encode(y=alt.YValue(-10)))
-    return alt.layer(*layers), key | {"No design (above the chart)": Swatch(GREY, "ring")}
+    return layer(*layers), key | {"No design (above the chart)": Swatch(GREY, "ring")}
 
 
 def _chart(settings: list[_Setting], title: str, column: str, axis: str, rows: list[Row], note: str) -> Chart:
