@@ -39,8 +39,9 @@ def sentences(results):
 def test_the_headline_has_the_reference_design_and_admits_its_missed_target(results_of):
     results = results_of("sai_buri")
     sentence = next(text for text in sentences(results) if text.startswith("The fixed schedule"))
-    for part in ("1,913 MCM", "2,721 MWh a month", "531.7 million baht", "water target in month 12 (0% of"):
+    for part in ("1,913 MCM", "2,721 MWh a month", "531.7 million baht"):
         assert part in sentence
+    assert "misses on water target in month 12 (kept in 0% of years" in sentence
     table = block(results, "How often each promise")
     promises = {row[0].text: row[table.headings.index("Fixed schedule")] for row in table.rows}
     assert (promises["Water target"].text, promises["Water target"].tone) == ("0%", "bad")
@@ -62,8 +63,13 @@ def test_only_what_the_validation_passes_is_said_to_keep_its_promises(results_of
     ("simulated", "high", "tone", "words"),
     [
         (0.9, 0.91, "good", "keeps every promise"),
-        (0.89996, 0.902, "close", "less than the sampling error on firm energy in month 3 (89.996% of"),
-        (0.88, 0.899, "bad", "misses on firm energy in month 3 (88% of years, 90% asked)"),
+        (
+            0.89996,
+            0.902,
+            "close",
+            "less than the sampling error on firm energy in month 3 (kept in 89.996% of",
+        ),
+        (0.88, 0.899, "bad", "misses on firm energy in month 3 (kept in 88% of years, 90% asked)"),
     ],
 )
 def test_a_miss_within_the_sampling_error_is_neither_a_pass_nor_a_plain_miss(
@@ -127,7 +133,7 @@ def test_a_card_tells_how_deep_the_energy_misses_go_and_gives_no_tick_for_one_ye
 def test_a_promise_that_never_fails_gets_a_line_in_place_of_a_chart(results_of, edited):
     results = edited(results_of("no_plant"), "reliability", {"simulated": 1.0}, criterion="flood")
     page_of = report_page(results)
-    assert re.search(r"flood reserve[\w ,-]* holds? in at least 99.9% of years", page_of)
+    assert re.search(r"flood reserve[\w ,-]* holds? in at least 99.5% of years", page_of)
     assert "How often the flood reserve" not in page_of
     results = edited(results, "reliability", {"simulated": 0.99}, criterion="flood", step=2)
     assert block(results, "How often the flood reserve").rows
@@ -207,7 +213,7 @@ def test_a_river_with_no_record_gets_storage_yield_curves_from_a_synthetic_run(r
     storages = np.reshape([row["Storage needed (MCM)"] for row in rows], (4, -1))
     assert (np.diff(storages, axis=0) >= 0).all()
     assert (np.diff(storages, axis=1) >= 0).all()
-    assert rows[-1]["Steady yield (MCM a month)"] == pytest.approx(0.95 * 1692.56 / 12, rel=0.03)
+    assert rows[-1]["Steady yield (MCM a year)"] == pytest.approx(0.95 * 1692.56, rel=0.03)
 
 
 def test_a_damaged_copy_of_the_scripts_is_made_again(tmp_path, monkeypatch):

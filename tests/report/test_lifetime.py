@@ -75,7 +75,7 @@ def test_the_design_says_what_binds_and_the_shares_imposed(results_of, sections)
     assert sum(row[3] == "binds" for row in limits.values()) == len(design["binding"].split(","))
     (chosen,) = (row for row in titled(section, "Firm energy by size").rows if row["Series"] == "The design")
     assert list(chosen.values())[1:] == [design["capacity"], design["firm_energy"]]
-    assert "it was held to 97.5%" in words(sections("lifetime")["The answer"])
+    assert "at least 97.5% was required" in words(sections("lifetime")["The answer"])
 
 
 @pytest.mark.slow
@@ -89,7 +89,7 @@ def test_the_one_year_part_says_so_and_what_each_policy_gives_up(results_of, sec
     assert "falls short in month 12 of every year" in gives_up(results, "ccp", "reliability")[0]
     adaptive, outcome = " ".join(gives_up(results, "adaptive", "reliability")), results.outcomes["adaptive"]
     assert f"falls short in {percent(1 - outcome['years_without_shortfall'])} of years" in adaptive
-    assert f"held to {100 * outcome['promised_target_volume']:.4g}%" in adaptive
+    assert f"at least {100 * outcome['promised_target_volume']:.5g}% was required" in adaptive
     assert "cuts are deliberate" in adaptive
 
 

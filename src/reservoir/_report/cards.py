@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reservoir._evaluation.drier import DRIER
 from reservoir._policies.registry import POLICIES
 from reservoir._report.cautions import grave_notes, long_run_misses
-from reservoir._report.headline import design_of, money
+from reservoir._report.designs import design_of, money
 from reservoir._report.page.document import Card, Cell, Headline
 from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
 from reservoir._report.plain import in_plain_words
@@ -14,7 +14,7 @@ from reservoir._report.rule_curves import levels_of
 from reservoir._report.sections.uncertainty import dependable_rows, range_name
 from reservoir._report.tradeoffs import gives_up, mean_energy
 from reservoir._report.verdicts import verdict_of
-from reservoir._report.wording import MONTHLY_ENERGY, capitalised, figure
+from reservoir._report.wording import LATTICE, MONTHLY_ENERGY, capitalised, figure
 
 
 def _interval(results: Results, policy: str, quantity: str, unit: str) -> str:
@@ -94,10 +94,7 @@ def _in_use(results: Results, policy: str) -> Iterator[Headline]:
 def _small_print(results: Results, policy: str, figures: list[Headline]) -> str:
     sentences = [MONTHLY_ENERGY] * (results.responsive and any("Wh" in one.unit for one in figures))
     if policy == LIFETIME and nearness(results):
-        sentences.append(
-            "The best possible is a bound for the lattice, a grid of storages and inflows that stands in for "
-            "the lake and the river."
-        )
+        sentences.append(f"“The best possible” is a bound on any rule. {LATTICE}")
     return " ".join(sentences)
 
 

@@ -1,7 +1,10 @@
 """What could change the decision, the weightiest first."""
 
 from collections.abc import Callable, Iterable, Iterator
+from math import inf
 
+from reservoir._model.site import TOLERANCE
+from reservoir._report.designs import money
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, Results
@@ -40,7 +43,8 @@ def cautions(results: Results) -> list[str]:
         *(() if LIFETIME in policies else schedule_cautions(results)),
         *of_each(_design, _long_run, dependable_cautions, _filling),
         *_river(results),
-        *of_each(_drought, _site_limit, _margins),
+        *of_each(_drought, _lowest_water, _site_limit, _margins),
+        *_left_out(results),
     ]
 
 
@@ -104,14 +108,16 @@ def missed_while_filling(results: Results) -> str:
         f"{percent(row['simulated'], row['required'])} for {promise_named(name)} (year {row['year']})"
         for name, row in worst.items()
     ]
-    return f"Meanwhile their chances are as low as {listed(falls)}." if falls else ""
+    return f"Until then, reliability is as low as {listed(falls)}." if falls else ""
 
 
 def _filling(results: Results, policy: str) -> Iterator[str]:
     if policy == LIFETIME and (years := results.lifetime["years_to_fill"]):
+        earns = results.promises_energy and money(results, policy)
+        unpaid = ", which the net benefit does not allow for" * bool(earns)
         yield (
             f"From {figure(results.study.dam.initial_storage)} MCM in store, the promises hold only after "
-            f"{counted(years, 'year')}. {missed_while_filling(results)}"
+            f"{counted(years, 'year')}{unpaid}. {missed_while_filling(results)}"
         )
 
 
@@ -129,6 +135,32 @@ def _drought(results: Results, policy: str) -> Iterator[str]:
                 f"In the record's worst drought, {months[window[0]]['year']} to "
                 f"{months[window[-1]]['year']}, it falls short on {listed(short)} of {len(window)} months."
             )
+
+
+def _lowest_water(results: Results, policy: str) -> Iterator[str]:
+    """A lake that rests on its dead storage keeps that promise, so no reliability shows it."""
+    if results.answered_on(policy) != CONTINUOUS:
+        return
+    lowest: dict[int, float] = {}
+    for row in results.rows(f"replay_{policy}"):
+        year = results.planning_year(row)
+        lowest[year] = min(row["storage_end"], lowest.get(year, inf))
+    reached = results.floor + TOLERANCE * results.outcomes[policy]["capacity"]
+    if years := sum(storage <= reached for storage in lowest.values()):
+        does = f"draws the lake down to the {results.floor_name}" if results.floor else "empties the lake"
+        seen = min(
+            (row["storage"] for row in results.rows("observed") if row["storage"] is not None), default=0
+        )
+        real = f" No month that was observed ended below {figure(seen)} MCM." * (seen > reached)
+        yield f"On the record, it {does} in {years} of {len(lowest)} years.{real}"
+
+
+def _left_out(results: Results) -> Iterator[str]:
+    study, plant = results.study, results.study.plant
+    lacking = ["no evaporation"] * (not any(study.dam.evaporation))
+    lacking += ["no limit on the turbines"] * bool(plant and not (plant.max_flow or plant.max_power))
+    if lacking and results.lifetime.get("feasible"):
+        yield f"The study gives {listed(lacking)}, which flatters the design."
 
 
 def _on_the_family(results: Results) -> list[str]:
@@ -154,11 +186,11 @@ def cliffs(results: Results) -> Iterator[str]:
             yield f"It sits on a cliff of {promise_named(name)} reliability: {listed(effects)}."
 
 
-def schedule_cautions(results: Results) -> Iterator[str]:
+def schedule_cautions(results: Results, *, with_cliffs: bool = True) -> Iterator[str]:
     """On the sizing, which is made whether or not its schedule is simulated."""
     for line in (
         *at_level(results.design["notes"], Level.WARNING),
-        *cliffs(results),
+        *(cliffs(results) if with_cliffs else ()),
         *_on_the_family(results),
     ):
         yield f"Fixed schedule: {line}"

@@ -2,6 +2,7 @@
 
 from reservoir._policies.serving import given_capacity
 from reservoir._report.cautions import grave_notes
+from reservoir._report.designs import design_of, money
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import DESIGNS, LIFETIME, ONE_YEAR, OWN, Results
 from reservoir._report.verdicts import featured, verdict_of
@@ -11,26 +12,11 @@ from reservoir._util.wording import listed
 from reservoir._wording.scale import scale_sentence
 
 
-def design_of(results: Results, policy: str) -> Row:
-    return {**results.outcomes.get(policy, {}), **(results.design if policy == "ccp" else {})}
-
-
 def answering(results: Results) -> list[str]:
     """The designs and own curves on the first screen. The fixed schedule is sized even if not simulated."""
     shown = [LIFETIME, OWN] if LIFETIME in results.outcomes else [*DESIGNS, OWN]
     ordered = dict.fromkeys([*featured(results), *shown])
     return [name for name in ordered if name in shown and (name in results.outcomes or name == "ccp")]
-
-
-def money(results: Results, policy: str) -> tuple[str, float] | None:
-    """The name and amount of a design's worth. A dam that stands has none, unless the study prices it."""
-    net_benefit = design_of(results, policy).get("net_benefit")
-    earns = results.promises_energy or results.study.economics.water_value
-    if net_benefit is None or policy == OWN or (results.stands(policy) and not (results.existing and earns)):
-        return None
-    if earns:
-        return "net benefit", net_benefit
-    return ("cost", -net_benefit) if net_benefit else None
 
 
 def _dam(results: Results, policy: str) -> str:
@@ -122,9 +108,9 @@ def operating_sentence(results: Results) -> str:
     if len(rules) == 1:
         return f"{where} the {POLICY_NAMES[rules[0]]} rule {verdict_of(results, rules[0], ONE_YEAR).clause}."
     keep = [POLICY_NAMES[name] for name in rules if results.outcomes[name]["meets_requirements"]]
-    who = f"{len(keep)} of the {len(rules)}" if keep else f"none of the {len(rules)}"
+    who = f"{len(keep) or 'none'} of the {len(rules)}" if len(keep) < len(rules) else f"all {len(rules)}"
     other = "other " * (results.promises_energy and not served["firm_energy"])
-    named = f": {listed(keep)}" if keep else ""
+    named = f": {listed(keep)}" if 0 < len(keep) < len(rules) else ""
     return f"{where} {who} operating rules keep{'s' * (len(keep) < 2)} every {other}promise{named}."
 
 

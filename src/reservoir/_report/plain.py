@@ -2,7 +2,7 @@
 
 import re
 
-from reservoir._report.wording import asked, figure
+from reservoir._report.wording import asked
 
 _VOLUMES = {
     "dam.max_capacity": "the largest dam allowed",
@@ -12,7 +12,7 @@ _VOLUMES = {
     "dam.min_storage": "the minimum pool",
     "dam.flood_reserve": "the flood reserve",
     "dam.max_release": "the outlet limit",
-    "operation.capacity": "the dam to operate",
+    "operation.capacity": "the capacity for the operating rules",
 }
 _SHARES = {
     "reliability.dead_storage": "the dead-storage reliability",
@@ -35,26 +35,37 @@ _OTHERS = {
     "plant.tailwater": "the tailwater",
     "plant.max_flow": "the turbines' flow",
     "plant.max_power": "the installed power",
-    "operation.firm_energy": "the contract",
+    "operation.firm_energy": "the contract for the operating rules",
     "economics.cost_table.capacity": "the table of costs",
     "ccp.method": "the sizing method",
 }
+_NUMBER = r"\d+(?:\.\d+)?"
 # A name in quotes is the user's, and is matched only so that it is left alone.
-_KEY = re.compile(r"“[^”]*”|(?<![\w/.])(?P<key>[a-z]+(?:\.[a-z_]+)+)(?: (?P<value>\d+(?:\.\d+)?))?")
+_JARGON = re.compile(
+    r"“[^”]*”"
+    rf"|(?<![\w/.])(?P<key>[a-z]+(?:\.[a-z_]+)+)(?: (?P<value>{_NUMBER})(?: for (?P<asked>{_NUMBER}))?)?"
+    rf"|(?<![\w.,])(?P<volume>{_NUMBER}) MCM"
+    r"|month \d+ \((?P<month>[A-Z][a-z]{2})\)"
+)
 
 
 def _in_words(found: re.Match[str]) -> str:
+    if found["volume"]:
+        return f"{float(found['volume']):,.12g} MCM"
     if not (name := (_VOLUMES | _SHARES | _OTHERS).get(key := found["key"])):
-        return found[0]
+        return found["month"] or found[0]
     if not found.start() or found.string[: found.start()].endswith(". "):
         name = name.capitalize()
-    if not (value := found["value"]):
-        return name
-    if key in _VOLUMES:
-        return f"{name} at {figure(float(value))} MCM"
-    return f"{name} at {asked(float(value)) if key in _SHARES else value}"
+
+    def written(value: str) -> str:
+        if key in _VOLUMES:
+            return f"{float(value):,.12g} MCM"  # unrounded, since a little less might not do
+        return asked(float(value)) if key in _SHARES else value
+
+    at = f" at {written(found['value'])}" if found["value"] else ""
+    return name + at + (f" against {written(found['asked'])} asked" if found["asked"] else "")
 
 
 def in_plain_words(text: str) -> str:
     """As "reliability.flood 0.7" to "the flood reserve's reliability at 70%"."""
-    return _KEY.sub(_in_words, text).replace("; `units` sets those of the study file", "")
+    return _JARGON.sub(_in_words, text).replace("; `units` sets those of the study file", "")

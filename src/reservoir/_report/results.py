@@ -47,6 +47,9 @@ class Results:
         self.existing = study.dam.capacity is not None
         self.responsive = study.operation.release == "responsive"
         self.site = site = site_of(study)
+        # No release for energy draws the lake lower.
+        self.floor = max(study.dam.dead_storage, study.dam.min_storage)
+        self.floor_name = "minimum pool" if self.floor > study.dam.dead_storage else "dead storage"
         self.targets: list[float] = site.targets.tolist()
         # The others cannot fail, so their 100% would say nothing.
         self.criteria = at_stake(site)
@@ -108,6 +111,10 @@ class Results:
     def criteria_for(self, policy: str, table: str) -> list[str]:
         """Those on which this policy is judged."""
         return [name for name in self.criteria_on(table) if self.promised(policy, name)]
+
+    def planning_year(self, month: Row) -> int:
+        """The calendar year in which the planning year of a month of the record starts."""
+        return int(month["year"] - (month["month"] < self.study.inflow.first_month))
 
     def label(self, step: int) -> str:
         return self.months[step - 1]

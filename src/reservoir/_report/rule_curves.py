@@ -1,7 +1,6 @@
 """A policy's rule curves, as a reader and an operator need them."""
 
 from dataclasses import dataclass
-from itertools import dropwhile
 
 import numpy as np
 
@@ -49,8 +48,12 @@ def curves_of(results: Results, policy: str) -> RuleCurves | None:
         )
         for at, below in enumerate(stored["below"])
     ]
-    # Zones that cut nothing are full supply by another name, unless they lie below one that does.
-    return RuleCurves(top, list(dropwhile(lambda zone: not zone.cuts, zones)))
+    # A zone that serves what is served above it changes nothing.
+    kept: list[Zone] = []
+    for zone in zones:
+        if (zone.water, zone.energy) != (kept[-1].water, kept[-1].energy) if kept else zone.cuts:
+            kept.append(zone)
+    return RuleCurves(top, kept)
 
 
 def levels_of(results: Results, storages: list[float]) -> list[float] | None:

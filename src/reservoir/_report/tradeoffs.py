@@ -6,7 +6,7 @@ from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, OWN, Results
 from reservoir._report.rule_curves import curves_of
 from reservoir._report.verdicts import mean_shortfall, worst_month, years_with_all_energy
-from reservoir._report.wording import percent
+from reservoir._report.wording import asked, percent
 from reservoir._util.calendar import HOURS_A_YEAR, MONTHS
 from reservoir._util.wording import listed
 
@@ -20,15 +20,24 @@ def yearly(results: Results, policy: str, column: str) -> float:
     return float(sum(row[column] for row in results.rows("balance", policy=policy)))
 
 
+def months_rationed(results: Results, policy: str) -> float:
+    """The share of months in which a zone's cut is felt."""
+    return yearly(results, policy, "rationed") / MONTHS
+
+
 def mean_energy(results: Results, policy: str) -> float:
     """MWh a year. On the record if there is one, since every policy then meets the very same years."""
     source = "replay" if results.study.inflow.record else "long_run"
     return float(results.rows("performance", policy=policy, source=source)[0]["mean_power"] * HOURS_A_YEAR)
 
 
-def _imposed(results: Results, policy: str, column: str, table: str) -> str:
-    share = results.outcomes[policy][f"promised_{column}"]
-    return f" (it was held to {100 * share:.4g}%)" if share and table == results.designed_for(policy) else ""
+def _delivered(results: Results, policy: str, share: float, column: str, table: str) -> tuple[str, str]:
+    """A share delivered, and the least that the design had to deliver, if any was imposed."""
+    least = results.outcomes[policy][f"promised_{column}"]
+    if not least or table != results.designed_for(policy):
+        return percent(share), ""
+    shown = float(f"{least:.5g}")
+    return percent(share, shown), f" ({'at least ' * (shown < 1)}{asked(shown)} was required)"
 
 
 def _water(results: Results, policy: str, table: str) -> Iterator[str]:
@@ -37,17 +46,15 @@ def _water(results: Results, policy: str, table: str) -> Iterator[str]:
     if table == CONTINUOUS:
         (run,) = results.rows("performance", policy=policy, source="long_run")
         delivered, whole = run["volumetric_reliability"], run["annual_reliability"]
-    imposed, worst = (
-        _imposed(results, policy, "target_volume", table),
-        worst_month(results, policy, "target", table),
-    )
+    delivered, imposed = _delivered(results, policy, delivered, "target_volume", table)
+    worst = worst_month(results, policy, "target", table)
     if whole == 1:
         yield f"It delivers all the water asked for{imposed}."
         return
     often = f"{percent(1 - whole)} of years" if whole else "every year"
     if not worst["simulated"]:
         often = f"{results.month(worst['step'])} of every year"
-    yield f"It delivers {percent(delivered)} of the water asked for{imposed}, and falls short in {often}."
+    yield f"It delivers {delivered} of the water asked for{imposed}, and falls short in {often}."
     if table == ONE_YEAR and worst["simulated"]:
         in_store = worst_month(results, policy, "target_available", table)["simulated"]
         if 1 - in_store < (1 - worst["simulated"]) / 2:
@@ -59,10 +66,8 @@ def _energy(results: Results, policy: str, table: str) -> Iterator[str]:
         made = 1 - yearly(results, policy, "energy_short") / (
             MONTHS * results.outcomes[policy]["firm_energy"]
         )
-        yield (
-            f"It makes {percent(made)} of the energy "
-            f"contracted{_imposed(results, policy, 'energy_share', table)}."
-        )
+        share, imposed = _delivered(results, policy, made, "energy_share", table)
+        yield f"It makes {share} of the energy contracted{imposed}."
     elif (whole := years_with_all_energy(results, policy)) is not None and whole < 1:
         yield (
             f"It misses the firm energy in some month in {percent(1 - whole)} of years. A month that misses "
@@ -72,7 +77,7 @@ def _energy(results: Results, policy: str, table: str) -> Iterator[str]:
 
 def _rationing(results: Results, policy: str) -> Iterator[str]:
     curves, outcome = curves_of(results, policy), results.outcomes[policy]
-    if not curves or not (often := yearly(results, policy, "rationed") / MONTHS):
+    if not curves or not (often := months_rationed(results, policy)):
         return
     cutting = [zone for zone in curves.zones if zone.cuts]
     months = [row for row in results.rows("balance", policy=policy) if row["rationed"]]

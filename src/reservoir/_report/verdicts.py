@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from reservoir._model.site import TOLERANCE
 from reservoir._report.page.document import Cell, Table, Tone
 from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
-from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, OWN, Results
+from reservoir._report.results import DESIGNS, LIFETIME, ONE_YEAR, OWN, Results
 from reservoir._report.wording import asked, figure, percent, promise_named, promise_title
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
@@ -36,12 +36,14 @@ def against(results: Results, row: Row) -> str:
     when = "" if row["criterion"] == "carryover" else f" in {results.month(row['step'])}"
     return (
         f"{promise_named(row['criterion'])}{when} "
-        f"({percent(row['simulated'], row['required'])} of years, {asked(row['required'])} asked)"
+        f"(kept in {percent(row['simulated'], row['required'])} of years, {asked(row['required'])} asked)"
     )
 
 
 def promise_cell(results: Results, policy: str, criterion: str, table: str) -> Cell:
-    if not results.promised(policy, criterion) or (table, criterion) == (CONTINUOUS, "carryover"):
+    if not results.promised(policy, criterion):
+        return Cell("not asked", "no contract")
+    if criterion not in results.criteria_on(table):
         return Cell("not asked")
     row = worst_month(results, policy, criterion, table)
     dated = criterion != "carryover" and row["simulated"] < 1
@@ -76,7 +78,7 @@ def serving_cell(results: Results, policy: str) -> Cell:
 
 def promise_heading(results: Results, criterion: str) -> str:
     level = results.required(criterion)
-    return f"{promise_title(criterion)} ({asked(level) if level else 'none'} asked)"
+    return f"{promise_title(criterion)} ({asked(level) if level else 'not'} asked)"
 
 
 def promises_table(results: Results, title: str, policies: list[str], table: str) -> Table:

@@ -23,6 +23,11 @@ MONTHLY_ENERGY = (
 )
 
 
+LATTICE = (
+    "The bound is for the lattice, a grid of storages and inflows that stands in for the lake and the river."
+)
+
+
 def when_released(responsive: bool, has_plant: bool) -> str:
     if responsive:
         return (

@@ -23,6 +23,7 @@ _TERMS = (
         "Monthly levels. Below a zone's curve supply is rationed, and above the top, water is released.",
     ),
     ("Yield", "The water that can be supplied as reliably as asked, in the demands' monthly pattern."),
+    ("Zone", "The part of the lake under one rule curve. A month that starts there is rationed."),
     ("Carry-over", "Ending the year at or above the starting storage. It is asked only of a single year."),
 )
 _PLANT_TERMS = (

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from reservoir._report.cautions import cliffs, long_run_misses, schedule_cautions
-from reservoir._report.headline import money, one_year_sentence, operating_sentence
+from reservoir._report.designs import money
+from reservoir._report.headline import one_year_sentence, operating_sentence
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Notes, Section, Table, Text
 from reservoir._report.page.layers import layer
@@ -16,7 +17,7 @@ from reservoir._report.wording import MONTHLY_ENERGY, Measures, figure, percent
 from reservoir._util.notes import Level, at_level
 from reservoir._util.wording import listed
 
-_KEEPS = {"good": "yes", "close": "nearly", "bad": "no", "": "none asked"}
+_KEEPS = {"good": "yes", "close": "nearly", "bad": "no", "": "not asked"}
 
 
 def _keeps(results: Results, policy: str, table: str) -> Cell:
@@ -110,7 +111,8 @@ def _remarks(results: Results) -> list[str]:
     if not results.lifetime:
         return lines
     sizing = filter(None, [results.design["reason"], *at_level(results.design["notes"], Level.GRAVE)])
-    return [*(f"Fixed schedule: {note}" for note in sizing), *schedule_cautions(results), *lines]
+    doubts = schedule_cautions(results, with_cliffs="adaptive" not in results.simulated)  # see `_opening`
+    return [*(f"Fixed schedule: {note}" for note in sizing), *doubts, *lines]
 
 
 def _opening(results: Results) -> Iterator[Text]:

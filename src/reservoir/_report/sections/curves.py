@@ -9,13 +9,29 @@ from reservoir._report.page.document import Cell, Chart, Line, Swatch, Table
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, POOL, ZONE_COLOURS
 from reservoir._report.results import OWN, Results
-from reservoir._report.rule_curves import curves_of, levels_of
+from reservoir._report.rule_curves import RuleCurves, curves_of, levels_of
+from reservoir._report.tradeoffs import months_rationed
+from reservoir._report.wording import capitalised, percent
 from reservoir._util.calendar import MONTHS
 from reservoir._util.units import LENGTH, VOLUME, Dimension
 from reservoir._util.wording import in_columns
 
 _DEAD = "#b4bcc6"
 _LAKE = {"storage_p50": "Median year", "storage_p05": "1 year in 20 is lower"}
+
+
+def _cuts_not_felt(results: Results, policy: str, curves: RuleCurves) -> str:
+    """A median year that lies in a zone would look like a lake that is rationed most of the time."""
+    if not (curves.zones and results.outcomes[policy]["firm_energy"]):
+        return ""
+    medians = (row["storage_p50"] for row in results.rows("balance", policy=policy))
+    in_a_zone = sum(median < below for median, below in zip(medians, curves.zones[0].below, strict=True))
+    if (felt := months_rationed(results, policy)) >= in_a_zone / MONTHS / 2:
+        return ""
+    return (
+        " In a zone, the release for energy often covers the whole supply, so a cut is felt in only "
+        f"{percent(felt)} of months."
+    )
 
 
 def curves_chart(results: Results, policy: str, *, lake: bool = True) -> Chart | None:
@@ -27,9 +43,9 @@ def curves_chart(results: Results, policy: str, *, lake: bool = True) -> Chart |
     bands = {"Top of the pool": (curves.top, "Full supply", POOL)}
     for zone, colour in zip(curves.zones, cycle(ZONE_COLOURS)):
         bands[zone.name] = zone.below, zone.label, colour if zone.cuts else POOL
-    floor = [max(dam.dead_storage, dam.min_storage)] * MONTHS
-    if floor[0]:
-        bands["Dead storage"] = floor, "Dead storage", _DEAD
+    if results.floor:
+        floor = capitalised(results.floor_name)
+        bands[floor] = [results.floor] * MONTHS, floor, _DEAD
     series = {name: storages for name, (storages, *_) in bands.items()}
     series["Capacity"] = [outcome["capacity"]] * MONTHS
     traced = {
@@ -65,8 +81,9 @@ def curves_chart(results: Results, policy: str, *, lake: bool = True) -> Chart |
     ]
     layers.append(shared.mark_rule(strokeWidth=24, opacity=0))  # carries each month's tooltip
     note = "The colour in which a month starts sets its shares." if curves.zones else "Nothing is rationed."
-    note += " Water above the colours is released."
-    note += " The lines show the lake as each month starts." * lake
+    note += f" Water above the colours is released{' by the end of the month' * results.responsive}."
+    if lake:
+        note += f" The lines show the lake as each month starts.{_cuts_not_felt(results, policy, curves)}"
     note += " The study has no survey of levels." * (not dam.levels)
     title = "The study's own rule curves" if policy == OWN else "The designed rule curves"
     title = title if outcome["feasible"] else "The nearest curves found, which miss a promise"

@@ -11,13 +11,14 @@ from reservoir._report.wording import promise_named, promise_title
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
 
-KEPT = "Years kept (%)"
-_UNSEEN = 0.001  # a share of failures that no chart can show
+KEPT, KEPT_AT_WORST = "Years kept (%)", "Years kept in the worst month (%)"
+# Failures that a chart would not show: a share of all years, and a share of those allowed to fail.
+_UNSEEN, _UNSEEN_OF_ALLOWED = 0.005, 0.05
 
 
 def lies_at_100(row: Row) -> bool:
     kept = row["simulated"] if "simulated" in row else row["low"]  # a range has only its ends
-    return bool(1 - kept <= min(_UNSEEN, (1 - (row["required"] or 0)) / 100))
+    return bool(1 - kept <= min(_UNSEEN, _UNSEEN_OF_ALLOWED * (1 - (row["required"] or 0))))
 
 
 def all_but_certain(results: Results, table: str, policies: list[str], criteria: Iterable[str]) -> list[str]:

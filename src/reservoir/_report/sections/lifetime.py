@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import altair as alt
 
 from reservoir._report.cautions import missed_while_filling
-from reservoir._report.headline import money
+from reservoir._report.designs import money
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Swatch, Table, Text
 from reservoir._report.page.layers import layer
@@ -15,7 +15,16 @@ from reservoir._report.results import CONTINUOUS, LIFETIME, Results
 from reservoir._report.sections.kept import lies_at_100
 from reservoir._report.sections.storage_yield import storage_yield
 from reservoir._report.verdicts import promise_cell
-from reservoir._report.wording import NOTHING, asked, capitalised, counted, figure, percent, promise_title
+from reservoir._report.wording import (
+    LATTICE,
+    NOTHING,
+    asked,
+    capitalised,
+    counted,
+    figure,
+    percent,
+    promise_title,
+)
 from reservoir._util.notes import Level, at_level
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
@@ -23,10 +32,7 @@ from reservoir._wording.lifetime import LIMITS, limit_named
 
 _CAPACITY, _COLOUR = "Capacity (MCM)", POLICY_COLOURS[LIFETIME]
 _CURVES, _BOUND, _DESIGN = "Rule curves", "Bound for any rule", "The design"
-_LATTICE = (
-    "That is a bound for the lattice, and no proof about the real river. The lattice is a grid of storages "
-    "and classes of inflow, on which the best of all rules can be computed."
-)
+_NO_PROOF = "The best of all rules can be computed there, but it proves nothing about the real river."
 
 
 def _frontier(results: Results, title: str, name: str, column: str, factor: float = 1) -> Iterator[Chart]:
@@ -50,7 +56,7 @@ def _frontier(results: Results, title: str, name: str, column: str, factor: floa
         return
     key = {_CURVES: Swatch(_COLOUR), _BOUND: Swatch(GREY, "dashed"), _DESIGN: Swatch(_COLOUR, "ring")}
     key = {label: look for label, look in key.items() if any(row["Series"] == label for row in rows)}
-    x, y = marks.across(_CAPACITY, scale=alt.Scale(zero=True, padding=12)), marks.up(column)
+    x, y = marks.across(_CAPACITY, scale=alt.Scale(zero=True)), marks.up(column)
     chosen = marks.base().mark_point(size=190, color=_COLOUR, strokeWidth=2, opacity=1).encode(x=x, y=y)
     drawing = layer(
         marks.lines(x, y, "Series", key).transform_filter(f"datum.Series != '{_DESIGN}'"),
@@ -109,12 +115,13 @@ def _limits(results: Results) -> Table:
         [*cells, "binds" if name in _binding(results) else NOTHING] for name, cells in limits.items()
     ]
     note = (
-        "A promise is the share of years in which its worst month is kept. A limit that binds has nothing to "
-        "spare beyond a margin for sampling error, so only easing one of those can improve the design. The "
-        "shares to deliver keep the failures from being deep."
+        "For a promise, the figure is the share of years that keep it in its worst month. A limit that binds "
+        "has nothing to spare beyond a margin for sampling error, so only easing one of those can improve "
+        "the design. The shares to deliver stop the failures from being deep."
     )
     headings = ["Limit", "Asked", "Reached", "Binds"][: None if _binding(results) else -1]
-    return Table("What the design was held to", headings, [row[: len(headings)] for row in rows], note)
+    title = f"What the {'design' if design['feasible'] else 'search'} was held to"
+    return Table(title, headings, [row[: len(headings)] for row in rows], note)
 
 
 def _filling(results: Results) -> Iterator[Block]:
@@ -145,7 +152,10 @@ def _filling(results: Results) -> Iterator[Block]:
     drawing += marks.limit(
         x=x, y=marks.up("Asked (%)", zero=False, title="Chance (%)"), color=marks.colour("Promise", key)
     )
-    note = "In each year's worst month. Promises that all but never fail are left out."
+    note = (
+        "In each year's worst month. The lake counts as filled once every line stays within sampling error "
+        "of what is asked. Promises that all but never fail are left out."
+    )
     yield Chart(
         "The chance of keeping each promise while the lake fills",
         drawing,
@@ -161,7 +171,7 @@ def _design(results: Results) -> Iterator[Block]:
         yield Text(f"{held} held back by {listed([limit_named(name) for name in binding])}.")
     yield _limits(results)
     yield from (
-        Text(note)
+        Text(in_plain_words(note))
         for note in at_level(results.notes(LIFETIME), Level.WARNING)
         if note.kind == "share_lowered"
     )
@@ -169,9 +179,7 @@ def _design(results: Results) -> Iterator[Block]:
     notes = [note for note in at_level(results.notes(LIFETIME), Level.INFO) if "bound" in note.kind]
     if notes:
         yield Text("How near the best possible", "heading")
-        yield Text(
-            " ".join(f"{in_plain_words(note)} {_LATTICE}" if note.kind == "bound" else note for note in notes)
-        )
+        sentences = list(map(in_plain_words, notes))
         worth = money(results, LIFETIME)
         if worth and (bound := results.lifetime["net_benefit_bound"]) is not None:
             limit = (
@@ -179,7 +187,8 @@ def _design(results: Results) -> Iterator[Block]:
                 if worth[0] == "cost"
                 else f"earn more than {figure(bound)}"
             )
-            yield Text(f"On the same lattice, no design could {limit} {results.study.economics.currency}.")
+            sentences.append(f"No design could {limit} {results.study.economics.currency}.")
+        yield Text(" ".join(sentences + [LATTICE, _NO_PROOF] * any(note.kind == "bound" for note in notes)))
     yield from _filling(results)
 
 

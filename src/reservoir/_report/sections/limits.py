@@ -42,13 +42,13 @@ _CHANCE_BOUNDS = {
 def _binding(results: Results) -> Table:
     steps: dict[str, list[str]] = {}
     for row in results.rows("binding"):
-        steps.setdefault(row["requirement"], []).extend([results.label(row["step"])] if row["step"] else [])
+        steps.setdefault(row["requirement"], []).extend([results.month(row["step"])] if row["step"] else [])
     rows = [
-        [_LIMITS[name], "all" if len(labels) == MONTHS else ", ".join(labels) or NOTHING]
+        [_LIMITS[name], "every month" if len(labels) == MONTHS else ", ".join(labels) or NOTHING]
         for name, labels in steps.items()
     ]
     note = "The schedule meets these with nothing to spare."
-    return Table("What binds the fixed schedule", ["Limit", "Months"], rows, note, words=2, wide=False)
+    return Table("What binds the fixed schedule", ["Limit", "When"], rows, note, words=2, wide=False)
 
 
 def _bound(name: str, value: float) -> str:

@@ -21,8 +21,8 @@ def _steps(results: Results, curves: RuleCurves, contract: float) -> Iterator[st
     study, dam = results.study, results.study.dam
     if curves.zones:
         yield (
-            f"On the first of the month, read the lake's {'level' if dam.levels else 'storage'}. It is in "
-            "the lowest zone whose curve lies above it. Above them all, serve everything in full."
+            f"On the first of the month, read the lake's {'level' if dam.levels else 'storage'}, and find "
+            "its zone in the table. Above every zone, serve everything in full."
         )
     for zone in curves.zones:
         served = [] if zone.water is None else [f"supply {100 * zone.water:.3g}% of the water"]
@@ -80,7 +80,7 @@ def operator_card(results: Results) -> Section:
                 warning=True,
             ),
             Notes("Each month", list(_steps(results, curves, outcome["firm_energy"])), wide=False),
-            chart,
+            *[chart] * bool(curves.zones or len(set(curves.top)) > 1),  # else it is one block of colour
             curves_table(results, policy, "The curves and the supply, month by month"),
         ]
     return Section("Operator's card", "", blocks, sheet=True)

@@ -139,7 +139,7 @@ def replay(results: Results) -> Section:
         Chart(
             "Storage through the record",
             _drawing("storage_end", key, first, last),
-            _series(results, leading_first(results), "storage_end", range(len(months))),
+            _series(results, policies, "storage_end", range(len(months))),
             key=shaded,
             choose=["Policy"],
             wide=True,

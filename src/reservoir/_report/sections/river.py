@@ -40,11 +40,11 @@ def _source(results: Results) -> str:
 
 
 def _record(results: Results) -> Chart:
-    first_month, by_year = results.study.inflow.first_month, defaultdict(list)
+    by_year = defaultdict(list)
     for row in results.rows("record"):
-        by_year[row["year"] - (row["month"] < first_month)].append(row["inflow"])
+        by_year[results.planning_year(row)].append(row["inflow"])
     rows = [{"Year": y, "Inflow (MCM)": sum(flows)} for y, flows in by_year.items() if len(flows) == MONTHS]
-    mean = results.rows("synthetic", statistic="annual_mean")[0]["observed"]
+    mean = results.yearly_inflow
     bars = (
         marks.base()
         .transform_calculate(start="datum.Year - 0.42", end="datum.Year + 0.42")
@@ -149,7 +149,7 @@ def _families(results: Results) -> list[Table]:
             folded=True,
         ),
         Table(
-            "The same, month by month",
+            "The fit of each family, month by month",
             ["Family", "Summed to month", "AIC", "ICOMP", "Chi-square", "p-value"],
             monthly,
             words=2,

@@ -5,30 +5,32 @@ from reservoir._report.page.document import Block, Chart, Swatch, Table, Text
 from reservoir._report.page.theme import SHADES
 from reservoir._report.results import Results
 from reservoir._report.wording import asked, figure
+from reservoir._util.calendar import MONTHS
 
 
 def storage_yield(results: Results) -> list[Block]:
     curves = results.rows("storage_yield", demand="steady") or results.rows("synthetic_yield")
     if not curves:
         return []
-    flow, storage = "Steady yield (MCM a month)", "Storage needed (MCM)"
+    flow, storage = "Steady yield (MCM a year)", "Storage needed (MCM)"
     rows = [
-        {"Months met": asked(row["reliability"]), flow: row["yield"], storage: row["storage"]}
+        {"Months met": asked(row["reliability"]), flow: MONTHS * row["yield"], storage: row["storage"]}
         for row in curves
     ]
     levels = sorted({row["reliability"] for row in curves}, reverse=True)
     key = {asked(level): Swatch(shade) for level, shade in zip(levels, SHADES, strict=False)}
+    drawing = marks.lines(marks.across(flow), marks.up(storage), "Months met", key, dots=False)
+    if demand := sum(results.targets):
+        drawing, key = drawing + marks.level(x=demand), key | {"Water asked for": marks.LIMIT}
+    dam = "existing" if results.existing else "largest"
     cells = {
-        "Storage for the targets (MCM)": ("targets", "storage"),
-        f"Steady yield of the {'existing' if results.existing else 'largest'} dam (MCM a month)": (
-            "largest_dam",
-            "yield",
-        ),
+        "Storage for the targets (MCM)": ("targets", "storage", 1),
+        f"Steady yield of the {dam} dam (MCM a year)": ("largest_dam", "yield", MONTHS),
     }
     columns = {
-        heading: {row["reliability"]: row[name] for row in found}
-        for heading, (demand, name) in cells.items()
-        if (found := results.rows("storage_yield", demand=demand))
+        heading: {row["reliability"]: factor * row[name] for row in found}
+        for heading, (kind, name, factor) in cells.items()
+        if (found := results.rows("storage_yield", demand=kind))
     }
     return [
         Text("Storage, yield and reliability", "heading"),
@@ -36,13 +38,10 @@ def storage_yield(results: Results) -> list[Block]:
             f"This is the classical cross-check, on {'the record' if columns else 'a long synthetic run'}. "
             "It starts from a full lake and ignores evaporation, dead storage, floods and energy, so it "
             "answers a narrower question than the designs do."
+            + " They also face synthetic droughts, which can be worse than any on record."
+            * bool(columns)
         ),
-        Chart(
-            "Storage needed for a steady yield, by share of months met",
-            marks.lines(marks.across(flow), marks.up(storage), "Months met", key, dots=False),
-            rows,
-            key=key,
-        ),
+        Chart("Storage needed for a steady yield, by share of months met", drawing, rows, key=key),
         Table(
             "Storage and yield on the record",
             ["Months met", *columns],

@@ -4,8 +4,8 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Cell, Chart, Line, Section, Table
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import LIFETIME, Results
-from reservoir._report.sections.kept import all_but_certain, said_instead
-from reservoir._report.sections.uncertainty import KEPT, dependable_table, record_luck
+from reservoir._report.sections.kept import KEPT_AT_WORST, all_but_certain, said_instead
+from reservoir._report.sections.uncertainty import dependable_table, record_luck
 from reservoir._report.verdicts import (
     leading_first,
     policy_cell,
@@ -56,14 +56,14 @@ def _curves(
         {
             **labels,
             column: factor * row[name],
-            KEPT: 100 * row["simulated"],
+            KEPT_AT_WORST: 100 * row["simulated"],
             "Asked (%)": 100 * row["required"] or None,
         }
         for labels, row in found
     ]
     x, key = marks.across(column), marks.policy_key(results.simulated)
-    drawing = marks.lines(x, marks.up(KEPT, zero=False), "Policy", key)
-    drawing += marks.limit(x=x, y=marks.up("Asked (%)", zero=False, title=KEPT))
+    drawing = marks.lines(x, marks.up(KEPT_AT_WORST, zero=False), "Policy", key)
+    drawing += marks.limit(x=x, y=marks.up("Asked (%)", zero=False, title=KEPT_AT_WORST))
     return Chart(title, drawing, rows, note, key | {"Asked": marks.LIMIT}, ["Promise"])
 
 

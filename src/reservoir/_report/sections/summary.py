@@ -17,7 +17,7 @@ from reservoir._report.sections.fans import side_by_side
 from reservoir._report.sections.observed import observed_doubts, recent_storage
 from reservoir._report.tradeoffs import gives_up
 from reservoir._report.verdicts import SIGNS, featured, promise_cell
-from reservoir._report.wording import NOTHING, asked, capitalised, figure, promise_meaning, promise_title
+from reservoir._report.wording import LATTICE, asked, capitalised, figure, promise_meaning, promise_title
 from reservoir._wording.scale import scale_doubts
 
 _FEW = 4  # cautions that a board will read
@@ -43,7 +43,7 @@ def _promises(results: Results) -> Table:
                 promise_title(name),
                 "Met in full" if name.startswith(DEMAND) else capitalised(promise_meaning(name)),
             ),
-            asked(results.required(name)) if results.required(name) else NOTHING,
+            asked(results.required(name)) if results.required(name) else "not asked",
             *(promise_cell(results, policy, name, table) for policy, table in tables.items()),
         ]
         for name in judged
@@ -56,9 +56,14 @@ def _promises(results: Results) -> Table:
     }
     used = dict.fromkeys(tables.values())
     headings = [
-        POLICY_NAMES[name] + f", {horizons[table][0]}" * (len(used) > 1) for name, table in tables.items()
+        POLICY_NAMES[name]
+        + ", nearest found" * (not results.outcomes[name]["feasible"])
+        + f", {horizons[table][0]}" * (len(used) > 1)
+        for name, table in tables.items()
     ]
     note = " ".join([*(horizons[table][1] for table in used if len(used) == 1), SIGNS])
+    if "flood" in judged and results.responsive and not results.study.dam.max_release:
+        note += " The study sets no limit on the outlet, so the flood reserve can always be cleared."
     title = "How often each promise holds in its worst month"
     return Table(title, ["Promise", "Asked", *headings], rows, note, wide=False)
 
@@ -105,7 +110,7 @@ def summary_text(results: Results) -> str:
     if "ccp" in answering(results):
         sentences.append(results.design["reason"])
     if results.lifetime.get("feasible") and (near := nearness(results)):
-        sentences.append(f"That is {near.value} of the best possible on the lattice ({near.detail}).")
+        sentences.append(f"That is {near.value} of the best possible ({near.detail}). {LATTICE}")
     sentences += [" ".join(_given_up(results)), scale(results)]
     return "\n".join(
         [

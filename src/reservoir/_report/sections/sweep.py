@@ -13,12 +13,11 @@ from reservoir._report.page.document import Block, Cell, Chart, Section, Swatch,
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
 from reservoir._report.results import DESIGNS, LIFETIME, Results
-from reservoir._report.sections.kept import lies_at_100, said_instead
+from reservoir._report.sections.kept import KEPT_AT_WORST, lies_at_100, said_instead
 from reservoir._report.verdicts import policy_cell
 from reservoir._report.wording import MONTHLY_ENERGY, counted, promise_title
 from reservoir._util.rows import Row, where
 
-_KEPT = "Years kept in the worst month (%)"
 _IMPOSED = "Share of the water imposed (%)"
 _MOST_LISTED, _LONGEST_LABEL = 50, 24
 # Reasons are long and seldom repeat. Beyond this many characters the rest stay in the sweep's own table.
@@ -122,7 +121,11 @@ def _chart(settings: list[_Setting], title: str, column: str, axis: str, rows: l
     drawing, key = _drawing(settings, column, axis)
     if all(row["Feasible"] == "yes" for row in rows):
         key.popitem()
-    choose = ["Policy", *["Promise"] * (column == _KEPT), *(setting.column for setting in settings[2:])]
+    choose = [
+        "Policy",
+        *["Promise"] * (column == KEPT_AT_WORST),
+        *(setting.column for setting in settings[2:]),
+    ]
     return Chart(f"{title} across the sweep", drawing, rows, note, key, choose)
 
 
@@ -174,9 +177,9 @@ def _measures(results: Results, settings: list[_Setting], swept: list[Row], labe
         row
         for name in results.criteria
         if name not in _never_in_doubt(results, swept)
-        for row in rows(f"worst_{name}", _KEPT, 100, Promise=promise_title(name))
+        for row in rows(f"worst_{name}", KEPT_AT_WORST, 100, Promise=promise_title(name))
     ]
-    return [*charts, _chart(settings, "Promises kept", _KEPT, _KEPT, kept, "")]
+    return [*charts, _chart(settings, "Promises kept", KEPT_AT_WORST, KEPT_AT_WORST, kept, "")]
 
 
 def _found(swept: list[Row]) -> Iterator[str]:

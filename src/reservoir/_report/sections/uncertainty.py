@@ -1,16 +1,18 @@
 """What the record's being only a sample leaves in doubt, and what a drier river would cost."""
 
+from collections.abc import Iterator
+
 from reservoir._evaluation.drier import DRIER
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Table, Text
 from reservoir._report.results import Results
+from reservoir._report.sections.kept import KEPT_AT_WORST
 from reservoir._report.verdicts import policy_cell
 from reservoir._report.wording import figure, percent
 from reservoir._util.calendar import MONTHS
 from reservoir._util.intervals import FEWEST_FOR_95
 from reservoir._util.rows import Row
 
-KEPT = "Years kept in the worst month (%)"
 # From benchmarks/coverage.py, whose table is in docs/trust.md.
 _MEASURED = (
     " On known rivers, with 30 or 50 years of record, such 95% ranges held the truth 88 to 100% of the time."
@@ -21,6 +23,11 @@ _QUANTITIES = {
     "yield": ("yield", "MCM a year"),
     "capacity": ("capacity needed", "MCM"),
 }
+_NOTHING_LEFT = {
+    "firm_energy": "its curves would miss the promises on water, so that no energy would be firm",
+    "yield": "its curves would miss a promise even with no demand",
+    "capacity": "even a far larger dam would not keep its promises",
+}
 
 
 def range_name(results: Results) -> str:
@@ -30,11 +37,12 @@ def range_name(results: Results) -> str:
 
 
 def dependable_rows(results: Results, **matching: str) -> list[Row]:
-    """A yield is stored by the month, and shown by the year."""
+    """A yield is stored by the month, and shown by the year. Curves that are no design have no rows."""
     figures = ("fitted", "drier", "low", "median", "high")
     return [
         row | {name: row[name] and MONTHS * row[name] for name in figures if row["quantity"] == "yield"}
         for row in results.rows("dependable", **matching)
+        if results.outcomes[row["policy"]]["feasible"]
     ]
 
 
@@ -57,26 +65,33 @@ def _change(row: Row) -> str:
     return f"{abs(change):.0%} {'more' if change > 0 else 'less'}"
 
 
-def dependable_cautions(results: Results, policy: str) -> list[str]:
-    """The cost of a drier river, and the range that the record leaves, in a sentence for each quantity."""
-    lines = []
-    for row in dependable_rows(results, policy=policy):
-        if not row["fitted"] or not results.outcomes[policy]["feasible"]:
-            continue
-        name, unit = _QUANTITIES[row["quantity"]]
-        if row["drier"]:
-            cost = f"the {name} would be {_amount(row['drier'], unit)}, {_change(row)}"
-        elif row["quantity"] == "capacity":
-            cost = "even a far larger dam would not keep its promises"
-        elif row["quantity"] == "firm_energy":
-            cost = "its curves would miss the promises on water even with no contract"
-        else:
-            cost = "its curves would miss a promise even with no demand"
-        line = f"On a river {DRIER:.0%} drier, {cost}."
-        if row["low"] is not None:
-            line += f" The record is only a sample: the {range_name(results)} is {_range(row, unit)}."
-        lines.append(line)
-    return lines
+def _if_drier(results: Results, row: Row) -> str:
+    name, unit = _QUANTITIES[row["quantity"]]
+    if not row["drier"]:
+        return _NOTHING_LEFT[row["quantity"]]
+    if row["quantity"] == "yield" and results.outcomes[row["policy"]]["firm_energy"]:
+        # Its yield on the fitted river is with no contract too, and is no figure that the reader has met.
+        compared = f"against {_amount(sum(results.targets), unit)} asked"
+    else:
+        compared = _change(row)
+    return f"the {name} would be {_amount(row['drier'], unit)}, {compared}"
+
+
+def dependable_cautions(results: Results, policy: str) -> Iterator[str]:
+    """The cost of a drier river, and the range that the record leaves."""
+    if not (rows := [row for row in dependable_rows(results, policy=policy) if row["fitted"]]):
+        return
+    first, *others = (_if_drier(results, row) for row in rows)
+    instead = "With no contract" if results.outcomes[policy]["firm_energy"] else "On the same dam"
+    yield " ".join([f"On a river {DRIER:.0%} drier, {first}.", *(f"{instead}, {one}." for one in others)])
+    ranges = [
+        f"{_range(row, unit)} for the {name}"
+        for row in rows
+        for name, unit in [_QUANTITIES[row["quantity"]]]
+        if row["low"] is not None
+    ]
+    if ranges:
+        yield f"The record is only a sample. The {range_name(results)} is {', and '.join(ranges)}."
 
 
 def dependable_table(results: Results) -> Table:
@@ -87,13 +102,19 @@ def dependable_table(results: Results) -> Table:
         drier = Cell(_amount(row["drier"], unit), _change(row))
         usual, ranges = _amount(row["fitted"], unit), [_range(row, unit)] * ranged
         rows.append([policy_cell(row["policy"]), name.capitalize(), usual, drier, *ranges])
-    headings = ["Policy", "", "On the fitted river", f"{DRIER:.0%} drier", *[range_name(results)] * ranged]
+    headings = ["Policy", "Quantity", "On the fitted river", f"{DRIER:.0%} drier"]
     note = (
         "One quantity is scaled until the promises just hold in continuous operation, with the zones raised "
-        "or lowered together. A new search on the other river could differ either way. A firm energy of 0 "
-        "means that the promises on water fail whatever the contract. A yield is with no contract."
-    ) + _MEASURED * ranged
-    return Table("What the rule curves can depend on", headings, rows, note, words=2)
+        "or lowered together. The flood reserve is not judged. A new search on the other river could differ "
+        "either way."
+    )
+    if results.promises_energy and any(row["quantity"] == "yield" for row in dependable_rows(results)):
+        note += (
+            " A firm energy of 0 means that no contract tried kept the promises on water. A yield is with no "
+            "contract, so it can be less than the curves supply when the turbines' release serves the demand."
+        )
+    title = "What the same rule curves could promise on other rivers"
+    return Table(title, headings + [range_name(results)] * ranged, rows, note + _MEASURED * ranged, words=2)
 
 
 def design_interval(results: Results) -> Table:
@@ -125,7 +146,7 @@ def record_luck(results: Results, reliabilities: list[tuple[Row, Row]]) -> list[
     rows = [
         {
             **labels,
-            KEPT: 100 * row["median"],
+            KEPT_AT_WORST: 100 * row["median"],
             "Low (%)": 100 * row["low"],
             "High (%)": 100 * row["high"],
             "Asked (%)": 100 * row["required"] or None,
@@ -135,8 +156,8 @@ def record_luck(results: Results, reliabilities: list[tuple[Row, Row]]) -> list[
     rivers = results.study.uncertainty.resamples
     if not rows:
         return []
-    drawing = marks.intervals(KEPT, marks.policy_key(results.simulated))
-    drawing += marks.dashed_rule().encode(x=marks.across("Asked (%)", zero=False, title=KEPT))
+    drawing = marks.intervals(KEPT_AT_WORST, marks.policy_key(results.simulated))
+    drawing += marks.dashed_rule().encode(x=marks.across("Asked (%)", zero=False, title=KEPT_AT_WORST))
     note = f"The dot is the median, and the bar the {range_name(results)}. The rules are unchanged."
     return [
         Text("Had other years been gauged", "heading"),
