@@ -1,16 +1,20 @@
 """Small studies built by the workflow's own scripts, in this process, to spare each job's start-up."""
 
+import fcntl
 import itertools
 import json
+import os
 from collections import defaultdict
-from functools import cache
+from functools import cache, partial
 
 import pytest
 from studies import CONFIG, flat_brook, sai_buri
 from workflow.harness import call_scripts
 
+from reservoir._report.report import sections_of
 from reservoir._report.results import Results
 from reservoir._report.sources import files_read
+from reservoir._solvers.constrained.bound import Bounds, Resolution
 from reservoir._store.parquet import read_details, read_table, write_table
 from reservoir._util.rows import columns_of
 from reservoir._workflow.freshness import declared_build
@@ -29,9 +33,29 @@ SMALL = {
     },
 }
 
+# The solvers run on less than a study can ask for, since these tests read designs and do not judge them.
+HASTE = {
+    "_solvers.curves.estimate._BLOCK_YEARS": 6,
+    "_solvers.curves.estimate._WARM_UP": 20,
+    "_solvers.curves.estimate._CONFIRMING_YEARS": (10_000, 10_000),
+    "_solvers.curves.design._LADDER": (1, 0.7, 0.45),
+    "_solvers.constrained.design.CONFIRMATION_YEARS": 20_000,
+    "_policies.lifetime_bounds.Bounds": partial(Bounds, resolution=Resolution(15, 10, 3, 8, 5, 4)),
+    "_evaluation.foresight._STORAGES": 30,
+    "_evaluation.foresight._RELEASES": 10,
+    "_inflows.diagnostics._RUNS": 200,
+    "_inflows.droughts._RUNS": 100,
+}
+
 
 def build(study, folder):
-    call_scripts(declared_build(study.model_copy(update={"output": str(folder)})), folder)
+    """The files that the study's report reads."""
+    if not (folder / "built").exists():
+        with pytest.MonkeyPatch.context() as patched:
+            for name, value in HASTE.items():
+                patched.setattr(f"reservoir.{name}", value)
+            call_scripts(declared_build(study.model_copy(update={"output": str(folder)})), folder)
+        (folder / "built").touch()
     return {name: folder / file for name, file in files_read(study).items()}
 
 
@@ -86,10 +110,30 @@ def studies(folder):
 
 
 @pytest.fixture(scope="session")
-def results_of(tmp_path_factory):
+def built(tmp_path_factory):
+    """The results of a study, which is built once under its name, however many workers the tests have."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+    def once(name, study):
+        with (root / f"report-{name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            return Results(build(study, root / f"report-{name}"))
+
+    return once
+
+
+@pytest.fixture(scope="session")
+def results_of(built, tmp_path_factory):
     defined = studies(tmp_path_factory.mktemp("inputs"))
-    files_of = cache(lambda name: build(defined[name], tmp_path_factory.mktemp(name)))
+    files_of = cache(lambda name: built(name, defined[name]).files)
     return lambda name: Results(files_of(name))
+
+
+@pytest.fixture(scope="session")
+def sections(results_of):
+    """A study's sections, by title."""
+    return cache(lambda name: {one.title: one for one in sections_of(results_of(name))})
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import pytest
 
 from reservoir._report.page.document import page
+from reservoir._report.page.theme import POLICY_COLOURS
 from reservoir._report.report import report_page
 from reservoir._report.sections.sweep import sweep
 
@@ -88,9 +89,27 @@ def test_other_kinds_of_study_on_a_phone(opened, results_of, name, titled):
 
 
 @pytest.mark.slow
-def test_other_policies_are_a_click_away(opened, results_of):
+def test_one_design_leads_and_other_policies_are_a_click_away(opened, results_of):
     with opened(report_page(results_of("lifetime"))) as tab:
-        assert tab.locator("figure", has_text="The designed rule curves").first.bounding_box()["y"] < 600
+        curves = tab.locator("figure", has_text="The designed rule curves").first
+        assert curves.bounding_box()["y"] < 600
+        assert curves.locator(".mark-area.role-mark").count() == curves.locator(".swatch.area").count() > 2
+        curves.locator(".mark-rule.role-mark > line").first.hover(force=True)
+        tab.locator("#vg-tooltip-element", has_text="Top of the pool (MCM): ").wait_for()
+        assert tab.locator("article h4").all_inner_texts() == ["Lifetime design"]
+        assert tab.locator("aside", has_text="could change the decision").locator("li:visible").count() <= 4
+        assert tab.locator(".part").all_text_contents() == [
+            "The evidence",
+            "The one-year question",
+            "Appendix",
+        ]
+        assert set(tab.locator("figcaption").all_inner_texts()) >= {
+            "Firm energy by size of dam",
+            "The chance of keeping each promise while the lake fills",
+            "Storage needed for a steady yield, by share of months met",
+            "Duration curve of outflow",
+            "The mean water balance by month",
+        }
         section = tab.locator("section", has=tab.locator("h2", has_text="Year after year"))
         figure = section.locator("figure", has_text="Duration curve of power")
         lines, row = (
@@ -108,6 +127,14 @@ def test_other_policies_are_a_click_away(opened, results_of):
 def test_an_existing_dam_on_a_phone_and_its_operators_card_on_one_sheet(opened, results_of, hostile):
     with opened(report_page(results_of("rerun")), width=360) as tab:
         assert f"Demand “{hostile[:40]}”" in tab.locator("section").first.inner_text()
+        replayed = tab.locator("figure", has_text="beside what was observed").first
+        strokes = replayed.locator(".mark-line.role-mark > path").evaluate_all(
+            "lines => lines.map(line => line.getAttribute('stroke'))"
+        )
+        assert set(strokes) == {POLICY_COLOURS["own"], POLICY_COLOURS["lifetime"]}
+        assert replayed.locator(".mark-area.role-mark").count() == 1
+        sentences = tab.locator(".table", has_text="What each policy gives up").locator("td").nth(1)
+        assert sentences.bounding_box()["width"] > 300
         tab.evaluate("() => { window.print = () => {}; }")
         for paper in ("A4", "Letter"):
             tab.get_by_text("Print this page alone").click()

@@ -2,7 +2,6 @@
 
 import csv
 import re
-from functools import cache
 
 import numpy as np
 import pytest
@@ -13,21 +12,23 @@ from reservoir._model.rule import Curves
 from reservoir._model.rule_curves import curve_rule
 from reservoir._model.simulator import empty_traces
 from reservoir._model.site import site_of
+from reservoir._report.cautions import cautions
 from reservoir._report.page.document import Card, Chart, Table, page
 from reservoir._report.plain import in_plain_words
 from reservoir._report.report import sections_of
+from reservoir._report.results import Results
+from reservoir._report.rule_curves import curves_of
 from reservoir._report.sections.comparison import comparison as one_year
-from reservoir._report.sections.summary import summary, summary_text
+from reservoir._report.sections.curves import curves_chart
+from reservoir._report.sections.operator import operator_card
+from reservoir._report.sections.summary import summary_text
 from reservoir._report.sections.sweep import sweep
+from reservoir._report.sections.uncertainty import dependable_cautions
 from reservoir._report.tradeoffs import gives_up
 from reservoir._report.wording import figure, percent
+from reservoir._store.parquet import write_table
 
 STUDY_KEY = r"\b(?:dam|plant|reliability|operation|economics|inflow|lifetime|adaptive|ccp)\.[a-z]"
-
-
-@pytest.fixture(scope="module")
-def sections(results_of):
-    return cache(lambda name: {one.title: one for one in sections_of(results_of(name))})
 
 
 def titled(section, title):
@@ -112,6 +113,8 @@ def test_an_existing_dam_sets_its_own_curves_beside_the_designed_ones(results_of
 @pytest.mark.slow
 def test_statements_follow_the_study(results_of, sections):
     planned, responsive = (words(*sections(name).values()) for name in ("lifetime", "rerun"))
+    assert "gives no evaporation and no limit on the turbines, which flatters" in planned
+    assert "gives no limit on the turbines, which flatters" in responsive
     for text in ("set before the month's inflow", "Only firm energy earns money"):
         assert (text in planned, text in responsive) == (True, False)
     for text in ("upper figure", "does not limit spill"):
@@ -139,8 +142,10 @@ def test_the_operators_card_holds_the_figures_of_the_rule_table(results_of, sect
     with results_of("rerun").files["rule_lifetime"].open(encoding="utf-8") as file:
         stored = np.array([row[2:] for row in list(csv.reader(file))[1:]], dtype=float)
     rows = titled(sections("rerun")["Operator's card"], "month by month").rows
-    levels = [[float(cell.text.replace(",", "")) for cell in row[1:4]] for row in rows]
-    np.testing.assert_allclose(levels, stored[:, 3:], atol=0.011)
+    shown = [0, *(int(zone.name[-1]) for zone in curves_of(results_of("rerun"), "lifetime").zones)]
+    levels = [[float(cell.text.replace(",", "")) for cell in row[1 : 1 + len(shown)]] for row in rows]
+    assert len(shown) > 1
+    np.testing.assert_allclose(levels, stored[:, 3:][:, shown], atol=0.011)
 
 
 @pytest.mark.slow
@@ -158,6 +163,7 @@ def test_curves_that_fail_are_no_design_and_get_no_card(results_of, edited):
     )
     assert cards(found["The answer"])[0].figures == []
     assert found["Operator's card"].blocks == []
+    assert titled(found["Stress and uncertainty"], "could promise on other rivers").rows == []
     assert "reliability.flood 0.61" in summary_text(results)
 
 
@@ -172,8 +178,9 @@ def test_curves_that_fail_are_no_design_and_get_no_card(results_of, edited):
         pytest.param("lifetime", marks=pytest.mark.slow),
     ],
 )
-def test_a_board_meets_no_study_key(results_of, name):
-    assert re.findall(f".{{30}}{STUDY_KEY}.{{20}}", words(summary(results_of(name)))) == []
+def test_a_board_meets_no_study_key(sections, name):
+    for_a_board = [one for title, one in sections(name).items() if title not in ("The river", "Assumptions")]
+    assert re.findall(f"{STUDY_KEY}.{{20}}", words(*for_a_board)) == []
 
 
 @pytest.mark.parametrize(
@@ -181,11 +188,69 @@ def test_a_board_meets_no_study_key(results_of, name):
     [
         ("Try dam.max_capacity 116.3.", "Try the largest dam allowed at 116.3 MCM."),
         ("It is so. plant.max_flow binds.", "It is so. The turbines' flow binds."),
+        (
+            "It reaches reliability.flood 0.61 for 0.8.",
+            "It reaches the flood reserve's reliability at 61% against 80% asked.",
+        ),
+        ("On 45.00 MCM, 5379 MCM leave by month 12 (Sep).", "On 45 MCM, 5,379 MCM leave by Sep."),
+        (
+            "Try dam.max_capacity 63.34, not 1,203.5 MCM.",
+            "Try the largest dam allowed at 63.34 MCM, not 1,203.5 MCM.",
+        ),
         ("Less for “dam.capacity 2”, or see dam.csv.", "Less for “dam.capacity 2”, or see dam.csv."),
     ],
 )
 def test_plain_words_keep_the_figure_and_leave_a_users_name_alone(written, said):
     assert in_plain_words(written) == said
+
+
+def test_the_first_screen_counts_the_years_at_the_dead_storage(results_of, edited):
+    results = edited(results_of("rerun"), "replay_own", {"storage_end": 20.0})
+    assert "Own curves: On the record" not in " ".join(cautions(results))
+    # September and October lie in different planning years.
+    results = edited(results, "replay_own", {"storage_end": 8.0}, year=1950)
+    (line,) = (line for line in cautions(results) if line.startswith("Own curves: On the record"))
+    assert re.search(r"down to the dead storage in 2 of \d+ years\. No month .* ended below 31 MCM\.$", line)
+
+
+def test_a_drier_river_that_leaves_no_firm_energy_is_set_against_the_water_asked(results_of, tmp_path):
+    figures = {
+        "fitted": [450.0, 3.5],
+        "drier": [0.0, 3.0],
+        "low": [0.0, 2.5],
+        "median": [1, 1],
+        "high": [500, 5],
+    }
+    table = {"policy": ["own"] * 2, "quantity": ["firm_energy", "yield"], **figures}
+    write_table(tmp_path / "dependable.parquet", table)
+    results = Results({**results_of("rerun").files, "dependable": tmp_path / "dependable.parquet"})
+    drier, sample = dependable_cautions(results, "own")
+    assert drier.endswith("With no contract, the yield would be 36 MCM a year, against 48 MCM a year asked.")
+    assert sample.endswith("0 to 500 MWh a month for the firm energy, and 30 to 60 MCM a year for the yield.")
+
+
+def with_zones(results, below, water):
+    """The study's own curves, with other zones. None of them cuts the energy."""
+    stored = results.details("policy_own")["curves"]
+    stored |= {"below": [[one] * 12 for one in below], "target": water, "firm_energy": [1.0] * len(water)}
+    return results
+
+
+def test_a_zone_that_changes_nothing_is_left_out(results_of):
+    results = with_zones(results_of("rerun"), [40, 30, 20, 10], [1.0, 0.8, 0.8, 0.5])
+    assert [zone.name for zone in curves_of(results, "own").zones] == ["Zone 2", "Zone 4"]
+
+
+@pytest.mark.parametrize(("median", "explained"), [(15.0, True), (25.0, False)])
+def test_a_median_year_in_a_zone_is_explained(results_of, edited, median, explained):
+    results = edited(results_of("rerun"), "balance", {"storage_p50": median, "rationed": 0.04})
+    assert ("a cut is felt in only 4% of months" in curves_chart(results, "own").note) == explained
+
+
+def test_curves_with_nothing_to_draw_leave_the_card_its_table(results_of, edited):
+    results = edited(results_of("rerun"), "comparison", {"feasible": False}, policy="lifetime")
+    kinds = {type(block) for block in operator_card(with_zones(results, [], [])).blocks}
+    assert (Chart in kinds, Table in kinds) == (False, True)
 
 
 def test_a_sweep_states_the_share_of_water_imposed(with_sweep, edited):

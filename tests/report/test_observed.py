@@ -7,18 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pytest
 from studies import settings_of
-from workflow.harness import call_scripts
 
 import reservoir
 from reservoir._evaluation.observed import scores
 from reservoir._records.observed_file import Observations, read_observed
-from reservoir._report.results import Results
 from reservoir._report.sections.observed import observed_doubts, past_operation
-from reservoir._report.sources import files_read
 from reservoir._store.parquet import read_table
 from reservoir._study.observed_schema import ObservedSource
 from reservoir._util.units import Units
-from reservoir._workflow.freshness import declared_build
 
 SMALL = {
     "inflow.record.from": "1990-10",
@@ -96,19 +92,17 @@ def test_scores_by_hand():
 
 
 @pytest.mark.slow
-def test_a_replay_given_as_the_past_closes_and_scores_one(tmp_path):
-    def built(name, changes):
-        study = reservoir.load_study(settings_of("flat_brook.yaml", SMALL | changes))
-        call_scripts(declared_build(study), tmp_path / name)
-        return Results({key: tmp_path / name / path for key, path in files_read(study).items()})
+def test_a_replay_given_as_the_past_closes_and_scores_one(built, tmp_path):
+    def changed(name, changes):
+        return built(name, reservoir.load_study(settings_of("flat_brook.yaml", SMALL | changes)))
 
-    months = read_table(built("first", {}).files["replay_standard"]).to_pylist()[5:]
+    months = read_table(changed("first", {}).files["replay_standard"]).to_pylist()[5:]
 
     def against(name, storage, leak):
         with (tmp_path / f"{name}.csv").open("w", newline="") as file:
             rows = ([m["year"], m["month"], m[storage], m["release"] + m["spill"] - leak] for m in months)
             csv.writer(file).writerows([["year", "month", "s", "q"], *rows])
-        return built(name, {"operation.observed": {"path": str(tmp_path / f"{name}.csv"), **COLUMNS}})
+        return changed(name, {"operation.observed": {"path": str(tmp_path / f"{name}.csv"), **COLUMNS}})
 
     same = against("same", "storage_end", 0)
     assert same.details("observed")["closure"]["rms"] < 1e-9

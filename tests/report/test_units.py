@@ -7,33 +7,31 @@ import numpy as np
 import pandas as pd
 import pytest
 from studies import in_both_units
-from workflow.harness import call_scripts
 
 import reservoir
 from reservoir._report.page.document import Card, Cell, Chart, Table
 from reservoir._report.report import sections_of
-from reservoir._report.results import Results
 from reservoir._report.sections.summary import summary_text
-from reservoir._report.sources import files_read
-from reservoir._workflow.freshness import declared_build
 
 TAF = 1.23348183754752
 SIZES = {"(MCM": TAF, "(per MCM": 1 / TAF, "(mm": 25.4, "(m)": 0.3048}
 
 
 @pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    def build(settings):
-        study, folder = reservoir.load_study(settings), tmp_path_factory.mktemp("units")
-        call_scripts(declared_build(study), folder)
-        return folder, Results({name: folder / file for name, file in files_read(study).items()})
-
-    return list(zip(*map(build, in_both_units()), strict=True))
+def both(built):
+    """The results in metric units, and in US ones."""
+    typed = zip(("metric", "us"), in_both_units(), strict=True)
+    return [built(name, reservoir.load_study(settings)) for name, settings in typed]
 
 
 @pytest.fixture(scope="module")
-def blocks(built):
-    metric, us = ([block for section in sections_of(one) for block in section.blocks] for one in built[1])
+def folders(both):
+    return [results.files["provenance"].parent for results in both]
+
+
+@pytest.fixture(scope="module")
+def blocks(both):
+    metric, us = ([block for section in sections_of(one) for block in section.blocks] for one in both)
     return list(zip(metric, us, strict=True))
 
 
@@ -41,8 +39,8 @@ def size_in(heading):
     return next((size for mark, size in SIZES.items() if mark in heading), None)
 
 
-def test_the_parquet_is_the_same(built):
-    metric, us = built[0]
+def test_the_parquet_is_the_same(folders):
+    metric, us = folders
     files = [file.relative_to(metric) for file in metric.rglob("*.parquet")]
     assert len(files) > 30
     for file in files:
@@ -50,10 +48,8 @@ def test_the_parquet_is_the_same(built):
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True, obj=str(file))
 
 
-def test_the_rule_table_is_in_the_studys_unit(built):
-    metric, us = (
-        list(csv.reader((one / "policies/markov.csv").read_text().splitlines())) for one in built[0]
-    )
+def test_the_rule_table_is_in_the_studys_unit(folders):
+    metric, us = (list(csv.reader((one / "policies/markov.csv").read_text().splitlines())) for one in folders)
     releases = [np.array([row[3:] for row in table[1:]], dtype=float) for table in (metric, us)]
     np.testing.assert_allclose(releases[1] * TAF, releases[0], rtol=2e-5)
     assert "MCM" not in str(us)
@@ -61,12 +57,13 @@ def test_the_rule_table_is_in_the_studys_unit(built):
     assert [TAF * edge for edge in edges[1]] == pytest.approx(edges[0], rel=2e-4)
 
 
-def test_no_metric_unit_is_left(built, blocks):
-    shown = summary_text(built[1][1])
+def test_no_metric_unit_is_left(both, blocks):
+    shown = summary_text(both[1])
     for _, block in blocks:
         drawn = block.drawing.to_dict() if isinstance(block, Chart) and block.rows else ""
         shown += "" if not getattr(block, "rows", True) else f"{drawn}{vars(block) | {'drawing': ''}}"
-    assert re.findall(r".{0,50}(?:MCM|m³/s|km²|\d m\b|\(mm?\b).{0,20}", shown) == []
+    metric = re.finditer(r"MCM|m³/s|km²|\d m\b|\(mm?\b", shown)
+    assert [shown[max(unit.start() - 50, 0) : unit.end() + 20] for unit in metric] == []
 
 
 def test_every_chart_is_converted_with_its_drawing(blocks):

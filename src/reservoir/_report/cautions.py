@@ -41,9 +41,9 @@ def cautions(results: Results) -> list[str]:
     return [
         *_reading(results),
         *(() if LIFETIME in policies else schedule_cautions(results)),
-        *of_each(_design, _long_run, dependable_cautions, _filling),
+        *of_each(_design, _long_run, dependable_cautions),
         *_river(results),
-        *of_each(_drought, _lowest_water, _site_limit, _margins),
+        *of_each(_drought, _lowest_water, _filling, _site_limit, _margins),
         *_left_out(results),
     ]
 

@@ -43,7 +43,7 @@ def curves_chart(results: Results, policy: str, *, lake: bool = True) -> Chart |
     bands = {"Top of the pool": (curves.top, "Full supply", POOL)}
     for zone, colour in zip(curves.zones, cycle(ZONE_COLOURS)):
         bands[zone.name] = zone.below, zone.label, colour if zone.cuts else POOL
-    if results.floor:
+    if results.floor > (dam.levels.storage[0] if dam.levels else 0):  # a survey may start at the floor
         floor = capitalised(results.floor_name)
         bands[floor] = [results.floor] * MONTHS, floor, _DEAD
     series = {name: storages for name, (storages, *_) in bands.items()}

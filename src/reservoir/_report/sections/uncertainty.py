@@ -132,11 +132,9 @@ def design_interval(results: Results) -> Table:
         for name, label in labels.items()
         if name in found
     ]
-    share = percent(found["capacity"]["share_feasible"]) if found else ""
-    note = (
-        f"Sized again for each river that could have given the record. The range is over the {share} that "
-        "have a design."
-    )
+    note = "Sized again for each river that could have given the record."
+    if found and (share := found["capacity"]["share_feasible"]) < 1:
+        note += f" The range is over the {percent(share)} that have a design."
     headings = ["", "On the record", range_name(results)]
     return Table("The fixed schedule on plausible rivers", headings, rows, note, wide=False)
 
