@@ -4,12 +4,13 @@ import fcntl
 import itertools
 import json
 import os
+import shutil
 from collections import defaultdict
 from functools import cache, partial
 
+import numpy as np
 import pytest
 from studies import CONFIG, flat_brook, sai_buri
-from workflow.harness import call_scripts
 
 from reservoir._report.report import sections_of
 from reservoir._report.results import Results
@@ -17,13 +18,16 @@ from reservoir._report.sources import files_read
 from reservoir._solvers.constrained.bound import Bounds, Resolution
 from reservoir._store.parquet import read_details, read_table, write_table
 from reservoir._util.rows import columns_of
+from reservoir._util.threads import THREADS_VARIABLE
 from reservoir._workflow.freshness import declared_build
+from reservoir._workflow.job import call_script
 
 HOSTILE = (
     """=1+1 </script><script>window.ran = 1</script> <img src=x onerror="window.ran = 1"> "'\\ {{ 7 }}"""
 )
 GRID = {"storages": 15, "releases": 10, "outcomes": 8}
 SMALL = {
+    "output": "results/unused",  # `build` is told where to write
     "simulation": {"years": 2000, "long_runs": 20, "long_run_years": 10},
     "uncertainty": {"resamples": 3, "years": 300},
     "sdp": {
@@ -38,8 +42,12 @@ HASTE = {
     "_solvers.curves.estimate._BLOCK_YEARS": 6,
     "_solvers.curves.estimate._WARM_UP": 20,
     "_solvers.curves.estimate._CONFIRMING_YEARS": (10_000, 10_000),
+    "_solvers.curves.design._ROUGH": np.geomspace(0.17, 0.03, 3),
+    "_solvers.curves.design._ONWARD": np.geomspace(0.15, 0.03, 3),
+    "_solvers.curves.design._FINE": np.geomspace(0.05, 0.01, 2),
     "_solvers.curves.design._LADDER": (1, 0.7, 0.45),
     "_solvers.constrained.design.CONFIRMATION_YEARS": 20_000,
+    "_solvers.constrained.design._SEARCH_YEARS": 2000,
     "_policies.lifetime_bounds.Bounds": partial(Bounds, resolution=Resolution(15, 10, 3, 8, 5, 4)),
     "_evaluation.foresight._STORAGES": 30,
     "_evaluation.foresight._RELEASES": 10,
@@ -48,22 +56,27 @@ HASTE = {
 }
 
 
-def build(study, folder):
-    """The files that the study's report reads."""
-    if not (folder / "built").exists():
-        with pytest.MonkeyPatch.context() as patched:
-            for name, value in HASTE.items():
-                patched.setattr(f"reservoir.{name}", value)
-            call_scripts(declared_build(study.model_copy(update={"output": str(folder)})), folder)
-        (folder / "built").touch()
-    return {name: folder / file for name, file in files_read(study).items()}
+def build(study, folder, done):
+    """`done` has the folder of each job that has run, by its digest. The same job is copied from there."""
+    planned = declared_build(study)
+    for step in (step for step in planned.steps.values() if step.rule != "report"):
+        files = {name: folder / file for name, file in step.outputs.items()}
+        if done.setdefault(step.digest, folder) == folder:
+            call_script(planned.recipes[step.rule], step, planned.study, folder, files)
+            continue
+        for name, file in files.items():
+            file.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(done[step.digest] / step.outputs[name], file)
 
 
 def studies(folder):
     lines = (CONFIG / "flat_brook.csv").read_text().splitlines()
     (folder / "gap.csv").write_text("\n".join(lines[:100] + lines[107:200] + ["lost,,1.5"] + lines[200:290]))
     gap = {"inflow.record.path": str(folder / "gap.csv")}
-    tables = {"grouped": {"path": str(CONFIG / "sai_buri_grouped.csv"), "years": 20}}
+    tables = {
+        "grouped": {"path": str(CONFIG / "sai_buri_grouped.csv"), "years": 20},
+        "distribution": "lognormal",
+    }
     survey = {"storage": [0, 300, 1000, 2500], "elevation": [25, 42, 58, 76], "area": [0, 30, 60, 100]}
     demands = [
         {"name": HOSTILE[:40], "volume": 1, "reliability": 0.95},
@@ -93,13 +106,13 @@ def studies(folder):
                 "policies": ["ccp", "standard", "own"],
             }
         ),
-        "lifetime": flat_brook({**SMALL, "policies": ["ccp", "lifetime"]}),
+        "lifetime": flat_brook({**SMALL, "dam.initial_storage": 20, "policies": ["ccp", "lifetime"]}),
         "rerun": flat_brook(
             {**SMALL, **gap, "dam.max_capacity": None, "dam.capacity": 55, "economics": None}
             | {"targets": None, "reliability.target": None, "demands": demands, "dam.evaporation": 40}
             | {"dam.levels": {"storage": [0, 20, 60], "elevation": [1100, 1112, 1120], "area": [0, 3, 6]}}
             | {"plant": {"efficiency": 0.85, "tailwater": 1080}, "dam.max_release": 15}
-            | {"operation": operation, "policies": ["standard", "lifetime", "own"]}
+            | {"operation": operation, "lifetime.zones": 1, "policies": ["standard", "lifetime", "own"]}
         ),
         "odd": sai_buri(
             {**SMALL, "name": HOSTILE, "economics.currency": HOSTILE[:40], "inflow": tables, "targets": None}
@@ -115,10 +128,19 @@ def built(tmp_path_factory):
     root = tmp_path_factory.getbasetemp()
     root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
 
-    def once(name, study):
-        with (root / f"report-{name}.lock").open("w") as lock:
+    done = {}
+
+    def once(name, study, *, from_scratch=False):
+        folder = root / f"report-{name}"
+        with folder.with_suffix(".lock").open("a") as lock, pytest.MonkeyPatch.context() as patched:
             fcntl.flock(lock, fcntl.LOCK_EX)
-            return Results(build(study, root / f"report-{name}"))
+            if not (folder / "built").exists():
+                patched.setenv(THREADS_VARIABLE, "1")  # on work this small, threads only wait for one another
+                for constant, value in HASTE.items():
+                    patched.setattr(f"reservoir.{constant}", value)
+                build(study, folder, {} if from_scratch else done)
+                (folder / "built").touch()
+        return Results({short: folder / file for short, file in files_read(study).items()})
 
     return once
 

@@ -12,6 +12,10 @@ from reservoir._report.page.theme import POLICY_COLOURS
 from reservoir._report.report import report_page
 from reservoir._report.sections.sweep import sweep
 
+pytestmark = pytest.mark.slow
+
+# A page is drawn once, so neither would repay its start.
+THRIFT = ["--disable-gpu", "--js-flags=--no-opt"]
 # For each figure, its title and how many marks of data it shows.
 MARKS = """figures => figures.map(figure => [
     figure.querySelector("figcaption").textContent,
@@ -23,44 +27,53 @@ MARKS = """figures => figures.map(figure => [
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab():
+    """One for every page, so that Vega's script is compiled once."""
     playwright = pytest.importorskip("playwright.sync_api")
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     if not path:
         pytest.skip("no Chromium on the PATH, so the report is not opened in a browser")
-    with playwright.sync_playwright() as driver:
-        launched = driver.chromium.launch(executable_path=path)
-        yield launched
-        launched.close()
+    with (
+        playwright.sync_playwright() as driver,
+        driver.chromium.launch(executable_path=path, args=THRIFT) as browser,
+    ):
+        yield browser.new_page(offline=True)
 
 
 @pytest.fixture
-def opened(browser, tmp_path):
+def opened(tab, tmp_path):
     """Opens a page, and holds it to what every page must do."""
+    faults, requests = [], []
+    listeners = {
+        "console": lambda message: faults.append(message.text),
+        "pageerror": lambda error: faults.append(str(error)),
+        "request": lambda request: requests.append(request.url),
+    }
 
     @contextmanager
     def open_page(html, width=1200):
-        file, faults, requests = tmp_path / "report.html", [], []
+        file = tmp_path / "report.html"
         file.write_text(html, encoding="utf-8")
         assert file.stat().st_size < 5e6
-        with browser.new_context(offline=True, viewport={"width": width, "height": 900}) as context:
-            tab = context.new_page()
-            tab.on("console", lambda message: faults.append(message.text))
-            tab.on("pageerror", lambda error: faults.append(str(error)))
-            tab.on("request", lambda request: requests.append(request.url))
-            tab.goto(file.as_uri())
-            tab.wait_for_selector("body[data-drawn]", timeout=120_000)
-            drawn = tab.eval_on_selector_all("figure", MARKS)
-            assert drawn
-            assert [title for title, marks in drawn if marks < 2] == []
-            assert tab.evaluate("document.documentElement.scrollWidth") <= width
-            assert not {"None", "nan", "NaN", "null", "undefined"} & set(tab.inner_text("main").split())
-            yield tab
-            assert tab.evaluate("window.ran") is None
+        tab.set_viewport_size({"width": width, "height": 900})
+        tab.goto(file.as_uri())
+        tab.wait_for_selector("body[data-drawn]", timeout=120_000)
+        drawn = tab.eval_on_selector_all("figure", MARKS)
+        assert drawn
+        assert [title for title, marks in drawn if marks < 2] == []
+        assert tab.evaluate("document.documentElement.scrollWidth") <= width
+        assert not {"None", "nan", "NaN", "null", "undefined"} & set(tab.inner_text("main").split())
+        yield tab
+        assert tab.evaluate("window.ran") is None
         assert faults == []
         assert requests == [file.as_uri()]
 
-    return open_page
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    yield open_page
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
+    tab.goto("about:blank")  # or the next change of width would draw it again
 
 
 def downloaded(tab, figure):
@@ -88,7 +101,6 @@ def test_other_kinds_of_study_on_a_phone(opened, results_of, name, titled):
         assert tab.locator("figcaption", has_text=titled).count()
 
 
-@pytest.mark.slow
 def test_one_design_leads_and_other_policies_are_a_click_away(opened, results_of):
     with opened(report_page(results_of("lifetime"))) as tab:
         curves = tab.locator("figure", has_text="The designed rule curves").first
@@ -123,7 +135,6 @@ def test_one_design_leads_and_other_policies_are_a_click_away(opened, results_of
         assert (row.is_visible(), "Fixed" in figure.inner_text()) == (True, True)
 
 
-@pytest.mark.slow
 def test_an_existing_dam_on_a_phone_and_its_operators_card_on_one_sheet(opened, results_of, hostile):
     with opened(report_page(results_of("rerun")), width=360) as tab:
         assert f"Demand “{hostile[:40]}”" in tab.locator("section").first.inner_text()

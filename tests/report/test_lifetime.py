@@ -142,10 +142,9 @@ def test_the_operators_card_holds_the_figures_of_the_rule_table(results_of, sect
     with results_of("rerun").files["rule_lifetime"].open(encoding="utf-8") as file:
         stored = np.array([row[2:] for row in list(csv.reader(file))[1:]], dtype=float)
     rows = titled(sections("rerun")["Operator's card"], "month by month").rows
-    shown = [0, *(int(zone.name[-1]) for zone in curves_of(results_of("rerun"), "lifetime").zones)]
-    levels = [[float(cell.text.replace(",", "")) for cell in row[1 : 1 + len(shown)]] for row in rows]
-    assert len(shown) > 1
-    np.testing.assert_allclose(levels, stored[:, 3:][:, shown], atol=0.011)
+    # The top and the one zone, as storages and then as levels.
+    levels = [[float(cell.text.replace(",", "")) for cell in row[1:3]] for row in rows]
+    np.testing.assert_allclose(levels, stored[:, 2:], atol=0.011)
 
 
 @pytest.mark.slow

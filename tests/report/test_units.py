@@ -12,6 +12,9 @@ import reservoir
 from reservoir._report.page.document import Card, Cell, Chart, Table
 from reservoir._report.report import sections_of
 from reservoir._report.sections.summary import summary_text
+from reservoir._study.view import merged
+
+pytestmark = pytest.mark.slow
 
 TAF = 1.23348183754752
 SIZES = {"(MCM": TAF, "(per MCM": 1 / TAF, "(mm": 25.4, "(m)": 0.3048}
@@ -21,7 +24,11 @@ SIZES = {"(MCM": TAF, "(per MCM": 1 / TAF, "(mm": 25.4, "(m)": 0.3048}
 def both(built):
     """The results in metric units, and in US ones."""
     typed = zip(("metric", "us"), in_both_units(), strict=True)
-    return [built(name, reservoir.load_study(settings)) for name, settings in typed]
+    shorter = {"inflow": {"record": {"from": "1994-10"}}}
+    return [
+        built(name, reservoir.load_study(merged(settings, shorter)), from_scratch=True)
+        for name, settings in typed
+    ]
 
 
 @pytest.fixture(scope="module")
