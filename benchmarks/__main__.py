@@ -9,7 +9,17 @@ import platform
 import sys
 from importlib import import_module
 
-_PARTS = ("quantecon_peer", "pywr_peer", "solvers", "commands", "records", "scale", "convergence", "coverage")
+_PARTS = (
+    "released",
+    "quantecon_peer",
+    "pywr_peer",
+    "solvers",
+    "commands",
+    "records",
+    "scale",
+    "convergence",
+    "coverage",
+)
 
 
 def main() -> int:

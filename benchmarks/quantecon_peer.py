@@ -69,10 +69,10 @@ def measure() -> Iterator[Figure]:
         programme = programme_of(site, CAPACITY, costs, np.tile(PLANS, (12, NODES, 1)))
         return solve_months(programme, lattice.months).values[0][0]
 
-    our_seconds, our_values = timed(ours, 15)
-    peer_seconds, peer_values = timed(lambda: _peer(study, costs.energy_reward, lattice), 3)
+    our_seconds, our_values = timed(ours, 5)
+    peer_seconds, peer_values = timed(lambda: _peer(study, costs.energy_reward, lattice), 5)
     np.testing.assert_allclose(our_values, peer_values, rtol=1e-9, atol=1e-9)
     detail = f"{1e3 * our_seconds:.0f} ms against {peer_seconds:.2f} s"
     yield Figure(
-        "`independent`, 200 × 200 × 50 × 12, over QuantEcon", peer_seconds / our_seconds, "×", 10, 50, detail
+        "`independent`, 200 × 200 × 50 × 12, over QuantEcon", peer_seconds / our_seconds, "×", 30, 50, detail
     )

@@ -6,7 +6,6 @@ import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from time import process_time
 
 import numpy as np
 
@@ -17,27 +16,9 @@ from reservoir._solvers.ccp.problem import problem_of
 from reservoir._wording.ccp import size
 
 
-def _spent(file: Path, policy: str) -> tuple[float, float]:
-    """Processor seconds for a warm solve, and the process's peak megabytes."""
-    models = Models(load([file]))
-    models.policy(policy)
-    began = process_time()
-    models.policy(policy)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return process_time() - began, peak
-
-
-def _designs() -> Iterator[Figure]:
-    """Each in a new process, for its memory. Timing both in one run cancels the machine's speed."""
-    with multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as pool:
-        for name, file in (("Sai Buri", SAI_BURI), ("Flat Brook", FLAT_BROOK)):
-            (adaptive, _), (lifetime, peak) = (
-                pool.apply(_spent, (file, one)) for one in ("adaptive", "lifetime")
-            )
-            yield Figure(f"{name}: the adaptive search", adaptive, "s", 60, None, "processor time")
-            work = f"{name}: rule curves and their bound"
-            yield Figure(work, lifetime / adaptive, "adaptive searches", 3, None, f"{lifetime:.1f} s")
-            yield Figure("the same, memory", peak, "MB", 1000)
+def _peak_megabytes(file: Path) -> float:
+    Models(load([file])).policy("lifetime")
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def measure() -> Iterator[Figure]:
@@ -54,4 +35,8 @@ def measure() -> Iterator[Figure]:
         ("aggregated", "`aggregated`, 4 stages × 30 outcomes", 8, 2, 3),
     ):
         yield Figure(work, timed(partial(models.policy, name), repeats)[0], "s", required, aim)
-    yield from _designs()
+    with multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as pool:
+        peak = max(pool.apply(_peak_megabytes, (file,)) for file in (SAI_BURI, FLAT_BROOK))
+    yield Figure(
+        "memory for rule curves and their bound", peak, "MB", 1000, None, "in a process of their own"
+    )

@@ -123,7 +123,12 @@ def test_the_compiled_recursion_equals_the_plain_one(site, sdp, kind):
     )
     for step, table in enumerate(tables):
         np.testing.assert_allclose(solution.values[step], table.min(axis=2), rtol=1e-8, atol=1e-8)
-        chosen = np.where(candidates[step] == solution.releases[step][..., None], table, np.inf).min(axis=2)
+        # A responsive rule states what the outlet passes anyway, which costs what any smaller plan does.
+        stated = solution.releases[step][..., None]
+        assert site.responsive or (candidates[step] == stated).any(axis=2).all()
+        chosen = np.take_along_axis(table, (candidates[step] <= stated).sum(axis=2, keepdims=True) - 1, 2)[
+            ..., 0
+        ]
         np.testing.assert_allclose(chosen, table.min(axis=2), rtol=1e-8, atol=1e-8)
 
 

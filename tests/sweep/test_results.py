@@ -49,7 +49,7 @@ def test_each_row_is_the_design_of_its_own_study_in_any_layout(swept):
 def test_a_clash_is_a_row_and_spoils_only_the_policies_that_it_concerns(swept):
     rows = rows_of(swept("dam.max_capacity: [600, 1950]", policies=["standard"], years=100))
     assert [row["feasible"] for row in rows] == [False, False, True, False]
-    assert "dam.initial_storage: 669 does not fit" in rows[0]["reason"]
+    assert "dam.initial_storage: 669 MCM does not fit" in rows[0]["reason"]
     assert "operation.capacity: 2000 is above" in rows[3]["reason"]
 
 

@@ -63,7 +63,8 @@ def test_a_build_killed_again_and_again_ends_with_the_same_numbers(reference, tm
     survivors = finished(output)
     call(command, tmp_path)
     assert results(output) == expected
-    assert survivors.items() <= finished(output).items()
+    # The kill may fall after a job's last write, but before Snakemake has seen it end.
+    assert len(survivors.items() - finished(output).items()) <= 1 < len(survivors)
 
 
 def test_a_job_killed_as_it_writes_leaves_no_file_and_no_old_report(tmp_path):

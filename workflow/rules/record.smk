@@ -2,7 +2,11 @@ from reservoir._model.site import PLANNED_SITE, SITE
 from reservoir._policies.registry import POLICIES
 from reservoir._policies.serving import SERVED, leaves_open
 
-SERVING = [name for name in study.policies if not POLICIES[name].chooses_dam]
+# Costs compare only on one contract, and the user's own curves never take the sizing's.
+SIZED_CONTRACT = bool(study.plant and study.operation.firm_energy is None)
+SERVING = [
+    name for name in study.policies if not (POLICIES[name].chooses_dam or (name == "own" and SIZED_CONTRACT))
+]
 
 if RECORD:
     job = build.job(

@@ -1,3 +1,4 @@
+from reservoir._model.promises import MONTHLY_RELIABILITIES
 from reservoir._model.site import OPERATING_VALUES, SITE, VALUATION
 from reservoir._policies.registry import POLICIES
 from reservoir._policies.serving import dam_to_operate
@@ -7,7 +8,6 @@ SHARDS = shard_names(study.simulation.years, study.simulation.shard_years)
 SHARD_MILLIONS = min(study.simulation.years, study.simulation.shard_years) / 1e6
 LONG_RUN_YEARS = study.simulation.long_runs * 2 * study.simulation.long_run_years  # with the warm-up
 STRESSED_RIVERS = 25 + (study.uncertainty.resamples if RECORD else 10)
-MONTHLY_RELIABILITIES = [f"reliability.{name}" for name in ("dead_storage", "flood", "target", "firm_energy")]
 STRESS_PARTS = ["stress", "persistence", "bootstrap", "dependable"]
 LONG_RUN_PARTS = ["long_run", "performance", "durations", "balance"]
 PARTS = ["criteria", "distributions", "fans", *LONG_RUN_PARTS, *STRESS_PARTS]

@@ -18,8 +18,10 @@ def main(task: Task) -> None:
     if capacity is not None:
         costs = record_costs(site, history, capacity, firm_energy or 0.0, study.sdp)
         best = perfect_foresight(site, history, capacity, firm_energy or 0.0, costs)
+        replays = {name: read_table(task.input[name]) for name in task.given["policies"]}
+        # A policy that has no rule has an empty replay.
         runs = {"perfect_foresight": best} | {
-            name: traces_in(read_table(task.input[name])) for name in task.given["policies"]
+            name: traces_in(replay) for name, replay in replays.items() if replay.num_rows
         }
         rows = [
             {

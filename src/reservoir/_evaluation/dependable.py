@@ -56,7 +56,7 @@ def _scaled(trial: Trial, quantity: Quantity, factor: float) -> tuple[Site, floa
     if quantity == "yield":
         return with_demands_times(site, factor), rule.capacity, 0.0, curves
     # The pool between the dead storage and the flood reserve is stretched, and the curves with it.
-    floor, capacity = max(site.dead_storage, site.min_storage), factor * rule.capacity
+    floor, capacity = site.lowest_storage, factor * rule.capacity
     pool = np.maximum(rule.capacity - site.flood_reserve - floor, 1e-9 * rule.capacity)
     stretch = np.maximum(1 + (capacity - rule.capacity) / pool, 0.0)
     top, below = (floor + stretch * (curve - floor) for curve in (curves.top, curves.below))
@@ -67,7 +67,7 @@ def _scaled(trial: Trial, quantity: Quantity, factor: float) -> tuple[Site, floa
 def _reached(trial: Trial, inflow: Floats, quantity: Quantity, factor: float, height: float = 1.0) -> Terms:
     """The terms that are met with the quantity multiplied by `factor`, and the zones' height by `height`."""
     site, capacity, firm_energy, curves = _scaled(trial, quantity, factor)
-    floor = np.minimum(max(site.dead_storage, site.min_storage), curves.below)
+    floor = np.minimum(site.lowest_storage, curves.below)
     curves = replace(curves, below=np.minimum(floor + height * (curves.below - floor), capacity))
     judged = {
         name: criterion.promise(site, capacity, firm_energy)

@@ -10,8 +10,10 @@ from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, empty_traces, simulate
 from reservoir._model.site import Site
 from reservoir._util.calendar import MONTHS
+from reservoir._util.compiled import in_threads
+from reservoir._util.threads import allowed_threads
 
-_YEARS_A_BATCH = 10_000
+_YEARS_A_BATCH, _BATCHES_A_THREAD = 10_000, 5
 
 
 def _table(first: int, traces: Traces) -> pa.Table:
@@ -32,7 +34,15 @@ def validation_batches(
     if rule is None:
         yield _table(first, empty_traces(0, MONTHS))
         return
-    for start in range(first, first + count, _YEARS_A_BATCH):
+
+    def batch(start: int) -> pa.Table:
         size = min(_YEARS_A_BATCH, first + count - start)
         years = generator.years(seed, Stream.VALIDATION, start, size, rule.selector.months_recalled)
-        yield _table(start, simulate(site, rule, years.previous, years.inflow))
+        # Arrow's allocator reuses its pages, and a first touch of new ones costs as much as simulating.
+        memory = np.frombuffer(pa.allocate_buffer(len(Traces._fields) * years.inflow.nbytes))
+        traces = Traces(*memory.reshape(-1, size, MONTHS))
+        return _table(start, simulate(site, rule, years.previous, years.inflow, traces))
+
+    starts, at_once = range(first, first + count, _YEARS_A_BATCH), _BATCHES_A_THREAD * allowed_threads()
+    for begun in range(0, len(starts), at_once):
+        yield from in_threads(batch, starts[begun : begun + at_once])

@@ -21,17 +21,17 @@ from reservoir._model.physics import (
 )
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats
-from reservoir._util.compiled import inlined, kernel
+from reservoir._util.compiled import kernel, routine
 
 # The first rows are those of the traces, in their order.
 START, PLAN, INFLOW, EVAPORATION, RELEASE, SPILL, END, ENERGY = range(8)
-HELD, PASSING, HEAD, ENERGY_WANTED, _ARGUMENT, _RESULT, ROWS = range(8, 15)
+HELD, PASSING, HEAD, ENERGY_WANTED, UNSEEN, _ARGUMENT, _RESULT, ROWS = range(8, 16)
 _FEW_SEGMENTS = 24
 # The share by which a release sized for energy may fall short. It is well within a promise's tolerance.
 _SETTLED = 1e-7
 
 
-@inlined
+@routine
 def _read_curve_along(segments: Floats, x: Floats, y: Floats) -> None:
     """Trying each of a few segments on every path is faster than a search for each path."""
     if segments.shape[1] > _FEW_SEGMENTS:
@@ -45,7 +45,7 @@ def _read_curve_along(segments: Floats, x: Floats, y: Floats) -> None:
             y[i] = intercept + slope * x[i] if x[i] >= begins else y[i]
 
 
-@inlined
+@routine
 def fill_paths(limits: Limits, reservoir: Reservoir, month: Floats) -> None:
     """From START and the INFLOW that arrives: INFLOW and EVAPORATION as they act, and the water HELD."""
     start, inflow, evaporation, held = month[START], month[INFLOW], month[EVAPORATION], month[HELD]
@@ -56,7 +56,7 @@ def fill_paths(limits: Limits, reservoir: Reservoir, month: Floats) -> None:
         inflow[i], evaporation[i], held[i] = fill(start[i], inflow[i], loss)
 
 
-@inlined
+@routine
 def draw_paths(limits: Limits, reservoir: Reservoir, step: int, month: Floats) -> None:
     """From the water HELD and the PLAN: RELEASE, SPILL and END, and with a plant PASSING and the HEAD."""
     start, held, plan = month[START], month[HELD], month[PLAN]
@@ -79,7 +79,7 @@ def draw_paths(limits: Limits, reservoir: Reservoir, step: int, month: Floats) -
             head[i] -= rise[i]
 
 
-@inlined
+@routine
 def generate_paths(limits: Limits, month: Floats) -> None:
     """After `draw_paths`: the ENERGY."""
     start, end, energy = month[START], month[END], month[ENERGY]
@@ -88,7 +88,7 @@ def generate_paths(limits: Limits, month: Floats) -> None:
         energy[i] = generate(limits, passing[i], spill[i], start[i], end[i], head[i])
 
 
-@inlined
+@routine
 def _plan_to_turbine(limits: Limits, reservoir: Reservoir, step: int, month: Floats) -> bool:
     """Raise each PLAN to turbine the volume in _RESULT, or as much as lies above the dead storage.
 
@@ -116,7 +116,7 @@ def _plan_to_turbine(limits: Limits, reservoir: Reservoir, step: int, month: Flo
     return rising > 0
 
 
-@inlined
+@routine
 def plan_for_energy(limits: Limits, reservoir: Reservoir, step: int, month: Floats) -> None:
     """Raise each PLAN to the least that makes ENERGY_WANTED, or as much as the plant and the lake allow.
 
@@ -133,7 +133,7 @@ def plan_for_energy(limits: Limits, reservoir: Reservoir, step: int, month: Floa
             break
 
 
-@inlined
+@routine
 def plan_for_most_energy(limits: Limits, reservoir: Reservoir, step: int, month: Floats) -> None:
     """PLAN to release all the water above the dead storage that the turbines can take."""
     plan, volume = month[PLAN], month[_RESULT]

@@ -15,6 +15,7 @@
 The steps are separate functions so that the solvers can run each over a long array.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +56,7 @@ def _segments(curve: Curve) -> Floats:
     return np.array([curve.x[:-1], curve.y[:-1] - curve.slopes * curve.x[:-1], curve.slopes])
 
 
+@lru_cache(maxsize=16)  # a search asks thousands of times for the same few
 def reservoir_of(site: Site, capacity: float) -> Reservoir:
     columns = np.broadcast_arrays(
         float(capacity),

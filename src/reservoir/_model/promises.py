@@ -90,6 +90,10 @@ CRITERIA: dict[str, Criterion] = {
         year_end_only=True,
     ),
 }
+# The study's keys for the promises that are made month by month.
+MONTHLY_RELIABILITIES = tuple(
+    f"reliability.{name}" for name, one in CRITERIA.items() if not one.year_end_only
+)
 
 
 def _demand_criterion(name: str, volume: Floats, served_first: Floats, reliability: float) -> Criterion:

@@ -14,6 +14,7 @@ from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import kernel
 
 Signal = Literal["nothing", "inflow_so_far", "last_inflow", "wetness"]
+_YEARS_ABREAST = 16
 
 
 def signal_of(signal: Signal, previous: Floats, inflow: Floats) -> Floats:
@@ -29,6 +30,21 @@ def signal_of(signal: Signal, previous: Floats, inflow: Floats) -> Floats:
 def classify(edges: Floats, values: Floats | float) -> Ints:
     """A value on an edge belongs to the class below, which keeps dry months in a class of their own."""
     return np.searchsorted(edges, values, side="left")
+
+
+@kernel
+def _classify_years(edges: Floats, values: Floats) -> Ints:
+    """`classify` on a flat run of years. A row of `edges` has one edge for each month of a few years.
+
+    Trying every edge with vector instructions is several times faster than a search for each value.
+    """
+    classes, width = np.zeros(len(values), dtype=np.int64), edges.shape[1]
+    for first in range(0, len(values), width):
+        some, counted = values[first : first + width], classes[first:]
+        for edge in edges:
+            for i in range(len(some)):
+                counted[i] += some[i] > edge[i]
+    return classes
 
 
 @dataclass(frozen=True)
@@ -51,13 +67,16 @@ class Classes:
 
     def states(self, previous: Floats, inflow: Floats) -> Ints:
         """For years of `inflow`, each after its `previous`: (years,), or (years, 12) for the wetness."""
-        states = np.zeros(inflow.shape, dtype=np.int64)
-        if self.signal != "nothing":
-            wetness = self.wetness
-            known = wetness.of(previous, inflow) if wetness else signal_of(self.signal, previous, inflow)
-            for step, edges in enumerate(self.edges):
-                states[:, step] = classify(edges, known[:, step])
-        return states
+        if self.signal == "nothing":
+            return np.zeros(inflow.shape, dtype=np.int64)
+        known = (
+            self.wetness.of(previous, inflow) if self.wetness else signal_of(self.signal, previous, inflow)
+        )
+        edges = np.full((self.counts.max() - 1, MONTHS), np.inf)
+        for step, month in enumerate(self.edges):
+            edges[: len(month), step] = month
+        flat = np.ascontiguousarray(known, dtype=float).ravel()
+        return _classify_years(np.tile(edges, _YEARS_ABREAST), flat).reshape(inflow.shape)
 
 
 @kernel

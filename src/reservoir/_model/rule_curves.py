@@ -16,13 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from reservoir._model.paths import (
-    ENERGY,
     ENERGY_WANTED,
     HELD,
     INFLOW,
     PLAN,
     ROWS,
     START,
+    UNSEEN,
     fill_paths,
     plan_for_energy,
 )
@@ -31,7 +31,7 @@ from reservoir._model.rule import Classes, Curves, Rule
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.compiled import inlined, kernel
+from reservoir._util.compiled import kernel, routine
 
 _STORAGES_SHOWN = 200
 
@@ -59,11 +59,11 @@ def zoning_of(site: Site, firm_energy: float, curves: Curves) -> Zoning:
     )
 
 
-@inlined
+@routine
 def fill_and_plan(limits: Limits, reservoir: Reservoir, zoning: Zoning, step: int, month: Floats) -> None:
     """`fill_paths`, and each path's PLAN."""
     start, inflow, held, plan = month[START], month[INFLOW], month[HELD], month[PLAN]
-    wanted, unseen = month[ENERGY_WANTED], month[ENERGY]
+    wanted, unseen = month[ENERGY_WANTED], month[UNSEEN]
     if not zoning.responsive:
         for i in range(len(plan)):
             unseen[i], inflow[i] = inflow[i], 0.0

@@ -7,6 +7,7 @@ import numpy as np
 from reservoir._model.paths import (
     END,
     ENERGY,
+    HELD,
     INFLOW,
     PLAN,
     ROWS,
@@ -16,17 +17,19 @@ from reservoir._model.paths import (
     generate_paths,
     plan_for_most_energy,
 )
-from reservoir._model.physics import Reservoir, limits_at, reservoir_of
+from reservoir._model.physics import Limits, Reservoir, limits_at, reservoir_of
 from reservoir._model.rule import Rule, rows_for
 from reservoir._model.rule_curves import NO_ZONING, Zoning, fill_and_plan, zoning_of
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
-from reservoir._util.compiled import kernel, over_spans
-from reservoir._util.grids import read_grid
+from reservoir._util.compiled import inlined, kernel, over_spans, routine
+from reservoir._util.grids import Nodes, read_grid
 
 # Paths stepped side by side: enough for vector instructions, and few enough to stay in the cache.
-_ABREAST = 64
+# With a power of two, the months would compete for the same lines of it.
+_ABREAST = 136
+_POTENTIAL = ENERGY + 1  # the last trace, in a row that the month has no more use for
 
 
 class Traces(NamedTuple):
@@ -47,6 +50,41 @@ def empty_traces(paths: int, months: int) -> Traces:
     return Traces(*np.empty((len(Traces._fields), paths, months)))
 
 
+@inlined
+def _copy(source: Floats, target: Floats) -> None:
+    for path in range(len(target)):
+        target[path] = source[path]
+
+
+@routine
+def _most_energy(limits: Limits, reservoir: Reservoir, step: int, now: Floats, trial: Floats) -> None:
+    """The month's _POTENTIAL: the most that its water could have made. `trial` is work space."""
+    energy, most, potential = now[ENERGY], trial[ENERGY], now[_POTENTIAL]
+    if limits.energy_factor:
+        _copy(now[START], trial[START])
+        _copy(now[HELD], trial[HELD])
+        plan_for_most_energy(limits, reservoir, step, trial)
+        draw_paths(limits, reservoir, step, trial)
+        generate_paths(limits, trial)
+    for path in range(len(energy)):
+        potential[path] = max(energy[path], most[path])
+
+
+@routine
+def _write_out(rows: Floats, places: Nodes, trace: Floats, width: int, months: int) -> None:
+    """Copy up to a year into a flat `trace`, in which each path takes `width` entries.
+
+    `places` says where in `rows` each path's twelve months lie.
+    """
+    if width == MONTHS:  # one long loop is twice as fast as a short one for each path
+        for i in range(len(places)):
+            trace[i] = rows[places[i]]
+        return
+    for path in range(len(places) // MONTHS):
+        for month in range(months):
+            trace[np.uint64(path * width + month)] = rows[places[np.uint64(path * MONTHS + month)]]
+
+
 @kernel
 def run_paths(
     reservoir: Reservoir,
@@ -65,51 +103,54 @@ def run_paths(
     """
     paths, months = inflows.shape
     nodes_per_mcm = (releases.shape[1] - 1) / reservoir.limits[0, 0]
-    flat = [trace.reshape(-1) for trace in traces]  # refused unless each is one block of memory
-    starts, ends, energies, potentials = flat[START], flat[END], flat[ENERGY], flat[-1]
-    row_of, arriving = rows.ravel(), inflows.ravel()
+    work, places = np.zeros((0, 0, 0)), np.zeros(0, dtype=np.uint32)
     for block in range(0, paths, _ABREAST):
-        now = np.zeros((ROWS, min(_ABREAST, paths - block)))
-        start, plan, inflow, energy = now[START], now[PLAN], now[INFLOW], now[ENERGY]
-        for path in range(len(start)):
-            start[path] = min(storage, reservoir.limits[0, 0])
+        count = min(_ABREAST, paths - block)
+        if count != work.shape[2]:
+            work, places = np.zeros((MONTHS + 2, ROWS, count)), np.zeros(count * MONTHS, dtype=np.uint32)
+            for i in range(len(places)):
+                places[i] = i % MONTHS * ROWS * count + i // MONTHS
+        trial, held, decided_at = work[MONTHS], work[-1, 0], work[-1, 1]
+        for path in range(count):
+            held[path] = min(storage, reservoir.limits[0, 0])
+        row_of, arriving = rows[block:], inflows[block:]
         for month in range(months):
-            step = (first_step + month) % MONTHS
-            limits = limits_at(reservoir.limits, step)
-            # Unsigned indices spare the test for counting from the end.
-            first, stride = np.uint64(block * months + month), np.uint64(months)
-            for path in range(len(start)):
-                inflow[path] = arriving[first + stride * np.uint64(path)]
+            step, now = (first_step + month) % MONTHS, work[month % MONTHS]
+            limits, plan, inflow = limits_at(reservoir.limits, step), now[PLAN], now[INFLOW]
+            _copy(held, now[START])
+            for path in range(count):
+                inflow[path] = arriving[path, month]
             if len(zoning.top):
                 fill_and_plan(limits, reservoir, zoning, step, now)
             else:
-                since_decided = np.uint64(min(step % months_a_decision, month))
-                for path in range(len(start)):
-                    at = first + stride * np.uint64(path)
-                    decided_at = starts[at - since_decided] if since_decided else start[path]
-                    plan[path] = read_grid(releases, row_of[at], decided_at * nodes_per_mcm)
+                if month == 0 or step % months_a_decision == 0:
+                    _copy(held, decided_at)
+                for path in range(count):
+                    plan[path] = read_grid(releases, row_of[path, month], decided_at[path] * nodes_per_mcm)
                 fill_paths(limits, reservoir, now)
             draw_paths(limits, reservoir, step, now)
             generate_paths(limits, now)
-            for quantity in range(ENERGY + 1):
-                trace = flat[quantity]
-                for path in range(len(start)):
-                    trace[first + stride * np.uint64(path)] = now[quantity, path]
-            if limits.energy_factor:
-                plan_for_most_energy(limits, reservoir, step, now)
-                draw_paths(limits, reservoir, step, now)
-                generate_paths(limits, now)
-            for path in range(len(start)):
-                at = first + stride * np.uint64(path)
-                potentials[at], start[path] = max(energy[path], energies[at]), ends[at]
+            _most_energy(limits, reservoir, step, now, trial)
+            _copy(now[END], held)
+            done = month % MONTHS + 1
+            for row in range(len(traces) if done == MONTHS or month == months - 1 else 0):
+                trace = traces[row].reshape(-1)  # refused unless it is one block of memory
+                first = block * months + month + 1 - done
+                _write_out(work.reshape(-1)[row * count :], places, trace[first:], months, done)
 
 
 def simulate_rows(
-    site: Site, rule: Rule, rows: Ints, inflow: Floats, storage: float, first_step: int = 0
+    site: Site,
+    rule: Rule,
+    rows: Ints,
+    inflow: Floats,
+    storage: float,
+    first_step: int = 0,
+    into: Traces | None = None,
 ) -> Traces:
     """Run paths of `inflow` (paths, months) whose rows of the rule are already picked."""
     inflow, rows = np.ascontiguousarray(inflow, dtype=float), np.ascontiguousarray(rows)
-    traces = empty_traces(*inflow.shape)
+    traces = into or empty_traces(*inflow.shape)
     reservoir, months = reservoir_of(site, rule.capacity), rule.selector.months_a_decision
     zoning = zoning_of(site, rule.firm_energy, rule.curves) if rule.curves else NO_ZONING
 
@@ -123,7 +164,7 @@ def simulate_rows(
     return traces
 
 
-def simulate(site: Site, rule: Rule, previous: Floats, inflow: Floats) -> Traces:
+def simulate(site: Site, rule: Rule, previous: Floats, inflow: Floats, into: Traces | None = None) -> Traces:
     """Run years (paths, 12) or unbroken runs (paths, years, 12), each path from the initial storage."""
     rows = rows_for(rule.selector, previous, inflow)
-    return simulate_rows(site, rule, rows, inflow.reshape(len(inflow), -1), site.initial_storage)
+    return simulate_rows(site, rule, rows, inflow.reshape(len(inflow), -1), site.initial_storage, 0, into)

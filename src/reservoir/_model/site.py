@@ -53,7 +53,7 @@ class Demand:
     turbined: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Site:
     """Monthly arrays follow the planning year, and a limit that is not set is infinite."""
 
@@ -77,6 +77,17 @@ class Site:
     @property
     def has_plant(self) -> bool:
         return self.energy_factor > 0
+
+    @property
+    def lowest_storage(self) -> float:
+        """The foot of the pool that operation may use."""
+        return max(self.dead_storage, self.min_storage)
+
+    @property
+    def demand_reliability(self) -> float:
+        """The demands' reliabilities, weighted by their volumes. 0 where there are none."""
+        weighted = sum(one.reliability * one.volume.sum() for one in self.demands)
+        return float(weighted / (self.targets.sum() or 1))
 
 
 def _flow_per_mcm(first_month: int) -> Floats:

@@ -4,21 +4,27 @@ from __future__ import annotations
 
 import csv
 import io
+from textwrap import indent
 from typing import TYPE_CHECKING
 
 import numpy as np
 import yaml
 
 from reservoir._util.calendar import MONTH_NAMES, calendar_months
-from reservoir._util.units import LENGTH, VOLUME, Units
+from reservoir._util.units import LENGTH, METRIC, VOLUME, Units
 
 if TYPE_CHECKING:
     from reservoir._model.rule import Rule
     from reservoir._study.schema import Settings
+    from reservoir._util.arrays import Floats
 
-_YAML_HEADING = (
-    "# Paste these lines under `operation:` to run them as the policy `own`. Twelve values start at\n"
-    "# inflow.first_month. Storages are in MCM: for a study in other units, take them from the CSV table.\n"
+_PASTE = (
+    "# Paste these lines under `operation:` to run them as the policy `own`.\n"
+    "# Storages are in {volume}. Twelve values start at inflow.first_month.\n"
+)
+_NOT_THESE = (
+    "# These storages are in MCM, but the study is in {volume}, so do NOT paste them into it.\n"
+    "# Take the lines at the end of this file instead, without their #.\n"
 )
 
 
@@ -47,16 +53,29 @@ def curves_csv(study: Settings, rule: Rule) -> str:
     return text.getvalue()
 
 
-def curves_yaml(rule: Rule) -> str:
+def _operation(rule: Rule, units: Units) -> str:
+    def volumes(storages: Floats) -> list[float]:
+        return [units.from_metric(storage, VOLUME) for storage in storages.tolist()]
+
     curves = rule.curves
     assert curves
     zones = [
-        {"below": below.tolist(), "target": float(water), "firm_energy": float(energy)}
+        {"below": volumes(below), "target": float(water), "firm_energy": float(energy)}
         for below, water, energy in zip(curves.below, curves.target, curves.firm_energy, strict=True)
     ]
     operation = {
-        "capacity": rule.capacity,
+        "capacity": units.from_metric(rule.capacity, VOLUME),
         "firm_energy": rule.firm_energy,
-        "rule": {"top": curves.top.tolist(), "zones": zones},
+        "rule": {"top": volumes(curves.top), "zones": zones},
     }
-    return _YAML_HEADING + yaml.safe_dump(operation, sort_keys=False, default_flow_style=None, width=200)
+    return yaml.safe_dump(operation, sort_keys=False, default_flow_style=None, width=300)
+
+
+def curves_yaml(study: Settings, rule: Rule) -> str:
+    """In MCM, as every stored result is. A study in another unit also gets the lines that it can take."""
+    units = Units(vars(study.units))
+    paste = _PASTE.format(volume=units.label(VOLUME))
+    if units.size(VOLUME) == 1:
+        return paste + _operation(rule, METRIC)
+    warning = _NOT_THESE.format(volume=units.label(VOLUME))
+    return f"{warning}{_operation(rule, METRIC)}\n{paste}{indent(_operation(rule, units), '# ')}"

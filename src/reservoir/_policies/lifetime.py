@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from reservoir._model.promises import MONTHLY_RELIABILITIES
 from reservoir._model.site import OPERATING_VALUES, VALUATION
 from reservoir._policies.base import Cost, Inputs, PolicyType, Solution
 from reservoir._policies.serving import SERVED, dam_to_operate
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
-
-_MONTHLY = [f"reliability.{name}" for name in ("dead_storage", "flood", "target", "firm_energy")]
 
 
 class Lifetime(PolicyType):
@@ -23,7 +22,15 @@ class Lifetime(PolicyType):
     colour = "#117733"
     chooses_dam = True
     horizon = "lifetime"
-    reads = (*VALUATION, *OPERATING_VALUES, "dam.max_capacity", *_MONTHLY, "seed", "lifetime", "units")
+    reads = (
+        *VALUATION,
+        *OPERATING_VALUES,
+        "dam.max_capacity",
+        *MONTHLY_RELIABILITIES,
+        "seed",
+        "lifetime",
+        "units",
+    )
     consults = SERVED
     files: ClassVar[Mapping[str, str]] = {
         "yaml": "policies/lifetime.yaml",

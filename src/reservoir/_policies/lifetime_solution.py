@@ -80,7 +80,7 @@ def lifetime_solution(name: str, study: Settings, generator: Generator, capacity
     )
     files = {
         "csv": curves_csv(study, rule),
-        "yaml": curves_yaml(rule),
+        "yaml": curves_yaml(study, rule),
         "design": columns_of([{**problem.asked, **row}], _DESIGN),
         "frontier": columns_of(sorted([row, *others], key=lambda one: one["capacity"]), _FRONTIER),
         "filling": columns_of(years, "year criterion required simulated"),

@@ -10,11 +10,13 @@ import logging
 import os
 import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from contextlib import ExitStack, suppress
+from functools import cache, wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
@@ -22,6 +24,7 @@ from numba.core import event
 from numba.extending import is_jitted
 
 from reservoir._util.compiling import COMPILING
+from reservoir._util.locking import waiting_for
 from reservoir._util.threads import allowed_threads
 from reservoir._util.user_cache import cache_home
 
@@ -31,9 +34,12 @@ Result = TypeVar("Result")
 
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
+    "no_cfunc_wrapper": True,
     "error_model": "numpy",
     "fastmath": {"contract", "nnan", "nsz"},
 }
+_WORKER = "reservoir-worker"
+_CALLEE: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True}
 
 
 @cache
@@ -60,7 +66,7 @@ def _source_digest(module: str) -> str:
     namespace = vars(sys.modules[module])
     digest = hashlib.sha256(Path(namespace["__file__"]).read_bytes() + Path(__file__).read_bytes())
     # Plain constants are frozen into compiled code too, wherever they were imported from.
-    digest.update(repr([value for value in namespace.values() if isinstance(value, float)]).encode())
+    digest.update(repr([value for value in namespace.values() if isinstance(value, int | float)]).encode())
     for callee in sorted({value.__module__ for value in namespace.values() if is_jitted(value)} - {module}):
         digest.update(_source_digest(callee).encode())
     return digest.hexdigest()[:16]
@@ -68,7 +74,7 @@ def _source_digest(module: str) -> str:
 
 @cache
 def _processor() -> str:
-    """Numba's cache takes no lock, so nodes of two kinds could pair one's index with the other's code."""
+    """Where a disk has no locks, nodes of two kinds could pair one's index with the other's code."""
     features = hashlib.sha256(get_host_cpu_features().flatten().encode()).hexdigest()[:6]
     return f"{get_host_cpu_name()}-{features}"
 
@@ -90,11 +96,13 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _CompileNotice())
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def _cache_folder(function: Function) -> Path:
+    return _cache_root() / f"kernels-{_processor()}-{_source_digest(function.__module__)}"
+
+
+def _compile(function: Function, **options: Any) -> Any:
     usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(
-        _cache_root() / f"kernels-{_processor()}-{_source_digest(function.__module__)}"
-    )
+    numba.config.CACHE_DIR = str(_cache_folder(function))
     try:
         return numba.njit(cache=True, **(_OPTIONS | options))(function)
     finally:
@@ -102,27 +110,53 @@ def _compile(function: Function, **options: Any) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function. It must never see a NaN."""
-    return _compile(function)
+    """Compile a function for Python to call. It must never see a NaN.
+
+    Of several jobs that first need it at once, one compiles it and the others wait to load it.
+    """
+    compiled, is_loaded = _compile(function), False
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal is_loaded
+        if not is_loaded:
+            with ExitStack() as held:
+                with suppress(OSError):  # another user's cache can be read, but not locked
+                    held.enter_context(waiting_for(_cache_folder(function) / f"{function.__name__}.lock"))
+                compiled.compile(tuple(map(numba.typeof, arguments)))
+            is_loaded = True
+        return compiled(*arguments)
+
+    return cast("Function", call)
 
 
-def inlined(function: Function) -> Function:
-    """Compile a small function into its callers, so that their loops can use vector instructions.
+def routine(function: Function) -> Function:
+    """Compile a function for compiled code alone to call. One copy serves all the calls in a kernel.
 
     It cannot make arrays: counting references to them would cost more than the function's own work.
     """
-    return _compile(function, forceinline=True, _nrt=False)
+    return _compile(function, **_CALLEE)
+
+
+def inlined(function: Function) -> Function:
+    """A `routine` that is copied into each call, so that the loop around it can use vector instructions."""
+    return _compile(function, forceinline=True, **_CALLEE)
+
+
+def step_of_kernel(function: Function) -> Function:
+    """A long part of one kernel, which is compiled only there and not first by itself. It may make arrays."""
+    return _compile(function, inline="always")
 
 
 @cache
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     # Keyed by process because a forked child inherits the pool but not its threads.
-    return ThreadPoolExecutor(threads)
+    return ThreadPoolExecutor(threads, _WORKER)
 
 
 def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`work` on each item, in order. `work` must not call this again."""
-    threads = allowed_threads()
+    """`work` on each item, in order. Work that shares itself out again keeps to its own thread."""
+    threads = 1 if threading.current_thread().name.startswith(_WORKER) else allowed_threads()
     return list(_pool(threads, os.getpid()).map(work, items) if threads > 1 else map(work, items))
 
 

@@ -58,7 +58,7 @@ def what_clashes(outcome: Outcome, yield_factor: float | None) -> str:
 
 def notes_on(study: Settings, posed: Problem, outcome: Outcome, filling: Filling | None) -> Iterator[Note]:
     asked, design = outcome.problem.asked, outcome.design
-    for name in sorted(posed.negotiable):
+    for name in sorted(posed.defaults):
         if name in asked and asked[name] < posed.asked[name]:
             yield warning(
                 "share_lowered",

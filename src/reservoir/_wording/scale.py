@@ -27,7 +27,7 @@ _Doubt = tuple[str, str]  # a key, and what is odd about it
 
 
 def _head_range(site: Site, capacity: float) -> tuple[float, float]:
-    lowest = max(site.dead_storage, site.min_storage)
+    lowest = site.lowest_storage
     return max(0.0, float(site.head(lowest))), float(site.head(capacity))
 
 

@@ -17,9 +17,9 @@ from typing import TYPE_CHECKING, cast
 from reservoir._store.files import replacing, write_text
 from reservoir._study.view import View
 from reservoir._util.errors import USER_MISTAKE, InputError
+from reservoir._util.locking import waiting_for
 from reservoir._workflow.exits import interruption
 from reservoir._workflow.location import LOGS_SHOWN_VARIABLE, PLANS_VARIABLE, decoded, script_path
-from reservoir._workflow.locks import waiting_for
 from reservoir._workflow.ownership import LOG_HEADING, RECORD
 from reservoir._workflow.plan import Plan, Recipe, Step, last_change, read_plan
 from reservoir._workflow.stamps import read_json, stamp_file, write_stamp

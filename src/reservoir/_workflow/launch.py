@@ -1,8 +1,8 @@
 """Starts a job, sparing it the import of NumPy, Arrow and Numba where it can.
 
 Those imports take most of a short job's time. So a local build on Linux keeps one process that has made
-them, and a job of one thread runs in a fork of that. Its own command only waits, and the two end together.
-Any other job, and any that finds no such process, runs in its own command's process, with the same results.
+them, and each job runs in a fork of that. Its own command only waits, and the two end together. A job
+that finds no such process runs in its own command's process, with the same results.
 """
 
 import gc
@@ -17,14 +17,14 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import NoReturn
-
-from reservoir._util.threads import THREADS_VARIABLE
 
 # The address of the warm process. Set it to nothing, and every job starts afresh.
 WARM_VARIABLE = "RESERVOIR_WARM_START"
-# What Snakemake sets for each job. Libraries read these when they are imported.
-_THREAD_LIMITS = ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")
+# A job's threads go to our kernels. Its matrices are small, and idle BLAS threads would spin on its cores.
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")}
+_USED_BY_MOST_JOBS = ("_workflow.job", "_store.policy", "_store.generators", "_model.simulator")
 _STREAMS = (0, 1, 2)
 _ACCEPTED, _SERVE = b"+", "--serve"
 
@@ -71,9 +71,9 @@ def _serve(listener: socket.socket) -> None:
     """Until standard input closes, as it does however Snakemake ends."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     import numba
-    import pyarrow.parquet  # noqa: F401
 
-    import reservoir._workflow.job  # noqa: F401
+    for module in _USED_BY_MOST_JOBS:
+        import_module(f"reservoir.{module}")
 
     numba.njit(lambda: None)()  # Numba loads most of itself at its first call
     gc.freeze()
@@ -102,7 +102,6 @@ def warm_starts() -> Iterator[None]:
             [sys.executable, "-P", "-m", __name__, _SERVE, str(listener.fileno())],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
-            env=os.environ | {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS},
         )
     os.environ[WARM_VARIABLE] = address
     with warm:
@@ -111,7 +110,7 @@ def warm_starts() -> Iterator[None]:
 
 def _run_in_a_fork() -> int | None:
     """The job's exit status, or None if it was not taken."""
-    if not (address := os.environ.get(WARM_VARIABLE)) or os.environ.get(THREADS_VARIABLE) != "1":
+    if not (address := os.environ.get(WARM_VARIABLE)):
         return None
     with socket.socket(socket.AF_UNIX) as fork:
         try:
@@ -130,6 +129,7 @@ def _run_in_a_fork() -> int | None:
 
 if __name__ == "__main__":
     gc.set_threshold(100_000)  # imports make many objects and no garbage
+    os.environ.update(_ONE_THREAD)
     if sys.argv[1] == _SERVE:
         _serve(socket.socket(fileno=int(sys.argv[2])))
         os._exit(0)

@@ -1,4 +1,4 @@
-"""Locks that the system lets go of when their holder dies, so that a kill leaves nothing to clear."""
+"""One build at a time in a folder. The system lets go of the lock when its holder dies."""
 
 import fcntl
 import os
@@ -11,16 +11,6 @@ from reservoir._util.errors import InputError
 from reservoir._workflow.stamps import STATE_FOLDER
 
 _BUILD_LOCK = f"{STATE_FOLDER}/build.lock"
-
-
-@contextmanager
-def waiting_for(file: Path) -> Iterator[None]:
-    """On a file system without locks this does not wait."""
-    file.parent.mkdir(parents=True, exist_ok=True)
-    with file.open("a") as handle:
-        with suppress(OSError):
-            fcntl.flock(handle, fcntl.LOCK_EX)
-        yield
 
 
 def _may_be_alive(process: str, host: str) -> bool:

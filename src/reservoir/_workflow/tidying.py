@@ -12,7 +12,7 @@ from pathlib import Path
 from reservoir._store.files import SCRATCH_PATTERN, write_text
 from reservoir._store.version import FORMAT_VERSION
 from reservoir._util.errors import InputError
-from reservoir._workflow.locks import waiting_for
+from reservoir._util.locking import waiting_for
 from reservoir._workflow.ownership import NOTICE, RECORD, SUPERSEDED, Holdings
 from reservoir._workflow.plan import Plan
 from reservoir._workflow.stamps import STAMP_FOLDER, STATE_FOLDER, read_json, result_fingerprint, stamp_file

@@ -78,7 +78,8 @@ class Generator:
         steps = np.arange(-recalled, MONTHS) % MONTHS
         for block in range(first // _BLOCK, -(-(first + count) // _BLOCK)):
             noise = np.random.default_rng([seed, stream, block]).standard_normal((_BLOCK, len(loadings)))
-            drawn = self.months.inflow(noise @ loadings, steps)
+            # A row for each month, since NumPy is quick along a long last axis.
+            drawn = self.months.inflow(loadings.T @ noise.T, steps[:, np.newaxis]).T
             low, high = max(first, block * _BLOCK), min(first + count, (block + 1) * _BLOCK)
             kept = drawn[low - block * _BLOCK : high - block * _BLOCK]
             part = slice(low - first, high - first)

@@ -10,7 +10,7 @@ The right side rises from 0 with σ_t, which fixes each σ_t in turn.
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 from reservoir._util.bisection import rising_root
 
@@ -22,6 +22,14 @@ def match_moments(
     mean: Sequence[float], sd: Sequence[float], correlation: float
 ) -> tuple[list[float], list[float], list[float]]:
     """The months' means and log standard deviations, and the nearest cumulative sd that they can reach."""
+    means, log_sds, reached = _matched(tuple(mean), tuple(sd), correlation)
+    return list(means), list(log_sds), list(reached)
+
+
+@lru_cache(maxsize=32)  # a study is checked and then fitted, and again by each function that is given it
+def _matched(
+    mean: tuple[float, ...], sd: tuple[float, ...], correlation: float
+) -> tuple[list[float], list[float], list[float]]:
     means: list[float] = []
     log_sds: list[float] = []
     reached: list[float] = []

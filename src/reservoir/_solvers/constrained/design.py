@@ -106,15 +106,16 @@ def _outer_variable(
 
 def _least_shares(site: Site, asked: dict[str, float]) -> tuple[float, float]:
     """No month is planned to get much under half of what it is promised."""
-    demands = sum(one.reliability * one.volume.sum() for one in site.demands) / (site.targets.sum() or 1)
-    return max(asked["target_volume"], asked["target"], float(demands)) / 2, asked["firm_energy"] / 2
+    return max(asked["target_volume"], asked["target"], site.demand_reliability) / 2, asked["firm_energy"] / 2
 
 
 def _rough(fine: Setting, few: SyntheticYears) -> Setting:
     sizes = zip((fine.storages, fine.releases), _FEWEST, strict=True)
     storages, releases = (max(size // 2, min(size, fewest)) for size, fewest in sizes)
     constraints, sample = with_margin(fine.constraints), sample_of(few, fine.lattice.classes)
-    return replace(fine, storages=storages, releases=releases, constraints=constraints, sample=sample)
+    return replace(
+        fine, storages=storages, releases=releases, constraints=constraints, sample=sample, threads=1
+    )
 
 
 def _currency_per_cost(design: PureRule, outer: OuterVariable, valuation: Valuation) -> float | None:

@@ -14,7 +14,7 @@ import numpy as np
 
 from reservoir._model.promises import STORAGE_END
 from reservoir._solvers.constrained.year import LEAST_MULTIPLIER, Year
-from reservoir._solvers.sdp.recursion import Solution, solve_month
+from reservoir._solvers.sdp.recursion import Solution, chooser, plan_costs
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 
@@ -37,27 +37,44 @@ class PureRule(NamedTuple):
 
 
 class _Month:
-    """One month's rule at trial multipliers. Only the years that a change touches are simulated again."""
+    """One month's rule at trial multipliers.
+
+    A plan's cost is linear in the multipliers, so the month is solved only once. And only the years that a
+    change of rule touches are simulated again.
+    """
 
     def __init__(
         self, year: Year, step: int, storage: Floats, solution: Solution, multipliers: Floats
     ) -> None:
         self._year, self._step, self._storage = year, step, storage
-        self._future = [*solution.values, solution.continuation][step + 1]
-        self.multipliers, self.releases = multipliers.clip(min=LEAST_MULTIPLIER), solution.releases[step]
+        self._first = multipliers.clip(min=LEAST_MULTIPLIER)
+        self.multipliers, self.releases = self._first.copy(), solution.releases[step]
+        future = [*solution.values, solution.continuation][step + 1]
+        month = year.programme(multipliers), step, year.setting.lattice.months[step], future
+        self._costs, self._choose = plan_costs(*month), chooser(*month)
         self.traces = year.run(step, self.releases, storage)
         self.misses = year.misses_in(step, self.traces)
+        # The years, in order of their cell: a state, and a span between two storage nodes.
         spans = year.setting.storages - 1
         span = (storage * (spans / year.capacity)).astype(np.int64).clip(max=spans - 1)
-        self._cell = year.setting.sample.state[step] * spans + span
+        cell, cells = year.setting.sample.state[step] * spans + span, len(self.releases) * spans
+        self._by_cell = np.argsort(cell.astype(np.min_scalar_type(cells)), kind="stable")
+        self._counts = np.bincount(cell, minlength=cells)
+        self._ends = self._counts.cumsum()
 
     def best_at(self, multipliers: Floats) -> Floats:
-        programme, outcomes = self._year.programme(multipliers), self._year.setting.lattice.months[self._step]
-        return solve_month(programme, self._step, outcomes, self._future, 1)[0]
+        costs, change = self._costs, multipliers.clip(min=LEAST_MULTIPLIER) - self._first
+        for row in np.flatnonzero(change).tolist():
+            costs = costs + change[row] * self._year.ratio_added(self._step, row)
+        return self._choose(costs)
 
     def follow(self, releases: Floats) -> None:
         year, step, changed = self._year, self._step, releases != self.releases
-        touched = np.flatnonzero((changed[:, :-1] | changed[:, 1:]).take(self._cell))
+        cells = np.flatnonzero(changed[:, :-1] | changed[:, 1:])
+        counts = self._counts[cells]
+        touched = self._by_cell[
+            np.arange(counts.sum()) + (self._ends[cells] - counts.cumsum()).repeat(counts)
+        ]
         traces = year.run(step, releases, self._storage, touched)
         self.misses += year.misses_in(step, traces) - year.misses_in(step, self.traces.take(touched, axis=1))
         self.releases, self.traces[:, touched] = releases, traces

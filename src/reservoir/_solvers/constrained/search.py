@@ -9,6 +9,7 @@ several capacities and then around the best.
 import logging
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from reservoir._solvers.constrained.columns import Mixture, edge_of
 from reservoir._solvers.constrained.purification import PureRule, purify
 from reservoir._solvers.constrained.year import LEAST_MULTIPLIER, Setting, Year
 from reservoir._util.arrays import Floats
+from reservoir._util.compiled import in_threads
 
 _FIRST_CAPACITIES, _CAPACITY_RESOLUTION = 6, 1.04
 _SEARCHING, _CONFIRMING = (0.02, 20), (0.01, 40)  # the gap, and the most rounds, of column generation
@@ -107,7 +109,7 @@ def scan(
     def key(found: Estimate) -> tuple[bool, float, float]:
         return merit(valuation, found.dam, found.feasible)
 
-    def visit(capacity: float) -> None:
+    def from_nearest(capacity: float) -> Estimate:
         """Start from the nearest dam that works."""
         working = (found for found in tried if found.feasible)
         if near := min(working, key=lambda found: abs(math.log(found.dam.capacity / capacity)), default=None):
@@ -116,32 +118,39 @@ def scan(
             guess = site.energy_factor * float(site.head(capacity / 2)) * setting.training.mean_inflow / 3
             firm_energy = float(np.clip(guess, outer.least, outer.most)) * (outer.name == "firm_energy")
             multipliers = setting.constraints.even
-        tried.append(found := estimate(setting, outer, Dam(capacity, firm_energy), multipliers))
-        verdict = f"about {found.dam.firm_energy:,.0f} MWh a month" if found.feasible else "out of reach"
-        _log.info("adaptive design: %s MCM: %s", f"{found.dam.capacity:,.1f}", verdict)
+        return estimate(setting, outer, Dam(capacity, firm_energy), multipliers)
+
+    def visit(capacities: list[float]) -> None:
+        """Side by side, none starting from another, so that the number of threads changes nothing."""
+        for found in in_threads(from_nearest, capacities):
+            tried.append(found)
+            verdict = f"about {found.dam.firm_energy:,.0f} MWh a month" if found.feasible else "out of reach"
+            _log.info("adaptive design: %s MCM: %s", f"{found.dam.capacity:,.1f}", verdict)
 
     count = _FIRST_CAPACITIES if outer.name == "firm_energy" and least < most else 1
-    for capacity in np.geomspace(most, least, count).tolist():
-        visit(capacity)
+    ladder = np.geomspace(most, least, count).tolist()
+    for first in range(0, count, 2):
+        visit(ladder[first : first + 2])
     ratio = (most / least) ** (1 / (count - 1)) if count > 1 else 1
     while ratio > _CAPACITY_RESOLUTION and (best := max(tried, key=key)).feasible:
         ratio = math.sqrt(ratio)
-        for capacity in (best.dam.capacity / ratio, best.dam.capacity * ratio):
-            if least < capacity < most:
-                visit(capacity)
+        visit([one for one in (best.dam.capacity / ratio, best.dam.capacity * ratio) if least < one < most])
     return sorted(tried, key=key, reverse=True)
 
 
 def confirm(setting: Setting, outer: OuterVariable, start: Estimate) -> PureRule:
-    """The boldest deterministic rule that keeps the constraints on the setting's years, or the nearest."""
+    """The deterministic rule that promises most and keeps it on the setting's years, or the nearest."""
     found = estimate(setting, outer, start.dam, start.mixture.multipliers, held=start.mixture.multipliers)
     (easiest, hardest), constraints = outer.demands, setting.constraints
     aims = constraints.allowed * (1 if found.feasible else np.maximum(found.mixture.ratios, 1))
     binds = bool(found.mixture.ratios.max() > _BINDING)
 
+    @lru_cache(maxsize=1)
+    def year_at(demand: float) -> Year:
+        return Year(setting, *outer.at(found.dam, demand), found.depth)
+
     def rule_at(demand: float, multipliers: Floats) -> PureRule:
-        year = Year(setting, *outer.at(found.dam, demand), found.depth)
-        return purify(year, multipliers, found.misses, aims, may_ease=binds)
+        return purify(year_at(demand), multipliers, found.misses, aims, may_ease=binds)
 
     # What one rule loses against the mixture falls on the constraints that no one month can mend, such as
     # carry-over. A few steps of dual ascent pass some of it on to the others.

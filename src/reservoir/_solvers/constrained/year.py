@@ -23,7 +23,7 @@ from reservoir._solvers.sdp.candidates import candidate_releases
 from reservoir._solvers.sdp.costs import PER_UNIT, TRACE, Costs, reward_per_energy
 from reservoir._solvers.sdp.lattice import Lattice
 from reservoir._solvers.sdp.policies import Training
-from reservoir._solvers.sdp.recursion import Programme, Solution, programme_of, solve_months
+from reservoir._solvers.sdp.recursion import Programme, Solution, plan_costs, programme_of, solve_months
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
 
@@ -58,6 +58,7 @@ class Setting:
     least_shares: tuple[float, float]  # as `candidate_releases` takes them
     constraints: Constraints
     sample: Sample
+    threads: int | None = None  # 1 where a month is too little work to share out
 
 
 class Year:
@@ -79,6 +80,7 @@ class Year:
         closing = worth * np.linspace(capacity, 0, setting.storages)
         self._closing = np.tile(closing, (setting.lattice.classes.counts[0], 1))
         self.depth, self._depth_price = depth, self._depth_prices(depth)
+        self._ratios_added: dict[tuple[int, int], Floats] = {}
 
     def programme(self, multipliers: Floats) -> Programme:
         prices = self._prices(multipliers)
@@ -87,7 +89,20 @@ class Year:
         return self._unpriced._replace(costs=costs)
 
     def solve(self, multipliers: Floats) -> Solution:
-        return solve_months(self.programme(multipliers), self.setting.lattice.months, self._closing)
+        programme = self.programme(multipliers)
+        return solve_months(
+            programme, self.setting.lattice.months, self._closing, threads=self.setting.threads
+        )
+
+    def ratio_added(self, step: int, row: int) -> Floats:
+        """(states, storages, plans): what each plan of one month adds to a constraint's ratio."""
+        if (step, row) not in self._ratios_added:
+            constraints, lattice = self.setting.constraints, self.setting.lattice
+            alone = constraints.prices(np.eye(len(constraints.rows))[row])
+            programme = self._unpriced._replace(costs=Costs(priced(self.charges, alone), 0.0))
+            no_future = np.zeros((lattice.classes.counts[(step + 1) % MONTHS], self.setting.storages))
+            self._ratios_added[step, row] = plan_costs(programme, step, lattice.months[step], no_future)
+        return self._ratios_added[step, row]
 
     def rule(self, releases: list[Floats]) -> Rule:
         return Rule(self.capacity, self.firm_energy, self.setting.lattice.classes, np.concatenate(releases))

@@ -137,20 +137,20 @@ def _with_plain_shares(search: Search, found: Iterate, samples: Samples) -> tupl
     return Search(search.problem, x[variables.shares]), Iterate(x)
 
 
-def _pressed(kept: _Candidate, samples: Samples) -> Outcome:
+def _tightened(kept: _Candidate, samples: Samples) -> Outcome:
     """Take up what slack the confirmation left, and see which promises stop the design from asking more."""
     search, x = kept.search, kept.iterate.x
     estimates = {0.0: kept.estimate}
 
     def further(step: float) -> Floats:
-        return (x + step * search.variables.ambition).clip(*search.variables.bounds)
+        return (x + step * search.variables.outer_direction).clip(*search.variables.bounds)
 
     def holds(step: float) -> bool:
         found = estimates[step] = search.estimate(further(step), samples.confirming)
         return search.penalty(found) == 0 and found.objective > kept.estimate.objective
 
     step = 0.0
-    if search.variables.ambition.any():
+    if search.variables.outer_direction.any():
         while step < 10 * _MORE and holds(step + _MORE / 2):
             step += _MORE / 2
         step = last_true(holds, step, step + _MORE / 2, _MORE / 10)
@@ -178,7 +178,7 @@ def _settled(starts: list[_Candidate], samples: Samples) -> Outcome:
     found = search.improve(found, samples.large_blocks, samples.confirming, _FINAL)
     confirmed = _Candidate(search, *search.restore(found, samples.confirming, tries=8))
     problem, missed = search.problem, confirmed.outcome().missed
-    if lowered := {name: level for name, level in missed.items() if name in problem.negotiable}:
+    if lowered := {name: level for name, level in missed.items() if name in problem.defaults}:
         asked = {name: level for name, level in {**problem.asked, **lowered}.items() if level > 0}
         search = Search(replace(problem, asked=asked), found.x[search.variables.shares])
         found = search.improve(
@@ -186,7 +186,7 @@ def _settled(starts: list[_Candidate], samples: Samples) -> Outcome:
         )
         confirmed = _Candidate(search, *search.restore(found, samples.confirming, tries=8))
     if not confirmed.outcome().missed:
-        return _pressed(confirmed, samples)
+        return _tightened(confirmed, samples)
     tight = search.constraints.group[search.excess(confirmed.estimate) > -_NEARLY]
     return replace(
         confirmed.outcome(), binding=tuple(search.constraints.names[one] for one in np.unique(tight))
@@ -221,7 +221,7 @@ def _with_reachable_volume(problem: Problem, samples: Samples) -> Problem:
 
     A share that can only just be delivered would leave no water for energy, and would ask for that dam.
     """
-    if TARGET_VOLUME not in problem.negotiable:
+    if TARGET_VOLUME not in problem.defaults:
         return problem
     water = _without_energy(problem, Goal.LEAST_SHORTFALL).at_capacity(problem.capacities[1])
     search = Search(water)
@@ -253,7 +253,7 @@ def design_curves(problem: Problem, samples: Samples) -> tuple[Outcome, list[Out
 
 
 def _for_yield(problem: Problem) -> Problem:
-    return replace(_without_energy(problem, Goal.LARGEST_YIELD), negotiable=frozenset())
+    return replace(_without_energy(problem, Goal.LARGEST_YIELD), defaults=frozenset())
 
 
 def largest_yield(problem: Problem, capacity: float, samples: Samples) -> float | None:

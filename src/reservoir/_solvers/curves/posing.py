@@ -20,7 +20,7 @@ _MOST_YEARS_HELD = 12
 
 
 def _capacities(study: Settings, site: Site, mean_inflow: float) -> tuple[float, float]:
-    unusable = max(site.dead_storage, site.min_storage) + float(site.flood_reserve.max())
+    unusable = site.lowest_storage + float(site.flood_reserve.max())
     most = min(study.dam.max_capacity, unusable + _MOST_YEARS_HELD * MONTHS * mean_inflow)
     return min(unusable + 1e-3 * mean_inflow, most), most
 
@@ -28,8 +28,7 @@ def _capacities(study: Settings, site: Site, mean_inflow: float) -> tuple[float,
 def _default_shares(site: Site, asked: dict[str, float]) -> dict[str, float]:
     missed = {ENERGY_SHARE: 1 - asked["firm_energy"]} if "firm_energy" in asked else {}
     if site.targets.any():
-        met = sum(one.reliability * one.volume.sum() for one in site.demands) / site.targets.sum()
-        missed[TARGET_VOLUME] = 1 - (float(met) if site.demands else asked.get("target", 0.0))
+        missed[TARGET_VOLUME] = 1 - (site.demand_reliability if site.demands else asked.get("target", 0.0))
     return {name: round(1 - _MEAN_DEPTH * share, 9) for name, share in missed.items()}
 
 
@@ -71,5 +70,5 @@ def problem_of(study: Settings, mean_inflow: float, capacity: float | None) -> P
         problem,
         goal=_goal(valuation, "firm_energy" in asked, site.has_plant, capacity is not None),
         asked={name: level for name, level in (asked | defaults | stated).items() if level > 0},
-        negotiable=frozenset(defaults.keys() - stated.keys()),
+        defaults=frozenset(defaults.keys() - stated.keys()),
     )

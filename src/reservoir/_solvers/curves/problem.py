@@ -40,7 +40,7 @@ class Problem:
     mean_inflow: float  # MCM a month
     # What is asked, above 0: each criterion's monthly reliability, and each of `SHARES`.
     asked: Mapping[str, float]
-    negotiable: frozenset[str]  # defaults among them, which give way first if not all can be had
+    defaults: frozenset[str]  # those that the study left open, which give way first if not all can be had
     zones: int
     deepest_cut: float
 

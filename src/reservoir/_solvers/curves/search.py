@@ -24,7 +24,7 @@ from reservoir._util.arrays import Floats
 from reservoir._util.compiled import in_threads
 
 # Of breaking a promise, in shares of the objective for each unit of excess. Keeping one seldom costs over 1.
-_PRICE, _NEGOTIABLE_PRICE = 100.0, 15.0
+_PRICE, _DEFAULT_PRICE = 100.0, 15.0
 # A second harmonic of a tenth of the lake must gain 0.06% of the objective, and a third one 0.3%.
 _ROUGHNESS = 0.004
 _REACH = 40.0  # times the move limit
@@ -48,9 +48,7 @@ class Search:
             Constraints(problem),
         )
         names = self.constraints.names
-        self.prices = np.array(
-            [_NEGOTIABLE_PRICE if name in problem.negotiable else _PRICE for name in names]
-        )
+        self.prices = np.array([_DEFAULT_PRICE if name in problem.defaults else _PRICE for name in names])
 
     def estimate(self, x: Floats, runs: Runs) -> Estimate:
         return self.constraints.estimate(self.variables.design(x), runs)

@@ -20,25 +20,25 @@ def standard_policy(search: Search, runs: Runs) -> Floats:
     low, high = variables.bounds
     x = np.zeros(variables.size).clip(low, high)
     x[CAPACITY], x[variables.shares] = high[CAPACITY], 1.0
-    if not variables.ambition.any():
+    if not variables.outer_direction.any():
         return x
-    # Only the promises that the lever can mend have a say.
-    levered = (
+    # Only the promises that the outer variable can mend have a say.
+    mended = (
         ("firm_energy", ENERGY_SHARE)
         if search.problem.promises_energy
         else set(constraints.names) - {"flood"}
     )
-    counted = np.array([name in levered for name in constraints.names], dtype=bool)
-    lever = int(np.flatnonzero(variables.ambition)[0])
+    counted = np.array([name in mended for name in constraints.names], dtype=bool)
+    outer = int(np.flatnonzero(variables.outer_direction)[0])
 
     def holds(value: float) -> bool:
-        x[lever] = value
+        x[outer] = value
         return not search.violations(search.estimate(x, runs))[counted].any()
 
-    safe, bold = variables.bounds[:: int(variables.ambition[lever]), lever]
-    found = last_true(holds, safe, bold, 0.05)
+    easiest, hardest = variables.bounds[:: int(variables.outer_direction[outer]), outer]
+    found = last_true(holds, easiest, hardest, 0.05)
     # Where no contract is safe without rationing, the search must start from one that is worth rationing for.
-    x[lever] = max(found, bold - 2) if search.problem.promises_energy else found
+    x[outer] = max(found, hardest - 2) if search.problem.promises_energy else found
     return x
 
 

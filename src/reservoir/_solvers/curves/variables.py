@@ -70,11 +70,11 @@ class Variables:
         return bounds
 
     @cached_property
-    def ambition(self) -> Floats:
+    def outer_direction(self) -> Floats:
         """The direction that asks more: more firm energy, or else more water, or else a smaller dam."""
         direction = np.zeros(self.size)
-        if lever := [one for one in (FIRM_ENERGY, YIELD, CAPACITY) if np.ptp(self.bounds[:, one])][:1]:
-            direction[lever] = -1 if lever == [CAPACITY] else 1
+        if outer := [one for one in (FIRM_ENERGY, YIELD, CAPACITY) if np.ptp(self.bounds[:, one])][:1]:
+            direction[outer] = -1 if outer == [CAPACITY] else 1
         return direction
 
     @cached_property

@@ -16,7 +16,7 @@ from reservoir._model.promises import DEMAND, TRACES, YEAR_END, Promise, criteri
 from reservoir._model.site import TOLERANCE, Site
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.compiled import inlined
+from reservoir._util.compiled import inlined, routine
 
 if TYPE_CHECKING:
     from reservoir._study.solver_schema import Sdp
@@ -94,7 +94,7 @@ def _add_charge(charges: Floats, step: int, kind: int, values: Floats, cost: Flo
                 cost[i] += weight * deviation ** charges[step, kind, EXPONENT]
 
 
-@inlined
+@routine
 def add_charges(
     charges: Floats, step: int, trace: int | np.int64, values: Floats, cost: Floats, share: float
 ) -> None:

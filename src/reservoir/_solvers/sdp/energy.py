@@ -29,20 +29,20 @@ def fill_energy(
     """`month_energy` for `months`: their releases, spills, and opening and closing storages."""
     release, spill, start, end = months
     nodes_per_mcm = (heads.shape[1] - 1) / limits.capacity
-    if heads.shape[1] == 2:
+    plain = not (reservoir.bypass.shape[1] or reservoir.tailwater_rise.shape[1])
+    if plain and heads.shape[1] == 2:
+        # The usual site needs no look-up, so that one loop of vector instructions does it all.
         intercept, slope = heads[0, 0], (heads[0, 1] - heads[0, 0]) * nodes_per_mcm
         for i in range(len(energy)):
-            energy[i] = intercept + slope * working_storage(limits, start[i], end[i])
-    else:
-        for i in range(len(energy)):
-            energy[i] = working_storage(limits, start[i], end[i])
-        read_grid_along(heads, 0, energy, nodes_per_mcm, nodes)
-    if reservoir.bypass.shape[1] or reservoir.tailwater_rise.shape[1]:
-        for i in range(len(energy)):
-            passing = past_intake(reservoir.bypass, step, release[i])
-            head = energy[i] - head_lost(limits, reservoir.tailwater_rise, passing + spill[i])
-            energy[i] = generate(limits, passing, spill[i], start[i], end[i], head)
-    else:
-        # Most sites have neither, and without their look-ups the loop can use vector instructions.
-        for i in range(len(energy)):
-            energy[i] = generate(limits, release[i], spill[i], start[i], end[i], energy[i])
+            head = intercept + slope * working_storage(limits, start[i], end[i])
+            energy[i] = generate(limits, release[i], spill[i], start[i], end[i], head)
+        return
+    for i in range(len(energy)):
+        energy[i] = working_storage(limits, start[i], end[i])
+    read_grid_along(heads, 0, energy, nodes_per_mcm, nodes)
+    for i in range(len(energy) if plain else 0):
+        energy[i] = generate(limits, release[i], spill[i], start[i], end[i], energy[i])
+    for i in range(0 if plain else len(energy)):
+        passing = past_intake(reservoir.bypass, step, release[i])
+        head = energy[i] - head_lost(limits, reservoir.tailwater_rise, passing + spill[i])
+        energy[i] = generate(limits, passing, spill[i], start[i], end[i], head)

@@ -1,4 +1,4 @@
-"""The rules that serve a given dam and contract."""
+"""From a study to a programme: its training years, its lattice and its costs. Also the standard policy."""
 
 from __future__ import annotations
 

@@ -7,7 +7,7 @@ No convexity is assumed: every candidate is tried. Where the release may be chos
 seen, the minimum and the expectation change places.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,6 +29,7 @@ _BATCH = 448
 _TOGETHER = 4
 _SETTLED = 1e-6
 _MOST_YEARS = 1000
+_NO_TABLE = np.empty((0, 0))
 
 
 class Programme(NamedTuple):
@@ -91,8 +92,12 @@ def _solve_batches(
     span: tuple[int, int],
     releases: Floats,
     values: Floats,
+    table: Floats,
 ) -> None:
-    """`offered` is (1, storages, plans), or has a table for each outcome if each is a state of its own."""
+    """`offered` is (1, storages, plans), or has a table for each outcome if each is a state of its own.
+
+    Every plan's expected cost is kept in as many of the states as `table` has rows for.
+    """
     reservoir, heads, (charges, energy_reward), _ = programme
     limits = limits_at(reservoir.limits, step)
     states, storages = values.shape
@@ -148,10 +153,18 @@ def _solve_batches(
                 forced = draw(limits, fill(start[best], driest, loss[best])[2], np.float64(0))[0]
                 releases[row, first + node] = max(plan[best], forced)
                 values[row, first + node] = expected[row, best]
+            for i in range(size if row < len(table) else 0):
+                table[row, first * plans + i] = expected[row, i]
 
 
 def _solve(
-    programme: Programme, step: int, outcomes: Outcomes, offered: Floats, future: Floats, threads: int | None
+    programme: Programme,
+    step: int,
+    outcomes: Outcomes,
+    offered: Floats,
+    future: Floats,
+    threads: int | None,
+    table: Floats = _NO_TABLE,
 ) -> tuple[Floats, Floats]:
     states, (_, storages, plans) = outcomes.states, offered.shape
     nodes_per_batch = max(1, _BATCH // plans)
@@ -159,7 +172,8 @@ def _solve(
     releases, values = np.empty((states, storages)), np.empty((states, storages))
 
     def solve(span: tuple[int, int]) -> None:
-        _solve_batches(programme, step, outcomes, offered, future, nodes_per_batch, span, releases, values)
+        results = releases, values, table
+        _solve_batches(programme, step, outcomes, offered, future, nodes_per_batch, span, *results)
 
     over_spans(solve, batches, threads)
     return releases, values
@@ -170,6 +184,34 @@ def solve_month(
 ) -> tuple[Floats, Floats]:
     """The best plan and its value at each state and storage."""
     return _solve(programme, step, outcomes, programme.candidates[step : step + 1], future, threads)
+
+
+def plan_costs(programme: Programme, step: int, outcomes: Outcomes, future: Floats) -> Floats:
+    """(states, storages, plans): the expected costs that `solve_month` chooses among."""
+    offered = programme.candidates[step : step + 1]
+    table = np.empty((outcomes.states, offered.size))
+    _solve(programme, step, outcomes, offered, future, None, table)
+    return table.reshape(-1, *offered.shape[1:])
+
+
+@kernel
+def _cheapest_plans(costs: Floats, plans: Floats, least: Floats) -> Floats:
+    states, storages, count = costs.shape
+    releases, flat = np.empty((states, storages)), costs.reshape(-1)
+    for state in range(states):
+        for node in range(storages):
+            first = (state * storages + node) * count
+            releases[state, node] = max(plans[node, cheapest(flat, first, count) - first], least[0, node])
+    return releases
+
+
+def chooser(
+    programme: Programme, step: int, outcomes: Outcomes, future: Floats
+) -> Callable[[Floats], Floats]:
+    """Gives the plans that `solve_month` would, from any table like that of `plan_costs`."""
+    nothing = np.zeros((1, programme.candidates.shape[1], 1))
+    forced, _ = _solve(programme, step, outcomes, nothing, future, 1)
+    return lambda costs: _cheapest_plans(costs, programme.candidates[step], forced)
 
 
 def solve_month_seen(

@@ -18,7 +18,7 @@ from reservoir._solvers.sdp.recursion import Programme, cheapest
 from reservoir._solvers.sdp.scenarios import Tree
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
-from reservoir._util.compiled import inlined, kernel, over_spans
+from reservoir._util.compiled import inlined, kernel, over_spans, routine, step_of_kernel
 from reservoir._util.grids import Nodes, read_grid, read_grid_along
 
 _LEVELS_PER_BATCH = 16
@@ -32,7 +32,16 @@ def _within(limits: Limits, storage: float) -> float:
     return min(max(storage, 0.0), limits.capacity)
 
 
-@kernel
+@routine
+def _extremes(values: Floats) -> tuple[float, float]:
+    """Numba takes a second to compile an array's own `min` and `max`."""
+    least, most = np.inf, -np.inf
+    for value in values:
+        least, most = min(least, value), max(most, value)
+    return least, most
+
+
+@step_of_kernel
 def _closing_costs(
     programme: Programme,
     step: int,
@@ -60,7 +69,7 @@ def _closing_costs(
                 cost[i] += chance * read_grid(children, outcome, _within(limits, end[i]) * nodes_per_mcm)
 
 
-@inlined
+@routine
 def _add_energy_cost(
     programme: Programme,
     step: int,
@@ -85,7 +94,7 @@ def _add_energy_cost(
     add_charges(charges, step, np.int64(ENERGY), energy, cost, chance)
 
 
-@inlined
+@step_of_kernel
 def _drop_hopeless(
     programme: Programme, step: int, before: Floats, after: Floats, work: Floats, scratch: Nodes, firsts: Ints
 ) -> None:
@@ -96,10 +105,9 @@ def _drop_hopeless(
     size = firsts[-1]
     for i in range(size):
         work[_AT_BEST, i] = work[_AT_WORST, i] = work[_COST, i]
-    _add_energy_cost(programme, step, work, scratch, size, before.max(), after.max(), 1.0, np.int64(_AT_BEST))
-    _add_energy_cost(
-        programme, step, work, scratch, size, before.min(), after.min(), 1.0, np.int64(_AT_WORST)
-    )
+    befores, afters = _extremes(before), _extremes(after)
+    for end, column in enumerate((_AT_WORST, _AT_BEST)):
+        _add_energy_cost(programme, step, work, scratch, size, befores[end], afters[end], 1.0, column)
     at_best, at_worst, kept = work[_AT_BEST], work[_AT_WORST], 0
     for row in range(len(firsts) - 1):
         first, end = firsts[row], firsts[row + 1]
@@ -114,7 +122,7 @@ def _drop_hopeless(
     firsts[-1] = kept
 
 
-@kernel
+@step_of_kernel
 def _choose(
     programme: Programme,
     step: int,
@@ -131,7 +139,7 @@ def _choose(
     limits = limits_at(reservoir.limits, step)
     _, storages, plans = candidates.shape
     nodes_per_mcm = (storages - 1) / limits.capacity
-    driest = before.min()
+    driest, _ = _extremes(before)
     work = np.zeros((_ENERGY + 1, _LEVELS_PER_BATCH * plans))
     scratch = np.empty(work.shape[1], dtype=np.uint32)
     level, plan, left, cost = work[_LEVEL], work[_PLAN], work[_LEFT], work[_COST]
@@ -170,7 +178,7 @@ def _choose(
             table[0, first + row], table[2, first + row] = plan[best], cost[best]
 
 
-@kernel
+@step_of_kernel
 def _levels(capacity: float, storages: int, mean_inflow: float) -> Floats:
     """Nodes of y, from a full lake down to one that has also released the mean inflow so far.
 
@@ -179,9 +187,11 @@ def _levels(capacity: float, storages: int, mean_inflow: float) -> Floats:
     """
     depth = max(mean_inflow, 0.0)
     spacing = max(capacity / (storages - 1), depth / (_MOST_BELOW * storages))
-    return spacing * np.arange(-int(depth / spacing) - 2, int(capacity / spacing - 1e-9) + 2).astype(
-        np.float64
-    )
+    lowest = -int(depth / spacing) - 2
+    levels = np.empty(int(capacity / spacing - 1e-9) + 2 - lowest)
+    for node in range(len(levels)):
+        levels[node] = spacing * (lowest + node)
+    return levels
 
 
 @kernel
