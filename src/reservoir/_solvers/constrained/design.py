@@ -41,8 +41,8 @@ _MOST_YEARS_HELD = 10
 # To lose more of the estimated firm energy than this in confirming shows a dam on the edge of what works.
 _USUAL_LOSS = 0.06
 _BINDING = 0.02  # a multiplier, of a sum of 1
-# The search halves the grid, but not to fewer storages and releases than these.
-_FEWEST = 30, 12
+# The search halves the grid, but not to fewer storages, releases and outcomes than these.
+_FEWEST = 30, 12, 20
 
 
 class Miss(NamedTuple):
@@ -110,11 +110,17 @@ def _least_shares(site: Site, asked: dict[str, float]) -> tuple[float, float]:
 
 
 def _rough(fine: Setting, few: SyntheticYears) -> Setting:
-    sizes = zip((fine.storages, fine.releases), _FEWEST, strict=True)
+    sizes = zip((fine.storages, fine.releases), _FEWEST[:2], strict=True)
     storages, releases = (max(size // 2, min(size, fewest)) for size, fewest in sizes)
-    constraints, sample = with_margin(fine.constraints), sample_of(few, fine.lattice.classes)
+    months = (one.in_pairs() if len(one.inflow) >= 2 * _FEWEST[2] else one for one in fine.lattice.months)
     return replace(
-        fine, storages=storages, releases=releases, constraints=constraints, sample=sample, threads=1
+        fine,
+        storages=storages,
+        releases=releases,
+        lattice=replace(fine.lattice, months=tuple(months)),
+        constraints=with_margin(fine.constraints),
+        sample=sample_of(few, fine.lattice.classes),
+        threads=1,
     )
 
 

@@ -8,7 +8,7 @@
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from math import floor
 
 import numpy as np
@@ -140,13 +140,14 @@ def _with_plain_shares(search: Search, found: Iterate, samples: Samples) -> tupl
 def _tightened(kept: _Candidate, samples: Samples) -> Outcome:
     """Take up what slack the confirmation left, and see which promises stop the design from asking more."""
     search, x = kept.search, kept.iterate.x
-    estimates = {0.0: kept.estimate}
 
-    def further(step: float) -> Floats:
-        return (x + step * search.variables.outer_direction).clip(*search.variables.bounds)
+    @cache
+    def further(step: float) -> _Candidate:
+        moved = (x + step * search.variables.outer_direction).clip(*search.variables.bounds)
+        return _Candidate(search, Iterate(moved), search.estimate(moved, samples.confirming))
 
     def holds(step: float) -> bool:
-        found = estimates[step] = search.estimate(further(step), samples.confirming)
+        found = further(step).estimate
         return search.penalty(found) == 0 and found.objective > kept.estimate.objective
 
     step = 0.0
@@ -154,8 +155,7 @@ def _tightened(kept: _Candidate, samples: Samples) -> Outcome:
         while step < 10 * _MORE and holds(step + _MORE / 2):
             step += _MORE / 2
         step = last_true(holds, step, step + _MORE / 2, _MORE / 10)
-    best = _Candidate(search, Iterate(further(step)), estimates[step])
-    beyond = search.estimate(further(step + _MORE), samples.confirming)
+    best, beyond = further(step) if step else kept, further(step + _MORE).estimate
     tight = (search.excess(best.estimate) > -_NEARLY) | (search.excess(beyond) > 0)
     binding = [search.constraints.names[place] for place in np.unique(search.constraints.group[tight])]
     outcome, problem = best.outcome(), search.problem

@@ -65,7 +65,7 @@ class Variables:
     def bounds_at(self, x: Floats) -> Floats:
         """Any cut at all breaks a promise, so no step starts a cut or ends one."""
         bounds, uncut = self.bounds.copy(), x[self.shares] >= 1
-        bounds[1, self.shares] = np.maximum(bounds[0, self.shares], _MILDEST_SHARE)
+        bounds[1, self.shares] = np.clip(_MILDEST_SHARE, *bounds[:, self.shares])
         bounds[:, self.shares[uncut]] = 1.0
         return bounds
 

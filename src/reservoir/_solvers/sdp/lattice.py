@@ -48,6 +48,16 @@ class Outcomes(NamedTuple):
         np.put_along_axis(chances, states, self.probability, axis=1)
         return chances
 
+    def in_pairs(self) -> "Outcomes":
+        """About half as many, by merging neighbours that lead from and to the same states."""
+        place = np.arange(len(self.inflow))
+        differs = np.diff([self.first_state, self.next_state], prepend=-1).any(axis=0)
+        firsts = place[(place - np.maximum.accumulate(place * differs)) % 2 == 0]
+        weights = self.probability.sum(axis=1)
+        inflow = np.add.reduceat(weights * self.inflow, firsts) / np.add.reduceat(weights, firsts)
+        probability = np.add.reduceat(self.probability, firsts)
+        return Outcomes.of(inflow, self.next_state[firsts], self.first_state[firsts], probability)
+
 
 @dataclass(frozen=True)
 class Lattice:
