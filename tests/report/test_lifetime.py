@@ -105,6 +105,7 @@ def test_an_existing_dam_sets_its_own_curves_beside_the_designed_ones(results_of
         assert kept[f"Demand “{demand.name}”"] == percent(worst, demand.reliability)
     own = titled(answer, "own rule curves").rows[0]
     assert (own["Zone 1 (m)"], own["Top of the pool (m)"]) == pytest.approx((1112, 1117))
+    assert own["_bottom (m)"] == titled(answer, "designed rule curves").rows[0]["_bottom (m)"]
     replayed = titled(answer, "beside what was observed").rows
     assert {row["Policy"] for row in replayed} == {"Own curves", "Lifetime design", "Observed"}
     assert [row["Storage (MCM)"] for row in replayed if row["Policy"] == "Observed"] == list(range(31, 43))
@@ -209,7 +210,7 @@ def test_the_first_screen_counts_the_years_at_the_dead_storage(results_of, edite
     # September and October lie in different planning years.
     results = edited(results, "replay_own", {"storage_end": 8.0}, year=1950)
     (line,) = (line for line in cautions(results) if line.startswith("Own curves: On the record"))
-    assert re.search(r"down to the dead storage in 2 of \d+ years\. No month .* ended below 31 MCM\.$", line)
+    assert re.search(r"dead storage, or below, in 2 of \d+ years\. No month .* ended below 31 MCM\.$", line)
 
 
 def test_a_drier_river_that_leaves_no_firm_energy_is_set_against_the_water_asked(results_of, tmp_path):

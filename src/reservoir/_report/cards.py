@@ -14,7 +14,7 @@ from reservoir._report.rule_curves import levels_of
 from reservoir._report.sections.uncertainty import dependable_rows, range_name
 from reservoir._report.tradeoffs import gives_up, mean_energy
 from reservoir._report.verdicts import verdict_of
-from reservoir._report.wording import LATTICE, MONTHLY_ENERGY, capitalised, figure
+from reservoir._report.wording import LATTICE, capitalised, figure
 
 
 def _interval(results: Results, policy: str, quantity: str, unit: str) -> str:
@@ -92,10 +92,10 @@ def _in_use(results: Results, policy: str) -> Iterator[Headline]:
 
 
 def _small_print(results: Results, policy: str, figures: list[Headline]) -> str:
-    sentences = [MONTHLY_ENERGY] * (results.responsive and any("Wh" in one.unit for one in figures))
+    sentences = [results.energy_caveat] * any("Wh" in one.unit for one in figures)
     if policy == LIFETIME and nearness(results):
         sentences.append(f"“The best possible” is a bound on any rule. {LATTICE}")
-    return " ".join(sentences)
+    return " ".join(sentences).strip()
 
 
 def _verdict(results: Results, policy: str) -> Cell:

@@ -147,7 +147,11 @@ def _lowest_water(results: Results, policy: str) -> Iterator[str]:
         lowest[year] = min(row["storage_end"], lowest.get(year, inf))
     reached = results.floor + TOLERANCE * results.outcomes[policy]["capacity"]
     if years := sum(storage <= reached for storage in lowest.values()):
-        does = f"draws the lake down to the {results.floor_name}" if results.floor else "empties the lake"
+        does = (
+            f"draws the lake down to the {results.floor_name}, or below,"
+            if results.floor
+            else "empties the lake"
+        )
         seen = min(
             (row["storage"] for row in results.rows("observed") if row["storage"] is not None), default=0
         )

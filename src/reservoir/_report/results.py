@@ -26,6 +26,10 @@ DESIGNS = tuple(name for name, policy in POLICIES.items() if policy.chooses_dam)
 LIFETIME, OWN = "lifetime", "own"
 # The two tables of reliabilities: single years from the initial storage, and unbroken runs.
 ONE_YEAR, CONTINUOUS = "reliability", "long_run"
+_UPPER_FIGURE = (
+    "At monthly steps the energy is an upper figure: a flood can pass in days, faster than the turbines "
+    "could take it."
+)
 
 
 class Results:
@@ -46,6 +50,8 @@ class Results:
         self.promises_energy = study.plant is not None and study.reliability.firm_energy > 0
         self.existing = study.dam.capacity is not None
         self.responsive = study.operation.release == "responsive"
+        # To follow any figure or chart of energy.
+        self.energy_caveat = _UPPER_FIGURE if self.responsive and study.plant else ""
         self.site = site = site_of(study)
         # No release for energy draws the lake lower.
         self.floor = max(study.dam.dead_storage, study.dam.min_storage)

@@ -6,6 +6,8 @@ import numpy as np
 
 from reservoir._report.results import Results
 
+_NO_CUT = "no cut"
+
 
 @dataclass(frozen=True)
 class Zone:
@@ -20,10 +22,14 @@ class Zone:
         return any(share is not None and share < 1 for share in (self.water, self.energy))
 
     @property
-    def label(self) -> str:
+    def serves(self) -> str:
         shares = {"water": self.water, "energy": self.energy}
         served = [f"{100 * share:.3g}% of {what}" for what, share in shares.items() if share is not None]
-        return f"{self.name}: {', '.join(served) if self.cuts else 'no cut'}"
+        return ", ".join(served) if self.cuts else _NO_CUT
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}: {self.serves}"
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,7 @@ def curves_of(results: Results, policy: str) -> RuleCurves | None:
     # A zone that serves what is served above it changes nothing.
     kept: list[Zone] = []
     for zone in zones:
-        if (zone.water, zone.energy) != (kept[-1].water, kept[-1].energy) if kept else zone.cuts:
+        if zone.serves != (kept[-1].serves if kept else _NO_CUT):
             kept.append(zone)
     return RuleCurves(top, kept)
 

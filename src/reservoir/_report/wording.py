@@ -17,12 +17,6 @@ _MEASURES = {
 }
 
 
-MONTHLY_ENERGY = (
-    "At monthly steps the energy is an upper figure: a flood can pass in days, faster than the turbines "
-    "could take it."
-)
-
-
 LATTICE = (
     "The bound is for the lattice, a grid of storages and inflows that stands in for the lake and the river."
 )

@@ -19,6 +19,7 @@ LIMIT = Swatch(INK, "dashed")
 # Breaks a line at each gap in the record.
 BY_RUN = alt.Detail(field="_run", type="nominal")
 _DASH, _SOLID = [5.0, 4.0], [1.0, 0.0]
+LIMIT_LOOK = {"color": INK, "strokeDash": _DASH, "strokeWidth": 1.3, "tooltip": None}
 _DASHES = {"dashed": _DASH, "dotted": [1.5, 2.5]}
 
 
@@ -91,7 +92,7 @@ def band(x: alt.X, low: alt.Y, high: str, opacity: float = 0.16, **channels: Any
 
 def limit(**channels: Any) -> Any:
     """A dashed line that the data is held against."""
-    return base().mark_line(color=INK, strokeDash=_DASH, strokeWidth=1.3, tooltip=None).encode(**channels)
+    return base().mark_line(**LIMIT_LOOK).encode(**channels)
 
 
 def at(**channels: float) -> dict[str, Any]:
@@ -101,11 +102,7 @@ def at(**channels: float) -> dict[str, Any]:
 
 def level(**channel: float) -> Any:
     """A dashed line right across, at one value of `x` or `y`."""
-    return dashed_rule().transform_aggregate(rows="count()").encode(**at(**channel))
-
-
-def dashed_rule() -> Any:
-    return base().mark_rule(color=INK, strokeDash=_DASH, strokeWidth=1.3, tooltip=None)
+    return once().mark_rule(**LIMIT_LOOK).encode(**at(**channel))
 
 
 def once() -> Any:

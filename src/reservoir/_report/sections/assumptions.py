@@ -7,7 +7,7 @@ from typing import Any
 from reservoir._report.page.document import Notes, Section, Table
 from reservoir._report.results import Results
 from reservoir._report.sections.river import family_name
-from reservoir._report.wording import MONTHLY_ENERGY, capitalised, figure, when_released
+from reservoir._report.wording import capitalised, figure, when_released
 from reservoir._study.keys import leaves
 from reservoir._study.paths import paths_in
 from reservoir._util.units import VOLUME
@@ -86,8 +86,8 @@ def _site(results: Results) -> Table:
 
 def _plant_and_outlet(results: Results) -> Iterator[str]:
     plant = results.study.plant
-    if plant and results.responsive:
-        yield MONTHLY_ENERGY
+    if results.energy_caveat:
+        yield results.energy_caveat
     if plant and not (plant.max_flow or plant.max_power):
         yield "The turbines have no limit of flow or power, so all the energy beyond the contract is counted."
     if results.study.dam.max_release:

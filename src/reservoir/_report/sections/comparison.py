@@ -13,7 +13,7 @@ from reservoir._report.plain import in_plain_words
 from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, OWN, Results
 from reservoir._report.tradeoffs import gives_up
 from reservoir._report.verdicts import one_year_policies, policy_cell, promises_table, verdict_of
-from reservoir._report.wording import MONTHLY_ENERGY, Measures, figure, percent
+from reservoir._report.wording import Measures, figure, percent
 from reservoir._util.notes import Level, at_level
 from reservoir._util.wording import listed
 
@@ -63,7 +63,7 @@ def _table(results: Results) -> Table:
     ]
     note = " ".join(
         ["Net benefit assumes that the contract is kept."] * bool(study.plant and "net_benefit" in columns)
-        + [MONTHLY_ENERGY] * bool(study.plant and results.responsive)
+        + [results.energy_caveat]
         + ["Carry-over is not asked year after year."] * ("carryover" in results.criteria)
         + ["Solve times are processor time, with compiling on a first run."]
     )
@@ -84,7 +84,7 @@ def _bars(results: Results, title: str, measure: str, column: str) -> Chart:
     bars = bars.encode(x=marks.across(column), y=marks.by_policy(key), color=marks.colour("Policy", key))
     drawing = layer(bars, height={"step": 28})
     note = "Over one year from the starting storage, so it counts any drawing down or filling of the lake."
-    note += f" {MONTHLY_ENERGY}" * (results.responsive and "energy" in measure)
+    note += f" {results.energy_caveat}" * ("energy" in measure)
     return Chart(title, drawing, rows if len(rows) > 1 and any(row[column] for row in rows) else [], note)
 
 

@@ -13,7 +13,7 @@ from reservoir._report.sections.kept import all_but_certain, kept_by_month, kept
 from reservoir._report.sections.replay import supply_table
 from reservoir._report.tradeoffs import yearly
 from reservoir._report.verdicts import featured, leading_first, policy_cell, promises_table
-from reservoir._report.wording import MONTHLY_ENERGY, figure, percent
+from reservoir._report.wording import figure, percent
 from reservoir._util.wording import listed
 
 _EXCEEDED = "Months that reach it (%)"
@@ -63,7 +63,7 @@ def _duration(results: Results, policies: list[str], quantity: str) -> Chart:
         if row[quantity] is not None
     ]
     x, y = marks.across(_EXCEEDED, scale=alt.Scale(domain=[0, 100])), marks.up(column)
-    note = MONTHLY_ENERGY * (quantity == "power" and results.responsive)
+    note = results.energy_caveat * (quantity == "power")
     if quantity == "outflow":
         y = marks.up(column, scale=alt.Scale(type="sqrt"))
         note = "The scale is a square root, so that floods and low flows both show."

@@ -1,6 +1,7 @@
 """Rule curves, drawn through the year and set out as a table."""
 
 from itertools import cycle
+from math import inf
 
 import altair as alt
 
@@ -11,6 +12,7 @@ from reservoir._report.page.theme import INK, POOL, ZONE_COLOURS
 from reservoir._report.results import OWN, Results
 from reservoir._report.rule_curves import RuleCurves, curves_of, levels_of
 from reservoir._report.tradeoffs import months_rationed
+from reservoir._report.verdicts import featured
 from reservoir._report.wording import capitalised, percent
 from reservoir._util.calendar import MONTHS
 from reservoir._util.units import LENGTH, VOLUME, Dimension
@@ -34,6 +36,19 @@ def _cuts_not_felt(results: Results, policy: str, curves: RuleCurves) -> str:
     )
 
 
+def _bottom(results: Results, policies: list[str]) -> float:
+    """The least storage drawn, which curves that stand side by side share."""
+    if not results.study.dam.levels:
+        return 0.0
+    shown = [results.floor or inf]
+    for policy in policies:
+        if curves := curves_of(results, policy):
+            shown += [*curves.top, *(min(zone.below) for zone in curves.zones)]
+            shown += [row["storage_p05"] for row in results.rows("balance", policy=policy)]
+    # Levels fall away steeply near the bed, which would leave the curves little room.
+    return 0.7 * min(shown)
+
+
 def curves_chart(results: Results, policy: str, *, lake: bool = True) -> Chart | None:
     """Against level if the lake is surveyed. With `lake`, also where it stands in continuous operation."""
     if not (curves := curves_of(results, policy)):
@@ -54,9 +69,7 @@ def curves_chart(results: Results, policy: str, *, lake: bool = True) -> Chart |
         if lake
     }
     series |= traced
-    # Levels fall away steeply near the bed, which would leave the curves little room.
-    lowest = min(min(storages) for storages in series.values())
-    series["_bottom"] = [0.7 * lowest if dam.levels else 0.0] * MONTHS
+    series["_bottom"] = [_bottom(results, featured(results) if lake else [policy])] * MONTHS
     drawn = {
         f"{name} ({unit})": levels_of(results, storages) or storages for name, storages in series.items()
     }

@@ -7,7 +7,6 @@ from reservoir._report.page.document import Chart, Swatch
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, POLICY_NAMES
 from reservoir._report.results import Results
-from reservoir._report.wording import MONTHLY_ENERGY
 from reservoir._util.rows import Row
 
 # What each is called, its unit, and the name of the level that it is held against.
@@ -64,7 +63,7 @@ def _chart(results: Results, quantity: str, policies: list[str], *, together: bo
     key, dashed = marks.policy_key(policies), {level: Swatch(GREY, "dashed")}
     drawing = _drawing(results, quantity, key, [(5, 95)] if together else [(5, 95), (25, 75)])
     rows = _rows(results, quantity, policies)
-    upper = f" {MONTHLY_ENERGY}" * (quantity == "energy" and results.responsive)
+    upper = f" {results.energy_caveat}" * (quantity == "energy")
     if together:
         note = "The line is the median, and the band holds nine years in ten." + upper
         return Chart(title, drawing, rows, note, key | dashed)

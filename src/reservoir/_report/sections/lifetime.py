@@ -32,7 +32,8 @@ from reservoir._wording.lifetime import LIMITS, limit_named
 
 _CAPACITY, _COLOUR = "Capacity (MCM)", POLICY_COLOURS[LIFETIME]
 _CURVES, _BOUND, _DESIGN = "Rule curves", "Bound for any rule", "The design"
-_NO_PROOF = "The best of all rules can be computed there, but it proves nothing about the real river."
+_CROSS_CHECK = "Storage, yield and reliability"
+_NO_PROOF = "The best of all rules can be computed there. For the real river it is a guide, not a proof."
 
 
 def _frontier(results: Results, title: str, name: str, column: str, factor: float = 1) -> Iterator[Chart]:
@@ -194,14 +195,15 @@ def _design(results: Results) -> Iterator[Block]:
 
 def lifetime(results: Results) -> Section:
     if not results.lifetime:
-        return Section("Storage and yield", "", storage_yield(results))
+        return Section(_CROSS_CHECK, "", storage_yield(results))
+    blocks = [*_design(results), Text(_CROSS_CHECK, "heading"), *storage_yield(results)]
     if not results.lifetime["feasible"]:
         how_to_read = "These are the nearest curves that the search found, judged in continuous operation."
-        return Section("Why there is no design", how_to_read, [*_design(results), *storage_yield(results)])
+        return Section("Why there is no design", how_to_read, blocks)
     chosen = ["the capacity"] * (not results.stands(LIFETIME)) + ["the firm energy"] * results.promises_energy
     return Section(
         "Why this design",
         f"{capitalised(listed([*chosen, 'the rule curves']))} were chosen to keep every promise in "
         "continuous operation, when the lake has forgotten the storage that it started with.",
-        [*_design(results), *storage_yield(results)],
+        blocks,
     )

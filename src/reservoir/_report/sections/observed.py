@@ -9,7 +9,7 @@ from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, POLICY_NAMES
 from reservoir._report.results import Results
 from reservoir._report.verdicts import leading_first, policy_cell
-from reservoir._report.wording import MONTHLY_ENERGY, NOTHING, capitalised, change, figure
+from reservoir._report.wording import NOTHING, capitalised, change, figure
 from reservoir._util.calendar import MONTH_NAMES, MONTHS
 from reservoir._util.notes import Level, at_level
 from reservoir._util.rows import Row
@@ -98,9 +98,7 @@ def _beside(results: Results, quantity: str, policies: list[str], most_years: in
         ),
     )
     title = f"{capitalised(quantity)}: the record replayed" + ", beside what was observed" * bool(seen)
-    return Chart(
-        title, drawing, rows, MONTHLY_ENERGY * (quantity == "energy" and results.responsive), key, wide=True
-    )
+    return Chart(title, drawing, rows, results.energy_caveat * (quantity == "energy"), key, wide=True)
 
 
 def recent_storage(results: Results, policies: list[str]) -> Chart:

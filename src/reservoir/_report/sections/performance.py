@@ -15,7 +15,7 @@ from reservoir._report.verdicts import (
     policy_cell,
     years_with_all_energy,
 )
-from reservoir._report.wording import MONTHLY_ENERGY, asked, figure, percent, promise_meaning, promise_title
+from reservoir._report.wording import asked, figure, percent, promise_meaning, promise_title
 from reservoir._util.rows import Row
 
 # A last bin this thin may also hold whatever lies beyond it, so its upper edge tells nothing.
@@ -58,7 +58,7 @@ def _exceedance(results: Results, quantity: str, title: str, column: str, mark: 
             drawing + marks.level(x=mark),
             key | {f"Starting storage, {figure(mark)} MCM": marks.LIMIT},
         )
-    upper = f" {MONTHLY_ENERGY}" * (results.responsive and "energy" in quantity)
+    upper = f" {results.energy_caveat}" * ("energy" in quantity)
     return Chart(
         title, drawing, rows, f"Read up from a value to the share of years that reach it.{upper}", key
     )

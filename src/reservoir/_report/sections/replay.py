@@ -10,7 +10,7 @@ from reservoir._report.page.theme import PALE, POLICY_NAMES
 from reservoir._report.results import Results
 from reservoir._report.sections.observed import past_operation, when
 from reservoir._report.verdicts import leading_first, policy_cell
-from reservoir._report.wording import MONTHLY_ENERGY, Measures, counted, figure, percent
+from reservoir._report.wording import Measures, counted, figure, percent
 from reservoir._util.rows import Row
 
 _COLUMNS = {"storage_end": "Storage (MCM)", "release": "Release (MCM)", "energy": "Energy (MWh)"}
@@ -42,7 +42,7 @@ def supply_table(results: Results, title: str, source: str) -> Table:
     note = (
         "Resilience is the chance that a month short of its target is followed by one that is not. "
         "Vulnerability is the mean of the deepest shortfall in each spell. A dash means no shortfall."
-    ) * ("resilience" in shares) + f" {MONTHLY_ENERGY}" * bool(results.study.plant and results.responsive)
+    ) * ("resilience" in shares) + f" {results.energy_caveat}"
     return Table(title, ["Policy", *shares.values(), *amounts.values()], rows, note.strip())
 
 
@@ -110,7 +110,7 @@ def _foresight(results: Results) -> Table:
     note = (
         "Perfect foresight runs the operating rules' dam with every inflow known in advance, which no "
         "operator can. It bounds the total penalty only: lower is better, and energy counts as a reward."
-    ) + f" {MONTHLY_ENERGY}" * bool(results.study.plant and results.responsive)
+    ) + f" {results.energy_caveat}"
     headings = ["Policy", *(heading for heading, _ in measures.values())]
     return Table("How far each operating rule is from the best possible", headings, rows, note, folded=True)
 
@@ -149,7 +149,7 @@ def replay(results: Results) -> Section:
                 f"{title} in the worst drought",
                 _drawing(quantity, key, first, last),
                 _series(results, policies[::-1], quantity, window),
-                MONTHLY_ENERGY * (quantity == "energy" and results.responsive),
+                results.energy_caveat * (quantity == "energy"),
                 key | shaded,
             )
             for quantity, title in titles.items()

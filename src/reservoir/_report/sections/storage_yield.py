@@ -10,8 +10,6 @@ from reservoir._util.calendar import MONTHS
 
 def storage_yield(results: Results) -> list[Block]:
     curves = results.rows("storage_yield", demand="steady") or results.rows("synthetic_yield")
-    if not curves:
-        return []
     flow, storage = "Steady yield (MCM a year)", "Storage needed (MCM)"
     rows = [
         {"Months met": asked(row["reliability"]), flow: MONTHS * row["yield"], storage: row["storage"]}
@@ -33,7 +31,6 @@ def storage_yield(results: Results) -> list[Block]:
         if (found := results.rows("storage_yield", demand=kind))
     }
     return [
-        Text("Storage, yield and reliability", "heading"),
         Text(
             f"This is the classical cross-check, on {'the record' if columns else 'a long synthetic run'}. "
             "It starts from a full lake and ignores evaporation, dead storage, floods and energy, so it "

@@ -74,11 +74,10 @@ def _given_up(results: Results) -> list[str]:
 
 
 def _blocks(results: Results) -> Iterator[Block]:
-    lead, more = (in_plain_words(" ".join(part)) for part in headline(results))
+    lead, more = headline(results)
     policies, doubts = featured(results), list(map(in_plain_words, cautions(results)))
-    yield Text(lead, "lead")
-    if more:
-        yield Text(more, "wide")
+    yield Text(in_plain_words(" ".join(lead)), "lead")
+    yield from (Text(in_plain_words(paragraph), "wide") for paragraph in more)
     yield Notes("Warning", list(map(in_plain_words, _warnings(results))), warning=True)
     yield from (card(results, policy) for policy in answering(results))
     curves = [chart for policy in policies if (chart := curves_chart(results, policy))]

@@ -15,7 +15,7 @@ from reservoir._report.page.theme import GREY, PALE, POLICY_COLOURS, POLICY_NAME
 from reservoir._report.results import DESIGNS, LIFETIME, Results
 from reservoir._report.sections.kept import KEPT_AT_WORST, lies_at_100, said_instead
 from reservoir._report.verdicts import policy_cell
-from reservoir._report.wording import MONTHLY_ENERGY, counted, promise_title
+from reservoir._report.wording import counted, promise_title
 from reservoir._util.rows import Row, where
 
 _IMPOSED = "Share of the water imposed (%)"
@@ -165,7 +165,7 @@ def _measures(results: Results, settings: list[_Setting], swept: list[Row], labe
         if not any(row.get(name) for row in swept if row["feasible"]):
             continue
         drawn = rows(name, column, scale)
-        note = MONTHLY_ENERGY * (name == "mean_annual_energy" and results.responsive)
+        note = results.energy_caveat * (name == "mean_annual_energy")
         if name == "capacity" and any(row["reason"] for row in swept):
             note = "Point at a combination with no design to see why."
             for row, point in zip(swept, drawn, strict=True):

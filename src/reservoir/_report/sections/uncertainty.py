@@ -155,7 +155,11 @@ def record_luck(results: Results, reliabilities: list[tuple[Row, Row]]) -> list[
     if not rows:
         return []
     drawing = marks.intervals(KEPT_AT_WORST, marks.policy_key(results.simulated))
-    drawing += marks.dashed_rule().encode(x=marks.across("Asked (%)", zero=False, title=KEPT_AT_WORST))
+    drawing += (
+        marks.base()
+        .mark_rule(**marks.LIMIT_LOOK)
+        .encode(x=marks.across("Asked (%)", zero=False, title=KEPT_AT_WORST))
+    )
     note = f"The dot is the median, and the bar the {range_name(results)}. The rules are unchanged."
     return [
         Text("Had other years been gauged", "heading"),
