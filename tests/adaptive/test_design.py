@@ -145,6 +145,7 @@ def test_a_month_with_the_outlet_closed_leaves_a_design_with_no_firm_energy():
     assert "no firm energy" in policy.notes[0]
 
 
+@pytest.mark.slow
 def test_a_site_with_no_real_limit_gets_a_sensible_dam():
     changes = {"plant": None, "adaptive.target_volume": 0.99}
     limited, unlimited = (

@@ -31,6 +31,7 @@ from reservoir._util.intervals import middle_95
 from reservoir._util.rows import where
 
 
+@pytest.mark.slow
 def test_intervals_hold_the_truth_on_30_year_records_of_a_persistent_river(monkeypatch):
     """The coverage benchmark in small, with no plant so that each sizing is quick."""
     monkeypatch.syspath_prepend(ROOT)

@@ -18,12 +18,14 @@ from reservoir._model.rule_curves import curve_rule
 from reservoir._model.simulator import simulate
 from reservoir._model.site import site_of
 from reservoir._model.tally import by_month, tally
+from reservoir._policies.curve_files import curves_yaml
 from reservoir._policies.registry import POLICIES
 from reservoir._runs.models import Models
 from reservoir._solvers.curves.design import design_curves, largest_yield
 from reservoir._solvers.curves.estimate import Samples
 from reservoir._solvers.curves.filling import filling_of
 from reservoir._solvers.curves.posing import problem_of
+from reservoir._solvers.curves.variables import Variables
 
 FLAT_BROOK = reservoir.load_study(CONFIG / "flat_brook.yaml").replace({"operation.release": "responsive"})
 SAI_BURI = reservoir.load_study(CONFIG / "config.yaml").replace({"lifetime.target_volume": 0.992})
@@ -90,6 +92,13 @@ def test_the_curves_keep_every_promise_and_an_operator_could_follow_them():
         assert 1 >= shares[0] >= shares[1] >= 0.5
 
 
+@given(st.lists(st.floats(0.5, 1), min_size=4, max_size=4))
+def test_no_step_of_the_search_moves_a_share_that_is_fixed(shares):
+    variables = Variables(problem_of(FLAT_BROOK, 8.7, 200.0), np.array(shares))
+    x = np.zeros(variables.size).clip(*variables.bounds)
+    assert variables.bounds_at(x)[:, variables.shares].tolist() == [shares, shares]
+
+
 def test_with_no_zones_the_smallest_dam_is_the_one_that_bisection_finds():
     """The standard policy in plain NumPy, on other runs."""
     study = SUPPLY.replace({"lifetime": {"zones": 0, "target_volume": 0}, "dam.flood_reserve": 0})
@@ -106,6 +115,7 @@ def test_with_no_zones_the_smallest_dam_is_the_one_that_bisection_finds():
     assert worst_month(0.95 * capacity) < 0.95 <= worst_month(capacity)
 
 
+@pytest.mark.slow
 def test_the_yield_factor_is_the_edge_of_what_an_existing_dam_can_supply():
     study = SUPPLY.replace({"lifetime.target_volume": 0})
     problem, samples = posed(study, 60.0)
@@ -115,6 +125,7 @@ def test_the_yield_factor_is_the_edge_of_what_an_existing_dam_can_supply():
     assert set(over.missed) == {"target"}
 
 
+@pytest.mark.slow
 def test_a_default_share_that_is_out_of_reach_is_lowered_and_a_stated_one_is_not():
     study = SUPPLY.replace({"targets": 12, "reliability.target": 0})
     outcome = designed(study, 60.0)
@@ -122,6 +133,16 @@ def test_a_default_share_that_is_out_of_reach_is_lowered_and_a_stated_one_is_not
     # The river brings 104 MCM a year, of the 144 asked for.
     assert 0.6 < outcome.problem.asked["target_volume"] < 104 / 144
     assert set(designed(study.replace({"lifetime.target_volume": 0.75}), 60.0).missed) == {"target_volume"}
+
+
+def test_an_american_study_gets_lines_that_it_can_paste():
+    design = designed(FLAT_BROOK, 200.0).design
+    rule = curve_rule(site_of(FLAT_BROOK), 200.0, design.firm_energy, design.curves)
+    text = curves_yaml(FLAT_BROOK.replace({"units": {"volume": "taf", "figures_in_metric": True}}), rule)
+    pasted = yaml.safe_load(text.partition("first_month.\n")[2].replace("# ", ""))
+    assert "do NOT paste" in text.splitlines()[0]
+    assert (yaml.safe_load(text)["capacity"], pasted["capacity"]) == (200, pytest.approx(162.1426))
+    assert pasted["rule"]["zones"][0]["below"] == pytest.approx(design.curves.below[0] / 1.2334818)
 
 
 def test_an_empty_lake_takes_years_to_fill_and_a_full_one_none():
@@ -160,7 +181,9 @@ def test_sai_buri_reaches_the_reference_and_its_curves_run_as_own():
 @pytest.mark.slow
 def test_only_the_river_the_dam_and_the_promises_move_the_design():
     def firm_energy(changes, capacity=160.0):
-        outcome = designed(FLAT_BROOK.replace({"operation.release": "planned"} | changes), capacity)
+        study = FLAT_BROOK.replace({"operation.release": "planned"} | changes)
+        outcome = designed(study, capacity)
+        assert_keeps_its_promises(study, outcome)
         assert set(outcome.binding) - {"deepest_cut"}
         return outcome.design.firm_energy
 

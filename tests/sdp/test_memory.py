@@ -53,6 +53,7 @@ def steady_release(inflow):
     return rising_root(excess, 80, 160, halvings=9)
 
 
+@pytest.mark.slow
 def test_one_rule_earns_the_same_on_the_lattice_as_on_the_generator():
     generator, lattice = river()
     years = generator.years(1, Stream.TRAINING, 0, 30_000)

@@ -106,6 +106,7 @@ def test_text_stays_text_in_the_csv(tmp_path):
     assert rows == [[text, "-1.5"] for text in [*(f"'{text}" for text in texts[:5]), *texts[5:]]]
 
 
+@pytest.mark.slow
 def test_the_workflow_gathers_one_table_and_notices_an_edit(tmp_path):
     def build(values, *options):
         (tmp_path / "sweep.yaml").write_text(f"output: out [1] 'é'\nsweep:\n  values: {values}")

@@ -25,6 +25,7 @@ def test_init_writes_a_study_that_loads_and_never_overwrites_one(tmp_path, capsy
     assert study.read_text() == "mine"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -52,6 +53,7 @@ def test_a_profile_without_its_plugin_names_the_extra(tmp_path, monkeypatch, cap
     assert "needs reservoir's `slurm` extra" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_folder_takes_one_build_at_a_time(tmp_path):
     study = write_study(tmp_path, tiny())
     with sole_build(tmp_path / "out"):
@@ -59,6 +61,7 @@ def test_a_folder_takes_one_build_at_a_time(tmp_path):
     assert f"another build is writing here (process {os.getpid()} on " in printed
 
 
+@pytest.mark.slow
 def test_a_newer_releases_folder_is_not_overwritten(tmp_path):
     plan, report = tmp_path / "out/.done/plan.json", tmp_path / "out/report.html"
     plan.parent.mkdir(parents=True)

@@ -31,6 +31,7 @@ def test_every_key_has_an_edit():
     assert leaves | {"plant.tailwater"} == {*EDITS, "output"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", sorted({edit.base for edit in EDITS.values()}))
 def test_each_key_reruns_what_uses_it_and_nothing_else(base, tmp_path):
     settings = bases(tmp_path)[base]

@@ -71,6 +71,7 @@ def test_a_prefixed_module_with_its_own_config_and_a_users_rule_both_rerun_corre
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "snakefile",
     [

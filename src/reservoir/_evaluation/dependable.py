@@ -85,6 +85,25 @@ def _reached(trial: Trial, inflow: Floats, quantity: Quantity, factor: float, he
 
 
 def _keeps(trial: Trial, terms: Terms, inflow: Floats, quantity: Quantity, factor: float) -> bool:
+    """With the curves as they are or, under a smaller contract, without their zones that ration only water.
+
+    Such a zone counts on the release for the contract to serve most of the demand anyway.
+    """
+    if _keeps_at_some_height(trial, terms, inflow, quantity, factor):
+        return True
+    rule, curves = trial.rule, trial.rule.curves
+    assert curves is not None
+    spared = np.where(curves.firm_energy < 1, curves.target, 1.0)
+    smaller = rule.firm_energy and (quantity == "yield" or (quantity == "firm_energy" and factor < 1))
+    if not smaller or (spared == curves.target).all():
+        return False
+    milder = replace(trial, rule=replace(rule, curves=replace(curves, target=spared)))
+    return _keeps_at_some_height(milder, terms, inflow, quantity, factor)
+
+
+def _keeps_at_some_height(
+    trial: Trial, terms: Terms, inflow: Floats, quantity: Quantity, factor: float
+) -> bool:
     """Lower zones ration less often, and higher ones save the lake from emptying."""
     criteria, low, high = criteria_of(trial.site), 0.0, 2.0
     for attempt in range(_HEIGHTS_TRIED):
