@@ -155,3 +155,9 @@ def test_yield_and_capacity_have_their_closed_forms_on_a_river_that_never_varies
     assert found(trial, "capacity") == pytest.approx(140 + 6 * 50, rel=2e-3)
     assert found(trial, "capacity", 0.25) == np.inf
     assert found(replace(trial, site=replace(trial.site, initial_storage=0.0)), "yield", 0.0) == 0
+
+    # A zone that rations only water counts on the contract's release, so it goes when the contract does.
+    zoned = replace(curves, below=np.full((1, 12), 600.0), target=np.array([0.5]), firm_energy=np.ones(1))
+    powered = replace(trial, rule=replace(trial.rule, firm_energy=1.0, curves=zoned))
+    assert found(powered, "yield") == pytest.approx(240 / 6, rel=2e-3)
+    assert found(replace(trial, rule=replace(trial.rule, curves=zoned)), "yield") < 37

@@ -36,7 +36,9 @@ class Section(BaseModel):
 def with_reserved_keys(section: type[Section], fields: dict[str, Any]) -> type[Section]:
     """The section with more keys, whose names Python reserves, such as `in`. `getattr` reads them."""
     name = section.__name__.lstrip("_")
-    return create_model(name, __base__=section, __module__=section.__module__, **fields)
+    # It has no source, and Pydantic would search every module for its docstrings.
+    config = ConfigDict(use_attribute_docstrings=False)
+    return create_model(name, __base__=section, __module__=section.__module__, __config__=config, **fields)
 
 
 def _not_a_truth_value(value: Any) -> Any:

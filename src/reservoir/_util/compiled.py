@@ -39,7 +39,6 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "nnan", "nsz"},
 }
 _WORKER = "reservoir-worker"
-_CALLEE: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True}
 
 
 @cache
@@ -131,16 +130,16 @@ def kernel(function: Function) -> Function:
 
 
 def routine(function: Function) -> Function:
-    """Compile a function for compiled code alone to call. One copy serves all the calls in a kernel.
+    """Compile a function for compiled code to call. One copy serves all the calls in a kernel.
 
     It cannot make arrays: counting references to them would cost more than the function's own work.
     """
-    return _compile(function, **_CALLEE)
+    return _compile(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:
     """A `routine` that is copied into each call, so that the loop around it can use vector instructions."""
-    return _compile(function, forceinline=True, **_CALLEE)
+    return _compile(function, forceinline=True, _nrt=False)
 
 
 def step_of_kernel(function: Function) -> Function:
