@@ -24,6 +24,7 @@ from reservoir._util.compiled import in_threads
 _FIRST_CAPACITIES, _CAPACITY_RESOLUTION = 6, 1.04
 _SEARCHING, _CONFIRMING = (0.02, 20), (0.01, 40)  # the gap, and the most rounds, of column generation
 _MOST_GUESSES = 8
+_NOISE = 0.02  # of an estimate of the firm energy, which the gap above sets
 # Distances in the logarithm of the outer variable.
 _FARTHEST, _NEAR, _FIRST_STEP, _PRECISION = 0.7, 0.02, 0.01, 0.006
 _MOST_CONFIRMATIONS = 10
@@ -109,6 +110,13 @@ def scan(
     def key(found: Estimate) -> tuple[bool, float, float]:
         return merit(valuation, found.dam, found.feasible)
 
+    def leader() -> Estimate:
+        """Of dams that the estimates cannot tell apart, the smallest."""
+        top = max(tried, key=key)
+        bar = key(top)[1] - _NOISE * valuation.firm_energy_value * top.dam.firm_energy
+        close = (found for found in tried if found.feasible and key(found)[1] > bar)
+        return min([top, *close], key=lambda found: found.dam.capacity)
+
     def from_nearest(capacity: float) -> Estimate:
         """Start from the nearest dam that works."""
         working = (found for found in tried if found.feasible)
@@ -132,10 +140,11 @@ def scan(
     for first in range(0, count, 2):
         visit(ladder[first : first + 2])
     ratio = (most / least) ** (1 / (count - 1)) if count > 1 else 1
-    while ratio > _CAPACITY_RESOLUTION and (best := max(tried, key=key)).feasible:
+    while ratio > _CAPACITY_RESOLUTION and (best := leader()).feasible:
         ratio = math.sqrt(ratio)
         visit([one for one in (best.dam.capacity / ratio, best.dam.capacity * ratio) if least < one < most])
-    return sorted(tried, key=key, reverse=True)
+    best = leader()
+    return [best, *sorted((found for found in tried if found is not best), key=key, reverse=True)]
 
 
 def confirm(setting: Setting, outer: OuterVariable, start: Estimate) -> PureRule:
