@@ -34,6 +34,7 @@ rule size:
         **job.makes(design=DESIGN, schedule="ccp/schedule.parquet", seconds=SIZING_SECONDS),
     log:
         job.log,
+    priority: FIRST
     localrule: job.is_tiny
     resources:
         **job.resources,

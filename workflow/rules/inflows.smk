@@ -1,6 +1,7 @@
 RECORD = {"record": "inflows/record.parquet"} if study.inflow.record else {}
 RESAMPLES = {"resamples": "record/resamples.parquet"} if RECORD else {}
 DISTRIBUTION, GENERATOR = "inflows/distribution.parquet", "inflows/generator.parquet"
+FIRST = 3  # the priority of the short jobs that the long searches wait for
 FITTED = ["inflow.first_month", "inflow.moments", "inflow.grouped"]
 
 if RECORD:
@@ -14,6 +15,7 @@ if RECORD:
             **job.makes(**RECORD),
         log:
             job.log,
+        priority: FIRST
         localrule: job.is_tiny
         resources:
             **job.resources,
@@ -32,6 +34,7 @@ rule fit_distribution:
         **job.makes(distribution=DISTRIBUTION, families="inflows/families.parquet", fit="inflows/fit.parquet"),
     log:
         job.log,
+    priority: FIRST
     localrule: job.is_tiny
     resources:
         **job.resources,
@@ -51,6 +54,7 @@ rule fit_generator:
         **job.makes(generator=GENERATOR),
     log:
         job.log,
+    priority: FIRST
     localrule: job.is_tiny
     resources:
         **job.resources,

@@ -2,6 +2,7 @@ from reservoir._model.site import PLANNED_SITE, SITE
 from reservoir._policies.registry import POLICIES
 
 MODELS = {"generator": GENERATOR, "distribution": DISTRIBUTION, "design": DESIGN}
+SLOW_SOLVERS = sum(POLICIES[name].cost(study).threads > 1 for name in study.policies)
 
 for name in study.policies:
     # Solve a policy. It waits only for the models that it uses, and reruns only with those.
@@ -33,9 +34,9 @@ for name in study.policies:
             ),
         log:
             job.log,
-        priority: int(cost.threads > 1)
+        priority: int(cost.threads > 1) + int(policy.chooses_dam)
         localrule: job.is_tiny
-        threads: cost.threads
+        threads: supervisor.threads(cost.threads, SLOW_SOLVERS)
         resources:
             **job.resources,
         shell:

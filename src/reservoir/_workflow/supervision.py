@@ -16,7 +16,7 @@ import shutil
 import signal
 import sys
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
@@ -212,6 +212,16 @@ class Supervisor:
             logger.warning("Code or input data changed during the build. Run the same command again.")
         if not terminal.IS_SHOWN.is_set():
             terminal.announce()
+
+    def threads(self, wanted: int, slow_solvers: int) -> Callable[[Any], int]:
+        """For `threads`. On one machine the slow solvers run side by side, which wastes least."""
+
+        def share(wildcards: Any) -> int:
+            if wanted == 1 or self.workflow.non_local_exec or not self.workflow.is_main_process:
+                return wanted
+            return max(1, min(wanted, self.workflow.cores - slow_solvers + 1))
+
+        return share
 
     def labels(self, result: str) -> Any:
         """For `report()`. Snakemake asks for them as it writes its report, which must embed nothing stale."""
