@@ -79,7 +79,7 @@ def _add_energy_cost(
     before: float,
     after: float,
     chance: float,
-    row: np.int64,
+    row: int | np.int64,
 ) -> None:
     """Add to `work[row]` what energy costs each plan on a branch with these inflows so far."""
     reservoir, heads, (charges, energy_reward), _ = programme
