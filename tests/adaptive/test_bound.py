@@ -113,6 +113,7 @@ def kept_by_curves(site, generator, point):
     return dict(zip(promised, 1 - counted.missed.mean(axis=2).max(axis=1), strict=True)) | shares
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("unknown", "changes", "point"),
     [

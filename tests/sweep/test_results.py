@@ -50,7 +50,7 @@ def test_a_clash_is_a_row_and_spoils_only_the_policies_that_it_concerns(swept):
     rows = rows_of(swept("dam.max_capacity: [600, 1950]", policies=["standard"], years=100))
     assert [row["feasible"] for row in rows] == [False, False, True, False]
     assert "dam.initial_storage: 669 MCM does not fit" in rows[0]["reason"]
-    assert "operation.capacity: 2000 is above" in rows[3]["reason"]
+    assert "operation.capacity: 2000 MCM is above" in rows[3]["reason"]
 
 
 def test_points_share_the_fit_of_their_inflow(swept, monkeypatch):
