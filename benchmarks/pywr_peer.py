@@ -3,6 +3,7 @@
 Both are given the inflows and keep their traces, which must agree month by month.
 """
 
+import gc
 from collections.abc import Iterator
 from typing import Any
 
@@ -52,7 +53,7 @@ def _peer(site: Site, inflow: Floats) -> tuple[Model, list[Any]]:
     return model, [*flows, NumpyArrayStorageRecorder(model, lake)]
 
 
-def measure() -> Iterator[Figure]:
+def _compared() -> Figure:
     study = sai_buri({"plant": None, "operation": {"firm_energy": None}, "targets": 200})
     site, runs = site_of(study), Models(study).generator.runs(study.seed, Stream.LONG_RUN, RUNS, YEARS)
     rule = curve_rule(site, CAPACITY, 0.0, CURVES)
@@ -71,4 +72,9 @@ def measure() -> Iterator[Figure]:
     months = traces.release.size
     detail = f"{months / our_seconds / 1e6:.0f} million months a second against {months / peer_seconds:,.0f}"
     work = "rule curves on 100 runs of 100 years, over pywr"
-    yield Figure(work, peer_seconds / our_seconds, "×", 300, 1000, detail)
+    return Figure(work, peer_seconds / our_seconds, "×", 300, 1000, detail)
+
+
+def measure() -> Iterator[Figure]:
+    yield _compared()
+    gc.collect()  # now, since GLPK aborts if its memory is freed by one of our threads

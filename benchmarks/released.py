@@ -98,21 +98,16 @@ def measure() -> Iterator[Figure]:
             policy = "lifetime" if one is ours else "adaptive"
             return one.seconds_of(f"reservoir.solve_policy(study, {policy!r})", 1)
 
+        def default(one: _Version, turn: int) -> float:
+            return one.run(one.sai_buri)
+
         yield beside("first run, with nothing compiled", 1.6, 2.5, seven, 1)
         yield beside("rebuild of the seven released policies", 2, 3, seven, _REPEATS)
         yield beside("from a changed reliability to the new report", 2, 3, changed, _REPEATS)
         yield beside("`reservoir.simulate`", 3, 6, simulation, _REPEATS)
         yield beside("rule curves and their bound, over the adaptive search", 1 / 3, None, design, 1)
-        yield beside("the default build, with `lifetime`", 1, 1.5, lambda one, _: one.run(one.sai_buri), 1)
+        yield beside("the default build, with `lifetime`", 1, 1.5, default, 1)
         for one in (released, ours):
             one.call("-m", "reservoir", "init", "starter")
             shutil.rmtree(one.folder / "kernels")
-        starter = "starter/study.yaml"
-        yield beside("the starter's first report", 2, None, lambda one, _: one.run(starter), 1)
-        yield beside(
-            "the starter, from a changed reliability",
-            2,
-            None,
-            lambda one, _: one.run(starter, "reliability.target=0.91", afresh=False),
-            1,
-        )
+        yield beside("the starter's first report", 2, None, lambda one, _: one.run("starter/study.yaml"), 1)

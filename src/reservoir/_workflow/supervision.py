@@ -214,12 +214,12 @@ class Supervisor:
             terminal.announce()
 
     def threads(self, wanted: int, slow_solvers: int) -> Callable[[Any], int]:
-        """For `threads`. On one machine the slow solvers run side by side, which wastes least."""
+        """For `threads`. On one machine a solver leaves a core for each other, and one for short jobs."""
 
         def share(wildcards: Any) -> int:
             if wanted == 1 or self.workflow.non_local_exec or not self.workflow.is_main_process:
                 return wanted
-            return max(1, min(wanted, self.workflow.cores - slow_solvers + 1))
+            return max(1, min(wanted, self.workflow.cores - slow_solvers))
 
         return share
 
