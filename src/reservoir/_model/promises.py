@@ -90,9 +90,9 @@ CRITERIA: dict[str, Criterion] = {
         year_end_only=True,
     ),
 }
-# The study's keys for the promises that are made month by month.
+# The study's keys for the monthly promises. They are not read off the table, whose entries need have no key.
 MONTHLY_RELIABILITIES = tuple(
-    f"reliability.{name}" for name, one in CRITERIA.items() if not one.year_end_only
+    f"reliability.{name}" for name in ("dead_storage", "flood", "target", "firm_energy")
 )
 
 

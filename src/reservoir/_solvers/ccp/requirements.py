@@ -59,7 +59,7 @@ class Requirements:
     @property
     def lowest_storage(self) -> float:
         """SD in the limits: water under the lowest outlet cannot be drawn either."""
-        return max(self.site.dead_storage, self.site.min_storage)
+        return self.site.lowest_storage
 
     @cached_property
     def smallest_dam(self) -> float:

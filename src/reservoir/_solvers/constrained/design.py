@@ -42,7 +42,7 @@ _MOST_YEARS_HELD = 10
 _USUAL_LOSS = 0.06
 _BINDING = 0.02  # a multiplier, of a sum of 1
 # The search halves the grid, but not to fewer storages, releases and outcomes than these.
-_FEWEST = 30, 12, 20
+_FEWEST_STORAGES, _FEWEST_RELEASES, _FEWEST_OUTCOMES = 30, 12, 20
 
 
 class Miss(NamedTuple):
@@ -110,13 +110,16 @@ def _least_shares(site: Site, asked: dict[str, float]) -> tuple[float, float]:
 
 
 def _rough(fine: Setting, few: SyntheticYears) -> Setting:
-    sizes = zip((fine.storages, fine.releases), _FEWEST[:2], strict=True)
-    storages, releases = (max(size // 2, min(size, fewest)) for size, fewest in sizes)
-    months = (one.in_pairs() if len(one.inflow) >= 2 * _FEWEST[2] else one for one in fine.lattice.months)
+    def halved(size: int, fewest: int) -> int:
+        return max(size // 2, min(size, fewest))
+
+    months = (
+        one.in_pairs() if len(one.inflow) >= 2 * _FEWEST_OUTCOMES else one for one in fine.lattice.months
+    )
     return replace(
         fine,
-        storages=storages,
-        releases=releases,
+        storages=halved(fine.storages, _FEWEST_STORAGES),
+        releases=halved(fine.releases, _FEWEST_RELEASES),
         lattice=replace(fine.lattice, months=tuple(months)),
         constraints=with_margin(fine.constraints),
         sample=sample_of(few, fine.lattice.classes),
