@@ -13,7 +13,8 @@ from reservoir._runs.study import Study
 from reservoir._solvers.sdp.costs import penalty_costs
 from reservoir._solvers.sdp.lattice import Lattice, independent_lattice
 from reservoir._solvers.sdp.policies import training_of
-from reservoir._solvers.sdp.recursion import programme_of, solve_months
+from reservoir._solvers.sdp.programme import programme_of
+from reservoir._solvers.sdp.recursion import solve_months
 from reservoir._util.arrays import Floats
 
 CAPACITY, FIRM_ENERGY, NODES = 2000.0, 4000.0, 200

@@ -15,7 +15,8 @@ from reservoir._solvers.sdp.lattice import (
     restricted_lattice,
     single_state,
 )
-from reservoir._solvers.sdp.recursion import programme_of, solve_months, solve_steady
+from reservoir._solvers.sdp.programme import programme_of
+from reservoir._solvers.sdp.recursion import solve_months, solve_steady
 from reservoir._solvers.sdp.scenarios import Tree
 from reservoir._solvers.sdp.tree import solve_tree
 from reservoir._study.solver_schema import Sdp

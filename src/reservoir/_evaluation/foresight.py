@@ -18,7 +18,8 @@ from reservoir._model.site import Site
 from reservoir._solvers.sdp.candidates import FIRM_QUANTILES, candidate_releases
 from reservoir._solvers.sdp.costs import Costs, add_charges, penalty_costs
 from reservoir._solvers.sdp.lattice import single_state
-from reservoir._solvers.sdp.recursion import programme_of, solve_month
+from reservoir._solvers.sdp.programme import programme_of
+from reservoir._solvers.sdp.recursion import solve_month
 from reservoir._util.arrays import Ints
 from reservoir._util.calendar import MONTHS
 

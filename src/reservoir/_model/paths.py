@@ -21,7 +21,7 @@ from reservoir._model.physics import (
 )
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats
-from reservoir._util.compiled import kernel, routine
+from reservoir._util.compiled import inlined, kernel, routine
 
 # The first rows are those of the traces, in their order.
 START, PLAN, INFLOW, EVAPORATION, RELEASE, SPILL, END, ENERGY = range(8)
@@ -29,6 +29,13 @@ HELD, PASSING, HEAD, ENERGY_WANTED, UNSEEN, _ARGUMENT, _RESULT, ROWS = range(8, 
 _FEW_SEGMENTS = 24
 # The share by which a release sized for energy may fall short. It is well within a promise's tolerance.
 _SETTLED = 1e-7
+
+
+@inlined
+def copy_paths(source: Floats, target: Floats) -> None:
+    """Numba takes seconds to compile the assignment of a whole row."""
+    for path in range(len(target)):
+        target[path] = source[path]
 
 
 @routine

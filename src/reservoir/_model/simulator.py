@@ -12,6 +12,7 @@ from reservoir._model.paths import (
     PLAN,
     ROWS,
     START,
+    copy_paths,
     draw_paths,
     fill_paths,
     generate_paths,
@@ -23,7 +24,7 @@ from reservoir._model.rule_curves import NO_ZONING, Zoning, fill_and_plan, zonin
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
-from reservoir._util.compiled import inlined, kernel, over_spans, routine
+from reservoir._util.compiled import kernel, over_spans, routine
 from reservoir._util.grids import Nodes, read_grid
 
 # Paths stepped side by side: enough for vector instructions, and few enough to stay in the cache.
@@ -50,19 +51,13 @@ def empty_traces(paths: int, months: int) -> Traces:
     return Traces(*np.empty((len(Traces._fields), paths, months)))
 
 
-@inlined
-def _copy(source: Floats, target: Floats) -> None:
-    for path in range(len(target)):
-        target[path] = source[path]
-
-
 @routine
 def _most_energy(limits: Limits, reservoir: Reservoir, step: int, now: Floats, trial: Floats) -> None:
     """The month's _POTENTIAL: the most that its water could have made. `trial` is work space."""
     energy, most, potential = now[ENERGY], trial[ENERGY], now[_POTENTIAL]
     if limits.energy_factor:
-        _copy(now[START], trial[START])
-        _copy(now[HELD], trial[HELD])
+        copy_paths(now[START], trial[START])
+        copy_paths(now[HELD], trial[HELD])
         plan_for_most_energy(limits, reservoir, step, trial)
         draw_paths(limits, reservoir, step, trial)
         generate_paths(limits, trial)
@@ -117,21 +112,21 @@ def run_paths(
         for month in range(months):
             step, now = (first_step + month) % MONTHS, work[month % MONTHS]
             limits, plan, inflow = limits_at(reservoir.limits, step), now[PLAN], now[INFLOW]
-            _copy(held, now[START])
+            copy_paths(held, now[START])
             for path in range(count):
                 inflow[path] = arriving[path, month]
             if len(zoning.top):
                 fill_and_plan(limits, reservoir, zoning, step, now)
             else:
                 if month == 0 or step % months_a_decision == 0:
-                    _copy(held, decided_at)
+                    copy_paths(held, decided_at)
                 for path in range(count):
                     plan[path] = read_grid(releases, row_of[path, month], decided_at[path] * nodes_per_mcm)
                 fill_paths(limits, reservoir, now)
             draw_paths(limits, reservoir, step, now)
             generate_paths(limits, now)
             _most_energy(limits, reservoir, step, now, trial)
-            _copy(now[END], held)
+            copy_paths(now[END], held)
             done = month % MONTHS + 1
             for row in range(len(traces) if done == MONTHS or month == months - 1 else 0):
                 trace = traces[row].reshape(-1)  # refused unless it is one block of memory

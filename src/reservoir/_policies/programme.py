@@ -12,7 +12,7 @@ from reservoir._wording.policies import unsettled
 if TYPE_CHECKING:
     from reservoir._model.solved import SolvedPolicy
     from reservoir._solvers.sdp.lattice import Lattice
-    from reservoir._solvers.sdp.recursion import Programme
+    from reservoir._solvers.sdp.programme import Programme
     from reservoir._study.solver_schema import Grid
 
 PROGRAMME_KEYS = (*OperatingPolicy.reads, "sdp.penalties", "sdp.energy_reward")

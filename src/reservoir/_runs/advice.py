@@ -19,7 +19,8 @@ from reservoir._solvers.sdp.candidates import candidate_releases
 from reservoir._solvers.sdp.costs import Costs
 from reservoir._solvers.sdp.lattice import Outcomes
 from reservoir._solvers.sdp.policies import lattice_of, training_of
-from reservoir._solvers.sdp.recursion import programme_of, solve_months
+from reservoir._solvers.sdp.programme import programme_of
+from reservoir._solvers.sdp.recursion import solve_months
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 

@@ -142,6 +142,11 @@ def inlined(function: Function) -> Function:
     return _compile(function, forceinline=True, _nrt=False)
 
 
+def summing(function: Function) -> Function:
+    """A `routine` whose sums may be taken in any order, which lets them use vector instructions."""
+    return _compile(function, _nrt=False, fastmath=_OPTIONS["fastmath"] | {"reassoc"})
+
+
 def step_of_kernel(function: Function) -> Function:
     """A long part of one kernel, which is compiled only there and not first by itself. It may make arrays."""
     return _compile(function, inline="always")

@@ -15,8 +15,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
+import highspy
 import numpy as np
-from scipy.optimize import brentq, linprog
+from scipy.optimize import brentq
 
 from reservoir._util.arrays import Floats
 
@@ -44,34 +45,41 @@ class Mixture:
         return float(self.ratios.max()) + self.cost - self.lagrangian
 
 
-def _master(ratios: Floats, costs: Floats) -> tuple[Floats, Floats]:
-    """The weights of the columns (rows of `ratios`), and the duals."""
-    columns, rows = ratios.shape
-    solved = linprog(
-        np.append(costs, 1.0),
-        A_ub=np.column_stack([ratios.T, np.full(rows, -1.0)]),
-        b_ub=np.zeros(rows),
-        A_eq=[[1.0] * columns + [0.0]],
-        b_eq=[1.0],
-        bounds=[(0, None)] * columns + [(None, None)],
-        options={"presolve": False},
-    )
-    if not solved.success:
-        raise ArithmeticError(f"the master programme failed: {solved.message}")
-    return solved.x[:-1], (-solved.ineqlin.marginals).clip(min=0)
+class _Master:
+    """Each solve starts from the last one's basis, which SciPy's interface to HiGHS cannot do."""
+
+    def __init__(self, constraints: int) -> None:
+        self._rows = np.arange(constraints + 1, dtype=np.int32)  # the last is the sum of the weights
+        self._highs = highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("presolve", "off")
+        nothing = np.empty(0)
+        lower, upper = np.append(np.full(constraints, -np.inf), 1.0), np.append(np.zeros(constraints), 1.0)
+        highs.addRows(len(self._rows), lower, upper, 0, nothing, nothing, nothing)
+        highs.addCol(1.0, -np.inf, np.inf, constraints, self._rows[:-1], np.full(constraints, -1.0))  # θ
+
+    def solve_with(self, column: Column) -> tuple[Floats, Floats]:
+        """Add a column. Returns the weights of all so far, and the duals."""
+        highs = self._highs
+        highs.addCol(column.cost, 0.0, np.inf, len(self._rows), self._rows, np.append(column.ratios, 1.0))
+        highs.run()
+        if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+            raise ArithmeticError(f"the master programme failed: {highs.modelStatusToString(status)}")
+        solved = highs.getSolution()
+        return np.array(solved.col_value[1:]), np.negative(solved.row_dual[:-1]).clip(min=0)
 
 
 def generate_columns(
     best_rule: Callable[[Floats], Column], multipliers: Floats, gap: float, most_rounds: int
 ) -> Mixture:
     """From the given multipliers, until the two bounds are within `gap` (a share of θ, if that is over 1)."""
-    columns, best, highest = [], multipliers, -np.inf
+    master, columns, best, highest = _Master(len(multipliers)), [], multipliers, -np.inf
     for _ in range(most_rounds):
         columns.append(column := best_rule(multipliers))
         if (value := float(multipliers @ column.ratios + column.cost)) > highest:
             best, highest = multipliers, value
         ratios, costs = (np.array(part) for part in zip(*columns, strict=True))
-        weights, duals = _master(ratios, costs)
+        weights, duals = master.solve_with(column)
         mixture = Mixture(weights, weights @ ratios, float(weights @ costs), best, highest)
         if mixture.gap <= gap * max(1, highest):
             break

@@ -1,50 +1,92 @@
 """One month of operation for many cases at once, and the misses that it brings."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from reservoir._model import paths
-from reservoir._model.paths import draw_paths, fill_paths, generate_paths
+from reservoir._model.paths import copy_paths, draw_paths, fill_paths, generate_paths
 from reservoir._model.physics import Reservoir, limits_at
-from reservoir._model.promises import ENERGY, RELEASE, STORAGE_END
+from reservoir._model.promises import TRACES
 from reservoir._model.site import TOLERANCE
 from reservoir._solvers.sdp.costs import LEVEL, PER_UNIT, TRACE
 from reservoir._util.arrays import Floats, Ints
-from reservoir._util.compiled import kernel
-from reservoir._util.grids import read_grid
+from reservoir._util.compiled import kernel, routine, summing
+from reservoir._util.grids import read_rows_along
 
 # Cases worked side by side: enough for vector instructions, and few enough to stay in the cache.
-_ABREAST = 256
-_START, _INFLOW, _PLAN = paths.START, paths.INFLOW, paths.PLAN
-_RELEASE, _ENERGY, _END, _ROWS = paths.RELEASE, paths.ENERGY, paths.END, paths.ROWS
+_ABREAST = 248
+_START, _INFLOW, _PLAN, _END, _ROWS = paths.START, paths.INFLOW, paths.PLAN, paths.END, paths.ROWS
+_ROW_OF = {"release": paths.RELEASE, "energy": paths.ENERGY, "storage_end": paths.END}
+_TRACE_ROWS = tuple(_ROW_OF[trace] for trace in TRACES)
+
+
+class Cases(NamedTuple):
+    """One month of many simulated years."""
+
+    state: Ints
+    start: Floats
+    inflow: Floats
+
+
+@routine
+def _operate(reservoir: Reservoir, step: int, start: Floats, inflow: Floats, month: Floats) -> None:
+    """Carry out the plans in `month`."""
+    limits = limits_at(reservoir.limits, step)
+    copy_paths(start, month[_START])
+    copy_paths(inflow, month[_INFLOW])
+    fill_paths(limits, reservoir, month)
+    draw_paths(limits, reservoir, step, month)
+    generate_paths(limits, month)
+
+
+@summing
+def _add_misses(charge: Floats, values: Floats, weight: Floats, misses: Floats) -> None:
+    level, per_unit = charge[LEVEL], charge[PER_UNIT]
+    rate = depth = squared = 0.0
+    for i in range(len(values) if per_unit else 0):
+        deviation = max((level - values[i]) * per_unit, 0.0)
+        rate += weight[i] if deviation > TOLERANCE else 0.0
+        depth += weight[i] * deviation
+        squared += weight[i] * deviation * deviation
+    misses[0], misses[1], misses[2] = misses[0] + rate, misses[1] + depth, misses[2] + squared
 
 
 @kernel
-def plans_at(releases: Floats, state: Ints, position: Floats) -> Floats:
-    """One month's rows of a rule, read at storages that are counted in nodes."""
-    plans = np.empty(len(state))
-    for i in range(len(state)):
-        plans[i] = read_grid(releases, state[i], position[i])
-    return plans
+def follow_rule(
+    reservoir: Reservoir, step: int, charges: Floats, releases: Floats, cases: Cases, spans: Ints, end: Floats
+) -> Floats:
+    """(spans, promises, 3): the sum of the misses in each half-open span of the cases.
+
+    `releases` are the month's rows of a rule. The closing storages go to `end`, which may be the starts.
+    """
+    nodes_per_mcm = (releases.shape[1] - 1) / reservoir.limits[0, 0]
+    misses, ones = np.zeros((len(spans), len(charges), 3)), np.ones(_ABREAST)
+    work, nodes = np.zeros(_ROWS * _ABREAST), np.empty(_ABREAST, dtype=np.uint32)
+    for span in range(len(spans)):
+        for first in range(spans[span, 0], spans[span, 1], _ABREAST):
+            count, start = min(_ABREAST, spans[span, 1] - first), cases.start[first:]
+            month = work[: _ROWS * count].reshape(_ROWS, count)
+            read_rows_along(releases, cases.state[first:], start, nodes_per_mcm, nodes, month[_PLAN])
+            _operate(reservoir, step, start, cases.inflow[first:], month)
+            copy_paths(month[_END], end[first : first + count])
+            for promise in range(len(charges)):
+                values = month[_TRACE_ROWS[int(charges[promise, TRACE])]]
+                _add_misses(charges[promise], values, ones, misses[span, promise])
+    return misses
 
 
 @kernel
 def operate(reservoir: Reservoir, step: int, start: Floats, inflow: Floats, plan: Floats) -> Floats:
     """(traces, cases), in the order of `promises.TRACES`."""
-    limits = limits_at(reservoir.limits, step)
-    traces, month = np.empty((3, len(start))), np.zeros((_ROWS, _ABREAST))
+    traces, work = np.empty((len(_TRACE_ROWS), len(start))), np.zeros(_ROWS * _ABREAST)
     for first in range(0, len(start), _ABREAST):
         count = min(_ABREAST, len(start) - first)
-        for row, given in ((_START, start), (_INFLOW, inflow), (_PLAN, plan)):
-            source, target = given[first:], month[row]
-            for i in range(count):
-                target[i] = source[i]
-        fill_paths(limits, reservoir, month)
-        draw_paths(limits, reservoir, step, month)
-        generate_paths(limits, month)
-        for trace, row in ((RELEASE, _RELEASE), (ENERGY, _ENERGY), (STORAGE_END, _END)):
-            source, target = month[row], traces[trace, first:]
-            for i in range(count):
-                target[i] = source[i]
+        month = work[: _ROWS * count].reshape(_ROWS, count)
+        copy_paths(plan[first:], month[_PLAN])
+        _operate(reservoir, step, start[first:], inflow[first:], month)
+        for trace, row in enumerate(_TRACE_ROWS):
+            copy_paths(month[row], traces[trace, first : first + count])
     return traces
 
 
@@ -52,20 +94,6 @@ def operate(reservoir: Reservoir, step: int, start: Floats, inflow: Floats, plan
 def misses_of(charges: Floats, traces: Floats, chance: Floats) -> Floats:
     """(promises, 3), for one month's `charges` and cases of the given `chance`."""
     misses = np.zeros((len(charges), 3))
-    # A running sum for each of many lanes, since one sum could not use vector instructions.
-    lanes = np.zeros((3, _ABREAST))
-    rate, depth, squared = lanes[0], lanes[1], lanes[2]
     for promise in range(len(charges)):
-        level, per_unit = charges[promise, LEVEL], charges[promise, PER_UNIT]
-        for first in range(0, len(chance) if per_unit else 0, _ABREAST):
-            values, weight = traces[int(charges[promise, TRACE]), first:], chance[first:]
-            for i in range(min(_ABREAST, len(weight))):
-                deviation = max((level - values[i]) * per_unit, 0.0)
-                rate[i] += weight[i] if deviation > TOLERANCE else 0.0
-                depth[i] += weight[i] * deviation
-                squared[i] += weight[i] * deviation * deviation
-        for term in range(3):
-            for i in range(_ABREAST):
-                misses[promise, term] += lanes[term, i]
-                lanes[term, i] = 0.0
+        _add_misses(charges[promise], traces[int(charges[promise, TRACE])], chance, misses[promise])
     return misses

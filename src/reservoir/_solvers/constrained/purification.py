@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._model.promises import STORAGE_END
+from reservoir._solvers.constrained.months import Cases
 from reservoir._solvers.constrained.year import LEAST_MULTIPLIER, Year
 from reservoir._solvers.sdp.recursion import Solution, chooser, plan_costs
 from reservoir._util.arrays import Floats
@@ -46,21 +46,24 @@ class _Month:
     def __init__(
         self, year: Year, step: int, storage: Floats, solution: Solution, multipliers: Floats
     ) -> None:
-        self._year, self._step, self._storage = year, step, storage
+        self._year, self._step = year, step
         self._first = multipliers.clip(min=LEAST_MULTIPLIER)
         self.multipliers, self.releases = self._first.copy(), solution.releases[step]
         future = [*solution.values, solution.continuation][step + 1]
         month = year.programme(multipliers), step, year.setting.lattice.months[step], future
         self._costs, self._choose = plan_costs(*month), chooser(*month)
-        self.traces = year.run(step, self.releases, storage)
-        self.misses = year.misses_in(step, self.traces)
         # The years, in order of their cell: a state, and a span between two storage nodes.
-        spans = year.setting.storages - 1
-        span = (storage * (spans / year.capacity)).astype(np.int64).clip(max=spans - 1)
-        cell, cells = year.setting.sample.state[step] * spans + span, len(self.releases) * spans
-        self._by_cell = np.argsort(cell.astype(np.min_scalar_type(cells)), kind="stable")
-        self._counts = np.bincount(cell, minlength=cells)
-        self._ends = self._counts.cumsum()
+        cases, spans = year.cases(step, storage), year.setting.storages - 1
+        cells = len(self.releases) * spans
+        kind = np.min_scalar_type(cells)  # the smaller, the faster the sort
+        cell = (storage * (spans / year.capacity)).clip(max=spans - 1).astype(kind)
+        cell += cases.state.astype(kind) * spans
+        order, counts = np.argsort(cell, kind="stable"), np.bincount(cell, minlength=cells)
+        state = np.repeat(np.arange(cells) // spans, counts)
+        self._cases, self._end = Cases(state, storage[order], cases.inflow[order]), np.empty(len(order))
+        self._spans = np.column_stack([counts.cumsum() - counts, counts.cumsum()])
+        self._by_cell = year.misses_by_span(step, self.releases, self._cases, self._spans, self._end)
+        self.misses = self._by_cell.sum(axis=0)
 
     def best_at(self, multipliers: Floats) -> Floats:
         costs, change = self._costs, multipliers.clip(min=LEAST_MULTIPLIER) - self._first
@@ -69,15 +72,11 @@ class _Month:
         return self._choose(costs)
 
     def follow(self, releases: Floats) -> None:
-        year, step, changed = self._year, self._step, releases != self.releases
+        changed = releases != self.releases
         cells = np.flatnonzero(changed[:, :-1] | changed[:, 1:])
-        counts = self._counts[cells]
-        touched = self._by_cell[
-            np.arange(counts.sum()) + (self._ends[cells] - counts.cumsum()).repeat(counts)
-        ]
-        traces = year.run(step, releases, self._storage, touched)
-        self.misses += year.misses_in(step, traces) - year.misses_in(step, self.traces.take(touched, axis=1))
-        self.releases, self.traces[:, touched] = releases, traces
+        years = self._cases, self._spans[cells], self._end
+        self._by_cell[cells] = self._year.misses_by_span(self._step, releases, *years)
+        self.releases, self.misses = releases, self._by_cell.sum(axis=0)
 
 
 def _settle(month: _Month, row: int, terms: Floats, aim: float, may_ease: bool) -> None:
@@ -147,8 +146,7 @@ def purify(year: Year, multipliers: Floats, mixed: Floats, aims: Floats, may_eas
                 break
         for row in rows if may_ease else ():
             _splice(month, row, terms, left)
-        storage = month.traces[STORAGE_END]
         releases.append(month.releases)
-        misses.append(year.misses_in(step, month.traces))
+        misses.append(year.advance(step, month.releases, storage))
         spent += np.tensordot(terms, misses[-1])
     return PureRule(year, multipliers, solution, releases, np.array(misses))

@@ -18,7 +18,8 @@ from reservoir._solvers.constrained.constraints import Constraints, priced
 from reservoir._solvers.constrained.months import misses_of, operate
 from reservoir._solvers.sdp.costs import Costs
 from reservoir._solvers.sdp.lattice import Lattice
-from reservoir._solvers.sdp.recursion import programme_of, solve_month, solve_month_seen
+from reservoir._solvers.sdp.programme import programme_of
+from reservoir._solvers.sdp.recursion import solve_month, solve_month_seen
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 

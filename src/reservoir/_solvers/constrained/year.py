@@ -13,17 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from reservoir._inflows.generators.generator import SyntheticYears
-from reservoir._model.promises import ENERGY, STORAGE_END
+from reservoir._model.promises import ENERGY
 from reservoir._model.rule import Classes, Rule
 from reservoir._model.site import Site
 from reservoir._solvers.constrained.columns import Column, Mixture, generate_columns
 from reservoir._solvers.constrained.constraints import RATE, SQUARED_DEPTH, Constraints, priced
-from reservoir._solvers.constrained.months import misses_of, operate, plans_at
+from reservoir._solvers.constrained.months import Cases, follow_rule
 from reservoir._solvers.sdp.candidates import candidate_releases
 from reservoir._solvers.sdp.costs import PER_UNIT, TRACE, Costs, reward_per_energy
 from reservoir._solvers.sdp.lattice import Lattice
 from reservoir._solvers.sdp.policies import Training
-from reservoir._solvers.sdp.recursion import Programme, Solution, plan_costs, programme_of, solve_months
+from reservoir._solvers.sdp.programme import Programme, programme_of
+from reservoir._solvers.sdp.recursion import Solution, plan_costs, solve_months
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
 
@@ -114,25 +115,22 @@ class Year:
             self.setting.sample.inflow.shape[1], min(self.setting.site.initial_storage, self.capacity), float
         )
 
-    def run(self, step: int, releases: Floats, storage: Floats, years: Ints | slice = slice(None)) -> Floats:
-        """The traces of one month, for some of the simulated `years`."""
-        inflow, state = (column[step][years] for column in self.setting.sample)
-        start = storage[years]
-        plans = plans_at(releases, state, start * ((self.setting.storages - 1) / self.capacity))
-        return operate(self._unpriced.reservoir, step, start, inflow, plans)
+    def cases(self, step: int, storage: Floats) -> Cases:
+        return Cases(self.setting.sample.state[step], storage, self.setting.sample.inflow[step])
 
-    def misses_in(self, step: int, traces: Floats) -> Floats:
-        """What these years add to the month's misses."""
-        chance = np.full(traces.shape[1], 1 / self.setting.sample.inflow.shape[1])
-        return misses_of(self.charges[step], traces, chance)
+    def misses_by_span(self, step: int, releases: Floats, cases: Cases, spans: Ints, end: Floats) -> Floats:
+        """What each span of the cases adds to the month's misses. `end` takes their closing storages."""
+        month = self._unpriced.reservoir, step, self.charges[step], releases
+        return follow_rule(*month, cases, spans, end) / len(end)
+
+    def advance(self, step: int, releases: Floats, storage: Floats) -> Floats:
+        """Move every year's `storage` on by a month, in place, and return the month's misses."""
+        every_year = np.array([[0, len(storage)]])
+        return self.misses_by_span(step, releases, self.cases(step, storage), every_year, storage)[0]
 
     def misses(self, releases: list[Floats]) -> Floats:
-        storage, misses = self.opening, []
-        for step in range(MONTHS):
-            traces = self.run(step, releases[step], storage)
-            storage = traces[STORAGE_END]
-            misses.append(self.misses_in(step, traces))
-        return np.array(misses)
+        storage = self.opening
+        return np.array([self.advance(step, releases[step], storage) for step in range(MONTHS)])
 
     def column(self, misses: Floats) -> Column:
         return Column(

@@ -20,7 +20,7 @@ from reservoir._solvers.sdp.candidates import (
 from reservoir._solvers.sdp.costs import penalty_costs
 from reservoir._solvers.sdp.lattice import Lattice, markov_lattice, sorted_months
 from reservoir._solvers.sdp.memory import wetness_lattice
-from reservoir._solvers.sdp.recursion import Programme, programme_of
+from reservoir._solvers.sdp.programme import Programme, programme_of
 from reservoir._util.arrays import Floats
 
 if TYPE_CHECKING:

@@ -1,0 +1,276 @@
+"""The best plan for one month, at each state and storage node.
+
+No convexity is assumed, so a plan is passed over only if a bound rules it out. Plans are bounded in blocks
+of neighbours: none can do better than the largest of them would if it were given the difference from the
+smallest as extra water, with no ceiling to keep and with the right to throw water away afterwards. Blocks
+are tried in the order of their bounds, and the answer is that of trying every plan.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reservoir._model.physics import draw, fill, limits_at, surface_loss
+from reservoir._model.promises import ENERGY, RELEASE, STORAGE_END
+from reservoir._solvers.sdp.costs import PER_UNIT, add_charges
+from reservoir._solvers.sdp.energy import fill_energy
+from reservoir._solvers.sdp.lattice import Outcomes
+from reservoir._solvers.sdp.programme import Programme
+from reservoir._util.arrays import Floats
+from reservoir._util.compiled import inlined, kernel, over_spans, routine
+from reservoir._util.grids import Nodes, read_grid_along
+
+# Cases worked at a time: long enough for vector instructions, short enough for the cache.
+_ABREAST = 256
+_NODES_A_BATCH, _PLANS_A_BLOCK = 32, 8
+_FEWEST_BLOCKS = 5  # with fewer, bounds cost more than they save
+_ROUNDS = 4  # all but the last try only each node's most promising block
+_TOGETHER = 4  # outcomes that are weighed in one pass
+# Rows of the cases, and of the work space after its traces.
+_START, _LOSS, _PLAN = range(3)
+_SPILL, _COSTS = STORAGE_END + 1, STORAGE_END + 2
+_NO_TABLE, _NO_HOPE = np.empty((0, 0, 0)), np.empty((0, 0))
+
+
+class _Outlook(NamedTuple):
+    """What a month's end is charged: now, and from then on."""
+
+    charges: Floats
+    future: Floats  # (next states, storages)
+
+
+@inlined
+def cheapest(costs: Floats, first: int, count: int) -> int:
+    """The first of `count` costs that rounding cannot tell from the least: of equal plans, the smallest."""
+    least = np.inf
+    for i in range(first, first + count):
+        least = min(least, costs[np.uint64(i)])
+    while costs[np.uint64(first)] > least + 1e-11 * (1 + abs(least)):
+        first += 1
+    return first
+
+
+@inlined
+def within_reach(bound: float, least: float) -> bool:
+    """Whether a plan whose cost is at least `bound` could still tie with the `least` found."""
+    return bound <= least + 1e-9 * (1 + abs(least))
+
+
+@inlined
+def _add_weighed(probability: Floats, first: int, count: int, costs: Floats, sums: Floats) -> None:
+    a = probability[first]
+    b = probability[first + 1] if count > 1 else 0.0
+    c = probability[first + 2] if count > 2 else 0.0
+    d = probability[first + 3] if count > 3 else 0.0
+    for i in range(len(sums)):
+        sums[i] += a * costs[0, i] + b * costs[1, i] + c * costs[2, i] + d * costs[3, i]
+
+
+@routine
+def _expect(
+    programme: Programme,
+    step: int,
+    outcomes: Outcomes,
+    group: tuple[int, int],
+    outlook: _Outlook,
+    cases: Floats,
+    count: int,
+    space: tuple[Floats, Nodes],
+    expected: Floats,
+) -> None:
+    """The cost of the first `count` cases, in each state that has this `group` of the outcomes."""
+    reservoir, heads, (_, energy_reward), _ = programme
+    limits, (work, scratch) = limits_at(reservoir.limits, step), space
+    nodes_per_mcm = (outlook.future.shape[1] - 1) / limits.capacity
+    for first in range(0, count, _ABREAST):
+        size = min(_ABREAST, count - first)
+        start, loss, plan = cases[_START, first:], cases[_LOSS, first:], cases[_PLAN, first:]
+        release, spill, end, energy = work[RELEASE], work[_SPILL], work[STORAGE_END], work[ENERGY, :size]
+        for state in range(len(expected)):
+            sums = expected[state, first:]
+            for i in range(size):
+                sums[i] = 0.0
+        for outcome in range(group[0], group[1]):
+            inflow, waiting = outcomes.inflow[outcome], (outcome - group[0]) % _TOGETHER
+            cost = work[_COSTS + waiting, :size]
+            for i in range(size):
+                release[i], spill[i], end[i] = draw(limits, fill(start[i], inflow, loss[i])[2], plan[i])
+                cost[i] = end[i]
+            read_grid_along(outlook.future, outcomes.next_state[outcome], cost, nodes_per_mcm, scratch)
+            if limits.energy_factor > 0:
+                fill_energy(limits, reservoir, step, heads, (release, spill, start, end), energy, scratch)
+                for i in range(size):
+                    cost[i] -= energy_reward * energy[i]
+            for trace in range(_SPILL):
+                add_charges(outlook.charges, step, trace, work[trace, :size], cost, 1.0)
+            for state in range(len(expected) if waiting == _TOGETHER - 1 or outcome == group[1] - 1 else 0):
+                chances, sums = outcomes.probability[:, state], expected[state, first : first + size]
+                _add_weighed(chances, outcome - waiting, waiting + 1, work[_COSTS:], sums)
+
+
+@routine
+def _pick_blocks(bounds: Floats, least: Floats, every: bool, picked: Nodes) -> int:
+    """List the blocks that could beat the `least` cost so far in some state, and return how many.
+
+    It is `every` one, or each node's most promising. Their `bounds` become infinite, so none is picked twice.
+    """
+    (states, nodes), count = least.shape, 0
+    blocks = bounds.shape[1] // nodes
+    for node in range(nodes):
+        first, lowest = count, np.inf
+        for block in range(node * blocks, (node + 1) * blocks):
+            total, hopeful = 0.0, False
+            for state in range(states):
+                total += bounds[state, block]
+                hopeful |= within_reach(bounds[state, block], least[state, node])
+            if hopeful and total < lowest:
+                place = count if every else first
+                picked[place], count, lowest = block, place + 1, np.inf if every else total
+    for block in picked[:count]:
+        bounds[0, block] = np.inf
+    return count
+
+
+@routine
+def _list_cases(opening: Floats, plans: Floats, width: int, picked: Nodes, cases: Floats) -> int:
+    """A case for each plan in the `picked` blocks. Returns how many."""
+    count, blocks = np.uint64(0), -(-plans.shape[1] // width)
+    for pick in picked:
+        node, block = divmod(np.int64(pick), blocks)
+        for plan in plans[node, block * width : (block + 1) * width]:
+            cases[_START, count], cases[_LOSS, count] = opening[_START, node], opening[_LOSS, node]
+            cases[_PLAN, count] = plan
+            count += np.uint64(1)
+    return np.int64(count)
+
+
+@routine
+def _list_best_cases(opening: Floats, plans: Floats, cases: Floats) -> int:
+    """For each block, the case that bounds it. Its extra water comes as a smaller loss."""
+    count = 0
+    for node in range(len(plans)):
+        for first in range(0, plans.shape[1], _PLANS_A_BLOCK):
+            largest = plans[node, min(first + _PLANS_A_BLOCK, plans.shape[1]) - 1]
+            cases[_START, count], cases[_PLAN, count] = opening[_START, node], largest
+            cases[_LOSS, count] = opening[_LOSS, node] - (largest - plans[node, first])
+            count += 1
+    return count
+
+
+@routine
+def _enter(found: Floats, picked: Nodes, costs: Floats, least: Floats) -> None:
+    """Put the costs `found` for the `picked` blocks in their places among those of all the plans."""
+    states, nodes = least.shape
+    plans = costs.shape[1] // nodes
+    for state in range(states):
+        count = np.uint64(0)
+        for pick in picked:
+            node, block = divmod(np.int64(pick), -(-plans // _PLANS_A_BLOCK))
+            lowest = least[state, node]
+            for choice in range(block * _PLANS_A_BLOCK, min((block + 1) * _PLANS_A_BLOCK, plans)):
+                costs[state, np.uint64(node * plans + choice)] = found[state, count]
+                lowest, count = min(lowest, found[state, count]), count + np.uint64(1)
+            least[state, node] = lowest
+
+
+@kernel
+def _choose_in_batch(
+    programme: Programme,
+    step: int,
+    outcomes: Outcomes,
+    offered: Floats,
+    outlook: _Outlook,
+    hope: _Outlook,
+    batch: int,
+    batches: int,
+    releases: Floats,
+    values: Floats,
+    table: Floats,
+) -> None:
+    """A batch takes its nodes from all over the lake, so that each is as much work as another."""
+    limits = limits_at(programme.reservoir.limits, step)
+    (tables, storages, choices), states = offered.shape, outcomes.probability.shape[1]
+    nodes, bounded = len(range(batch, storages, batches)), len(hope.future) > 0
+    width = _PLANS_A_BLOCK if bounded else choices
+    blocks, driest = nodes * -(-choices // width), np.inf
+    for inflow in outcomes.inflow:
+        driest = min(driest, inflow)
+    space = np.zeros((_COSTS + _TOGETHER, _ABREAST)), np.empty(_ABREAST, dtype=np.uint32)
+    opening, cases = np.empty((_LOSS + 1, nodes)), np.empty((_PLAN + 1, nodes * choices))
+    costs, found = np.empty((states, nodes * choices)), np.empty((states, nodes * choices))
+    bounds, least = np.empty((states, blocks)), np.empty((states, nodes))
+    picked = np.empty(blocks, dtype=np.uint32)
+    for node in range(nodes):
+        opening[_START, node] = limits.capacity * (batch + node * batches) / (storages - 1)
+        opening[_LOSS, node] = surface_loss(limits, programme.reservoir.area, opening[_START, node])
+        picked[node] = node
+    begins = 0
+    for ends in range(1, len(outcomes.inflow) + 1):
+        first_state = outcomes.first_state[begins]
+        if ends < len(outcomes.inflow) and outcomes.first_state[ends] == first_state:
+            continue
+        month, begins = (programme, step, outcomes, (begins, ends)), ends
+        plans = offered[min(first_state, tables - 1), batch::batches]
+        if bounded:
+            _expect(*month, hope, cases, _list_best_cases(opening, plans, cases), space, bounds)
+            costs.fill(np.inf)
+            least.fill(np.inf)
+            for rounds_left in range(_ROUNDS, 0, -1):
+                some = picked[: _pick_blocks(bounds, least, rounds_left == 1, picked)]
+                _expect(*month, outlook, cases, _list_cases(opening, plans, width, some, cases), space, found)
+                _enter(found, some, costs, least)
+        else:
+            _expect(*month, outlook, cases, _list_cases(opening, plans, width, picked, cases), space, costs)
+        for state in range(states):
+            for node in range(nodes):
+                row, column, first = first_state + state, batch + node * batches, node * choices
+                best = cheapest(costs[state], first, choices)
+                # Plans under what a responsive outlet passes anyway are all alike at this node. The least
+                # of them would drag down the line to the next node, so the rule states what is passed.
+                held = fill(opening[_START, node], driest, opening[_LOSS, node])[2]
+                releases[row, column] = max(plans[node, best - first], draw(limits, held, np.float64(0))[0])
+                values[row, column] = costs[state, best]
+                for choice in range(table.shape[2]):
+                    table[row, column, choice] = costs[state, first + choice]
+
+
+def _hope(programme: Programme, future: Floats) -> _Outlook:
+    """An outlook that is nowhere worse than the true one, and in which more water never costs more."""
+    charges = programme.costs.charges.copy()
+    np.maximum(charges[..., PER_UNIT], 0, out=charges[..., PER_UNIT])
+    return _Outlook(charges, np.minimum.accumulate(future, axis=1))
+
+
+def _more_water_makes_more_energy(programme: Programme) -> bool:
+    return not programme.reservoir.tailwater_rise.size and bool((np.diff(programme.heads) >= 0).all())
+
+
+def choose(
+    programme: Programme,
+    step: int,
+    outcomes: Outcomes,
+    offered: Floats,
+    future: Floats,
+    threads: int | None,
+    table: Floats = _NO_TABLE,
+) -> tuple[Floats, Floats]:
+    """The best plan and its value, each (states, storages).
+
+    `offered` is (1, storages, plans), or has plans for each state. If a `table` (states, storages, plans) is
+    given, every plan is tried and its expected cost kept there.
+    """
+    _, storages, plans = offered.shape
+    releases, values = np.empty((2, outcomes.states, storages))
+    outlook = _Outlook(programme.costs.charges, future)
+    many = plans >= _FEWEST_BLOCKS * _PLANS_A_BLOCK and not table.size
+    bounded = many and _more_water_makes_more_energy(programme)
+    hope = _hope(programme, future) if bounded else outlook._replace(future=_NO_HOPE)
+    batches = 2 * -(-storages // (2 * _NODES_A_BATCH))
+    month = programme, step, outcomes, offered, outlook, hope
+
+    def solve(span: tuple[int, int]) -> None:
+        for batch in range(*span):
+            _choose_in_batch(*month, batch, batches, releases, values, table)
+
+    over_spans(solve, batches, threads)
+    return releases, values
