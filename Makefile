@@ -51,6 +51,7 @@ $(READY): pyproject.toml requirements.lock
 	test -x $(BIN)/pip || "$(PYTHON)" -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check $$(grep '^uv==' requirements.lock)
 	$(INSTALL) --requirement requirements.lock --editable .
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 $(DOCS_READY): $(READY) docs/requirements.lock

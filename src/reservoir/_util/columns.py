@@ -34,8 +34,8 @@ _TYPES = {name: kind for kind, names in _BY_TYPE.items() for name in names.split
 
 def typed(table: pa.Table) -> pa.Table:
     """A column keeps its type even when it holds nothing, so that one query serves every study."""
-    fields = [
-        field.with_type(_TYPES.get(field.name, pa.float64())) if pa.types.is_null(field.type) else field
-        for field in table.schema
-    ]
-    return table.cast(pa.schema(fields))
+    for place, field in enumerate(table.schema):
+        if pa.types.is_null(field.type):  # not by `cast`, whose import would add a third to a short job
+            nulls = pa.nulls(len(table), _TYPES.get(field.name, pa.float64()))
+            table = table.set_column(place, field.name, nulls)
+    return table

@@ -20,7 +20,8 @@ from reservoir._util.user_cache import cache_home
 _PACKAGE = Path(__file__).parents[1]
 # A new release of these can change a number or a page.
 LIBRARIES = {
-    name: name for name in ("altair", "duckdb", "jinja2", "numba", "numpy", "pandas", "pyarrow", "scipy")
+    name: name
+    for name in ("altair", "duckdb", "highspy", "jinja2", "numba", "numpy", "pandas", "pyarrow", "scipy")
 } | {"python_calamine": "python-calamine", "vl_convert": "vl-convert-python"}
 _FINDING_DATA = ("'__file__'", "'importlib.resources'", "'resources'", "'PackageLoader'")
 _READER = sys.version.encode() + Path(__file__).read_bytes()

@@ -7,6 +7,7 @@ is newer than the results. For any other job it is marked `ancient`, as is any i
 """
 
 import atexit
+import gc
 import hashlib
 import json
 import math
@@ -98,6 +99,14 @@ def _handle_sigterm_in_a_thread() -> None:
     handler = signal.getsignal(signal.SIGTERM)
     if callable(handler) and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, lambda *caught: threading.Thread(target=handler, args=caught).start())
+
+
+def _hasten_the_exit() -> None:
+    """Python would wait a second for the timers of Snakemake's rate limit, and then sweep up its heap."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and "JobScheduler" in repr(thread.function):
+            thread.cancel()
+    atexit.register(gc.freeze)
 
 
 class Supervisor:
@@ -212,6 +221,7 @@ class Supervisor:
             logger.warning("Code or input data changed during the build. Run the same command again.")
         if not terminal.IS_SHOWN.is_set():
             terminal.announce()
+        _hasten_the_exit()
 
     def threads(self, wanted: int, slow_solvers: int) -> Callable[[Any], int]:
         """For `threads`. On one machine a solver leaves a core for each other, and one for short jobs."""

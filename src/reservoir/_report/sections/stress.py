@@ -33,10 +33,11 @@ def _drawn(results: Results, table: str) -> list[str]:
 
 def _promised(results: Results, table: str, **matching: float | str) -> list[tuple[Row, Row]]:
     """Each row with its labels. The promise that a drier river hurts most is shown first."""
+    leading = stress_leading(results)
 
     def fall(criterion: str) -> float:
         rows = results.rows("stress", criterion=criterion, spread_change=0)
-        drier = (row for row in rows if row["mean_change"] < 0 and row["policy"] in stress_leading(results))
+        drier = (row for row in rows if row["mean_change"] < 0 and row["policy"] in leading)
         return min((row["simulated"] - row["required"] for row in drier), default=0)
 
     return [

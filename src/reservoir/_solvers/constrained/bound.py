@@ -32,7 +32,7 @@ Unknown = Literal["firm_energy", "capacity", "yield_factor"]
 _GAP, _PRICING, _PROOF, _STATIONARY = 0.02, 0.02, 0.002, 1e-4
 _MOST_ROUNDS, _MOST_PRICINGS = 40, 5
 # Distances in the logarithm of the unknown.
-_FIRST_STEP, _FARTHEST, _NEAR = 0.04, 0.6, 0.025
+_FIRST_STEP, _FARTHEST, _NEAR, _EDGE_PRECISION = 0.04, 0.6, 0.025, 0.001
 _MOST_SPLITS, _BENEFIT_PRECISION = 10, 0.01
 
 
@@ -172,4 +172,4 @@ class Bounds:
             self._values = process.values
             return least
 
-        return edge_of(least_cost, start, start - _FARTHEST, start + _FARTHEST)
+        return edge_of(least_cost, start, start - _FARTHEST, start + _FARTHEST, _EDGE_PRECISION)

@@ -17,14 +17,13 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
-from scipy.optimize import brentq
 
 from reservoir._util.arrays import Floats
+from reservoir._util.bisection import bracket_root
 
 # The master's duals jump about, so each round keeps this share of the best so far (Wentges's smoothing).
 _SMOOTHING = 0.8
-# Distances in the logarithm of a capacity or a firm energy.
-_FIRST_STEP, _PRECISION = 0.02, 0.001
+_FIRST_STEP = 0.02  # in the logarithm of a capacity or a firm energy
 
 
 class Column(NamedTuple):
@@ -87,7 +86,9 @@ def generate_columns(
     return mixture
 
 
-def edge_of(lagrangian: Callable[[float], float], start: float, low: float, high: float) -> float:
+def edge_of(
+    lagrangian: Callable[[float], float], start: float, low: float, high: float, precision: float
+) -> float:
     """The least x from `low` to `high` at which a rising `lagrangian` was seen above 1, or infinity.
 
     With the multipliers held, that is where the constraints are shown to be out of reach.
@@ -103,7 +104,7 @@ def edge_of(lagrangian: Callable[[float], float], start: float, low: float, high
     near, step = start, -_FIRST_STEP if excess(start) > 0 else _FIRST_STEP
     while (far := min(max(start + step, low), high)) != near:
         if (excess(far) > 0) != (excess(start) > 0):
-            brentq(excess, near, far, xtol=_PRECISION)
+            bracket_root(excess, min(near, far), max(near, far), precision)
             break
         near, step = far, 3 * step
     return min(above)

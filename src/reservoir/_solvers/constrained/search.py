@@ -87,7 +87,7 @@ def estimate(
             return Year(setting, *outer.at(dam, demand), depth).lagrangian(mixture.multipliers) - mixture.cost
 
         low, high = max(demand - _FARTHEST, easiest), min(demand + _FARTHEST, hardest)
-        edge = edge_of(worst, demand, low, high)
+        edge = edge_of(worst, demand, low, high, _PRECISION / 2)
         guess, demand, multipliers = demand, min(edge, high), mixture.multipliers
         if abs(demand - guess) <= _NEAR:
             break
