@@ -1,27 +1,43 @@
 """The validation years as a table."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, empty_traces, simulate
 from reservoir._model.site import Site
+from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.compiled import in_threads
+from reservoir._util.compiled import in_threads, kernel
 from reservoir._util.threads import allowed_threads
 
 _YEARS_A_BATCH, _BATCHES_A_THREAD = 10_000, 5
 
 
+@kernel
+def _fill_with_normals(rng: np.random.Generator, values: Floats) -> None:
+    """Compiled, NumPy's generator gives the same numbers in half the time."""
+    for i in range(len(values)):
+        values[i] = rng.standard_normal()
+
+
+@lru_cache(maxsize=2)
+def _years_and_steps(count: int) -> tuple[NDArray[np.int32], pa.Array]:
+    years, steps = np.divmod(np.arange(count * MONTHS, dtype=np.int32), MONTHS)
+    return years + 1, pa.array(steps.astype(np.int8) + 1)
+
+
 def _table(first: int, traces: Traces) -> pa.Table:
-    count = len(traces.inflow)
+    years, steps = _years_and_steps(len(traces.inflow))
     return pa.table(
         {
-            "year": np.repeat(np.arange(first + 1, first + count + 1, dtype=np.int32), MONTHS),
-            "step": np.tile(np.arange(1, MONTHS + 1, dtype=np.int8), count),
+            "year": years + first,
+            "step": steps,
             **{name: trace.ravel() for name, trace in traces._asdict().items()},
         }
     )
@@ -37,7 +53,8 @@ def validation_batches(
 
     def batch(start: int) -> pa.Table:
         size = min(_YEARS_A_BATCH, first + count - start)
-        years = generator.years(seed, Stream.VALIDATION, start, size, rule.selector.months_recalled)
+        recalled = rule.selector.months_recalled
+        years = generator.years(seed, Stream.VALIDATION, start, size, recalled, _fill_with_normals)
         # Arrow's allocator reuses its pages, and a first touch of new ones costs as much as simulating.
         memory = np.frombuffer(pa.allocate_buffer(len(Traces._fields) * years.inflow.nbytes))
         traces = Traces(*memory.reshape(-1, size, MONTHS))

@@ -11,19 +11,22 @@ import numpy as np
 from reservoir._model.wetness import Wetness
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
-from reservoir._util.compiled import kernel
+from reservoir._util.compiled import kernel, routine
 
 Signal = Literal["nothing", "inflow_so_far", "last_inflow", "wetness"]
-_YEARS_ABREAST = 16
+_YEARS_ABREAST, _EDGES_A_PASS = 16, 3
+_FROM_ZERO = np.zeros(MONTHS, dtype=np.int64)
 
 
 def signal_of(signal: Signal, previous: Floats, inflow: Floats) -> Floats:
     """What is known as each month begins, for years of `inflow` that follow a month of `previous`."""
+    if signal == "last_inflow":
+        known = np.roll(inflow, 1)
+        known[:, 0] = previous
+        return known
     known = np.zeros_like(inflow)
     if signal == "inflow_so_far":
         np.cumsum(inflow[:, :-1], axis=1, out=known[:, 1:])
-    elif signal == "last_inflow":
-        known[:, 0], known[:, 1:] = previous, inflow[:, :-1]
     return known
 
 
@@ -32,18 +35,27 @@ def classify(edges: Floats, values: Floats | float) -> Ints:
     return np.searchsorted(edges, values, side="left")
 
 
+@routine
+def _count_edges_below(edges: Floats, firsts: Ints, values: Floats, counts: Ints) -> None:
+    for i in range(len(values)):
+        counts[i] = firsts[i]
+    for first in range(0, len(edges), _EDGES_A_PASS):
+        for i in range(len(values)):
+            below = 0
+            for edge in range(_EDGES_A_PASS):
+                below += values[i] > edges[np.uint64(first + edge), i]
+            counts[i] += below
+
+
 @kernel
-def _classify_years(edges: Floats, values: Floats) -> Ints:
-    """`classify` on a flat run of years. A row of `edges` has one edge for each month of a few years.
+def _classify_years(edges: Floats, firsts: Ints, values: Floats) -> Ints:
+    """`classify` on a flat run of years, counting from `firsts`. A row of `edges` spans a few years.
 
     Trying every edge with vector instructions is several times faster than a search for each value.
     """
-    classes, width = np.zeros(len(values), dtype=np.int64), edges.shape[1]
-    for first in range(0, len(values), width):
-        some, counted = values[first : first + width], classes[first:]
-        for edge in edges:
-            for i in range(len(some)):
-                counted[i] += some[i] > edge[i]
+    classes = np.empty(len(values), dtype=np.int64)
+    for first in range(0, len(values), len(firsts)):
+        _count_edges_below(edges, firsts, values[first : first + len(firsts)], classes[first:])
     return classes
 
 
@@ -65,18 +77,22 @@ class Classes:
     def counts(self) -> Ints:
         return np.array([len(edges) + 1 for edges in self.edges])
 
-    def states(self, previous: Floats, inflow: Floats) -> Ints:
-        """For years of `inflow`, each after its `previous`: (years,), or (years, 12) for the wetness."""
+    def states(self, previous: Floats, inflow: Floats, firsts: Ints = _FROM_ZERO) -> Ints:
+        """For years of `inflow`, each after its `previous`: (years,), or (years, 12) for the wetness.
+
+        Each month's are numbered from its entry of `firsts`.
+        """
         if self.signal == "nothing":
-            return np.zeros(inflow.shape, dtype=np.int64)
+            return np.tile(firsts, (len(inflow), 1))
         known = (
             self.wetness.of(previous, inflow) if self.wetness else signal_of(self.signal, previous, inflow)
         )
-        edges = np.full((self.counts.max() - 1, MONTHS), np.inf)
+        edges = np.full((-(-max(map(len, self.edges)) // _EDGES_A_PASS) * _EDGES_A_PASS, MONTHS), np.inf)
         for step, month in enumerate(self.edges):
             edges[: len(month), step] = month
         flat = np.ascontiguousarray(known, dtype=float).ravel()
-        return _classify_years(np.tile(edges, _YEARS_ABREAST), flat).reshape(inflow.shape)
+        states = _classify_years(np.tile(edges, _YEARS_ABREAST), np.tile(firsts, _YEARS_ABREAST), flat)
+        return states.reshape(inflow.shape)
 
 
 @kernel
@@ -110,13 +126,13 @@ class Branches:
         nodes = [1, *(stage.shape[0] * stage.shape[1] for stage in self.inflow)]
         return np.repeat(nodes, self.months_a_decision)
 
-    def states(self, previous: Floats, inflow: Floats) -> Ints:
+    def states(self, previous: Floats, inflow: Floats, firsts: Ints = _FROM_ZERO) -> Ints:
         months = self.months_a_decision
         nodes = [np.zeros(len(inflow), dtype=np.int64)]
         for stage, branches in enumerate(self.inflow):
             seen = np.ascontiguousarray(inflow[:, stage * months : (stage + 1) * months])
             nodes.append(_nearest_children(branches, nodes[-1], seen))
-        return np.repeat(np.column_stack(nodes), months, axis=1)
+        return np.repeat(np.column_stack(nodes), months, axis=1) + firsts
 
 
 Selector = Classes | Branches
@@ -140,8 +156,7 @@ def rows_for(selector: Selector, previous: Floats, inflow: Floats) -> Ints:
         before = np.concatenate([opening[:, np.newaxis], runs[:, :-1]], axis=1).reshape(-1, MONTHS)
     else:
         before = np.column_stack([previous[:, -1], runs[:, :-1, -1]]).ravel()
-    rows = selector.states(before, runs.reshape(-1, MONTHS))
-    rows += first_rows(selector)
+    rows = selector.states(before, runs.reshape(-1, MONTHS), first_rows(selector))
     return rows.reshape(len(inflow), -1)
 
 

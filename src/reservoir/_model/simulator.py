@@ -25,7 +25,7 @@ from reservoir._model.site import Site
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import kernel, over_spans, routine
-from reservoir._util.grids import Nodes, read_grid
+from reservoir._util.grids import Nodes, read_rows_along
 
 # Paths stepped side by side: enough for vector instructions, and few enough to stay in the cache.
 # With a power of two, the months would compete for the same lines of it.
@@ -99,6 +99,7 @@ def run_paths(
     paths, months = inflows.shape
     nodes_per_mcm = (releases.shape[1] - 1) / reservoir.limits[0, 0]
     work, places = np.zeros((0, 0, 0)), np.zeros(0, dtype=np.uint32)
+    row_now, nodes = np.empty(_ABREAST, dtype=np.int64), np.empty(_ABREAST, dtype=np.uint32)
     for block in range(0, paths, _ABREAST):
         count = min(_ABREAST, paths - block)
         if count != work.shape[2]:
@@ -114,14 +115,13 @@ def run_paths(
             limits, plan, inflow = limits_at(reservoir.limits, step), now[PLAN], now[INFLOW]
             copy_paths(held, now[START])
             for path in range(count):
-                inflow[path] = arriving[path, month]
+                inflow[path], row_now[path] = arriving[path, month], row_of[path, month]
             if len(zoning.top):
                 fill_and_plan(limits, reservoir, zoning, step, now)
             else:
                 if month == 0 or step % months_a_decision == 0:
                     copy_paths(held, decided_at)
-                for path in range(count):
-                    plan[path] = read_grid(releases, row_of[path, month], decided_at[path] * nodes_per_mcm)
+                read_rows_along(releases, row_now, decided_at, nodes_per_mcm, nodes, plan)
                 fill_paths(limits, reservoir, now)
             draw_paths(limits, reservoir, step, now)
             generate_paths(limits, now)
@@ -153,7 +153,7 @@ def simulate_rows(
         part = slice(*span)
         share = Traces(*(trace[part] for trace in traces))
         paths = rows[part], inflow[part], float(storage), first_step
-        run_paths(reservoir, rule.releases, zoning, months, *paths, share)
+        run_paths(reservoir, np.ascontiguousarray(rule.releases), zoning, months, *paths, share)
 
     over_spans(run, len(inflow))
     return traces

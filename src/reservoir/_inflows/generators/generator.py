@@ -10,7 +10,7 @@ terms carry the month-to-month correlation, the spread of the cumulative inflows
 year to year. A generator from moments uses the first term alone, unless it is given a yearly correlation.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -27,8 +27,9 @@ from reservoir._util.notes import Note, warning
 
 STATE_SIZE = 3
 MOMENTS_ADJUSTED = "moments_adjusted"  # the kind of all a generator's notes
-_BLOCK = 1000
+_BLOCK, _BLOCKS_AT_ONCE = 1000, 10  # each block of years has a seed of its own
 _STEPS = np.arange(MONTHS)
+_BLOCK_STEPS = {months: np.tile(_STEPS[-months:], _BLOCK) for months in (1, MONTHS)}
 
 
 class Stream(IntEnum):
@@ -52,6 +53,10 @@ class SyntheticYears:
     inflow: Floats  # (count, 12), or (count, length, 12) for runs
 
 
+def _fill_with_normals(rng: np.random.Generator, values: Floats) -> None:
+    rng.standard_normal(out=values)
+
+
 def next_state(state: Floats, score: Floats, step: int, weight: float) -> Floats:
     """The state, along the last axis, after a month with this score. It is linear in both."""
     so_far = state[..., 1] + weight * score
@@ -68,23 +73,36 @@ class Generator:
     weight: Floats  # (12,): of each score in the sums
     notes: tuple[Note, ...] = ()  # what the fit had to adjust
 
-    def years(self, seed: int, stream: Stream, first: int, count: int, recalled: int = 1) -> SyntheticYears:
+    def years(
+        self,
+        seed: int,
+        stream: Stream,
+        first: int,
+        count: int,
+        recalled: int = 1,
+        fill_with_normals: Callable[[np.random.Generator, Floats], object] = _fill_with_normals,
+    ) -> SyntheticYears:
         """Independent years first, first + 1, ... A year's inflows do not depend on the other arguments.
 
-        Each comes with the `recalled` months before it, 1 or 12.
+        Each comes with the `recalled` months before it, 1 or 12. A caller that has loaded Numba may bring a
+        faster way to the same normals.
         """
-        previous, inflow = np.empty((count, recalled)), np.empty((count, MONTHS))
-        loadings = self._loadings if recalled == 1 else np.hstack([self._year_before[:, :-1], self._loadings])
-        steps = np.arange(-recalled, MONTHS) % MONTHS
-        for block in range(first // _BLOCK, -(-(first + count) // _BLOCK)):
-            noise = np.random.default_rng([seed, stream, block]).standard_normal((_BLOCK, len(loadings)))
-            # A row for each month, since NumPy is quick along a long last axis.
-            drawn = self.months.inflow(loadings.T @ noise.T, steps[:, np.newaxis]).T
-            low, high = max(first, block * _BLOCK), min(first + count, (block + 1) * _BLOCK)
-            kept = drawn[low - block * _BLOCK : high - block * _BLOCK]
-            part = slice(low - first, high - first)
-            previous[part], inflow[part] = kept[:, :recalled], kept[:, recalled:]
-        return SyntheticYears(previous[:, 0] if recalled == 1 else previous, inflow)
+        earlier = [self._year_before[:, :-1]] if recalled > 1 else []
+        loadings = np.hstack([*earlier, self._loadings[:, :1]]), self._loadings[:, 1:].copy()
+        blocks = range(first // _BLOCK, -(-(first + count) // _BLOCK))
+        previous, inflow = np.empty((len(blocks), _BLOCK, recalled)), np.empty((len(blocks), _BLOCK, MONTHS))
+        noise = np.empty((_BLOCKS_AT_ONCE, _BLOCK, STATE_SIZE + MONTHS))
+        for done in range(0, len(blocks), _BLOCKS_AT_ONCE):
+            some = slice(done, done + _BLOCKS_AT_ONCE)
+            for block, normals in zip(blocks[some], noise, strict=False):
+                fill_with_normals(np.random.default_rng([seed, stream, block]), normals.ravel())
+            for months, loading in zip((previous[some], inflow[some]), loadings, strict=True):
+                np.matmul(noise[: len(months)], loading, out=months)
+                scores = months.reshape(len(months), -1)  # NumPy is quick along a long last axis
+                scores[:] = self.months.inflow(scores, _BLOCK_STEPS[months.shape[-1]])
+        kept = slice(first % _BLOCK, first % _BLOCK + count)
+        before = previous.ravel() if recalled == 1 else previous.reshape(-1, recalled)
+        return SyntheticYears(before[kept], inflow.reshape(-1, MONTHS)[kept])
 
     def runs(self, seed: int, stream: Stream, count: int, length: int) -> SyntheticYears:
         """Independent unbroken runs of `length` years."""

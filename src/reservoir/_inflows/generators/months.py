@@ -35,7 +35,9 @@ class LognormalMonths:
 
     def inflow(self, score: Floats, step: int | Ints) -> Floats:
         log_sd = self.log_sd[step]
-        return self.mean[step] * np.exp(log_sd * (score - log_sd / 2))
+        inflow = np.asarray(score - log_sd / 2)
+        inflow *= log_sd  # in place, since new memory costs more than the arithmetic
+        return np.multiply(np.exp(inflow, out=inflow), self.mean[step], out=inflow)
 
     def score_range(self, inflow: Floats, step: int) -> tuple[Floats, Floats]:
         """The least and greatest score that give each inflow."""

@@ -52,9 +52,8 @@ class _Master:
         self._highs = highs = highspy.Highs()
         highs.silent()
         highs.setOptionValue("presolve", "off")
-        nothing = np.empty(0)
         lower, upper = np.append(np.full(constraints, -np.inf), 1.0), np.append(np.zeros(constraints), 1.0)
-        highs.addRows(len(self._rows), lower, upper, 0, nothing, nothing, nothing)
+        highs.addRows(len(self._rows), lower, upper, 0, [], [], [])
         highs.addCol(1.0, -np.inf, np.inf, constraints, self._rows[:-1], np.full(constraints, -1.0))  # θ
 
     def solve_with(self, column: Column) -> tuple[Floats, Floats]:

@@ -134,14 +134,14 @@ def _pick_blocks(bounds: Floats, least: Floats, every: bool, picked: Nodes) -> i
 @routine
 def _list_cases(opening: Floats, plans: Floats, width: int, picked: Nodes, cases: Floats) -> int:
     """A case for each plan in the `picked` blocks. Returns how many."""
-    count, blocks = np.uint64(0), -(-plans.shape[1] // width)
+    count, blocks = 0, -(-plans.shape[1] // width)
     for pick in picked:
         node, block = divmod(np.int64(pick), blocks)
         for plan in plans[node, block * width : (block + 1) * width]:
-            cases[_START, count], cases[_LOSS, count] = opening[_START, node], opening[_LOSS, node]
-            cases[_PLAN, count] = plan
-            count += np.uint64(1)
-    return np.int64(count)
+            at, count = np.uint64(count), count + 1
+            cases[_START, at], cases[_LOSS, at] = opening[_START, node], opening[_LOSS, node]
+            cases[_PLAN, at] = plan
+    return count
 
 
 @routine
