@@ -19,7 +19,10 @@ from reservoir._util.compiled import in_threads
 
 
 class Outcomes(NamedTuple):
-    """One month. Outcome `o` has `probability[o, j]` in state `first_state[o] + j`, and none elsewhere."""
+    """One month. Outcome `o` has `probability[o, j]` in state `first_state[o] + j`, and none elsewhere.
+
+    Either all states share all outcomes, or each state has its own.
+    """
 
     inflow: Floats
     next_state: Ints
@@ -29,6 +32,8 @@ class Outcomes(NamedTuple):
     @classmethod
     def of(cls, inflow: Floats, next_state: Ints, first_state: Ints | int, probability: Floats) -> "Outcomes":
         """In the one memory layout that the recursion is compiled for."""
+        if (np.diff(np.atleast_1d(first_state)) < 0).any():
+            raise ValueError("outcomes must be listed state by state")
         return cls(
             np.array(inflow, dtype=float),
             np.array(next_state, dtype=np.int64),
