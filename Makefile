@@ -16,8 +16,9 @@ all: $(READY)
 
 setup: $(READY)
 
+# Each core has a worker, so more BLAS threads would only spin.
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal
 
 test-slow: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal --durations 10 -m slow

@@ -131,6 +131,7 @@ def test_no_simulated_rule_beats_the_bound_on_what_it_keeps_and_the_bound_is_nea
     assert 0.7 < (1 / share if unknown == "capacity" else share) < 1.01
 
 
+@pytest.mark.slow
 def test_the_bound_on_net_benefit_covers_every_capacity():
     models = Models(sai_buri({"economics.capacity_cost": 2.5, "operation.release": "responsive"}))
     site, valuation = site_of(models.study), valuation_of(models.study)

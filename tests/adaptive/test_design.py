@@ -36,6 +36,7 @@ def validated(models, policy):
     return missed, np.minimum(traces.release, site.targets).sum(axis=1).mean() / site.targets.sum(), traces
 
 
+@pytest.mark.slow
 def test_on_sai_buri_it_beats_the_schedule_and_keeps_every_promise_on_fresh_years():
     models, policy = default_design()
     missed, volume, traces = validated(models, policy)
@@ -104,6 +105,7 @@ def advice_for(situation):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("step", "storage", "last_inflow"), [(0, 669, 20), (4, 333.3, 150), (11, 1100, 90)])
 def test_without_a_forecast_advice_is_the_stored_rule(step, storage, last_inflow):
     rule = default_design()[1].rule
@@ -112,6 +114,7 @@ def test_without_a_forecast_advice_is_the_stored_rule(step, storage, last_inflow
     assert advice_for(Situation(step, storage, last_inflow)).release == pytest.approx(stored, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_the_outlook_agrees_with_the_validation_years_that_began_alike():
     models, policy = default_design()
     years = models.generator.years(1, Stream.VALIDATION, 0, 100_000)
@@ -124,6 +127,7 @@ def test_the_outlook_agrees_with_the_validation_years_that_began_alike():
     assert advice.missed_by_month["carryover"] == [None] * 11 + [advice.missed_ever["carryover"]]
 
 
+@pytest.mark.slow
 def test_a_forecast_moves_the_advice_the_way_it_should():
     ordinary = default_design()[0].generator.years(1, Stream.OUTLOOK, 0, 200).inflow[:, 6:10]
     dry, usual, wet = (advice_for(Situation(6, 700, None, factor * ordinary)) for factor in (0.5, 1, 2))
@@ -158,6 +162,7 @@ def test_a_site_with_no_real_limit_gets_a_sensible_dam():
     assert unlimited.rule.capacity == pytest.approx(limited.rule.capacity, rel=0.05)
 
 
+@pytest.mark.slow
 def test_it_states_the_share_of_water_and_warns_of_what_the_default_costs():
     policy = default_design()[1]
     (note,) = policy.notes

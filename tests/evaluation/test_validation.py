@@ -11,6 +11,7 @@ from studies import sai_buri
 from reservoir._evaluation.comparison import comparison_table, first_failures, stacked, with_required
 from reservoir._evaluation.validation import validate
 from reservoir._evaluation.years import validation_batches
+from reservoir._inflows.generators.generator import Stream
 from reservoir._model.criteria import kept
 from reservoir._model.promises import CRITERIA, promises
 from reservoir._model.rule import fixed_schedule
@@ -43,6 +44,10 @@ def result(tmp_path_factory):
 def traces():
     table = pa.concat_tables(validation_batches(SITE, RULE, GENERATOR, 1, 0, YEARS))
     return Traces(*(table[name].to_numpy().reshape(-1, 12) for name in Traces._fields))
+
+
+def test_the_compiled_draw_gives_numpys_own_years(traces):
+    np.testing.assert_array_equal(traces.inflow, GENERATOR.years(1, Stream.VALIDATION, 0, YEARS).inflow)
 
 
 def column(result, criterion, name="simulated"):

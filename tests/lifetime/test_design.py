@@ -80,6 +80,7 @@ def test_a_tally_counts_what_the_simulator_traces(seed, responsive):
     np.testing.assert_array_equal(counted.storage, traces.storage_end[:, -1])
 
 
+@pytest.mark.slow
 def test_the_curves_keep_every_promise_and_an_operator_could_follow_them():
     outcome = designed(FLAT_BROOK, 200.0)
     assert_keeps_its_promises(FLAT_BROOK, outcome)
@@ -135,6 +136,7 @@ def test_a_default_share_that_is_out_of_reach_is_lowered_and_a_stated_one_is_not
     assert set(designed(study.replace({"lifetime.target_volume": 0.75}), 60.0).missed) == {"target_volume"}
 
 
+@pytest.mark.slow
 def test_an_american_study_gets_lines_that_it_can_paste():
     design = designed(FLAT_BROOK, 200.0).design
     rule = curve_rule(site_of(FLAT_BROOK), 200.0, design.firm_energy, design.curves)
@@ -145,6 +147,7 @@ def test_an_american_study_gets_lines_that_it_can_paste():
     assert pasted["rule"]["zones"][0]["below"] == pytest.approx(design.curves.below[0] / 1.2334818)
 
 
+@pytest.mark.slow
 def test_an_empty_lake_takes_years_to_fill_and_a_full_one_none():
     design = designed(FLAT_BROOK, 200.0).design
 

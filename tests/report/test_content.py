@@ -36,6 +36,7 @@ def sentences(results):
     return [sentence for part in headline(results) for sentence in part]
 
 
+@pytest.mark.slow
 def test_the_headline_has_the_reference_design_and_admits_its_missed_target(results_of):
     results = results_of("sai_buri")
     sentence = next(text for text in sentences(results) if text.startswith("The fixed schedule"))
@@ -52,6 +53,7 @@ def test_the_headline_has_the_reference_design_and_admits_its_missed_target(resu
     assert "cliff of carry-over reliability: one point more would cost 92%" in warned
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
 def test_only_what_the_validation_passes_is_said_to_keep_its_promises(results_of, name):
     results = results_of(name)
@@ -82,6 +84,7 @@ def test_a_miss_within_the_sampling_error_is_neither_a_pass_nor_a_plain_miss(
     assert words in verdict.clause
 
 
+@pytest.mark.slow
 def test_an_adaptive_search_that_failed_is_not_offered_as_a_design(results_of, edited):
     changes = {"feasible": False, "meets_requirements": False, "reason": "It came near."}
     results = edited(results_of("sai_buri"), "comparison", changes, policy="adaptive")
@@ -119,6 +122,7 @@ def test_a_doubt_about_the_file_reaches_the_first_screen_and_the_size_command(re
     assert "21 whole years" in warned
 
 
+@pytest.mark.slow
 def test_a_card_tells_how_deep_the_energy_misses_go_and_gives_no_tick_for_one_year_alone(results_of, edited):
     changes = {"simulated": 0.95, "mean_depth": 0.4, "worst_depth": 0.5}
     results = edited(results_of("sai_buri"), "reliability", {"simulated": 0.99999})
@@ -159,6 +163,7 @@ def test_the_curves_drawn_are_the_stored_rule(results_of):
     np.testing.assert_allclose([row["Storage when the release is set (MCM)"] for row in drawn], rule.storages)
 
 
+@pytest.mark.slow
 def test_the_distribution_and_the_drought_table_agree_with_the_traces(results_of):
     results = results_of("sai_buri")
     (whole_year,) = results.rows("reliability", policy="ccp", criterion="firm_energy_year")
@@ -184,6 +189,7 @@ def test_the_page_is_the_same_from_one_build_to_the_next_and_names_no_folder(res
     assert results.study.inflow.record.path not in html
 
 
+@pytest.mark.slow
 def test_a_sweep_of_thousands_of_points_is_small_and_keeps_its_reasons(with_sweep):
     results = with_sweep({"dam.dead_storage": list(range(70)), "dam.initial_storage": list(range(80))})
     section = sweep(results)
@@ -207,6 +213,7 @@ def test_an_existing_dam_leads_with_its_own_rule_and_claims_no_money_or_contract
     assert "Zone 1: 80% of water" in page
 
 
+@pytest.mark.slow
 def test_a_river_with_no_record_gets_storage_yield_curves_from_a_synthetic_run(results_of):
     results = results_of("sai_buri")
     rows = block(results, "Storage needed for a steady yield").rows

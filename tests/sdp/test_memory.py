@@ -100,6 +100,7 @@ def test_a_stored_rule_keeps_its_index():
     assert "wetness index up to -1.6" in operator_csv(solved, 1)
 
 
+@pytest.mark.slow
 def test_advice_remembers_a_drought_that_last_month_does_not_show():
     usual = np.tile(policy()._solved.rule.selector.wetness.medians, 2)[:14]
     dry, wet = ([*(factor * usual[:-1]), usual[-1]] for factor in (0.6, 1.6))

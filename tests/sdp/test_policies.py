@@ -38,7 +38,9 @@ def worst(study, name, years):
     [
         ("independent", {"dead_storage": 0.9, "flood": 0.9, "target": 0.9, "firm_energy": 0.9}),
         ("restricted", {"dead_storage": 0.98, "flood": 0.65, "target": 0.99, "firm_energy": 0.9}),
-        ("aggregated", {"dead_storage": 0.9, "target": 0.975, "firm_energy": 0.9}),
+        pytest.param(
+            "aggregated", {"dead_storage": 0.9, "target": 0.975, "firm_energy": 0.9}, marks=pytest.mark.slow
+        ),
     ],
 )
 def test_default_penalties_reach_what_the_thesis_reports(name, reported):

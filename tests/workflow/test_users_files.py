@@ -112,7 +112,7 @@ class Folder(RuleBasedStateMachine):
         shutil.rmtree(self.home)
 
 
-TestFolder = Folder.TestCase
+TestFolder = pytest.mark.slow(Folder.TestCase)
 TestFolder.settings = settings(max_examples=20, stateful_step_count=15, phases=[Phase.generate])
 
 
