@@ -61,6 +61,9 @@ class _Version:
             raise RuntimeError(done.stderr)
         return done.stdout
 
+    def forget_kernels(self) -> None:
+        shutil.rmtree(self.folder / "kernels", ignore_errors=True)
+
     def run(self, study: Path | str, *settings: str, afresh: bool = True) -> float:
         for results in self.folder.rglob("results") if afresh else ():
             shutil.rmtree(results)
@@ -76,6 +79,8 @@ def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as old, tempfile.TemporaryDirectory() as new:
         released = _Version(_released_tree(), _released_tree() / ".venv/bin/python", Path(old))
         ours = _Version(ROOT, sys.executable, Path(new))
+        for one in (released, ours):
+            one.call("-m", "compileall", "-q", one.tree / "src")  # as installing a wheel does
 
         def beside(
             work: str, required: float, aim: float | None, timed: Callable[[_Version, int], float], turns: int
@@ -101,13 +106,19 @@ def measure() -> Iterator[Figure]:
         def default(one: _Version, turn: int) -> float:
             return one.run(one.sai_buri)
 
-        yield beside("first run, with nothing compiled", 1.6, 2.5, seven, 1)
+        def first_run(one: _Version, turn: int) -> float:
+            one.forget_kernels()
+            return seven(one, turn)
+
+        def starter(one: _Version, turn: int) -> float:
+            one.call("-m", "reservoir", "init", f"starter-{turn}")
+            one.forget_kernels()
+            return one.run(f"starter-{turn}/study.yaml")
+
+        yield beside("first run, with nothing compiled", 1.6, 2.5, first_run, _REPEATS)
         yield beside("rebuild of the seven released policies", 2, 3, seven, _REPEATS)
         yield beside("from a changed reliability to the new report", 2, 3, changed, _REPEATS)
-        yield beside("`reservoir.simulate`", 3, 6, simulation, _REPEATS)
+        yield beside("`reservoir.simulate`", 3, 6, simulation, 3 * _REPEATS)
         yield beside("rule curves and their bound, over the adaptive search", 1 / 3, None, design, 1)
-        yield beside("the default build, with `lifetime`", 1, 1.5, default, 1)
-        for one in (released, ours):
-            one.call("-m", "reservoir", "init", "starter")
-            shutil.rmtree(one.folder / "kernels")
-        yield beside("the starter's first report", 2, None, lambda one, _: one.run("starter/study.yaml"), 1)
+        yield beside("the default build, with `lifetime`", 1, 1.5, default, _REPEATS)
+        yield beside("the starter's first report", 2, None, starter, _REPEATS)

@@ -94,6 +94,7 @@ def test_the_one_year_part_says_so_and_what_each_policy_gives_up(results_of, sec
     assert "cuts are deliberate" in adaptive
 
 
+@pytest.mark.slow
 def test_an_existing_dam_sets_its_own_curves_beside_the_designed_ones(results_of, sections):
     results, answer = results_of("rerun"), sections("rerun")["The answer"]
     assert [card.title for card in cards(answer)] == ["Own curves", "Lifetime design"]
@@ -124,6 +125,7 @@ def test_statements_follow_the_study(results_of, sections):
     assert f"exceeds the limit in {percent(run['outflow_above_limit'])} of months" in responsive
 
 
+@pytest.mark.slow
 def test_wherever_responsive_energy_is_drawn_or_averaged_it_is_called_an_upper_figure(sections):
     blocks = [one for section in sections("rerun").values() for one in section.blocks]
     shown = [one for one in blocks if isinstance(one, Card)]
@@ -139,6 +141,7 @@ def test_wherever_responsive_energy_is_drawn_or_averaged_it_is_called_an_upper_f
     assert [one.title for one in shown if "upper figure" not in one.note] == []
 
 
+@pytest.mark.slow
 def test_the_operators_card_holds_the_figures_of_the_rule_table(results_of, sections):
     with results_of("rerun").files["rule_lifetime"].open(encoding="utf-8") as file:
         stored = np.array([row[2:] for row in list(csv.reader(file))[1:]], dtype=float)
@@ -204,6 +207,7 @@ def test_plain_words_keep_the_figure_and_leave_a_users_name_alone(written, said)
     assert in_plain_words(written) == said
 
 
+@pytest.mark.slow
 def test_the_first_screen_counts_the_years_at_the_dead_storage(results_of, edited):
     results = edited(results_of("rerun"), "replay_own", {"storage_end": 20.0})
     assert "Own curves: On the record" not in " ".join(cautions(results))
@@ -213,6 +217,7 @@ def test_the_first_screen_counts_the_years_at_the_dead_storage(results_of, edite
     assert re.search(r"dead storage, or below, in 2 of \d+ years\. No month .* ended below 31 MCM\.$", line)
 
 
+@pytest.mark.slow
 def test_a_drier_river_that_leaves_no_firm_energy_is_set_against_the_water_asked(results_of, tmp_path):
     figures = {
         "fitted": [450.0, 3.5],
@@ -236,23 +241,27 @@ def with_zones(results, below, water):
     return results
 
 
+@pytest.mark.slow
 def test_a_zone_that_changes_nothing_is_left_out(results_of):
     results = with_zones(results_of("rerun"), [40, 30, 20, 10], [1.0, 0.8, 0.8, 0.5])
     assert [zone.name for zone in curves_of(results, "own").zones] == ["Zone 2", "Zone 4"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("median", "explained"), [(15.0, True), (25.0, False)])
 def test_a_median_year_in_a_zone_is_explained(results_of, edited, median, explained):
     results = edited(results_of("rerun"), "balance", {"storage_p50": median, "rationed": 0.04})
     assert ("a cut is felt in only 4% of months" in curves_chart(results, "own").note) == explained
 
 
+@pytest.mark.slow
 def test_curves_with_nothing_to_draw_leave_the_card_its_table(results_of, edited):
     results = edited(results_of("rerun"), "comparison", {"feasible": False}, policy="lifetime")
     kinds = {type(block) for block in operator_card(with_zones(results, [], [])).blocks}
     assert (Chart in kinds, Table in kinds) == (False, True)
 
 
+@pytest.mark.slow
 def test_a_sweep_states_the_share_of_water_imposed(with_sweep, edited):
     results = with_sweep({"reliability.carryover": [0.94, 0.95, 0.96]})
     results = edited(results, "sweep", {"policy": "adaptive", "promised_target_volume": 0.992})
@@ -261,6 +270,7 @@ def test_a_sweep_states_the_share_of_water_imposed(with_sweep, edited):
     assert "runs from 99.2% to 99.8%" in sweep(results).blocks[0].text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", ["own", "lifetime", "standard"])
 def test_the_balance_closes_and_the_duration_curves_agree_with_the_other_tables(results_of, policy):
     results = results_of("rerun")
