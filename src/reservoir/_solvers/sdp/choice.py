@@ -39,21 +39,24 @@ class _Outlook(NamedTuple):
     future: Floats  # (next states, storages)
 
 
+class _Search(NamedTuple):
+    """How far the search of one batch of nodes has come."""
+
+    bounds: Floats  # (states, nodes × blocks)
+    least: Floats  # (states, nodes): the least cost so far
+    places: Nodes  # (2, cases): the node and the plan of each case being tried
+
+
 @inlined
 def cheapest(costs: Floats, first: int, count: int) -> int:
     """The first of `count` costs that rounding cannot tell from the least: of equal plans, the smallest."""
-    least = np.inf
+    least, best = np.inf, first
     for i in range(first, first + count):
         least = min(least, costs[np.uint64(i)])
-    while costs[np.uint64(first)] > least + 1e-11 * (1 + abs(least)):
-        first += 1
-    return first
-
-
-@inlined
-def within_reach(bound: float, least: float) -> bool:
-    """Whether a plan whose cost is at least `bound` could still tie with the `least` found."""
-    return bound <= least + 1e-9 * (1 + abs(least))
+    bar = least + 1e-11 * (1 + abs(least))
+    for i in range(first + count - 1, first - 1, -1):  # an early exit would cost more than it saves
+        best = i if costs[np.uint64(i)] <= bar else best
+    return best
 
 
 @inlined
@@ -72,10 +75,10 @@ def _expect(
     step: int,
     outcomes: Outcomes,
     group: tuple[int, int],
-    outlook: _Outlook,
     cases: Floats,
-    count: int,
     space: tuple[Floats, Nodes],
+    outlook: _Outlook,
+    count: int,
     expected: Floats,
 ) -> None:
     """The cost of the first `count` cases, in each state that has this `group` of the outcomes."""
@@ -109,44 +112,20 @@ def _expect(
 
 
 @routine
-def _pick_blocks(bounds: Floats, least: Floats, every: bool, picked: Nodes) -> int:
-    """List the blocks that could beat the `least` cost so far in some state, and return how many.
-
-    It is `every` one, or each node's most promising. Their `bounds` become infinite, so none is picked twice.
-    """
-    (states, nodes), count = least.shape, 0
-    blocks = bounds.shape[1] // nodes
+def _list_every_case(opening: Floats, plans: Floats, cases: Floats) -> int:
+    """Each of these listings takes the nodes' `opening` and `plans`, fills `cases`, and returns how many."""
+    nodes, choices = plans.shape
     for node in range(nodes):
-        first, lowest = count, np.inf
-        for block in range(node * blocks, (node + 1) * blocks):
-            total, hopeful = 0.0, False
-            for state in range(states):
-                total += bounds[state, block]
-                hopeful |= within_reach(bounds[state, block], least[state, node])
-            if hopeful and total < lowest:
-                place = count if every else first
-                picked[place], count, lowest = block, place + 1, np.inf if every else total
-    for block in picked[:count]:
-        bounds[0, block] = np.inf
-    return count
+        start, loss = opening[_START, node], opening[_LOSS, node]
+        for choice in range(choices):
+            at = np.uint64(node * choices + choice)
+            cases[_START, at], cases[_LOSS, at], cases[_PLAN, at] = start, loss, plans[node, choice]
+    return nodes * choices
 
 
 @routine
-def _list_cases(opening: Floats, plans: Floats, width: int, picked: Nodes, cases: Floats) -> int:
-    """A case for each plan in the `picked` blocks. Returns how many."""
-    count, blocks = 0, -(-plans.shape[1] // width)
-    for pick in picked:
-        node, block = divmod(np.int64(pick), blocks)
-        for plan in plans[node, block * width : (block + 1) * width]:
-            at, count = np.uint64(count), count + 1
-            cases[_START, at], cases[_LOSS, at] = opening[_START, node], opening[_LOSS, node]
-            cases[_PLAN, at] = plan
-    return count
-
-
-@routine
-def _list_best_cases(opening: Floats, plans: Floats, cases: Floats) -> int:
-    """For each block, the case that bounds it. Its extra water comes as a smaller loss."""
+def _list_bounding_cases(opening: Floats, plans: Floats, cases: Floats) -> int:
+    """One for each block. Its extra water comes as a smaller loss."""
     count = 0
     for node in range(len(plans)):
         for first in range(0, plans.shape[1], _PLANS_A_BLOCK):
@@ -158,19 +137,48 @@ def _list_best_cases(opening: Floats, plans: Floats, cases: Floats) -> int:
 
 
 @routine
-def _enter(found: Floats, picked: Nodes, costs: Floats, least: Floats) -> None:
-    """Put the costs `found` for the `picked` blocks in their places among those of all the plans."""
-    states, nodes = least.shape
-    plans = costs.shape[1] // nodes
-    for state in range(states):
-        count = np.uint64(0)
-        for pick in picked:
-            node, block = divmod(np.int64(pick), -(-plans // _PLANS_A_BLOCK))
-            lowest = least[state, node]
-            for choice in range(block * _PLANS_A_BLOCK, min((block + 1) * _PLANS_A_BLOCK, plans)):
-                costs[state, np.uint64(node * plans + choice)] = found[state, count]
-                lowest, count = min(lowest, found[state, count]), count + np.uint64(1)
-            least[state, node] = lowest
+def _list_hopeful_cases(opening: Floats, plans: Floats, search: _Search, every: bool, cases: Floats) -> int:
+    """Those of `every` untried block that could still win in some state, or of each node's most promising."""
+    (nodes, choices), (bounds, least, places), count = plans.shape, search, 0
+    blocks = bounds.shape[1] // nodes
+    for node in range(nodes):
+        first, lowest, chosen = count, np.inf, -1
+        for block in range(blocks):
+            total, hopeful = 0.0, False
+            for state in range(len(bounds)):
+                bound, best = bounds[state, node * blocks + block], least[state, node]
+                total, hopeful = total + bound, hopeful | (bound <= best + 1e-9 * (1 + abs(best)))
+            if hopeful and total < lowest:
+                count, lowest, chosen = (count, np.inf, block) if every else (first, total, block)
+                for choice in range(block * _PLANS_A_BLOCK, min((block + 1) * _PLANS_A_BLOCK, choices)):
+                    at, count = np.uint64(count), count + 1
+                    cases[_START, at], cases[_LOSS, at] = opening[_START, node], opening[_LOSS, node]
+                    cases[_PLAN, at], places[0, at], places[1, at] = plans[node, choice], node, choice
+        if chosen >= 0:
+            bounds[0, node * blocks + chosen] = np.inf  # so that no later round tries it again
+    return count
+
+
+@routine
+def _enter(found: Floats, count: int, search: _Search, costs: Floats) -> None:
+    """Put the costs `found` for the hopeful cases among those of all the plans."""
+    _, least, places = search
+    choices = np.uint32(costs.shape[1] // least.shape[1])
+    for state in range(len(costs)):
+        for case in range(count):
+            node, choice = places[0, case], places[1, case]
+            costs[state, node * choices + choice] = found[state, case]
+            least[state, node] = min(least[state, node], found[state, case])
+
+
+@routine
+def _keep_best(plans: Floats, forced: Floats, costs: Floats, releases: Floats, values: Floats) -> None:
+    nodes, choices = plans.shape
+    for state in range(len(costs)):
+        for node in range(nodes):
+            best = cheapest(costs[state], node * choices, choices)
+            releases[state, node] = max(plans[node, np.uint64(best - node * choices)], forced[node])
+            values[state, node] = costs[state, np.uint64(best)]
 
 
 @kernel
@@ -188,50 +196,49 @@ def _choose_in_batch(
     table: Floats,
 ) -> None:
     """A batch takes its nodes from all over the lake, so that each is as much work as another."""
-    limits = limits_at(programme.reservoir.limits, step)
+    limits, some = limits_at(programme.reservoir.limits, step), slice(batch, None, batches)
     (tables, storages, choices), states = offered.shape, outcomes.probability.shape[1]
-    nodes, bounded = len(range(batch, storages, batches)), len(hope.future) > 0
-    width = _PLANS_A_BLOCK if bounded else choices
-    blocks, driest = nodes * -(-choices // width), np.inf
+    nodes, driest = len(range(batch, storages, batches)), np.inf
     for inflow in outcomes.inflow:
         driest = min(driest, inflow)
-    space = np.zeros((_COSTS + _TOGETHER, _ABREAST)), np.empty(_ABREAST, dtype=np.uint32)
-    opening, cases = np.empty((_LOSS + 1, nodes)), np.empty((_PLAN + 1, nodes * choices))
-    costs, found = np.empty((states, nodes * choices)), np.empty((states, nodes * choices))
-    bounds, least = np.empty((states, blocks)), np.empty((states, nodes))
-    picked = np.empty(blocks, dtype=np.uint32)
+    opening, forced = np.empty((_LOSS + 1, nodes)), np.empty(nodes)
     for node in range(nodes):
-        opening[_START, node] = limits.capacity * (batch + node * batches) / (storages - 1)
-        opening[_LOSS, node] = surface_loss(limits, programme.reservoir.area, opening[_START, node])
-        picked[node] = node
+        start = limits.capacity * (batch + node * batches) / (storages - 1)
+        loss = surface_loss(limits, programme.reservoir.area, start)
+        opening[_START, node], opening[_LOSS, node] = start, loss
+        # Plans under what a responsive outlet passes anyway are all alike at this node. The least
+        # of them would drag down the line to the next node, so the rule states what is passed.
+        forced[node] = draw(limits, fill(start, driest, loss)[2], np.float64(0))[0]
+    size, blocks = nodes * choices, nodes * -(-choices // _PLANS_A_BLOCK)
+    space = np.zeros((_COSTS + _TOGETHER, _ABREAST)), np.empty(_ABREAST, dtype=np.uint32)
+    cases, costs, found = np.empty((_PLAN + 1, size)), np.empty((states, size)), np.empty((states, size))
+    search = _Search(
+        np.empty((states, blocks)), np.empty((states, nodes)), np.empty((2, size), dtype=np.uint32)
+    )
     begins = 0
     for ends in range(1, len(outcomes.inflow) + 1):
-        first_state = outcomes.first_state[begins]
-        if ends < len(outcomes.inflow) and outcomes.first_state[ends] == first_state:
+        first = outcomes.first_state[begins]
+        if ends < len(outcomes.inflow) and outcomes.first_state[ends] == first:
             continue
-        month, begins = (programme, step, outcomes, (begins, ends)), ends
-        plans = offered[min(first_state, tables - 1), batch::batches]
-        if bounded:
-            _expect(*month, hope, cases, _list_best_cases(opening, plans, cases), space, bounds)
+        month, begins = (programme, step, outcomes, (begins, ends), cases, space), ends
+        plans = offered[min(first, tables - 1), some]
+        if len(hope.future):
+            _expect(*month, hope, _list_bounding_cases(opening, plans, cases), search.bounds)
             costs.fill(np.inf)
-            least.fill(np.inf)
+            search.least.fill(np.inf)
             for rounds_left in range(_ROUNDS, 0, -1):
-                some = picked[: _pick_blocks(bounds, least, rounds_left == 1, picked)]
-                _expect(*month, outlook, cases, _list_cases(opening, plans, width, some, cases), space, found)
-                _enter(found, some, costs, least)
+                count = _list_hopeful_cases(opening, plans, search, rounds_left == 1, cases)
+                _expect(*month, outlook, count, found)
+                _enter(found, count, search, costs)
         else:
-            _expect(*month, outlook, cases, _list_cases(opening, plans, width, picked, cases), space, costs)
-        for state in range(states):
+            _expect(*month, outlook, _list_every_case(opening, plans, cases), costs)
+        _keep_best(plans, forced, costs, releases[first:, some], values[first:, some])
+        for state in range(states if len(table) else 0):
             for node in range(nodes):
-                row, column, first = first_state + state, batch + node * batches, node * choices
-                best = cheapest(costs[state], first, choices)
-                # Plans under what a responsive outlet passes anyway are all alike at this node. The least
-                # of them would drag down the line to the next node, so the rule states what is passed.
-                held = fill(opening[_START, node], driest, opening[_LOSS, node])[2]
-                releases[row, column] = max(plans[node, best - first], draw(limits, held, np.float64(0))[0])
-                values[row, column] = costs[state, best]
-                for choice in range(table.shape[2]):
-                    table[row, column, choice] = costs[state, first + choice]
+                for choice in range(choices):
+                    table[first + state, batch + node * batches, choice] = costs[
+                        state, node * choices + choice
+                    ]
 
 
 def _hope(programme: Programme, future: Floats) -> _Outlook:
