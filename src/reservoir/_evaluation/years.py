@@ -21,7 +21,7 @@ _YEARS_A_BATCH, _BATCHES_A_THREAD = 10_000, 5
 
 @kernel
 def _fill_with_normals(rng: np.random.Generator, values: Floats) -> None:
-    """Compiled, NumPy's generator gives the same numbers in half the time."""
+    """Compiled, NumPy's generator gives the same numbers, and sooner."""
     for i in range(len(values)):
         values[i] = rng.standard_normal()
 
