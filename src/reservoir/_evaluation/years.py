@@ -16,7 +16,7 @@ from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import in_threads, kernel
 from reservoir._util.threads import allowed_threads
 
-_YEARS_A_BATCH, _BATCHES_A_THREAD = 10_000, 5
+_YEARS_A_BATCH, _BATCHES_A_THREAD = 25_000, 2
 
 
 @kernel

@@ -27,7 +27,7 @@ from reservoir._util.notes import Note, warning
 
 STATE_SIZE = 3
 MOMENTS_ADJUSTED = "moments_adjusted"  # the kind of all a generator's notes
-_BLOCK, _BLOCKS_AT_ONCE = 1000, 10  # each block of years has a seed of its own
+_BLOCK, _BLOCKS_AT_ONCE = 1000, 25  # each block of years has a seed of its own
 _STEPS = np.arange(MONTHS)
 _BLOCK_STEPS = {months: np.tile(_STEPS[-months:], _BLOCK) for months in (1, MONTHS)}
 
@@ -88,21 +88,25 @@ class Generator:
         faster way to the same normals.
         """
         earlier = [self._year_before[:, :-1]] if recalled > 1 else []
-        loadings = np.hstack([*earlier, self._loadings[:, :1]]), self._loadings[:, 1:].copy()
-        blocks = range(first // _BLOCK, -(-(first + count) // _BLOCK))
-        previous, inflow = np.empty((len(blocks), _BLOCK, recalled)), np.empty((len(blocks), _BLOCK, MONTHS))
-        noise = np.empty((_BLOCKS_AT_ONCE, _BLOCK, STATE_SIZE + MONTHS))
-        for done in range(0, len(blocks), _BLOCKS_AT_ONCE):
-            some = slice(done, done + _BLOCKS_AT_ONCE)
-            for block, normals in zip(blocks[some], noise, strict=False):
+        before = np.hstack([*earlier, self._loadings[:, :1]])[:STATE_SIZE]  # no later noise bears on them
+        during = self._loadings[:, 1:].copy()
+
+        def inflows(scores: Floats) -> Floats:
+            blocks, _, months = scores.shape
+            in_rows = scores.reshape(blocks, -1)  # NumPy is quick along a long last axis
+            return self.months.inflow(in_rows, _BLOCK_STEPS[months]).reshape(-1, months)
+
+        def drawn(blocks: range) -> tuple[Floats, Floats]:
+            noise = np.empty((len(blocks), _BLOCK, len(during)))
+            for block, normals in zip(blocks, noise, strict=True):
                 fill_with_normals(np.random.default_rng([seed, stream, block]), normals.ravel())
-            for months, loading in zip((previous[some], inflow[some]), loadings, strict=True):
-                np.matmul(noise[: len(months)], loading, out=months)
-                scores = months.reshape(len(months), -1)  # NumPy is quick along a long last axis
-                scores[:] = self.months.inflow(scores, _BLOCK_STEPS[months.shape[-1]])
+            return inflows(noise[..., :STATE_SIZE] @ before), inflows(noise @ during)
+
+        blocks = range(first // _BLOCK, (first + max(count, 1) - 1) // _BLOCK + 1)
+        parts = [drawn(blocks[done:][:_BLOCKS_AT_ONCE]) for done in range(0, len(blocks), _BLOCKS_AT_ONCE)]
+        previous, inflow = map(np.concatenate, zip(*parts, strict=True)) if parts[1:] else parts[0]
         kept = slice(first % _BLOCK, first % _BLOCK + count)
-        before = previous.ravel() if recalled == 1 else previous.reshape(-1, recalled)
-        return SyntheticYears(before[kept], inflow.reshape(-1, MONTHS)[kept])
+        return SyntheticYears(previous[kept, 0] if recalled == 1 else previous[kept], inflow[kept])
 
     def runs(self, seed: int, stream: Stream, count: int, length: int) -> SyntheticYears:
         """Independent unbroken runs of `length` years."""
