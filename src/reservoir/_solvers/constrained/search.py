@@ -19,6 +19,7 @@ from reservoir._solvers.constrained.columns import Mixture, edge_of
 from reservoir._solvers.constrained.purification import PureRule, purify
 from reservoir._solvers.constrained.year import LEAST_MULTIPLIER, Setting, Year
 from reservoir._util.arrays import Floats
+from reservoir._util.bisection import last_true
 from reservoir._util.compiled import in_threads
 
 _FIRST_CAPACITIES, _CAPACITY_RESOLUTION = 6, 1.04
@@ -26,7 +27,7 @@ _SEARCHING, _CONFIRMING = (0.02, 20), (0.01, 40)  # the gap, and the most rounds
 _MOST_GUESSES = 8
 _NOISE = 0.02  # of an estimate of the firm energy, which the gap above sets
 # Distances in the logarithm of the outer variable.
-_FARTHEST, _NEAR, _FIRST_STEP, _PRECISION = 0.7, 0.02, 0.01, 0.006
+_FARTHEST, _STALE, _NEAR, _FIRST_STEP, _PRECISION = 0.7, 0.04, 0.02, 0.01, 0.006
 _MOST_CONFIRMATIONS = 10
 _BINDING = 0.9  # under this ratio, nothing is gained by using up the failures allowed
 _ASCENTS, _ASCENT_POWER, _ASCENT_FACTORS = 2, 3, (1.15, 2.0)
@@ -175,7 +176,7 @@ def confirm(setting: Setting, outer: OuterVariable, start: Estimate) -> PureRule
             break
         rule = again
 
-    keeps, fails, step, tried = -math.inf, math.inf, _FIRST_STEP, [rule]
+    keeps, fails, step, tried, estimated = -math.inf, math.inf, _FIRST_STEP, [rule], demand
     for _ in range(_MOST_CONFIRMATIONS):
         keeps, fails = (demand, fails) if tried[-1].worst <= 1 else (keeps, demand)
         if fails - keeps <= _PRECISION or keeps >= hardest or fails <= easiest:
@@ -183,4 +184,14 @@ def confirm(setting: Setting, outer: OuterVariable, start: Estimate) -> PureRule
         outward = min(keeps + step, hardest) if fails == math.inf else max(fails - step, easiest)
         demand, step = (keeps + fails) / 2 if fails - keeps < math.inf else outward, 2 * step
         tried.append(rule_at(demand, rule.multipliers))
+
+    # Multipliers found far from where the rule holds may price the wrong promises, so they are found again.
+    if _STALE < estimated - keeps < math.inf:
+        mixture, mixed = year_at((keeps + estimated) / 2).mix(rule.multipliers, *_CONFIRMING)
+
+        def holds(demand: float) -> bool:
+            tried.append(purify(year_at(demand), mixture.multipliers, mixed, aims, may_ease=binds))
+            return tried[-1].worst <= 1
+
+        last_true(holds, keeps, estimated, _PRECISION)
     return min(reversed(tried), key=lambda rule: max(rule.worst, 1))
