@@ -31,6 +31,7 @@ CURVES = Curves(
     target=np.array([0.8, 0.5]),
     firm_energy=np.ones(2),
 )
+_TURNS = 5  # the two take turns, since a shared machine's speed drifts
 _START = pd.Timestamp("2001-01-01")
 
 
@@ -57,10 +58,13 @@ def _compared() -> Figure:
     study = sai_buri({"plant": None, "operation": {"firm_energy": None}, "targets": 200})
     site, runs = site_of(study), Models(study).generator.runs(study.seed, Stream.LONG_RUN, RUNS, YEARS)
     rule = curve_rule(site, CAPACITY, 0.0, CURVES)
-    our_seconds, traces = timed(lambda: simulate(site, rule, runs.previous, runs.inflow), 25)
     model, (supply, spill, storage) = _peer(site, runs.inflow.reshape(RUNS, -1))
     model.setup()
-    peer_seconds, _ = timed(model.run, 3, warm=False)
+    turns = []
+    for _ in range(_TURNS):
+        seconds, traces = timed(lambda: simulate(site, rule, runs.previous, runs.inflow), 25)
+        turns.append((seconds, timed(model.run, 1, warm=False)[0]))
+    our_seconds, peer_seconds = np.median(turns, axis=0)
     for ours, theirs in (
         (traces.release, supply.data.T),
         (traces.spill, spill.data.T),

@@ -15,7 +15,7 @@ from reservoir._inflows.generators.generator import Stream
 from reservoir._model.criteria import kept
 from reservoir._model.promises import CRITERIA, promises
 from reservoir._model.rule import fixed_schedule
-from reservoir._model.simulator import Traces
+from reservoir._model.simulator import Traces, simulate
 from reservoir._model.site import site_of
 from reservoir._runs.models import Models
 from reservoir._store.parquet import write_batches
@@ -48,6 +48,18 @@ def traces():
 
 def test_the_compiled_draw_gives_numpys_own_years(traces):
     np.testing.assert_array_equal(traces.inflow, GENERATOR.years(1, Stream.VALIDATION, 0, YEARS).inflow)
+
+
+def test_traces_that_are_known_beforehand_equal_those_worked_out():
+    """The least evaporation and one negative inflow make the simulator work both traces out."""
+    years = GENERATOR.years(1, Stream.VALIDATION, 0, 300)
+    known = simulate(SITE, RULE, years.previous, years.inflow, keep_inflow=True)
+    losing = years.inflow.copy()
+    losing[-1, 0] = -1e6
+    site = replace(SITE, evaporation=np.full(12, 1e-300))
+    worked = simulate(site, RULE, years.previous, losing, keep_inflow=True)
+    np.testing.assert_allclose(np.array(known)[:, :-1], np.array(worked)[:, :-1], atol=1e-12)
+    assert worked.inflow[-1, 0] == -SITE.initial_storage
 
 
 def column(result, criterion, name="simulated"):

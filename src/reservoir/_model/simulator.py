@@ -1,5 +1,6 @@
 """The one simulator: any rule, on any inflows."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ from reservoir._util.grids import Nodes, read_rows_along
 # With a power of two, the months would compete for the same lines of it.
 _ABREAST = 136
 _POTENTIAL = ENERGY + 1  # the last trace, in a row that the month has no more use for
+Allocator = Callable[[tuple[int, ...]], Floats]
 
 
 class Traces(NamedTuple):
@@ -95,6 +97,7 @@ def run_paths(
     """Fill `traces`, every path starting at `first_step` from `storage`, or full if that is more.
 
     The plan comes from the rule curves in `zoning` if there are any, and otherwise from `releases`.
+    A trace with no paths is left out.
     """
     paths, months = inflows.shape
     nodes_per_mcm = (releases.shape[1] - 1) / reservoir.limits[0, 0]
@@ -129,9 +132,19 @@ def run_paths(
             copy_paths(now[END], held)
             done = month % MONTHS + 1
             for row in range(len(traces) if done == MONTHS or month == months - 1 else 0):
-                trace = traces[row].reshape(-1)  # refused unless it is one block of memory
-                first = block * months + month + 1 - done
-                _write_out(work.reshape(-1)[row * count :], places, trace[first:], months, done)
+                if len(traces[row]):
+                    trace = traces[row].reshape(-1)  # refused unless it is one block of memory
+                    first = block * months + month + 1 - done
+                    _write_out(work.reshape(-1)[row * count :], places, trace[first:], months, done)
+
+
+def _foregone(site: Site, inflow: Floats, keep_inflow: bool) -> dict[str, Floats]:
+    """The traces that are known beforehand. To write one out takes longer than to work it out."""
+    nil = [] if site.evaporation.any() else ["evaporation"]
+    nil += [] if site.energy_factor else ["energy", "potential_energy"]
+    known = {name: np.zeros(inflow.shape) for name in nil}
+    # Only a negative inflow can act otherwise than it arrives.
+    return known | ({"inflow": inflow} if keep_inflow and inflow.min(initial=0) == 0 else {})
 
 
 def simulate_rows(
@@ -141,11 +154,18 @@ def simulate_rows(
     inflow: Floats,
     storage: float,
     first_step: int = 0,
-    into: Traces | None = None,
+    allocate: Allocator = np.empty,
+    keep_inflow: bool = False,
 ) -> Traces:
-    """Run paths of `inflow` (paths, months) whose rows of the rule are already picked."""
+    """Run paths of `inflow` (paths, months) whose rows of the rule are already picked.
+
+    With `keep_inflow`, the traces may hold that very array, so the caller must not change it afterwards.
+    """
     inflow, rows = np.ascontiguousarray(inflow, dtype=float), np.ascontiguousarray(rows)
-    traces = into or empty_traces(*inflow.shape)
+    known = _foregone(site, inflow, keep_inflow)
+    names = [name for name in Traces._fields if name not in known]
+    memory = allocate((len(names), *inflow.shape))
+    traces = empty_traces(0, MONTHS)._replace(**dict(zip(names, memory, strict=True)))
     reservoir, months = reservoir_of(site, rule.capacity), rule.selector.months_a_decision
     zoning = zoning_of(site, rule.firm_energy, rule.curves) if rule.curves else NO_ZONING
 
@@ -156,10 +176,17 @@ def simulate_rows(
         run_paths(reservoir, np.ascontiguousarray(rule.releases), zoning, months, *paths, share)
 
     over_spans(run, len(inflow))
-    return traces
+    return traces._replace(**known)
 
 
-def simulate(site: Site, rule: Rule, previous: Floats, inflow: Floats, into: Traces | None = None) -> Traces:
+def simulate(
+    site: Site,
+    rule: Rule,
+    previous: Floats,
+    inflow: Floats,
+    allocate: Allocator = np.empty,
+    keep_inflow: bool = False,
+) -> Traces:
     """Run years (paths, 12) or unbroken runs (paths, years, 12), each path from the initial storage."""
-    rows = rows_for(rule.selector, previous, inflow)
-    return simulate_rows(site, rule, rows, inflow.reshape(len(inflow), -1), site.initial_storage, 0, into)
+    rows, months = rows_for(rule.selector, previous, inflow), inflow.reshape(len(inflow), -1)
+    return simulate_rows(site, rule, rows, months, site.initial_storage, 0, allocate, keep_inflow)
