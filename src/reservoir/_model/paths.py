@@ -26,6 +26,7 @@ from reservoir._util.compiled import inlined, kernel, routine
 # The first rows are those of the traces, in their order.
 START, PLAN, INFLOW, EVAPORATION, RELEASE, SPILL, END, ENERGY = range(8)
 HELD, PASSING, HEAD, ENERGY_WANTED, UNSEEN, _ARGUMENT, _RESULT, ROWS = range(8, 16)
+ROW_OF = {"release": RELEASE, "energy": ENERGY, "storage_end": END}  # the traces that promises are about
 _FEW_SEGMENTS = 24
 # The share by which a release sized for energy may fall short. It is well within a promise's tolerance.
 _SETTLED = 1e-7

@@ -10,6 +10,7 @@ from reservoir._model.paths import (
     ENERGY,
     INFLOW,
     RELEASE,
+    ROW_OF,
     ROWS,
     START,
     draw_paths,
@@ -23,8 +24,6 @@ from reservoir._model.site import Site
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import kernel
-
-_ROW_OF = {"release": RELEASE, "energy": ENERGY, "storage_end": END}
 
 
 class Tally(NamedTuple):
@@ -101,7 +100,7 @@ def tally(
     years, _, runs = inflow.shape
     signs = np.array([-1.0 if promise.ceiling else 1.0 for promise in promised])
     floors = signs[:, np.newaxis] * np.reshape([promise.limit for promise in promised], (-1, MONTHS))
-    rows = np.array([_ROW_OF[promise.trace] for promise in promised], dtype=np.int64)
+    rows = np.array([ROW_OF[promise.trace] for promise in promised], dtype=np.int64)
     shapes = (len(promised), MONTHS, runs), runs, runs, (MONTHS, runs)
     missed, water_short, energy_short, surplus = map(np.zeros, shapes)
     sums = Tally(

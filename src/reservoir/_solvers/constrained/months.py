@@ -17,8 +17,7 @@ from reservoir._util.grids import read_rows_along
 # Cases worked side by side: enough for vector instructions, and few enough to stay in the cache.
 _ABREAST = 248
 _START, _INFLOW, _PLAN, _END, _ROWS = paths.START, paths.INFLOW, paths.PLAN, paths.END, paths.ROWS
-_ROW_OF = {"release": paths.RELEASE, "energy": paths.ENERGY, "storage_end": paths.END}
-_TRACE_ROWS = tuple(_ROW_OF[trace] for trace in TRACES)
+_TRACE_ROWS = tuple(paths.ROW_OF[trace] for trace in TRACES)
 
 
 class Cases(NamedTuple):
