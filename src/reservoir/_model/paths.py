@@ -46,9 +46,11 @@ def _read_curve_along(segments: Floats, x: Floats, y: Floats) -> None:
         for i in range(len(x)):
             y[i] = read_curve(segments, x[i])
         return
-    for segment in range(segments.shape[1]):
-        begins = segments[0, segment] if segment else -np.inf
-        intercept, slope = segments[1, segment], segments[2, segment]
+    intercept, slope = segments[1, 0], segments[2, 0]
+    for i in range(len(x)):
+        y[i] = intercept + slope * x[i]
+    for segment in range(1, segments.shape[1]):
+        begins, intercept, slope = segments[0, segment], segments[1, segment], segments[2, segment]
         for i in range(len(x)):
             y[i] = intercept + slope * x[i] if x[i] >= begins else y[i]
 

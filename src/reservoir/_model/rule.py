@@ -4,6 +4,7 @@ The row depends only on inflows already seen, so no rule can look ahead.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -15,7 +16,8 @@ from reservoir._util.compiled import kernel, routine
 
 Signal = Literal["nothing", "inflow_so_far", "last_inflow", "wetness"]
 _YEARS_ABREAST, _EDGES_A_PASS = 16, 3
-_FROM_ZERO = np.zeros(MONTHS, dtype=np.int64)
+ROW = np.int32  # a simulation holds one for every month, and the time goes in moving them
+_FROM_ZERO = np.zeros(MONTHS, dtype=ROW)
 
 
 def signal_of(signal: Signal, previous: Floats, inflow: Floats) -> Floats:
@@ -53,7 +55,7 @@ def _classify_years(edges: Floats, firsts: Ints, values: Floats) -> Ints:
 
     Trying every edge with vector instructions is several times faster than a search for each value.
     """
-    classes = np.empty(len(values), dtype=np.int64)
+    classes = np.empty(len(values), dtype=firsts.dtype)
     for first in range(0, len(values), len(firsts)):
         _count_edges_below(edges, firsts, values[first : first + len(firsts)], classes[first:])
     return classes
@@ -77,6 +79,13 @@ class Classes:
     def counts(self) -> Ints:
         return np.array([len(edges) + 1 for edges in self.edges])
 
+    @cached_property
+    def _edges_abreast(self) -> Floats:
+        edges = np.full((-(-max(map(len, self.edges)) // _EDGES_A_PASS) * _EDGES_A_PASS, MONTHS), np.inf)
+        for step, month in enumerate(self.edges):
+            edges[: len(month), step] = month
+        return np.tile(edges, _YEARS_ABREAST)
+
     def states(self, previous: Floats, inflow: Floats, firsts: Ints = _FROM_ZERO) -> Ints:
         """For years of `inflow`, each after its `previous`: (years,), or (years, 12) for the wetness.
 
@@ -87,11 +96,8 @@ class Classes:
         known = (
             self.wetness.of(previous, inflow) if self.wetness else signal_of(self.signal, previous, inflow)
         )
-        edges = np.full((-(-max(map(len, self.edges)) // _EDGES_A_PASS) * _EDGES_A_PASS, MONTHS), np.inf)
-        for step, month in enumerate(self.edges):
-            edges[: len(month), step] = month
         flat = np.ascontiguousarray(known, dtype=float).ravel()
-        states = _classify_years(np.tile(edges, _YEARS_ABREAST), np.tile(firsts, _YEARS_ABREAST), flat)
+        states = _classify_years(self._edges_abreast, np.tile(firsts, _YEARS_ABREAST), flat)
         return states.reshape(inflow.shape)
 
 
@@ -128,7 +134,7 @@ class Branches:
 
     def states(self, previous: Floats, inflow: Floats, firsts: Ints = _FROM_ZERO) -> Ints:
         months = self.months_a_decision
-        nodes = [np.zeros(len(inflow), dtype=np.int64)]
+        nodes = [np.zeros(len(inflow), dtype=ROW)]
         for stage, branches in enumerate(self.inflow):
             seen = np.ascontiguousarray(inflow[:, stage * months : (stage + 1) * months])
             nodes.append(_nearest_children(branches, nodes[-1], seen))
@@ -140,7 +146,8 @@ Selector = Classes | Branches
 
 def first_rows(selector: Selector) -> Ints:
     """The row at which each month's states begin."""
-    return np.cumsum(selector.counts) - selector.counts
+    counts = selector.counts
+    return (np.cumsum(counts) - counts).astype(ROW)
 
 
 def rows_for(selector: Selector, previous: Floats, inflow: Floats) -> Ints:

@@ -20,7 +20,7 @@ from reservoir._model.paths import (
     plan_for_most_energy,
 )
 from reservoir._model.physics import Limits, Reservoir, limits_at, reservoir_of
-from reservoir._model.rule import Rule, rows_for
+from reservoir._model.rule import ROW, Rule, rows_for
 from reservoir._model.rule_curves import NO_ZONING, Zoning, fill_and_plan, zoning_of
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats, Ints
@@ -28,9 +28,9 @@ from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import kernel, over_spans, routine
 from reservoir._util.grids import Nodes, read_rows_along
 
-# Paths stepped side by side: enough for vector instructions, and few enough to stay in the cache.
+# Paths stepped side by side: enough to repay the start of each loop, and few enough to stay in the cache.
 # With a power of two, the months would compete for the same lines of it.
-_ABREAST = 136
+_ABREAST = 520
 _POTENTIAL = ENERGY + 1  # the last trace, in a row that the month has no more use for
 Allocator = Callable[[tuple[int, ...]], Floats]
 
@@ -102,14 +102,14 @@ def run_paths(
     paths, months = inflows.shape
     nodes_per_mcm = (releases.shape[1] - 1) / reservoir.limits[0, 0]
     work, places = np.zeros((0, 0, 0)), np.zeros(0, dtype=np.uint32)
-    row_now, nodes = np.empty(_ABREAST, dtype=np.int64), np.empty(_ABREAST, dtype=np.uint32)
+    row_now, nodes = np.empty(_ABREAST, dtype=ROW), np.empty(_ABREAST, dtype=np.uint32)
     for block in range(0, paths, _ABREAST):
         count = min(_ABREAST, paths - block)
         if count != work.shape[2]:
-            work, places = np.zeros((MONTHS + 2, ROWS, count)), np.zeros(count * MONTHS, dtype=np.uint32)
+            work, places = np.zeros((MONTHS + 1, ROWS, count)), np.zeros(count * MONTHS, dtype=np.uint32)
             for i in range(len(places)):
                 places[i] = i % MONTHS * ROWS * count + i // MONTHS
-        trial, held, decided_at = work[MONTHS], work[-1, 0], work[-1, 1]
+        trial, held = work[MONTHS], work[MONTHS - 1, END]
         for path in range(count):
             held[path] = min(storage, reservoir.limits[0, 0])
         row_of, arriving = rows[block:], inflows[block:]
@@ -122,15 +122,13 @@ def run_paths(
             if len(zoning.top):
                 fill_and_plan(limits, reservoir, zoning, step, now)
             else:
-                if month == 0 or step % months_a_decision == 0:
-                    copy_paths(held, decided_at)
-                read_rows_along(releases, row_now, decided_at, nodes_per_mcm, nodes, plan)
+                decided = work[max(month - step % months_a_decision, 0) % MONTHS]
+                read_rows_along(releases, row_now, decided[START], nodes_per_mcm, nodes, plan)
                 fill_paths(limits, reservoir, now)
             draw_paths(limits, reservoir, step, now)
             generate_paths(limits, now)
             _most_energy(limits, reservoir, step, now, trial)
-            copy_paths(now[END], held)
-            done = month % MONTHS + 1
+            held, done = now[END], month % MONTHS + 1
             for row in range(len(traces) if done == MONTHS or month == months - 1 else 0):
                 if len(traces[row]):
                     trace = traces[row].reshape(-1)  # refused unless it is one block of memory
@@ -161,7 +159,7 @@ def simulate_rows(
 
     With `keep_inflow`, the traces may hold that very array, so the caller must not change it afterwards.
     """
-    inflow, rows = np.ascontiguousarray(inflow, dtype=float), np.ascontiguousarray(rows)
+    inflow, rows = np.ascontiguousarray(inflow, dtype=float), np.ascontiguousarray(rows, dtype=ROW)
     known = _foregone(site, inflow, keep_inflow)
     names = [name for name in Traces._fields if name not in known]
     memory = allocate((len(names), *inflow.shape))

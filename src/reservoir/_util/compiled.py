@@ -158,9 +158,14 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, _WORKER)
 
 
+def _threads_here() -> int:
+    """Work that shares itself out again keeps to its own thread."""
+    return 1 if threading.current_thread().name.startswith(_WORKER) else allowed_threads()
+
+
 def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`work` on each item, in order. Work that shares itself out again keeps to its own thread."""
-    threads = 1 if threading.current_thread().name.startswith(_WORKER) else allowed_threads()
+    """`work` on each item, in order."""
+    threads = _threads_here()
     return list(_pool(threads, os.getpid()).map(work, items) if threads > 1 else map(work, items))
 
 
@@ -168,6 +173,6 @@ def over_spans(
     work: Callable[[tuple[int, int]], Result], count: int, threads: int | None = None, parts_each: int = 1
 ) -> list[Result]:
     """`work` on half-open ranges that cover `count` items. One thread means the calling one."""
-    parts = max(1, min((threads or allowed_threads()) * parts_each, count))
+    parts = max(1, min((threads or _threads_here()) * parts_each, count))
     spans = [(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
     return list(map(work, spans)) if threads == 1 or parts == 1 else in_threads(work, spans)

@@ -27,7 +27,7 @@ from reservoir._util.notes import Note, warning
 
 STATE_SIZE = 3
 MOMENTS_ADJUSTED = "moments_adjusted"  # the kind of all a generator's notes
-_BLOCK, _BLOCKS_AT_ONCE = 1000, 25  # each block of years has a seed of its own
+_BLOCK, _BLOCKS_AT_ONCE = 1000, 13  # each block of years has a seed of its own
 _STEPS = np.arange(MONTHS)
 _BLOCK_STEPS = {months: np.tile(_STEPS[-months:], _BLOCK) for months in (1, MONTHS)}
 
@@ -90,21 +90,21 @@ class Generator:
         earlier = [self._year_before[:, :-1]] if recalled > 1 else []
         before = np.hstack([*earlier, self._loadings[:, :1]])[:STATE_SIZE]  # no later noise bears on them
         during = self._loadings[:, 1:].copy()
-
-        def inflows(scores: Floats) -> Floats:
-            blocks, _, months = scores.shape
-            in_rows = scores.reshape(blocks, -1)  # NumPy is quick along a long last axis
-            return self.months.inflow(in_rows, _BLOCK_STEPS[months]).reshape(-1, months)
-
-        def drawn(blocks: range) -> tuple[Floats, Floats]:
-            noise = np.empty((len(blocks), _BLOCK, len(during)))
-            for block, normals in zip(blocks, noise, strict=True):
-                fill_with_normals(np.random.default_rng([seed, stream, block]), normals.ravel())
-            return inflows(noise[..., :STATE_SIZE] @ before), inflows(noise @ during)
-
         blocks = range(first // _BLOCK, (first + max(count, 1) - 1) // _BLOCK + 1)
-        parts = [drawn(blocks[done:][:_BLOCKS_AT_ONCE]) for done in range(0, len(blocks), _BLOCKS_AT_ONCE)]
-        previous, inflow = map(np.concatenate, zip(*parts, strict=True)) if parts[1:] else parts[0]
+        previous, inflow = (np.empty((len(blocks) * _BLOCK, part.shape[1])) for part in (before, during))
+        noise = np.empty((_BLOCKS_AT_ONCE, _BLOCK, len(during)))
+        rng = np.random.Generator(np.random.PCG64(0))  # reseeded, since Numba is slow to take up a new one
+        for done in range(0, len(blocks), _BLOCKS_AT_ONCE):
+            now = blocks[done:][:_BLOCKS_AT_ONCE]
+            for block, normals in zip(now, noise, strict=False):
+                rng.bit_generator.state = np.random.PCG64([seed, stream, block]).state
+                fill_with_normals(rng, normals.ravel())
+            for loadings, drawn in ((before, previous), (during, inflow)):
+                sources, months = loadings.shape
+                scores = drawn.reshape(len(blocks), _BLOCK, months)[done:][: len(now)]
+                np.matmul(noise[: len(now), :, :sources], loadings, out=scores)
+                in_rows = scores.reshape(len(now), -1)  # NumPy is quick along a long last axis
+                self.months.inflow(in_rows, _BLOCK_STEPS[months], out=in_rows)
         kept = slice(first % _BLOCK, first % _BLOCK + count)
         return SyntheticYears(previous[kept, 0] if recalled == 1 else previous[kept], inflow[kept])
 

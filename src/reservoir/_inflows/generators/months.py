@@ -33,9 +33,9 @@ class LognormalMonths:
         spreads = np.outer(self.log_sd, self.log_sd)
         return np.outer(self.mean, self.mean) * np.expm1(spreads * score_correlation)
 
-    def inflow(self, score: Floats, step: int | Ints) -> Floats:
+    def inflow(self, score: Floats, step: int | Ints, out: Floats | None = None) -> Floats:
         log_sd = self.log_sd[step]
-        inflow = np.asarray(score - log_sd / 2)
+        inflow = np.asarray(np.subtract(score, log_sd / 2, out=out))
         inflow *= log_sd  # in place, since new memory costs more than the arithmetic
         return np.multiply(np.exp(inflow, out=inflow), self.mean[step], out=inflow)
 
@@ -70,12 +70,13 @@ class TabulatedMonths:
     def _rises(self) -> Floats:
         return np.diff(self.table, append=self.table[:, -1:])
 
-    def inflow(self, score: Floats, step: int | Ints) -> Floats:
+    def inflow(self, score: Floats, step: int | Ints, out: Floats | None = None) -> Floats:
         place = (np.clip(score, -_SCORE_LIMIT, _SCORE_LIMIT) + _SCORE_LIMIT) * _NODES_PER_UNIT
         node = place.astype(np.intp)
         place -= node
         node += step * len(SCORES)
-        return self.table.take(node) + place * self._rises.take(node)
+        place *= self._rises.take(node)
+        return np.add(self.table.take(node), place, out=out)
 
     def score_range(self, inflow: Floats, step: int) -> tuple[Floats, Floats]:
         """The least and greatest score that give each inflow. They differ for a dry month."""

@@ -44,7 +44,8 @@ class Sample(NamedTuple):
 
 
 def sample_of(years: SyntheticYears, classes: Classes) -> Sample:
-    return Sample(years.inflow.T.copy(), classes.states(years.previous, years.inflow).T.copy())
+    states = classes.states(years.previous, years.inflow)
+    return Sample(years.inflow.T.copy(), states.T.astype(np.int64, order="C"))
 
 
 @dataclass(frozen=True)
