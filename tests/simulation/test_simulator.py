@@ -7,7 +7,7 @@ from studies import sai_buri
 
 from reservoir._model.physics import energy_of
 from reservoir._model.rule import Branches, Classes, Rule, fixed_schedule, rows_for
-from reservoir._model.simulator import simulate
+from reservoir._model.simulator import simulate, simulate_rows
 from reservoir._model.site import site_of
 
 CAPACITY = 8.0
@@ -64,16 +64,32 @@ def test_an_inflow_changes_no_plan_of_its_own_month_or_before(seed, site, kind, 
     np.testing.assert_array_equal(before[:, : step + 1], after[:, : step + 1])
 
 
-def test_a_tree_plans_a_whole_stage_from_the_storage_at_its_start():
+@pytest.mark.parametrize("first_step", range(12))
+def test_a_tree_plans_a_whole_stage_from_the_storage_at_its_start(first_step):
+    """A path that begins within a stage plans the rest of it from its opening storage."""
     rule, previous, inflow = random_case(1, "tree")
-    traces, rows = (
-        simulate(plain.toy_site(), rule, previous, inflow),
-        rows_for(rule.selector, previous, inflow),
+    runs = inflow.reshape(10, 4, 12)
+    rows = rows_for(rule.selector, previous[:10], runs)[:, first_step:-5]
+    traces = simulate_rows(
+        plain.toy_site(), rule, rows, runs.reshape(10, -1)[:, first_step:-5], 3, first_step
     )
-    for year, step in np.ndindex(5, 12):
-        storage = traces.storage_start[year, step - step % 3]
-        planned = np.interp(storage, rule.storages, rule.releases[rows[year, step]])
-        assert traces.planned_release[year, step] == pytest.approx(planned)
+    for run, month in np.ndindex(rows.shape):
+        storage = traces.storage_start[run, max(month - (first_step + month) % 3, 0)]
+        planned = np.interp(storage, rule.storages, rule.releases[rows[run, month]])
+        assert traces.planned_release[run, month] == pytest.approx(planned)
+
+
+@pytest.mark.parametrize("years", [1, 2])
+@pytest.mark.parametrize("kind", ["inflow_so_far", "last_inflow", "tree"])
+def test_no_path_depends_on_the_others_that_are_run_with_it(kind, years, monkeypatch):
+    """Thousands, so that they are stepped in several groups and the last is not full."""
+    monkeypatch.setenv("RESERVOIR_THREADS", "1")
+    site, (rule, *_), rng = plain.surveyed_site(), random_case(4, kind), np.random.default_rng(4)
+    previous, inflow = rng.gamma(1, 2, 2003), rng.gamma(0.7, 4, (2003, years, 12))
+    parts = [
+        np.array(simulate(site, rule, previous[i : i + 37], inflow[i : i + 37])) for i in range(0, 2003, 37)
+    ]
+    np.testing.assert_array_equal(simulate(site, rule, previous, inflow), np.concatenate(parts, axis=1))
 
 
 def test_a_tree_follows_the_nearest_branch():
