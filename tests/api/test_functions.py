@@ -246,6 +246,21 @@ def test_a_rule_is_followed_and_not_solved_again_once_its_record_has_changed(tmp
     assert advice.release == policy.release(7, 30, last_inflow=2)
 
 
+def test_a_river_is_fitted_again_once_its_record_has_changed(tmp_path):
+    file, found = tmp_path / "gauge.csv", []
+    RECORD.to_csv(file)
+    study = STUDY.replace({"inflow.record.path": file})
+    policy = Policy.from_function(study, hedge, capacity=100, firm_energy=0)
+    for record in (RECORD, RECORD / 4):
+        record.to_csv(file)
+        found.append((reservoir.simulate(study, policy)["inflow"].to_numpy(), reservoir.size(study)))
+    (wet, wet_design), (dry, dry_design) = found
+    np.testing.assert_allclose(dry, wet / 4, rtol=1e-4)
+    quarter = reservoir.size(STUDY.replace({"inflow.record.scale": 0.25}))
+    assert dry_design.capacity == pytest.approx(quarter.capacity, rel=1e-4)
+    assert dry_design.capacity != pytest.approx(wet_design.capacity, rel=0.01)
+
+
 def test_advice_on_a_lifetime_design_leaves_out_what_it_does_not_promise():
     mine = Policy.from_function(STUDY, hedge)._solved
     notes = Note("How it was found.", Level.INFO, "bound"), warning("no_contract", "A doubt.")

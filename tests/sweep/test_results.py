@@ -55,6 +55,7 @@ def test_a_clash_is_a_row_and_spoils_only_the_policies_that_it_concerns(swept):
 
 def test_points_share_the_fit_of_their_inflow(swept, monkeypatch):
     study = swept("{targets: [1, 2, 3], inflow.distribution: [gamma, normal]}")
+    _models._cumulative.cache_clear()
     fits, fit = [], _models.fit_cumulative
     monkeypatch.setattr(_models, "fit_cumulative", lambda *data: fits.append(data) or fit(*data))
     assert len(rows_of(study)) == 6

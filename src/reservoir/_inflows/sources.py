@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from reservoir._study.schema import Inflow
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sources:
     record: MonthlyRecord | None = None
     tables: GroupedTables | None = None

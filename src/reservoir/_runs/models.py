@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from reservoir._inflows.fitting import fit_cumulative, fit_generator
@@ -17,7 +17,18 @@ if TYPE_CHECKING:
     from reservoir._inflows.generators.generator import Generator
     from reservoir._model.solved import SolvedPolicy
     from reservoir._solvers.ccp.design import Design
-    from reservoir._study.schema import Settings
+    from reservoir._study.schema import Inflow, Settings
+
+
+# Fitted once for a study and its variants. A file that has changed gives new `sources`, and so a new fit.
+@lru_cache(maxsize=8)
+def _cumulative(inflow: Inflow, sources: Sources) -> CumulativeInflow:
+    return fit_cumulative(inflow, sources.record, sources.tables)
+
+
+@lru_cache(maxsize=8)
+def _generator(inflow: Inflow, sources: Sources) -> Generator:
+    return fit_generator(inflow, sources.record, _cumulative(inflow, sources) if inflow.grouped else None)
 
 
 class Models:
@@ -28,14 +39,13 @@ class Models:
     def sources(self) -> Sources:
         return sources_of(self.study.inflow)
 
-    @cached_property
+    @property
     def cumulative(self) -> CumulativeInflow:
-        return fit_cumulative(self.study.inflow, self.sources.record, self.sources.tables)
+        return _cumulative(self.study.inflow, self.sources)
 
-    @cached_property
+    @property
     def generator(self) -> Generator:
-        inflow = self.study.inflow
-        return fit_generator(inflow, self.sources.record, self.cumulative if inflow.grouped else None)
+        return _generator(self.study.inflow, self.sources)
 
     @cached_property
     def design(self) -> Design:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
@@ -13,19 +13,14 @@ from reservoir._model.promises import CRITERIA
 from reservoir._runs.checks import CHECKS, moments_within_reach, validate
 from reservoir._runs.models import Models
 from reservoir._runs.sweep.changes import Values, points_of
-from reservoir._runs.sweep.uses import FIT, GENERATOR, SIZING, SOURCE, keys_for_files, keys_of, part_used
+from reservoir._runs.sweep.uses import SIZING, keys_for_files, keys_of, part_used
 from reservoir._study.keys import changed, leaves
 from reservoir._study.view import merged
 from reservoir._util.errors import InputError
 from reservoir._util.rows import Row
 
 if TYPE_CHECKING:
-    from reservoir._inflows.distributions.cumulative import CumulativeInflow
-    from reservoir._inflows.generators.generator import Generator
-    from reservoir._inflows.sources import Sources
     from reservoir._solvers.ccp.design import Design
-
-Made = TypeVar("Made")
 
 _FIGURES = ("capacity", "firm_energy", "net_benefit", "dead_storage_reliability")
 _SIMULATED = (*(f"worst_{criterion}" for criterion in CRITERIA), "target_volume", "mean_annual_energy")
@@ -54,35 +49,17 @@ def _text(settings: Mapping[str, Any], keys: Collection[str]) -> str:
 
 
 class _PointModels(Models):
-    """Takes a model over from the point before, if the keys behind it are the same."""
+    """Takes the design over from an earlier point, if the keys behind it are the same."""
 
-    def __init__(self, settings: Mapping[str, Any], latest: dict[str, tuple[str, Any]]) -> None:
+    def __init__(self, settings: Mapping[str, Any], designs: dict[str, Design]) -> None:
         super().__init__(validate(merged(merged({}, _UNREAD), settings), _CHECKS))
-        self._settings, self._latest = settings, latest
-
-    def _shared(self, name: str, keys: Collection[str], make: Callable[[], Made]) -> Made:
-        text = _text(self._settings, keys)
-        if name not in self._latest or self._latest[name][0] != text:
-            self._latest[name] = text, make()
-        return self._latest[name][1]
-
-    @cached_property
-    def sources(self) -> Sources:
-        return self._shared(
-            "sources", (*SOURCE, "inflow.first_month"), lambda: super(_PointModels, self).sources
-        )
-
-    @cached_property
-    def cumulative(self) -> CumulativeInflow:
-        return self._shared("cumulative", FIT, lambda: super(_PointModels, self).cumulative)
-
-    @cached_property
-    def generator(self) -> Generator:
-        return self._shared("generator", GENERATOR, lambda: super(_PointModels, self).generator)
+        self._sizing, self._designs = _text(settings, SIZING), designs
 
     @cached_property
     def design(self) -> Design:
-        return self._shared("design", SIZING, lambda: super(_PointModels, self).design)
+        if self._sizing not in self._designs:
+            self._designs[self._sizing] = super().design
+        return self._designs[self._sizing]
 
 
 def _sized(models: Models) -> Row:
@@ -102,7 +79,7 @@ def batch_table(
 ) -> pa.Table:
     """`base` is by dotted key. Every point has a row for `ccp`, which is simulated only if it is listed."""
     nested = merged({}, base)
-    latest: dict[str, tuple[str, Any]] = {}
+    designs: dict[str, Design] = {}
     known: dict[tuple[str, str], Row] = {}
 
     def result(settings: Mapping[str, Any], policy: str | None) -> Row:
@@ -110,7 +87,7 @@ def batch_table(
         name = policy or "", _text(settings, keys)
         if name not in known:
             try:
-                models = _PointModels(part_used(settings, keys), latest)
+                models = _PointModels(part_used(settings, keys), designs)
                 known[name] = _simulated(models, policy, years) if policy else _sized(models)
             except InputError as error:
                 reason = f"These settings cannot be used: {'. '.join(error.problems).rstrip('.')}."

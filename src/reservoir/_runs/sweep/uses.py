@@ -7,8 +7,7 @@ from reservoir._model.site import OPERATING_VALUES, SITE, VALUATION
 from reservoir._policies.registry import POLICIES
 from reservoir._study.keys import touches, within
 
-SOURCE = ("inflow.record", "inflow.grouped")
-FIT = (*SOURCE, "inflow.moments", "inflow.first_month", "inflow.distribution")
+FIT = ("inflow.record", "inflow.grouped", "inflow.moments", "inflow.first_month", "inflow.distribution")
 GENERATOR = (*FIT, "inflow.month_correlation", "inflow.year_correlation")
 SIZING = (*FIT, "dam", "plant", "targets", "demands", "reliability", "ccp", *VALUATION)
 _ENERGY = (
