@@ -62,6 +62,11 @@ def test_the_number_of_threads_changes_no_bit():
     np.testing.assert_array_equal(choose(*month, 1), choose(*month, 3))
 
 
+def test_states_share_all_their_outcomes_or_none():
+    with pytest.raises(ValueError, match="share all or none"):
+        Outcomes.of(np.ones(2), np.zeros(2), np.array([0, 1]), np.full((2, 2), 0.5))
+
+
 def test_outcomes_must_come_state_by_state():
     with pytest.raises(ValueError, match="state by state"):
         Outcomes.of([1.0, 2.0, 3.0], [0, 0, 0], [0, 1, 0], [0.5, 1.0, 0.5])

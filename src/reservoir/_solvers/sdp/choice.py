@@ -60,6 +60,12 @@ def cheapest(costs: Floats, first: int, count: int) -> int:
 
 
 @inlined
+def past_rounding(cost: float) -> float:
+    """A plan whose bound is above this cannot tie with `cost`, even in `cheapest`."""
+    return cost + 1e-9 * (1 + abs(cost))
+
+
+@inlined
 def _add_weighed(probability: Floats, first: int, count: int, costs: Floats, sums: Floats) -> None:
     a = probability[first]
     b = probability[first + 1] if count > 1 else 0.0
@@ -147,7 +153,7 @@ def _list_hopeful_cases(opening: Floats, plans: Floats, search: _Search, every: 
             total, hopeful = 0.0, False
             for state in range(len(bounds)):
                 bound, best = bounds[state, node * blocks + block], least[state, node]
-                total, hopeful = total + bound, hopeful | (bound <= best + 1e-9 * (1 + abs(best)))
+                total, hopeful = total + bound, hopeful | (bound <= past_rounding(best))
             if hopeful and total < lowest:
                 count, lowest, chosen = (count, np.inf, block) if every else (first, total, block)
                 for choice in range(block * _PLANS_A_BLOCK, min((block + 1) * _PLANS_A_BLOCK, choices)):

@@ -32,13 +32,15 @@ class Outcomes(NamedTuple):
     @classmethod
     def of(cls, inflow: Floats, next_state: Ints, first_state: Ints | int, probability: Floats) -> "Outcomes":
         """In the one memory layout that the recursion is compiled for."""
-        if (np.diff(np.atleast_1d(first_state)) < 0).any():
-            raise ValueError("outcomes must be listed state by state")
+        chances = np.array(probability, dtype=float, order="C").reshape(len(inflow), -1)
+        moves = np.diff(np.atleast_1d(first_state))
+        if ((moves != 0) & (moves < chances.shape[1])).any():
+            raise ValueError("outcomes must be listed state by state, and states share all or none")
         return cls(
             np.array(inflow, dtype=float),
             np.array(next_state, dtype=np.int64),
             np.full(len(inflow), first_state, dtype=np.int64),
-            np.array(probability, dtype=float, order="C").reshape(len(inflow), -1),
+            chances,
         )
 
     @property

@@ -12,7 +12,7 @@ import numpy as np
 
 from reservoir._model.physics import Limits, limits_at, surface_loss
 from reservoir._model.promises import ENERGY, RELEASE, STORAGE_END
-from reservoir._solvers.sdp.choice import cheapest
+from reservoir._solvers.sdp.choice import cheapest, past_rounding
 from reservoir._solvers.sdp.costs import PER_UNIT, PRICE, TRACE, WEIGHT, add_charges
 from reservoir._solvers.sdp.energy import fill_energy
 from reservoir._solvers.sdp.programme import Programme
@@ -112,8 +112,7 @@ def _drop_hopeless(
     at_best, at_worst, kept = work[_AT_BEST], work[_AT_WORST], 0
     for row in range(len(firsts) - 1):
         first, end = firsts[row], firsts[row + 1]
-        bar = at_worst[cheapest(at_worst, first, end - first)]
-        bar += 1e-9 * (1 + abs(bar))
+        bar = past_rounding(at_worst[cheapest(at_worst, first, end - first)])
         firsts[row] = kept
         for i in range(first, end):
             if at_best[np.uint64(i)] <= bar:
