@@ -4,6 +4,7 @@ import json
 import os
 import re
 import sys
+import tomllib
 
 import pytest
 from studies import ROOT
@@ -13,6 +14,13 @@ from workflow.harness import build, call, declared, snakemake_command, tiny, wri
 from reservoir._cli.main import main
 from reservoir._runs.loading import load
 from reservoir._workflow.locks import sole_build
+
+
+def test_the_command_names_its_release(capsys):
+    with pytest.raises(SystemExit, match=r"^0$"):
+        main(["--version"])
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert capsys.readouterr().out == f"reservoir {project['version']}\n"
 
 
 def test_init_writes_a_study_that_loads_and_never_overwrites_one(tmp_path, capsys):

@@ -18,8 +18,19 @@ _COMMANDS = {"init": init, "run": run, "size": size, "inflows": inflows, "advise
 _INTERRUPTED = 130
 
 
+class _ShowVersion(argparse.Action):
+    """argparse's own action would have every command look the version up."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from reservoir import __version__
+
+        print(parser.prog, __version__)
+        parser.exit()
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="reservoir", description=__doc__)
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the release and exit")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in _COMMANDS.items():
         summary = (module.__doc__ or "").partition("\n")[0]
