@@ -218,6 +218,20 @@ def test_the_first_screen_counts_the_years_at_the_dead_storage(results_of, edite
 
 
 @pytest.mark.slow
+def test_a_shortfall_deeper_than_the_planned_cuts_is_named(results_of, edited):
+    def said(results):
+        return " ".join(gives_up(with_zones(results, [20], [0.5]), "own", "long_run"))
+
+    results = edited(results_of("rerun"), "replay_own", {"release": 2.0, "energy": 1e6})  # of 4 asked
+    assert "planned cuts of up to 50% of the water." in said(results)
+    assert "On the record" not in said(results)
+    results = edited(results, "replay_own", {"release": 0.4}, year=1950, month=7)
+    assert "deeper than planned: 90% of the water (Jul 1950)." in said(results)
+    results = edited(results, "replay_own", {"energy": 0.0}, year=1960, month=1)
+    assert "(Jul 1950) and 100% of the energy (Jan 1960)." in said(results)
+
+
+@pytest.mark.slow
 def test_a_drier_river_that_leaves_no_firm_energy_is_set_against_the_water_asked(results_of, tmp_path):
     figures = {
         "fitted": [450.0, 3.5],

@@ -66,7 +66,10 @@ class Criterion:
 
 CRITERIA: dict[str, Criterion] = {
     "dead_storage": Criterion(
-        "Dead storage", "the lake stays above dead storage", "storage_end", lambda site, *_: site.dead_storage
+        "Dead storage",
+        "the lake falls no lower than dead storage",
+        "storage_end",
+        lambda site, *_: site.dead_storage,
     ),
     "flood": Criterion(
         "Flood reserve",

@@ -7,12 +7,13 @@ from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, OWN, Resul
 from reservoir._report.rule_curves import curves_of
 from reservoir._report.verdicts import mean_shortfall, worst_month, years_with_all_energy
 from reservoir._report.wording import asked, percent
-from reservoir._util.calendar import HOURS_A_YEAR, MONTHS
+from reservoir._util.calendar import HOURS_A_YEAR, MONTH_NAMES, MONTHS
 from reservoir._util.wording import listed
 
 # Rationing with the lake fuller than this is for the head, and not only for want of water.
 _WELL_FILLED = 0.4
 _NOTABLE_ENERGY = 0.02  # less could be the luck of the years drawn
+_NOTABLY_DEEPER = 0.01
 
 
 def yearly(results: Results, policy: str, column: str) -> float:
@@ -75,24 +76,47 @@ def _energy(results: Results, policy: str, table: str) -> Iterator[str]:
         )
 
 
+def _planned_cuts(results: Results, policy: str) -> dict[str, float]:
+    """The largest share of the water, and of the energy, that a zone holds back."""
+    curves = curves_of(results, policy)
+    zones = curves.zones if curves else []
+    shares = {"water": [zone.water for zone in zones], "energy": [zone.energy for zone in zones]}
+    return {
+        what: 1 - min((one for one in given if one is not None), default=1) for what, given in shares.items()
+    }
+
+
 def _rationing(results: Results, policy: str) -> Iterator[str]:
-    curves, outcome = curves_of(results, policy), results.outcomes[policy]
-    if not curves or not (often := months_rationed(results, policy)):
+    outcome = results.outcomes[policy]
+    if not curves_of(results, policy) or not (often := months_rationed(results, policy)):
         return
-    cutting = [zone for zone in curves.zones if zone.cuts]
     months = [row for row in results.rows("balance", policy=policy) if row["rationed"]]
     full = sum(row["rationed"] * row["rationed_storage"] for row in months) / (
         MONTHS * often * outcome["capacity"]
     )
-    least = {"water": [zone.water for zone in cutting], "energy": [zone.energy for zone in cutting]}
-    cuts = {what: 1 - min(1 if one is None else one for one in shares) for what, shares in least.items()}
-    deepest = listed([f"the {what} by up to {cut:.0%}" for what, cut in cuts.items() if cut])
+    cuts = _planned_cuts(results, policy)
+    deepest = listed([f"{cut:.0%} of the {what}" for what, cut in cuts.items() if cut])
     for_head = policy == LIFETIME and outcome["firm_energy"] and full > _WELL_FILLED
     why = ": the water held back keeps up the head, and guards against a deeper cut" * bool(for_head)
     yield (
-        f"It rations in {percent(often)} of months, cutting {deepest}. The lake is then {full:.0%} full on "
-        f"average{why}."
+        f"It rations in {percent(often)} of months, with planned cuts of up to {deepest}. The lake is then "
+        f"{full:.0%} full on average{why}."
     )
+
+
+def _worst_on_record(results: Results, policy: str) -> Iterator[str]:
+    """The zones limit only what is planned. A lake that has run out gives less."""
+    months, firm_energy = results.rows(f"replay_{policy}"), results.outcomes[policy]["firm_energy"]
+    owed = {"water": ("release", results.targets), "energy": ("energy", [firm_energy] * MONTHS)}
+    deeper = []
+    for what, planned in _planned_cuts(results, policy).items():
+        trace, levels = owed[what]
+        shares = [(row[trace] / level, row) for row in months if (level := levels[row["step"] - 1])]
+        given, row = min(shares, key=lambda pair: pair[0], default=(1, {}))
+        if 1 - given > planned + _NOTABLY_DEEPER:
+            deeper.append(f"{1 - given:.0%} of the {what} ({MONTH_NAMES[row['month'] - 1]} {row['year']})")
+    if deeper:
+        yield f"On the record, its worst shortfall is deeper than planned: {listed(deeper)}."
 
 
 def _total_energy(results: Results) -> Iterator[str]:
@@ -111,7 +135,9 @@ def _total_energy(results: Results) -> Iterator[str]:
 
 def gives_up(results: Results, policy: str, table: str) -> list[str]:
     """On one horizon: `table` is `ONE_YEAR` or `CONTINUOUS`."""
-    sentences = list(_rationing(results, policy)) if table == CONTINUOUS else []
+    sentences = (
+        [*_rationing(results, policy), *_worst_on_record(results, policy)] if table == CONTINUOUS else []
+    )
     if "target" in results.criteria:
         sentences += _water(results, policy, table)
     if results.outcomes[policy]["firm_energy"]:
