@@ -1,6 +1,7 @@
 import argparse
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -179,6 +180,13 @@ def test_the_distribution_and_the_drought_table_agree_with_the_traces(results_of
     lowest = min(row["Storage (MCM)"] for row in block(results, "Storage in the worst drought").rows)
     listed = min(float(row[1].text) for row in block(results, "around the drought").rows)
     assert listed == pytest.approx(lowest, rel=5e-3, abs=1e-9)
+
+
+@pytest.mark.parametrize(("outlet", "said"), [(1.0, True), (0.5, False)])
+def test_a_dead_storage_promise_that_no_release_can_break_says_so(results_of, outlet, said):
+    results = results_of("no_plant")
+    results.site = replace(results.site, min_storage=outlet * results.site.dead_storage)
+    assert ("has run out still keeps" in block(results, "How often each promise").note) == said
 
 
 def test_the_page_is_the_same_from_one_build_to_the_next_and_names_no_folder(results_of):

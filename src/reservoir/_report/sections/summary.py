@@ -64,6 +64,8 @@ def _promises(results: Results) -> Table:
     note = " ".join([*(horizons[table][1] for table in used if len(used) == 1), SIGNS])
     if "flood" in judged and results.responsive and not results.study.dam.max_release:
         note += " The study sets no limit on the outlet, so the flood reserve can always be cleared."
+    if "dead_storage" in judged and results.site.min_storage >= results.site.dead_storage:
+        note += " No outlet draws on the dead storage, so a lake that has run out still keeps that promise."
     title = "How often each promise holds in its worst month"
     return Table(title, ["Promise", "Asked", *headings], rows, note, wide=False)
 
