@@ -6,8 +6,8 @@ from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, OWN, Results
 from reservoir._report.rule_curves import curves_of
 from reservoir._report.verdicts import mean_shortfall, worst_month, years_with_all_energy
-from reservoir._report.wording import asked, percent
-from reservoir._util.calendar import HOURS_A_YEAR, MONTH_NAMES, MONTHS
+from reservoir._report.wording import asked, date_of, percent
+from reservoir._util.calendar import HOURS_A_YEAR, MONTHS
 from reservoir._util.wording import listed
 
 # Rationing with the lake fuller than this is for the head, and not only for want of water.
@@ -114,7 +114,7 @@ def _worst_on_record(results: Results, policy: str) -> Iterator[str]:
         shares = [(row[trace] / level, row) for row in months if (level := levels[row["step"] - 1])]
         given, row = min(shares, key=lambda pair: pair[0], default=(1, {}))
         if 1 - given > planned + _NOTABLY_DEEPER:
-            deeper.append(f"{1 - given:.0%} of the {what} ({MONTH_NAMES[row['month'] - 1]} {row['year']})")
+            deeper.append(f"{1 - given:.0%} of the {what} ({date_of(row)})")
     if deeper:
         yield f"On the record, its worst shortfall is deeper than planned: {listed(deeper)}."
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 from reservoir._model.promises import wording_of
+from reservoir._util.calendar import MONTH_NAMES
+from reservoir._util.rows import Row
 from reservoir._util.wording import NOTHING as NOTHING
 from reservoir._util.wording import figure as figure
 
@@ -20,6 +22,11 @@ _MEASURES = {
 LATTICE = (
     "The bound is for the lattice, a grid of storages and inflows that stands in for the lake and the river."
 )
+
+
+def date_of(row: Row) -> str:
+    """A month of the record, as in Jul 1977."""
+    return f"{MONTH_NAMES[row['month'] - 1]} {row['year']}"
 
 
 def when_released(responsive: bool, has_plant: bool) -> str:

@@ -9,8 +9,8 @@ from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, POLICY_NAMES
 from reservoir._report.results import Results
 from reservoir._report.verdicts import leading_first, policy_cell
-from reservoir._report.wording import NOTHING, capitalised, change, figure
-from reservoir._util.calendar import MONTH_NAMES, MONTHS
+from reservoir._report.wording import NOTHING, capitalised, change, date_of, figure
+from reservoir._util.calendar import MONTHS
 from reservoir._util.notes import Level, at_level
 from reservoir._util.rows import Row
 
@@ -61,7 +61,7 @@ def _closure_sentence(closure: Row) -> str:
 def when(row: Row) -> Row:
     """A month of the record, for its tooltip and its place on the axis."""
     year = row["year"] + (row["month"] - 0.5) / MONTHS
-    return {"Date": f"{MONTH_NAMES[row['month'] - 1]} {row['year']}", "_year": year}
+    return {"Date": date_of(row), "_year": year}
 
 
 def _beside(results: Results, quantity: str, policies: list[str], most_years: int | None = None) -> Chart:
