@@ -27,7 +27,7 @@ _BY_TYPE = {
         upper_requirement line setting demand source tightest_criterion note horizon binding""",
     pa.int64(): """step year month lower_step upper_step tightest_step points run months restarts resamples
         warm_up_years years_to_fill""",
-    pa.bool_(): "feasible chosen meets_requirements settled",
+    pa.bool_(): "feasible chosen meets_requirements settled rough",
 }
 _TYPES = {name: kind for kind, names in _BY_TYPE.items() for name in names.split()}
 
