@@ -93,6 +93,8 @@ def test_means_depths_and_distributions(result, traces):
     summary = dict(result.summary)
     surplus = (traces.energy - RULE.firm_energy).clip(0).mean(axis=0)
     assert summary.pop("surplus_energy") == pytest.approx(surplus, abs=1e-4)
+    delivered = np.minimum(traces.release, SITE.targets).sum(axis=1) / SITE.targets.sum()
+    assert summary.pop("target_volume_error") == pytest.approx(1.96 * stats.sem(delivered), rel=1e-4)
     assert summary == pytest.approx(
         {
             "years": YEARS,
@@ -148,8 +150,42 @@ def test_a_policy_meets_the_requirements_only_if_every_month_and_the_volume_do()
         STUDY, summaries, with_required(STUDY, stacked(tables), dict.fromkeys(tables, 2000))
     ).to_pydict()
     assert table["meets_requirements"] == [True, False, False, False]
+    assert table["verdict"][::3] == ["kept", None]
     assert table["tightest_criterion"] == ["flood", "flood", "carryover", None]
     assert table["net_benefit"] == [pytest.approx(862 - 380.9 - 136)] * 3 + [None]
+
+
+@pytest.mark.parametrize(
+    ("month", "figures", "verdict"),
+    [
+        ((0.8, 0.81), {}, "kept"),
+        ((0.79, 0.801), {}, "unsure"),
+        ((0.79, 0.799), {}, "missed"),
+        ((0.9, 0.91), {"target_volume": 0.974, "target_volume_error": 0.002}, "unsure"),
+        ((0.9, 0.91), {"target_volume": 0.972, "target_volume_error": 0.002}, "missed"),
+        ((0.9, 0.91), {"energy_share": 0.94, "energy_share_error": 0.02}, "unsure"),
+        ((0.79, 0.801), {"energy_share": 0.94, "energy_share_error": 0.005}, "missed"),
+    ],
+)
+def test_a_shortfall_within_its_error_is_neither_kept_nor_missed(month, figures, verdict):
+    summary = {"policy": "p", "capacity": 1000.0, "firm_energy": 2000.0, "reason": "", "notes": []}
+    summary |= {"surplus_energy": [0.0] * 12, "target_volume": 1.0, "energy_share": 1.0}
+    summary |= {"promised_target_volume": 0.975, "promised_energy_share": 0.95, **figures}
+    flood = pa.table({"criterion": ["flood"], "step": [1], "simulated": month[:1], "high": month[1:]})
+    judged = with_required(STUDY, stacked({"p": flood}), {"p": 2000})  # 0.8 is asked
+    (row,) = comparison_table(STUDY, [summary], judged).to_pylist()
+    assert (row["verdict"], row["meets_requirements"]) == (verdict, verdict == "kept")
+
+
+@pytest.mark.parametrize(
+    ("highs", "drier", "in_doubt"),
+    [((0.91, 0.89), -0.05, True), ((0.91, 0.91), None, True), ((0.899, 0.91), 0, False)],
+)
+def test_a_stress_limit_is_a_clear_failure_and_any_other_leaves_it_in_doubt(highs, drier, in_doubt):
+    rivers = {"mean_change": [0.0, -0.05], "spread_change": [0.0] * 2, "simulated": [0.88] * 2, "high": highs}
+    table = pa.table({"policy": ["p"] * 2, "criterion": ["target"] * 2, "required": [0.9] * 2, **rivers})
+    (limits,) = first_failures(table).to_pylist()
+    assert (limits["drier"], limits["in_doubt"]) == (drier, in_doubt)
 
 
 def test_a_stress_limit_is_the_failing_change_nearest_to_none():

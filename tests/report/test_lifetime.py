@@ -64,7 +64,8 @@ def test_one_design_leads_and_is_judged_year_after_year(results_of, sections):
     figures = {one.label: one for one in card.figures}
     assert figures["Years to fill"].value == str(results.lifetime["years_to_fill"])
     (interval,) = results.rows("dependable", quantity="firm_energy")
-    assert f"{figure(interval['low'])} to {figure(interval['high'])}" in figures["Firm energy"].detail
+    assert f"down to {figure(interval['low'])} MWh" in figures["Firm energy"].detail
+    assert f"{figure(interval['low'])} to {figure(interval['high'])}" in words(answer)
     assert "for firm energy (year 1)" in words(answer)
 
 

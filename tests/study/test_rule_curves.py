@@ -74,13 +74,22 @@ def test_curves_above_a_dam_that_is_yet_to_be_sized_give_no_rule():
     assert "between 0 and 116.3" in policy.reason
 
 
+def test_curves_are_not_run_from_more_water_than_their_dam_holds():
+    fuller = reservoir.example("flat_brook").replace({"dam.initial_storage": 150})
+    for run in (reservoir.simulate, reservoir.reliability):
+        with pytest.raises(reservoir.InputError, match="initial_storage: does not fit"):
+            run(fuller, own(RULE))
+
+
 def test_curves_are_swept_and_advised_on():
     study = SITE.replace({"operation.rule": RULE})
-    zones = [[{"below": 50, "target": share}] for share in (0.5, 1)]
+    zones = [[{"below": 80, "target": share}] for share in (0.5, 1)]
     table = reservoir.sweep(study, {"operation.rule.zones": zones}, ["own"], years=200)
     rationed, whole = table.target_volume[table.policy == "own"]
     assert rationed < 0.95 < whole
+    assert table.horizon[table.policy == "own"].tolist() == ["lifetime"] * 2
     advice = reservoir.advise(study, month=7, storage=30)
     assert (advice.policy, advice.release) == ("own", pytest.approx(6.4))
+    assert "carryover" in advice.chance_of_missing  # which programs written for release 1.1 may read
     drawn = reservoir.solve_policy(study, "own").plot().to_dict()["data"]["values"]
     assert np.unique([row["Storage (MCM)"] for row in drawn]).tolist() == [20, 50, 80]

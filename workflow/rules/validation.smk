@@ -108,7 +108,7 @@ for name in study.policies:
         ],
         script="long_run",
         megabytes=running_megabytes + LONG_RUN_YEARS / 500 + 500 * lifelong,
-        seconds=1.3 + LONG_RUN_YEARS / 2.5e5,
+        seconds=1.3 + LONG_RUN_YEARS / 2.5e5 + lifelong,
     )
 
     rule:
@@ -130,10 +130,11 @@ for name in study.policies:
             RUN_SCRIPT
 
     # Run the rule on drier, wetter, more variable and more persistent rivers, and on the plausible ones.
+    designed = lifelong and POLICIES[name].chooses_dam
     job = build.job(
         f"stress_{name}",
-        [*SITE, "seed", "uncertainty.years", *(MONTHLY_RELIABILITIES if lifelong else ())],
-        given={"sized": POLICIES[name].chooses_dam and dam_to_operate(study) is None} if lifelong else {},
+        [*SITE, "seed", "uncertainty.years", *(MONTHLY_RELIABILITIES if designed else ())],
+        given={"sized": dam_to_operate(study) is None} if designed else {},
         script="stress",
         megabytes=running_megabytes + study.uncertainty.years / 600,
         seconds=1.3 + STRESSED_RIVERS * study.uncertainty.years / 8e5 * (1 + lifelong),
@@ -143,7 +144,12 @@ for name in study.policies:
         name:
             job.name
         input:
-            job.needs(**RESAMPLES, policy=f"policies/{name}.parquet", generator=GENERATOR),
+            job.needs(
+                **RESAMPLES,
+                **({"long_run": parts["long_run"]} if lifelong else {}),
+                policy=f"policies/{name}.parquet",
+                generator=GENERATOR,
+            ),
         output:
             **job.makes(**{part: parts[part] for part in STRESS_PARTS}),
         log:

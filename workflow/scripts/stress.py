@@ -4,14 +4,14 @@ from reservoir._evaluation.stress import bootstrap_rows, persistence_rows, stres
 from reservoir._model.promises import required_of
 from reservoir._model.site import site_of
 from reservoir._store.generators import stored_generator, stored_generators
-from reservoir._store.parquet import write_table
+from reservoir._store.parquet import read_details, read_table, write_table
 from reservoir._store.policy import stored_policy
 from reservoir._util.rows import Row, columns_of
 from reservoir._workflow.task import Task
 
 _COLUMNS = {
-    "stress": "mean_change spread_change criterion step simulated",
-    "persistence": "setting value criterion step simulated",
+    "stress": "mean_change spread_change criterion step simulated low high",
+    "persistence": "setting value criterion step simulated low high",
     "bootstrap": "criterion low median high",
     "dependable": COLUMNS,
 }
@@ -23,13 +23,15 @@ def main(task: Task) -> None:
     if policy.rule:
         fitted = stored_generator(task.input["generator"])
         rivers = task.read("resamples", stored_generators) or []
+        long_run = task.read("long_run", lambda file: read_table(file).to_pylist()) or []
+        warm_up = task.read("long_run", lambda file: read_details(file)["warm_up_years"]) or 0
         trial = Trial.of(
-            site_of(study), policy.rule, fitted, policy.horizon, study.seed, study.uncertainty.years
+            site_of(study), policy.rule, fitted, policy.horizon, study.seed, study.uncertainty.years, warm_up
         )
-        found["stress"] = stress_rows(trial, fitted)
-        found["persistence"] = persistence_rows(trial, fitted)
+        found["stress"] = stress_rows(trial, fitted, long_run)
+        found["persistence"] = persistence_rows(trial, fitted, long_run)
         found["bootstrap"] = bootstrap_rows(trial, rivers)
-        if policy.horizon == "lifetime":
+        if "sized" in task.given:  # only designed curves may be drawn again for another river
             found["dependable"] = dependable_rows(
                 trial, policy, required_of(study), fitted, rivers, sized=task.given["sized"]
             )

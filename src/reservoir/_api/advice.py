@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from reservoir._api.arguments import check_study, number, past_of, step_of, volumes
-from reservoir._api.policy import Policy, rule_for, rule_of, solve_policy
+from reservoir._api.policy import Policy, designed_for_life, rule_for, rule_of, solve_policy
 from reservoir._model.promises import CRITERIA
 from reservoir._model.site import targets_of
 from reservoir._policies.registry import POLICIES, adviser_of, advisers
@@ -167,7 +167,7 @@ def advice_from(study: Study, policy: Policy, now: Situation) -> Advice:
     else:
         outlook = follow(site, rule, generator, study.seed, now)
     worth, price = outlook.water_value, pricing.money_a_cost if pricing else None
-    lifelong = policy._solved.horizon == "lifetime"
+    lifelong = designed_for_life(policy)
     waived = [name for name, criterion in CRITERIA.items() if lifelong and criterion.year_end_only]
     promised = [name for name in outlook.missed_ever if name not in waived]
     months = calendar_months(calendar_months(study.inflow.first_month)[now.step])

@@ -115,7 +115,8 @@ def reliability(study: Study, policy: Policy, horizon: Literal["year", "lifetime
         The rule, the capacity and the firm energy.
     horizon
         "year" starts every year from the initial storage, as `reliability.parquet` does. "lifetime" runs
-        year after year, once the initial storage is forgotten, as `long_run.parquet` does.
+        year after year, once the initial storage is forgotten, as `long_run.parquet` does. The policies
+        "lifetime" and "own" are judged on that alone, and get at least 100,000 years of it.
 
     Returns
     -------
@@ -123,7 +124,7 @@ def reliability(study: Study, policy: Policy, horizon: Literal["year", "lifetime
         A row for each `criterion` and `step` of the planning year, with the share of years `required` and
         `simulated`, and a 95% interval from `low` to `high`. `required` is 0 where nothing is asked, and a
         policy with no contract has no rows on firm energy. For "year", `mean_depth` and `worst_depth` give a
-        miss as a share of the promise.
+        miss as a share of the promise. A promise is clearly missed only where `high` is under `required`.
 
     Examples
     --------
@@ -177,6 +178,7 @@ def sweep(
         Policies to solve and simulate at each point. Default: the study's `sweep.policies`, or none.
     years
         Synthetic years for each of those simulations. Default: the study's `sweep.years`, or 10,000.
+        "lifetime" and "own" run year after year, for at least 100,000.
 
     Returns
     -------

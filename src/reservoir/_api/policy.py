@@ -277,14 +277,23 @@ def rule_of(policy: Policy) -> Rule:
     return policy._solved.rule
 
 
+def designed_for_life(policy: Policy) -> bool:
+    """Whether its dam was chosen for continuous operation, with no heed of the initial storage.
+
+    A user's own curves are judged in the same way, but serve the study's dam from the study's storage.
+    """
+    kind = POLICIES.get(policy.name)
+    return policy._solved.horizon == "lifetime" and (kind is None or kind.chooses_dam)
+
+
 def rule_for(study: Study, policy: Policy) -> Rule:
     """A policy's rule, if it can be run in this study, which need not be the one that it was solved for."""
     check_study(study)
     rule, first_month = rule_of(policy), policy._study.inflow.first_month
     if study.inflow.first_month != first_month:
         raise InputError(f"inflow.first_month: must be {first_month}, as when this policy was solved")
-    # A lifetime design takes no heed of the initial storage, and starts full if that is more than it holds.
-    if study.dam.initial_storage > rule.capacity and policy._solved.horizon == "year":
+    # A lifetime design starts full if the initial storage is more than it holds.
+    if study.dam.initial_storage > rule.capacity and not designed_for_life(policy):
         raise InputError(f"dam.initial_storage: does not fit in this policy's dam of {rule.capacity:g} MCM")
     if study.dam.capacity not in (None, rule.capacity):
         raise InputError(f"dam.capacity: this policy serves a dam of {rule.capacity:g} MCM; solve it again")

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _SUMMARY_COLUMNS = """position policy capacity firm_energy net_benefit mean_annual_energy target_volume
     promised_target_volume years_without_shortfall mean_yearly_firm_energy mean_annual_spill horizon
-    energy_share promised_energy_share reason notes"""
+    energy_share promised_energy_share target_volume_error energy_share_error reason notes"""
 _ON_THE_CONTRACT = ("firm_energy", "potential_energy", "firm_energy_year")
 
 
@@ -65,6 +65,13 @@ def on_own_horizons(one_year: pa.Table, long_run: pa.Table, lifelong: Collection
     return pa.concat_tables(parts, promote_options="permissive")
 
 
+def _with_high(table: pa.Table) -> pa.Table:
+    """A reliability with no interval is taken as exact."""
+    if "high" in table.column_names:
+        return table
+    return table.append_column("high", table["simulated"])
+
+
 def comparison_table(study: Settings, summaries: list[Row], reliability: pa.Table) -> pa.Table:
     valuation, mean_target = full_valuation_of(study), float(targets_of(study).mean())
     rows = [
@@ -83,9 +90,11 @@ def comparison_table(study: Settings, summaries: list[Row], reliability: pa.Tabl
         row, worst = by_policy[month["policy"]], f"worst_{month['criterion']}"
         row[worst] = min(row.get(worst, 1.0), month["simulated"])
     columns = " ".join([_SUMMARY_COLUMNS, *(f"worst_{name}" for name in CRITERIA)])
-    database = Database(summary=typed(pa.table(columns_of(rows, columns))), reliability=reliability)
+    database = Database(
+        summary=typed(pa.table(columns_of(rows, columns))), reliability=_with_high(reliability)
+    )
     return database.query("comparison", criteria=list(required_of(study)), tolerance=TOLERANCE)
 
 
 def first_failures(stress: pa.Table) -> pa.Table:
-    return Database(stress=stress).query("first_failures")
+    return Database(stress=_with_high(stress)).query("first_failures")

@@ -1,23 +1,26 @@
 """How a rule is tried on a river: in single years from the initial storage, or in continuous operation."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
+from reservoir._evaluation.long_run import FIRST_WARM_UP, kept_by_run
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
 from reservoir._model.criteria import worst_months
-from reservoir._model.promises import criteria_of
-from reservoir._model.rule import Rule
-from reservoir._model.simulator import Traces, simulate
+from reservoir._model.promises import criteria_of, steps_of
+from reservoir._model.rule import Rule, rows_for
+from reservoir._model.simulator import Traces, simulate, simulate_rows
 from reservoir._model.site import Site
 from reservoir._model.solved import Horizon
+from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.rows import Row
 
-# Runs start at the storage usual on the fitted river, and have this long to find another river's.
-WARM_UP_YEARS, _COUNTED_YEARS = 30, 50
-_PILOT_RUNS, _PILOT_YEARS = 32, 160
+# Runs have this long to find the storage that is usual on their river.
+WARM_UP_YEARS, _COUNTED_YEARS = FIRST_WARM_UP, 50
+_FEWEST_RUNS = 40  # whose spread can give a sampling error
+_PILOT_RUNS = 200
 
 
 @dataclass(frozen=True)
@@ -29,14 +32,35 @@ class Trial:
     horizon: Horizon
     seed: int
     years: int
+    # The storages from which runs start in turn, if not all from the site's.
+    starts: Floats | None = field(default=None, compare=False)
 
     @classmethod
-    def of(cls, site: Site, rule: Rule, fitted: Generator, horizon: Horizon, seed: int, years: int) -> Self:
-        if horizon == "lifetime":
-            pilot = fitted.runs(seed, Stream.LONG_RUN, _PILOT_RUNS, _PILOT_YEARS)
-            closing = simulate(site, rule, pilot.previous, pilot.inflow).storage_end[:, MONTHS - 1 :: MONTHS]
-            site = replace(site, initial_storage=float(np.median(closing[:, _PILOT_YEARS // 2 :])))
-        return cls(site, rule, horizon, seed, years)
+    def of(
+        cls,
+        site: Site,
+        rule: Rule,
+        fitted: Generator,
+        horizon: Horizon,
+        seed: int,
+        years: int,
+        warm_up: int = 160,
+    ) -> Self:
+        """Continuous operation is as it stands `warm_up` years after the initial storage.
+
+        Any of those years beyond the runs' own warm-up are passed once, on the fitted river. Each run then
+        goes on from a storage of its own, since a lake with two steady states may by then be in either.
+        """
+        if horizon == "year":
+            return cls(site, rule, horizon, seed, years)
+        years = max(years, _FEWEST_RUNS * _COUNTED_YEARS)
+        if warm_up <= WARM_UP_YEARS:
+            return cls(site, rule, horizon, seed, years)
+        pilot = fitted.runs(seed, Stream.LONG_RUN, _PILOT_RUNS, warm_up - WARM_UP_YEARS)
+        starts = simulate(site, rule, pilot.previous, pilot.inflow).storage_end[:, -1].copy()
+        return cls(
+            replace(site, initial_storage=float(np.median(starts))), rule, horizon, seed, years, starts
+        )
 
     def draw(self, river: Generator, stream: Stream) -> SyntheticYears:
         if self.horizon == "year":
@@ -44,12 +68,25 @@ class Trial:
         runs = -(-self.years // _COUNTED_YEARS)
         return river.runs(self.seed, stream, runs, WARM_UP_YEARS + _COUNTED_YEARS)
 
+    def kept_by_run(self, drawn: SyntheticYears) -> dict[str, Floats]:
+        """In continuous operation. Carry-over stands in for the years to come, so it is not asked."""
+        site, runs = self.site, len(drawn.inflow)
+        rows = rows_for(self.rule.selector, drawn.previous, drawn.inflow)
+        starts = site.initial_storage if self.starts is None else np.resize(self.starts, runs)
+        traces = simulate_rows(site, self.rule, rows, drawn.inflow.reshape(runs, -1), starts)
+        counted = Traces(*(trace[:, WARM_UP_YEARS * MONTHS :] for trace in traces))
+        return {
+            name: shares
+            for name, shares in kept_by_run(site, self.rule, counted).items()
+            if steps_of(name, site) and not criteria_of(site)[name].year_end_only
+        }
+
     def worst_months(self, drawn: SyntheticYears) -> list[Row]:
-        """Carry-over stands in for the years to come, so continuous operation is not asked for it."""
-        traces = simulate(self.site, self.rule, drawn.previous, drawn.inflow)
         if self.horizon == "year":
+            traces = simulate(self.site, self.rule, drawn.previous, drawn.inflow)
             return worst_months(self.site, self.rule, traces)
-        counted = Traces(*(trace[:, WARM_UP_YEARS * MONTHS :].reshape(-1, MONTHS) for trace in traces))
-        criteria = criteria_of(self.site)
-        rows = worst_months(self.site, self.rule, counted)
-        return [row for row in rows if not criteria[row["criterion"]].year_end_only]
+        by_month = {name: shares.mean(axis=0) for name, shares in self.kept_by_run(drawn).items()}
+        return [
+            {"criterion": name, "step": int(shares.argmin()) + 1, "simulated": float(shares.min())}
+            for name, shares in by_month.items()
+        ]

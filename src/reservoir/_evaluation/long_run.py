@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,13 +10,14 @@ from reservoir._evaluation.performance import performance
 from reservoir._evaluation.summary import summary_of
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
 from reservoir._model.criteria import kept
-from reservoir._model.promises import promises, steps_of
+from reservoir._model.promises import criteria_of, promises, steps_of
 from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, empty_traces, simulate
 from reservoir._model.site import Site, site_of
 from reservoir._model.solved import Horizon
+from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.intervals import Z_95, wilson
+from reservoir._util.intervals import error_of_mean, wilson
 from reservoir._util.rows import Row
 
 if TYPE_CHECKING:
@@ -25,9 +25,14 @@ if TYPE_CHECKING:
 
 # A lake that holds many years' inflow can take centuries to forget where it began.
 _WARM_UPS = (10, 40, 160, 640)
-LONG_WARM_UPS = _WARM_UPS[1:]  # for a policy that is judged on its long run
 _RUNS_AT_ONCE = 100
+# The rest are for a policy that is judged on its long run.
+FIRST_WARM_UP = _WARM_UPS[1]
+# A design's margin is for this many years, so fewer would fail it, or pass a worse rule, by chance.
+_FEWEST_YEARS = 100_000
 _MOST_YEARS = 200_000  # whose traces are held at once
+# A lake may take this long to fill. A reliability that then rises by more than this has come too late.
+_YEARS_TO_FILL, _LATE_GAIN = 50, 0.02
 
 
 def _counted(site: Site, rule: Rule, inflows: SyntheticYears, years: int) -> Traces:
@@ -50,13 +55,34 @@ def _drifts(rule: Rule, traces: Traces) -> bool:
     )
 
 
+def kept_by_run(site: Site, rule: Rule, traces: Traces) -> dict[str, Floats]:
+    """For each promise, (runs, 12): the share of each run's years that keep it."""
+    return {
+        criterion: kept(promise, traces).reshape(len(traces.release), -1, MONTHS).mean(axis=1)
+        for criterion, promise in promises(site, rule.capacity, rule.firm_energy).items()
+    }
+
+
+def _gains(site: Site, rule: Rule, early: Traces, late: Traces) -> bool:
+    before, after = (kept_by_run(site, rule, traces) for traces in (early, late))
+    return any(
+        after[name].mean(axis=0).min() > before[name].mean(axis=0).min() + _LATE_GAIN
+        for name, criterion in criteria_of(site).items()
+        if not criterion.year_end_only
+    )
+
+
 def long_run_of(study: Settings, rule: Rule, horizon: Horizon, generator: Generator) -> tuple[list[Row], Row]:
     """A policy that is judged on its long run gets as many years there as the others get singly."""
     runs, length = study.simulation.long_runs, study.simulation.long_run_years
-    if horizon == "year":
-        return long_run(site_of(study), rule, generator, study.seed, runs, length)
-    runs = max(runs, min(study.simulation.years, _MOST_YEARS) // length)
-    return long_run(site_of(study), rule, generator, study.seed, runs, length, LONG_WARM_UPS)
+    if horizon == "lifetime":
+        runs = max(runs, runs_to_judge(study.simulation.years, length))
+    return long_run(site_of(study), rule, generator, study.seed, runs, length, horizon)
+
+
+def runs_to_judge(years: int, length: int) -> int:
+    """How many runs of this `length` a verdict rests on, where a study asks for so many `years`."""
+    return min(max(years, _FEWEST_YEARS), _MOST_YEARS) // length
 
 
 def long_run(
@@ -66,19 +92,29 @@ def long_run(
     seed: int,
     runs: int,
     years: int,
-    warm_ups: Sequence[int] = _WARM_UPS,
+    horizon: Horizon = "year",
 ) -> tuple[list[Row], Row]:
-    """Each promise's reliability by month; and the supply's performance, with the `summary` and `traces`."""
-    for warm_up in warm_ups:
-        traces = _counted(site, rule, generator.runs(seed, Stream.LONG_RUN, runs, warm_up + years), years)
+    """Each promise's reliability by month; and the supply's performance, with the `summary` and `traces`.
+
+    `horizon` is what the rule's promises are made for.
+    """
+
+    def after(warm_up: int) -> Traces:
+        return _counted(site, rule, generator.runs(seed, Stream.LONG_RUN, runs, warm_up + years), years)
+
+    lifelong = horizon == "lifetime"
+    for warm_up in _WARM_UPS[1:] if lifelong else _WARM_UPS:
+        traces = after(warm_up)
         if settled := not _drifts(rule, traces):
             break
-    rows, promised = [], promises(site, rule.capacity, rule.firm_energy)
-    for criterion in promised:
-        by_run = kept(promised[criterion], traces).reshape(runs, years, MONTHS).mean(axis=1)
-        share = by_run.mean(axis=0)
+    # Head rewards a high lake, so one that starts low may stay there until a rare flood lifts it. Its owner
+    # cannot wait centuries for that.
+    if lifelong and warm_up > _YEARS_TO_FILL and _gains(site, rule, early := after(_YEARS_TO_FILL), traces):
+        traces, warm_up, settled = early, _YEARS_TO_FILL, False
+    rows = []
+    for criterion, by_run in kept_by_run(site, rule, traces).items():
         # Years of one run are not independent, so the spread between runs sets the interval.
-        half = Z_95 * by_run.std(axis=0, ddof=1) / np.sqrt(runs)
+        share, half = by_run.mean(axis=0), error_of_mean(by_run)
         low, high = wilson(share * runs * years, runs * years)
         low, high = np.minimum(low, share - half).clip(0), np.maximum(high, share + half).clip(max=1)
         rows += [

@@ -1,12 +1,15 @@
 """A rule, unchanged, on rivers other than the one that it was built for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from reservoir._evaluation.horizon import Trial
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._inflows.generators.persistence import other_correlations
-from reservoir._util.intervals import middle_95
-from reservoir._util.rows import Row
+from reservoir._util.arrays import Floats
+from reservoir._util.intervals import error_of_mean, middle_95
+from reservoir._util.rows import Row, where
 
 _MEAN_CHANGES = [percent / 100 for percent in range(-30, 21, 5)]
 _SPREAD_CHANGES = [0.1, 0.2, 0.3, 0.4, 0.5]
@@ -16,31 +19,78 @@ SCENARIOS = (
     *((0.0, spread) for spread in _SPREAD_CHANGES),
     *((mean, spread) for mean in (-0.3, -0.15) for spread in (0.2, 0.5)),
 )
+_STEEPEST = 2.0  # a slope that is fitted to one or two droughts can be anything
+_UNSEEN_FAILURES = 3  # the rule of three: so many may be expected where none was seen
 
 
-def stress_rows(trial: Trial, fitted: Generator) -> list[Row]:
-    """The worst month of each promise, as the river's mean and spread change."""
+def _without_luck(changed: Floats, usual: Floats, known: list[Row], years: int) -> Row:
+    """A promise's worst month on a changed river, from the shares (runs, 12) kept there and on the usual one.
+
+    The usual river's months are `known` from far more years, which shows how lucky these runs were. Both
+    rivers share that luck, so it is taken out by regression, as a control variate. The usual river itself
+    then gets the known figures exactly.
+    """
+    share, low, high = (np.array([row[name] for row in known]) for name in ("simulated", "low", "high"))
+    spread = usual - usual.mean(axis=0)
+    varies, variance = np.ptp(usual, axis=0) > 0, (spread * spread).sum(axis=0)
+    slope = np.divide((spread * changed).sum(axis=0), variance, out=np.ones_like(share), where=varies)
+    slope = slope.clip(0, _STEEPEST)
+    rest = changed - slope * usual
+    found = (rest.mean(axis=0) + slope * share).clip(0, 1)
+    error = np.maximum(error_of_mean(rest), _UNSEEN_FAILURES / years * (changed != usual).any())
+    return {
+        "step": int(found.argmin()) + 1,
+        "simulated": float(found.min()),
+        "low": float((found - np.hypot(error, slope * (share - low))).clip(0).min()),
+        "high": float((found + np.hypot(error, slope * (high - share))).clip(max=1).min()),
+    }
+
+
+def _judge(trial: Trial, fitted: Generator, long_run: Sequence[Row]) -> Callable[[Generator], list[Row]]:
+    """What gives each promise's worst month on a river, in agreement with the `long_run` if there is one."""
+    if not long_run:
+        return lambda river: trial.worst_months(trial.draw(river, Stream.VALIDATION))
+    usual = trial.kept_by_run(trial.draw(fitted, Stream.VALIDATION))
+
+    def worst_months(river: Generator) -> list[Row]:
+        changed = usual if river is fitted else trial.kept_by_run(trial.draw(river, Stream.VALIDATION))
+        return [
+            {"criterion": name, **_without_luck(changed[name], usual[name], known, trial.years)}
+            for name in usual
+            for known in [where(long_run, criterion=name)]
+        ]
+
+    return worst_months
+
+
+def stress_rows(trial: Trial, fitted: Generator, long_run: Sequence[Row] = ()) -> list[Row]:
+    """The worst month of each promise, as the river's mean and spread change.
+
+    `long_run` has the reliabilities by month of a rule that is judged in continuous operation.
+    """
+    judge = _judge(trial, fitted, long_run)
     return [
         {"mean_change": mean, "spread_change": spread, **row}
         for mean, spread in SCENARIOS
-        for row in trial.worst_months(trial.draw(fitted.stressed(1 + mean, 1 + spread), Stream.VALIDATION))
+        for row in judge(fitted.stressed(1 + mean, 1 + spread) if mean or spread else fitted)
     ]
 
 
-def persistence_rows(trial: Trial, fitted: Generator) -> list[Row]:
+def persistence_rows(trial: Trial, fitted: Generator, long_run: Sequence[Row] = ()) -> list[Row]:
     """The same, as an assumed correlation changes and the moments do not. A record assumes none.
 
     The correlation between years has no effect within one, so every rule meets it in continuous operation.
     """
-    rivers = list(other_correlations(fitted))
-    continuous = trial
-    if rivers and trial.horizon == "year":
+    if not (rivers := list(other_correlations(fitted))):
+        return []
+    judges = dict.fromkeys(("month", "year"), _judge(trial, fitted, long_run))
+    if trial.horizon == "year":
         continuous = Trial.of(trial.site, trial.rule, fitted, "lifetime", trial.seed, trial.years)
+        judges["year"] = _judge(continuous, fitted, ())
     return [
         {"setting": f"{between}_correlation", "value": value, **row}
         for between, value, river in rivers
-        for one in [continuous if between == "year" else trial]
-        for row in one.worst_months(one.draw(river, Stream.VALIDATION))
+        for row in judges[between](river)
     ]
 
 

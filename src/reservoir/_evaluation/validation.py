@@ -14,7 +14,7 @@ from reservoir._model.promises import Promise, promises, steps_of
 from reservoir._model.site import TOLERANCE, Site
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.intervals import wilson
+from reservoir._util.intervals import Z_95, wilson
 from reservoir._util.rows import Columns, Row, columns_of
 
 # Measures that are reported in the months of the criterion that they stand in for, but promise nothing.
@@ -93,6 +93,7 @@ def validate(site: Site, capacity: float, firm_energy: float, shards: Mapping[in
     }
     files = literal_paths(shards.values())
     monthly = {name: _tally(database, files, promise) for name, promise in promised.items()}
+    yearly_target = float(site.targets.sum() or 1)
     others: dict[str, Any] = {}
     totals: Counter[str] = Counter()
     bins: dict[str, Counter[int]] = {"energy_bin": Counter(), "storage_bin": Counter()}
@@ -115,6 +116,8 @@ def validate(site: Site, capacity: float, firm_energy: float, shards: Mapping[in
             last_energy_bin=2 * _BINS,
             last_storage_bin=_BINS - 1,
             tolerance=TOLERANCE,
+            target_share=(site.targets / yearly_target).tolist(),
+            yearly_target=yearly_target,
             **limits,
         )
         for cell in cells.to_pylist():
@@ -125,14 +128,16 @@ def validate(site: Site, capacity: float, firm_energy: float, shards: Mapping[in
     years = totals["years"]
     monthly |= {name: {"met": others[name]} for name in STAND_INS}
     monthly["firm_energy_year"] = {"met": np.full(MONTHS, totals["firm_years"])}
-    undelivered = float(monthly["target"]["depth"] @ site.targets) / 1e9 / years
+    undelivered = float(monthly["target"]["depth"] @ site.targets) / 1e9 / years / yearly_target
+    variance = max(totals["undelivered_squared"] / 1e15 / years - undelivered**2, 0)
     summary = {
         "years": years,
         "mean_annual_energy": totals["energy"] / 1e6 * energy_width / years,
         "mean_yearly_firm_energy": totals["least_energy"] / 1e6 * energy_width / years,
         "mean_annual_spill": totals["spill"] / 1e6 * storage_width / years,
         "surplus_energy": (others["surplus_energy"] / 1e6 * energy_width / years).tolist(),
-        "target_volume": 1 - undelivered / float(site.targets.sum() or 1),
+        "target_volume": 1 - undelivered,
+        "target_volume_error": Z_95 * (variance / (years - 1)) ** 0.5,
         "years_without_shortfall": totals["target_years"] / years,
     }
     distributions = _histogram("closing_storage", bins["storage_bin"], storage_width)

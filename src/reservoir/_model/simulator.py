@@ -90,11 +90,11 @@ def run_paths(
     months_a_decision: int,
     rows: Ints,
     inflows: Floats,
-    storage: float,
+    storages: Floats,
     first_step: int,
     traces: Traces,
 ) -> None:
-    """Fill `traces`, every path starting at `first_step` from `storage`, or full if that is more.
+    """Fill `traces`, each path starting at `first_step` from its storage, or full if that is more.
 
     The plan comes from the rule curves in `zoning` if there are any, and otherwise from `releases`.
     A trace with no paths is left out.
@@ -111,7 +111,7 @@ def run_paths(
                 places[i] = i % MONTHS * ROWS * count + i // MONTHS
         trial, held = work[MONTHS], work[MONTHS - 1, END]
         for path in range(count):
-            held[path] = min(storage, reservoir.limits[0, 0])
+            held[path] = min(storages[block + path], reservoir.limits[0, 0])
         row_of, arriving = rows[block:], inflows[block:]
         for month in range(months):
             step, now = (first_step + month) % MONTHS, work[month % MONTHS]
@@ -150,13 +150,14 @@ def simulate_rows(
     rule: Rule,
     rows: Ints,
     inflow: Floats,
-    storage: float,
+    storage: float | Floats,
     first_step: int = 0,
     allocate: Allocator = np.empty,
     keep_inflow: bool = False,
 ) -> Traces:
     """Run paths of `inflow` (paths, months) whose rows of the rule are already picked.
 
+    `storage` is where they all start, or where each does.
     With `keep_inflow`, the traces may hold that very array, so the caller must not change it afterwards.
     """
     inflow, rows = np.ascontiguousarray(inflow, dtype=float), np.ascontiguousarray(rows, dtype=ROW)
@@ -166,11 +167,12 @@ def simulate_rows(
     traces = empty_traces(0, MONTHS)._replace(**dict(zip(names, memory, strict=True)))
     reservoir, months = reservoir_of(site, rule.capacity), rule.selector.months_a_decision
     zoning = zoning_of(site, rule.firm_energy, rule.curves) if rule.curves else NO_ZONING
+    storages = np.full(len(inflow), storage, dtype=float)
 
     def run(span: tuple[int, int]) -> None:
         part = slice(*span)
         share = Traces(*(trace[part] for trace in traces))
-        paths = rows[part], inflow[part], float(storage), first_step
+        paths = rows[part], inflow[part], storages[part], first_step
         run_paths(reservoir, np.ascontiguousarray(rule.releases), zoning, months, *paths, share)
 
     over_spans(run, len(inflow))

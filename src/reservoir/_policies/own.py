@@ -45,6 +45,7 @@ class Own(PolicyType):
         "Follows the study's rule curves: rations in the zones, and releases what lies above the top."
     )
     colour = "#aa4499"
+    horizon = "lifetime"
     reads = (*SERVED, "operation.rule", "units")
     advice_rank = 10
 
@@ -65,12 +66,12 @@ class Own(PolicyType):
 
         capacity, _ = dam_and_contract(study, inputs.design if self.needs(study) else None)
         if capacity is None:
-            return Solution(SolvedPolicy(self.name, None, NO_DAM))
+            return Solution(SolvedPolicy(self.name, None, NO_DAM, horizon=self.horizon))
         # A dam that comes from the sizing was not known when the study was checked.
         if problem := next(outside_lake(study, capacity), None):
             reason = f"The curves do not fit the sized dam, and operation.capacity is not set. {problem}."
-            return Solution(SolvedPolicy(self.name, None, reason))
+            return Solution(SolvedPolicy(self.name, None, reason, horizon=self.horizon))
         # Its contract is the user's own or none: the sizing's would be a promise that they never made.
         contract = study.operation.firm_energy or 0.0
         rule = curve_rule(site_of(study), capacity, contract, curves_of(study, capacity))
-        return Solution(SolvedPolicy(self.name, rule), {"csv": curves_csv(study, rule)})
+        return Solution(SolvedPolicy(self.name, rule, horizon=self.horizon), {"csv": curves_csv(study, rule)})

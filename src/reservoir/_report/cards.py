@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from reservoir._evaluation.drier import DRIER
 from reservoir._policies.registry import POLICIES
+from reservoir._report.bound import bound_of
 from reservoir._report.cautions import grave_notes, long_run_misses
 from reservoir._report.designs import design_of, money
 from reservoir._report.page.document import Card, Cell, Headline
@@ -18,13 +19,18 @@ from reservoir._report.wording import LATTICE, capitalised, figure
 
 
 def _interval(results: Results, policy: str, quantity: str, unit: str) -> str:
-    """What the record, being only a sample, leaves in doubt."""
+    """What the record, being only a sample, leaves in doubt.
+
+    It gives the adverse end alone. The other is for wetter rivers, and may pass the bound that is beside it.
+    """
     for row in dependable_rows(results, policy=policy, quantity=quantity):
         if row["low"] is None and row["drier"]:  # no record, so no interval
             return f"{figure(row['drier'])} {unit} if the river is {DRIER:.0%} drier"
         if row["low"] is not None:
-            upper = f" {unit} or more" if row["high"] is None else f" to {figure(row['high'])} {unit}"
-            return f"{range_name(results)}: {figure(row['low'])}{upper}"
+            if quantity != "capacity":
+                return f"{range_name(results)}: down to {figure(row['low'])} {unit}"
+            upper = "more than any tried" if row["high"] is None else f"{figure(row['high'])} {unit}"
+            return f"{range_name(results)}: up to {upper}"
     return ""
 
 
@@ -35,7 +41,7 @@ def _dam_and_contract(results: Results, policy: str) -> Iterator[Headline]:
     detail = _interval(results, policy, "capacity", "MCM") or (
         f"full at {figure(level[0])} m" if level else ""
     )
-    if not (results.stands(policy) and results.answered_on(policy) == CONTINUOUS):
+    if not (results.stands(policy) and results.judged_on(policy) == CONTINUOUS):
         yield Headline("Capacity", figure(capacity), "MCM", detail)
     if contract:
         interval = _interval(results, policy, "firm_energy", "MWh")
@@ -48,21 +54,18 @@ def _dam_and_contract(results: Results, policy: str) -> Iterator[Headline]:
         yield Headline(capitalised(worth[0]), figure(worth[1]), results.study.economics.currency)
 
 
-def nearness(results: Results) -> Headline | None:
+def _nearness(results: Results) -> Iterator[Headline]:
     """The lifetime design against its bound."""
-    design = results.lifetime
-    if bound := design.get("firm_energy_bound"):
-        share, limit = design["firm_energy"] / bound, f"at most {figure(bound)} MWh a month"
-    elif bound := design.get("capacity_bound"):
-        share, limit = bound / design["capacity"], f"at least {figure(bound)} MCM"
-    elif bound := design.get("yield_factor_bound"):
-        share, limit = (
-            design["yield_factor"] / bound,
-            f"at most {figure(bound * sum(results.targets))} MCM a year",
+    if not (bound := bound_of(results)):
+        return
+    if bound.loose:
+        side = "at least" if bound.quantity == "capacity" else "at most"
+        yield Headline(
+            f"Any rule, {side}", figure(bound.value), bound.unit, "a loose bound, on the fitted river"
         )
     else:
-        return None
-    return Headline("Of the best possible", f"{share:.0%}", "", f"any rule: {limit}")
+        detail = f"any rule, on the fitted river: {bound.limit}"
+        yield Headline("Of the best possible", f"{bound.share:.0%}", "", detail)
 
 
 def _in_use(results: Results, policy: str) -> Iterator[Headline]:
@@ -83,8 +86,8 @@ def _in_use(results: Results, policy: str) -> Iterator[Headline]:
             "GWh a year",
             "on the record" * bool(results.study.inflow.record),
         )
-    if design and (near := nearness(results)):
-        yield near
+    if design:
+        yield from _nearness(results)
     if design and (design["years_to_fill"] != 0 or not results.stands(policy)):
         years, start = design["years_to_fill"], figure(results.study.dam.initial_storage)
         never = f"over {max((row['year'] for row in results.rows('filling_lifetime')), default=0)}"
@@ -93,18 +96,21 @@ def _in_use(results: Results, policy: str) -> Iterator[Headline]:
 
 def _small_print(results: Results, policy: str, figures: list[Headline]) -> str:
     sentences = [results.energy_caveat] * any("Wh" in one.unit for one in figures)
-    if policy == LIFETIME and nearness(results):
-        sentences.append(f"“The best possible” is a bound on any rule. {LATTICE}")
-    return " ".join(sentences).strip()
+    if policy == LIFETIME and (bound := bound_of(results)):
+        sentences += ["“The best possible” is a bound on any rule."] * (not bound.loose) + [
+            bound.gap,
+            LATTICE,
+        ]
+    return " ".join(filter(None, sentences))
 
 
 def _verdict(results: Results, policy: str) -> Cell:
-    table = results.answered_on(policy)
+    table = results.judged_on(policy)
     if policy == "ccp" and grave_notes(results):
         return Cell(
             f"Do not rely on this {'schedule' if results.existing else 'capacity'}", "See the warning.", "bad"
         )
-    verdict = verdict_of(results, policy, table)
+    verdict = verdict_of(results, policy)
     if policy not in results.outcomes:
         return Cell(verdict.brief)
     if table == CONTINUOUS:
@@ -121,9 +127,15 @@ def card(results: Results, policy: str) -> Card:
     if not design["feasible"]:
         why = in_plain_words(design["reason"]) if policy == "ccp" else ""
         nearest = "The rest of this report shows the nearest rule found." * (policy in results.simulated)
-        return Card(title, "", colour, [], Cell("No design", why or nearest, "bad"))
+        return Card(
+            title,
+            "",
+            colour,
+            [],
+            Cell("No design" if policy == "ccp" else "No design found", why or nearest, "bad"),
+        )
     figures = list(_dam_and_contract(results, policy))
-    if results.answered_on(policy) == CONTINUOUS:
+    if results.judged_on(policy) == CONTINUOUS:
         figures += _in_use(results, policy)
     verdict, small_print = _verdict(results, policy), _small_print(results, policy, figures)
     return Card(title, POLICIES[policy].subtitle, colour, figures, verdict, small_print)

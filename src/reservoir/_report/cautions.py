@@ -9,7 +9,7 @@ from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, Results
 from reservoir._report.sections.uncertainty import dependable_cautions, range_name
-from reservoir._report.verdicts import against, featured, tone_of, worst_month
+from reservoir._report.verdicts import against, featured, stressed_continuously, tone_of, worst_month
 from reservoir._report.wording import asked, capitalised, counted, figure, percent, promise_named
 from reservoir._util.notes import Level, at_level
 from reservoir._util.rows import Row
@@ -75,18 +75,19 @@ def _site_limit(results: Results, policy: str) -> Iterator[str]:
 
 
 def long_run_misses(results: Results, policy: str) -> list[str]:
-    """The misses of continuous use that single years did not already show."""
+    """The misses of continuous use that a verdict from single years did not already show."""
     falls = []
     for criterion in results.criteria_for(policy, CONTINUOUS):
         first, later = (worst_month(results, policy, criterion, table) for table in (ONE_YEAR, CONTINUOUS))
-        news = tone_of(first) != "bad" or later["simulated"] < first["simulated"] - _NOTABLE_FALL
+        shown = results.has_verdict_on(policy, ONE_YEAR) and tone_of(first) == "bad"
+        news = not shown or later["simulated"] < first["simulated"] - _NOTABLE_FALL
         if tone_of(later) == "bad" and news:
             falls.append(against(results, later))
     return falls
 
 
 def _long_run(results: Results, policy: str) -> Iterator[str]:
-    if results.answered_on(policy) == ONE_YEAR and (falls := long_run_misses(results, policy)):
+    if results.judged_on(policy) == ONE_YEAR and (falls := long_run_misses(results, policy)):
         yield f"Run year after year, it misses on {listed(falls)}."
     for row in results.rows("performance", policy=policy, source="long_run", settled=False):
         yield (
@@ -139,7 +140,7 @@ def _drought(results: Results, policy: str) -> Iterator[str]:
 
 def _lowest_water(results: Results, policy: str) -> Iterator[str]:
     """A lake that rests on its dead storage keeps that promise, so no reliability shows it."""
-    if results.answered_on(policy) != CONTINUOUS:
+    if results.judged_on(policy) != CONTINUOUS:
         return
     lowest: dict[int, float] = {}
     for row in results.rows(f"replay_{policy}"):
@@ -208,18 +209,19 @@ def schedule_cautions(results: Results, *, with_cliffs: bool = True) -> Iterator
 
 def _margins(results: Results, policy: str) -> Iterator[str]:
     """A lifetime design has these put as a change of its firm energy, yield or capacity."""
-    if results.lifetime:
+    if policy == LIFETIME:
         return
     tones = {
         name: tone_of(worst_month(results, policy, name))
-        for name in results.criteria_for(policy, results.designed_for(policy))
+        for name in results.criteria_for(policy, results.judged_on(policy))
     }
     limits = results.rows("stress_limits", policy=policy)
     drier = max(
         (row["drier"] for row in limits if row["drier"] and tones.get(row["criterion"]) == "good"), default=-1
     )
     if drier >= _SLIGHTLY_DRIER:
-        yield f"A river {-drier:.0%} drier breaks a promise that holds today over one year."
+        when = "year after year" if policy in stressed_continuously(results) else "over one year"
+        yield f"A river {-drier:.0%} drier breaks a promise that holds today {when}."
     held = [row for row in results.rows("bootstrap", policy=policy) if tones.get(row["criterion"]) != "bad"]
     row = max(held, key=lambda row: row["required"] - row["low"], default=None)
     if row and row["low"] < row["required"] - _NOTABLE_FALL:

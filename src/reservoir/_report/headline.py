@@ -50,7 +50,7 @@ def _own_sentence(results: Results) -> str:
     outcome = results.outcomes[OWN]
     if outcome["capacity"] is None:
         return f"The study's own rule curves could not be run. {outcome['reason']}"
-    does = verdict_of(results, OWN, results.answered_on(OWN)).gist
+    does = verdict_of(results, OWN).gist
     dam = f"{_dam(results, OWN)}{_contract(results, outcome)}"
     return f"Run year after year on its own rule curves, {dam} {does}."
 
@@ -108,10 +108,12 @@ def operating_sentence(results: Results) -> str:
     if len(rules) == 1:
         return f"{where} the {POLICY_NAMES[rules[0]]} rule {verdict_of(results, rules[0], ONE_YEAR).clause}."
     keep = [POLICY_NAMES[name] for name in rules if results.outcomes[name]["meets_requirements"]]
+    near = sum(verdict_of(results, name).tone == "close" for name in rules)
+    unsure = f" For {near}{' more' * bool(keep)}, the shortfall is within the sampling error." * bool(near)
     who = f"{len(keep) or 'none'} of the {len(rules)}" if len(keep) < len(rules) else f"all {len(rules)}"
     other = "other " * (results.promises_energy and not served["firm_energy"])
     named = f": {listed(keep)}" if 0 < len(keep) < len(rules) else ""
-    return f"{where} {who} operating rules keep{'s' * (len(keep) < 2)} every {other}promise{named}."
+    return f"{where} {who} operating rules keep{'s' * (len(keep) < 2)} every {other}promise{named}.{unsure}"
 
 
 def headline(results: Results) -> tuple[list[str], list[str]]:

@@ -90,13 +90,19 @@ class Results:
         """The row of the lifetime design, which is empty for a study that has none."""
         return next(iter(self.rows("design_lifetime")), {})
 
-    def designed_for(self, policy: str) -> str:
-        """The table of reliabilities on which the comparison and the stress tests judge a policy."""
+    def judged_on(self, policy: str) -> str:
+        """The table of reliabilities on which every verdict on a policy rests."""
         return CONTINUOUS if POLICIES[policy].horizon == "lifetime" else ONE_YEAR
 
-    def answered_on(self, policy: str) -> str:
-        """The same for the first screen. A dam's own curves are in use year after year."""
-        return CONTINUOUS if policy == OWN else self.designed_for(policy)
+    def has_verdict_on(self, policy: str, table: str) -> bool:
+        """Any rule may be asked how it lasts, but one good year says nothing for a rule that must last."""
+        return table in (CONTINUOUS, self.judged_on(policy))
+
+    def first_year(self, policy: str) -> Row:
+        """A policy's figures for one year from the initial storage, where its outcome is for all years."""
+        if self.judged_on(policy) == ONE_YEAR:
+            return self.outcomes[policy]
+        return self.outcomes[policy] | self.details(f"year_{policy}") | {"net_benefit": None}
 
     def stands(self, policy: str) -> bool:
         """Whether a design was held to a dam that exists, and so chose no capacity."""

@@ -31,6 +31,8 @@ def files_read(study: Settings) -> dict[str, str]:
         files[f"rule_{policy}"] = f"policies/{policy}.csv"
         files[f"seconds_{policy}"] = f"logs/solve_{policy}.seconds"
         files |= {f"{name}_{policy}": file for name, file in POLICIES[policy].files.items()}
+        if POLICIES[policy].horizon == "lifetime":
+            files[f"year_{policy}"] = f"validation/{policy}/criteria.parquet"
         if study.inflow.record:
             files[f"replay_{policy}"] = f"replay/{policy}.parquet"
     return files | {"provenance": "provenance.json"}

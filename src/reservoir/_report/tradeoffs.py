@@ -35,14 +35,14 @@ def mean_energy(results: Results, policy: str) -> float:
 def _delivered(results: Results, policy: str, share: float, column: str, table: str) -> tuple[str, str]:
     """A share delivered, and the least that the design had to deliver, if any was imposed."""
     least = results.outcomes[policy][f"promised_{column}"]
-    if not least or table != results.designed_for(policy):
+    if not least or table != results.judged_on(policy):
         return percent(share), ""
     shown = float(f"{least:.5g}")
     return percent(share, shown), f" ({'at least ' * (shown < 1)}{asked(shown)} was required)"
 
 
 def _water(results: Results, policy: str, table: str) -> Iterator[str]:
-    outcome = results.outcomes[policy]
+    outcome = results.first_year(policy)
     delivered, whole = outcome["target_volume"], outcome["years_without_shortfall"]
     if table == CONTINUOUS:
         (run,) = results.rows("performance", policy=policy, source="long_run")

@@ -1,5 +1,6 @@
 """Whether a promise holds. A miss is never called a pass, but one within sampling error is told apart."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from reservoir._model.site import TOLERANCE
@@ -24,11 +25,11 @@ def tone_of(row: Row) -> Tone:
 
 
 def worst_month(results: Results, policy: str, criterion: str, table: str = "") -> Row:
-    """By default, on the horizon that the policy is designed for.
+    """By default, on the horizon on which the policy is judged.
 
     In the long run, intervals differ in width, so a clear miss comes before a lower but doubtful one.
     """
-    rows = results.rows(table or results.designed_for(policy), policy=policy, criterion=criterion)
+    rows = results.rows(table or results.judged_on(policy), policy=policy, criterion=criterion)
     return min(rows, key=lambda row: (tone_of(row) != "bad", row["simulated"]))
 
 
@@ -47,7 +48,7 @@ def promise_cell(results: Results, policy: str, criterion: str, table: str) -> C
         return Cell("not asked")
     row = worst_month(results, policy, criterion, table)
     dated = criterion != "carryover" and row["simulated"] < 1
-    tone = "" if criterion == "target_available" else tone_of(row)
+    tone = tone_of(row) if criterion != "target_available" and results.has_verdict_on(policy, table) else ""
     return Cell(percent(row["simulated"], row["required"]), results.month(row["step"]) if dated else "", tone)
 
 
@@ -112,30 +113,31 @@ def _failures_used(row: Row) -> float:
     return float((1 - row["simulated"]) / max(1 - row["required"], TOLERANCE))
 
 
-def _shares_missed(outcome: Row) -> dict[str, str]:
-    """Of the water and of the contract, where a design was held to a share."""
-    missed = {}
+def _shares_short(outcome: Row) -> Iterator[tuple[Tone, str, str]]:
+    """The promised shares of the water and of the contract that were not delivered, by name and in full."""
     for column, name in (("target_volume", "share of the water"), ("energy_share", "share of the contract")):
         reached, promised = outcome[column], outcome[f"promised_{column}"]
-        if promised and reached is not None and reached < promised * (1 - TOLERANCE):
-            missed[name] = f"{name} ({percent(reached, promised)}, {percent(promised, reached)} asked)"
-    return missed
+        if promised and reached is not None and reached < (least := promised * (1 - TOLERANCE)):
+            error = outcome.get(f"{column}_error") or 0  # which earlier releases did not store
+            figures = f"{percent(reached, promised)}, {percent(promised, reached)} asked"
+            yield "bad" if reached + error < least else "close", name, f"{name} ({figures})"
 
 
 def verdict_of(results: Results, policy: str, table: str = "") -> Verdict:
-    """By default, on the horizon that the policy is designed for."""
-    outcome, table = results.outcomes.get(policy), table or results.designed_for(policy)
+    """By default, on the horizon on which the policy is judged."""
+    outcome, table = results.outcomes.get(policy), table or results.judged_on(policy)
     if outcome is None:
         return Verdict("", "Not simulated", "was not simulated, since the study does not list it")
     if outcome["capacity"] is None:
         return Verdict("bad", "No dam", "has no dam to run")
     worst = [worst_month(results, policy, name, table) for name in results.criteria_for(policy, table)]
-    missed, close = ([row for row in worst if tone_of(row) == tone] for tone in ("bad", "close"))
-    failures = {promise_named(row["criterion"]): against(results, row) for row in missed}
-    if table == results.designed_for(policy):
-        failures |= _shares_missed(outcome)
+    found = [(tone_of(row), promise_named(row["criterion"]), against(results, row)) for row in worst]
+    if table == results.judged_on(policy):
+        found += _shares_short(outcome)
+    failures = {name: in_full for tone, name, in_full in found if tone == "bad"}
     names, misses = list(failures), list(failures.values())
-    nearly = listed([against(results, row) for row in close]) if close else ""
+    close = [in_full for tone, _, in_full in found if tone == "close"]
+    nearly = listed(close) if close else ""
     nearly = f"falls short by less than the sampling error on {nearly}"
     if misses:
         clause = f"misses on {listed(misses)}" + (f", and {nearly}" if close else "")
@@ -201,6 +203,11 @@ def one_year_leading(results: Results) -> list[str]:
     return [name for name in policies if name in _OF_THE_THESIS or len(policies) <= len(_OF_THE_THESIS)]
 
 
+def stressed_continuously(results: Results) -> list[str]:
+    """As the results say, since earlier releases stressed a study's own curves one year at a time."""
+    return [name for name in leading_first(results) if results.outcomes[name].get("horizon") == "lifetime"]
+
+
 def stress_leading(results: Results) -> list[str]:
-    """Only the lifetime design is stressed in continuous operation, so no other line is set beside it."""
-    return [LIFETIME] if LIFETIME in results.simulated else featured(results)
+    """No line from single years is set beside one from continuous operation."""
+    return stressed_continuously(results) or featured(results)

@@ -208,7 +208,8 @@ class Simulation(Section):
     shard_years: Annotated[Whole, Field(ge=100)] = 100_000
     """Years in each job and file. It changes no number."""
     long_runs: Annotated[Whole, Field(ge=10, le=5000)] = 400
-    """Unbroken synthetic runs behind the long-run reliabilities."""
+    """Unbroken synthetic runs behind the long-run reliabilities. `lifetime` and `own` get enough for
+    100,000 years at least."""
     long_run_years: Annotated[Whole, Field(ge=10, le=200)] = 50
     """Years counted in each run, after enough to forget the initial storage."""
 
@@ -218,7 +219,8 @@ class Uncertainty(Section):
     """Rivers that could have given the record, over which the 95% ranges are taken. Those need at least
     39. 0 skips the bootstrap."""
     years: Annotated[Whole, Field(ge=100, le=200_000)] = 10_000
-    """Synthetic years for each stress test and each of those rivers."""
+    """Synthetic years for each stress test and each of those rivers. Continuous operation gets at least
+    2,000."""
 
 
 def _each_once(policies: tuple[str, ...]) -> tuple[str, ...]:

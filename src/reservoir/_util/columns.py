@@ -18,16 +18,18 @@ _BY_UNIT = {
     "probability": """required simulated low high probability dead_storage_reliability reliability
         time_reliability annual_reliability years_without_shortfall resilience""",
     "share": """target_volume promised_target_volume energy_share promised_energy_share
+        target_volume_error energy_share_error
         volumetric_reliability vulnerability mean_depth worst_depth share exceeded rationed""",
 }
 UNITS = {name: unit for unit, names in _BY_UNIT.items() for name in names.split()}
 
 _BY_TYPE = {
     pa.string(): """policy criterion reason notes name family statistic quantity requirement lower_requirement
-        upper_requirement line setting demand source tightest_criterion note horizon binding""",
+        upper_requirement line setting demand source tightest_criterion note horizon binding
+        verdict""",
     pa.int64(): """step year month lower_step upper_step tightest_step points run months restarts resamples
         warm_up_years years_to_fill""",
-    pa.bool_(): "feasible chosen meets_requirements settled rough",
+    pa.bool_(): "feasible chosen meets_requirements settled rough in_doubt",
 }
 _TYPES = {name: kind for kind, names in _BY_TYPE.items() for name in names.split()}
 

@@ -19,6 +19,11 @@ def wilson(successes: ArrayLike, trials: ArrayLike) -> tuple[Floats, Floats]:
     return np.clip(centre - half, 0, share), np.clip(centre + half, share, 1)
 
 
+def error_of_mean(samples: Floats) -> Floats:
+    """Half the width of the interval on the mean of independent samples, which lie along the first axis."""
+    return np.asarray(Z_95 * samples.std(axis=0, ddof=1) / np.sqrt(len(samples)))
+
+
 def middle_95(answers: ArrayLike) -> dict[str, float]:
     """The median of equally likely answers, and the range in which one more would fall with a chance of 95%.
 

@@ -21,6 +21,8 @@ _KEEPS = {"good": "yes", "close": "nearly", "bad": "no", "": "not asked"}
 
 
 def _keeps(results: Results, policy: str, table: str) -> Cell:
+    if not results.has_verdict_on(policy, table):
+        return Cell("not judged")
     tone = verdict_of(results, policy, table).tone
     return Cell(_KEEPS[tone], tone=tone)
 
@@ -33,7 +35,7 @@ def _table(results: Results) -> Table:
             "Contract (MWh a month)",
             lambda contract: figure(contract) if contract else "none",
         )
-    if any(results.outcomes[policy]["net_benefit"] for policy in one_year_policies(results)):
+    if any(results.first_year(policy)["net_benefit"] for policy in one_year_policies(results)):
         name, sign = ("Net benefit", 1) if study.plant or study.economics.water_value else ("Cost", -1)
         columns["net_benefit"] = (f"{name} ({study.economics.currency})", lambda x: figure(x and sign * x))
     if study.plant:
@@ -42,7 +44,7 @@ def _table(results: Results) -> Table:
         columns["target_volume"] = ("Target water delivered", percent)
     rows: list[Line] = []
     for policy in one_year_policies(results):
-        outcome = results.outcomes[policy]
+        outcome = results.first_year(policy)
         figures = [shown(outcome[name]) for name, (_, shown) in columns.items()]
         seconds = float(results.files[f"seconds_{policy}"].read_text(encoding="utf-8"))
         rows.append(
@@ -65,6 +67,7 @@ def _table(results: Results) -> Table:
         ["Net benefit assumes that the contract is kept."] * bool(study.plant and "net_benefit" in columns)
         + [results.energy_caveat]
         + ["Carry-over is not asked year after year."] * ("carryover" in results.criteria)
+        + ["The study's own curves are judged only year after year."] * (OWN in results.simulated)
         + ["Solve times are processor time, with compiling on a first run."]
     )
     return Table("What each policy served, and what it gave", headings, rows, note)
@@ -76,7 +79,7 @@ def _bars(results: Results, title: str, measure: str, column: str) -> Chart:
         {
             "Policy": POLICY_NAMES[policy],
             "Dam (MCM)": results.outcomes[policy]["capacity"],
-            column: results.outcomes[policy][measure],
+            column: results.first_year(policy)[measure],
         }
         for policy in one_year_policies(results)
     ]
@@ -92,7 +95,8 @@ def _given_up(results: Results) -> Table:
     rows: list[Line] = []
     for policy in one_year_policies(results):
         verdict = verdict_of(results, policy, ONE_YEAR)
-        sentences = [f"It {verdict.gist}."] * (verdict.tone == "bad") + gives_up(results, policy, ONE_YEAR)
+        misses = verdict.tone == "bad" and results.has_verdict_on(policy, ONE_YEAR)
+        sentences = [f"It {verdict.gist}."] * misses + gives_up(results, policy, ONE_YEAR)
         if falls := long_run_misses(results, policy):
             sentences.append(f"Run year after year, it misses on {listed(falls)}.")
         rows += [[policy_cell(policy), " ".join(sentences)]] * bool(sentences)

@@ -8,7 +8,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Line, Section, Swatch, Table, Text
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, INK, POLICY_NAMES, SERIES, SHADES
-from reservoir._report.results import CONTINUOUS, LIFETIME, Results
+from reservoir._report.results import CONTINUOUS, Results
 from reservoir._report.sections.kept import all_but_certain, kept_by_month, kept_rows, said_instead
 from reservoir._report.sections.replay import supply_table
 from reservoir._report.tradeoffs import yearly
@@ -123,8 +123,8 @@ def _balance(results: Results, policies: list[str]) -> Table:
     )
     if results.responsive:
         note += " Floods that the outlet passes count as release, and only the rest as spill."
-    if LIFETIME in policies and len(policies) > 1:
-        note += " The lifetime design is run on more years than the others, so mean inflows differ by chance."
+    if len({results.judged_on(policy) for policy in policies}) > 1:
+        note += " Rule curves are run on more years than the others, so mean inflows differ by chance."
     return Table("The mean water balance of a year", headings, rows, note)
 
 
@@ -161,7 +161,7 @@ def continuous(results: Results) -> Section:
         "Year after year",
         "Each policy runs without a break through synthetic decades, so that every year starts where the "
         "last one ended. The first years are left out, until the starting storage is forgotten."
-        + " Only the lifetime design is made for this test." * (LIFETIME in policies)
+        + " Only rule curves are judged on this test." * (CONTINUOUS in map(results.judged_on, policies))
         + " The policies need not serve the same dam or contract." * (len(policies) > 1),
         blocks,
     )

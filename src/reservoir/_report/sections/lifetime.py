@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import altair as alt
 
+from reservoir._report.bound import BEATEN, benefit_bound, bound_of, is_beaten, unbeaten
 from reservoir._report.cautions import missed_while_filling
 from reservoir._report.designs import money
 from reservoir._report.page import marks
@@ -32,8 +33,17 @@ from reservoir._wording.lifetime import LIMITS, limit_named
 
 _CAPACITY, _COLOUR = "Capacity (MCM)", POLICY_COLOURS[LIFETIME]
 _CURVES, _BOUND, _DESIGN = "Rule curves", "Bound for any rule", "The design"
+_SEARCH, _ROUGH, _FULL = "Search", "Searched more briefly", "Searched as a design is"
 _CROSS_CHECK = "Storage, yield and reliability"
-_NO_PROOF = "The best of all rules can be computed there. For the real river it is a guide, not a proof."
+_NO_PROOF = (
+    "The best of all rules can be computed there. It is for the fitted river, and for the real one it is a "
+    "guide, not a proof."
+)
+
+
+def _is_rough(row: Row, design: Row) -> bool:
+    """Releases that did not store this searched every size but the design's more briefly."""
+    return bool(row["capacity"] != design["capacity"] if row.get("rough") is None else row["rough"])
 
 
 def _frontier(results: Results, title: str, name: str, column: str, factor: float = 1) -> Iterator[Chart]:
@@ -42,14 +52,15 @@ def _frontier(results: Results, title: str, name: str, column: str, factor: floa
     # A yield short of the demands is still a yield. Any other figure of a design that fails means nothing.
     points = [(_CURVES, row, row[name]) for row in tried if row["feasible"] or name == "yield_factor"]
     points += [
-        (_BOUND, row, row.get(f"{name}_bound"))
+        (_BOUND, row, unbeaten(row, name))
         for row in tried
-        if row["capacity"] != design["capacity"] or name != "net_benefit"
+        if not is_beaten(results) and (row["capacity"] != design["capacity"] or name != "net_benefit")
     ]
     if design["feasible"]:
         points.append((_DESIGN, design, design[name] or (1.0 if name == "yield_factor" else None)))
     rows = [
         {"Series": label, _CAPACITY: row["capacity"], column: factor * value}
+        | ({_SEARCH: _ROUGH if _is_rough(row, design) else _FULL} if label == _CURVES else {})
         for label, row, value in points
         if value is not None
     ]
@@ -59,14 +70,21 @@ def _frontier(results: Results, title: str, name: str, column: str, factor: floa
     key = {label: look for label, look in key.items() if any(row["Series"] == label for row in rows)}
     x, y = marks.across(_CAPACITY, scale=alt.Scale(zero=True)), marks.up(column)
     chosen = marks.base().mark_point(size=190, color=_COLOUR, strokeWidth=2, opacity=1).encode(x=x, y=y)
-    drawing = layer(
+    hollow = marks.base().mark_point(size=45, color=_COLOUR, fill="white", strokeWidth=1.5, opacity=1)
+    layers = [
         marks.lines(x, y, "Series", key).transform_filter(f"datum.Series != '{_DESIGN}'"),
         chosen.transform_filter(f"datum.Series == '{_DESIGN}'"),
-    )
-    note = "The other sizes were searched more roughly than the design."
+    ]
+    notes = []
+    if any(row.get(_SEARCH) == _ROUGH for row in rows):
+        layers.append(hollow.encode(x=x, y=y).transform_filter(f"datum.{_SEARCH} == '{_ROUGH}'"))
+        notes.append(
+            "Small hollow points were searched more briefly, and a design at that size may do better."
+        )
     if failed := [row["capacity"] for row in tried if not row["feasible"] and name != "yield_factor"]:
-        note += f" No curves were found for {listed([f'{figure(one)} MCM' for one in failed])}."
-    yield Chart(title, drawing, rows, note, key)
+        sizes = listed([f"{figure(one)} MCM" for one in failed])
+        notes.append(f"No curves were found for {sizes}, which does not prove that there are none.")
+    yield Chart(title, layer(*layers), rows, " ".join(notes), key)
 
 
 def _frontiers(results: Results) -> Iterator[Chart]:
@@ -166,6 +184,22 @@ def _filling(results: Results) -> Iterator[Block]:
     )
 
 
+def _how_near(results: Results) -> Iterator[str]:
+    if is_beaten(results):  # and so are its stored notes, which quote it
+        yield BEATEN
+        return
+    notes = [note for note in at_level(results.notes(LIFETIME), Level.INFO) if "bound" in note.kind]
+    yield from map(in_plain_words, notes)
+    if not (bound := bound_of(results)):
+        return
+    if not bound.loose:  # a loose one has a note of its own
+        yield bound.gap
+    if (worth := money(results, LIFETIME)) and (most := benefit_bound(results)) is not None:
+        limit = f"cost less than {figure(-most)}" if worth[0] == "cost" else f"earn more than {figure(most)}"
+        yield f"No design could {limit} {results.study.economics.currency}."
+    yield from (LATTICE, _NO_PROOF)
+
+
 def _design(results: Results) -> Iterator[Block]:
     if binding := _binding(results):
         held = "The design is" if results.lifetime["feasible"] else "The nearest curves are"
@@ -177,19 +211,9 @@ def _design(results: Results) -> Iterator[Block]:
         if note.kind == "share_lowered"
     )
     yield from _frontiers(results)
-    notes = [note for note in at_level(results.notes(LIFETIME), Level.INFO) if "bound" in note.kind]
-    if notes:
+    if near := " ".join(filter(None, _how_near(results))):
         yield Text("How near the best possible", "heading")
-        sentences = list(map(in_plain_words, notes))
-        worth = money(results, LIFETIME)
-        if worth and (bound := results.lifetime["net_benefit_bound"]) is not None:
-            limit = (
-                f"cost less than {figure(-bound)}"
-                if worth[0] == "cost"
-                else f"earn more than {figure(bound)}"
-            )
-            sentences.append(f"No design could {limit} {results.study.economics.currency}.")
-        yield Text(" ".join(sentences + [LATTICE, _NO_PROOF] * any(note.kind == "bound" for note in notes)))
+        yield Text(near)
     yield from _filling(results)
 
 
@@ -199,7 +223,7 @@ def lifetime(results: Results) -> Section:
     blocks = [*_design(results), Text(_CROSS_CHECK, "heading"), *storage_yield(results)]
     if not results.lifetime["feasible"]:
         how_to_read = "These are the nearest curves that the search found, judged in continuous operation."
-        return Section("Why there is no design", how_to_read, blocks)
+        return Section("Why no design was found", how_to_read, blocks)
     chosen = ["the capacity"] * (not results.stands(LIFETIME)) + ["the firm energy"] * results.promises_energy
     return Section(
         "Why this design",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from reservoir._report.page.document import Block, Notes, Section, Text
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import CONTINUOUS, LIFETIME, OWN, Results
+from reservoir._report.results import LIFETIME, OWN, Results
 from reservoir._report.rule_curves import RuleCurves, curves_of, levels_of
 from reservoir._report.sections.curves import curves_chart, curves_table
 from reservoir._report.verdicts import verdict_of
@@ -64,7 +64,7 @@ def operator_card(results: Results) -> Section:
     if (policy := next(usable, None)) and (curves := curves_of(results, policy)):
         outcome, chart = results.outcomes[policy], curves_chart(results, policy, lake=False)
         assert chart
-        verdict = verdict_of(results, policy, CONTINUOUS)
+        verdict = verdict_of(results, policy)
         contract = f" The contract is {figure(outcome['firm_energy'])} MWh a month." * bool(
             outcome["firm_energy"]
         )

@@ -108,7 +108,7 @@ def _shortfalls(results: Results) -> list[Block]:
 
 def _depth_cells(results: Results, policy: str, criterion: str, short: list[Row]) -> list[str]:
     if criterion == "target":
-        whole = results.outcomes[policy]["years_without_shortfall"]
+        whole = results.first_year(policy)["years_without_shortfall"]
     else:
         whole = years_with_all_energy(results, policy)
     deepest = max((row["worst_depth"] for row in short), default=None)

@@ -3,7 +3,7 @@
 from reservoir._report.page import marks
 from reservoir._report.page.document import Cell, Chart, Line, Section, Table
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import LIFETIME, Results
+from reservoir._report.results import Results
 from reservoir._report.sections.kept import KEPT_AT_WORST, all_but_certain, said_instead
 from reservoir._report.sections.uncertainty import dependable_table, record_luck
 from reservoir._report.verdicts import (
@@ -11,11 +11,13 @@ from reservoir._report.verdicts import (
     policy_cell,
     promise_heading,
     stress_leading,
+    stressed_continuously,
     tone_of,
     worst_month,
 )
 from reservoir._report.wording import percent, promise_title
 from reservoir._util.rows import Row
+from reservoir._util.wording import listed
 
 _DIRECTIONS = {"drier": "drier", "wetter": "wetter", "more_variable": "more variable"}
 
@@ -76,11 +78,14 @@ def _first_failure(results: Results, policy: str, criterion: str) -> Cell:
     tone = tone_of(worst_month(results, policy, criterion))
     if tone == "bad":
         return Cell("already missed", tone="bad")
-    # The stress tests use fewer years, so they can put a promise on its limit on the other side of it.
+    # Single years are stressed on fewer of them, which can put a promise on the other side of its limit.
     if tone == "close" or row["drier"] == 0:
         return Cell("on the limit", tone="close")
     fails = [f"{abs(row[name]):.0%} {words}" for name, words in _DIRECTIONS.items() if row[name] is not None]
-    return Cell(fails[0], ", ".join(fails[1:])) if fails else Cell("holds in all", tone="good")
+    doubt = bool(row.get("in_doubt"))
+    if not fails:
+        return Cell("no clear failure", tone="close") if doubt else Cell("holds in all", tone="good")
+    return Cell(fails[0], ", ".join(fails[1:] + ["perhaps sooner"] * doubt))
 
 
 def _first_failures(results: Results) -> Table:
@@ -92,6 +97,8 @@ def _first_failures(results: Results) -> Table:
     ]
     headings = ["Policy", *(promise_heading(results, name) for name in criteria)]
     note = "The smallest change tried, one at a time, at which the promise fails."
+    if any(row.get("in_doubt") for row in results.rows("stress_limits")):
+        note += " Where that is in doubt, a smaller change left it short by less than the sampling error."
     return Table("Where each promise first fails", headings, rows, note)
 
 
@@ -128,18 +135,25 @@ def _persistence(results: Results) -> list[Chart]:
     ]
 
 
+def _how_tried(results: Results) -> str:
+    lasting, years = stressed_continuously(results), results.study.uncertainty.years
+    if not lasting:
+        return f"Each test has {years:,} years."
+    names = listed([f"“{POLICY_NAMES[name]}”" for name in lasting])
+    others = (
+        " Any other policy is tried one year at a time from the starting storage, which hides much of the "
+        "harm, so the two cannot be compared."
+    )
+    tried = f"Each test has at least {years:,} years. For {names} they are of continuous operation."
+    return tried + others * (len(results.simulated) > len(lasting))
+
+
 def stress(results: Results) -> Section:
     leading = stress_leading(results)
     return Section(
         "Stress and uncertainty",
         "Each dam and rule is left as it is, and the river is changed. The sooner a line falls under the "
-        "dashed one, the less room there is for error. "
-        f"Each test has {results.study.uncertainty.years:,} years."
-        + (
-            " The lifetime design is tried in continuous operation. Any other policy is tried one year at a "
-            "time from the starting storage, which hides much of the harm, so the two cannot be compared."
-        )
-        * (LIFETIME in results.simulated),
+        "dashed one, the less room there is for error. " + _how_tried(results),
         [
             _curves(
                 results,

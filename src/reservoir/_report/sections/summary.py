@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import chain
 
 from reservoir._model.promises import DEMAND
-from reservoir._report.cards import card, nearness
+from reservoir._report.bound import bound_of
+from reservoir._report.cards import card
 from reservoir._report.cautions import cautions, grave_notes
 from reservoir._report.headline import answering, headline, scale
 from reservoir._report.page.document import Block, Cell, Line, Notes, Section, Table, Text
@@ -33,7 +34,7 @@ def _warnings(results: Results) -> list[str]:
 
 
 def _promises(results: Results) -> Table:
-    tables = {policy: results.answered_on(policy) for policy in featured(results)}
+    tables = {policy: results.judged_on(policy) for policy in featured(results)}
     judged = [
         name for name in results.criteria if any(name in results.criteria_on(t) for t in tables.values())
     ]
@@ -110,8 +111,12 @@ def summary_text(results: Results) -> str:
     sentences = [*chain(*headline(results))]
     if "ccp" in answering(results):
         sentences.append(results.design["reason"])
-    if results.lifetime.get("feasible") and (near := nearness(results)):
-        sentences.append(f"That is {near.value} of the best possible ({near.detail}). {LATTICE}")
+    if results.lifetime.get("feasible") and (bound := bound_of(results)):
+        limit = f"any rule, on the fitted river: {bound.limit}"
+        near = (
+            f"For {limit}." if bound.loose else f"That is {bound.share:.0%} of the best possible ({limit})."
+        )
+        sentences.append(" ".join(filter(None, [near, bound.gap, LATTICE])))
     sentences += [" ".join(_given_up(results)), scale(results)]
     return "\n".join(
         [

@@ -17,6 +17,7 @@ from reservoir._report.sections.kept import KEPT_AT_WORST, lies_at_100, said_ins
 from reservoir._report.verdicts import policy_cell
 from reservoir._report.wording import counted, promise_title
 from reservoir._util.rows import Row, where
+from reservoir._util.wording import listed
 
 _IMPOSED = "Share of the water imposed (%)"
 _MOST_LISTED, _LONGEST_LABEL = 50, 24
@@ -86,7 +87,7 @@ def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, di
         )
         shaded = cells.transform_filter(found).encode(color=marks.ramp(column, reversed(SHADES), title))
         blank = cells.transform_filter(lacking).encode(color=alt.ColorValue(PALE))
-        return layer(blank, shaded), {"No design": Swatch(PALE, "area")}
+        return layer(blank, shaded), {"No design found": Swatch(PALE, "area")}
     x = marks.across(along.column, zero=False, title=along.key) if along.numeric else alt.X(**_ordinal(along))
     y, key = marks.up(column, zero=False, title=title), dict[str, Swatch]()
     shade = marks.colour("Policy", marks.policy_key(POLICY_COLOURS))
@@ -112,7 +113,7 @@ def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, di
     )
     # Above the chart, where they cannot be taken for a value.
     layers.append(shared.transform_filter(lacking).mark_point(size=35, opacity=1).encode(y=alt.YValue(-10)))
-    return layer(*layers), key | {"No design (above the chart)": Swatch(GREY, "ring")}
+    return layer(*layers), key | {"No design found (above the chart)": Swatch(GREY, "ring")}
 
 
 def _chart(settings: list[_Setting], title: str, column: str, axis: str, rows: list[Row], note: str) -> Chart:
@@ -167,7 +168,7 @@ def _measures(results: Results, settings: list[_Setting], swept: list[Row], labe
         drawn = rows(name, column, scale)
         note = results.energy_caveat * (name == "mean_annual_energy")
         if name == "capacity" and any(row["reason"] for row in swept):
-            note = "Point at a combination with no design to see why."
+            note = "Point at a combination with no design found to see why."
             for row, point in zip(swept, drawn, strict=True):
                 room -= len(row["reason"] or "")
                 point["Reason"] = row["reason"] if room > 0 or row["feasible"] else "See sweep.csv."
@@ -188,7 +189,8 @@ def _found(swept: list[Row]) -> Iterator[str]:
     for policy in designs:
         rows, title = where(swept, policy=policy), POLICY_NAMES[policy].lower()
         found = f"{sum(row['feasible'] for row in rows):,} of {counted(len(rows), 'combination')}"
-        yield f"{'An' if title[0] in 'aeiou' else 'A'} {title} exists for {found}."
+        exists = "exists" if policy == "ccp" else "was found"  # a search that fails proves nothing
+        yield f"{'An' if title[0] in 'aeiou' else 'A'} {title} {exists} for {found}."
         if shares := sorted(filter(None, (row.get("promised_target_volume") for row in rows))):
             low, high = (f"{100 * share:.4g}%" for share in (shares[0], shares[-1]))
             yield (
@@ -197,9 +199,10 @@ def _found(swept: list[Row]) -> Iterator[str]:
                 else f"The share of the water that it had to deliver runs from {low} to {high}, so a part of "
                 "any difference between combinations comes from that share."
             )
-    if LIFETIME in designs:
+    if lasting := dict.fromkeys(row["policy"] for row in swept if row.get("horizon") == "lifetime"):
+        names = listed([f"“{POLICY_NAMES[name]}”" for name in lasting])
         yield (
-            "The lifetime design's figures are for continuous operation. All others are for one year from "
+            f"The figures of {names} are for continuous operation. All others are for one year from "
             "the starting storage, and cannot be set against them."
         )
 
@@ -238,7 +241,7 @@ def sweep(results: Results) -> Section:
             *_measures(results, settings, swept, labels),
             *said_instead(_never_in_doubt(results, swept), [], "at every combination"),
             Table(
-                "Combinations with no design, and why",
+                "Combinations with no design found, and why",
                 ["Policy", "Settings", "Reason"],
                 failed[:_MOST_LISTED],
                 more,

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from reservoir._evaluation.drier import DRIER
+from reservoir._report.bound import bound_of
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Table, Text
-from reservoir._report.results import Results
+from reservoir._report.results import LIFETIME, Results
 from reservoir._report.sections.kept import KEPT_AT_WORST
 from reservoir._report.verdicts import policy_cell
 from reservoir._report.wording import figure, percent
@@ -26,7 +27,7 @@ _QUANTITIES = {
 _NOTHING_LEFT = {
     "firm_energy": "its curves would miss the promises on water, so that no energy would be firm",
     "yield": "its curves would miss a promise even with no demand",
-    "capacity": "even a far larger dam would not keep its promises",
+    "capacity": "its curves would miss a promise even on a far larger dam",
 }
 
 
@@ -56,6 +57,18 @@ def _range(row: Row, unit: str) -> str:
     if row["high"] is None:
         return f"{_amount(row['low'], unit)} or more"
     return f"{figure(row['low'])} to {_amount(row['high'], unit)}"
+
+
+def _beyond_the_bound(results: Results, rows: list[Row]) -> str:
+    """The range is over other rivers, and the bound is for one. Unexplained, they contradict each other."""
+    bound = bound_of(results)
+    if not bound or not any(row["policy"] == LIFETIME and bound.passed_by(row) for row in rows):
+        return ""
+    side = "under" if bound.quantity == "capacity" else "over"
+    return (
+        f" Anything {side} the bound of {_amount(bound.value, bound.unit)} needs a wetter river than the one "
+        "fitted, or a steadier one."
+    )
 
 
 def _change(row: Row) -> str:
@@ -91,7 +104,8 @@ def dependable_cautions(results: Results, policy: str) -> Iterator[str]:
         if row["low"] is not None
     ]
     if ranges:
-        yield f"The record is only a sample. The {range_name(results)} is {', and '.join(ranges)}."
+        sample = f"The record is only a sample. The {range_name(results)} is {', and '.join(ranges)}."
+        yield sample + _beyond_the_bound(results, rows)
 
 
 def dependable_table(results: Results) -> Table:
@@ -113,6 +127,7 @@ def dependable_table(results: Results) -> Table:
             " A firm energy of 0 means that no contract tried kept the promises on water. A yield is with no "
             "contract, so it can be less than the curves supply when the turbines' release serves the demand."
         )
+    note += _beyond_the_bound(results, dependable_rows(results))
     title = "What the same rule curves could promise on other rivers"
     return Table(title, headings + [range_name(results)] * ranged, rows, note + _MEASURED * ranged, words=2)
 

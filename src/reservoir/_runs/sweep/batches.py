@@ -20,7 +20,7 @@ from reservoir._study.schema import Settings
 
 # Rough seconds of work. They shape the batches, and change no number.
 _SIZING_SECONDS = {"exact": 0.02, "thesis": 1.0}
-_SIMULATING_SECONDS = 0.2
+_SIMULATING_SECONDS = {"year": 0.2, "lifetime": 1.0}
 # Several times what a job takes to start, without and with the compiled kernels.
 _SIZING_BATCH_SECONDS, _POLICY_BATCH_SECONDS = 5, 15
 _ENOUGH_BATCHES = 250
@@ -62,7 +62,7 @@ def batches_of(study: Settings, most: int | None = None) -> list[Batch]:
     used = part_used(leaves(study.model_dump(mode="json", exclude={"sweep"})), keys)
     method = "thesis" if "ccp.method" in keys_set(values) else study.ccp.method
     seconds = _SIZING_SECONDS[method] + sum(
-        _SIMULATING_SECONDS + POLICIES[one].cost(study).seconds for one in policies
+        _SIMULATING_SECONDS[POLICIES[one].horizon] + POLICIES[one].cost(study).seconds for one in policies
     )
     filling = (_POLICY_BATCH_SECONDS if policies else _SIZING_BATCH_SECONDS) / seconds
     most = most or ceil(max(filling, count_of(values) / _ENOUGH_BATCHES))

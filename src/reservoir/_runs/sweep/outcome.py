@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 
 from reservoir._evaluation.comparison import comparison_table, stacked, with_required
-from reservoir._evaluation.long_run import LONG_WARM_UPS, long_run
+from reservoir._evaluation.long_run import long_run, runs_to_judge
 from reservoir._evaluation.summary import summary_of
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._model.criteria import worst_months
@@ -15,12 +15,13 @@ from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, simulate
 from reservoir._model.site import site_of
 from reservoir._model.solved import SolvedPolicy
+from reservoir._util.intervals import wilson
 from reservoir._util.rows import Row
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
 
-_LIFELONG_YEARS, _RUN_YEARS = 100_000, 50
+_RUN_YEARS = 50
 
 
 def traces_of(study: Settings, rule: Rule, generator: Generator, years: int) -> Traces:
@@ -32,7 +33,12 @@ def traces_of(study: Settings, rule: Rule, generator: Generator, years: int) -> 
 def comparison_row(study: Settings, policy: SolvedPolicy, traces: Traces) -> Row:
     site, rule = site_of(study), policy.rule
     assert rule
-    return _compared(study, policy, summary_of(site, rule, traces), worst_months(site, rule, traces))
+    years = len(traces.release)
+    months = [
+        row | {"high": float(wilson(row["simulated"] * years, years)[1])}
+        for row in worst_months(site, rule, traces)
+    ]
+    return _compared(study, policy, summary_of(site, rule, traces), months)
 
 
 def _compared(study: Settings, policy: SolvedPolicy, figures: Row, months: list[Row]) -> Row:
@@ -58,10 +64,9 @@ def outcome_of(study: Settings, policy: SolvedPolicy, generator: Generator, year
     if policy.rule is None:
         return {"feasible": False, "reason": policy.reason, "notes": " ".join(policy.notes)}
     if policy.horizon == "lifetime":
-        # Its margin is for a validation of the default length, so a shorter one would fail it by chance.
-        runs = max(years, _LIFELONG_YEARS) // _RUN_YEARS
+        runs = runs_to_judge(years, _RUN_YEARS)
         months, measures = long_run(
-            site_of(study), policy.rule, generator, study.seed, runs, _RUN_YEARS, LONG_WARM_UPS
+            site_of(study), policy.rule, generator, study.seed, runs, _RUN_YEARS, policy.horizon
         )
         return _compared(study, policy, measures["summary"], months)
     return comparison_row(study, policy, traces_of(study, policy.rule, generator, years))

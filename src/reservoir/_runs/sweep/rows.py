@@ -36,6 +36,7 @@ SCHEMA = pa.schema(
         "meets_requirements": pa.bool_(),
         "horizon": pa.string(),
         "notes": pa.string(),
+        "verdict": pa.string(),
     }
 )
 # Stand-ins for keys that a row does not read, chosen so that they clash with nothing.
