@@ -8,17 +8,17 @@ from studies import sai_buri
 
 from reservoir._inflows.generators.generator import Stream
 from reservoir._model.promises import promises
-from reservoir._model.rule import Classes, Curves
+from reservoir._model.rule import Curves
 from reservoir._model.site import site_of, valuation_of
 from reservoir._model.tally import by_month, tally
 from reservoir._policies.registry import POLICIES
 from reservoir._runs.models import Models
-from reservoir._solvers.constrained.bound import Bounds, Point, Resolution
+from reservoir._solvers.constrained.bound import Bounds, Point
 from reservoir._solvers.constrained.columns import Column, generate_columns
 from reservoir._solvers.constrained.constraints import constraints_of
-from reservoir._solvers.constrained.steady import SteadyProcess
+from reservoir._solvers.constrained.steady import SteadyProcess, pairs_of
 from reservoir._solvers.curves.problem import with_demands_times
-from reservoir._solvers.sdp.lattice import Lattice, Outcomes
+from reservoir._solvers.sdp.chain import Moves
 
 CAPACITY, FIRM_ENERGY, NODES, PLANS = 900.0, 7000.0, 5, np.array([0.0, 70, 130, 240])
 ASKED = {"flood": 0.7, "target": 0.8, "firm_energy": 0.85, "target_volume": 0.9, "energy_share": 0.92}
@@ -79,10 +79,14 @@ def least_ratio_by_one_programme(site, rows):
 def test_column_generation_equals_the_direct_linear_programme(release):
     site = site_of(sai_buri({"operation.release": release}))
     constraints = constraints_of(site, ASKED)
-    months = tuple(Outcomes.of(inflow, NEXT_STATE, 0, CHANCES) for inflow in INFLOWS)
-    lattice = Lattice(Classes("last_inflow", (np.array([50.0]),) * 12), months)
-    plans = [np.tile(PLANS, (3, NODES, 1))] * 12 if site.responsive else np.tile(PLANS, (12, NODES, 1))
-    process, lower_bounds = SteadyProcess(site, CAPACITY, FIRM_ENERGY, constraints, lattice, plans), []
+    state, outcome = np.indices((2, 3)).reshape(2, -1)
+    moves = state, outcome, np.take(NEXT_STATE, outcome), CHANCES[outcome, state]
+    months = [pairs_of(Moves(inflow, *moves), site.responsive) for inflow in INFLOWS]
+    plans = [np.tile(PLANS, (NODES, 3 if site.responsive else 1, 1))] * 12
+    process = SteadyProcess(
+        site, CAPACITY, FIRM_ENERGY, constraints, months, np.linspace(0, CAPACITY, NODES), plans
+    )
+    lower_bounds = []
 
     def best_rule(multipliers):
         lower_bounds.append(process.least_cost(multipliers, 1e-8))
@@ -93,9 +97,6 @@ def test_column_generation_equals_the_direct_linear_programme(release):
     assert 0.5 < exact < 5
     assert max(lower_bounds) <= exact + 1e-7
     assert [max(lower_bounds), mixture.ratios.max()] == pytest.approx([exact, exact], rel=3e-5)
-
-
-COARSE = Resolution(storages=30, releases=18, outcomes=21)
 
 
 def kept_by_curves(site, generator, point):
@@ -126,16 +127,16 @@ def kept_by_curves(site, generator, point):
 def test_no_simulated_rule_beats_the_bound_on_what_it_keeps_and_the_bound_is_near(unknown, changes, point):
     models = Models(sai_buri(changes))
     site = site_of(models.study)
-    bounds = Bounds(site, models.generator, 1, kept_by_curves(site, models.generator, point), COARSE)
+    bounds = Bounds(site, models.generator, 1, kept_by_curves(site, models.generator, point), point.capacity)
     share = getattr(point, unknown) / bounds.on(unknown, point)
-    assert 0.7 < (1 / share if unknown == "capacity" else share) < 1.01
+    assert 0.7 < (1 / share if unknown == "capacity" else share) <= 1
 
 
 @pytest.mark.slow
 def test_the_bound_on_net_benefit_covers_every_capacity():
     models = Models(sai_buri({"economics.capacity_cost": 2.5, "operation.release": "responsive"}))
     site, valuation = site_of(models.study), valuation_of(models.study)
-    bounds = Bounds(site, models.generator, 1, ASKED, COARSE)
+    bounds = Bounds(site, models.generator, 1, ASKED, 2000)
     each = {size: bounds.on("firm_energy", Point(size, 8000)) for size in (600, 1000, 1500, 2000)}
     best = max(valuation.net_benefit(*dam) for dam in each.items())
     assert best > valuation.net_benefit(2000, each[2000]) + 100
@@ -144,7 +145,9 @@ def test_the_bound_on_net_benefit_covers_every_capacity():
 
 def test_with_nothing_asked_there_is_no_bound():
     models = Models(sai_buri())
-    assert Bounds(site_of(models.study), models.generator, 1, {}).on("firm_energy", Point(900, 1)) is None
+    assert (
+        Bounds(site_of(models.study), models.generator, 1, {}, 900).on("firm_energy", Point(900, 1)) is None
+    )
 
 
 @pytest.mark.slow
@@ -154,7 +157,7 @@ def test_the_lifetime_design_reports_its_bounds_or_why_it_has_none(water_value):
     lifetime = POLICIES["lifetime"]
     solution = lifetime.solve(models.study, models, **lifetime.given(models.study))
     row = {name: column[0] for name, column in solution.files["design"].items()}
-    assert 0.9 < row["firm_energy"] / row["firm_energy_bound"] < 1.015
+    assert 0.9 < row["firm_energy"] / row["firm_energy_bound"] <= 1
     explained = any(note.kind == "no_benefit_bound" for note in solution.policy.notes)
     benefit = valuation_of(models.study).net_benefit(1500, row["firm_energy_bound"])
     assert (row["net_benefit_bound"], explained) == ((None, True) if water_value else (benefit, False))

@@ -1,11 +1,26 @@
-"""Which bounds answer a lifetime design: how much better than its curves any rule at all could do."""
+"""Which bounds answer a lifetime design: how much better than its curves any rule at all could do.
+
+A bound that any row's curves beat is wrong, whatever the lattice says, and is withheld.
+"""
 
 from reservoir._inflows.generators.generator import Generator
-from reservoir._solvers.constrained.bound import Bounds, Point, Unknown, best_benefit
+from reservoir._solvers.constrained.bound import TOO_KIND, Bounds, Point, Unknown, best_benefit
 from reservoir._solvers.curves.problem import Goal, Problem
 from reservoir._util.notes import Note
 from reservoir._util.rows import Row
-from reservoir._wording.bound import NO_BENEFIT_BOUND, bound_note
+from reservoir._wording.bound import (
+    BENEFIT_BOUND_BEATEN,
+    BENEFIT_NOT_BOUNDED,
+    NO_BENEFIT_BOUND,
+    NO_BOUND,
+    RULES_MAY_EXIST,
+    beaten_note,
+    bound_note,
+    frontier_beaten_note,
+    least_dam_note,
+    loose_note,
+    no_rule_note,
+)
 
 
 def _unknown(problem: Problem, design: Row) -> Unknown | None:
@@ -16,33 +31,85 @@ def _unknown(problem: Problem, design: Row) -> Unknown | None:
     return "yield_factor" if design["yield_factor"] else None
 
 
+def _whether_any_rule_can(problem: Problem, generator: Generator, seed: int, kept: list[Row]) -> Note:
+    """The largest dam with no contract is the easiest case, so a proof there covers every design."""
+    most = problem.capacities[1]
+    if not kept and Bounds(problem.site, generator, seed, problem.asked, most).rules_out(Point(most, 0.0)):
+        return no_rule_note(most, existing=problem.capacities[0] == most)
+    return RULES_MAY_EXIST
+
+
+def _add_design_bound(
+    bounds: Bounds, unknown: Unknown, least: float, design: Row, kept: list[Row]
+) -> list[Note]:
+    factor = design["yield_factor"] if unknown == "yield_factor" else 1.0
+    point, reached = Point(design["capacity"], design["firm_energy"], factor), design[unknown]
+    design[f"{unknown}_bound"] = None
+    if (bound := bounds.on(unknown, point, least)) is None:
+        return [NO_BOUND]
+    if unknown == "capacity":
+        share, beaten = bound / reached, any(row["capacity"] < bound for row in kept)
+    else:
+        no_larger = [design, *(row for row in kept if row["capacity"] <= design["capacity"])]
+        share, beaten = reached / bound, any((row[unknown] or 0) > bound for row in no_larger)
+    if beaten:
+        return [beaten_note(unknown)]
+    design[f"{unknown}_bound"] = bound
+    at_least_dam = unknown == "capacity" and bound == least
+    notes = [least_dam_note(least) if at_least_dam else bound_note(unknown, share, bound)]
+    if share * (1 + TOO_KIND) < 1 and bounds.is_too_kind(unknown, point):
+        notes.append(loose_note(TOO_KIND))
+    return notes
+
+
+def _add_frontier_bounds(bounds: Bounds, rows: list[Row]) -> list[Note]:
+    beaten = []
+    for row in (row for row in rows if row["firm_energy"]):
+        point = Point(row["capacity"], row["firm_energy"])
+        bound = bounds.on_firm_energy_near(point)
+        if bound is None or bound < point.firm_energy:
+            bound = bounds.on("firm_energy", point)
+        if bound is not None and bound < point.firm_energy:
+            beaten.append(point.capacity)
+        else:
+            row["firm_energy_bound"] = bound
+    return [frontier_beaten_note(sorted(beaten))] if beaten else []
+
+
+def _add_benefit_bounds(bounds: Bounds, problem: Problem, design: Row, kept: list[Row]) -> list[Note]:
+    valuation, (least, most) = problem.valuation, problem.capacities
+    # The bound knows nothing of what surplus energy and water earn.
+    if valuation.surplus_energy_value.any() or valuation.water_value:
+        return [NO_BENEFIT_BOUND]
+    known = {row["capacity"]: row["firm_energy_bound"] for row in kept if row.get("firm_energy_bound")}
+    for row in (row for row in kept if row is not design and row.get("firm_energy_bound")):
+        row["net_benefit_bound"] = float(valuation.net_benefit(row["capacity"], row["firm_energy_bound"]))
+    if design["net_benefit"] is None:
+        return []
+    if not problem.promises_energy:
+        bound = best_benefit(valuation, 0.0, design["capacity_bound"], most)
+    elif (found := bounds.on_net_benefit(valuation, known, least, most)) is None:
+        return [BENEFIT_NOT_BOUNDED]
+    else:
+        bound = found
+    if any(row["net_benefit"] is not None and row["net_benefit"] > bound for row in kept):
+        return [BENEFIT_BOUND_BEATEN]
+    design["net_benefit_bound"] = bound
+    return []
+
+
 def add_bounds(
     problem: Problem, generator: Generator, seed: int, design: Row, others: list[Row]
 ) -> list[Note]:
     """Fill in the bounds of the `design`'s row and of the frontier's `others`, and say what they show."""
+    kept = [row for row in (design, *others) if row["feasible"]]
+    notes = [] if design["feasible"] else [_whether_any_rule_can(problem, generator, seed, kept)]
     if (unknown := _unknown(problem, design)) is None:
-        return []
-    bounds, (least, most) = Bounds(problem.site, generator, seed, problem.asked), problem.capacities
-    factor = design["yield_factor"] if unknown == "yield_factor" else 1.0
-    bound = bounds.on(unknown, Point(design["capacity"], design["firm_energy"], factor))
-    if bound is not None and unknown == "capacity":
-        bound = max(bound, least)
-    design[f"{unknown}_bound"], notes = bound, [bound_note(unknown, design[unknown], bound)]
-    if bound is None or unknown == "yield_factor":
         return notes
-
-    valuation, known = problem.valuation, {design["capacity"]: bound}
-    # The bound knows nothing of what surplus energy and water earn.
-    priced_in_full = not (valuation.surplus_energy_value.any() or valuation.water_value)
-    for row in (row for row in others if row["feasible"]):
-        if near := bounds.on_firm_energy_near(Point(row["capacity"], row["firm_energy"])):
-            row["firm_energy_bound"] = known[row["capacity"]] = near
-            if priced_in_full:
-                row["net_benefit_bound"] = float(valuation.net_benefit(row["capacity"], near))
-    if not priced_in_full:
-        return [*notes, NO_BENEFIT_BOUND]
-    if unknown == "capacity":
-        design["net_benefit_bound"] = best_benefit(valuation, 0.0, bound, most)
-    elif design["net_benefit"] is not None:
-        design["net_benefit_bound"] = bounds.on_net_benefit(valuation, known, least, most)
-    return notes
+    bounds = Bounds(problem.site, generator, seed, problem.asked, design["capacity"])
+    notes += _add_design_bound(bounds, unknown, problem.capacities[0], design, kept)
+    if design[f"{unknown}_bound"] is None or unknown == "yield_factor":
+        return notes
+    if unknown == "firm_energy":
+        notes += _add_frontier_bounds(bounds, [row for row in kept if row is not design])
+    return notes + _add_benefit_bounds(bounds, problem, design, kept)

@@ -86,7 +86,12 @@ def generate_columns(
 
 
 def edge_of(
-    lagrangian: Callable[[float], float], start: float, low: float, high: float, precision: float
+    lagrangian: Callable[[float], float],
+    start: float,
+    low: float,
+    high: float,
+    precision: float,
+    first_step: float = _FIRST_STEP,
 ) -> float:
     """The least x from `low` to `high` at which a rising `lagrangian` was seen above 1, or infinity.
 
@@ -100,7 +105,7 @@ def edge_of(
             above.append(x)
         return float(np.log(max(value, 1e-9)))
 
-    near, step = start, -_FIRST_STEP if excess(start) > 0 else _FIRST_STEP
+    near, step = start, -first_step if excess(start) > 0 else first_step
     while (far := min(max(start + step, low), high)) != near:
         if (excess(far) > 0) != (excess(start) > 0):
             bracket_root(excess, min(near, far), max(near, far), precision)

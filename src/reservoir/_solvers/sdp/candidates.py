@@ -17,7 +17,6 @@ WET_QUANTILE = 0.95
 _FIRM_MARGIN = 1.0005
 # A lake is low if it holds fewer months of the least release for energy, and under half its first store.
 _MONTHS_IN_HAND = 3
-_RATIONS, _DRAWDOWNS = (0.0, 0.25, 0.45, 0.6, 0.75, 0.88), (0.1, 0.25, 0.5, 0.75, 1.0)
 
 
 def firm_releases(site: Site, capacity: float, firm_energy: float, storages: int, inflow: Floats) -> Floats:
@@ -74,23 +73,44 @@ def candidate_releases(
     return np.sort(np.minimum(plans, site.max_release[:, np.newaxis, np.newaxis]))
 
 
-def responses(
-    site: Site, capacity: float, firm_energy: float, storages: int, step: int, inflow: Floats
+def steady_plans(
+    site: Site, capacity: float, firm_energy: float, nodes: Floats, step: int, inflow: Floats, count: int
 ) -> Floats:
-    """(inflows, storages, candidates), rising: for a release chosen once the month's inflow is known.
+    """(nodes, views, plans), rising: what the bound's rules may choose. `count` sets how fine the choice is.
 
-    Each promise is then just kept by one release, and the others ration it. To release more than all of
-    them helps only where the outlet is too small to leave a flood until it comes.
+    A responsive release has a view for each of the rising `inflow`s, and a planned one has one for all. A
+    month's cost jumps where a promise is just kept, so those releases are offered, and rations between them.
+    To release more than every promise needs helps only where the outlet is too small to leave a flood until
+    it comes.
     """
-    nodes, inflow = np.linspace(0, capacity, storages), inflow[:, np.newaxis]
-    firm, _ = releases_for_energy(site, capacity, step, nodes, inflow, firm_energy)
-    need = np.maximum(firm, site.targets[step])
-    plans = [firm, *promised_releases(site, capacity, firm_energy)[:, step]]
-    plans += [share * need for share in _RATIONS]
+
+    def some(strata: Floats, most: int) -> Floats:
+        """The inflows that a release may be sized for."""
+        if site.responsive:
+            return inflow[:, np.newaxis]
+        return strata[np.unique(np.linspace(0, len(strata) - 1, most).round().astype(int))][np.newaxis]
+
+    start = nodes[:, np.newaxis, np.newaxis]
+    kept = start - site.evaporation[step] * site.area(start).clip(min=0)
+    dry, wet = some(inflow[: len(inflow) // 2 + 1], count), some(inflow, 2 * count)
+    firm = np.zeros((len(nodes), len(dry), 1))
+    if firm_energy:
+        firm, _ = releases_for_energy(site, capacity, step, start, dry, firm_energy)
+    # Outside these, a plan makes no difference.
+    most = (kept + wet[:, -1:] - site.min_storage).clip(0, site.max_release[step])
+    above_reserve = kept + wet - (capacity - site.flood_reserve[step])
+    least = above_reserve.clip(0, most) if site.responsive else np.zeros_like(most)
+    need = np.maximum(firm.max(axis=-1, keepdims=True), site.targets[step]).clip(least, most)
+    shares = np.linspace(0, 1, count + 1)
+    plans = [
+        firm,
+        promised_releases(site, capacity, firm_energy)[:, step],
+        least + shares[:-1] * (need - least),
+    ]
     if site.dead_storage > site.min_storage:
-        loss = site.evaporation[step] * site.area(nodes).clip(min=0)
-        plans.append((nodes + inflow - loss - site.dead_storage).clip(0, need))
+        plans.append(np.minimum(kept + dry - site.dead_storage, need))
+    if site.flood_reserve[step] and not site.responsive:
+        plans.append(above_reserve)
     if np.isfinite(site.max_release).any():
-        most = np.minimum(site.max_release[step], nodes + inflow)
-        plans += [need + share * (most - need).clip(min=0) for share in _DRAWDOWNS]
-    return np.sort(np.stack(np.broadcast_arrays(*plans), axis=-1))
+        plans.append(need + shares[1:] * (most - need))
+    return np.sort(np.concatenate([np.clip(plan, least, most) for plan in plans], axis=-1))

@@ -3,7 +3,6 @@
     V_t(state, S) = min over plans R of  E[ cost(S, R, I) + V_{t+1}(next state, S') | state ],
 
 with the true month of operation from S to S', and V read by straight lines between storage nodes.
-Where the release may be chosen once the inflow I is seen, the minimum and the expectation change places.
 """
 
 from collections.abc import Callable, Sequence
@@ -66,19 +65,6 @@ def chooser(
     nothing = np.zeros((1, programme.candidates.shape[1], 1))
     forced, _ = choose(programme, step, outcomes, nothing, future, 1)
     return lambda costs: _cheapest_plans(costs, programme.candidates[step], forced)
-
-
-def solve_month_seen(
-    programme: Programme, step: int, outcomes: Outcomes, offered: Floats, future: Floats
-) -> tuple[Floats, Floats]:
-    """Choose from `offered` (outcomes, storages, plans) with the inflow known.
-
-    Returns the best plan at each outcome and storage, and the value at each state and storage.
-    """
-    count = len(outcomes.inflow)
-    certain = Outcomes.of(outcomes.inflow, outcomes.next_state, np.arange(count), np.ones(count))
-    releases, values = choose(programme, step, certain, offered, future, 1)
-    return releases, outcomes.chances.T @ values
 
 
 def solve_months(
