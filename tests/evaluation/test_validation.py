@@ -19,6 +19,7 @@ from reservoir._model.simulator import Traces, simulate
 from reservoir._model.site import site_of
 from reservoir._runs.models import Models
 from reservoir._store.parquet import write_batches
+from reservoir._util.columns import typed
 from reservoir._util.intervals import wilson
 
 STUDY, YEARS = sai_buri({"dam.initial_storage": 300}), 3000
@@ -179,12 +180,16 @@ def test_a_shortfall_within_its_error_is_neither_kept_nor_missed(month, figures,
 
 @pytest.mark.parametrize(
     ("highs", "drier", "in_doubt"),
-    [((0.91, 0.89), -0.05, True), ((0.91, 0.91), None, True), ((0.899, 0.91), 0, False)],
+    [
+        ((0.91, 0.89), -0.05, True),
+        ((0.899, 0.91), 0, False),
+        ((None, None), 0, False),
+    ],
 )
-def test_a_stress_limit_is_a_clear_failure_and_any_other_leaves_it_in_doubt(highs, drier, in_doubt):
+def test_only_a_clear_miss_is_a_failure_on_the_unchanged_river(highs, drier, in_doubt):
     rivers = {"mean_change": [0.0, -0.05], "spread_change": [0.0] * 2, "simulated": [0.88] * 2, "high": highs}
     table = pa.table({"policy": ["p"] * 2, "criterion": ["target"] * 2, "required": [0.9] * 2, **rivers})
-    (limits,) = first_failures(table).to_pylist()
+    (limits,) = first_failures(typed(table)).to_pylist()
     assert (limits["drier"], limits["in_doubt"]) == (drier, in_doubt)
 
 

@@ -89,12 +89,18 @@ def test_a_share_has_a_sampling_error_too(results_of, edited, error, tone, words
     assert words in verdict.clause
 
 
-def test_a_stress_limit_in_doubt_is_not_shown_as_a_pass(results_of, edited):
-    limits = dict.fromkeys(("drier", "wetter", "more_variable")) | {"in_doubt": True}
-    results = edited(results_of("existing"), "stress_limits", limits, policy="own")
+@pytest.mark.parametrize(
+    ("high", "cell", "verb"), [(0.91, "perhaps 5%", "may break"), (0.89, "5%", "breaks")]
+)
+def test_a_stress_limit_within_the_sampling_error_is_not_stated_as_a_fact(
+    results_of, edited, high, cell, verb
+):
+    limits = {"drier": -0.05, "wetter": None, "more_variable": None}
+    results = edited(results_of("existing"), "stress_limits", limits, policy="own", criterion="target")
     results = edited(results, "long_run", {"simulated": 1.0, "high": 1.0})
-    own = titled(stress(results), "first fails").rows[0]
-    assert {cell.text for cell in own[1:]} == {"no clear failure", "not asked"}
+    results = edited(results, "stress", {"simulated": 0.88, "high": high, "required": 0.9})
+    assert f"{cell} drier" in [one.text for one in titled(stress(results), "first fails").rows[0]]
+    assert f"Own curves: A river 5% drier {verb} a promise" in " ".join(cautions(results))
 
 
 @pytest.fixture
@@ -125,8 +131,8 @@ def test_a_beaten_bound_is_withheld_with_all_that_rests_on_it(bounded):
 def test_a_gap_to_the_bound_is_not_blamed_on_the_curves(bounded):
     results, bound = bounded(0.59, "bound", "loose_bound")
     assert f"at most {bound} MWh a month" in said(results)
-    assert not re.search("59%|f the best possible", said(results))
-    assert said(bounded(0.59, "bound")[0]).count("the gap may be its own") == 3
+    assert not re.search(r"59%|f the best possible|Of bound\.", said(results))
+    assert said(bounded(0.59, "bound")[0]).count("the gap may be its own") == 2
     near = said(bounded(0.97, "bound")[0])
     assert "97% of the best possible (any rule, on the fitted river" in near
     assert "the gap" not in near

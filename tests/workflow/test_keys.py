@@ -74,7 +74,13 @@ def test_each_key_reruns_what_uses_it_and_nothing_else(base, tmp_path):
         (
             {"simulation.shard_years": 100},
             {"simulation.years": 100},
-            {"check_design", "compare", "long_run_lifetime", *(f"validate_{one}" for one in POLICIES)},
+            {
+                "check_design",
+                "compare",
+                "long_run_lifetime",
+                "stress_lifetime",
+                *(f"validate_{one}" for one in POLICIES),
+            },
         ),
     ],
 )

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from reservoir._evaluation.long_run import FIRST_WARM_UP, kept_by_run
+from reservoir._evaluation.long_run import FIRST_WARM_UP, RUN_YEARS, kept_by_run
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
 from reservoir._model.criteria import worst_months
 from reservoir._model.promises import criteria_of, steps_of
@@ -18,7 +18,7 @@ from reservoir._util.calendar import MONTHS
 from reservoir._util.rows import Row
 
 # Runs have this long to find the storage that is usual on their river.
-WARM_UP_YEARS, _COUNTED_YEARS = FIRST_WARM_UP, 50
+WARM_UP_YEARS = FIRST_WARM_UP
 _FEWEST_RUNS = 40  # whose spread can give a sampling error
 _PILOT_RUNS = 200
 
@@ -53,7 +53,7 @@ class Trial:
         """
         if horizon == "year":
             return cls(site, rule, horizon, seed, years)
-        years = max(years, _FEWEST_RUNS * _COUNTED_YEARS)
+        years = max(years, _FEWEST_RUNS * RUN_YEARS)
         if warm_up <= WARM_UP_YEARS:
             return cls(site, rule, horizon, seed, years)
         pilot = fitted.runs(seed, Stream.LONG_RUN, _PILOT_RUNS, warm_up - WARM_UP_YEARS)
@@ -65,8 +65,8 @@ class Trial:
     def draw(self, river: Generator, stream: Stream) -> SyntheticYears:
         if self.horizon == "year":
             return river.years(self.seed, stream, 0, self.years, self.rule.selector.months_recalled)
-        runs = -(-self.years // _COUNTED_YEARS)
-        return river.runs(self.seed, stream, runs, WARM_UP_YEARS + _COUNTED_YEARS)
+        runs = -(-self.years // RUN_YEARS)
+        return river.runs(self.seed, stream, runs, WARM_UP_YEARS + RUN_YEARS)
 
     def kept_by_run(self, drawn: SyntheticYears) -> dict[str, Floats]:
         """In continuous operation. Carry-over stands in for the years to come, so it is not asked."""

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _WARM_UPS = (10, 40, 160, 640)
 _RUNS_AT_ONCE = 100
 # The rest are for a policy that is judged on its long run.
-FIRST_WARM_UP = _WARM_UPS[1]
+FIRST_WARM_UP, RUN_YEARS = _WARM_UPS[1], 50
 # A design's margin is for this many years, so fewer would fail it, or pass a worse rule, by chance.
 _FEWEST_YEARS = 100_000
 _MOST_YEARS = 200_000  # whose traces are held at once
@@ -76,6 +76,7 @@ def long_run_of(study: Settings, rule: Rule, horizon: Horizon, generator: Genera
     """A policy that is judged on its long run gets as many years there as the others get singly."""
     runs, length = study.simulation.long_runs, study.simulation.long_run_years
     if horizon == "lifetime":
+        length = max(length, RUN_YEARS)  # shorter runs would spend most of the time warming up
         runs = max(runs, runs_to_judge(study.simulation.years, length))
     return long_run(site_of(study), rule, generator, study.seed, runs, length, horizon)
 

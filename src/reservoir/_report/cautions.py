@@ -220,8 +220,12 @@ def _margins(results: Results, policy: str) -> Iterator[str]:
         (row["drier"] for row in limits if row["drier"] and tones.get(row["criterion"]) == "good"), default=-1
     )
     if drier >= _SLIGHTLY_DRIER:
+        river = results.rows("stress", policy=policy, mean_change=drier, spread_change=0)
+        kept = (row for row in river if tones.get(row["criterion"]) == "good")
+        sure = any((row.get("high") or row["simulated"]) < row["required"] for row in kept)
+        breaks = "breaks" if sure else "may break"
         when = "year after year" if policy in stressed_continuously(results) else "over one year"
-        yield f"A river {-drier:.0%} drier breaks a promise that holds today {when}."
+        yield f"A river {-drier:.0%} drier {breaks} a promise that holds today {when}."
     held = [row for row in results.rows("bootstrap", policy=policy) if tones.get(row["criterion"]) != "bad"]
     row = max(held, key=lambda row: row["required"] - row["low"], default=None)
     if row and row["low"] < row["required"] - _NOTABLE_FALL:

@@ -211,7 +211,8 @@ class Simulation(Section):
     """Unbroken synthetic runs behind the long-run reliabilities. `lifetime` and `own` get enough for
     100,000 years at least."""
     long_run_years: Annotated[Whole, Field(ge=10, le=200)] = 50
-    """Years counted in each run, after enough to forget the initial storage."""
+    """Years counted in each run, after enough to forget the initial storage. `lifetime` and `own` get at
+    least 50."""
 
 
 class Uncertainty(Section):

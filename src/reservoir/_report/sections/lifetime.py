@@ -189,11 +189,13 @@ def _how_near(results: Results) -> Iterator[str]:
         yield BEATEN
         return
     notes = [note for note in at_level(results.notes(LIFETIME), Level.INFO) if "bound" in note.kind]
+    bound = bound_of(results)
+    if bound and bound.loose:  # the usual note would set the curves against it
+        yield f"The bound for any rule is {bound.limit}."
+        notes = [note for note in notes if note.kind != "bound"]
     yield from map(in_plain_words, notes)
-    if not (bound := bound_of(results)):
+    if not bound:
         return
-    if not bound.loose:  # a loose one has a note of its own
-        yield bound.gap
     if (worth := money(results, LIFETIME)) and (most := benefit_bound(results)) is not None:
         limit = f"cost less than {figure(-most)}" if worth[0] == "cost" else f"earn more than {figure(most)}"
         yield f"No design could {limit} {results.study.economics.currency}."

@@ -70,6 +70,14 @@ def _curves(
     return Chart(title, drawing, rows, note, key | {"Asked": marks.LIMIT}, ["Promise"])
 
 
+def _is_unsure(results: Results, limits: Row, direction: str) -> bool:
+    """Whether the shortfall at a limit is within its sampling error, where it has one."""
+    river = {"mean_change": 0, "spread_change": 0}
+    river["spread_change" if direction == "more_variable" else "mean_change"] = limits[direction]
+    rows = results.rows("stress", policy=limits["policy"], criterion=limits["criterion"], **river)
+    return any((row.get("high") or 0) >= row["required"] for row in rows)
+
+
 def _first_failure(results: Results, policy: str, criterion: str) -> Cell:
     rows = results.rows("stress_limits", policy=policy, criterion=criterion)
     if not rows:
@@ -81,11 +89,12 @@ def _first_failure(results: Results, policy: str, criterion: str) -> Cell:
     # Single years are stressed on fewer of them, which can put a promise on the other side of its limit.
     if tone == "close" or row["drier"] == 0:
         return Cell("on the limit", tone="close")
-    fails = [f"{abs(row[name]):.0%} {words}" for name, words in _DIRECTIONS.items() if row[name] is not None]
-    doubt = bool(row.get("in_doubt"))
-    if not fails:
-        return Cell("no clear failure", tone="close") if doubt else Cell("holds in all", tone="good")
-    return Cell(fails[0], ", ".join(fails[1:] + ["perhaps sooner"] * doubt))
+    fails = [
+        "perhaps " * _is_unsure(results, row, name) + f"{abs(row[name]):.0%} {words}"
+        for name, words in _DIRECTIONS.items()
+        if row[name] is not None
+    ]
+    return Cell(fails[0], ", ".join(fails[1:])) if fails else Cell("holds in all", tone="good")
 
 
 def _first_failures(results: Results) -> Table:
@@ -98,7 +107,7 @@ def _first_failures(results: Results) -> Table:
     headings = ["Policy", *(promise_heading(results, name) for name in criteria)]
     note = "The smallest change tried, one at a time, at which the promise fails."
     if any(row.get("in_doubt") for row in results.rows("stress_limits")):
-        note += " Where that is in doubt, a smaller change left it short by less than the sampling error."
+        note += " “Perhaps” marks a shortfall that is less than the sampling error."
     return Table("Where each promise first fails", headings, rows, note)
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 
 from reservoir._evaluation.comparison import comparison_table, stacked, with_required
-from reservoir._evaluation.long_run import long_run, runs_to_judge
+from reservoir._evaluation.long_run import RUN_YEARS, long_run, runs_to_judge
 from reservoir._evaluation.summary import summary_of
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._model.criteria import worst_months
@@ -20,8 +20,6 @@ from reservoir._util.rows import Row
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
-
-_RUN_YEARS = 50
 
 
 def traces_of(study: Settings, rule: Rule, generator: Generator, years: int) -> Traces:
@@ -64,9 +62,9 @@ def outcome_of(study: Settings, policy: SolvedPolicy, generator: Generator, year
     if policy.rule is None:
         return {"feasible": False, "reason": policy.reason, "notes": " ".join(policy.notes)}
     if policy.horizon == "lifetime":
-        runs = runs_to_judge(years, _RUN_YEARS)
+        runs = runs_to_judge(years, RUN_YEARS)
         months, measures = long_run(
-            site_of(study), policy.rule, generator, study.seed, runs, _RUN_YEARS, policy.horizon
+            site_of(study), policy.rule, generator, study.seed, runs, RUN_YEARS, policy.horizon
         )
         return _compared(study, policy, measures["summary"], months)
     return comparison_row(study, policy, traces_of(study, policy.rule, generator, years))
