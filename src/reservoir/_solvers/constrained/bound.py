@@ -6,10 +6,10 @@ random ones included, breaks a promise. Column generation finds good multipliers
 is moved to the *edge*, where that proof begins to hold. To ask for more is never easier, so every point so
 proved is a bound, and poor multipliers only loosen it.
 
-The lattice errs in two ways. To split a storage between two nodes adds variance that the river does not
-have, which is too harsh. To put a stratum's mean for its inflows takes some away, and moves every quantile.
-So the nodes and the strata are each doubled until the edge stays put, and the last move of each is added to
-the bound. That covers all the error left, if every further doubling at least halves it.
+To split a storage between two nodes adds variance that the river does not have, which is too harsh. So is
+a short list of releases. To put a stratum's mean for its inflows takes variance away, and moves every
+quantile. So the nodes, the strata and the releases are each doubled until the edge stays put, and the last
+move of each is added to the bound. That covers all their error, if every further doubling at least halves it.
 """
 
 import math
@@ -42,8 +42,9 @@ Unknown = Literal["firm_energy", "capacity", "yield_factor"]
 _GAP, _PROOF, _STATIONARY = 0.005, 0.003, 1e-3
 _MOST_ROUNDS, _MOST_PRICINGS = 100, 5
 # Distances in the logarithm of the unknown.
-_FIRST_STEP, _FARTHEST, _NEAR, _EDGE_PRECISION = 0.04, 0.6, 0.025, 0.0005
+_FIRST_STEP, _FARTHEST, _NEAR = 0.04, 0.6, 0.025
 _SETTLED, _ROUGHLY_SETTLED = 0.003, 0.01
+_EDGE_PRECISION = 1 / 6  # of the move that counts as settled, so that no move is mistaken
 _MOST_SPLITS, _BENEFIT_PRECISION = 10, 0.01
 # A lattice is too kind if it flatters the standard policy by this share of the unknown.
 TOO_KIND = 0.05
@@ -71,10 +72,11 @@ class Point(NamedTuple):
 
 
 class _Grid(NamedTuple):
-    """How often the coarsest lattice's storages and outcomes are doubled."""
+    """How often the coarsest lattice's storages, outcomes and releases are doubled."""
 
     storages: int = 0
     outcomes: int = 0
+    releases: int = 0
 
     def doubled(self, axis: str) -> "_Grid":
         return self._replace(**{axis: getattr(self, axis) + 1})
@@ -174,8 +176,8 @@ class Bounds:
         """Several times faster than `on`, and looser, since it keeps the last multipliers."""
         if not point.firm_energy:
             return None
-        edges = partial(self._edge, point, "firm_energy", math.inf)
-        distance = self._refined(edges, _Grid(), edges(_Grid(), 0.0, _NEAR), _ROUGHLY_SETTLED)
+        edges = partial(self._edge, point, "firm_energy", math.inf, settled=_ROUGHLY_SETTLED)
+        distance = self._refined(edges, _Grid(), edges(_Grid(), 0.0), _ROUGHLY_SETTLED)
         return _harder(point, "firm_energy", distance).firm_energy if distance < math.inf else None
 
     def on_net_benefit(
@@ -257,17 +259,18 @@ class Bounds:
     ) -> float:
         """The most that a `measure`, which is `coarse` on `grid`, could be with no error from the grid.
 
-        It takes a grid and its own value on the last one. The two axes are refined apart and their moves
-        added, which costs far less than a lattice that is fine in both.
+        It takes a grid and a guess at its own value there. The axes are refined apart and their moves
+        added, which costs far less than a lattice that is fine in all.
         """
         most = coarse
         for axis in _Grid._fields:
-            finer, last, move = grid, coarse, math.inf
+            finer, last, guess, move = grid, coarse, coarse, math.inf
             while abs(move) > tolerance and sum(finer) < self._resolution.doublings:
                 finer = finer.doubled(axis)
-                if last == math.inf or (value := measure(finer, last)) == math.inf:
+                if last == math.inf or (value := measure(finer, guess)) == math.inf:
                     return math.inf
                 last, move = value, value - last
+                guess = last + move / 4  # the error mostly goes as the square of the step
             most += last - coarse + abs(move)
         return most
 
@@ -282,7 +285,9 @@ class Bounds:
             _nodes(site, capacity, resolution.storages << grid.storages),
         )
         plans = [
-            steady_plans(site, capacity, firm_energy, nodes, step, month.inflow, resolution.releases)
+            steady_plans(
+                site, capacity, firm_energy, nodes, step, month.inflow, resolution.releases << grid.releases
+            )
             for step, month in enumerate(months)
         ]
         if values is not None and values.shape[1] != len(nodes):
@@ -313,7 +318,7 @@ class Bounds:
         best, multipliers = math.inf, self._multipliers
         for _ in range(_MOST_PRICINGS):
             self._price(_harder(origin, unknown, distance), grid)
-            edge = self._edge(origin, unknown, limit, grid, distance, _NEAR)
+            edge = self._edge(origin, unknown, limit, grid, distance)
             if edge < best:
                 best, multipliers = edge, self._multipliers
             # An edge short of the origin is this grid's error, which better multipliers would only add to.
@@ -324,7 +329,13 @@ class Bounds:
         return best
 
     def _edge(
-        self, origin: Point, unknown: Unknown, limit: float, grid: _Grid, start: float, step: float = _SETTLED
+        self,
+        origin: Point,
+        unknown: Unknown,
+        limit: float,
+        grid: _Grid,
+        start: float,
+        settled: float = _SETTLED,
     ) -> float:
         """The least distance from `origin`, near `start`, that the present multipliers prove out of reach.
 
@@ -335,5 +346,5 @@ class Bounds:
             return self._least_cost(_harder(origin, unknown, distance), grid)
 
         high = min(start + _FARTHEST, limit)
-        edge = edge_of(least_cost, start, start - _FARTHEST, high, _EDGE_PRECISION, step)
+        edge = edge_of(least_cost, start, start - _FARTHEST, high, settled * _EDGE_PRECISION, settled)
         return min(edge, limit) if high == limit else edge
