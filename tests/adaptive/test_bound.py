@@ -151,13 +151,11 @@ def test_with_nothing_asked_there_is_no_bound():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("water_value", [0, 0.5])
-def test_the_lifetime_design_reports_its_bounds_or_why_it_has_none(water_value):
-    models = Models(sai_buri({"operation": {"capacity": 1500}, "economics.water_value": water_value}))
+def test_the_lifetime_design_reports_its_bounds():
+    models = Models(sai_buri({"operation": {"capacity": 1500}}))
     lifetime = POLICIES["lifetime"]
     solution = lifetime.solve(models.study, models, **lifetime.given(models.study))
     row = {name: column[0] for name, column in solution.files["design"].items()}
     assert 0.9 < row["firm_energy"] / row["firm_energy_bound"] <= 1
-    explained = any(note.kind == "no_benefit_bound" for note in solution.policy.notes)
     benefit = valuation_of(models.study).net_benefit(1500, row["firm_energy_bound"])
-    assert (row["net_benefit_bound"], explained) == ((None, True) if water_value else (benefit, False))
+    assert row["net_benefit_bound"] == benefit

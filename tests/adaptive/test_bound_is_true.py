@@ -98,9 +98,9 @@ def test_the_chain_keeps_the_dry_months_and_the_spread_of_the_years():
         assert measure(drawn.sum(axis=1)) == pytest.approx(measure(real.sum(axis=1)), abs=0.03 * mean)
 
 
-def answered(site, goal, capacities, asked, design, others=(), generator=STEADY):
+def answered(site, goal, capacities, asked, design, others=(), generator=STEADY, water_value=0.0):
     """The kinds of the notes. The rows are given their bounds."""
-    valuation = Valuation(Curve.line(0.0, 1.0), 1.0)
+    valuation = Valuation(Curve.line(0.0, 1.0), 1.0, water_value=water_value)
     problem = SimpleNamespace(
         site=site,
         valuation=valuation,
@@ -143,6 +143,13 @@ def test_a_frontier_row_that_beats_its_bound_loses_it_and_the_bound_on_net_benef
     assert not any(
         [wild.get("firm_energy_bound"), wild.get("net_benefit_bound"), design.get("net_benefit_bound")]
     )
+
+
+def test_net_benefit_has_no_bound_where_water_has_a_value():
+    design = row(20.0, 400.0)
+    kinds = answered(PLANT, Goal.NET_BENEFIT, (20.0, 20.0), FIRM, design, water_value=0.5)
+    assert (kinds, design.get("net_benefit_bound")) == (["bound", "no_benefit_bound"], None)
+    assert design["firm_energy_bound"] > 400
 
 
 def test_the_least_dam_is_the_bound_where_no_larger_one_is_ruled_out():
