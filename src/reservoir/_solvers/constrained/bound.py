@@ -14,7 +14,7 @@ move of each is added to the bound. That covers all their error, if every furthe
 
 import math
 from collections.abc import Callable, Mapping
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -168,6 +168,7 @@ class Bounds:
         distance = self._refined(edges, grid, edge, _SETTLED)
         if distance < 0:
             distance = self._refined(edges, grid, edge, 0.0)
+        distance += self._harshness(unknown, kept)
         if distance >= limit:
             return least_capacity if bounded else None
         return float(getattr(_harder(kept, unknown, distance), unknown))
@@ -230,17 +231,30 @@ class Bounds:
         if (most := self._refined(slack, _Grid(), slack(_Grid(), 0.0), _NEAR)) >= 0:
             return False
         # If the chain is harder than the generator on the standard policy, the proof must bear that too.
-        real, drawn = (self._shortfalls(point, inflow).mean() for inflow in self._rivers())
+        real, drawn = (self._shortfalls(point, inflow).mean() for inflow in self._rivers)
         harshness = math.log(drawn / real) if drawn > real > 0 else 0.0
         return most + harshness < 0
 
     def is_too_kind(self, unknown: Unknown, point: Point) -> bool:
         """Whether the standard policy falls less short on the chain, even if asked for `TOO_KIND` more."""
-        real, drawn = self._rivers()
+        real, drawn = self._rivers
         harder = _harder(point, unknown, math.log1p(TOO_KIND))
         gain = self._shortfalls(point, real) - self._shortfalls(harder, drawn)
         return bool(gain.mean() > _STANDARD_ERRORS * gain.std() / math.sqrt(len(gain)))
 
+    def _harshness(self, unknown: Unknown, point: Point) -> float:
+        """How much harder the real river must be asked, for the standard policy to do as ill as on the chain.
+
+        It is for the error in the chain's classes, and is 0 unless that stands out from the runs' luck.
+        """
+        real, drawn = (self._shortfalls(point, inflow) for inflow in self._rivers)
+        loss = drawn - real
+        if loss.mean() <= loss.std() / math.sqrt(len(loss)):
+            return 0.0
+        rise = (self._shortfalls(_harder(point, unknown, _FIRST_STEP), self._rivers[0]) - real).mean()
+        return float(_FIRST_STEP * loss.mean() / rise) if rise > 0 else 0.0
+
+    @cached_property
     def _rivers(self) -> tuple[Floats, Floats]:
         return self._chain.runs(), self._chain.drawn(_OUTCOMES_DRAWN)
 
