@@ -1,15 +1,14 @@
 """How often each 95% interval holds the truth, on records drawn from rivers that are known.
 
 Each record goes through the product's own fits and intervals, on Flat Brook's dam. To save time there are
-39 plausible rivers of 1,000 years each, and the lifetime design keeps one set of curves and scales its
-contract or its dam, on every other record.
+39 plausible rivers, and only every fifth record gets a lifetime design, from a brief search.
 `python -m benchmarks.coverage RECORDS` draws more records than the default.
 """
 
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
 from typing import Any
 
@@ -18,7 +17,7 @@ from scipy.stats import binom
 
 from benchmarks.known_rivers import RIVERS, KnownRiver
 from benchmarks.timing import FLAT_BROOK
-from reservoir._evaluation.dependable import Quantity, Terms, dependable, dependable_row
+from reservoir._evaluation.dependable import Quantity, Question, dependable_row
 from reservoir._evaluation.design_interval import design_intervals
 from reservoir._evaluation.horizon import Trial
 from reservoir._evaluation.long_run import long_run
@@ -28,15 +27,18 @@ from reservoir._inflows.fitting import fit_cumulative_to_years
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
 from reservoir._inflows.generators.plausible import plausible_rivers
 from reservoir._inflows.generators.record_generator import fit_generator_to_table
-from reservoir._model.promises import required_of
 from reservoir._model.rule import Curves, Rule
 from reservoir._model.rule_curves import curve_rule
 from reservoir._model.site import Site, site_of
-from reservoir._model.tally import by_month
 from reservoir._policies.schedule import schedule_policy
 from reservoir._runs.loading import load
+from reservoir._runs.study import Study
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._solvers.ccp.sizing import solve
+from reservoir._solvers.curves import posing
+from reservoir._solvers.curves.problem import Design
+from reservoir._solvers.curves.samples import Samples
+from reservoir._solvers.curves.stages import designed
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.intervals import FEWEST_FOR_95, wilson
@@ -74,15 +76,19 @@ class Experiment:
         self.river = river
         usual = {"dam.max_capacity": 400, "targets": _TARGETS}
         self.study = study = load([FLAT_BROOK], {**usual, **(changes or {})})
-        self.site, self.terms = site_of(study), Terms(required_of(study), 0.975, 0.975)
+        self.site = site_of(study)
         # For the dam with no plant, the targets are 80% of the mean flow, so that it must span droughts.
-        self.supply_site = replace(self.site, energy_factor=0.0, targets=3.4 * self.site.targets)
+        supply = {"plant": None, "targets": [3.4 * target for target in _TARGETS], "dam.max_capacity": 4000}
+        self.lifetime_studies: dict[Quantity, tuple[Study, float | None]] = {
+            "firm_energy": (study, _CAPACITY),
+            "capacity": (study.replace(supply), None),
+        }
         many = RecordedTotals.of(river.years(0, Stream.VALIDATION, 10 * _TRUE_YEARS).inflow)
         quantiles = RecordedTotals(np.sort(many.totals, axis=0)[10::20]).empirical()
         self.true_design = solve(problem_of(study, quantiles))
         self.true_years = river.years(0, Stream.VALIDATION, _TRUE_YEARS)
         self.true_runs = river.runs(0, Stream.LONG_RUN, _TRUE_YEARS // 50, 80)
-        self._true_dependable: dict[Quantity, float] = {}
+        self._true_designs: dict[Quantity, Design] = {}
 
     def fits(self, years: int, records: int, seed: int) -> Iterator[Fit]:
         for number, record in enumerate(self.river.runs(seed, Stream.FIT_CHECK, records, years).inflow):
@@ -102,20 +108,23 @@ class Experiment:
             yield from self._reliabilities("one year", trial, fit, self.true_years)
 
     def lifetime(self, fit: Fit) -> Outcomes:
-        cases: list[tuple[Quantity, Site, float]] = [
-            ("firm_energy", self.site, _CONTRACT),
-            ("capacity", self.supply_site, 0.0),
-        ]
-        for quantity, site, contract in cases:
-            trial = Trial(site, _curve_rule(site, contract), "lifetime", fit.seed, _YEARS)
-            if quantity not in self._true_dependable:
-                true = dependable(trial, self.terms, [by_month(self.true_runs.inflow)], quantity)
-                self._true_dependable[quantity] = true["median"]
-            row = dependable_row(trial, self.terms, quantity, fit.generator, fit.rivers)
-            yield f"lifetime: {quantity.replace('_', ' ')}", _holds(row, self._true_dependable[quantity])
-            if contract:
-                designed = replace(trial, rule=_curve_rule(site, row["fitted"]))
-                yield from self._reliabilities("lifetime", designed, fit, self.true_runs)
+        """The truth is the design that a whole search makes on the true river."""
+        for quantity, (study, capacity) in self.lifetime_studies.items():
+            problem = posing.problem_of(study, fit.generator, capacity)
+            if quantity not in self._true_designs:
+                self._true_designs[quantity] = designed(problem, Samples.drawn(problem, self.river, 0)).design
+            # The search on the fitted river must not start from the answer.
+            dam = _curve_rule(self.site, _CONTRACT)
+            start = Design(dam.capacity, dam.firm_energy, 1.0, dam.curves)
+            row = dependable_row(
+                Question(quantity, problem, None), start, fit.generator, fit.rivers, fit.seed
+            )
+            truth = getattr(self._true_designs[quantity], quantity)
+            yield f"lifetime: {quantity.replace('_', ' ')}", _holds(row, truth)
+
+    def continuous(self, fit: Fit) -> Outcomes:
+        trial = Trial(self.site, _curve_rule(self.site, _CONTRACT), "lifetime", fit.seed, _YEARS)
+        yield from self._reliabilities("continuous operation", trial, fit, self.true_runs)
 
     def _reliabilities(self, horizon: str, trial: Trial, fit: Fit, truth: SyntheticYears) -> Outcomes:
         """Only of promises that the true river can break: any interval that reaches 100% holds the rest."""
@@ -150,8 +159,8 @@ def measure(records: int = RECORDS) -> Iterator[str]:
         experiment = Experiment(river)
         for years in _LENGTHS:
             for fit in experiment.fits(years, records, seed=1000 * index + years):
-                parts = [experiment.sizing, experiment.one_year]
-                for part in parts + [experiment.lifetime] * (fit.seed % 2 == 0):
+                parts = [experiment.sizing, experiment.one_year, experiment.continuous]
+                for part in [*parts, experiment.lifetime] if fit.seed % 5 == 0 else parts:
                     for interval, held in part(fit):
                         counts[interval].update([(name, years, held), ("all", years, held)])
     yield f"{records} records of each river and length. In brackets is the number of intervals.\n"

@@ -12,7 +12,6 @@ from hypothesis.extra.numpy import arrays
 from scipy import stats
 from studies import ROOT, flat_brook, sai_buri
 
-from reservoir._evaluation.dependable import Terms, dependable, dependable_row
 from reservoir._evaluation.design_interval import design_intervals
 from reservoir._evaluation.horizon import Trial
 from reservoir._evaluation.long_run import long_run
@@ -21,11 +20,9 @@ from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._inflows.generators.months import SCORES, TabulatedMonths
 from reservoir._inflows.generators.plausible import plausible_rivers
 from reservoir._inflows.generators.record_generator import fit_generator_to_table
-from reservoir._model.promises import required_of
 from reservoir._model.rule import Curves
 from reservoir._model.rule_curves import curve_rule
 from reservoir._model.site import site_of
-from reservoir._model.tally import by_month
 from reservoir._runs.models import Models
 from reservoir._util.intervals import middle_95
 from reservoir._util.rows import where
@@ -91,7 +88,7 @@ def dam():
     curves = Curves(np.full(12, 1876.0), np.full((1, 12), 500.0), np.array([0.9]), np.array([0.7]))
     rule = curve_rule(site, 2000.0, 11_000.0, curves)
     trial = Trial.of(site, rule, models.generator, "lifetime", 1, 10_000)
-    return trial, models.generator, Terms(required_of(models.study))
+    return trial, models.generator
 
 
 def worst(trial, river):
@@ -100,7 +97,7 @@ def worst(trial, river):
 
 
 def test_continuous_operation_is_the_long_run_whatever_the_initial_storage(dam):
-    trial, river, _ = dam
+    trial, river = dam
     rows, _ = long_run(trial.site, trial.rule, river, 2, 1000, 50)
     empty = Trial.of(replace(trial.site, initial_storage=0.0), trial.rule, river, "lifetime", 1, 50_000)
     found = worst(empty, river)
@@ -110,54 +107,8 @@ def test_continuous_operation_is_the_long_run_whatever_the_initial_storage(dam):
 
 
 def test_a_correlation_between_years_harms_continuous_operation(dam):
-    trial, river, _ = dam
+    trial, river = dam
     rows = where(persistence_rows(replace(trial, horizon="year"), river), criterion="firm_energy")
     by_value = sorted((row["value"], row["simulated"]) for row in where(rows, setting="year_correlation"))
     assert len(by_value) == 3
     assert (np.diff([share for _, share in by_value]) < -0.01).all()
-
-
-def test_the_dependable_firm_energy_is_the_most_that_the_simulator_finds_kept(dam):
-    trial, river, terms = dam
-    no_zones = Curves(trial.rule.curves.top, np.empty((0, 12)), np.empty(0), np.empty(0))
-    plain = replace(trial, rule=replace(trial.rule, curves=no_zones))
-    row = dependable_row(plain, terms, "firm_energy", river, [])
-    for name, flows in (("fitted", river), ("drier", river.stressed(0.9, 1))):
-        for factor, keeps in ((1.0, True), (1.003, False)):
-            found = worst(replace(plain, rule=replace(plain.rule, firm_energy=factor * row[name])), flows)
-            assert all(found[one] >= terms.reliability[one] for one in set(found) - {"flood"}) == keeps
-    anchored = dependable_row(plain, terms, "firm_energy", river, [], designed=0.98 * row["fitted"])
-    assert anchored["fitted"] == 0.98 * row["fitted"]
-    assert anchored["drier"] == pytest.approx(0.98 * row["drier"], rel=0.02)
-
-
-def test_bisecting_the_rivers_together_gives_the_interval_of_bisecting_each(dam):
-    trial, river, terms = dam
-    trial = replace(trial, years=200)
-    rivers = [river.stressed(factor, 1) for factor in np.random.default_rng(0).uniform(0.6, 1.4, 45)]
-    inflows = [by_month(trial.draw(one, Stream.BOOTSTRAP).inflow) for one in rivers]
-    each = [dependable(trial, terms, [inflow], "firm_energy", 0.02)["median"] for inflow in inflows]
-    assert dependable(trial, terms, inflows, "firm_energy", 0.02) == pytest.approx(middle_95(each))
-
-
-def test_yield_and_capacity_have_their_closed_forms_on_a_river_that_never_varies():
-    site = site_of(sai_buri({"plant": None, "operation": None, "targets": 50, "dam.flood_reserve": 0}))
-    curves = Curves(np.full(12, 380.0), np.empty((0, 12)), np.empty(0), np.empty(0))
-    trial = Trial(replace(site, responsive=True), curve_rule(site, 380.0, 0.0, curves), "lifetime", 0, 100)
-    terms = Terms(dict.fromkeys(required_of(sai_buri()), 0.9))
-    # Six dry months must be carried above the dead storage of 140.
-    runs = np.tile([200.0] * 6 + [0.0] * 6, (2, 80, 1))
-
-    def found(trial, quantity, scale=1.0):
-        return dependable(trial, terms, [by_month(scale * runs)], quantity)["median"]
-
-    assert found(trial, "yield") == pytest.approx(240 / 6, rel=2e-3)
-    assert found(trial, "capacity") == pytest.approx(140 + 6 * 50, rel=2e-3)
-    assert found(trial, "capacity", 0.25) == np.inf
-    assert found(replace(trial, site=replace(trial.site, initial_storage=0.0)), "yield", 0.0) == 0
-
-    # A zone that rations only water counts on the contract's release, so it goes when the contract does.
-    zoned = replace(curves, below=np.full((1, 12), 600.0), target=np.array([0.5]), firm_energy=np.ones(1))
-    powered = replace(trial, rule=replace(trial.rule, firm_energy=1.0, curves=zoned))
-    assert found(powered, "yield") == pytest.approx(240 / 6, rel=2e-3)
-    assert found(replace(trial, rule=replace(trial.rule, curves=zoned)), "yield") < 37

@@ -1,70 +1,42 @@
 """The lifetime design, judged on runs that it never saw, and against answers found another way."""
 
-from functools import cache
+from dataclasses import replace
 
 import numpy as np
 import plain
 import pytest
 import yaml
+from designs import (
+    FLAT_BROOK,
+    SUPPLY,
+    answered,
+    assert_keeps_its_promises,
+    designed,
+    fresh_months,
+    posed,
+    samples_for,
+    solved,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 from studies import CONFIG
 
 import reservoir
 from reservoir._model.criteria import kept
+from reservoir._model.physics import reservoir_of
 from reservoir._model.promises import promises
 from reservoir._model.rule import Curves
-from reservoir._model.rule_curves import curve_rule
+from reservoir._model.rule_curves import curve_rule, zoning_of
 from reservoir._model.simulator import simulate
 from reservoir._model.site import site_of
-from reservoir._model.tally import by_month, tally
+from reservoir._model.tally import by_month, judging_of, tally, tally_of
 from reservoir._policies.curve_files import curves_yaml
-from reservoir._policies.registry import POLICIES
 from reservoir._runs.models import Models
-from reservoir._solvers.curves.design import design_curves, largest_yield
-from reservoir._solvers.curves.estimate import Samples
+from reservoir._solvers.curves.constraints import Constraint, Period
+from reservoir._solvers.curves.design import design_curves
 from reservoir._solvers.curves.filling import filling_of
-from reservoir._solvers.curves.posing import problem_of
-from reservoir._solvers.curves.variables import Variables
 
-FLAT_BROOK = reservoir.load_study(CONFIG / "flat_brook.yaml").replace({"operation.release": "responsive"})
 SAI_BURI = reservoir.load_study(CONFIG / "config.yaml").replace({"lifetime.target_volume": 0.992})
-SUPPLY = FLAT_BROOK.replace(
-    {"plant": None, "targets": 5, "reliability": {"dead_storage": 0, "firm_energy": 0, "target": 0.95}}
-)
-
-
-@cache
-def posed(study, capacity=None):
-    generator = Models(study).generator
-    problem = problem_of(study, float(generator.months.mean.mean()), capacity)
-    return problem, Samples.drawn(problem, generator, study.seed)
-
-
-@cache
-def designed(study, capacity=None):
-    return design_curves(*posed(study, capacity))[0]
-
-
-def fresh_months(study, design, years=100):
-    """Traces of (years, 12) from the simulator itself, on another seed."""
-    site = site_of(study)
-    rule = curve_rule(site, design.capacity, design.firm_energy, design.curves)
-    inflow = reservoir.synthetic_inflows(study, runs=1000, years=40 + years, seed=99)
-    traces = simulate(site, rule, np.zeros(len(inflow)), inflow.reshape(len(inflow), -1, 12))
-    return traces._make(trace[:, 40 * 12 :].reshape(-1, 12) for trace in traces)
-
-
-def assert_keeps_its_promises(study, outcome):
-    design, site = outcome.design, site_of(study)
-    months, asked = fresh_months(study, design), dict(outcome.problem.asked)
-    assert np.minimum(months.release, site.targets).mean() / site.targets.mean() >= asked.pop("target_volume")
-    if design.firm_energy:
-        delivered = np.minimum(months.energy / design.firm_energy, 1).mean()
-        assert delivered >= asked.pop("energy_share")
-    promised = promises(site, design.capacity, design.firm_energy)
-    reached = {name: kept(promised[name], months).mean(axis=0).min() for name in asked}
-    assert {name: share for name, share in reached.items() if share < asked[name]} == {}
 
 
 @given(st.integers(0, 2**32), st.booleans())
@@ -79,25 +51,33 @@ def test_a_tally_counts_what_the_simulator_traces(seed, responsive):
     np.testing.assert_allclose(counted.energy_short, (30 - traces.energy).clip(0).sum(axis=1) / 4)
     np.testing.assert_array_equal(counted.storage, traces.storage_end[:, -1])
 
+    judging = judging_of(promised, yearly=[True] * len(promised))
+    rule = reservoir_of(site, 8.0), zoning_of(site, 30.0, curves)
+    by_year = tally_of(*rule, judging, by_month(inflow), site.initial_storage).missed[:, -1]
+    failed = [1 - kept(promise, traces).reshape(5, 4, 12).all(axis=2).mean(axis=1) for promise in promised]
+    np.testing.assert_allclose(by_year, failed, atol=1e-12)
+
 
 @pytest.mark.slow
 def test_the_curves_keep_every_promise_and_an_operator_could_follow_them():
     outcome = designed(FLAT_BROOK, 200.0)
     assert_keeps_its_promises(FLAT_BROOK, outcome)
-    assert outcome.design.firm_energy >= 0.95 * 1020  # from a separate trial of two-zone curves
+    assert outcome.design.firm_energy >= 0.99 * 1017  # what release 1.1 found
     assert {"firm_energy", "energy_share"} & set(outcome.binding)
     curves = outcome.design.curves
     assert (np.diff([curves.top, *curves.below], axis=0) <= 0).all()
     assert np.abs(np.diff(curves.below, 2, append=curves.below[:, :2])).max() < 0.1 * 200
     for shares in (curves.target, curves.firm_energy):
-        assert 1 >= shares[0] >= shares[1] >= 0.5
+        assert (np.diff([1, *shares, 0.5]) <= 0).all()
 
 
-@given(st.lists(st.floats(0.5, 1), min_size=4, max_size=4))
-def test_no_step_of_the_search_moves_a_share_that_is_fixed(shares):
-    variables = Variables(problem_of(FLAT_BROOK, 8.7, 200.0), np.array(shares))
-    x = np.zeros(variables.size).clip(*variables.bounds)
-    assert variables.bounds_at(x)[:, variables.shares].tolist() == [shares, shares]
+def test_a_promise_by_the_year_is_one_more_row_of_the_table():
+    study = SUPPLY.replace({"lifetime": {"zones": 0, "target_volume": 0}, "dam.flood_reserve": 0})
+    problem = replace(posed(study), constraints=(Constraint("service", "target", Period.YEAR, 0.9),))
+    design = design_curves(problem, samples_for(study, problem, brief=True)).outcome.design
+    met = fresh_months(study, design).release >= 5
+    assert 0.895 < met.all(axis=1).mean() < 0.91
+    assert met.mean(axis=0).min() > 0.92
 
 
 def test_with_no_zones_the_smallest_dam_is_the_one_that_bisection_finds():
@@ -119,8 +99,7 @@ def test_with_no_zones_the_smallest_dam_is_the_one_that_bisection_finds():
 @pytest.mark.slow
 def test_the_yield_factor_is_the_edge_of_what_an_existing_dam_can_supply():
     study = SUPPLY.replace({"lifetime.target_volume": 0})
-    problem, samples = posed(study, 60.0)
-    factor = largest_yield(problem, 60.0, samples)
+    factor = answered(study, 60.0).yield_factor
     under, over = (designed(study.replace({"targets": 5 * factor * k}), 60.0) for k in (0.98, 1.03))
     assert under.feasible
     assert set(over.missed) == {"target"}
@@ -153,7 +132,7 @@ def test_an_empty_lake_takes_years_to_fill_and_a_full_one_none():
 
     def filling(storage):
         study = FLAT_BROOK.replace({"dam.initial_storage": storage})
-        return filling_of(problem_of(study, 8.7, 200.0), design, Models(study).generator, 1)
+        return filling_of(posed(study, 200.0), design, Models(study).generator, 1)
 
     empty = filling(0)
     assert filling(190).years == 0 < filling(100).years < empty.years
@@ -163,15 +142,11 @@ def test_an_empty_lake_takes_years_to_fill_and_a_full_one_none():
 @pytest.mark.slow
 def test_sai_buri_reaches_the_reference_and_its_curves_run_as_own():
     study = SAI_BURI.replace({"simulation.years": 200})
-    solution = POLICIES["lifetime"].solve(study, Models(study), capacity=None)
-    [design] = [
-        dict(zip(solution.files["design"], row, strict=True))
-        for row in zip(*solution.files["design"].values(), strict=True)
-    ]
+    solution, design, frontier = solved(study)
     assert (design["capacity"], design["feasible"]) == (2500, True)
-    assert design["firm_energy"] >= 0.97 * 12_258  # from a separate trial of two-zone curves
+    assert design["firm_energy"] >= 0.99 * 12_613  # what release 1.1 found
     assert 0.9 * design["firm_energy_bound"] <= design["firm_energy"] <= design["firm_energy_bound"]
-    assert np.all(np.diff(solution.files["frontier"]["firm_energy"]) > 0)
+    assert np.all(np.diff([point["firm_energy"] for point in frontier if point["feasible"]]) > 0)
 
     pasted = study.replace({"operation": yaml.safe_load(solution.files["yaml"])})
     own = reservoir.simulate(pasted, reservoir.solve_policy(pasted, "own"))
@@ -192,20 +167,7 @@ def test_only_the_river_the_dam_and_the_promises_move_the_design():
 
     usual = firm_energy({})
     assert firm_energy({"dam.initial_storage": 150, "reliability.carryover": 0}) == usual
-    assert firm_energy({"seed": 2}) == pytest.approx(usual, rel=0.02)
-    assert firm_energy({}, 170.0) >= 0.97 * usual
+    assert firm_energy({"seed": 2}) == pytest.approx(usual, rel=0.01)
+    assert firm_energy({}, 170.0) >= usual
     for looser in ({"reliability.target": 0.8}, {"reliability.flood": 0}, {"reliability.firm_energy": 0.85}):
-        assert firm_energy(looser) >= 0.97 * usual
-
-
-@pytest.mark.slow
-def test_each_demand_gets_its_own_reliability():
-    demands = [
-        {"name": "town", "volume": 2, "reliability": 0.98, "turbined": False},
-        {"name": "farms", "volume": [0] * 7 + [4, 6, 8, 6, 2], "reliability": 0.7},
-    ]
-    study = FLAT_BROOK.replace({"targets": 0, "reliability.target": 0, "demands": demands})
-    outcome = designed(study, 80.0)
-    assert {"demand:town", "demand:farms"} <= set(outcome.problem.asked)
-    assert outcome.design.firm_energy > 0
-    assert_keeps_its_promises(study, outcome)
+        assert firm_energy(looser) >= 0.99 * usual

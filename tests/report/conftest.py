@@ -8,7 +8,6 @@ import shutil
 from collections import defaultdict
 from functools import cache, partial
 
-import numpy as np
 import pytest
 from studies import CONFIG, flat_brook, sai_buri
 
@@ -16,6 +15,7 @@ from reservoir._report.report import sections_of
 from reservoir._report.results import Results
 from reservoir._report.sources import files_read
 from reservoir._solvers.constrained.bound import Bounds, Resolution
+from reservoir._solvers.curves.stages import SHORT
 from reservoir._store.parquet import read_details, read_table, write_table
 from reservoir._util.rows import columns_of
 from reservoir._util.threads import THREADS_VARIABLE
@@ -39,13 +39,13 @@ SMALL = {
 
 # The solvers run on less than a study can ask for, since these tests read designs and do not judge them.
 HASTE = {
-    "_solvers.curves.estimate._BLOCK_YEARS": 6,
-    "_solvers.curves.estimate._WARM_UP": 20,
-    "_solvers.curves.estimate._CONFIRMING_YEARS": (10_000, 10_000),
-    "_solvers.curves.design._ROUGH": np.geomspace(0.17, 0.03, 3),
-    "_solvers.curves.design._ONWARD": np.geomspace(0.15, 0.03, 3),
-    "_solvers.curves.design._FINE": np.geomspace(0.05, 0.01, 2),
-    "_solvers.curves.design._LADDER": (1, 0.7, 0.45),
+    "_solvers.curves.samples._SEARCH_RUNS": 32,
+    "_solvers.curves.samples._SHORT_YEARS": 55,
+    "_solvers.curves.samples._LONG_YEARS": 110,
+    "_solvers.curves.samples._CONFIRMING_YEARS": (15_000, 15_000),
+    "_solvers.curves.stages.SHORT": SHORT._replace(most_iterations=3),
+    "_solvers.curves.stages._FINALISTS": 1,
+    "_solvers.curves.frontier._LADDER": (1, 0.7, 0.45),
     "_solvers.constrained.design.CONFIRMATION_YEARS": 20_000,
     "_solvers.constrained.design._SEARCH_YEARS": 2000,
     "_policies.lifetime_bounds.Bounds": partial(Bounds, resolution=Resolution(15, 10, 3, 8, 5, 4)),

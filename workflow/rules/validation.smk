@@ -1,7 +1,5 @@
-from reservoir._model.promises import MONTHLY_RELIABILITIES
 from reservoir._model.site import OPERATING_VALUES, SITE, VALUATION
 from reservoir._policies.registry import POLICIES
-from reservoir._policies.serving import dam_to_operate
 from reservoir._workflow.shards import shard_names
 
 SHARDS = shard_names(study.simulation.years, study.simulation.shard_years)
@@ -133,11 +131,11 @@ for name in study.policies:
     designed = lifelong and POLICIES[name].chooses_dam
     job = build.job(
         f"stress_{name}",
-        [*SITE, "seed", "uncertainty.years", *(MONTHLY_RELIABILITIES if designed else ())],
-        given={"sized": dam_to_operate(study) is None} if designed else {},
+        [*SITE, "seed", "uncertainty.years", *(POLICIES[name].reads if designed else ())],
+        given=POLICIES[name].given(study) if designed else {},
         script="stress",
         megabytes=running_megabytes + study.uncertainty.years / 600,
-        seconds=1.3 + STRESSED_RIVERS * study.uncertainty.years / 8e5 * (1 + lifelong),
+        seconds=1.3 + STRESSED_RIVERS * study.uncertainty.years / 8e5 * (1 + lifelong) + 3 * designed,
     )
 
     rule:
@@ -147,6 +145,7 @@ for name in study.policies:
             job.needs(
                 **RESAMPLES,
                 **({"long_run": parts["long_run"]} if lifelong else {}),
+                **({"design": POLICIES[name].files["design"]} if designed else {}),
                 policy=f"policies/{name}.parquet",
                 generator=GENERATOR,
             ),

@@ -10,6 +10,7 @@ from reservoir._workflow.task import Task
 
 _JUDGED = ("long_run", "stress", "persistence", "bootstrap")
 _MEASURED = ("performance", "durations", "balance")
+_QUANTITIES = ("fitted", "drier", "low", "median", "high")
 
 
 def main(task: Task) -> None:
@@ -31,5 +32,5 @@ def main(task: Task) -> None:
     tables["comparison"] = comparison_table(study, summaries, judged)
     tables["stress_limits"] = first_failures(tables["stress"])
     for name, table in tables.items():
-        units = dict.fromkeys(table.column_names[2:], "the quantity's") if name == "dependable" else {}
+        units = dict.fromkeys(_QUANTITIES, "the quantity's") if name == "dependable" else {}
         write_table(task.output[name], table, units=units)

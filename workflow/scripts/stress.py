@@ -1,8 +1,8 @@
 from reservoir._evaluation.dependable import COLUMNS, dependable_rows
 from reservoir._evaluation.horizon import Trial
 from reservoir._evaluation.stress import bootstrap_rows, persistence_rows, stress_rows
-from reservoir._model.promises import required_of
 from reservoir._model.site import site_of
+from reservoir._solvers.curves.posing import problem_of
 from reservoir._store.generators import stored_generator, stored_generators
 from reservoir._store.parquet import read_details, read_table, write_table
 from reservoir._store.policy import stored_policy
@@ -31,9 +31,11 @@ def main(task: Task) -> None:
         found["stress"] = stress_rows(trial, fitted, long_run)
         found["persistence"] = persistence_rows(trial, fitted, long_run)
         found["bootstrap"] = bootstrap_rows(trial, rivers)
-        if "sized" in task.given:  # only designed curves may be drawn again for another river
+        # Only designed curves may be drawn again for another river.
+        for design in task.read("design", lambda file: read_table(file).to_pylist()) or []:
+            posed = problem_of(study, fitted, task.given["capacity"])
             found["dependable"] = dependable_rows(
-                trial, policy, required_of(study), fitted, rivers, sized=task.given["sized"]
+                posed, policy, design["yield_factor"], fitted, rivers, study.seed
             )
     for table, columns in _COLUMNS.items():
         write_table(task.output[table], columns_of(found.get(table, []), columns))

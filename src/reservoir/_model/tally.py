@@ -21,7 +21,7 @@ from reservoir._model.promises import Promise
 from reservoir._model.rule import Curves
 from reservoir._model.rule_curves import Zoning, fill_and_plan, zoning_of
 from reservoir._model.site import Site
-from reservoir._util.arrays import Floats, Ints
+from reservoir._util.arrays import Bools, Floats, Ints
 from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import kernel
 
@@ -29,7 +29,7 @@ from reservoir._util.compiled import kernel
 class Tally(NamedTuple):
     """Means over the years of each run, which is the last axis."""
 
-    missed: Floats  # (promises, steps, runs): the share of years
+    missed: Floats  # (promises, steps, runs): the share of years. A yearly promise has only the last step
     water_short: Floats  # (runs,): MCM a year under the targets
     energy_short: Floats  # (runs,): MWh a year under the contract
     surplus_energy: Floats  # (steps, runs): MWh above the contract
@@ -41,19 +41,26 @@ def by_month(inflow: Floats) -> Floats:
     return np.ascontiguousarray(inflow.transpose(1, 2, 0))
 
 
+class Judging(NamedTuple):
+    """Promises as compiled code takes them. One is missed where its sign times its row is under its floor."""
+
+    rows: Ints
+    signs: Floats
+    floors: Floats  # (promises, steps)
+    yearly: Bools  # a year fails if any of its months does
+
+
+def judging_of(promised: Sequence[Promise], yearly: Sequence[bool] = ()) -> Judging:
+    signs = np.array([-1.0 if promise.ceiling else 1.0 for promise in promised])
+    floors = signs[:, np.newaxis] * np.reshape([promise.limit for promise in promised], (-1, MONTHS))
+    rows = np.array([ROW_OF[promise.trace] for promise in promised], dtype=np.int64)
+    return Judging(rows, signs, floors, np.array(yearly or [False] * len(promised), dtype=bool))
+
+
 @kernel
-def _count(
-    reservoir: Reservoir,
-    zoning: Zoning,
-    rows: Ints,
-    signs: Floats,
-    floors: Floats,
-    inflow: Floats,
-    sums: Tally,
-) -> None:
-    """A promise is missed where its sign times its row of the month is under its floor."""
+def _count(reservoir: Reservoir, zoning: Zoning, judging: Judging, inflow: Floats, sums: Tally) -> None:
     years, _, runs = inflow.shape
-    month = np.zeros((ROWS, runs))
+    month, this_year = np.zeros((ROWS, runs)), np.zeros((len(judging.rows), runs))
     start, arriving, release, energy, end = (
         month[START],
         month[INFLOW],
@@ -81,10 +88,30 @@ def _count(
                 for i in range(runs):
                     energy_short[i] += max(contract - energy[i], 0.0)
                     surplus_energy[step, i] += max(energy[i] - contract, 0.0)
-            for promise in range(len(rows)):
-                row, sign, floor = rows[promise], signs[promise], floors[promise, step]
+            for promise, yearly in enumerate(judging.yearly):
+                row, sign, floor = (
+                    judging.rows[promise],
+                    judging.signs[promise],
+                    judging.floors[promise, step],
+                )
+                count = this_year[promise] if yearly else missed[promise, step]
                 for i in range(runs):
-                    missed[promise, step, i] += 1.0 if sign * month[row, i] < floor else 0.0
+                    count[i] += 1.0 if sign * month[row, i] < floor else 0.0
+                for i in range(runs if yearly and step == MONTHS - 1 else 0):
+                    missed[promise, step, i] += min(count[i], 1.0)
+                    count[i] = 0.0
+
+
+def tally_of(
+    reservoir: Reservoir, zoning: Zoning, judging: Judging, inflow: Floats, storage: Floats | float
+) -> Tally:
+    """`tally`, for a caller that prepares one rule for many runs."""
+    years, _, runs = inflow.shape
+    shapes = (len(judging.rows), MONTHS, runs), runs, runs, (MONTHS, runs)
+    missed, water_short, energy_short, surplus = map(np.zeros, shapes)
+    closing = np.full(runs, np.minimum(storage, reservoir.limits[0, 0]), float)
+    _count(reservoir, zoning, judging, inflow, Tally(missed, water_short, energy_short, surplus, closing))
+    return Tally(missed / years, water_short / years, energy_short / years, surplus / years, closing)
 
 
 def tally(
@@ -97,16 +124,5 @@ def tally(
     storage: Floats | float,
 ) -> Tally:
     """Follow the curves through `inflow`, laid out `by_month`, with each run starting from its `storage`."""
-    years, _, runs = inflow.shape
-    signs = np.array([-1.0 if promise.ceiling else 1.0 for promise in promised])
-    floors = signs[:, np.newaxis] * np.reshape([promise.limit for promise in promised], (-1, MONTHS))
-    rows = np.array([ROW_OF[promise.trace] for promise in promised], dtype=np.int64)
-    shapes = (len(promised), MONTHS, runs), runs, runs, (MONTHS, runs)
-    missed, water_short, energy_short, surplus = map(np.zeros, shapes)
-    sums = Tally(
-        missed, water_short, energy_short, surplus, np.full(runs, np.minimum(storage, capacity), float)
-    )
-    _count(
-        reservoir_of(site, capacity), zoning_of(site, firm_energy, curves), rows, signs, floors, inflow, sums
-    )
-    return Tally(missed / years, water_short / years, energy_short / years, surplus / years, sums.storage)
+    rule = reservoir_of(site, capacity), zoning_of(site, firm_energy, curves)
+    return tally_of(*rule, judging_of(promised), inflow, storage)

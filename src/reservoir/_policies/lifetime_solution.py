@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from reservoir._inflows.generators.generator import Generator
 from reservoir._model.rule_curves import curve_rule
 from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Solution
 from reservoir._policies.curve_files import curves_csv, curves_yaml
 from reservoir._policies.lifetime_bounds import add_bounds
-from reservoir._solvers.curves.design import Outcome, design_curves, largest_yield, yield_frontier
-from reservoir._solvers.curves.estimate import Samples
+from reservoir._solvers.curves.constraints import ENERGY_SHARE, TARGET_VOLUME
+from reservoir._solvers.curves.design import design_curves
 from reservoir._solvers.curves.filling import filling_of
+from reservoir._solvers.curves.outcome import Outcome
 from reservoir._solvers.curves.posing import problem_of
-from reservoir._solvers.curves.problem import ENERGY_SHARE, TARGET_VOLUME, Goal, Problem
+from reservoir._solvers.curves.problem import Goal, Problem
+from reservoir._solvers.curves.samples import Samples
 from reservoir._util.rows import Row, columns_of
 from reservoir._wording.lifetime import notes_on, what_clashes
 
@@ -25,10 +25,10 @@ if TYPE_CHECKING:
 
 _FRONTIER = """feasible reason capacity firm_energy net_benefit firm_energy_bound net_benefit_bound
     yield_factor years_to_fill"""
-_DESIGN = f"{_FRONTIER} capacity_bound yield_factor_bound target_volume energy_share binding"
+_DESIGN = f"{_FRONTIER} capacity_bound yield_factor_bound target_volume energy_share binding rough"
 
 
-def _row(posed: Problem, outcome: Outcome, yield_factor: float | None = None) -> Row:
+def row_of(posed: Problem, outcome: Outcome, yield_factor: float | None = None) -> Row:
     design, feasible = outcome.design, outcome.feasible
     if outcome.problem.goal is Goal.LARGEST_YIELD and feasible:
         yield_factor, feasible = design.yield_factor, design.yield_factor >= 1
@@ -40,28 +40,22 @@ def _row(posed: Problem, outcome: Outcome, yield_factor: float | None = None) ->
         "firm_energy": design.firm_energy,
         "net_benefit": outcome.net_benefit if feasible and not unpriced else None,
         "yield_factor": yield_factor,
+        "rough": outcome.rough,
     }
 
 
 def lifetime_solution(name: str, study: Settings, generator: Generator, capacity: float | None) -> Solution:
     """A `capacity` holds the design to an existing dam."""
-    posed = problem_of(study, float(np.abs(generator.months.mean).mean()), capacity)
-    samples = Samples.drawn(posed, generator, study.seed)
-    outcome, frontier = design_curves(posed, samples)
-    problem, design, has_demands = outcome.problem, outcome.design, bool(posed.site.targets.any())
-
-    yield_factor = None
-    if has_demands and (problem.goal is Goal.LEAST_SHORTFALL or not outcome.feasible):
-        yield_factor = largest_yield(problem, design.capacity, samples)
-    elif has_demands and problem.goal is Goal.SMALLEST_DAM:
-        frontier = yield_frontier(problem, samples)
+    posed = problem_of(study, generator, capacity)
+    outcome, frontier, yield_factor = design_curves(posed, Samples.drawn(posed, generator, study.seed))
+    problem, design = outcome.problem, outcome.design
     filling = filling_of(problem, design, generator, study.seed) if outcome.feasible else None
 
-    row: Row = _row(posed, outcome, yield_factor) | {
+    row: Row = row_of(posed, outcome, yield_factor) | {
         "years_to_fill": filling and filling.years,
         "binding": ",".join(outcome.binding),
     }
-    others = [_row(posed, one) for one in frontier if one.design.capacity != design.capacity]
+    others = [row_of(posed, one) for one in frontier]
     bound_notes = add_bounds(problem, generator, study.seed, row, others)
     years = [
         {"year": year, "criterion": criterion, "required": problem.asked[criterion], "simulated": reached}
@@ -82,7 +76,7 @@ def lifetime_solution(name: str, study: Settings, generator: Generator, capacity
         "csv": curves_csv(study, rule),
         "yaml": curves_yaml(study, rule),
         "design": columns_of([{**problem.asked, **row}], _DESIGN),
-        "frontier": columns_of(sorted([row, *others], key=lambda one: one["capacity"]), _FRONTIER),
+        "frontier": columns_of(sorted([row, *others], key=lambda one: one["capacity"]), f"{_FRONTIER} rough"),
         "filling": columns_of(years, "year criterion required simulated"),
     }
     return Solution(policy, files)

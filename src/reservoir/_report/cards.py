@@ -73,10 +73,8 @@ def _in_use(results: Results, policy: str) -> Iterator[Headline]:
     design, demand = results.lifetime if policy == LIFETIME else {}, sum(results.targets)
     interval = _interval(results, policy, "yield", "MCM a year")
     if factor := design.get("yield_factor"):
-        # The interval is of what these curves can serve. Curves drawn for the largest yield serve more.
-        for row in dependable_rows(results, policy=policy, quantity="yield"):
-            yield Headline("Yield on these curves", figure(row["fitted"]), "MCM a year", interval)
-        yield Headline("Largest yield", figure(factor * demand), "MCM a year", "on curves drawn for it")
+        detail = "; ".join(filter(None, ["on curves drawn for it", interval]))
+        yield Headline("Largest yield", figure(factor * demand), "MCM a year", detail)
     elif demand and not results.promises_energy:
         yield Headline("Yield" if design else "Water asked for", figure(demand), "MCM a year", interval)
     if results.study.plant and results.stands(policy):

@@ -16,4 +16,4 @@ class Lifetime(Section):
     deepest_cut: Share = 0.5
     """Largest share of the water or of the firm energy that a zone may cut."""
     zones: Annotated[Whole, Field(ge=0, le=5)] = 2
-    """Number of zones in which water or energy is rationed."""
+    """Most zones in which water or energy is rationed. One that gains under 0.2% is left out."""

@@ -18,7 +18,7 @@ _BY_UNIT = {
     "probability": """required simulated low high probability dead_storage_reliability reliability
         time_reliability annual_reliability years_without_shortfall resilience""",
     "share": """target_volume promised_target_volume energy_share promised_energy_share
-        target_volume_error energy_share_error
+        target_volume_error energy_share_error drier_target_volume
         volumetric_reliability vulnerability mean_depth worst_depth share exceeded rationed""",
 }
 UNITS = {name: unit for unit, names in _BY_UNIT.items() for name in names.split()}

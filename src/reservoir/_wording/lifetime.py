@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from reservoir._model.promises import DEMAND, wording_of
+from reservoir._solvers.curves.constraints import FILLING_YEARS
+from reservoir._solvers.curves.problem import Goal, Problem
 from reservoir._util.notes import Note, warning
 from reservoir._util.wording import listed, volume
 from reservoir._wording.policies import AT_SITE_LIMIT
 
 if TYPE_CHECKING:
-    from reservoir._solvers.curves.design import Outcome
     from reservoir._solvers.curves.filling import Filling
-    from reservoir._solvers.curves.problem import Problem
+    from reservoir._solvers.curves.outcome import Outcome
     from reservoir._study.schema import Settings
 
 # What can hold a design back, besides the promises on each month.
@@ -22,6 +23,7 @@ LIMITS = {
     "energy_share": "the share of the contract to deliver",
     "capacity": "the largest dam allowed",
     "deepest_cut": "the deepest cut allowed",
+    "filling": f"the {FILLING_YEARS} years allowed for the lake to fill",
 }
 
 
@@ -49,7 +51,8 @@ def what_clashes(outcome: Outcome, yield_factor: float | None) -> str:
             f"The nearest fall short on {missed}" + (f", held back by {listed(against)}." if against else ".")
         )
         would_work = listed([f"{_key(name)} {level:g}" for name, level in outcome.missed.items()])
-        sentences.append(f"With {would_work} they would do.")
+        if not outcome.rough:
+            sentences.append(f"With {would_work} they would do in continuous operation.")
     if yield_factor and yield_factor < 1:
         share = int(1000 * yield_factor) / 10
         sentences.append(f"{share:g}% of the water asked for could be supplied as reliably as stated.")
@@ -62,19 +65,33 @@ def notes_on(study: Settings, posed: Problem, outcome: Outcome, filling: Filling
         if name in asked and asked[name] < posed.asked[name]:
             yield warning(
                 "share_lowered",
-                f"No curves reach the default for {LIMITS[name]}, {100 * posed.asked[name]:.4g}%, so it was "
-                f"lowered to {100 * asked[name]:.4g}%.",
+                f"The default for {LIMITS[name]}, {100 * posed.asked[name]:.4g}%, is too near the most that "
+                f"the curves found can do, or beyond it, so it was lowered to {100 * asked[name]:.4g}%.",
             )
     if posed.site.has_plant and study.reliability.firm_energy and not design.firm_energy:
-        yield warning(
-            "no_contract", "It promises no firm energy, because none can be kept beside the other promises."
-        )
+        why = "no curves were found that keep any beside the other promises"
+        if posed.sells_surplus_as_dear:
+            why = "surplus energy earns as much, and no contract was found that adds to the net benefit"
+        elif posed.goal is Goal.NET_BENEFIT and posed.capacities[0] < posed.capacities[1]:
+            why += ", on a dam that it would pay for"
+        yield warning("no_contract", f"It promises no firm energy, because {why}.")
     if "capacity" in outcome.binding and design.capacity == study.dam.max_capacity:
         yield AT_SITE_LIMIT
     elif "capacity" in outcome.binding:
         years = design.capacity / (12 * posed.mean_inflow)
         yield warning(
             "search_limit", f"The dam holds {years:.0f} years of inflow, and no larger one was tried."
+        )
+    if outcome.feasible and "filling" in outcome.binding:
+        yield warning(
+            "slow_filling",
+            f"The design is limited to what the lake reaches within {FILLING_YEARS} years of its initial "
+            f"storage, {volume(min(study.dam.initial_storage, design.capacity))}.",
+        )
+    if not outcome.converged:
+        yield warning(
+            "search_unfinished",
+            "The search ended before it had converged, so better curves are likely to exist.",
         )
     if filling and filling.years is None:
         years = len(next(iter(filling.reliability.values())))

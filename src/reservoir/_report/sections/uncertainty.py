@@ -25,9 +25,9 @@ _QUANTITIES = {
     "capacity": ("capacity needed", "MCM"),
 }
 _NOTHING_LEFT = {
-    "firm_energy": "its curves would miss the promises on water, so that no energy would be firm",
-    "yield": "its curves would miss a promise even with no demand",
-    "capacity": "its curves would miss a promise even on a far larger dam",
+    "firm_energy": "no curves were found that keep any firm energy beside the other promises",
+    "yield": "no curves were found that keep the promises, even with no demand",
+    "capacity": "no curves were found that keep the promises, even on a far larger dam",
 }
 
 
@@ -75,6 +75,8 @@ def _change(row: Row) -> str:
     if not row["fitted"] or row["drier"] is None:
         return ""
     change = row["drier"] / row["fitted"] - 1
+    if round(change, 2) == 0:
+        return "about the same"
     return f"{abs(change):.0%} {'more' if change > 0 else 'less'}"
 
 
@@ -87,6 +89,8 @@ def _if_drier(results: Results, row: Row) -> str:
         compared = f"against {_amount(sum(results.targets), unit)} asked"
     else:
         compared = _change(row)
+    if share := row.get("drier_target_volume"):
+        compared += f", with the default share of the water to deliver lowered to {percent(share)}"
     return f"the {name} would be {_amount(row['drier'], unit)}, {compared}"
 
 
@@ -118,17 +122,13 @@ def dependable_table(results: Results) -> Table:
         rows.append([policy_cell(row["policy"]), name.capitalize(), usual, drier, *ranges])
     headings = ["Policy", "Quantity", "On the fitted river", f"{DRIER:.0%} drier"]
     note = (
-        "One quantity is scaled until the promises just hold in continuous operation, with the zones raised "
-        "or lowered together. The flood reserve is not judged. A new search on the other river could differ "
-        "either way."
+        "The curves are searched for again on the other rivers, more briefly than for the design. As there, "
+        "a default share of the water is lowered where it is out of reach."
     )
     if results.promises_energy and any(row["quantity"] == "yield" for row in dependable_rows(results)):
-        note += (
-            " A firm energy of 0 means that no contract tried kept the promises on water. A yield is with no "
-            "contract, so it can be less than the curves supply when the turbines' release serves the demand."
-        )
+        note += " A firm energy of 0 means that none was found. A yield is with no contract."
     note += _beyond_the_bound(results, dependable_rows(results))
-    title = "What the same rule curves could promise on other rivers"
+    title = "What the design would be on other rivers"
     return Table(title, headings + [range_name(results)] * ranged, rows, note + _MEASURED * ranged, words=2)
 
 

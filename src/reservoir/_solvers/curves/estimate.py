@@ -1,144 +1,206 @@
-"""What a design achieves on a sample of unbroken runs."""
+"""What a design achieves on unbroken runs: its objective, and a failure rate for each row."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._inflows.generators.generator import Generator, Stream
-from reservoir._model.promises import promises
-from reservoir._model.tally import Tally, by_month, tally
-from reservoir._solvers.curves.problem import (
-    ENERGY_SHARE,
-    SHARES,
-    TARGET_VOLUME,
-    Design,
-    Goal,
-    Problem,
-    with_demands_times,
-)
+from reservoir._model.physics import reservoir_of
+from reservoir._model.promises import criteria_of
+from reservoir._model.rule_curves import zoning_of
+from reservoir._model.site import Site
+from reservoir._model.tally import Judging, Tally, judging_of, tally_of
+from reservoir._solvers.curves.constraints import FILLING_YEARS, Constraint, Period
+from reservoir._solvers.curves.problem import Design, Goal, Problem, with_demands_times
+from reservoir._solvers.curves.samples import WARM_UP_YEARS, Runs, Sample, confirming_years
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
+from reservoir._util.compiled import in_threads
 
 # A design is held this many standard errors inside each limit. The error is that of the gap between the
 # runs that confirm it and a validation of the default length.
 STANDARD_ERRORS = 2.5
 _VALIDATION_YEARS = 100_000
-# Confirming runs are long enough to see the rarest failure this often, within these years in all.
-_FAILURES_SEEN, _CONFIRMING_YEARS, _CONFIRMING_RUNS = 20_000, (200_000, 1_200_000), 256
+# For breaking a promise, in shares of the objective for each unit of excess. Keeping one seldom costs over 1.
+_PENALTY, _DEFAULT_PENALTY = 100.0, 15.0
 # Where a lake stands before its warm-up, as a share of its capacity. Never the study's initial storage.
 _OPENING_SHARE = 0.7
-_WARM_UP = 100
-_SEARCH_RUNS, _BLOCKS, _BLOCK_YEARS = 64, 15, 60
+# The filling is judged on these years, half of them either side of `FILLING_YEARS`.
+_WINDOW = 10
+FILLING_RUN_YEARS = FILLING_YEARS + _WINDOW // 2
 
 
-def _confirming_years(problem: Problem) -> int:
-    rarest = min((1 - level for name, level in problem.asked.items() if name not in SHARES), default=1)
-    return int(np.clip(_FAILURES_SEEN / rarest, *_CONFIRMING_YEARS))
+class Measures(NamedTuple):
+    """Means over the years of each run, which is the last axis."""
 
-
-@dataclass(frozen=True)
-class Runs:
-    """Both are laid out `by_month`."""
-
-    warm_up: Floats
-    counted: Floats
-
-
-@dataclass(frozen=True)
-class Samples:
-    """The common runs of a search. None is from a stream that the validation uses."""
-
-    long: Runs
-    short: Runs  # the first years of `long`
-    blocks: list[Floats]  # `long` in pieces
-    large_blocks: list[Floats]
-    confirming: Runs
-
-    @classmethod
-    def drawn(cls, problem: Problem, generator: Generator, seed: int) -> "Samples":
-        def runs(stream: Stream, count: int, years: int) -> Runs:
-            inflow = by_month(generator.runs(seed, stream, count, _WARM_UP + years).inflow)
-            return Runs(inflow[:_WARM_UP], inflow[_WARM_UP:])
-
-        long = runs(Stream.SEARCH, _SEARCH_RUNS, _BLOCKS * _BLOCK_YEARS)
-        short = Runs(long.warm_up, long.counted[: len(long.counted) // 3])
-        confirming = runs(
-            Stream.CONFIRMATION, _CONFIRMING_RUNS, _confirming_years(problem) // _CONFIRMING_RUNS
-        )
-        return cls(
-            long, short, np.split(long.counted, _BLOCKS), np.split(long.counted, _BLOCKS // 3), confirming
-        )
+    failures: Floats  # (rows, runs)
+    water_short: Floats  # (runs,): the share of the targets
+    surplus_energy: Floats  # (steps, runs)
+    storage: Floats  # (runs,): as each run ends
 
 
 @dataclass(frozen=True)
 class Estimate:
     objective: float  # to maximise, in the goal's own unit
     net_benefit: float
-    rates: Floats  # of failure, one for each of the `Constraints`
+    rates: Floats  # of failure, one for each row
     margins: Floats  # to add to them, for sampling error
     storage: Floats  # as each run ended
 
 
-class Constraints:
-    """A failure rate for each criterion and month, and then the part of each share that is not delivered."""
+@lru_cache(maxsize=16)  # most steps of a search leave the dam and the contract as they are
+def _judging(site: Site, capacity: float, firm_energy: float, table: tuple[Constraint, ...]) -> Judging:
+    counted, criteria = [row for row in table if row.period is not Period.LIFE], criteria_of(site)
+    promised = [criteria[row.criterion].promise(site, capacity, firm_energy) for row in counted]
+    return judging_of(promised, [row.period is Period.YEAR for row in counted])
+
+
+class Operation:
+    """One design, ready to be run."""
+
+    def __init__(self, problem: Problem, design: Design) -> None:
+        site, self._table = with_demands_times(problem.site, design.yield_factor), problem.constraints
+        self._yearly_water, self._yearly_energy = float(site.targets.sum()), MONTHS * design.firm_energy
+        self._rule = reservoir_of(site, design.capacity), zoning_of(site, design.firm_energy, design.curves)
+        self._judging = _judging(site, design.capacity, design.firm_energy, self._table)
+
+    def storage_after(self, inflow: Floats, storage: Floats | float) -> Floats:
+        return self._tally(inflow, storage).storage
+
+    def measure(self, inflow: Floats, storage: Floats | float) -> Measures:
+        counted = self._tally(inflow, storage)
+        short = {
+            "target": counted.water_short / (self._yearly_water or 1),
+            "firm_energy": counted.energy_short / (self._yearly_energy or 1),
+        }
+        missed, failures = iter(counted.missed), [np.empty((0, len(counted.storage)))]
+        for constraint in self._table:
+            if constraint.period is Period.LIFE:
+                failures.append(short[constraint.criterion][np.newaxis])
+            else:
+                failures.append(next(missed)[-constraint.rows :])
+        return Measures(np.concatenate(failures), short["target"], counted.surplus_energy, counted.storage)
+
+    def measure_with_filling(self, inflow: Floats, storage: Floats, initial_storage: float) -> Measures:
+        """With every row twice: in continuous operation, and `FILLING_YEARS` after the initial storage.
+
+        The runs are cut into lives, and a second lake starts each one from the initial storage. Only what it
+        fails more often than the first is added, so a lake that has caught up adds no sampling error.
+        """
+        parts, years, lags = [], [], []
+        for life in np.split(inflow, range(FILLING_RUN_YEARS, len(inflow), FILLING_RUN_YEARS)):
+            early, window = np.split(life, [FILLING_RUN_YEARS - _WINDOW])
+            for piece in filter(len, (early, window)):
+                parts.append(self.measure(piece, storage))
+                years.append(len(piece))
+                storage = parts[-1].storage
+            if len(window) == _WINDOW:
+                filled = self.measure(window, self.storage_after(early, initial_storage))
+                lags.append(filled.failures - parts[-1].failures)
+        steady, short, surplus, _ = (
+            np.average(field, axis=0, weights=years) for field in zip(*parts, strict=True)
+        )
+        return Measures(np.concatenate([steady, steady + np.mean(lags, axis=0)]), short, surplus, storage)
+
+    def _tally(self, inflow: Floats, storage: Floats | float) -> Tally:
+        return tally_of(*self._rule, self._judging, inflow, storage)
+
+
+class Estimator:
+    """The problem's constraints as rows: those of continuous operation, and then any of the filling."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.criteria = [name for name in problem.asked if name not in SHARES]
-        self.shares = [name for name in SHARES if name in problem.asked]
-        self.names = self.criteria + self.shares
-        # For each constraint, its place in `names`.
-        self.group: Ints = np.repeat(
-            np.arange(len(self.names)), [MONTHS] * len(self.criteria) + [1] * len(self.shares)
-        )
-        self._gap_variance = 1 / _confirming_years(problem) + 1 / _VALIDATION_YEARS
-        self.allowed: Floats = 1 - np.array([problem.asked[name] for name in self.names])[self.group]
+        self.problem, table = problem, problem.constraints
+        steady = np.repeat(np.arange(len(table)), np.array([row.rows for row in table], dtype=int))
+        self.steady_rows = len(steady)
+        # For each row, the place of its constraint in the table.
+        self.constraint_of: Ints = np.tile(steady, 2 if problem.judges_filling else 1)
+        self.allowed: Floats = 1 - np.array([constraint.level for constraint in table])[self.constraint_of]
+        self.penalties = np.array([_DEFAULT_PENALTY if row.is_default else _PENALTY for row in table])
+        self._gap_variance = 1 / confirming_years(problem) + 1 / _VALIDATION_YEARS
+        # The standard error of a rate on the confirming runs, as a share of its margin.
+        self.error_in_a_margin = (confirming_years(problem) * self._gap_variance) ** -0.5 / STANDARD_ERRORS
 
-    def tally(self, design: Design, inflow: Floats, storage: Floats | float) -> Tally:
-        site = with_demands_times(self.problem.site, design.yield_factor)
-        promised = promises(site, design.capacity, design.firm_energy)
-        judged = [promised[name] for name in self.criteria]
-        return tally(site, design.capacity, design.firm_energy, design.curves, judged, inflow, storage)
+    def memory(self, design: Design) -> int:
+        """Roughly the years that the lake takes to forget its storage: the more it holds, the longer."""
+        years_held = design.capacity / (MONTHS * self.problem.mean_inflow)
+        return int(min(10 + 10 * years_held, WARM_UP_YEARS))
 
-    def estimate(self, design: Design, runs: Runs) -> Estimate:
-        storage = self.tally(design, runs.warm_up, _OPENING_SHARE * design.capacity).storage
-        return self.estimate_from(design, runs.counted, storage)
+    def estimate(self, design: Design, sample: Sample) -> Estimate:
+        operation = Operation(self.problem, design)
 
-    def estimate_from(self, design: Design, inflow: Floats, storage: Floats) -> Estimate:
-        problem, counted = self.problem, self.tally(design, inflow, storage)
-        water = design.yield_factor * float(problem.site.targets.sum())
-        short = {
-            TARGET_VOLUME: counted.water_short / (water or 1),
-            ENERGY_SHARE: counted.energy_short / (MONTHS * design.firm_energy or 1),
-        }
-        by_run = np.vstack([counted.missed.reshape(-1, len(storage)), *(short[name] for name in self.shares)])
-        rates = by_run.mean(axis=1)
-        net_benefit = float(problem.valuation.net_benefit(design.capacity, design.firm_energy))
-        net_benefit += problem.valuation.operating_benefit(
-            counted.surplus_energy.mean(axis=1), (water - float(counted.water_short.mean())) / MONTHS
-        )
-        objective = {
-            Goal.NET_BENEFIT: net_benefit,
-            Goal.FIRM_ENERGY: design.firm_energy,
-            Goal.SMALLEST_DAM: -design.capacity,
-            Goal.LEAST_SHORTFALL: -float(short[TARGET_VOLUME].mean()),
-            Goal.LARGEST_YIELD: design.yield_factor,
-        }[problem.goal]
-        return Estimate(objective, net_benefit, rates, self._margins(by_run, len(inflow)), counted.storage)
+        def measure(runs: Runs) -> Measures:
+            storage = operation.storage_after(
+                runs.warm_up[-self.memory(design) :], _OPENING_SHARE * design.capacity
+            )
+            return self._measure(operation, runs.counted, storage)
 
-    def _margins(self, by_run: Floats, years: int) -> Floats:
-        """Dry years come in spells, so the error is taken from the spread between runs.
+        groups = in_threads(measure, sample)
+        found = Measures(*(np.concatenate(field, axis=-1) for field in zip(*groups, strict=True)))
+        margins = self._margins(found.failures, len(sample[0].counted))
+        return Estimate(*self._worth(design, found), self._rates(found), margins, found.storage)
 
-        A month's variance is nearly proportional to its rate, and pooling that ratio over a criterion's
-        months steadies it.
-        """
-        rates, variances = by_run.mean(axis=1), years * by_run.var(axis=1, ddof=1)
-        ratio = np.bincount(self.group, variances) / np.bincount(self.group, rates).clip(min=1e-300)
-        return STANDARD_ERRORS * np.sqrt(ratio[self.group] * rates * self._gap_variance)
+    def continued(self, design: Design, inflow: Floats, storage: Floats) -> tuple[float, Floats]:
+        """The objective and the failure rates, on runs that need no warm-up."""
+        found = self._measure(Operation(self.problem, design), inflow, storage)
+        return self._worth(design, found)[0], self._rates(found)
 
     def excess(self, rates: Floats) -> Floats:
         """The log of the odds of failure over the odds allowed, which is nearly linear in the variables."""
         # Keeps the log finite at a rate of 0, and stops rare misses from steering the search.
         offset = np.maximum(0.2 * self.allowed, 1e-7)
-        odds, allowed = ((one + offset) / (1.2 - one.clip(max=1)) for one in (rates, self.allowed))
+        odds, allowed = ((rate + offset) / (1.2 - np.minimum(rate, 1)) for rate in (rates, self.allowed))
         return np.log(odds / allowed)
+
+    def by_month(self, rows: Floats) -> Floats:
+        """(constraints, steps): those of the rows that are for a month."""
+        monthly = np.array([row.period is Period.MONTH for row in self.problem.constraints], dtype=bool)
+        return rows[monthly[self.constraint_of]].reshape(-1, MONTHS)
+
+    def violations(self, excess: Floats) -> Floats:
+        """For each constraint, the excess of its worst row, or 0."""
+        worst = np.zeros(len(self.problem.constraints))
+        np.maximum.at(worst, self.constraint_of, excess)
+        return worst
+
+    def _measure(self, operation: Operation, inflow: Floats, storage: Floats) -> Measures:
+        if self.problem.judges_filling:
+            return operation.measure_with_filling(inflow, storage, self.problem.site.initial_storage)
+        return operation.measure(inflow, storage)
+
+    @staticmethod
+    def _rates(found: Measures) -> Floats:
+        return np.maximum(found.failures.mean(axis=1), 0)
+
+    def _worth(self, design: Design, found: Measures) -> tuple[float, float]:
+        """The objective and the net benefit."""
+        problem, shortfall = self.problem, float(found.water_short.mean())
+        delivered = (1 - shortfall) * min(design.yield_factor, 1) * float(problem.site.targets.sum()) / MONTHS
+        net_benefit = float(problem.valuation.net_benefit(design.capacity, design.firm_energy))
+        net_benefit += problem.valuation.operating_benefit(found.surplus_energy.mean(axis=1), delivered)
+        objective = {
+            Goal.NET_BENEFIT: net_benefit,
+            Goal.FIRM_ENERGY: design.firm_energy,
+            Goal.SMALLEST_DAM: -design.capacity,
+            Goal.LEAST_SHORTFALL: -shortfall,
+            Goal.LARGEST_YIELD: design.yield_factor,
+        }[problem.goal]
+        return objective, net_benefit
+
+    def _margins(self, failures: Floats, years: int) -> Floats:
+        """Dry years come in spells, so the error is taken from the spread between runs.
+
+        A month's variance is nearly proportional to its rate, and pooling that ratio over a constraint's
+        months steadies it.
+        """
+        steady, filling = np.split(failures, [self.steady_rows])
+        group, rates = self.constraint_of[: self.steady_rows], steady.mean(axis=1)
+        ratio = np.bincount(group, years * steady.var(axis=1, ddof=1)) / np.bincount(group, rates).clip(
+            min=1e-300
+        )
+        variance = ratio[group] * rates * self._gap_variance
+        if len(filling):
+            lag = years * (filling - steady).var(axis=1, ddof=1) / confirming_years(self.problem)
+            variance = np.append(variance, variance + lag)
+        return STANDARD_ERRORS * np.sqrt(variance)

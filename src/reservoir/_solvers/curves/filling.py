@@ -1,15 +1,16 @@
 """The years from the initial storage until a lifetime design's promises hold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._model.tally import by_month
-from reservoir._solvers.curves.estimate import Constraints
+from reservoir._solvers.curves.candidate import Candidate
+from reservoir._solvers.curves.constraints import Period
+from reservoir._solvers.curves.estimate import Estimator, Operation
 from reservoir._solvers.curves.problem import Design, Problem
 from reservoir._util.arrays import Floats
-from reservoir._util.calendar import MONTHS
 
 _RUNS = 4000
 # Wide, since every month of every year is held to it.
@@ -17,6 +18,7 @@ _STANDARD_ERRORS = 3.0
 _HORIZONS = (25, 100)
 # A lake that starts high can keep its promises at first, and miss them as it settles.
 _YEARS_HELD = 10
+_NO_LAG = 0.005  # as a share of the failures allowed
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,10 @@ class Filling:
 
 def filling_of(problem: Problem, design: Design, generator: Generator, seed: int) -> Filling:
     """A year holds if no month is short of a promise by more than sampling error."""
-    constraints = Constraints(problem)
-    allowed = constraints.allowed[: MONTHS * len(constraints.criteria) : MONTHS]
+    table = tuple(row for row in problem.constraints if row.period is not Period.LIFE)
+    problem = replace(problem, constraints=table, judges_filling=False)
+    operation, constraint_of = Operation(problem, design), Estimator(problem).constraint_of
+    allowed = 1 - np.array([row.level for row in table])
     bar = allowed + _STANDARD_ERRORS * np.sqrt(allowed * (1 - allowed) / _RUNS)
     for horizon in _HORIZONS:
         storage: Floats | float = problem.site.initial_storage
@@ -36,12 +40,28 @@ def filling_of(problem: Problem, design: Design, generator: Generator, seed: int
         for year, inflow in enumerate(
             by_month(generator.runs(seed, Stream.OUTLOOK, _RUNS, horizon).inflow), 1
         ):
-            counted = constraints.tally(design, inflow[np.newaxis], storage)
-            worst.append(counted.missed.mean(axis=2).max(axis=1))
+            counted = operation.measure(inflow[np.newaxis], storage)
+            worst.append(np.zeros(len(table)))
+            np.maximum.at(worst[-1], constraint_of, counted.failures.mean(axis=1))
             storage, years = counted.storage, year if (worst[-1] > bar).any() else years
             if held := year - years >= _YEARS_HELD:
                 break
         if held:
             break
-    reliability = dict(zip(constraints.criteria, 1 - np.transpose(worst), strict=True))
+    reliability = dict(zip(problem.asked, 1 - np.transpose(worst), strict=True))
     return Filling(years if held else None, reliability)
+
+
+def fills_in_time(found: Candidate) -> bool:
+    """Whether its promises hold `FILLING_YEARS` after the initial storage, with half their margin or more."""
+    if found.problem.judges_filling or not found.feasible:
+        return True
+    estimator, allowed = Estimator(replace(found.problem, judges_filling=True)), found.estimator.allowed
+    steady, filling = np.split(estimator.estimate(found.design, found.samples.long).rates, 2)
+    # Most lakes have long forgotten their start, and few runs show that.
+    if (filling - steady <= _NO_LAG * allowed).all():
+        return True
+    longest = max(found.sample, found.samples.medium, key=lambda sample: len(sample) * sample[0].counted.size)
+    estimate = estimator.estimate(found.design, longest)
+    (steady, filling), half_margin = np.split(estimate.rates, 2), estimate.margins[: len(allowed)] / 2
+    return bool((filling <= np.maximum(allowed - half_margin, steady + half_margin)).all())

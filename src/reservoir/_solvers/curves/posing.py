@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING
 
 from reservoir._model.promises import at_stake, criteria_of, required_of
 from reservoir._model.site import Site, Valuation, full_valuation_of, site_of
-from reservoir._solvers.curves.problem import ENERGY_SHARE, TARGET_VOLUME, Goal, Problem
+from reservoir._solvers.curves.constraints import ENERGY_SHARE, SHARES, TARGET_VOLUME, Constraint, Period
+from reservoir._solvers.curves.problem import NO_ENERGY, Goal, Problem
 from reservoir._util.calendar import MONTHS
 
 if TYPE_CHECKING:
+    from reservoir._inflows.generators.generator import Generator
     from reservoir._study.schema import Settings
 
 # By default a promise that is missed may be missed by this share, on average.
@@ -26,9 +28,11 @@ def _capacities(study: Settings, site: Site, mean_inflow: float) -> tuple[float,
 
 
 def _default_shares(site: Site, asked: dict[str, float]) -> dict[str, float]:
-    missed = {ENERGY_SHARE: 1 - asked["firm_energy"]} if "firm_energy" in asked else {}
+    missed = {}
     if site.targets.any():
         missed[TARGET_VOLUME] = 1 - (site.demand_reliability if site.demands else asked.get("target", 0.0))
+    if "firm_energy" in asked:
+        missed[ENERGY_SHARE] = 1 - asked["firm_energy"]
     return {name: round(1 - _MEAN_DEPTH * share, 9) for name, share in missed.items()}
 
 
@@ -41,9 +45,10 @@ def _goal(valuation: Valuation, promises_energy: bool, has_plant: bool, existing
     return Goal.LEAST_SHORTFALL if existing else Goal.SMALLEST_DAM
 
 
-def problem_of(study: Settings, mean_inflow: float, capacity: float | None) -> Problem:
+def problem_of(study: Settings, river: Generator, capacity: float | None) -> Problem:
     """A `capacity` holds the design to an existing dam."""
-    site, settings, mean_inflow = site_of(study), study.lifetime, max(mean_inflow, 1e-9)
+    site, settings = site_of(study), study.lifetime
+    mean_inflow = max(float(abs(river.months.mean).mean()), 1e-9)
     required, criteria = required_of(study), criteria_of(site)
     # A promise on the year's end stands in for the future, which continuous operation has in full.
     asked = {
@@ -52,23 +57,17 @@ def problem_of(study: Settings, mean_inflow: float, capacity: float | None) -> P
     capacities = (capacity, capacity) if capacity else _capacities(study, site, mean_inflow)
     valuation = full_valuation_of(study)
     problem = Problem(
-        site,
-        valuation,
-        Goal.FIRM_ENERGY,
-        capacities,
-        mean_inflow,
-        asked,
-        frozenset(),
-        settings.zones,
-        settings.deepest_cut,
+        site, valuation, Goal.FIRM_ENERGY, capacities, mean_inflow, (), settings.zones, settings.deepest_cut
     )
-    if problem.energy_scale <= 0:  # some month can pass no water through the turbines
+    if problem.energy_scale == NO_ENERGY:  # some month can pass no water through the turbines
         asked.pop("firm_energy", None)
-    defaults = _default_shares(site, asked)
-    stated = {name: share for name in defaults if (share := getattr(settings, name)) is not None}
+    table = [Constraint(name, name, Period.MONTH, level) for name, level in asked.items()]
+    for name, default in _default_shares(site, asked).items():
+        stated = getattr(settings, name)
+        level = default if stated is None else stated
+        table.append(Constraint(name, SHARES[name], Period.LIFE, level, is_default=stated is None))
     return replace(
         problem,
         goal=_goal(valuation, "firm_energy" in asked, site.has_plant, capacity is not None),
-        asked={name: level for name, level in (asked | defaults | stated).items() if level > 0},
-        defaults=frozenset(defaults.keys() - stated.keys()),
+        constraints=tuple(constraint for constraint in table if constraint.level > 0),
     )

@@ -7,20 +7,25 @@
                 E[energy short of the contract] ≤ (1 − energy share) × the contract
 
 with probabilities and means taken over continuous operation, long after the lake has forgotten its start.
+The same must hold `FILLING_YEARS` after the initial storage. Few lakes take that long to fill, so those
+constraints join the problem only once a design has broken them.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from reservoir._model.promises import criteria_of
 from reservoir._model.rule import Curves
 from reservoir._model.site import Site, Valuation
+from reservoir._solvers.curves.constraints import Constraint
 from reservoir._util.arrays import Floats
 
-TARGET_VOLUME, ENERGY_SHARE = SHARES = "target_volume", "energy_share"
+# The `energy_scale` of a dam with no head. It is not 0, since the search takes its logarithm.
+NO_ENERGY = 1e-9
 
 
 class Goal(Enum):
@@ -38,15 +43,28 @@ class Problem:
     goal: Goal
     capacities: tuple[float, float]  # the least and the most, which are equal for an existing dam
     mean_inflow: float  # MCM a month
-    # What is asked, above 0: each criterion's monthly reliability, and each of `SHARES`.
-    asked: Mapping[str, float]
-    defaults: frozenset[str]  # those that the study left open, which give way first if not all can be had
-    zones: int
+    constraints: tuple[Constraint, ...]
+    zones: int  # at most
     deepest_cut: float
+    judges_filling: bool = False  # whether the constraints also apply `FILLING_YEARS` after the start
 
     @property
+    def asked(self) -> dict[str, float]:
+        return {constraint.name: constraint.level for constraint in self.constraints}
+
+    @property
+    def defaults(self) -> list[str]:
+        return [constraint.name for constraint in self.constraints if constraint.is_default]
+
+    @cached_property
     def promises_energy(self) -> bool:
         return "firm_energy" in self.asked
+
+    @property
+    def sells_surplus_as_dear(self) -> bool:
+        """Whether energy earns as much without a contract as under one."""
+        surplus_value = float(self.valuation.surplus_energy_value.mean())
+        return self.goal is Goal.NET_BENEFIT and surplus_value >= self.valuation.firm_energy_value
 
     @cached_property
     def energy_scale(self) -> float:
@@ -54,20 +72,45 @@ class Problem:
         site = self.site
         water = min(self.mean_inflow, site.max_turbine_volume.min(), site.max_release.min())
         at_full_head = site.energy_factor * float(site.head(self.capacities[1]))
-        return float(min(at_full_head * water, site.max_energy.min()))
+        return max(float(min(at_full_head * water, site.max_energy.min())), NO_ENERGY)
 
     def at_capacity(self, capacity: float) -> "Problem":
         return replace(self, capacities=(capacity, capacity))
 
+    def asking(self, levels: dict[str, float]) -> "Problem":
+        """With other levels for the constraints named. A level of 0 asks nothing."""
+        changed = (replace(old, level=levels.get(old.name, old.level)) for old in self.constraints)
+        return replace(self, constraints=tuple(new for new in changed if new.level > 0))
 
-@dataclass(frozen=True)
-class Design:
+    def without_contract(self, goal: Goal) -> "Problem":
+        kept = tuple(constraint for constraint in self.constraints if constraint.criterion != "firm_energy")
+        # Unless its energy is sold, the plant then need not be simulated.
+        site = self.site if goal is Goal.NET_BENEFIT else replace(self.site, energy_factor=0.0)
+        return replace(self, site=site, constraints=kept, goal=goal)
+
+    def without_defaults(self) -> "Problem":
+        """The same constraints, none of which gives way."""
+        return replace(self, constraints=tuple(replace(row, is_default=False) for row in self.constraints))
+
+    def for_yield(self) -> "Problem":
+        """How much water could be supplied in place of the demands."""
+        return replace(self.without_defaults(), judges_filling=False).without_contract(Goal.LARGEST_YIELD)
+
+    def without_floods(self) -> "Problem":
+        """With only the constraints that a lack of water breaks in continuous operation."""
+        criteria = criteria_of(self.site)
+        table = tuple(row for row in self.constraints if not criteria[row.criterion].ceiling)
+        return replace(self, constraints=table, judges_filling=False)
+
+
+class Design(NamedTuple):
     capacity: float
     firm_energy: float
     yield_factor: float  # the multiple of the demands that it serves
     curves: Curves
 
 
+@lru_cache(maxsize=16)  # so that what is cached by site is found again
 def with_demands_times(site: Site, factor: float) -> Site:
     if factor == 1:
         return site

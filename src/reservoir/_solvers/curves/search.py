@@ -1,160 +1,214 @@
 """A local search for rule curves, by sequential quadratic programming on simulated runs.
 
-Failure rates are counts, so they have no derivatives. But on common runs, differences over a wide step give
-their trend. Each iteration takes those slopes on a fresh block of runs, blends them with the earlier ones,
-and has SciPy's SLSQP solve the quadratic programme
+Each iteration takes slopes on a fresh block of runs, blends them with the earlier ones, and tries the best
+step within a move limit. The limit holds while steps gain about what the slopes promised, and shrinks when
+they do not. The search has converged once the limit is small and the slopes promise little.
 
-    minimise    −g·d + |d|² / (2·reach) + roughness(x + d) + Σ_k price_k · s_k
-    subject to  excess + J·d ≤ s_k for the constraints of each promise k,   s ≥ 0,   |d_i| ≤ move limit.
-
-The slacks s keep it solvable, and show which promises clash when no design keeps them all. The steps
-shrink on a fixed schedule, as in any stochastic approximation.
+No design is judged by its slopes. It is first moved to where it just keeps every promise in simulation.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import logging
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
-from reservoir._solvers.curves.estimate import Constraints, Estimate, Runs
-from reservoir._solvers.curves.problem import Goal, Problem
-from reservoir._solvers.curves.variables import Variables
+from reservoir._solvers.curves.candidate import Candidate, Stop, best_of
+from reservoir._solvers.curves.linear_model import best_step, slopes_at
 from reservoir._util.arrays import Floats
-from reservoir._util.compiled import in_threads
+from reservoir._util.bisection import bracket_root
 
-# Of breaking a promise, in shares of the objective for each unit of excess. Keeping one seldom costs over 1.
-_PRICE, _DEFAULT_PRICE = 100.0, 15.0
-# A second harmonic of a tenth of the lake must gain 0.06% of the objective, and a third one 0.3%.
-_ROUGHNESS = 0.004
-_REACH = 40.0  # times the move limit
-_MEMORY = 0.5  # the share of the earlier slopes that is kept
+_log = logging.getLogger(__name__)
+
 _DIFFERENCE = 0.02
-_MENDING_LIMIT, _SMALL_EXCESS = 0.03, 0.2
+# The share of the earlier slopes that is kept, which falls by e over a step of this length.
+_MEMORY, _NEIGHBOURHOOD = 0.65, 0.1
+_SHRINK, _GROW, _LARGEST_LIMIT = 0.6, 1.5, 0.3
+_SETBACK = 0.02  # a large loss, as a share of the objective
+_STILL_PROMISING = 5  # times the least gain
+_FAIR_PART = 0.04
+_SQUARED_PENALTY = 0.15  # on an excess that the multipliers did not foresee
+_REPAIRS, _REPAIR_LIMIT, _REPAIR_REACH = 6, 0.03, 2.0
+_ROUGH_GROUND = 0.05
+_INSIDE = 0.003  # how far within its limits a repair aims, in excess
 
 
-@dataclass(frozen=True)
-class Iterate:
-    x: Floats
-    slopes: Floats | None = None  # (1 + constraints, variables): of the objective, then of each excess
+class Stage(NamedTuple):
+    """How hard to search."""
+
+    name: str
+    limits: tuple[float, float]  # the first move limit, and the one at which it may have converged
+    least_gain: float  # of an iteration, as a share of the objective, for the limit to hold
+    most_iterations: int
+    harmonics: int  # the highest that may move
+    block_years: int  # of the runs that give the slopes
+    precision: float  # to which the edge of the promises is found
+    moves_shares: bool = True
 
 
-class Search:
-    def __init__(self, problem: Problem, shares: Floats | None = None) -> None:
-        """With `shares`, the zones' shares are held at those values."""
-        self.problem, self.variables, self.constraints = (
-            problem,
-            Variables(problem, shares),
-            Constraints(problem),
-        )
-        names = self.constraints.names
-        self.prices = np.array([_DEFAULT_PRICE if name in problem.defaults else _PRICE for name in names])
+class _Trial(NamedTuple):
+    reached: Candidate
+    prices: Floats  # of each constraint's excess, in shares of the objective
+    promised: float  # the gain in merit, by the slopes; infinite if no step was solved
+    gain: float  # and in simulation
 
-    def estimate(self, x: Floats, runs: Runs) -> Estimate:
-        return self.constraints.estimate(self.variables.design(x), runs)
 
-    def excess(self, estimate: Estimate) -> Floats:
-        return self.constraints.excess(estimate.rates + estimate.margins)
+def _merit(here: Candidate, objective: float, excess: Floats, prices: Floats) -> float:
+    """About what the objective would be, once the promises were kept."""
+    violations = here.estimator.violations(excess)
+    return objective - float(prices @ violations) - _SQUARED_PENALTY * float(violations @ violations)
 
-    def violations(self, estimate: Estimate) -> Floats:
-        """For each of the constraints' names, its worst month's excess, or 0."""
-        worst = np.zeros(len(self.prices))
-        np.maximum.at(worst, self.constraints.group, self.excess(estimate))
-        return worst
 
-    def penalty(self, estimate: Estimate) -> float:
-        return float(self.prices @ self.violations(estimate))
+def _try_step(here: Candidate, slopes: Floats, prices: Floats, bounds: Floats, limit: float) -> _Trial:
+    if not (step := best_step(here, slopes, here.excess, bounds, limit)):
+        return _Trial(here, prices, np.inf, 0.0)
+    # Prices fall slowly, so that the search cannot circle between two ideas of what is better.
+    prices = np.maximum(np.bincount(here.estimator.constraint_of, step.multipliers), prices / 4)
+    there, foreseen = here.moved(step.move), here.excess + slopes[1:] @ step.move
+    before = _merit(here, 0.0, here.excess, prices)
+    promised = _merit(here, float(slopes[0] @ step.move), foreseen, prices) - before
 
-    def scale(self, x: Floats, estimate: Estimate) -> float:
-        """What the objective's changes are measured against. Net benefit itself can be near zero."""
-        problem = self.problem
-        if problem.goal is Goal.NET_BENEFIT:
-            cost = float(problem.valuation.cost(self.variables.design(x).capacity))
-            variable_cost = cost - float(problem.valuation.cost(problem.capacities[0]))
-            return max(estimate.net_benefit + cost, variable_cost) or 1.0
-        return max(abs(estimate.objective), 1e-3 * (problem.goal is Goal.LEAST_SHORTFALL)) or 1.0
+    def gain(reached: Candidate) -> float:
+        return _merit(here, reached.gain_over(here), reached.excess, prices) - before
 
-    def _slopes(self, x: Floats, block: Floats, here: Estimate) -> Floats:
-        variables, scale = self.variables, self.scale(x, here)
-        low, high = (np.array([x - _DIFFERENCE, x + _DIFFERENCE])).clip(*variables.bounds_at(x))
-        free = np.flatnonzero(low < high)
+    # A second-order correction: the same step again, knowing how the constraints bend.
+    disappoints = gain(there) < promised / 2 and not there.feasible
+    if disappoints and (
+        step := best_step(here, slopes, here.excess + there.excess - foreseen, bounds, limit)
+    ):
+        there = max(there, here.moved(step.move), key=gain)
+    return _Trial(there, prices, promised, gain(there))
 
-        def values(index: int, entry: float) -> Floats:
-            design = variables.design(np.where(np.arange(len(x)) == index, entry, x))
-            # Runs start from the storages that `here` left, so they need no warm-up.
-            found = self.constraints.estimate_from(design, block, here.storage[: block.shape[-1]])
-            return np.append(found.objective / scale, self.constraints.excess(found.rates))
 
-        def slope(index: int) -> Floats:
-            return (values(index, high[index]) - values(index, low[index])) / (high[index] - low[index])
+def _iterate(start: Candidate, stage: Stage) -> tuple[Candidate, Candidate, int]:
+    """The last candidate, with its slopes and why it stopped; the best that was seen; and the iterations."""
+    here = best = start
+    (limit, last_limit), slopes, prices = stage.limits, start.slopes, np.zeros(len(start.violations))
+    stop, iterations, memory, needs_slopes = Stop.ITERATIONS, 0, _MEMORY, True
+    while stop is Stop.ITERATIONS and iterations < stage.most_iterations:
+        bounds = here.variables.bounds_at(here.x, stage.harmonics, stage.moves_shares)
+        if not np.ptp(bounds, axis=0).any():
+            stop = Stop.NOTHING_FREE
+            break
+        if slopes is None or needs_slopes:
+            difference = _DIFFERENCE * float(np.clip(limit / last_limit, 0.25, 1))
+            fresh = slopes_at(here, bounds, difference, iterations, stage.block_years)
+            known = fresh if slopes is None else np.where(slopes.any(axis=0), slopes, fresh)
+            slopes = memory * known + (1 - memory) * fresh
+        there, prices, promised, gain = _try_step(here, slopes, prices, bounds, limit)
+        _log.debug("limit %.3f, promised %.4f, gained %.4f: %s", limit, promised, gain, there)
+        iterations, best, length = iterations + 1, best_of([best, there]), np.abs(there.x - here.x).max()
+        # While promises are broken, a step must also mend a fair part of that.
+        worthwhile = stage.least_gain - _merit(here, 0.0, here.excess, prices) * _FAIR_PART
+        is_setback = gain < -max(_SETBACK, 5 * worthwhile)
+        if gain < max(worthwhile, promised / 10):
+            limit *= _SHRINK**2 if is_setback else _SHRINK
+        elif gain > 0.6 * promised and length > 0.99 * limit:
+            limit = min(_GROW * limit, _LARGEST_LIMIT)
+        # A step that went far wrong was too long, so a shorter one is first tried on the same slopes.
+        needs_slopes, memory = not (is_setback and needs_slopes), _MEMORY
+        if gain > -stage.least_gain:
+            here, memory = there, _MEMORY * np.exp(-length / _NEIGHBOURHOOD)
+        if limit < last_limit and promised < _STILL_PROMISING * worthwhile:
+            stop = Stop.CONVERGED
+        elif limit < last_limit / 8:
+            stop = Stop.NO_STEP if np.isfinite(promised) else Stop.NO_SOLUTION
+    here.slopes, here.stop = slopes, stop
+    return here, best, iterations
 
-        slopes = np.zeros((1 + len(here.rates), len(x)))
-        for index, column in zip(free, in_threads(slope, free.tolist()), strict=True):
-            slopes[:, index] = column
-        return slopes
 
-    def _step(
-        self, x: Floats, slopes: Floats, excess: Floats, limit: float, reach: float, gain: float
-    ) -> tuple[Floats, Floats]:
-        """The quadratic programme's solution, and the multiplier of each constraint.
+def improved(start: Candidate, stage: Stage) -> Candidate:
+    """The best that a search from `start` finds on the same sample."""
+    last, best, iterations = _iterate(start, stage)
+    found = mended(last, stage)
+    if best.rank > found.rank:
+        found = at_edge(best, stage.precision)
+    found.slopes, found.stop = last.slopes, last.stop
+    _log.info("lifetime design: %s stopped at step %d, %s: %s", stage.name, iterations, found.stop, found)
+    return found
 
-        A `gain` of 0 asks only for the shortest step that keeps the promises.
-        """
-        variables, bounds, prices = self.variables, self.variables.bounds_at(x), self.prices
-        free = np.flatnonzero(bounds[0] < bounds[1])
-        if not (count := len(free)):
-            return x, prices[self.constraints.group] * (excess > 0)
-        rough = gain * _ROUGHNESS * variables.roughness[free]
-        # In these units the Hessian is the identity, which is where SLSQP starts.
-        unit = np.append(1 / np.sqrt(1 / reach + 2 * rough), np.ones(len(prices)))
-        linear = np.append(2 * rough * x[free] - gain * slopes[0, free], prices) * unit
-        order = variables.order[variables.order[:, free].any(axis=1)]
-        slack = np.eye(len(prices))[self.constraints.group]
-        rows = np.block([[-slopes[1:, free], slack], [order[:, free], np.zeros((len(order), len(prices)))]])
-        rows, room = rows * unit, np.append(-excess, np.maximum(order @ x, 0))
-        low, high = (bounds[:, free] - x[free]).clip(-limit, limit) / unit[:count]
-        found = minimize(
-            lambda z: (linear @ z + z @ z / 2, linear + z),
-            np.append(np.zeros(count), np.full(len(prices), excess.max(initial=0))),
-            jac=True,
-            method="SLSQP",
-            bounds=[*zip(low, high, strict=True), *[(0, None)] * len(prices)],
-            constraints={"type": "ineq", "fun": lambda z: rows @ z + room, "jac": lambda z: rows},
-            options={"ftol": 1e-10},
-        )
-        moved = x.copy()
-        moved[free] += (found.x * unit)[:count]
-        return moved.clip(*bounds), found.multipliers[: len(excess)]
 
-    def merit(self, at: Iterate, estimate: Estimate) -> float:
-        """The Lagrangian: to first order, the objective once each binding promise is only just kept."""
-        assert at.slopes is not None
-        excess = self.excess(estimate)
-        _, multipliers = self._step(at.x, at.slopes, excess, _MENDING_LIMIT, _REACH * _MENDING_LIMIT, 1.0)
-        # Little slack is credited, since the search may be unable to use it. And a small excess is not
-        # charged the full price merely because one step cannot remove it.
-        cost = multipliers.clip(max=1) @ excess.clip(min=-0.02)
-        cost += self.prices @ (self.violations(estimate) - _SMALL_EXCESS).clip(min=0)
-        return estimate.objective - self.scale(at.x, estimate) * float(cost)
+def mended(start: Candidate, stage: Stage) -> Candidate:
+    """Nearby, and on the edge of what keeps the promises. If nothing there keeps them, the nearest."""
+    found = at_edge(_repaired(start, stage), stage.precision)
+    if not start.feasible and found.gain_over(start) < -_SETBACK / 4:
+        return best_of([found, at_edge(start, stage.precision)])
+    return found
 
-    def improve(self, start: Iterate, blocks: Sequence[Floats], runs: Runs, limits: Floats) -> Iterate:
-        """One iteration for each of the move `limits`. Slopes come from `blocks`, and levels from `runs`."""
-        x, slopes = start.x.clip(*self.variables.bounds), start.slopes
-        for iteration, limit in enumerate(limits):
-            here = self.estimate(x, runs)
-            fresh = self._slopes(x, blocks[iteration % len(blocks)], here)
-            slopes = fresh if slopes is None else _MEMORY * slopes + (1 - _MEMORY) * fresh
-            x, _ = self._step(x, slopes, self.excess(here), limit, _REACH * limit, 1.0)
-        return Iterate(x, slopes)
 
-    def restore(
-        self, start: Iterate, runs: Runs, tries: int, inside: float = 0.003
-    ) -> tuple[Iterate, Estimate]:
-        """Short steps, on the slopes in hand, until every promise is kept. Returns the nearest."""
-        assert start.slopes is not None
-        tried = [(start, self.estimate(start.x, runs))]
-        while len(tried) <= tries and self.penalty(tried[-1][1]) > 0:
-            (last, estimate), caution = tried[-1], inside * len(tried)
-            x, _ = self._step(last.x, start.slopes, self.excess(estimate) + caution, _MENDING_LIMIT, 0.1, 0.0)
-            tried.append((replace(last, x=x), self.estimate(x, runs)))
-        return min(tried, key=lambda pair: self.penalty(pair[1]))
+def _held_shares(here: Candidate, stage: Stage) -> Floats:
+    return here.variables.bounds_at(here.x, stage.harmonics, moves_shares=False)
+
+
+def _repaired(start: Candidate, stage: Stage) -> Candidate:
+    """Short steps on the slopes in hand, each of which corrects them by what it found (Broyden's update)."""
+    if start.slopes is None:
+        return start
+    nearest, slopes, bounds = start, start.slopes.copy(), _held_shares(start, stage)
+    for attempt in range(_REPAIRS):
+        if nearest.feasible:
+            break
+        excess = nearest.excess + _INSIDE * (1 + attempt)
+        limit = min(3 * excess.max(), _REPAIR_LIMIT)
+        if not (step := best_step(nearest, slopes, excess, bounds, limit, _REPAIR_REACH)):
+            continue
+        there = nearest.moved(step.move)
+        surprise = there.excess - nearest.excess - slopes[1:] @ step.move
+        slopes[1:] += np.outer(surprise, step.move) / max(float(step.move @ step.move), 1e-12)
+        nearest = best_of([nearest, there])
+    return nearest
+
+
+def _distance_to_edge(here: Candidate) -> float:
+    """In the direction that asks more, going by its slopes. Infinite if they do not tell."""
+    if here.slopes is None:
+        return np.inf
+    rise = here.slopes[1:] @ here.variables.harder
+    return float(np.min(-here.excess[rise > 0] / rise[rise > 0], initial=np.inf))
+
+
+def at_edge(start: Candidate, precision: float) -> Candidate:
+    """Ask more of the same curves, or less, until the promises are just kept. It can do without slopes."""
+    harder, tried = start.variables.harder, {0.0: start}
+
+    def worst(distance: float) -> float:
+        if distance not in tried:
+            tried[distance] = start.moved(distance * harder)
+        return float(tried[distance].excess.max(initial=-1))
+
+    def is_at_edge(distance: float) -> bool:
+        return worst(distance) <= 0 and _distance_to_edge(tried[distance]) < precision
+
+    near, stride = 0.0, _distance_to_edge(start) - precision / 2
+    if abs(stride) > _ROUGH_GROUND or (stride > 0) != start.feasible:
+        stride = 3 * precision if start.feasible else -3 * precision
+    while harder.any() and not is_at_edge(near) and not is_at_edge(far := near + stride):
+        if (worst(far) > 0) != (worst(near) > 0):
+            bracket_root(worst, min(near, far), max(near, far), precision)
+            break
+        # On a river with dry months, asking a little less can be worse before more is better.
+        if tried[far].rank <= tried[near].rank and (start.feasible or far < -_ROUGH_GROUND):
+            break
+        near, stride = far, 2.5 * stride
+    found = best_of(tried.values())
+    return found if found.feasible else start
+
+
+def gain_when_mended(here: Candidate, stage: Stage) -> float:
+    """Going by its slopes, and so with no simulation."""
+    if here.slopes is None:
+        return 0.0
+    step = best_step(here, here.slopes, here.excess, _held_shares(here, stage), _REPAIR_LIMIT, _REPAIR_REACH)
+    if not step:
+        return 0.0
+    change = here.slopes @ step.move
+    return _merit(here, change[0], here.excess + change[1:], np.ones(len(here.violations)))
+
+
+def sampling_error(found: Candidate, stage: Stage) -> float:
+    """Of the objective, as a share: what the confirming runs' luck on the binding constraints is worth."""
+    if found.slopes is None or not found.feasible:
+        return 0.0
+    if not (step := best_step(found, found.slopes, found.excess, _held_shares(found, stage), _REPAIR_LIMIT)):
+        return 0.0
+    margins = found.excess - found.estimator.excess(found.estimate.rates)
+    return float(step.multipliers @ margins) * found.estimator.error_in_a_margin

@@ -1,107 +1,217 @@
-"""A design as a vector for the optimiser, in which a change of 0.1 in any entry is a moderate one.
+"""A design as a vector for the optimiser, in named blocks. A change of 0.1 in any entry is a moderate one.
 
-It holds the logarithms of the capacity, the firm energy and the multiple of the demands; a short Fourier
-series for each curve, which keeps it smooth through the year; and each zone's two shares. Zone curves are
-shares of the storage above the lowest outlet. The top curve is such a share below full supply.
+The capacity, the firm energy and the multiple of the demands are logarithms. A curve is a short Fourier
+series, which keeps it smooth through the year. Zone curves are shares of the storage above the lowest
+outlet, and the top curve lies a share of that, or of a year's inflow, below full supply.
+
+To let the search choose something new, give `Design` a field for it and add a block to `_blocks`.
 """
 
-from functools import cached_property
-from math import floor, log10
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from math import exp, floor, log, log10
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import block_diag
 
 from reservoir._model.rule import Curves
 from reservoir._solvers.curves.problem import Design, Goal, Problem, full_supply
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 
-_HARMONICS = 3
-_ORDER = np.repeat(np.arange(_HARMONICS + 1), 2)[1:]
-_ANGLES = 2 * np.pi / MONTHS * np.outer(np.arange(MONTHS), _ORDER)
+HARMONICS = 3
+_HARMONIC = np.repeat(np.arange(HARMONICS + 1), 2)[1:]
+_ANGLES = 2 * np.pi / MONTHS * np.outer(np.arange(MONTHS), _HARMONIC)
+_IS_SINE = (np.arange(len(_HARMONIC)) % 2 == 0) & (_HARMONIC > 0)
 # (steps, terms): the mean, then a cosine and a sine for each harmonic.
-BASIS = np.where((np.arange(len(_ORDER)) % 2 == 0) & (_ORDER > 0), np.sin(_ANGLES), np.cos(_ANGLES))
-CAPACITY, FIRM_ENERGY, YIELD = range(3)
+BASIS = np.where(_IS_SINE, np.sin(_ANGLES), np.cos(_ANGLES))
+TERMS = BASIS.shape[1]
+_MONTH_BEFORE = np.arange(MONTHS) - 1
 # A contract under this share of `energy_scale` is a token, and counts as none.
 TOKEN_ENERGY = 1e-3
+# The blocks that hold a share for each zone, and the field of `Curves` that each fills.
+CUTS = {"water_shares": "target", "energy_shares": "firm_energy"}
 _MILDEST_SHARE = 0.99
-# An empty lake has a probability of its own, so failure rates would jump where a curve left the floor.
-_LOWEST_CURVE = 1e-3
+# An empty lake and a full one have probabilities of their own, so failure rates would jump where a curve
+# left the floor or met the top.
+_CLEARANCE = 1e-3
 _YIELDS = 1e-3, 1e3
+
+Values = Mapping[str, ArrayLike]
+
+
+@dataclass(frozen=True)
+class Block:
+    name: str
+    shape: tuple[int, ...]
+    low: float
+    high: float  # the same as `low` for a block that cannot matter
+    plain: float  # its value where none is given
+    enter: Callable[[Problem, Design, Floats], Design]  # into the design that the blocks before it have made
+    harder: int = 0  # the sign of a change that asks more of the river, where there is one
+    harmonic: ArrayLike = 0  # of each entry that is a term of a curve
+    order: Floats | None = None  # rows r with r·entries ≥ 0
+
+
+def _rounded(values: Floats, size: float) -> Floats:
+    """To five digits of `size`, so that what is confirmed is what gets printed."""
+    return np.round(values, 4 - floor(log10(size)))
+
+
+def _from_log(entry: Floats) -> float:
+    return float(f"{exp(entry):.5g}")
+
+
+def _capacity(problem: Problem, design: Design, entry: Floats) -> Design:
+    least, most = problem.capacities
+    capacity = most if entry >= log(most) - 1e-9 else min(max(_from_log(entry), least), most)
+    return design._replace(capacity=capacity)
+
+
+def _firm_energy(problem: Problem, design: Design, entry: Floats) -> Design:
+    # Rounding must not take it past the plant's limit, where it would fail in every month.
+    return design._replace(firm_energy=min(_from_log(entry), float(problem.site.max_energy.min())))
+
+
+def _yield_factor(problem: Problem, design: Design, entry: Floats) -> Design:
+    return design._replace(yield_factor=_from_log(entry))
+
+
+def _deepest_drawdown(problem: Problem, capacity: float) -> float:
+    """It makes room for what the river brings, so in a large lake the river sets its scale."""
+    return min(capacity - problem.site.min_storage, MONTHS * problem.mean_inflow)
+
+
+def _idle_drawdown(problem: Problem, design: Design) -> Floats:
+    """How far below full supply a top curve changes nothing, since a planned release takes that much anyway.
+
+    The search would find no slope there, so its variables begin beyond it.
+    """
+    site = problem.site
+    if site.responsive:
+        return np.zeros(MONTHS)
+    head = max(float(site.head(design.capacity)), 1e-9)
+    for_energy = design.firm_energy / (site.energy_factor * head) if site.has_plant else 0.0
+    return np.maximum(max(site.targets.min(), for_energy) - site.flood_reserve, 0)
+
+
+def _top(problem: Problem, design: Design, terms: Floats) -> Design:
+    site, capacity = problem.site, design.capacity
+    top = full = full_supply(site, capacity)
+    if (depth := np.maximum(BASIS @ terms, 0)).max() > _CLEARANCE:
+        top = full - _idle_drawdown(problem, design) - _deepest_drawdown(problem, capacity) * depth
+    top = np.minimum(_rounded(np.maximum(top, site.min_storage), capacity), full)
+    return design._replace(curves=replace(design.curves, top=top))
+
+
+def highest_opening(design: Design) -> Floats:
+    """A zone above this would hold a lake that was full as the month began, or would cross the top."""
+    top = design.curves.top
+    return np.minimum(top, top[_MONTH_BEFORE])
+
+
+def _below(problem: Problem, design: Design, terms: Floats) -> Design:
+    floor, live = problem.site.min_storage, design.capacity - problem.site.min_storage
+    below = np.minimum(floor + live * (terms @ BASIS.T), highest_opening(design) - _CLEARANCE * live)
+    below = _rounded(np.maximum(below, floor + _CLEARANCE * live), design.capacity)
+    below = np.minimum.accumulate(np.minimum(below, design.curves.top))
+    return design._replace(curves=replace(design.curves, below=below))
+
+
+def _shares(name: str, zones: int, deepest_cut: float) -> Block:
+    def enter(problem: Problem, design: Design, shares: Floats) -> Design:
+        return design._replace(curves=replace(design.curves, **{CUTS[name]: np.minimum.accumulate(shares)}))
+
+    never_rising = -np.diff(np.eye(zones), axis=0)
+    return Block(name, (zones,), round(1 - deepest_cut, 9), 1, 1, enter, order=never_rising)
+
+
+def _blocks(problem: Problem, zones: int) -> Iterator[Block]:
+    site, (least, most) = problem.site, np.log(problem.capacities)
+    yield Block("capacity", (), least, most, most, _capacity, harder=-1)
+    if problem.promises_energy:
+        # With its spill counted, a month can pass a little more than the mean inflow.
+        token, most = np.log(
+            [TOKEN_ENERGY * problem.energy_scale, min(2 * problem.energy_scale, site.max_energy.min())]
+        )
+        yield Block("firm_energy", (), token, most, token, _firm_energy, harder=1)
+    if problem.goal is Goal.LARGEST_YIELD:
+        yield Block("yield_factor", (), log(_YIELDS[0]), log(_YIELDS[1]), 0, _yield_factor, harder=1)
+
+    # Drawing the lake down early loses head and water, which only floods or sales can repay.
+    can_flood = "flood" in problem.asked and (not site.responsive or np.isfinite(site.max_release).any())
+    sells = problem.goal is Goal.NET_BENEFIT and problem.valuation.surplus_energy_value.any()
+    reach = 1 if can_flood or sells else 0
+    yield Block("top", (TERMS,), -reach, reach, 0, _top, harmonic=_HARMONIC, order=BASIS)
+    above_the_next = np.kron(np.eye(zones) - np.eye(zones, k=1), BASIS)
+    yield Block("below", (zones, TERMS), -1, 1, 0, _below, harmonic=_HARMONIC, order=above_the_next)
+    yield _shares("water_shares", zones, problem.deepest_cut if site.targets.any() else 0)
+    yield _shares("energy_shares", zones, problem.deepest_cut if problem.promises_energy else 0)
+
+
+def values_of(problem: Problem, design: Design) -> dict[str, ArrayLike]:
+    """The blocks that come nearest to any design, such as one that was stored."""
+    site, curves, fit = problem.site, design.curves, np.linalg.pinv(BASIS).T
+    live = design.capacity - site.min_storage
+    drawdown = full_supply(site, design.capacity) - _idle_drawdown(problem, design) - curves.top
+    sizes = {name: getattr(design, name) for name in ("capacity", "firm_energy", "yield_factor")}
+    return {
+        **{name: log(size) for name, size in sizes.items() if size},
+        "top": np.maximum(drawdown, 0) / _deepest_drawdown(problem, design.capacity) @ fit,
+        "below": (curves.below - site.min_storage) / live @ fit,
+        **{name: getattr(curves, field) for name, field in CUTS.items()},
+    }
 
 
 class Variables:
-    def __init__(self, problem: Problem, fixed_shares: Floats | None = None) -> None:
-        self._fixed_shares = fixed_shares
-        self.problem, zones, terms = problem, problem.zones, len(_ORDER)
-        self.size = 3 + (1 + zones) * terms + 2 * zones
-        curves, self.shares = np.split(np.arange(3, self.size), [(1 + zones) * terms])
-        self.top, self.below = curves[:terms], curves[terms:].reshape(zones, terms)
-        self.water, self.energy = self.shares.reshape(2, zones)
-        # Weights on the squares of the entries: a curve's curvature, summed over the year.
-        self.roughness = np.zeros(self.size)
-        self.roughness[curves] = np.tile(_ORDER**4, 1 + zones)
+    def __init__(self, problem: Problem, zones: int) -> None:
+        self.problem, self.zones, self.blocks = problem, zones, tuple(_blocks(problem, zones))
+        sizes = [int(np.prod(block.shape)) for block in self.blocks]
+        self.size = sum(sizes)
+        # By block, the places of its entries in the vector, in its own shape.
+        self.places = {
+            block.name: np.arange(end - size, end).reshape(block.shape)
+            for block, size, end in zip(self.blocks, sizes, np.cumsum(sizes), strict=True)
+        }
+        self.bounds = np.array(
+            [self._gathered(lambda block: block.low), self._gathered(lambda block: block.high)]
+        )
+        self.harmonic = self._gathered(lambda block: block.harmonic)
+        self.shares = np.concatenate([self.places[name] for name in CUTS])
+        self.order = block_diag(
+            *(
+                np.empty((0, size)) if block.order is None else block.order
+                for block, size in zip(self.blocks, sizes, strict=True)
+            )
+        )
+        # The direction that asks more: more water, or else more firm energy, or else a smaller dam.
+        harder = self._gathered(lambda block: block.harder) * (self.bounds[0] < self.bounds[1])
+        self.harder = np.where(np.arange(self.size) == np.flatnonzero(harder).max(initial=0), harder, 0)
 
-    @cached_property
-    def bounds(self) -> Floats:
-        """(2, size). An entry that cannot matter is fixed, by equal bounds."""
-        problem, site = self.problem, self.problem.site
-        bounds = np.array([np.full(self.size, -1.0), np.ones(self.size)])
-        bounds[:, CAPACITY] = np.log(problem.capacities)
-        # With its spill counted, a month can pass a little more than the mean inflow.
-        most = min(2 * problem.energy_scale, site.max_energy.min()) / (problem.energy_scale or 1)
-        bounds[:, FIRM_ENERGY] = np.log([TOKEN_ENERGY, most]) if problem.promises_energy else 0.0
-        bounds[:, YIELD] = np.log(_YIELDS) if problem.goal is Goal.LARGEST_YIELD else 0.0
-        bounds[0, self.water] = 1 - problem.deepest_cut if site.targets.any() else 1.0
-        bounds[0, self.energy] = 1 - problem.deepest_cut if problem.promises_energy else 1.0
-        if self._fixed_shares is not None:
-            bounds[:, self.shares] = self._fixed_shares
-        # Drawing the lake down early loses head and water, which only floods or sales can repay.
-        can_flood = "flood" in problem.asked and (not site.responsive or np.isfinite(site.max_release).any())
-        sells = problem.goal is Goal.NET_BENEFIT and problem.valuation.surplus_energy_value.any()
-        if not (can_flood or sells):
-            bounds[:, self.top] = 0.0
-        return bounds
+    def _gathered(self, entries: Callable[[Block], ArrayLike]) -> Floats:
+        parts = [np.broadcast_to(entries(block), block.shape).ravel() for block in self.blocks]
+        return np.concatenate(parts, dtype=float)
 
-    def bounds_at(self, x: Floats) -> Floats:
-        """Any cut at all breaks a promise, so no step starts a cut or ends one."""
-        bounds, uncut = self.bounds.copy(), x[self.shares] >= 1
+    def vector(self, values: Values) -> Floats:
+        """Within the bounds. Values for blocks that this problem lacks are left out."""
+        return self._gathered(lambda block: values.get(block.name, block.plain)).clip(*self.bounds)
+
+    def values(self, x: Floats) -> dict[str, Floats]:
+        return {name: x[places] for name, places in self.places.items()}
+
+    def bounds_at(self, x: Floats, harmonics: int, moves_shares: bool) -> Floats:
+        """For a step from `x` that leaves the higher harmonics as they are.
+
+        Any cut at all breaks a promise, so slopes cannot say whether to start a cut or to end one.
+        """
+        bounds, held = self.bounds.copy(), self.harmonic > harmonics
         bounds[1, self.shares] = np.clip(_MILDEST_SHARE, *bounds[:, self.shares])
-        bounds[:, self.shares[uncut]] = 1.0
-        return bounds
-
-    @cached_property
-    def outer_direction(self) -> Floats:
-        """The direction that asks more: more firm energy, or else more water, or else a smaller dam."""
-        direction = np.zeros(self.size)
-        if outer := [one for one in (FIRM_ENERGY, YIELD, CAPACITY) if np.ptp(self.bounds[:, one])][:1]:
-            direction[outer] = -1 if outer == [CAPACITY] else 1
-        return direction
-
-    @cached_property
-    def order(self) -> Floats:
-        """Rows r with r·x ≥ 0: no curve crosses the next, and shares never rise as the lake falls."""
-        entry = np.eye(self.size)
-        curves = [*(BASIS @ entry[terms] for terms in self.below), np.zeros((MONTHS, self.size))]
-        rows = [BASIS @ entry[self.top], *(-np.diff(curves, axis=0))]
-        return np.vstack([*rows, *(-np.diff(entry[shares], axis=0) for shares in (self.water, self.energy))])
+        held[self.shares] = x[self.shares] >= 1 if moves_shares else True
+        return np.where(held, x, bounds)
 
     def design(self, x: Floats) -> Design:
-        problem, site = self.problem, self.problem.site
-        least, most = problem.capacities
-        capacity = float(np.clip(_rounded(np.exp(x[CAPACITY])), least, most))
-        if x[CAPACITY] >= np.log(most) - 1e-9:
-            capacity = most
-        live, full = capacity - site.min_storage, full_supply(site, capacity)
-        top = np.maximum(full - live * (BASIS @ x[self.top]).clip(min=0), np.minimum(full, site.min_storage))
-        below = site.min_storage + live * (x[self.below] @ BASIS.T).clip(min=_LOWEST_CURVE)
-        # Rounded here, so that the curves which are confirmed are those that get printed.
-        top, *below = np.minimum.accumulate([full, *_rounded(np.vstack([top, below]), capacity)])[1:]
-        shares = (np.minimum.accumulate(x[zones].clip(0, 1)) for zones in (self.water, self.energy))
-        curves = Curves(top, np.reshape(below, (-1, MONTHS)), *shares)
-        energy = _rounded(problem.energy_scale * np.exp(x[FIRM_ENERGY])) if problem.promises_energy else 0.0
-        return Design(capacity, float(energy), float(_rounded(np.exp(x[YIELD]))), curves)
-
-
-def _rounded(values: Floats, size: float | None = None) -> Floats:
-    """To five significant digits of `size`, which is by default the one value given."""
-    return np.round(values, 4 - floor(log10(size or values)))
+        design = Design(0.0, 0.0, 1.0, Curves(*np.empty((4, 0))))
+        for block in self.blocks:
+            design = block.enter(self.problem, design, x[self.places[block.name]])
+        return design
