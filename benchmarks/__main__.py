@@ -19,6 +19,7 @@ _PARTS = (
     "scale",
     "convergence",
     "coverage",
+    "search",
 )
 
 

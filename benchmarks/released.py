@@ -1,4 +1,4 @@
-"""What a user waits for, beside release 1.0 doing the same work on the same cores, turn and turn about."""
+"""What a user waits for, beside earlier releases doing the same work on the same cores, turn and turn about."""
 
 import os
 import shutil
@@ -14,7 +14,7 @@ from time import perf_counter
 
 from benchmarks.timing import ROOT, Figure
 
-_RELEASE = "22d08f4"
+_RELEASES = {"1.0": "22d08f4", "1.1": "7c6c284"}
 _SEVEN = "policies=[ccp,standard,independent,restricted,aggregated,markov,adaptive]"
 _REPEATS = 3
 # Prints the median seconds of a call, once its kernels are loaded.
@@ -30,11 +30,13 @@ print(statistics.median(seconds[1:]))"""
 
 
 @cache
-def _released_tree() -> Path:
+def _released_tree(release: str) -> Path:
     """Taken from the project's history, and installed in an environment of its own."""
-    tree = ROOT / ".venv" / f"release-{_RELEASE}"
+    tree = ROOT / ".venv" / f"release-{_RELEASES[release]}"
     if not tree.exists():
-        archive = subprocess.run(["git", "archive", _RELEASE], cwd=ROOT, check=True, capture_output=True)
+        archive = subprocess.run(
+            ["git", "archive", _RELEASES[release]], cwd=ROOT, check=True, capture_output=True
+        )
         tree.mkdir()
         subprocess.run(["tar", "-x"], cwd=tree, input=archive.stdout, check=True)
     subprocess.run(["make", "setup"], cwd=tree, check=True, capture_output=True)
@@ -75,9 +77,22 @@ class _Version:
         return float(self.call("-c", _TIMER.format(setup=setup, call=call, calls=calls), self.sai_buri))
 
 
+def _released(release: str, folder: str) -> _Version:
+    return _Version(_released_tree(release), _released_tree(release) / ".venv/bin/python", Path(folder))
+
+
+def _lifetime_design(versions: tuple[_Version, _Version], release: str) -> Figure:
+    setup = f"study = study.replace({{'operation.release': {release!r}}})"
+    call = "reservoir.solve_policy(study, 'lifetime')"
+    turns = [[version.seconds_of(call, 1, setup) for version in versions] for _ in range(_REPEATS)]
+    before, now = (median(seconds) for seconds in zip(*turns, strict=True))
+    work = f"the lifetime design with {release} release, over release 1.1"
+    return Figure(work, before / now, "×", 1, detail=f"{now:.3g} s against {before:.3g} s")
+
+
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as old, tempfile.TemporaryDirectory() as new:
-        released = _Version(_released_tree(), _released_tree() / ".venv/bin/python", Path(old))
+        released = _released("1.0", old)
         ours = _Version(ROOT, sys.executable, Path(new))
         for one in (released, ours):
             one.call("-m", "compileall", "-q", one.tree / "src")  # as installing a wheel does
@@ -122,3 +137,5 @@ def measure() -> Iterator[Figure]:
         yield beside("rule curves and their bound, over the adaptive search", 1 / 3, None, design, 1)
         yield beside("the default build, with `lifetime`", 1, 1.5, default, _REPEATS)
         yield beside("the starter's first report", 2, None, starter, _REPEATS)
+        for release in ("planned", "responsive"):
+            yield _lifetime_design((_released("1.1", old), ours), release)
