@@ -167,7 +167,7 @@ def test_curves_that_fail_are_no_design_and_get_no_card(results_of, edited):
     )
     assert cards(found["The answer"])[0].figures == []
     assert found["Operator's card"].blocks == []
-    assert titled(found["Stress and uncertainty"], "could promise on other rivers").rows == []
+    assert titled(found["Stress and uncertainty"], "would be on other rivers").rows == []
     assert "reliability.flood 0.61" in summary_text(results)
 
 
