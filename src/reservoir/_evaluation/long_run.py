@@ -15,6 +15,7 @@ from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, empty_traces, simulate
 from reservoir._model.site import Site, site_of
 from reservoir._model.solved import Horizon
+from reservoir._solvers.curves.constraints import FILLING_YEARS
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.intervals import error_of_mean, wilson
@@ -31,8 +32,8 @@ FIRST_WARM_UP, RUN_YEARS = _WARM_UPS[1], 50
 # A design's margin is for this many years, so fewer would fail it, or pass a worse rule, by chance.
 _FEWEST_YEARS = 100_000
 _MOST_YEARS = 200_000  # whose traces are held at once
-# A lake may take this long to fill. A reliability that then rises by more than this has come too late.
-_YEARS_TO_FILL, _LATE_GAIN = 50, 0.02
+# A reliability that rises by more than this, once the lake has had its years to fill, has come too late.
+_LATE_GAIN = 0.02
 
 
 def _counted(site: Site, rule: Rule, inflows: SyntheticYears, years: int) -> Traces:
@@ -110,8 +111,8 @@ def long_run(
             break
     # Head rewards a high lake, so one that starts low may stay there until a rare flood lifts it. Its owner
     # cannot wait centuries for that.
-    if lifelong and warm_up > _YEARS_TO_FILL and _gains(site, rule, early := after(_YEARS_TO_FILL), traces):
-        traces, warm_up, settled = early, _YEARS_TO_FILL, False
+    if lifelong and warm_up > FILLING_YEARS and _gains(site, rule, early := after(FILLING_YEARS), traces):
+        traces, warm_up, settled = early, FILLING_YEARS, False
     rows = []
     for criterion, by_run in kept_by_run(site, rule, traces).items():
         # Years of one run are not independent, so the spread between runs sets the interval.
