@@ -16,7 +16,7 @@ from reservoir._util.rows import Row
 
 # From benchmarks/coverage.py, whose table is in docs/trust.md.
 _MEASURED = (
-    " On known rivers, with 30 or 50 years of record, such 95% ranges held the truth 88 to 100% of the time."
+    " On known rivers, with 30 or 50 years of record, such 95% ranges held the truth 90 to 100% of the time."
 )
 # Each quantity's name in a sentence, and its unit.
 _QUANTITIES = {
