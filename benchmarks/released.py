@@ -1,4 +1,4 @@
-"""What a user waits for, beside earlier releases doing the same work on the same cores, turn and turn about."""
+"""What a user waits for, beside earlier releases doing the same work on the same cores, by turns."""
 
 import os
 import shutil
