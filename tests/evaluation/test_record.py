@@ -1,6 +1,10 @@
 """What is said of a rule on the record and in continuous use."""
 
+import os
+import subprocess
+import sys
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import plain
@@ -52,6 +56,24 @@ def test_storage_and_yield_answer_each_other():
         > time_reliability(history, np.full(12, found + 1e-5), 30.0)
     )
     assert storage_for(history, np.full(12, found), 0.95) == pytest.approx(30, abs=1e-4)
+
+
+_LONG_PERFORMANCE = """
+import numpy as np, plain
+from reservoir._evaluation.performance import performance
+site = plain.toy_site(targets=np.linspace(5, 11, 12))
+for release in np.random.default_rng(0).uniform(0, 12, (8, 60_000)):
+    print(performance(site, [0], [release], release, release))
+"""
+
+
+def test_performance_is_the_same_to_the_last_digit_on_any_number_of_threads():
+    def on(threads):
+        environment = os.environ | {"OPENBLAS_NUM_THREADS": threads}
+        command = [sys.executable, "-c", _LONG_PERFORMANCE]
+        return subprocess.check_output(command, cwd=Path(plain.__file__).parent, env=environment)
+
+    assert on("1") == on("2")
 
 
 def test_performance_by_hand():

@@ -43,14 +43,15 @@ def performance(
     runs: Ints = np.flatnonzero(np.diff(failed.astype(int), prepend=0) > 0)
     months, limit = spill.size, np.concatenate(limits)
     above_limit = np.concatenate(release) + spill.ravel() > limit * (1 + TOLERANCE)
+    # Sums and not dot products: BLAS shares a long one out, so its last digit would depend on the threads.
     return {
         "months": months,
         "time_reliability": 1 - failed.sum() / months,
         "annual_reliability": 1 - years.mean() if len(years) else None,
-        "volumetric_reliability": 1 - deficit @ target / (target.sum() or 1),
+        "volumetric_reliability": 1 - (deficit * target).sum() / (target.sum() or 1),
         "resilience": len(runs) / failed.sum() if len(runs) else None,
         "vulnerability": np.maximum.reduceat(deficit, runs).mean() if len(runs) else None,
-        "squared_deficits": deficit @ deficit,
+        "squared_deficits": np.square(deficit).sum(),
         "spill": spill.sum(),
         "mean_annual_spill": spill.mean() * MONTHS,
         "mean_power": energy.mean() * MONTHS / HOURS_A_YEAR,
