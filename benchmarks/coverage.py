@@ -36,7 +36,7 @@ from reservoir._runs.study import Study
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._solvers.ccp.sizing import solve
 from reservoir._solvers.curves import posing
-from reservoir._solvers.curves.problem import Design
+from reservoir._solvers.curves.problem import CurveDesign
 from reservoir._solvers.curves.samples import Samples
 from reservoir._solvers.curves.stages import designed
 from reservoir._util.arrays import Floats
@@ -88,7 +88,7 @@ class Experiment:
         self.true_design = solve(problem_of(study, quantiles))
         self.true_years = river.years(0, Stream.VALIDATION, _TRUE_YEARS)
         self.true_runs = river.runs(0, Stream.LONG_RUN, _TRUE_YEARS // 50, 80)
-        self._true_designs: dict[Quantity, Design] = {}
+        self._true_designs: dict[Quantity, CurveDesign] = {}
 
     def fits(self, years: int, records: int, seed: int) -> Iterator[Fit]:
         for number, record in enumerate(self.river.runs(seed, Stream.FIT_CHECK, records, years).inflow):
@@ -115,7 +115,7 @@ class Experiment:
                 self._true_designs[quantity] = designed(problem, Samples.drawn(problem, self.river, 0)).design
             # The search on the fitted river must not start from the answer.
             dam = _curve_rule(self.site, _CONTRACT)
-            start = Design(dam.capacity, dam.firm_energy, 1.0, dam.curves)
+            start = CurveDesign(dam.capacity, dam.firm_energy, 1.0, dam.curves)
             row = dependable_row(
                 Question(quantity, problem, None), start, fit.generator, fit.rivers, fit.seed
             )

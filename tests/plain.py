@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reservoir._model.site import Curve, Demand, Site
+from reservoir._model.site import Curve, RankedDemand, Site
 
 
 def toy_site(**changes):
@@ -42,7 +42,7 @@ def working_site(**changes):
     """A surveyed site with a tailwater rating curve and three demands, of which two bypass the turbines."""
     volumes = np.array([np.full(12, 0.3), np.full(12, 0.4), np.arange(12) % 3 * 0.5])
     demands = tuple(
-        Demand(name, volume, first, 0.9, name == "fish")
+        RankedDemand(name, volume, first, 0.9, name == "fish")
         for name, volume, first in zip(
             ("town", "fish", "farms"), volumes, volumes.cumsum(axis=0) - volumes, strict=True
         )

@@ -11,14 +11,16 @@ from reservoir._inflows.generators.generator import Generator
 from reservoir._inflows.generators.months import LognormalMonths
 from reservoir._model.rule import Curves
 from reservoir._runs.models import Models
-from reservoir._solvers.curves.problem import Design
+from reservoir._solvers.curves.problem import CurveDesign
 from reservoir._util.intervals import middle_95
 
 TANK = SUPPLY.replace({"lifetime": {"zones": 0, "target_volume": 0}, "dam.flood_reserve": 0})
 
 
 def plain(capacity):
-    return Design(capacity, 0.0, 1.0, Curves(np.full(12, capacity), np.empty((0, 12)), *np.empty((2, 0))))
+    return CurveDesign(
+        capacity, 0.0, 1.0, Curves(np.full(12, capacity), np.empty((0, 12)), *np.empty((2, 0)))
+    )
 
 
 def test_a_river_that_is_a_multiple_of_the_fitted_one_is_matched_to_that_multiple():

@@ -12,7 +12,7 @@ from designs import FLAT_BROOK, PLANNED, answered, assert_keeps_its_promises, de
 from studies import ROOT, settings_of
 
 import reservoir
-from reservoir._solvers.curves.problem import Design
+from reservoir._solvers.curves.problem import CurveDesign
 
 POND = {
     "dam": {"capacity": 0.5, "initial_storage": 0.5, "dead_storage": 0.05},
@@ -56,7 +56,9 @@ def test_more_room_never_gives_less_and_the_design_is_a_lake_that_fills():
     assert "slow_filling" in kinds(solution)
     assert [point["rough"] for point in frontier if point["capacity"] == design["capacity"]] == [False]
     rule = solution.policy.rule
-    first_years = fresh_months(up_to_900, Design(rule.capacity, rule.firm_energy, 1, rule.curves), years=20)
+    first_years = fresh_months(
+        up_to_900, CurveDesign(rule.capacity, rule.firm_energy, 1, rule.curves), years=20
+    )
     assert (first_years.energy >= rule.firm_energy * (1 - 1e-6)).mean(axis=0).min() >= 0.9
 
 

@@ -12,7 +12,7 @@ import pytest
 from studies import CONFIG, flat_brook, sai_buri
 
 from reservoir._report.report import sections_of
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.sources import files_read
 from reservoir._solvers.constrained.bound import Bounds, Resolution
 from reservoir._solvers.curves.stages import SHORT
@@ -140,7 +140,7 @@ def built(tmp_path_factory):
                     patched.setattr(f"reservoir.{constant}", value)
                 build(study, folder, {} if from_scratch else done)
                 (folder / "built").touch()
-        return Results({short: folder / file for short, file in files_read(study).items()})
+        return ResultRows({short: folder / file for short, file in files_read(study).items()})
 
     return once
 
@@ -149,7 +149,7 @@ def built(tmp_path_factory):
 def results_of(built, tmp_path_factory):
     defined = studies(tmp_path_factory.mktemp("inputs"))
     files_of = cache(lambda name: built(name, defined[name]).files)
-    return lambda name: Results(files_of(name))
+    return lambda name: ResultRows(files_of(name))
 
 
 @pytest.fixture(scope="session")
@@ -173,7 +173,7 @@ def edited(tmp_path):
             row | changes if matching.items() <= row.items() else row for row in read_table(file).to_pylist()
         ]
         write_table(path, columns_of(rows, " ".join(rows[0])), read_details(file))
-        return Results({**results.files, table: path})
+        return ResultRows({**results.files, table: path})
 
     return with_changes
 
@@ -199,6 +199,6 @@ def with_sweep(results_of, tmp_path):
             for name, value in row.items():
                 columns[name].append(value)
         write_table(tmp_path / "sweep.parquet", dict(columns), {"keys": list(values)})
-        return Results({**results_of("sai_buri").files, "sweep": tmp_path / "sweep.parquet"})
+        return ResultRows({**results_of("sai_buri").files, "sweep": tmp_path / "sweep.parquet"})
 
     return swept

@@ -16,7 +16,7 @@ from reservoir._report.cautions import cautions
 from reservoir._report.page.document import Card, Chart, Table, page
 from reservoir._report.plain import in_plain_words
 from reservoir._report.report import sections_of
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.rule_curves import curves_of
 from reservoir._report.sections.comparison import comparison as one_year
 from reservoir._report.sections.curves import curves_chart
@@ -243,7 +243,7 @@ def test_a_drier_river_that_leaves_no_firm_energy_is_set_against_the_water_asked
     }
     table = {"policy": ["own"] * 2, "quantity": ["firm_energy", "yield"], **figures}
     write_table(tmp_path / "dependable.parquet", table)
-    results = Results({**results_of("rerun").files, "dependable": tmp_path / "dependable.parquet"})
+    results = ResultRows({**results_of("rerun").files, "dependable": tmp_path / "dependable.parquet"})
     drier, sample = dependable_cautions(results, "own")
     assert drier.endswith("With no contract, the yield would be 36 MCM a year, against 48 MCM a year asked.")
     assert sample.endswith("0 to 500 MWh a month for the firm energy, and 30 to 60 MCM a year for the yield.")

@@ -7,7 +7,7 @@ import pytest
 
 from reservoir._report.cards import card
 from reservoir._report.cautions import cautions
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.sections.comparison import comparison
 from reservoir._report.sections.lifetime import lifetime
 from reservoir._report.sections.stress import stress
@@ -35,7 +35,7 @@ def without(results, folder, table, *columns):
     stored = read_table(file)
     kept = {name: stored[name] for name in stored.column_names if name not in columns}
     write_table(path, pa.table(kept), read_details(file))
-    return Results({**results.files, table: path})
+    return ResultRows({**results.files, table: path})
 
 
 def test_own_curves_are_judged_and_stressed_on_their_long_run(results_of):
@@ -154,7 +154,7 @@ def test_only_rough_points_of_the_frontier_are_marked(results_of, tmp_path, stor
     if stored:
         table = read_table(results.files["frontier_lifetime"])
         write_table(tmp_path / "full.parquet", table.append_column("rough", [[False] * len(table)]))
-        results = Results({**results.files, "frontier_lifetime": tmp_path / "full.parquet"})
+        results = ResultRows({**results.files, "frontier_lifetime": tmp_path / "full.parquet"})
     chart = titled(lifetime(results), "Firm energy by size")
     rough = {row["Capacity (MCM)"] for row in chart.rows if "briefly" in row.get("Search", "")}
     found = {row["capacity"] for row in results.rows("frontier_lifetime", feasible=True)}

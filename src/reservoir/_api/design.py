@@ -6,7 +6,7 @@ from reservoir._solvers.ccp import design
 from reservoir._util.notebook import quantity, summary_html
 
 
-class Design(design.Design):
+class Design(design.Sizing):
     """A dam and its fixed release schedule, from `size`. If there is none, figures are None and tuples empty.
 
     Attributes

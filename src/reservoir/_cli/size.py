@@ -18,7 +18,7 @@ from reservoir._util.wording import in_columns
 if TYPE_CHECKING:
     from reservoir._runs.models import Models
     from reservoir._runs.study import Study
-    from reservoir._solvers.ccp.design import Design
+    from reservoir._solvers.ccp.design import Sizing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the columns of ccp/design as JSON, in MCM")
 
 
-def _lines(study: Study, design: Design, scale: str) -> list[str]:
+def _lines(study: Study, design: Sizing, scale: str) -> list[str]:
     from reservoir._model.site import targets_of
 
     shown = Rewording.for_study(study)

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from reservoir._evaluation.database import Database
 from reservoir._evaluation.validation import STAND_INS
-from reservoir._model.promises import CRITERIA, at_stake, required_of
+from reservoir._model.promises import CRITERIA, fallible_criteria, required_of
 from reservoir._model.site import TOLERANCE, full_valuation_of, site_of, targets_of
 from reservoir._util.columns import typed
 from reservoir._util.rows import Row, columns_of
@@ -47,7 +47,7 @@ def with_required(
     """
     pairs = zip(table["policy"].to_pylist(), table["criterion"].to_pylist(), strict=True)
     judged = [bool(contracts[policy]) or name not in _ON_THE_CONTRACT for policy, name in pairs]
-    table, stakes = table.filter(pa.array(judged, pa.bool_())), at_stake(site_of(study))
+    table, stakes = table.filter(pa.array(judged, pa.bool_())), fallible_criteria(site_of(study))
     asked = {name: level * (name in stakes) for name, level in required_of(study).items()}
     waived = {(policy, name) for policy in lifelong for name, one in CRITERIA.items() if one.year_end_only}
     pairs = zip(table["policy"].to_pylist(), table["criterion"].to_pylist(), strict=True)

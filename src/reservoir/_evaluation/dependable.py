@@ -20,7 +20,7 @@ from reservoir._solvers.curves.candidate import Candidate
 from reservoir._solvers.curves.constraints import ENERGY_SHARE, TARGET_VOLUME
 from reservoir._solvers.curves.design import redesigned, spare_of
 from reservoir._solvers.curves.estimate import Estimator
-from reservoir._solvers.curves.problem import Design, Goal, Problem
+from reservoir._solvers.curves.problem import CurveDesign, Goal, Problem
 from reservoir._solvers.curves.samples import Runs, Samples
 from reservoir._util.intervals import middle_95
 from reservoir._util.rows import Row
@@ -53,7 +53,7 @@ class Question(NamedTuple):
 
 
 def water_needed(
-    problem: Problem, design: Design, rivers: Sequence[Generator], seed: int
+    problem: Problem, design: CurveDesign, rivers: Sequence[Generator], seed: int
 ) -> dict[str, float]:
     """The `middle_95`, over `rivers`, of the least multiple of the inflows that is enough for the design.
 
@@ -79,7 +79,7 @@ def water_needed(
 
 
 def dependable_row(
-    question: Question, design: Design, fitted: Generator, rivers: Sequence[Generator], seed: int
+    question: Question, design: CurveDesign, fitted: Generator, rivers: Sequence[Generator], seed: int
 ) -> Row:
     """The quantity on the fitted river and a drier one, and its interval over the plausible `rivers`.
 
@@ -138,7 +138,7 @@ def dependable_rows(
     rule, demand = policy.rule, float(posed.site.targets.mean())
     if not (rule and rule.curves and policy.feasible):
         return []
-    design = Design(rule.capacity, rule.firm_energy, 1.0, rule.curves)
+    design = CurveDesign(rule.capacity, rule.firm_energy, 1.0, rule.curves)
     problem = posed.asking({TARGET_VOLUME: policy.target_volume or 0, ENERGY_SHARE: policy.energy_share or 0})
     built = problem.at_capacity(rule.capacity)
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from reservoir._inflows.distributions.classes import FrequencyTable, GroupedTables, class_probabilities
 from reservoir._inflows.distributions.cumulative import CumulativeInflow
-from reservoir._inflows.distributions.estimate import Estimate, scalar_dry_years
+from reservoir._inflows.distributions.estimate import FamilyFit, scalar_dry_years
 from reservoir._inflows.distributions.families import FAMILIES, ContinuousDistribution, special
 from reservoir._inflows.distributions.grouped_fit import central_differences
 from reservoir._inflows.distributions.observations import RecordedTotals
@@ -53,7 +53,7 @@ def family_comparison(
     return table_of(_NAMES, rows)
 
 
-def chi_square(estimate: Estimate, table: FrequencyTable, years: int) -> tuple[float, int, float]:
+def chi_square(estimate: FamilyFit, table: FrequencyTable, years: int) -> tuple[float, int, float]:
     """The statistic, its degrees of freedom, and its p-value, which is NaN if none are left."""
     # Poisson and geometric can be so narrow that they would leave one class, so theirs follow the data.
     continuous = isinstance(estimate.body, ContinuousDistribution)
@@ -66,7 +66,7 @@ def chi_square(estimate: Estimate, table: FrequencyTable, years: int) -> tuple[f
     return statistic, freedom, float(special().chdtrc(freedom, statistic)) if freedom else math.nan
 
 
-def _complexity(estimate: Estimate, edges: Floats | None) -> float:
+def _complexity(estimate: FamilyFit, edges: Floats | None) -> float:
     """Half of ICOMP's penalty. Without `edges`, fine classes stand for exact observations."""
     body = estimate.body
     if body.parameters == 1 or not isinstance(body, ContinuousDistribution):

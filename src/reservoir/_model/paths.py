@@ -11,7 +11,7 @@ from reservoir._model.physics import (
     Reservoir,
     draw,
     fill,
-    generate,
+    hydropower,
     limits_at,
     past_intake,
     read_curve,
@@ -90,12 +90,12 @@ def draw_paths(limits: Limits, reservoir: Reservoir, step: int, month: Floats) -
 
 
 @routine
-def generate_paths(limits: Limits, month: Floats) -> None:
+def hydropower_paths(limits: Limits, month: Floats) -> None:
     """After `draw_paths`: the ENERGY."""
     start, end, energy = month[START], month[END], month[ENERGY]
     passing, spill, head = month[PASSING], month[SPILL], month[HEAD]
     for i in range(len(start)):
-        energy[i] = generate(limits, passing[i], spill[i], start[i], end[i], head[i])
+        energy[i] = hydropower(limits, passing[i], spill[i], start[i], end[i], head[i])
 
 
 @routine
@@ -158,7 +158,7 @@ def _make_energy(reservoir: Reservoir, step: int, month: Floats) -> None:
     fill_paths(limits, reservoir, month)
     plan_for_energy(limits, reservoir, step, month)
     draw_paths(limits, reservoir, step, month)
-    generate_paths(limits, month)
+    hydropower_paths(limits, month)
 
 
 def releases_for_energy(

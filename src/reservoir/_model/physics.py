@@ -160,7 +160,7 @@ def head_lost(limits: Limits, tailwater_rise: Floats, outflow: float) -> float:
 
 
 @inlined
-def generate(limits: Limits, passing: float, spill: float, start: float, end: float, head: float) -> float:
+def hydropower(limits: Limits, passing: float, spill: float, start: float, end: float, head: float) -> float:
     """`passing` is the release that gets `past_intake`."""
     dead, offered = limits.dead_storage, passing + limits.spill_turbined * spill
     effective = max(offered - max(dead - start, 0.0) - max(dead - end, 0.0), 0.0)
@@ -176,7 +176,7 @@ def month_energy(
     passing = past_intake(reservoir.bypass, step, release)
     head = read_curve(reservoir.head, working_storage(limits, start, end))
     head -= head_lost(limits, reservoir.tailwater_rise, passing + spill)
-    return generate(limits, passing, spill, start, end, head)
+    return hydropower(limits, passing, spill, start, end, head)
 
 
 @kernel

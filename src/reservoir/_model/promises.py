@@ -122,7 +122,7 @@ def promises(site: Site, capacity: float, firm_energy: float) -> dict[str, Promi
     return {name: one.promise(site, capacity, firm_energy) for name, one in criteria_of(site).items()}
 
 
-def at_stake(site: Site) -> list[str]:
+def fallible_criteria(site: Site) -> list[str]:
     """The criteria that can fail on this site. A flood reserve of nothing, for one, cannot."""
     return [name for name, one in promises(site, 1.0, float(site.has_plant)).items() if one.scale.any()]
 

@@ -16,7 +16,7 @@ from reservoir._model.paths import (
     copy_paths,
     draw_paths,
     fill_paths,
-    generate_paths,
+    hydropower_paths,
     plan_for_most_energy,
 )
 from reservoir._model.physics import Limits, Reservoir, limits_at, reservoir_of
@@ -62,7 +62,7 @@ def _most_energy(limits: Limits, reservoir: Reservoir, step: int, now: Floats, t
         copy_paths(now[HELD], trial[HELD])
         plan_for_most_energy(limits, reservoir, step, trial)
         draw_paths(limits, reservoir, step, trial)
-        generate_paths(limits, trial)
+        hydropower_paths(limits, trial)
     for path in range(len(energy)):
         potential[path] = max(energy[path], most[path])
 
@@ -126,7 +126,7 @@ def run_paths(
                 read_rows_along(releases, row_now, decided[START], nodes_per_mcm, nodes, plan)
                 fill_paths(limits, reservoir, now)
             draw_paths(limits, reservoir, step, now)
-            generate_paths(limits, now)
+            hydropower_paths(limits, now)
             _most_energy(limits, reservoir, step, now, trial)
             held, done = now[END], month % MONTHS + 1
             for row in range(len(traces) if done == MONTHS or month == months - 1 else 0):

@@ -45,7 +45,7 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Demand:
+class RankedDemand:
     name: str
     volume: Floats
     served_first: Floats  # the volume of the demands of higher priority
@@ -69,7 +69,7 @@ class Site:
     energy_factor: float  # the thesis's ω, MWh per MCM and m; 0 with no plant
     max_turbine_volume: Floats
     max_energy: Floats
-    demands: tuple[Demand, ...] = ()
+    demands: tuple[RankedDemand, ...] = ()
     responsive: bool = False
     tailwater_rise: Curve | None = None  # m, against the outflow in m³/s
     flow_per_mcm: Floats = field(default_factory=lambda: _flow_per_mcm(1))
@@ -99,10 +99,12 @@ def targets_of(study: Settings) -> Floats:
     return np.sum([demand.volume for demand in study.demands] or [study.targets], axis=0)
 
 
-def _demands(study: Settings) -> tuple[Demand, ...]:
+def _demands(study: Settings) -> tuple[RankedDemand, ...]:
     demands, served_first = [], np.zeros(MONTHS)
     for one in study.demands:
-        demands.append(Demand(one.name, np.array(one.volume), served_first, one.reliability, one.turbined))
+        demands.append(
+            RankedDemand(one.name, np.array(one.volume), served_first, one.reliability, one.turbined)
+        )
         served_first = served_first + one.volume
     return tuple(demands)
 

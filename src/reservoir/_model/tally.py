@@ -14,7 +14,7 @@ from reservoir._model.paths import (
     ROWS,
     START,
     draw_paths,
-    generate_paths,
+    hydropower_paths,
 )
 from reservoir._model.physics import Reservoir, limits_at, reservoir_of
 from reservoir._model.promises import Promise
@@ -84,7 +84,7 @@ def _count(reservoir: Reservoir, zoning: Zoning, judging: Judging, inflow: Float
                 storage[i] = end[i]
                 water_short[i] += max(target - release[i], 0.0)
             if limits.energy_factor:
-                generate_paths(limits, month)
+                hydropower_paths(limits, month)
                 for i in range(runs):
                     energy_short[i] += max(contract - energy[i], 0.0)
                     surplus_energy[step, i] += max(energy[i] - contract, 0.0)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from reservoir._study.schema import Settings
 
 
-class Adaptive(PolicyType):
+class AdaptivePolicy(PolicyType):
     name = "adaptive"
     title = "Adaptive design"
     subtitle = "Releases that follow the lake and the river"

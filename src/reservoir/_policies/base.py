@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from reservoir._inflows.distributions.cumulative import CumulativeInflow
     from reservoir._inflows.generators.generator import Generator
     from reservoir._model.solved import Horizon, SolvedPolicy
-    from reservoir._solvers.ccp.design import Design
+    from reservoir._solvers.ccp.design import Sizing
     from reservoir._study.schema import Settings
 
 Need = Literal["generator", "distribution", "design"]
@@ -30,7 +30,7 @@ class Inputs(Protocol):
     def cumulative(self) -> CumulativeInflow: ...
 
     @property
-    def design(self) -> Design: ...
+    def design(self) -> Sizing: ...
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from reservoir._study.schema import Settings
 
 
-class Lifetime(PolicyType):
+class LifetimePolicy(PolicyType):
     name = "lifetime"
     title = "Lifetime design"
     subtitle = "Rule curves that keep every promise year after year"

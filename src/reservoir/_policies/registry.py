@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from reservoir._policies.adaptive import Adaptive
+from reservoir._policies.adaptive import AdaptivePolicy
 from reservoir._policies.aggregated import Aggregated
 from reservoir._policies.independent import Independent
-from reservoir._policies.lifetime import Lifetime
+from reservoir._policies.lifetime import LifetimePolicy
 from reservoir._policies.markov import Markov
 from reservoir._policies.own import Own
 from reservoir._policies.restricted import Restricted
@@ -26,8 +26,8 @@ _REGISTERED: tuple[PolicyType, ...] = (
     Aggregated(),
     Markov(),
     Standard(),
-    Adaptive(),
-    Lifetime(),
+    AdaptivePolicy(),
+    LifetimePolicy(),
     Own(),
 )
 POLICIES = {policy.name: policy for policy in _REGISTERED}

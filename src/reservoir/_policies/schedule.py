@@ -8,7 +8,7 @@ from reservoir._policies.base import Cost, Inputs, Need, PolicyType, Solution
 
 if TYPE_CHECKING:
     from reservoir._model.solved import SolvedPolicy
-    from reservoir._solvers.ccp.design import Design
+    from reservoir._solvers.ccp.design import Sizing
     from reservoir._study.schema import Settings
 
 
@@ -30,7 +30,7 @@ class FixedSchedule(PolicyType):
         return Solution(schedule_policy(inputs.design))
 
 
-def schedule_policy(design: Design) -> SolvedPolicy:
+def schedule_policy(design: Sizing) -> SolvedPolicy:
     import numpy as np
 
     from reservoir._model.rule import fixed_schedule

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from reservoir._solvers.ccp.design import Design
+    from reservoir._solvers.ccp.design import Sizing
     from reservoir._study.schema import Settings
 
 # The keys that say which dam and contract are served.
@@ -33,7 +33,7 @@ def existing_dam(study: Settings) -> float | None:
     return study.dam.capacity or study.adaptive.capacity or dam_to_operate(study)
 
 
-def dam_and_contract(study: Settings, design: Design | None) -> tuple[float | None, float | None]:
+def dam_and_contract(study: Settings, design: Sizing | None) -> tuple[float | None, float | None]:
     """What the study gives, with the chance-constrained design for what it leaves open."""
     capacity, firm_energy = given_capacity(study), study.operation.firm_energy if study.plant else 0.0
     if design and capacity is None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from reservoir._report.results import LIFETIME, Results
+from reservoir._report.results import LIFETIME, ResultRows
 from reservoir._report.wording import figure
 from reservoir._util.notes import Level, at_level
 from reservoir._util.rows import Row
@@ -54,7 +54,7 @@ def unbeaten(row: Row, column: str) -> float | None:
     return bound if (bound <= reached if column == "capacity" else reached <= bound) else None
 
 
-def is_beaten(results: Results) -> bool:
+def is_beaten(results: ResultRows) -> bool:
     """The bounds on net benefit rest on this one, and fall with it."""
     design = results.lifetime
     return any(
@@ -62,7 +62,7 @@ def is_beaten(results: Results) -> bool:
     )
 
 
-def benefit_bound(results: Results) -> float | None:
+def benefit_bound(results: ResultRows) -> float | None:
     """It is for a dam of any size, so any point of the frontier can beat it."""
     bound = None if is_beaten(results) else unbeaten(results.lifetime, "net_benefit")
     found = (
@@ -71,7 +71,7 @@ def benefit_bound(results: Results) -> float | None:
     return None if bound is None or any(one > bound for one in found) else bound
 
 
-def bound_of(results: Results) -> Bound | None:
+def bound_of(results: ResultRows) -> Bound | None:
     design = results.lifetime
     for column, (quantity, unit) in _BOUNDED.items():
         if bound := unbeaten(design, column):

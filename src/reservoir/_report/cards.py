@@ -10,7 +10,7 @@ from reservoir._report.designs import design_of, money
 from reservoir._report.page.document import Card, Cell, Headline
 from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
 from reservoir._report.plain import in_plain_words
-from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, OWN, Results
+from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, OWN, ResultRows
 from reservoir._report.rule_curves import levels_of
 from reservoir._report.sections.uncertainty import dependable_rows, range_name
 from reservoir._report.tradeoffs import gives_up, mean_energy
@@ -18,7 +18,7 @@ from reservoir._report.verdicts import verdict_of
 from reservoir._report.wording import LATTICE, capitalised, figure
 
 
-def _interval(results: Results, policy: str, quantity: str, unit: str) -> str:
+def _interval(results: ResultRows, policy: str, quantity: str, unit: str) -> str:
     """What the record, being only a sample, leaves in doubt.
 
     It gives the adverse end alone. The other is for wetter rivers, and may pass the bound that is beside it.
@@ -34,7 +34,7 @@ def _interval(results: Results, policy: str, quantity: str, unit: str) -> str:
     return ""
 
 
-def _dam_and_contract(results: Results, policy: str) -> Iterator[Headline]:
+def _dam_and_contract(results: ResultRows, policy: str) -> Iterator[Headline]:
     design = design_of(results, policy)
     capacity, contract = design["capacity"], design["firm_energy"]
     level = levels_of(results, [capacity])
@@ -54,7 +54,7 @@ def _dam_and_contract(results: Results, policy: str) -> Iterator[Headline]:
         yield Headline(capitalised(worth[0]), figure(worth[1]), results.study.economics.currency)
 
 
-def _nearness(results: Results) -> Iterator[Headline]:
+def _nearness(results: ResultRows) -> Iterator[Headline]:
     """The lifetime design against its bound."""
     if not (bound := bound_of(results)):
         return
@@ -68,7 +68,7 @@ def _nearness(results: Results) -> Iterator[Headline]:
         yield Headline("Of the best possible", f"{bound.share:.0%}", "", detail)
 
 
-def _in_use(results: Results, policy: str) -> Iterator[Headline]:
+def _in_use(results: ResultRows, policy: str) -> Iterator[Headline]:
     """The figures of continuous operation."""
     design, demand = results.lifetime if policy == LIFETIME else {}, sum(results.targets)
     interval = _interval(results, policy, "yield", "MCM a year")
@@ -92,7 +92,7 @@ def _in_use(results: Results, policy: str) -> Iterator[Headline]:
         yield Headline("Years to fill", never if years is None else str(years), "", f"from {start} MCM")
 
 
-def _small_print(results: Results, policy: str, figures: list[Headline]) -> str:
+def _small_print(results: ResultRows, policy: str, figures: list[Headline]) -> str:
     sentences = [results.energy_caveat] * any("Wh" in one.unit for one in figures)
     if policy == LIFETIME and (bound := bound_of(results)):
         sentences += ["“The best possible” is a bound on any rule."] * (not bound.loose) + [
@@ -102,7 +102,7 @@ def _small_print(results: Results, policy: str, figures: list[Headline]) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _verdict(results: Results, policy: str) -> Cell:
+def _verdict(results: ResultRows, policy: str) -> Cell:
     table = results.judged_on(policy)
     if policy == "ccp" and grave_notes(results):
         return Cell(
@@ -119,7 +119,7 @@ def _verdict(results: Results, policy: str) -> Cell:
     return Cell(f"{verdict.brief}, over a year", costs, verdict.tone)
 
 
-def card(results: Results, policy: str) -> Card:
+def card(results: ResultRows, policy: str) -> Card:
     design = design_of(results, policy)
     title, colour = POLICY_NAMES[policy], POLICY_COLOURS[policy]
     if not design["feasible"]:

@@ -7,7 +7,7 @@ from reservoir._model.site import TOLERANCE
 from reservoir._report.designs import money
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, Results
+from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, ResultRows
 from reservoir._report.sections.uncertainty import dependable_cautions, range_name
 from reservoir._report.verdicts import against, featured, stressed_continuously, tone_of, worst_month
 from reservoir._report.wording import asked, capitalised, counted, figure, percent, promise_named
@@ -24,15 +24,15 @@ _SLIGHTLY_DRIER = -0.1
 _MUCH_OF_A_DROUGHT = 0.25
 
 
-def grave_notes(results: Results) -> list[str]:
+def grave_notes(results: ResultRows) -> list[str]:
     return [f"Fixed schedule: {note}" for note in at_level(results.design["notes"], Level.GRAVE)]
 
 
-def cautions(results: Results) -> list[str]:
+def cautions(results: ResultRows) -> list[str]:
     """On the first screen's answer. If that is the lifetime design alone, they need not name it."""
     policies = sorted(featured(results), key=lambda policy: policy != LIFETIME)
 
-    def of_each(*doubts: Callable[[Results, str], Iterable[str]]) -> Iterator[str]:
+    def of_each(*doubts: Callable[[ResultRows, str], Iterable[str]]) -> Iterator[str]:
         for doubt in doubts:
             for policy in policies:
                 name = "" if policies == [LIFETIME] else f"{POLICY_NAMES[policy]}: "
@@ -48,12 +48,12 @@ def cautions(results: Results) -> list[str]:
     ]
 
 
-def _reading(results: Results) -> list[str]:
+def _reading(results: ResultRows) -> list[str]:
     notes = results.details("record")["notes"] if results.study.inflow.record else []
     return [f"The record: {capitalised(doubt.unlabelled)}" for doubt in at_level(notes, Level.WARNING)]
 
 
-def _design(results: Results, policy: str) -> Iterator[str]:
+def _design(results: ResultRows, policy: str) -> Iterator[str]:
     outcome = results.outcomes[policy]
     if policy == "ccp" or not outcome["feasible"]:
         return
@@ -65,7 +65,7 @@ def _design(results: Results, policy: str) -> Iterator[str]:
         )
 
 
-def _site_limit(results: Results, policy: str) -> Iterator[str]:
+def _site_limit(results: ResultRows, policy: str) -> Iterator[str]:
     if (
         policy == LIFETIME
         and results.lifetime["feasible"]
@@ -74,7 +74,7 @@ def _site_limit(results: Results, policy: str) -> Iterator[str]:
         yield "It is the largest dam that the site allows, so that limit sets the size, and not the cost."
 
 
-def long_run_misses(results: Results, policy: str) -> list[str]:
+def long_run_misses(results: ResultRows, policy: str) -> list[str]:
     """The misses of continuous use that a verdict from single years did not already show."""
     falls = []
     for criterion in results.criteria_for(policy, CONTINUOUS):
@@ -86,7 +86,7 @@ def long_run_misses(results: Results, policy: str) -> list[str]:
     return falls
 
 
-def _long_run(results: Results, policy: str) -> Iterator[str]:
+def _long_run(results: ResultRows, policy: str) -> Iterator[str]:
     if results.judged_on(policy) == ONE_YEAR and (falls := long_run_misses(results, policy)):
         yield f"Run year after year, it misses on {listed(falls)}."
     for row in results.rows("performance", policy=policy, source="long_run", settled=False):
@@ -96,7 +96,7 @@ def _long_run(results: Results, policy: str) -> Iterator[str]:
         )
 
 
-def missed_while_filling(results: Results) -> str:
+def missed_while_filling(results: ResultRows) -> str:
     """Empty if the lifetime design's promises hold from its first year."""
     rows, years = results.rows("filling_lifetime"), results.lifetime["years_to_fill"]
     worst: dict[str, Row] = {}
@@ -112,7 +112,7 @@ def missed_while_filling(results: Results) -> str:
     return f"Until then, reliability is as low as {listed(falls)}." if falls else ""
 
 
-def _filling(results: Results, policy: str) -> Iterator[str]:
+def _filling(results: ResultRows, policy: str) -> Iterator[str]:
     if policy == LIFETIME and (years := results.lifetime["years_to_fill"]):
         earns = results.promises_energy and money(results, policy)
         unpaid = ", which the net benefit does not allow for" * bool(earns)
@@ -122,7 +122,7 @@ def _filling(results: Results, policy: str) -> Iterator[str]:
         )
 
 
-def _drought(results: Results, policy: str) -> Iterator[str]:
+def _drought(results: ResultRows, policy: str) -> Iterator[str]:
     if months := results.rows(f"replay_{policy}"):
         window = around(driest_spell(months), months)
         counts = months_short(results, policy, window).items()
@@ -138,7 +138,7 @@ def _drought(results: Results, policy: str) -> Iterator[str]:
             )
 
 
-def _lowest_water(results: Results, policy: str) -> Iterator[str]:
+def _lowest_water(results: ResultRows, policy: str) -> Iterator[str]:
     """A lake that rests on its dead storage keeps that promise, so no reliability shows it."""
     if results.judged_on(policy) != CONTINUOUS:
         return
@@ -160,7 +160,7 @@ def _lowest_water(results: Results, policy: str) -> Iterator[str]:
         yield f"On the record, it {does} in {years} of {len(lowest)} years.{real}"
 
 
-def _left_out(results: Results) -> Iterator[str]:
+def _left_out(results: ResultRows) -> Iterator[str]:
     study, plant = results.study, results.study.plant
     lacking = ["no evaporation"] * (not any(study.dam.evaporation))
     lacking += ["no limit on the turbines"] * bool(plant and not (plant.max_flow or plant.max_power))
@@ -168,13 +168,13 @@ def _left_out(results: Results) -> Iterator[str]:
         yield f"The study gives {listed(lacking)}, which flatters the design."
 
 
-def _on_the_family(results: Results) -> list[str]:
+def _on_the_family(results: ResultRows) -> list[str]:
     """Only the sizing rests on the family of distributions."""
     notes = at_level(results.details("synthetic")["warnings"], *Level)
     return [note for note in notes if note.kind.startswith("family_")]
 
 
-def cliffs(results: Results) -> Iterator[str]:
+def cliffs(results: ResultRows) -> Iterator[str]:
     """Where one point of a reliability, either way, changes the fixed schedule out of all proportion."""
     design = results.design
     # The design chooses its own dead-storage reliability, so no one would ask a point more of that.
@@ -191,7 +191,7 @@ def cliffs(results: Results) -> Iterator[str]:
             yield f"It sits on a cliff of {promise_named(name)} reliability: {listed(effects)}."
 
 
-def schedule_cautions(results: Results, *, with_cliffs: bool = True) -> Iterator[str]:
+def schedule_cautions(results: ResultRows, *, with_cliffs: bool = True) -> Iterator[str]:
     """On the sizing, which is made whether or not its schedule is simulated."""
     for line in (
         *at_level(results.design["notes"], Level.WARNING),
@@ -207,7 +207,7 @@ def schedule_cautions(results: Results, *, with_cliffs: bool = True) -> Iterator
             )
 
 
-def _margins(results: Results, policy: str) -> Iterator[str]:
+def _margins(results: ResultRows, policy: str) -> Iterator[str]:
     """A lifetime design has these put as a change of its firm energy, yield or capacity."""
     if policy == LIFETIME:
         return
@@ -236,7 +236,7 @@ def _margins(results: Results, policy: str) -> Iterator[str]:
         )
 
 
-def _river(results: Results) -> Iterator[str]:
+def _river(results: ResultRows) -> Iterator[str]:
     inflow = results.study.inflow
     yield from (
         note for note in results.details("synthetic")["warnings"] if note not in _on_the_family(results)

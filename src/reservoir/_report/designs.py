@@ -1,14 +1,14 @@
 """A design's figures, and what it is worth."""
 
-from reservoir._report.results import OWN, Results
+from reservoir._report.results import OWN, ResultRows
 from reservoir._util.rows import Row
 
 
-def design_of(results: Results, policy: str) -> Row:
+def design_of(results: ResultRows, policy: str) -> Row:
     return {**results.outcomes.get(policy, {}), **(results.design if policy == "ccp" else {})}
 
 
-def money(results: Results, policy: str) -> tuple[str, float] | None:
+def money(results: ResultRows, policy: str) -> tuple[str, float] | None:
     """The name and amount of a design's worth. A dam that stands has none, unless the study prices it."""
     net_benefit = design_of(results, policy).get("net_benefit")
     earns = results.promises_energy or results.study.economics.water_value

@@ -3,7 +3,7 @@
 import numpy as np
 
 from reservoir._model.site import TOLERANCE
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._util.rows import Row
 
 _DROUGHT_MONTHS, _MONTHS_BEFORE, _MONTHS_AFTER = 24, 6, 12
@@ -27,7 +27,7 @@ def around(spell: range, months: list[Row]) -> range:
     return range(unbroken[0], unbroken[-1] + 1)
 
 
-def months_short(results: Results, policy: str, window: range) -> dict[str, int]:
+def months_short(results: ResultRows, policy: str, window: range) -> dict[str, int]:
     """Of the target and of the firm energy, where the study has them."""
     months = results.rows(f"replay_{policy}")[window.start : window.stop]
     targets, firm_energy = results.targets, results.outcomes[policy]["firm_energy"]

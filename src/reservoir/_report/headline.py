@@ -4,7 +4,7 @@ from reservoir._policies.serving import given_capacity
 from reservoir._report.cautions import grave_notes
 from reservoir._report.designs import design_of, money
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import DESIGNS, LIFETIME, ONE_YEAR, OWN, Results
+from reservoir._report.results import DESIGNS, LIFETIME, ONE_YEAR, OWN, ResultRows
 from reservoir._report.verdicts import featured, verdict_of
 from reservoir._report.wording import figure
 from reservoir._util.rows import Row
@@ -12,31 +12,31 @@ from reservoir._util.wording import listed
 from reservoir._wording.scale import scale_sentence
 
 
-def answering(results: Results) -> list[str]:
+def answering(results: ResultRows) -> list[str]:
     """The designs and own curves on the first screen. The fixed schedule is sized even if not simulated."""
     shown = [LIFETIME, OWN] if LIFETIME in results.outcomes else [*DESIGNS, OWN]
     ordered = dict.fromkeys([*featured(results), *shown])
     return [name for name in ordered if name in shown and (name in results.outcomes or name == "ccp")]
 
 
-def _dam(results: Results, policy: str) -> str:
+def _dam(results: ResultRows, policy: str) -> str:
     capacity = figure(design_of(results, policy)["capacity"])
     return f"{'the existing' if results.stands(policy) else 'a'} dam of {capacity} MCM"
 
 
-def _contract(results: Results, outcome: Row) -> str:
+def _contract(results: ResultRows, outcome: Row) -> str:
     if outcome["firm_energy"]:
         return f" with a contract of {figure(outcome['firm_energy'])} MWh a month"
     return " with no contract for energy" * results.promises_energy
 
 
-def _offer(results: Results, policy: str) -> str:
+def _offer(results: ResultRows, policy: str) -> str:
     """To follow "offers"."""
     firm_energy = design_of(results, policy)["firm_energy"]
     return f"firm energy of {figure(firm_energy)} MWh a month" if firm_energy else "no firm energy"
 
 
-def _worth(results: Results, policy: str) -> str:
+def _worth(results: ResultRows, policy: str) -> str:
     if not (worth := money(results, policy)):
         return ""
     name, amount = worth
@@ -46,7 +46,7 @@ def _worth(results: Results, policy: str) -> str:
     )
 
 
-def _own_sentence(results: Results) -> str:
+def _own_sentence(results: ResultRows) -> str:
     outcome = results.outcomes[OWN]
     if outcome["capacity"] is None:
         return f"The study's own rule curves could not be run. {outcome['reason']}"
@@ -55,7 +55,7 @@ def _own_sentence(results: Results) -> str:
     return f"Run year after year on its own rule curves, {dam} {does}."
 
 
-def _lifetime_sentence(results: Results) -> str:
+def _lifetime_sentence(results: ResultRows) -> str:
     design, does = results.lifetime, verdict_of(results, LIFETIME).gist
     if not design["feasible"]:
         return f"{design['reason'].partition('. ')[0].removesuffix('.')}."
@@ -80,7 +80,7 @@ def _lifetime_sentence(results: Results) -> str:
     return f"{found}{worth}. Run on its rule curves year after year, it {does}."
 
 
-def one_year_sentence(results: Results, policy: str) -> str:
+def one_year_sentence(results: ResultRows, policy: str) -> str:
     design = design_of(results, policy)
     if not design["feasible"] and policy == "ccp":
         return "No fixed schedule can keep every promise on this site."
@@ -98,7 +98,7 @@ def one_year_sentence(results: Results, policy: str) -> str:
     return f"{found}{_worth(results, policy)}{doubt}. {tested} {does}."
 
 
-def operating_sentence(results: Results) -> str:
+def operating_sentence(results: ResultRows) -> str:
     """How the rules fare over one year on the dam that they were given."""
     rules = [name for name in results.simulated if name not in (*DESIGNS, OWN)]
     if not rules or not any(map(results.required, results.criteria)):
@@ -116,7 +116,7 @@ def operating_sentence(results: Results) -> str:
     return f"{where} {who} operating rules keep{'s' * (len(keep) < 2)} every {other}promise{named}.{unsure}"
 
 
-def headline(results: Results) -> tuple[list[str], list[str]]:
+def headline(results: ResultRows) -> tuple[list[str], list[str]]:
     """The sentences that lead, and those that follow them."""
     writers = {OWN: _own_sentence, LIFETIME: _lifetime_sentence}
     shown = answering(results)
@@ -137,7 +137,7 @@ def headline(results: Results) -> tuple[list[str], list[str]]:
     return sentences[:1], list(filter(None, sentences[1:]))
 
 
-def scale(results: Results) -> str:
+def scale(results: ResultRows) -> str:
     """Of the dam that the answer opens with."""
     dams = (results.outcomes[policy]["capacity"] for policy in featured(results))
     return scale_sentence(results.study, results.yearly_inflow, next(dams, results.design["capacity"]))

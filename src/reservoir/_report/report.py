@@ -8,7 +8,7 @@ from altair.utils.schemapi import debug_mode
 from reservoir._report.page.conversion import in_readers_units
 from reservoir._report.page.document import Section, page
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.sections.assumptions import assumptions
 from reservoir._report.sections.comparison import comparison
 from reservoir._report.sections.continuous import continuous
@@ -26,7 +26,7 @@ from reservoir._report.verdicts import featured, one_year_leading, one_year_poli
 from reservoir._util.units import VOLUME
 
 # Each part's sections. Beside each stands what names its leading policies, if the others are a click away.
-_PARTS: dict[str, dict[Callable[[Results], Section], Callable[[Results], list[str]] | None]] = {
+_PARTS: dict[str, dict[Callable[[ResultRows], Section], Callable[[ResultRows], list[str]] | None]] = {
     "The decision": {summary: None, lifetime: None, operator_card: None},
     "The evidence": {
         continuous: featured,
@@ -41,7 +41,7 @@ _PARTS: dict[str, dict[Callable[[Results], Section], Callable[[Results], list[st
 _SUBTITLE = "Sizing and operating a reservoir under uncertain inflow. Volumes are in {}."
 
 
-def _sections(results: Results) -> Iterator[Section]:
+def _sections(results: ResultRows) -> Iterator[Section]:
     for part, writers in _PARTS.items():
         for write, leading in writers.items():
             among = one_year_policies(results) if leading is one_year_leading else results.simulated
@@ -49,12 +49,12 @@ def _sections(results: Results) -> Iterator[Section]:
             yield replace(write(results), part=part, others=others)
 
 
-def sections_of(results: Results) -> list[Section]:
+def sections_of(results: ResultRows) -> list[Section]:
     # Altair would check each part of each chart against its schema, which takes most of the time.
     with debug_mode(False):
         return [in_readers_units(section, results.shown) for section in _sections(results)]
 
 
-def report_page(results: Results) -> str:
+def report_page(results: ResultRows) -> str:
     unit = results.shown.units.label(VOLUME).replace("MCM", "million m³ (MCM)")
     return page(results.study.name, _SUBTITLE.format(unit), sections_of(results))

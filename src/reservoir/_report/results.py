@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from reservoir._model.promises import at_stake, required_of
+from reservoir._model.promises import fallible_criteria, required_of
 from reservoir._model.site import site_of
 from reservoir._policies.registry import POLICIES
 from reservoir._policies.serving import dam_to_operate, existing_dam, given_capacity
@@ -32,7 +32,7 @@ _UPPER_FIGURE = (
 )
 
 
-class Results:
+class ResultRows:
     def __init__(self, files: Mapping[str, Path]) -> None:
         """`files` are named as in `files_read`."""
         self.files = files
@@ -58,7 +58,7 @@ class Results:
         self.floor_name = "minimum pool" if self.floor > study.dam.dead_storage else "dead storage"
         self.targets: list[float] = site.targets.tolist()
         # The others cannot fail, so their 100% would say nothing.
-        self.criteria = at_stake(site)
+        self.criteria = fallible_criteria(site)
         self._required = required_of(study)
 
     def rows(self, table: str, **matching: Any) -> list[Row]:

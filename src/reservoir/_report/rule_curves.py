@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 
 _NO_CUT = "no cut"
 
@@ -38,7 +38,7 @@ class RuleCurves:
     zones: list[Zone]
 
 
-def curves_of(results: Results, policy: str) -> RuleCurves | None:
+def curves_of(results: ResultRows, policy: str) -> RuleCurves | None:
     """None for a policy that follows a table."""
     if not (stored := results.details(f"policy_{policy}").get("curves")):
         return None
@@ -62,7 +62,7 @@ def curves_of(results: Results, policy: str) -> RuleCurves | None:
     return RuleCurves(top, kept)
 
 
-def levels_of(results: Results, storages: list[float]) -> list[float] | None:
+def levels_of(results: ResultRows, storages: list[float]) -> list[float] | None:
     """None for a lake with no survey."""
     survey = results.study.dam.levels
     return np.interp(storages, survey.storage, survey.elevation).tolist() if survey else None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, OWN, Results
+from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, OWN, ResultRows
 from reservoir._report.rule_curves import curves_of
 from reservoir._report.verdicts import mean_shortfall, worst_month, years_with_all_energy
 from reservoir._report.wording import asked, date_of, percent
@@ -16,23 +16,23 @@ _NOTABLE_ENERGY = 0.02  # less could be the luck of the years drawn
 _NOTABLY_DEEPER = 0.01
 
 
-def yearly(results: Results, policy: str, column: str) -> float:
+def yearly(results: ResultRows, policy: str, column: str) -> float:
     """A mean year's total of one column of the balance in continuous operation."""
     return float(sum(row[column] for row in results.rows("balance", policy=policy)))
 
 
-def months_rationed(results: Results, policy: str) -> float:
+def months_rationed(results: ResultRows, policy: str) -> float:
     """The share of months in which a zone's cut is felt."""
     return yearly(results, policy, "rationed") / MONTHS
 
 
-def mean_energy(results: Results, policy: str) -> float:
+def mean_energy(results: ResultRows, policy: str) -> float:
     """MWh a year. On the record if there is one, since every policy then meets the very same years."""
     source = "replay" if results.study.inflow.record else "long_run"
     return float(results.rows("performance", policy=policy, source=source)[0]["mean_power"] * HOURS_A_YEAR)
 
 
-def _delivered(results: Results, policy: str, share: float, column: str, table: str) -> tuple[str, str]:
+def _delivered(results: ResultRows, policy: str, share: float, column: str, table: str) -> tuple[str, str]:
     """A share delivered, and the least that the design had to deliver, if any was imposed."""
     least = results.outcomes[policy][f"promised_{column}"]
     if not least or table != results.judged_on(policy):
@@ -41,7 +41,7 @@ def _delivered(results: Results, policy: str, share: float, column: str, table: 
     return percent(share, shown), f" ({'at least ' * (shown < 1)}{asked(shown)} was required)"
 
 
-def _water(results: Results, policy: str, table: str) -> Iterator[str]:
+def _water(results: ResultRows, policy: str, table: str) -> Iterator[str]:
     outcome = results.first_year(policy)
     delivered, whole = outcome["target_volume"], outcome["years_without_shortfall"]
     if table == CONTINUOUS:
@@ -62,7 +62,7 @@ def _water(results: Results, policy: str, table: str) -> Iterator[str]:
             yield "Most of those cuts are deliberate: the water is in the lake, and the rule holds it back."
 
 
-def _energy(results: Results, policy: str, table: str) -> Iterator[str]:
+def _energy(results: ResultRows, policy: str, table: str) -> Iterator[str]:
     if table == CONTINUOUS:
         made = 1 - yearly(results, policy, "energy_short") / (
             MONTHS * results.outcomes[policy]["firm_energy"]
@@ -76,7 +76,7 @@ def _energy(results: Results, policy: str, table: str) -> Iterator[str]:
         )
 
 
-def _planned_cuts(results: Results, policy: str) -> dict[str, float]:
+def _planned_cuts(results: ResultRows, policy: str) -> dict[str, float]:
     """The largest share of the water, and of the energy, that a zone holds back."""
     curves = curves_of(results, policy)
     zones = curves.zones if curves else []
@@ -86,7 +86,7 @@ def _planned_cuts(results: Results, policy: str) -> dict[str, float]:
     }
 
 
-def _rationing(results: Results, policy: str) -> Iterator[str]:
+def _rationing(results: ResultRows, policy: str) -> Iterator[str]:
     outcome = results.outcomes[policy]
     if not curves_of(results, policy) or not (often := months_rationed(results, policy)):
         return
@@ -104,7 +104,7 @@ def _rationing(results: Results, policy: str) -> Iterator[str]:
     )
 
 
-def _worst_on_record(results: Results, policy: str) -> Iterator[str]:
+def _worst_on_record(results: ResultRows, policy: str) -> Iterator[str]:
     """The zones limit only what is planned. A lake that has run out gives less."""
     months, firm_energy = results.rows(f"replay_{policy}"), results.outcomes[policy]["firm_energy"]
     owed = {"water": ("release", results.targets), "energy": ("energy", [firm_energy] * MONTHS)}
@@ -119,7 +119,7 @@ def _worst_on_record(results: Results, policy: str) -> Iterator[str]:
         yield f"On the record, its worst shortfall is deeper than planned: {listed(deeper)}."
 
 
-def _total_energy(results: Results) -> Iterator[str]:
+def _total_energy(results: ResultRows) -> Iterator[str]:
     """Against the rule in force, or else the standard one, if that has the same dam."""
     capacity, made = results.outcomes[LIFETIME]["capacity"], mean_energy(results, LIFETIME)
     for rival in (OWN, "standard"):
@@ -133,7 +133,7 @@ def _total_energy(results: Results) -> Iterator[str]:
             return
 
 
-def gives_up(results: Results, policy: str, table: str) -> list[str]:
+def gives_up(results: ResultRows, policy: str, table: str) -> list[str]:
     """On one horizon: `table` is `ONE_YEAR` or `CONTINUOUS`."""
     sentences = (
         [*_rationing(results, policy), *_worst_on_record(results, policy)] if table == CONTINUOUS else []

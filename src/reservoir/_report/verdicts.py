@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from reservoir._model.site import TOLERANCE
 from reservoir._report.page.document import Cell, Table, Tone
 from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
-from reservoir._report.results import DESIGNS, LIFETIME, ONE_YEAR, OWN, Results
+from reservoir._report.results import DESIGNS, LIFETIME, ONE_YEAR, OWN, ResultRows
 from reservoir._report.wording import asked, figure, percent, promise_named, promise_title
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
@@ -24,7 +24,7 @@ def tone_of(row: Row) -> Tone:
     return "close" if row["high"] >= row["required"] else "bad"
 
 
-def worst_month(results: Results, policy: str, criterion: str, table: str = "") -> Row:
+def worst_month(results: ResultRows, policy: str, criterion: str, table: str = "") -> Row:
     """By default, on the horizon on which the policy is judged.
 
     In the long run, intervals differ in width, so a clear miss comes before a lower but doubtful one.
@@ -33,7 +33,7 @@ def worst_month(results: Results, policy: str, criterion: str, table: str = "") 
     return min(rows, key=lambda row: (tone_of(row) != "bad", row["simulated"]))
 
 
-def against(results: Results, row: Row) -> str:
+def against(results: ResultRows, row: Row) -> str:
     when = "" if row["criterion"] == "carryover" else f" in {results.month(row['step'])}"
     return (
         f"{promise_named(row['criterion'])}{when} "
@@ -41,7 +41,7 @@ def against(results: Results, row: Row) -> str:
     )
 
 
-def promise_cell(results: Results, policy: str, criterion: str, table: str) -> Cell:
+def promise_cell(results: ResultRows, policy: str, criterion: str, table: str) -> Cell:
     if not results.promised(policy, criterion):
         return Cell("not asked", "no contract")
     if criterion not in results.criteria_on(table):
@@ -52,14 +52,14 @@ def promise_cell(results: Results, policy: str, criterion: str, table: str) -> C
     return Cell(percent(row["simulated"], row["required"]), results.month(row["step"]) if dated else "", tone)
 
 
-def mean_shortfall(results: Results, policy: str, criterion: str) -> float | None:
+def mean_shortfall(results: ResultRows, policy: str, criterion: str) -> float | None:
     """As a share of the promise, over the months that fall short."""
     months = results.rows(ONE_YEAR, policy=policy, criterion=criterion)
     short = [(1 - row["simulated"], row["mean_depth"]) for row in months if row["mean_depth"] is not None]
     return sum(often * depth for often, depth in short) / sum(often for often, _ in short) if short else None
 
 
-def years_with_all_energy(results: Results, policy: str) -> float | None:
+def years_with_all_energy(results: ResultRows, policy: str) -> float | None:
     if not results.outcomes[policy]["firm_energy"]:
         return None
     return results.rows(ONE_YEAR, policy=policy, criterion="firm_energy_year")[0]["simulated"]
@@ -69,7 +69,7 @@ def policy_cell(policy: str) -> Cell:
     return Cell(POLICY_NAMES[policy], colour=POLICY_COLOURS[policy])
 
 
-def serving_cell(results: Results, policy: str) -> Cell:
+def serving_cell(results: ResultRows, policy: str) -> Cell:
     """With its dam and contract, for a table in which those differ from row to row."""
     outcome = results.outcomes[policy]
     served = [f"{figure(outcome['capacity'])} MCM"] * (not results.existing)
@@ -77,12 +77,12 @@ def serving_cell(results: Results, policy: str) -> Cell:
     return Cell(POLICY_NAMES[policy], ", ".join(served), colour=POLICY_COLOURS[policy])
 
 
-def promise_heading(results: Results, criterion: str) -> str:
+def promise_heading(results: ResultRows, criterion: str) -> str:
     level = results.required(criterion)
     return f"{promise_title(criterion)} ({asked(level) if level else 'not'} asked)"
 
 
-def promises_table(results: Results, title: str, policies: list[str], table: str) -> Table:
+def promises_table(results: ResultRows, title: str, policies: list[str], table: str) -> Table:
     criteria = results.criteria_on(table)
     rows = [
         [serving_cell(results, policy), *(promise_cell(results, policy, name, table) for name in criteria)]
@@ -123,7 +123,7 @@ def _shares_short(outcome: Row) -> Iterator[tuple[Tone, str, str]]:
             yield "bad" if reached + error < least else "close", name, f"{name} ({figures})"
 
 
-def verdict_of(results: Results, policy: str, table: str = "") -> Verdict:
+def verdict_of(results: ResultRows, policy: str, table: str = "") -> Verdict:
     """By default, on the horizon on which the policy is judged."""
     outcome, table = results.outcomes.get(policy), table or results.judged_on(policy)
     if outcome is None:
@@ -158,7 +158,7 @@ def verdict_of(results: Results, policy: str, table: str = "") -> Verdict:
     return Verdict("good", "Keeps every promise", f"keeps every promise; {tightest}")
 
 
-def ranked(results: Results, policies: list[str]) -> list[str]:
+def ranked(results: ResultRows, policies: list[str]) -> list[str]:
     """Those that keep their promises first, and then by net benefit and firm energy."""
 
     def rank(policy: str) -> tuple[bool, bool, float, float]:
@@ -169,12 +169,12 @@ def ranked(results: Results, policies: list[str]) -> list[str]:
     return sorted(policies, key=rank)
 
 
-def one_year_designs(results: Results) -> list[str]:
+def one_year_designs(results: ResultRows) -> list[str]:
     """Those that were simulated, the best first."""
     return ranked(results, [name for name in results.simulated if name in DESIGNS and name != LIFETIME])
 
 
-def featured(results: Results) -> list[str]:
+def featured(results: ResultRows) -> list[str]:
     """The policies that answer the study, in the order of the first screen.
 
     They are the lifetime design, or else the one-year designs, or else the two rules that do best. The owner
@@ -186,28 +186,28 @@ def featured(results: Results) -> list[str]:
     return chosen or ranked(results, results.simulated)[:2]
 
 
-def leading_first(results: Results) -> list[str]:
+def leading_first(results: ResultRows) -> list[str]:
     """The order of a policy selector, whose first entry is the one that gets printed."""
     return list(dict.fromkeys([*featured(results), *results.simulated]))
 
 
-def one_year_policies(results: Results) -> list[str]:
+def one_year_policies(results: ResultRows) -> list[str]:
     """Those of the one-year comparison, with the designs first."""
     rules = (name for name in results.simulated if name != LIFETIME)
     return list(dict.fromkeys([*one_year_designs(results), *rules]))
 
 
-def one_year_leading(results: Results) -> list[str]:
+def one_year_leading(results: ResultRows) -> list[str]:
     """Where there are more policies than the thesis compares, the others are a click away."""
     policies = one_year_policies(results)
     return [name for name in policies if name in _OF_THE_THESIS or len(policies) <= len(_OF_THE_THESIS)]
 
 
-def stressed_continuously(results: Results) -> list[str]:
+def stressed_continuously(results: ResultRows) -> list[str]:
     """As the results say, since earlier releases stressed a study's own curves one year at a time."""
     return [name for name in leading_first(results) if results.outcomes[name].get("horizon") == "lifetime"]
 
 
-def stress_leading(results: Results) -> list[str]:
+def stress_leading(results: ResultRows) -> list[str]:
     """No line from single years is set beside one from continuous operation."""
     return stressed_continuously(results) or featured(results)

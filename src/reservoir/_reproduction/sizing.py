@@ -20,7 +20,7 @@ from reservoir._reproduction.simulated import THESIS_DRAWS, Simulation
 from reservoir._reproduction.tables import Tables
 from reservoir._runs.models import Models
 from reservoir._solvers.ccp.checks import linear_check
-from reservoir._solvers.ccp.design import Design
+from reservoir._solvers.ccp.design import Sizing
 from reservoir._solvers.ccp.exact import best_point
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._solvers.ccp.sizing import solve_at
@@ -37,16 +37,16 @@ _THETAS = [0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.99]
 _SCALES = [0.9, 0.91, 0.92, 0.93, 0.95, 0.98, 1.0, 1.02, 1.05, 1.1, 1.15, 1.2]
 
 
-def _figures(design: Design) -> Row:
+def _figures(design: Sizing) -> Row:
     names = ("feasible", "reason", "capacity", "dead_storage_reliability", "firm_energy", "net_benefit")
     return {name: getattr(design, name) for name in names}
 
 
-def _simulation(cases: Cases, models: Models, design: Design) -> Simulation:
+def _simulation(cases: Cases, models: Models, design: Sizing) -> Simulation:
     return Simulation(models, schedule_policy(design), cases.years)
 
 
-def _reliabilities(run: Simulation, design: Design) -> list[Row]:
+def _reliabilities(run: Simulation, design: Sizing) -> list[Row]:
     study = run.models.study
     checked = rows_of(linear_check(problem_of(study, run.models.cumulative), design, run.years, study.seed))
     kept = ("criterion", "step", "simulated", "low", "high")

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from reservoir._inflows.distributions.cumulative import CumulativeInflow
     from reservoir._inflows.generators.generator import Generator
     from reservoir._model.solved import SolvedPolicy
-    from reservoir._solvers.ccp.design import Design
+    from reservoir._solvers.ccp.design import Sizing
     from reservoir._study.schema import Inflow, Settings
 
 
@@ -48,7 +48,7 @@ class Models:
         return _generator(self.study.inflow, self.sources)
 
     @cached_property
-    def design(self) -> Design:
+    def design(self) -> Sizing:
         return size(problem_of(self.study, self.cumulative), self.study.ccp.method)
 
     def policy(self, name: str) -> SolvedPolicy:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from reservoir._solvers.ccp.design import Design
+from reservoir._solvers.ccp.design import Sizing
 from reservoir._store.parquet import read_details, write_table
 from reservoir._util.rows import columns_of
 
 _COLUMNS = "feasible reason capacity dead_storage_reliability firm_energy net_benefit method solver"
 
 
-def write_design(design_path: Path, schedule_path: Path, design: Design, targets: Sequence[float]) -> None:
+def write_design(design_path: Path, schedule_path: Path, design: Sizing, targets: Sequence[float]) -> None:
     write_table(design_path, columns_of([asdict(design)], _COLUMNS), asdict(design))
     months = len(design.releases)
     schedule = {
@@ -23,7 +23,7 @@ def write_design(design_path: Path, schedule_path: Path, design: Design, targets
     write_table(schedule_path, schedule)
 
 
-def stored_design(path: Path) -> Design:
+def stored_design(path: Path) -> Sizing:
     details = read_details(path)
     details.update({key: tuple(details[key]) for key in ("releases", "deficits", "notes")})
-    return Design(**details)
+    return Sizing(**details)

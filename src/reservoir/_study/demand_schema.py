@@ -4,11 +4,11 @@ from typing import Annotated
 
 from pydantic import Field
 
-from reservoir._study.fields import MonthlyVolume, Reliability, Section
+from reservoir._study.fields import MonthlyVolume, Reliability, StudySection
 from reservoir._util.units import VOLUME
 
 
-class Demand(Section):
+class Demand(StudySection):
     name: Annotated[str, Field(min_length=1, max_length=60)]
     """What the results call it. Its criterion is `demand:NAME`."""
     volume: Annotated[MonthlyVolume, VOLUME]

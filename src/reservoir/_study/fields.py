@@ -20,7 +20,7 @@ from reservoir._util.calendar import MONTHS
 from reservoir._util.units import UNCHANGED
 
 
-class Section(BaseModel):
+class StudySection(BaseModel):
     """Plain data with no methods, so that a job can be handed just the keys that it declares."""
 
     model_config = ConfigDict(
@@ -33,7 +33,7 @@ class Section(BaseModel):
     )
 
 
-def with_reserved_keys(section: type[Section], fields: dict[str, Any]) -> type[Section]:
+def with_reserved_keys(section: type[StudySection], fields: dict[str, Any]) -> type[StudySection]:
     """The section with more keys, whose names Python reserves, such as `in`. `getattr` reads them."""
     name = section.__name__.lstrip("_")
     # It has no source, and Pydantic would search every module for its docstrings.

@@ -4,10 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from reservoir._study.fields import Section, Share, Whole
+from reservoir._study.fields import Share, StudySection, Whole
 
 
-class Lifetime(Section):
+class Lifetime(StudySection):
     target_volume: Share | None = None
     """Share of the targets' or demands' volume to deliver in continuous operation. Default: 1 − (1 − r) / 4,
     with r their reliability, or as much as can be delivered if that is less."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import AfterValidator, Field
 
-from reservoir._study.fields import Number, Positive, Section, with_reserved_keys
+from reservoir._study.fields import Number, Positive, StudySection, with_reserved_keys
 from reservoir._study.record_source import RecordSource
 from reservoir._util.units import UNCHANGED
 
@@ -19,7 +19,7 @@ def _year_and_month(text: str) -> str:
 YearMonth = Annotated[str, AfterValidator(_year_and_month)]
 
 
-class RecordSeries(Section):
+class RecordSeries(StudySection):
     start: YearMonth
     """The first month, as YYYY-MM."""
     volumes: Annotated[tuple[Number | None, ...], Field(min_length=1), UNCHANGED]

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from reservoir._study.fields import Number, Section
+from reservoir._study.fields import Number, StudySection
 from reservoir._util.flow_units import parse_unit
 from reservoir._util.units import UNCHANGED
 
@@ -30,7 +30,7 @@ _Marker = Annotated[str, _spelt_like(r"none|-?\d+(\.\d+)?", "-99, or none")]
 UnitOfFlow = Annotated[str, AfterValidator(_unit)]
 
 
-class DatedFile(Section):
+class DatedFile(StudySection):
     """The options that settle how any file of dated values is read."""
 
     path: str

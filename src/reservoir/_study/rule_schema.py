@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from reservoir._study.fields import MonthlyNumber, Section, Share, with_reserved_keys
+from reservoir._study.fields import MonthlyNumber, Share, StudySection, with_reserved_keys
 from reservoir._util.units import STORAGE_OR_LEVEL
 
 
-class Zone(Section):
+class Zone(StudySection):
     below: Annotated[MonthlyNumber, STORAGE_OR_LEVEL]
     """The zone applies to a month that starts below this curve, and not below the next zone's."""
     target: Share = 1.0
@@ -17,7 +17,7 @@ class Zone(Section):
     """Share of `operation.firm_energy` that it makes."""
 
 
-class _RuleCurves(Section):
+class _RuleCurves(StudySection):
     top: Annotated[MonthlyNumber, STORAGE_OR_LEVEL] | None = None
     """Top of the conservation pool: water above it is released. Default: the capacity less the flood
     reserve."""

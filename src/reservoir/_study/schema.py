@@ -17,7 +17,7 @@ from reservoir._study.fields import (
     Number,
     Positive,
     Reliability,
-    Section,
+    StudySection,
     TwelvePositive,
     Whole,
 )
@@ -33,14 +33,14 @@ from reservoir._util.units import AREA, DEPTH, FLOW, LENGTH, LENGTH_PER_VOLUME, 
 Family = Literal["auto", "lognormal", "normal", "exponential", "gamma", "weibull", "pearson3", "empirical"]
 
 
-class Moments(Section):
+class Moments(StudySection):
     mean: Annotated[TwelvePositive, VOLUME]
     """Mean of the inflow summed from the first month to each month, MCM."""
     sd: Annotated[TwelvePositive, VOLUME]
     """Standard deviation of the same sums, MCM."""
 
 
-class Grouped(Section):
+class Grouped(StudySection):
     path: str
     """CSV of `step,cumulative_inflow,probability`, relative to the study file. It is in MCM, whatever the
     `units`."""
@@ -48,7 +48,7 @@ class Grouped(Section):
     """Years of observation behind the tables."""
 
 
-class Inflow(Section):
+class Inflow(StudySection):
     moments: Moments | None = None
     """One source: moments of the cumulative inflow."""
     grouped: Grouped | None = None
@@ -69,7 +69,7 @@ class Inflow(Section):
     which is usually next to none."""
 
 
-class Levels(Section):
+class Levels(StudySection):
     path: str | None = None
     """A file with columns of storage, elevation and perhaps area, in place of the lists. It is read into
     them as the study is loaded."""
@@ -81,7 +81,7 @@ class Levels(Section):
     """Surface area at each storage, km². Needed for evaporation."""
 
 
-class Dam(Section):
+class Dam(StudySection):
     max_capacity: Annotated[Positive, VOLUME]
     """Largest capacity that the site allows for a new dam, MCM."""
     capacity: Annotated[Positive, VOLUME] | None = None
@@ -113,14 +113,14 @@ class Dam(Section):
         return keys
 
 
-class Head(Section):
+class Head(StudySection):
     intercept: Annotated[NonNegative, LENGTH]
     """Head of the line at zero storage, m."""
     slope: Annotated[NonNegative, LENGTH_PER_VOLUME]
     """Rise of the head with storage, m per MCM."""
 
 
-class Rating(Section):
+class Rating(StudySection):
     flow: Annotated[tuple[NonNegative, ...], Field(min_length=2), FLOW]
     """Outflows, rising, m³/s. The last segment is extended beyond the table."""
     elevation: Annotated[tuple[Number, ...], LENGTH]
@@ -135,7 +135,7 @@ _Tailwater = Annotated[
 ]
 
 
-class Plant(Section):
+class Plant(StudySection):
     efficiency: Annotated[Number, Field(gt=0, le=1), UNCHANGED]
     """Share of the water's energy that becomes electricity."""
     head: Head | None = None
@@ -149,7 +149,7 @@ class Plant(Section):
     """Installed power, MW."""
 
 
-class Reliabilities(Section):
+class Reliabilities(StudySection):
     dead_storage: Reliability = 0.0
     """Chance that a month ends at or above the dead storage."""
     flood: Reliability = 0.0
@@ -162,14 +162,14 @@ class Reliabilities(Section):
     """Chance that the year ends at or above the initial storage."""
 
 
-class CostTable(Section):
+class CostTable(StudySection):
     capacity: Annotated[tuple[NonNegative, ...], Field(min_length=2), VOLUME]
     """Capacities, rising, MCM."""
     cost: Annotated[tuple[NonNegative, ...], UNCHANGED]
     """Whole cost of the dam at each capacity. The end segments are extended beyond the table."""
 
 
-class Economics(Section):
+class Economics(StudySection):
     currency: str = "currency units"
     """Label for money in the results."""
     fixed_cost: Annotated[NonNegative, UNCHANGED] = 0.0
@@ -186,7 +186,7 @@ class Economics(Section):
     """Present value of one MCM a month delivered to the targets or demands."""
 
 
-class Operation(Section):
+class Operation(StudySection):
     capacity: Annotated[Positive, VOLUME] | None = None
     """Dam that the operating policies serve, MCM. Default: `dam.capacity`, or the chance-constrained
     design's."""
@@ -202,7 +202,7 @@ class Operation(Section):
     """Past operation, to be shown beside each rule's replay of the record."""
 
 
-class Simulation(Section):
+class Simulation(StudySection):
     years: Annotated[Whole, Field(ge=100, le=100_000_000)] = 100_000
     """Synthetic years, each from the initial storage, that every policy is tested on."""
     shard_years: Annotated[Whole, Field(ge=100)] = 100_000
@@ -215,7 +215,7 @@ class Simulation(Section):
     least 50."""
 
 
-class Uncertainty(Section):
+class Uncertainty(StudySection):
     resamples: Annotated[Whole, Field(ge=0, le=10_000)] = 100
     """Rivers that could have given the record, over which the 95% ranges are taken. Those need at least
     39. 0 skips the bootstrap."""
@@ -232,7 +232,7 @@ def _each_once(policies: tuple[str, ...]) -> tuple[str, ...]:
     return policies
 
 
-class Settings(Section):
+class Settings(StudySection):
     """Every key of a study, each valid by itself. `reservoir.Study` also checks them against each other."""
 
     name: Annotated[str, Field(min_length=1, max_length=200)]

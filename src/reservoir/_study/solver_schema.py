@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from reservoir._study.fields import NonNegative, Number, Positive, Section, Whole
+from reservoir._study.fields import NonNegative, Number, Positive, StudySection, Whole
 from reservoir._util.calendar import MONTHS
 from reservoir._util.units import UNCHANGED, VOLUME
 
@@ -14,12 +14,12 @@ _Exponent = Annotated[Number, Field(ge=0, le=8), UNCHANGED]
 _Weight = Annotated[NonNegative, UNCHANGED]
 
 
-class Ccp(Section):
+class Ccp(StudySection):
     method: Literal["exact", "thesis"] = "exact"
     """`exact` searches globally. `thesis` follows section 2.6 of the thesis, as an independent check."""
 
 
-class Grid(Section):
+class Grid(StudySection):
     storages: _Nodes = 100
     """Storage nodes from empty to full."""
     releases: _Nodes = 50
@@ -72,7 +72,7 @@ class TreeGrid(Grid):
         return stages
 
 
-class Penalty(Section):
+class Penalty(StudySection):
     weight: _Weight = 0.0
     """Cost of a relative deviation of 1."""
     exponent: _Exponent = 1.0
@@ -100,7 +100,7 @@ class CarryoverPenalty(Penalty):
     """Cost of a relative deviation of 1."""
 
 
-class Penalties(Section):
+class Penalties(StudySection):
     target: TargetPenalty = TargetPenalty()
     """Shortfall of the release, as a share of the target."""
     firm_energy: EnergyPenalty = EnergyPenalty()
@@ -116,7 +116,7 @@ class Penalties(Section):
     """Shortfall of storage, as a share of the dead storage. Lost energy already weighs on this."""
 
 
-class Sdp(Section):
+class Sdp(StudySection):
     independent: IndependentGrid = IndependentGrid()
     """Grid of the programme on storage alone."""
     restricted: RestrictedGrid = RestrictedGrid()
@@ -135,7 +135,7 @@ class Sdp(Section):
     """GB that a grid may need before it is refused. Default: this machine's memory."""
 
 
-class Adaptive(Section):
+class Adaptive(StudySection):
     capacity: Annotated[Positive, VOLUME] | None = None
     """An existing dam, MCM: only the firm energy and the rule are chosen. Default: `operation.capacity`
     if `operation.firm_energy` is left open, and otherwise free."""

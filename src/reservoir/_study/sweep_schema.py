@@ -4,10 +4,10 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from reservoir._study.fields import Section, Whole
+from reservoir._study.fields import StudySection, Whole
 
 
-class Sweep(Section):
+class Sweep(StudySection):
     values: Annotated[dict[str, Annotated[list[Any], Field(min_length=1)]], Field(min_length=1)]
     """Lists of values by dotted key, such as `reliability.carryover: [0.8, 0.9]`. Every combination is
     sized. A value can be a number, twelve months, a path or a section, which is laid over the study's."""

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-from reservoir._study.fields import Section
+from reservoir._study.fields import StudySection
 from reservoir._util.units import scale_of
 
 
@@ -19,7 +19,7 @@ def _unit_of(kind: str) -> AfterValidator:
 UnitOfVolume = Annotated[str, _unit_of("volume")]
 
 
-class UnitNames(Section):
+class UnitNames(StudySection):
     volume: UnitOfVolume = "mcm"
     """Wherever this reference says MCM, costs and values for each MCM included: `mcm`, `m3`, `km3`, `ML`,
     `af`, `taf`, `maf` or `tmc`."""

@@ -5,11 +5,12 @@ All that lies between is in MCM, m, km², mm and m³/s.
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from reservoir._util.flow_units import parse_unit, units_in
+from reservoir._util.wording import figure
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def sizes_stated(kind: str, text: str) -> set[float]:
 
 
 class Units:
-    """Converts numbers. `Rewording` does the same for the text that holds them."""
+    """Converts figures between the user's units and the metric ones, and writes them for the user."""
 
     def __init__(self, names: Mapping[str, str] | None = None) -> None:
         given = names or {}
@@ -100,6 +101,10 @@ class Units:
             for kind, label in _METRIC.items()
         }
         self.are_metric = all(scale.size == 1 for scale in self._scales.values())
+
+    @classmethod
+    def of(cls, study: Any) -> "Units":
+        return cls(vars(study.units))
 
     def size(self, dimension: Dimension) -> float:
         """The user's unit, in the metric one."""
@@ -115,6 +120,10 @@ class Units:
 
     def from_metric(self, value: float, dimension: Dimension) -> float:
         return converted(value, 1 / self.size(dimension))
+
+    def written(self, value: float, dimension: Dimension, write: Callable[[float], str] = figure) -> str:
+        """A metric value in the user's unit, as in "94.3 taf"."""
+        return f"{write(self.from_metric(value, dimension))} {self.label(dimension)}"
 
 
 def converted(value: float, factor: float) -> float:

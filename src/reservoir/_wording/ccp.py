@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from reservoir._solvers.ccp.design import Design
+from reservoir._solvers.ccp.design import Sizing
 from reservoir._solvers.ccp.findings import Finding, findings_on
 from reservoir._solvers.ccp.infeasibility import clashes, remedies
-from reservoir._solvers.ccp.problem import Problem
+from reservoir._solvers.ccp.problem import SizingProblem
 from reservoir._solvers.ccp.requirements import Requirements
 from reservoir._solvers.ccp.search import NoSolution
 from reservoir._solvers.ccp.sizing import solve
@@ -91,7 +91,7 @@ _CRITERIA = {
 }
 
 
-def size(problem: Problem, method: str = "exact") -> Design:
+def size(problem: SizingProblem, method: str = "exact") -> Sizing:
     """The design with its notes or, if there is none, with the reason."""
     if method not in ("exact", "thesis"):
         raise InputError(f"ccp.method: must be exact or thesis, not {method!r}")

@@ -14,7 +14,7 @@ FEWEST_DISTINCT = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class FamilyFit:
     body: Distribution  # of the years that are not `dry`
     dry: DryYears
     log_likelihood: float | None  # None where the data are too few, and only the moments were matched
@@ -36,17 +36,17 @@ def scalar_dry_years(zero_share: float, negative_share: float = 0.0, negative_de
     return DryYears(np.array(zero_share), np.array(negative_share), np.array(negative_depth))
 
 
-def moments_matched(family: str, mean: float, sd: float, dry: DryYears) -> Estimate:
+def moments_matched(family: str, mean: float, sd: float, dry: DryYears) -> FamilyFit:
     """The stand-in for a fit: the moments, and for Pearson III a bound at zero."""
     sd = max(sd, 1e-4 * abs(mean))
-    return Estimate(scalar_distribution(family, mean, sd, 2 * sd / mean if mean else 0.0), dry, None)
+    return FamilyFit(scalar_distribution(family, mean, sd, 2 * sd / mean if mean else 0.0), dry, None)
 
 
-def total_aic(estimates: Sequence[Estimate]) -> float:
+def total_aic(estimates: Sequence[FamilyFit]) -> float:
     return sum(estimate.aic or 0.0 for estimate in estimates)
 
 
-def assemble(family: str, estimates: Sequence[Estimate]) -> FittedInflow:
+def assemble(family: str, estimates: Sequence[FamilyFit]) -> FittedInflow:
     bodies: Floats = np.array([astuple(estimate.body) for estimate in estimates], dtype=float)
     dry: Floats = np.array([astuple(estimate.dry) for estimate in estimates], dtype=float)
     return FittedInflow(family, SIZING_FAMILIES[family](*bodies.T), DryYears(*dry.T))

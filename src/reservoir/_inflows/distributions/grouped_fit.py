@@ -13,7 +13,7 @@ import numpy as np
 from reservoir._inflows.distributions.classes import FrequencyTable, class_probabilities
 from reservoir._inflows.distributions.estimate import (
     FEWEST_DISTINCT,
-    Estimate,
+    FamilyFit,
     moments_matched,
     scalar_distribution,
     scalar_dry_years,
@@ -24,7 +24,7 @@ from reservoir._util.arrays import Floats
 _DIFFERENCE_STEP = 1e-5
 
 
-def fit_table(table: FrequencyTable, years: int, family: str) -> Estimate:
+def fit_table(table: FrequencyTable, years: int, family: str) -> FamilyFit:
     values, chances = table.points()
     middles, widths, masses = (values[1:] + values[:-1]) / 2, np.diff(values), np.diff(chances)
     zero = (middles == 0) & (widths == 0)
@@ -58,7 +58,7 @@ def fit_table(table: FrequencyTable, years: int, family: str) -> Estimate:
         (_fisher_scoring(log_chances, shares, start) for start in starts),
         key=lambda p: shares @ log_chances(p),
     )
-    return Estimate(distribution(best), dry, years * float(shares @ log_chances(best)))
+    return FamilyFit(distribution(best), dry, years * float(shares @ log_chances(best)))
 
 
 def central_differences(function: Callable[[Floats], Floats], point: Floats) -> Floats:

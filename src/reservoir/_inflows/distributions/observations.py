@@ -6,7 +6,7 @@ import numpy as np
 
 from reservoir._inflows.distributions.classes import FrequencyTable, GroupedTables
 from reservoir._inflows.distributions.cumulative import EmpiricalInflow
-from reservoir._inflows.distributions.estimate import Estimate
+from reservoir._inflows.distributions.estimate import FamilyFit
 from reservoir._inflows.distributions.grouped_fit import fit_table
 from reservoir._inflows.distributions.sample_fit import empirical_points, fit_sample
 from reservoir._util.arrays import Floats
@@ -30,7 +30,7 @@ class RecordedTotals:
     def tables(self) -> tuple[FrequencyTable, ...]:
         return tuple(map(FrequencyTable.of, self.totals.T))
 
-    def estimates(self, family: str) -> list[Estimate]:
+    def estimates(self, family: str) -> list[FamilyFit]:
         return [fit_sample(sample, family) for sample in self.totals.T]
 
     def empirical(self) -> EmpiricalInflow:
@@ -54,7 +54,7 @@ class GroupedTotals:
     def tables(self) -> tuple[FrequencyTable, ...]:
         return self.grouped.steps
 
-    def estimates(self, family: str) -> list[Estimate]:
+    def estimates(self, family: str) -> list[FamilyFit]:
         return [fit_table(table, self.years, family) for table in self.tables]
 
     def empirical(self) -> EmpiricalInflow:

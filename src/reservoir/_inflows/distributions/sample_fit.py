@@ -16,7 +16,7 @@ import numpy as np
 
 from reservoir._inflows.distributions.estimate import (
     FEWEST_DISTINCT,
-    Estimate,
+    FamilyFit,
     moments_matched,
     scalar_distribution,
     scalar_dry_years,
@@ -29,7 +29,7 @@ _GAPS = np.geomspace(1e-3, 300, 48)  # from the sample to Pearson III's bound, i
 _TAIL_VALUES = 4
 
 
-def fit_sample(sample: Floats, family: str) -> Estimate:
+def fit_sample(sample: Floats, family: str) -> FamilyFit:
     count, zeros = len(sample), int(np.sum(sample == 0))
     positive = FAMILIES[family].positive
     values = sample[sample > 0] if positive else sample[sample != 0]
@@ -42,7 +42,7 @@ def fit_sample(sample: Floats, family: str) -> Estimate:
         return moments_matched(family, mean, values.std() if len(values) > 1 else abs(mean), dry)
     body = scalar_distribution(family, *_ESTIMATORS.get(family, _moments)(values))
     shares = sum(part * math.log(part / count) for part in (zeros, negatives, len(values)) if part)
-    return Estimate(body, dry, body.log_density(values).sum() + shares - negatives * (1 + math.log(depth)))
+    return FamilyFit(body, dry, body.log_density(values).sum() + shares - negatives * (1 + math.log(depth)))
 
 
 def empirical_points(sample: Floats) -> tuple[Floats, Floats]:

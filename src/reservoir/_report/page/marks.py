@@ -12,7 +12,7 @@ import altair as alt
 from reservoir._report.page.document import Swatch
 from reservoir._report.page.layers import Layers, layer
 from reservoir._report.page.theme import INK, POLICY_COLOURS, POLICY_NAMES, SERIES
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 
 Key = Mapping[str, Swatch]
 LIMIT = Swatch(INK, "dashed")
@@ -47,7 +47,7 @@ def up(column: str, *, zero: bool = True, **options: Any) -> alt.Y:
     return alt.Y(field=column, type="quantitative", **{"title": column, "scale": scale, **options})
 
 
-def months(results: Results, *, edge_to_edge: bool = False) -> alt.X:
+def months(results: ResultRows, *, edge_to_edge: bool = False) -> alt.X:
     title = "Month of the planning year" if results.months[0].isdigit() else "Month"
     spacing: dict[str, Any] = {"type": "point", "padding": 0} if edge_to_edge else {}
     return alt.X(

@@ -5,7 +5,7 @@ from pathlib import PurePath
 from typing import Any
 
 from reservoir._report.page.document import Notes, Section, Table
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.sections.river import family_name
 from reservoir._report.wording import capitalised, figure, when_released
 from reservoir._study.keys import leaves
@@ -32,13 +32,13 @@ _PLANT_TERMS = (
 )
 
 
-def _unit_of_volume(results: Results) -> tuple[str, str]:
+def _unit_of_volume(results: ResultRows) -> tuple[str, str]:
     units = results.shown.units
     size = units.size(VOLUME)
     return units.label(VOLUME), "A million cubic metres." if size == 1 else f"{1e6 * size:,.7g} cubic metres."
 
 
-def _as_typed(results: Results) -> dict[str, Any]:
+def _as_typed(results: ResultRows) -> dict[str, Any]:
     settings: dict[str, Any] = results.provenance["study"]
     if results.shown.units.are_metric:
         return settings
@@ -63,7 +63,7 @@ def _shown(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def _site(results: Results) -> Table:
+def _site(results: ResultRows) -> Table:
     study, dam = results.study, results.study.dam
 
     def monthly(values: tuple[float, ...]) -> str:
@@ -84,7 +84,7 @@ def _site(results: Results) -> Table:
     return Table("The main inputs", ["Input", "Value"], rows, wide=False)
 
 
-def _plant_and_outlet(results: Results) -> Iterator[str]:
+def _plant_and_outlet(results: ResultRows) -> Iterator[str]:
     plant = results.study.plant
     if results.energy_caveat:
         yield results.energy_caveat
@@ -94,7 +94,7 @@ def _plant_and_outlet(results: Results) -> Iterator[str]:
         yield "The outlet limit holds back the release. It does not limit spill."
 
 
-def _what_earns(results: Results) -> str:
+def _what_earns(results: ResultRows) -> str:
     economics, plant = results.study.economics, results.study.plant
     priced = {"water supply": economics.water_value}
     if plant:
@@ -108,7 +108,7 @@ def _what_earns(results: Results) -> str:
     return f"{earns}{capitalised(listed(free))} {'has' if len(free) == 1 else 'have'} no price."
 
 
-def assumptions(results: Results) -> Section:
+def assumptions(results: ResultRows) -> Section:
     provenance = results.provenance
     limits = [
         "One reservoir, in monthly steps. This is planning, not flood routing or spillway design.",

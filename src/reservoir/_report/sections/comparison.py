@@ -10,7 +10,7 @@ from reservoir._report.page.document import Block, Cell, Chart, Line, Notes, Sec
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.plain import in_plain_words
-from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, OWN, Results
+from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, OWN, ResultRows
 from reservoir._report.tradeoffs import gives_up
 from reservoir._report.verdicts import one_year_policies, policy_cell, promises_table, verdict_of
 from reservoir._report.wording import Measures, figure, percent
@@ -20,14 +20,14 @@ from reservoir._util.wording import listed
 _KEEPS = {"good": "yes", "close": "nearly", "bad": "no", "": "not asked"}
 
 
-def _keeps(results: Results, policy: str, table: str) -> Cell:
+def _keeps(results: ResultRows, policy: str, table: str) -> Cell:
     if not results.has_verdict_on(policy, table):
         return Cell("not judged")
     tone = verdict_of(results, policy, table).tone
     return Cell(_KEEPS[tone], tone=tone)
 
 
-def _table(results: Results) -> Table:
+def _table(results: ResultRows) -> Table:
     study = results.study
     columns: Measures = {"capacity": ("Dam (MCM)", figure)}
     if study.plant:
@@ -73,7 +73,7 @@ def _table(results: Results) -> Table:
     return Table("What each policy served, and what it gave", headings, rows, note)
 
 
-def _bars(results: Results, title: str, measure: str, column: str) -> Chart:
+def _bars(results: ResultRows, title: str, measure: str, column: str) -> Chart:
     key = marks.policy_key(one_year_policies(results))
     rows = [
         {
@@ -91,7 +91,7 @@ def _bars(results: Results, title: str, measure: str, column: str) -> Chart:
     return Chart(title, drawing, rows if len(rows) > 1 and any(row[column] for row in rows) else [], note)
 
 
-def _given_up(results: Results) -> Table:
+def _given_up(results: ResultRows) -> Table:
     rows: list[Line] = []
     for policy in one_year_policies(results):
         verdict = verdict_of(results, policy, ONE_YEAR)
@@ -104,7 +104,7 @@ def _given_up(results: Results) -> Table:
     return Table("What each policy gives up", ["Policy", "What it gives up"], rows, note, words=2)
 
 
-def _remarks(results: Results) -> list[str]:
+def _remarks(results: ResultRows) -> list[str]:
     """Without a lifetime design, those on the fixed schedule are on the first screen."""
     remarks: dict[str, list[str]] = {}
     for policy, outcome in results.outcomes.items():
@@ -119,7 +119,7 @@ def _remarks(results: Results) -> list[str]:
     return [*(f"Fixed schedule: {note}" for note in sizing), *doubts, *lines]
 
 
-def _opening(results: Results) -> Iterator[Text]:
+def _opening(results: ResultRows) -> Iterator[Text]:
     if results.lifetime:
         designs = [
             name for name in DESIGNS if name == "ccp" or (name in results.outcomes and name != LIFETIME)
@@ -150,7 +150,7 @@ def _opening(results: Results) -> Iterator[Text]:
         )
 
 
-def comparison(results: Results) -> Section:
+def comparison(results: ResultRows) -> Section:
     blocks: list[Block] = [
         *_opening(results),
         _table(results),

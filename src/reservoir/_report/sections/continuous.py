@@ -8,7 +8,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Line, Section, Swatch, Table, Text
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, INK, POLICY_NAMES, SERIES, SHADES
-from reservoir._report.results import CONTINUOUS, Results
+from reservoir._report.results import CONTINUOUS, ResultRows
 from reservoir._report.sections.kept import all_but_certain, kept_by_month, kept_rows, said_instead
 from reservoir._report.sections.replay import supply_table
 from reservoir._report.tradeoffs import yearly
@@ -29,7 +29,7 @@ _LEAVING = {
 }
 
 
-def _promises(results: Results, policies: list[str]) -> Iterator[Block]:
+def _promises(results: ResultRows, policies: list[str]) -> Iterator[Block]:
     leading = featured(results)
     criteria = [
         name
@@ -54,7 +54,7 @@ def _promises(results: Results, policies: list[str]) -> Iterator[Block]:
     )
 
 
-def _duration(results: Results, policies: list[str], quantity: str) -> Chart:
+def _duration(results: ResultRows, policies: list[str], quantity: str) -> Chart:
     column, key = _DURATIONS[quantity], marks.policy_key(policies)
     rows = [
         {"Policy": POLICY_NAMES[policy], _EXCEEDED: 100 * row["exceeded"], column: row[quantity]}
@@ -72,7 +72,7 @@ def _duration(results: Results, policies: list[str], quantity: str) -> Chart:
     )
 
 
-def _balance_by_month(results: Results, policies: list[str]) -> Chart:
+def _balance_by_month(results: ResultRows, policies: list[str]) -> Chart:
     column, inflow = "Mean volume (MCM a month)", "Inflow (MCM a month)"
     leaving = {
         name: look for name, look in _LEAVING.items() if any(row[name] for row in results.rows("balance"))
@@ -106,7 +106,7 @@ def _balance_by_month(results: Results, policies: list[str]) -> Chart:
     )
 
 
-def _balance(results: Results, policies: list[str]) -> Table:
+def _balance(results: ResultRows, policies: list[str]) -> Table:
     columns = {
         "inflow": "Inflow",
         **{name: label for name, (label, _) in _LEAVING.items()},
@@ -128,7 +128,7 @@ def _balance(results: Results, policies: list[str]) -> Table:
     return Table("The mean water balance of a year", headings, rows, note)
 
 
-def _outlet(results: Results) -> Iterator[Text]:
+def _outlet(results: ResultRows) -> Iterator[Text]:
     if not results.study.dam.max_release:
         return
     often = []
@@ -145,7 +145,7 @@ def _outlet(results: Results) -> Iterator[Text]:
     )
 
 
-def continuous(results: Results) -> Section:
+def continuous(results: ResultRows) -> Section:
     policies, blocks = leading_first(results), list[Block]()
     if policies:
         blocks = [

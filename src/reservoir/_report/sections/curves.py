@@ -9,7 +9,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Cell, Chart, Line, Swatch, Table
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, POOL, ZONE_COLOURS
-from reservoir._report.results import OWN, Results
+from reservoir._report.results import OWN, ResultRows
 from reservoir._report.rule_curves import RuleCurves, curves_of, levels_of
 from reservoir._report.tradeoffs import months_rationed
 from reservoir._report.verdicts import featured
@@ -22,7 +22,7 @@ _DEAD = "#b4bcc6"
 _LAKE = {"storage_p50": "Median year", "storage_p05": "1 year in 20 is lower"}
 
 
-def _cuts_not_felt(results: Results, policy: str, curves: RuleCurves) -> str:
+def _cuts_not_felt(results: ResultRows, policy: str, curves: RuleCurves) -> str:
     """A median year that lies in a zone would look like a lake that is rationed most of the time."""
     if not (curves.zones and results.outcomes[policy]["firm_energy"]):
         return ""
@@ -36,7 +36,7 @@ def _cuts_not_felt(results: Results, policy: str, curves: RuleCurves) -> str:
     )
 
 
-def _bottom(results: Results, policies: list[str]) -> float:
+def _bottom(results: ResultRows, policies: list[str]) -> float:
     """The least storage drawn, which curves that stand side by side share."""
     if not results.study.dam.levels:
         return 0.0
@@ -49,7 +49,7 @@ def _bottom(results: Results, policies: list[str]) -> float:
     return 0.7 * min(shown)
 
 
-def curves_chart(results: Results, policy: str, *, lake: bool = True) -> Chart | None:
+def curves_chart(results: ResultRows, policy: str, *, lake: bool = True) -> Chart | None:
     """Against level if the lake is surveyed. With `lake`, also where it stands in continuous operation."""
     if not (curves := curves_of(results, policy)):
         return None
@@ -103,7 +103,7 @@ def curves_chart(results: Results, policy: str, *, lake: bool = True) -> Chart |
     return Chart(title, layer(*layers, height=250), rows, note, key | lines)
 
 
-def curves_table(results: Results, policy: str, title: str, *, folded: bool = False) -> Table:
+def curves_table(results: ResultRows, policy: str, title: str, *, folded: bool = False) -> Table:
     """It converts its own units, so that every figure in a column has the decimals that a gauge needs."""
     curves, units = curves_of(results, policy), results.shown.units
     assert curves

@@ -7,7 +7,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Swatch
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, SHADES, WATER
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.wording import capitalised
 from reservoir._util.rows import Row
 
@@ -45,7 +45,7 @@ def _chart(title: str, found: list[Row], axis: str, unit: str, note: str) -> Cha
     return Chart(title, layer(*layers, height=30 * (len(rows) + 1)), rows, note, key)
 
 
-def droughts(results: Results) -> list[Chart]:
+def droughts(results: ResultRows) -> list[Chart]:
     found = [row for row in results.rows("droughts") if row["median"] is not None]
     spells = [row for row in found if MEASURES[row["statistic"]].years]
     storages = [row for row in found if row not in spells]

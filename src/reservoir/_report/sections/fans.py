@@ -6,7 +6,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Swatch
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, POLICY_NAMES
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._util.rows import Row
 
 # What each is called, its unit, and the name of the level that it is held against.
@@ -17,7 +17,7 @@ _QUANTITIES = {
 }
 
 
-def _rows(results: Results, quantity: str, policies: list[str]) -> list[Row]:
+def _rows(results: ResultRows, quantity: str, policies: list[str]) -> list[Row]:
     *_, unit, level = _QUANTITIES[quantity]
     rows = []
     for policy in policies:
@@ -41,7 +41,7 @@ def _rows(results: Results, quantity: str, policies: list[str]) -> list[Row]:
     return rows
 
 
-def _drawing(results: Results, quantity: str, key: marks.Key, spans: list[tuple[int, int]]) -> Any:
+def _drawing(results: ResultRows, quantity: str, key: marks.Key, spans: list[tuple[int, int]]) -> Any:
     _, name, unit, level = _QUANTITIES[quantity]
     x, colour, title = marks.months(results), marks.colour("Policy", key), f"{name} ({unit})"
 
@@ -58,7 +58,7 @@ def _drawing(results: Results, quantity: str, key: marks.Key, spans: list[tuple[
     )
 
 
-def _chart(results: Results, quantity: str, policies: list[str], *, together: bool) -> Chart:
+def _chart(results: ResultRows, quantity: str, policies: list[str], *, together: bool) -> Chart:
     title, *_, level = _QUANTITIES[quantity]
     key, dashed = marks.policy_key(policies), {level: Swatch(GREY, "dashed")}
     drawing = _drawing(results, quantity, key, [(5, 95)] if together else [(5, 95), (25, 75)])
@@ -71,11 +71,11 @@ def _chart(results: Results, quantity: str, policies: list[str], *, together: bo
     return Chart(title, drawing, rows, note + upper, dashed, ["Policy"])
 
 
-def side_by_side(results: Results, policies: list[str]) -> list[Chart]:
+def side_by_side(results: ResultRows, policies: list[str]) -> list[Chart]:
     quantities = ("storage_end", "energy" if results.study.plant else "release")
     return [_chart(results, quantity, policies, together=True) for quantity in quantities if policies]
 
 
-def fan_charts(results: Results, policies: list[str]) -> list[Chart]:
+def fan_charts(results: ResultRows, policies: list[str]) -> list[Chart]:
     quantities = [name for name in _QUANTITIES if name != "energy" or results.study.plant]
     return [_chart(results, quantity, policies, together=False) for quantity in quantities]

@@ -6,7 +6,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Text
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.wording import promise_named, promise_title
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
@@ -21,7 +21,9 @@ def lies_at_100(row: Row) -> bool:
     return bool(1 - kept <= min(_UNSEEN, _UNSEEN_OF_ALLOWED * (1 - (row["required"] or 0))))
 
 
-def all_but_certain(results: Results, table: str, policies: list[str], criteria: Iterable[str]) -> list[str]:
+def all_but_certain(
+    results: ResultRows, table: str, policies: list[str], criteria: Iterable[str]
+) -> list[str]:
     """The criteria whose lines would all lie at 100%, and so say no more than a sentence."""
     found = {
         name: [row for policy in policies for row in results.rows(table, policy=policy, criterion=name)]
@@ -47,7 +49,7 @@ def said_instead(criteria: list[str], policies: list[str], where: str = "in ever
     ]
 
 
-def kept_rows(results: Results, table: str, policies: list[str], criterion: str) -> list[Row]:
+def kept_rows(results: ResultRows, table: str, policies: list[str], criterion: str) -> list[Row]:
     """The first policies come last, so that they are drawn on top."""
     return [
         {
@@ -65,7 +67,7 @@ def kept_rows(results: Results, table: str, policies: list[str], criterion: str)
 
 
 def kept_by_month(
-    results: Results, title: str, policies: list[str], rows: list[Row], note: str = "", *choose: str
+    results: ResultRows, title: str, policies: list[str], rows: list[Row], note: str = "", *choose: str
 ) -> Chart:
     drawn = {row["Policy"] for row in rows}
     x, key = marks.months(results), marks.policy_key(one for one in policies if POLICY_NAMES[one] in drawn)

@@ -12,7 +12,7 @@ from reservoir._report.page.document import Block, Cell, Chart, Line, Section, S
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, POLICY_COLOURS
 from reservoir._report.plain import in_plain_words
-from reservoir._report.results import CONTINUOUS, LIFETIME, Results
+from reservoir._report.results import CONTINUOUS, LIFETIME, ResultRows
 from reservoir._report.sections.kept import lies_at_100
 from reservoir._report.sections.storage_yield import storage_yield
 from reservoir._report.verdicts import promise_cell
@@ -46,7 +46,7 @@ def _is_rough(row: Row, design: Row) -> bool:
     return bool(row["capacity"] != design["capacity"] if row.get("rough") is None else row["rough"])
 
 
-def _frontier(results: Results, title: str, name: str, column: str, factor: float = 1) -> Iterator[Chart]:
+def _frontier(results: ResultRows, title: str, name: str, column: str, factor: float = 1) -> Iterator[Chart]:
     """One measure of the best curves found at each capacity, with its bound where one was computed."""
     tried, design = results.rows("frontier_lifetime"), results.lifetime
     # A yield short of the demands is still a yield. Any other figure of a design that fails means nothing.
@@ -87,7 +87,7 @@ def _frontier(results: Results, title: str, name: str, column: str, factor: floa
     yield Chart(title, layer(*layers), rows, " ".join(notes), key)
 
 
-def _frontiers(results: Results) -> Iterator[Chart]:
+def _frontiers(results: ResultRows) -> Iterator[Chart]:
     if results.promises_energy:
         yield from _frontier(
             results, "Firm energy by size of dam", "firm_energy", "Firm energy (MWh a month)"
@@ -101,13 +101,13 @@ def _frontiers(results: Results) -> Iterator[Chart]:
         yield from _frontier(results, "Yield by size of dam", "yield_factor", "Yield (MCM a year)", demand)
 
 
-def _binding(results: Results) -> list[str]:
+def _binding(results: ResultRows) -> list[str]:
     """A demand's name may hold a comma, so the stored list is searched and not split."""
     stored = f",{results.lifetime['binding']},"
     return [name for name in (*results.criteria, *LIMITS) if f",{name}," in stored]
 
 
-def _limits(results: Results) -> Table:
+def _limits(results: ResultRows) -> Table:
     study, design, outcome = results.study, results.lifetime, results.outcomes[LIFETIME]
     limits: dict[str, list[str | Cell]] = {
         name: [promise_title(name), asked(level), promise_cell(results, LIFETIME, name, CONTINUOUS)]
@@ -143,7 +143,7 @@ def _limits(results: Results) -> Table:
     return Table(title, headings, [row[: len(headings)] for row in rows], note)
 
 
-def _filling(results: Results) -> Iterator[Block]:
+def _filling(results: ResultRows) -> Iterator[Block]:
     found, years = results.rows("filling_lifetime"), results.lifetime["years_to_fill"]
     start = f"from the {figure(results.study.dam.initial_storage)} MCM that it starts with"
     if not found:
@@ -184,7 +184,7 @@ def _filling(results: Results) -> Iterator[Block]:
     )
 
 
-def _how_near(results: Results) -> Iterator[str]:
+def _how_near(results: ResultRows) -> Iterator[str]:
     if is_beaten(results):  # and so are its stored notes, which quote it
         yield BEATEN
         return
@@ -202,7 +202,7 @@ def _how_near(results: Results) -> Iterator[str]:
     yield from (LATTICE, _NO_PROOF)
 
 
-def _design(results: Results) -> Iterator[Block]:
+def _design(results: ResultRows) -> Iterator[Block]:
     if binding := _binding(results):
         held = "The design is" if results.lifetime["feasible"] else "The nearest curves are"
         yield Text(f"{held} held back by {listed([limit_named(name) for name in binding])}.")
@@ -219,7 +219,7 @@ def _design(results: Results) -> Iterator[Block]:
     yield from _filling(results)
 
 
-def lifetime(results: Results) -> Section:
+def lifetime(results: ResultRows) -> Section:
     if not results.lifetime:
         return Section(_CROSS_CHECK, "", storage_yield(results))
     blocks = [*_design(results), Text(_CROSS_CHECK, "heading"), *storage_yield(results)]

@@ -2,7 +2,7 @@
 
 from reservoir._model.promises import CRITERIA
 from reservoir._report.page.document import Cell, Table
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.verdicts import SIGNS, tone_of
 from reservoir._report.wording import (
     NOTHING,
@@ -39,7 +39,7 @@ _CHANCE_BOUNDS = {
 }
 
 
-def _binding(results: Results) -> Table:
+def _binding(results: ResultRows) -> Table:
     steps: dict[str, list[str]] = {}
     for row in results.rows("binding"):
         steps.setdefault(row["requirement"], []).extend([results.month(row["step"])] if row["step"] else [])
@@ -57,7 +57,7 @@ def _bound(name: str, value: float) -> str:
     return "none works" if value < 0 and name.endswith("_max") else f"{figure(max(value, 0))} MCM"
 
 
-def _bounds(results: Results) -> Table:
+def _bounds(results: ResultRows) -> Table:
     bounds = {row["name"]: row["value"] for row in results.rows("bounds") if row["value"] is not None}
     rows = [
         [label, _bound(name, bounds[name])]
@@ -71,7 +71,7 @@ def _bounds(results: Results) -> Table:
     return Table("Bounds on any fixed schedule", ["Bound", "Value"], rows, note, wide=False)
 
 
-def _worth(results: Results) -> Table:
+def _worth(results: ResultRows) -> Table:
     columns = {"capacity": "Capacity (MCM)"}
     if results.promises_energy:
         columns["firm_energy"] = "Firm energy (MWh a month)"
@@ -93,7 +93,7 @@ def _worth(results: Results) -> Table:
     )
 
 
-def _simplification(results: Results) -> Table:
+def _simplification(results: ResultRows) -> Table:
     columns: dict[str, str] = {}
     if results.promises_energy:
         columns |= {"formula_energy": "Energy as sized (MWh)", "true_energy": "On the true head (MWh)"}
@@ -113,7 +113,7 @@ def _simplification(results: Results) -> Table:
     )
 
 
-def _regressions(results: Results) -> Table:
+def _regressions(results: ResultRows) -> Table:
     shown = results.shown.units
     units = {"head": shown.label(LENGTH), "cost": results.study.economics.currency}
 
@@ -146,7 +146,7 @@ def _regressions(results: Results) -> Table:
     return Table("Straight lines fitted to the site's tables", headings, rows, note, folded=True)
 
 
-def _own_terms(results: Results) -> Table:
+def _own_terms(results: ResultRows) -> Table:
     rows: list[list[str | Cell]] = []
     for criterion in [*results.criteria, *["target_available"] * ("target" in results.criteria)]:
         if checks := results.rows("linear_check", criterion=criterion):
@@ -158,6 +158,6 @@ def _own_terms(results: Results) -> Table:
     return Table("The fixed schedule checked on its own terms", headings, rows, note, folded=True)
 
 
-def limit_tables(results: Results) -> list[Table]:
+def limit_tables(results: ResultRows) -> list[Table]:
     tables = (_binding, _bounds, _worth, _simplification, _regressions, _own_terms)
     return [table(results) for table in tables]

@@ -7,7 +7,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Line, Notes, Swatch, Table, Text
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, POLICY_NAMES
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.verdicts import leading_first, policy_cell
 from reservoir._report.wording import NOTHING, capitalised, change, date_of, figure
 from reservoir._util.calendar import MONTHS
@@ -26,7 +26,7 @@ _RECENT_YEARS = 30
 _POOR_CLOSURE = 0.1  # of the mean inflow
 
 
-def observed_doubts(results: Results) -> Iterator[str]:
+def observed_doubts(results: ResultRows) -> Iterator[str]:
     """For the first screen: a model whose water does not add up cannot be trusted on anything else."""
     if not (months := results.rows("observed")):
         return
@@ -64,7 +64,7 @@ def when(row: Row) -> Row:
     return {"Date": date_of(row), "_year": year}
 
 
-def _beside(results: Results, quantity: str, policies: list[str], most_years: int | None = None) -> Chart:
+def _beside(results: ResultRows, quantity: str, policies: list[str], most_years: int | None = None) -> Chart:
     """Over the months that were observed, or over the record if this quantity was not."""
     unit, parts = _QUANTITIES[quantity]
     column, key = f"{capitalised(quantity)} ({unit})", marks.policy_key(policies)
@@ -101,7 +101,7 @@ def _beside(results: Results, quantity: str, policies: list[str], most_years: in
     return Chart(title, drawing, rows, results.energy_caveat * (quantity == "energy"), key, wide=True)
 
 
-def recent_storage(results: Results, policies: list[str]) -> Chart:
+def recent_storage(results: ResultRows, policies: list[str]) -> Chart:
     chart = _beside(results, "storage", policies, _RECENT_YEARS)
     note = (
         f"At most the last {_RECENT_YEARS} years. Each rule runs through the real inflows from the start of "
@@ -110,7 +110,7 @@ def recent_storage(results: Results, policies: list[str]) -> Chart:
     return replace(chart, note=note)
 
 
-def _scores(results: Results, quantities: list[str]) -> Table:
+def _scores(results: ResultRows, quantities: list[str]) -> Table:
     rows: list[Line] = []
     for policy in results.simulated:
         cells: list[str] = []
@@ -130,7 +130,7 @@ def _scores(results: Results, quantities: list[str]) -> Table:
     return Table("How closely each rule follows past operation", ["Policy", *headings], rows, note)
 
 
-def _closure(results: Results) -> Iterator[Block]:
+def _closure(results: ResultRows) -> Iterator[Block]:
     if closure := results.details("observed")["closure"]:
         column = "Closure error (MCM)"
         rows = [{**when(row), column: row["closure_error"]} for row in results.rows("observed")]
@@ -147,7 +147,7 @@ def _closure(results: Results) -> Iterator[Block]:
         yield Chart("Closure error of the water balance", line, rows, note, wide=True)
 
 
-def past_operation(results: Results) -> list[Block]:
+def past_operation(results: ResultRows) -> list[Block]:
     if not results.rows("observed"):
         return []
     quantities = [name for name in _QUANTITIES if results.rows("scores", quantity=name)]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from reservoir._report.page.document import Block, Notes, Section, Text
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import LIFETIME, OWN, Results
+from reservoir._report.results import LIFETIME, OWN, ResultRows
 from reservoir._report.rule_curves import RuleCurves, curves_of, levels_of
 from reservoir._report.sections.curves import curves_chart, curves_table
 from reservoir._report.verdicts import verdict_of
@@ -12,12 +12,12 @@ from reservoir._report.wording import figure
 from reservoir._util.wording import listed
 
 
-def _place(results: Results, storage: float) -> str:
+def _place(results: ResultRows, storage: float) -> str:
     level = levels_of(results, [storage])
     return f"{figure(storage)} MCM" + (f" (level {level[0]:,.2f} m)" if level else "")
 
 
-def _steps(results: Results, curves: RuleCurves, contract: float) -> Iterator[str]:
+def _steps(results: ResultRows, curves: RuleCurves, contract: float) -> Iterator[str]:
     study, dam = results.study, results.study.dam
     if curves.zones:
         yield (
@@ -55,7 +55,7 @@ def _steps(results: Results, curves: RuleCurves, contract: float) -> Iterator[st
         )
 
 
-def operator_card(results: Results) -> Section:
+def operator_card(results: ResultRows) -> Section:
     """Of the designed curves, or else the study's own. Curves that miss their promises are no design."""
     usable = (
         name for name in (LIFETIME, OWN) if name in results.simulated and results.outcomes[name]["feasible"]

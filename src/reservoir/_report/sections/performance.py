@@ -5,7 +5,7 @@ from collections import Counter
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Section, Table, Text
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import ONE_YEAR, Results
+from reservoir._report.results import ONE_YEAR, ResultRows
 from reservoir._report.sections.fans import fan_charts
 from reservoir._report.sections.kept import KEPT, all_but_certain, kept_by_month, kept_rows, said_instead
 from reservoir._report.verdicts import (
@@ -26,7 +26,7 @@ _STAND_IN_NOTES = {
 }
 
 
-def _reliability(results: Results, criterion: str) -> Chart:
+def _reliability(results: ResultRows, criterion: str) -> Chart:
     policies = one_year_policies(results)
     title, rows = f"How often {promise_meaning(criterion)}", kept_rows(results, ONE_YEAR, policies, criterion)
     if criterion != "carryover":
@@ -37,7 +37,9 @@ def _reliability(results: Results, criterion: str) -> Chart:
     return Chart(title, drawing, rows, key=key)
 
 
-def _exceedance(results: Results, quantity: str, title: str, column: str, mark: float | None = None) -> Chart:
+def _exceedance(
+    results: ResultRows, quantity: str, title: str, column: str, mark: float | None = None
+) -> Chart:
     reaching, rows = "Years that reach it (%)", []
     for policy in reversed(one_year_policies(results)):
         bins = results.rows("distributions", policy=policy, quantity=quantity)
@@ -64,7 +66,7 @@ def _exceedance(results: Results, quantity: str, title: str, column: str, mark: 
     )
 
 
-def _shortfalls(results: Results) -> list[Block]:
+def _shortfalls(results: ResultRows) -> list[Block]:
     criteria = [name for name in ("target", "firm_energy") if name in results.criteria]
     depth, key = "Mean shortfall (% of the promise)", marks.policy_key(one_year_policies(results))
     points, cells = (
@@ -106,7 +108,7 @@ def _shortfalls(results: Results) -> list[Block]:
     ]
 
 
-def _depth_cells(results: Results, policy: str, criterion: str, short: list[Row]) -> list[str]:
+def _depth_cells(results: ResultRows, policy: str, criterion: str, short: list[Row]) -> list[str]:
     if criterion == "target":
         whole = results.first_year(policy)["years_without_shortfall"]
     else:
@@ -115,7 +117,7 @@ def _depth_cells(results: Results, policy: str, criterion: str, short: list[Row]
     return [percent(whole), percent(mean_shortfall(results, policy, criterion)), percent(deepest)]
 
 
-def performance(results: Results) -> Section:
+def performance(results: ResultRows) -> Section:
     study, blocks = results.study, list[Block]()
     if policies := one_year_policies(results):
         stand_ins = {"target": ["target_available"], "firm_energy": ["potential_energy"]}

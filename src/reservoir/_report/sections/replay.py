@@ -7,7 +7,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Swatch, Table
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import PALE, POLICY_NAMES
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.sections.observed import past_operation, when
 from reservoir._report.verdicts import leading_first, policy_cell
 from reservoir._report.wording import Measures, counted, figure, percent
@@ -23,7 +23,7 @@ _SUPPLY = {
 }
 
 
-def supply_table(results: Results, title: str, source: str) -> Table:
+def supply_table(results: ResultRows, title: str, source: str) -> Table:
     shares = dict(_SUPPLY) if "target" in results.criteria else {}
     if results.study.dam.max_release:
         shares["outflow_above_limit"] = "Months with outflow above the outlet limit"
@@ -50,7 +50,7 @@ def _date(row: Row) -> str:
     return str(when(row)["Date"])
 
 
-def _series(results: Results, policies: list[str], quantity: str, positions: range) -> list[Row]:
+def _series(results: ResultRows, policies: list[str], quantity: str, positions: range) -> list[Row]:
     return [
         {
             "Policy": POLICY_NAMES[policy],
@@ -72,7 +72,7 @@ def _drawing(quantity: str, key: marks.Key, first: Row, last: Row) -> Any:
     )
 
 
-def _drought_table(results: Results, window: range) -> Table:
+def _drought_table(results: ResultRows, window: range) -> Table:
     rows: list[Line] = []
     for policy in leading_first(results):
         months = results.rows(f"replay_{policy}")[window.start : window.stop]
@@ -89,7 +89,7 @@ def _drought_table(results: Results, window: range) -> Table:
     return Table(f"The {len(window)} months in and around the drought", headings, rows, wide=False)
 
 
-def _foresight(results: Results) -> Table:
+def _foresight(results: ResultRows) -> Table:
     costs = results.rows("costs")
     measures: Measures = {
         "cost": ("Total penalty", figure),
@@ -115,7 +115,7 @@ def _foresight(results: Results) -> Table:
     return Table("How far each operating rule is from the best possible", headings, rows, note, folded=True)
 
 
-def replay(results: Results) -> Section:
+def replay(results: ResultRows) -> Section:
     policies = leading_first(results)
     if not (months := results.rows(f"replay_{policies[0]}") if policies else []):
         return Section("", "", [])

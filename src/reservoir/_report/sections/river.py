@@ -8,7 +8,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Notes, Section, Swatch, Table
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, SHADES, WATER
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.sections.droughts import droughts
 from reservoir._report.wording import NOTHING, figure
 from reservoir._util.calendar import MONTHS
@@ -34,12 +34,12 @@ def family_name(family: str) -> str:
     return _FAMILIES.get(family, family)
 
 
-def _source(results: Results) -> str:
+def _source(results: ResultRows) -> str:
     inflow = results.study.inflow
     return "Record" if inflow.record else "Fitted to the tables" if inflow.grouped else "From the moments"
 
 
-def _record(results: Results) -> Chart:
+def _record(results: ResultRows) -> Chart:
     by_year = defaultdict(list)
     for row in results.rows("record"):
         by_year[results.planning_year(row)].append(row["inflow"])
@@ -61,7 +61,7 @@ def _record(results: Results) -> Chart:
     )
 
 
-def _beside(results: Results, title: str, statistics: dict[str, str], column: str, note: str) -> Chart:
+def _beside(results: ResultRows, title: str, statistics: dict[str, str], column: str, note: str) -> Chart:
     names = {"observed": _source(results), "synthetic": "Synthetic years"}
     rows = [
         {"Statistic": label, "Source": name, "Month": results.label(row["step"]), column: row[source]}
@@ -76,7 +76,7 @@ def _beside(results: Results, title: str, statistics: dict[str, str], column: st
     return Chart(title, drawing, rows, note, key, ["Statistic"] * (len(statistics) > 1))
 
 
-def _fit(results: Results) -> Chart:
+def _fit(results: ResultRows) -> Chart:
     family = family_name(results.rows("distribution")[0]["family"])
     chance, fitted, seen = "Years that are drier (%)", "Fitted (MCM)", "Observed (MCM)"
     rows = [
@@ -107,7 +107,7 @@ def _fit(results: Results) -> Chart:
     )
 
 
-def _yearly(results: Results) -> Table:
+def _yearly(results: ResultRows) -> Table:
     rows = [
         [label, figure(row["observed"]), figure(row["synthetic"] and round(row["synthetic"], 3))]
         for statistic, label in _YEARLY.items()
@@ -117,7 +117,7 @@ def _yearly(results: Results) -> Table:
     return Table("Whole years: synthetic against the data", headings, rows, wide=False)
 
 
-def _families(results: Results) -> list[Table]:
+def _families(results: ResultRows) -> list[Table]:
     totals, monthly = [], []
     for family in dict.fromkeys(row["family"] for row in results.rows("families")):
         fits = [row for row in results.rows("families", family=family) if row["aic"] is not None]
@@ -158,7 +158,7 @@ def _families(results: Results) -> list[Table]:
     ]
 
 
-def river(results: Results) -> Section:
+def river(results: ResultRows) -> Section:
     has_record = results.study.inflow.record is not None
     shares = {"month_correlation": "Correlation with the month before"}
     if any(row["observed"] for row in results.rows("synthetic", statistic="dry_share")):

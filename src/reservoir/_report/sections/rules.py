@@ -11,7 +11,7 @@ from reservoir._policies.registry import POLICIES
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Line, Section, Swatch, Table
 from reservoir._report.page.theme import POLICY_NAMES, RAMP, SHADES
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.rule_curves import curves_of
 from reservoir._report.sections.curves import curves_table
 from reservoir._report.verdicts import one_year_policies, policy_cell
@@ -40,7 +40,7 @@ class _Line:
 _Rule = list[list[_Line]]
 
 
-def _rule(results: Results, policy: str) -> _Rule:
+def _rule(results: ResultRows, policy: str) -> _Rule:
     rule: _Rule = [[] for _ in range(MONTHS)]
     size = results.shown.units.size(VOLUME)  # the table is in the study's unit
     with results.files[f"rule_{policy}"].open(encoding="utf-8", newline="") as file:
@@ -62,13 +62,13 @@ def _three(count: int) -> dict[str, int]:
     return {"Dry": count // 10, "Middling": count // 2, "Wet": count - 1 - count // 10}
 
 
-def _months(results: Results, rules: dict[str, _Rule]) -> Iterator[tuple[Row, list[_Line]]]:
+def _months(results: ResultRows, rules: dict[str, _Rule]) -> Iterator[tuple[Row, list[_Line]]]:
     for policy, rule in rules.items():
         for month, lines in zip(results.months, rule, strict=True):
             yield {"Policy": POLICY_NAMES[policy], "Month": month}, lines
 
 
-def _curves(results: Results, rules: dict[str, _Rule]) -> Chart:
+def _curves(results: ResultRows, rules: dict[str, _Rule]) -> Chart:
     rows = [
         {
             **labels,
@@ -112,7 +112,7 @@ def _map(title: str, x: alt.X, rows: list[Row], note: str, choose: list[str]) ->
     return Chart(title, drawing, rows, note, choose=choose)
 
 
-def _year_map(results: Results, rules: dict[str, _Rule]) -> Chart:
+def _year_map(results: ResultRows, rules: dict[str, _Rule]) -> Chart:
     rows = [
         labels | cell
         for labels, lines in _months(results, rules)
@@ -121,7 +121,7 @@ def _year_map(results: Results, rules: dict[str, _Rule]) -> Chart:
     return _map("Release through the year", marks.months(results), rows, "For a middling river.", ["Policy"])
 
 
-def _river_map(results: Results, rules: dict[str, _Rule]) -> Chart:
+def _river_map(results: ResultRows, rules: dict[str, _Rule]) -> Chart:
     rows = [
         {**labels, "River class": state + 1, "Applies": lines[state].when, **cell}
         for labels, lines in _months(results, rules)
@@ -134,7 +134,7 @@ def _river_map(results: Results, rules: dict[str, _Rule]) -> Chart:
     return _map("Release by storage and state of the river", x, rows, note, ["Policy", "Month"])
 
 
-def _water_values(results: Results, rules: dict[str, _Rule]) -> Chart:
+def _water_values(results: ResultRows, rules: dict[str, _Rule]) -> Chart:
     worth, rows = "Penalty saved by more water (per MCM)", []
     for policy, rule in rules.items():
         if results.details(f"policy_{policy}")["signal"] == "branch":
@@ -157,7 +157,7 @@ def _water_values(results: Results, rules: dict[str, _Rule]) -> Chart:
     return Chart("The value of water in store", drawing, rows, note, _RIVERS, ["Policy", "Month"])
 
 
-def rules(results: Results) -> Section:
+def rules(results: ResultRows) -> Section:
     policies = one_year_policies(results)
     tabled = (name for name in policies if not curves_of(results, name))
     tables = {policy: _rule(results, policy) for policy in tabled}

@@ -9,7 +9,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Section, Swatch
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, INK, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.sections.limits import limit_tables
 from reservoir._report.sections.uncertainty import design_interval
 from reservoir._report.wording import figure, percent, promise_title
@@ -27,7 +27,7 @@ def _cells(values: list[float]) -> dict[float, tuple[float, float]]:
     return dict(zip(grid, pairwise(edges), strict=True))
 
 
-def _surface(results: Results) -> list[Chart]:
+def _surface(results: ResultRows) -> list[Chart]:
     design, grid, chance = results.design, results.rows("surface"), "Dead-storage reliability (%)"
     if not (design["feasible"] and results.promises_energy) or results.existing:
         return []
@@ -71,7 +71,7 @@ def _set_by(requirement: str | None) -> str | None:
     return promise_title(requirement) if requirement in CRITERIA else None
 
 
-def _corridor(results: Results) -> Chart:
+def _corridor(results: ResultRows) -> Chart:
     least, most, released = "At least (MCM)", "At most (MCM)", "Released so far (MCM)"
     feasible = results.design["feasible"]
     rows = [
@@ -107,7 +107,7 @@ def _corridor(results: Results) -> Chart:
     return Chart("The corridor for releases summed through the year", layer(*layers), rows, note, key)
 
 
-def _schedule(results: Results) -> Chart:
+def _schedule(results: ResultRows) -> Chart:
     rows = [
         {
             "Month": results.label(row["step"]),
@@ -127,7 +127,7 @@ def _schedule(results: Results) -> Chart:
     return Chart("The fixed schedule's releases", drawing, rows, "", key)
 
 
-def _frontier(results: Results) -> list[Chart]:
+def _frontier(results: ResultRows) -> list[Chart]:
     found, missed = "Adaptive, estimated", "No rule found"
     tried = results.rows("frontier_adaptive")
     if not results.promises_energy or len(tried) < 2 or not any(row["feasible"] for row in tried):
@@ -168,7 +168,7 @@ def _frontier(results: Results) -> list[Chart]:
     return [Chart("The adaptive frontier: firm energy from each size of dam", drawing, rows, note, key)]
 
 
-def size(results: Results) -> Section:
+def size(results: ResultRows) -> Section:
     return Section(
         "The sizing",
         "Wet years force water out, to keep the flood reserve empty. Dry years hold it back, to keep the "

@@ -3,12 +3,12 @@
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Swatch, Table, Text
 from reservoir._report.page.theme import SHADES
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.wording import asked, figure
 from reservoir._util.calendar import MONTHS
 
 
-def storage_yield(results: Results) -> list[Block]:
+def storage_yield(results: ResultRows) -> list[Block]:
     curves = results.rows("storage_yield", demand="steady") or results.rows("synthetic_yield")
     flow, storage = "Steady yield (MCM a year)", "Storage needed (MCM)"
     rows = [

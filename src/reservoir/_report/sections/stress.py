@@ -3,7 +3,7 @@
 from reservoir._report.page import marks
 from reservoir._report.page.document import Cell, Chart, Line, Section, Table
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import Results
+from reservoir._report.results import ResultRows
 from reservoir._report.sections.kept import KEPT_AT_WORST, all_but_certain, said_instead
 from reservoir._report.sections.uncertainty import dependable_table, record_luck
 from reservoir._report.verdicts import (
@@ -22,7 +22,7 @@ from reservoir._util.wording import listed
 _DIRECTIONS = {"drier": "drier", "wetter": "wetter", "more_variable": "more variable"}
 
 
-def _drawn(results: Results, table: str) -> list[str]:
+def _drawn(results: ResultRows, table: str) -> list[str]:
     """The promises that a leading policy makes, and that some river of this table puts in doubt."""
     leading = stress_leading(results)
     made = [
@@ -33,7 +33,7 @@ def _drawn(results: Results, table: str) -> list[str]:
     return [name for name in made if name not in all_but_certain(results, table, leading, made)]
 
 
-def _promised(results: Results, table: str, **matching: float | str) -> list[tuple[Row, Row]]:
+def _promised(results: ResultRows, table: str, **matching: float | str) -> list[tuple[Row, Row]]:
     """Each row with its labels. The promise that a drier river hurts most is shown first."""
     leading = stress_leading(results)
 
@@ -51,7 +51,11 @@ def _promised(results: Results, table: str, **matching: float | str) -> list[tup
 
 
 def _curves(
-    results: Results, title: str, found: list[tuple[Row, Row]], varied: tuple[str, str, int], note: str = ""
+    results: ResultRows,
+    title: str,
+    found: list[tuple[Row, Row]],
+    varied: tuple[str, str, int],
+    note: str = "",
 ) -> Chart:
     """`varied` is the column that changes, its heading, and the factor with which it is shown."""
     name, column, factor = varied
@@ -70,7 +74,7 @@ def _curves(
     return Chart(title, drawing, rows, note, key | {"Asked": marks.LIMIT}, ["Promise"])
 
 
-def _is_unsure(results: Results, limits: Row, direction: str) -> bool:
+def _is_unsure(results: ResultRows, limits: Row, direction: str) -> bool:
     """Whether the shortfall at a limit is within its sampling error, where it has one."""
     river = {"mean_change": 0, "spread_change": 0}
     river["spread_change" if direction == "more_variable" else "mean_change"] = limits[direction]
@@ -78,7 +82,7 @@ def _is_unsure(results: Results, limits: Row, direction: str) -> bool:
     return any((row.get("high") or 0) >= row["required"] for row in rows)
 
 
-def _first_failure(results: Results, policy: str, criterion: str) -> Cell:
+def _first_failure(results: ResultRows, policy: str, criterion: str) -> Cell:
     rows = results.rows("stress_limits", policy=policy, criterion=criterion)
     if not rows:
         return Cell("not asked")
@@ -97,7 +101,7 @@ def _first_failure(results: Results, policy: str, criterion: str) -> Cell:
     return Cell(fails[0], ", ".join(fails[1:])) if fails else Cell("holds in all", tone="good")
 
 
-def _first_failures(results: Results) -> Table:
+def _first_failures(results: ResultRows) -> Table:
     criteria = [name for name in results.criteria if results.required(name)]
     rows = [
         [policy_cell(policy), *(_first_failure(results, policy, name) for name in criteria)]
@@ -111,7 +115,7 @@ def _first_failures(results: Results) -> Table:
     return Table("Where each promise first fails", headings, rows, note)
 
 
-def _both_at_once(results: Results) -> Table:
+def _both_at_once(results: ResultRows) -> Table:
     rows: list[Line] = []
     for policy in results.simulated:
         rivers: dict[tuple[float, float], dict[str, str]] = {}
@@ -126,7 +130,7 @@ def _both_at_once(results: Results) -> Table:
     return Table(title, headings, rows, "The worst month of each.", words=2, folded=True)
 
 
-def _persistence(results: Results) -> list[Chart]:
+def _persistence(results: ResultRows) -> list[Chart]:
     """There are no rows for a record, which gives its own correlations."""
     notes = {
         "month": "The study assumes this correlation. Every river here has the study's means and spreads.",
@@ -144,7 +148,7 @@ def _persistence(results: Results) -> list[Chart]:
     ]
 
 
-def _how_tried(results: Results) -> str:
+def _how_tried(results: ResultRows) -> str:
     lasting, years = stressed_continuously(results), results.study.uncertainty.years
     if not lasting:
         return f"Each test has {years:,} years."
@@ -157,7 +161,7 @@ def _how_tried(results: Results) -> str:
     return tried + others * (len(results.simulated) > len(lasting))
 
 
-def stress(results: Results) -> Section:
+def stress(results: ResultRows) -> Section:
     leading = stress_leading(results)
     return Section(
         "Stress and uncertainty",

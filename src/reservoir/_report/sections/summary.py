@@ -12,7 +12,7 @@ from reservoir._report.headline import answering, headline, scale
 from reservoir._report.page.document import Block, Cell, Line, Notes, Section, Table, Text
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.plain import in_plain_words
-from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, Results
+from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, ResultRows
 from reservoir._report.sections.curves import curves_chart
 from reservoir._report.sections.fans import side_by_side
 from reservoir._report.sections.observed import observed_doubts, recent_storage
@@ -24,7 +24,7 @@ from reservoir._wording.scale import scale_doubts
 _FEW = 4  # cautions that a board will read
 
 
-def _warnings(results: Results) -> list[str]:
+def _warnings(results: ResultRows) -> list[str]:
     """What may make the whole answer wrong."""
     return [
         *scale_doubts(results.study, results.yearly_inflow),
@@ -33,7 +33,7 @@ def _warnings(results: Results) -> list[str]:
     ]
 
 
-def _promises(results: Results) -> Table:
+def _promises(results: ResultRows) -> Table:
     tables = {policy: results.judged_on(policy) for policy in featured(results)}
     judged = [
         name for name in results.criteria if any(name in results.criteria_on(t) for t in tables.values())
@@ -71,12 +71,12 @@ def _promises(results: Results) -> Table:
     return Table(title, ["Promise", "Asked", *headings], rows, note, wide=False)
 
 
-def _given_up(results: Results) -> list[str]:
+def _given_up(results: ResultRows) -> list[str]:
     """By the lifetime design. The cards of the one-year designs say it for them."""
     return gives_up(results, LIFETIME, CONTINUOUS) if results.lifetime.get("feasible") else []
 
 
-def _blocks(results: Results) -> Iterator[Block]:
+def _blocks(results: ResultRows) -> Iterator[Block]:
     lead, more = headline(results)
     policies, doubts = featured(results), list(map(in_plain_words, cautions(results)))
     yield Text(in_plain_words(" ".join(lead)), "lead")
@@ -95,11 +95,11 @@ def _blocks(results: Results) -> Iterator[Block]:
     yield Text(scale(results), "wide")
 
 
-def summary(results: Results) -> Section:
+def summary(results: ResultRows) -> Section:
     return Section("The answer", "", list(_blocks(results)))
 
 
-def summary_text(results: Results) -> str:
+def summary_text(results: ResultRows) -> str:
     """It keeps the study's keys, since whoever reads the terminal edits the study."""
 
     def wrapped(text: str, first: str) -> str:

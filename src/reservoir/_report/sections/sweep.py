@@ -12,7 +12,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Section, Swatch, Table, Text
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
-from reservoir._report.results import DESIGNS, LIFETIME, Results
+from reservoir._report.results import DESIGNS, LIFETIME, ResultRows
 from reservoir._report.sections.kept import KEPT_AT_WORST, lies_at_100, said_instead
 from reservoir._report.verdicts import policy_cell
 from reservoir._report.wording import counted, promise_title
@@ -42,7 +42,7 @@ class _Setting:
         return sorted(self.shown.values()) if self.numeric else list(self.shown.values())
 
 
-def _as_typed(results: Results, point: Row) -> Row:
+def _as_typed(results: ResultRows, point: Row) -> Row:
     units, rule = results.shown.units, results.study.operation.rule
     if units.are_metric:
         return point
@@ -130,7 +130,7 @@ def _chart(settings: list[_Setting], title: str, column: str, axis: str, rows: l
     return Chart(f"{title} across the sweep", drawing, rows, note, key, choose)
 
 
-def _never_in_doubt(results: Results, swept: list[Row]) -> list[str]:
+def _never_in_doubt(results: ResultRows, swept: list[Row]) -> list[str]:
     """The promises whose lines would all lie at 100%."""
     worst = {name: {row.get(f"worst_{name}") for row in swept} - {None} for name in results.criteria}
     return [
@@ -141,7 +141,9 @@ def _never_in_doubt(results: Results, swept: list[Row]) -> list[str]:
     ]
 
 
-def _measures(results: Results, settings: list[_Setting], swept: list[Row], labels: list[Row]) -> list[Chart]:
+def _measures(
+    results: ResultRows, settings: list[_Setting], swept: list[Row], labels: list[Row]
+) -> list[Chart]:
     def rows(name: str, column: str, scale: float = 1, **extra: str) -> list[Row]:
         return [
             {
@@ -207,7 +209,7 @@ def _found(swept: list[Row]) -> Iterator[str]:
         )
 
 
-def sweep(results: Results) -> Section:
+def sweep(results: ResultRows) -> Section:
     swept, blocks = results.rows("sweep"), list[Block]()
     if swept:
         order = [LIFETIME, *POLICY_COLOURS]

@@ -6,7 +6,7 @@ from reservoir._evaluation.drier import DRIER
 from reservoir._report.bound import bound_of
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Table, Text
-from reservoir._report.results import LIFETIME, Results
+from reservoir._report.results import LIFETIME, ResultRows
 from reservoir._report.sections.kept import KEPT_AT_WORST
 from reservoir._report.verdicts import policy_cell
 from reservoir._report.wording import figure, percent
@@ -31,13 +31,13 @@ _NOTHING_LEFT = {
 }
 
 
-def range_name(results: Results) -> str:
+def range_name(results: ResultRows) -> str:
     """Too few rivers cannot make a 95% range, and it is then called what it is."""
     rivers = results.study.uncertainty.resamples
     return f"{0.95 if rivers >= FEWEST_FOR_95 else (rivers - 1) / (rivers + 1):.0%} range"
 
 
-def dependable_rows(results: Results, **matching: str) -> list[Row]:
+def dependable_rows(results: ResultRows, **matching: str) -> list[Row]:
     """A yield is stored by the month, and shown by the year. Curves that are no design have no rows."""
     figures = ("fitted", "drier", "low", "median", "high")
     return [
@@ -59,7 +59,7 @@ def _range(row: Row, unit: str) -> str:
     return f"{figure(row['low'])} to {_amount(row['high'], unit)}"
 
 
-def _beyond_the_bound(results: Results, rows: list[Row]) -> str:
+def _beyond_the_bound(results: ResultRows, rows: list[Row]) -> str:
     """The range is over other rivers, and the bound is for one. Unexplained, they contradict each other."""
     bound = bound_of(results)
     if not bound or not any(row["policy"] == LIFETIME and bound.passed_by(row) for row in rows):
@@ -80,7 +80,7 @@ def _change(row: Row) -> str:
     return f"{abs(change):.0%} {'more' if change > 0 else 'less'}"
 
 
-def _if_drier(results: Results, row: Row) -> str:
+def _if_drier(results: ResultRows, row: Row) -> str:
     name, unit = _QUANTITIES[row["quantity"]]
     if not row["drier"]:
         return _NOTHING_LEFT[row["quantity"]]
@@ -94,7 +94,7 @@ def _if_drier(results: Results, row: Row) -> str:
     return f"the {name} would be {_amount(row['drier'], unit)}, {compared}"
 
 
-def dependable_cautions(results: Results, policy: str) -> Iterator[str]:
+def dependable_cautions(results: ResultRows, policy: str) -> Iterator[str]:
     """The cost of a drier river, and the range that the record leaves."""
     if not (rows := [row for row in dependable_rows(results, policy=policy) if row["fitted"]]):
         return
@@ -112,7 +112,7 @@ def dependable_cautions(results: Results, policy: str) -> Iterator[str]:
         yield sample + _beyond_the_bound(results, rows)
 
 
-def dependable_table(results: Results) -> Table:
+def dependable_table(results: ResultRows) -> Table:
     ranged = bool(results.study.inflow.record and results.study.uncertainty.resamples)
     rows: list[Line] = []
     for row in dependable_rows(results):
@@ -132,7 +132,7 @@ def dependable_table(results: Results) -> Table:
     return Table(title, headings + [range_name(results)] * ranged, rows, note + _MEASURED * ranged, words=2)
 
 
-def design_interval(results: Results) -> Table:
+def design_interval(results: ResultRows) -> Table:
     labels = {} if results.existing else {"capacity": "Capacity (MCM)"}
     if results.promises_energy:
         labels["firm_energy"] = "Firm energy (MWh a month)"
@@ -154,7 +154,7 @@ def design_interval(results: Results) -> Table:
     return Table("The fixed schedule on plausible rivers", headings, rows, note, wide=False)
 
 
-def record_luck(results: Results, reliabilities: list[tuple[Row, Row]]) -> list[Block]:
+def record_luck(results: ResultRows, reliabilities: list[tuple[Row, Row]]) -> list[Block]:
     """`reliabilities` are the rows of `bootstrap`, each after its labels."""
     rows = [
         {

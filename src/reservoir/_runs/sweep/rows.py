@@ -20,7 +20,7 @@ from reservoir._util.errors import InputError
 from reservoir._util.rows import Row
 
 if TYPE_CHECKING:
-    from reservoir._solvers.ccp.design import Design
+    from reservoir._solvers.ccp.design import Sizing
 
 _FIGURES = ("capacity", "firm_energy", "net_benefit", "dead_storage_reliability")
 _SIMULATED = (*(f"worst_{criterion}" for criterion in CRITERIA), "target_volume", "mean_annual_energy")
@@ -52,12 +52,12 @@ def _text(settings: Mapping[str, Any], keys: Collection[str]) -> str:
 class _PointModels(Models):
     """Takes the design over from an earlier point, if the keys behind it are the same."""
 
-    def __init__(self, settings: Mapping[str, Any], designs: dict[str, Design]) -> None:
+    def __init__(self, settings: Mapping[str, Any], designs: dict[str, Sizing]) -> None:
         super().__init__(validate(merged(merged({}, _UNREAD), settings), _CHECKS))
         self._sizing, self._designs = _text(settings, SIZING), designs
 
     @cached_property
-    def design(self) -> Design:
+    def design(self) -> Sizing:
         if self._sizing not in self._designs:
             self._designs[self._sizing] = super().design
         return self._designs[self._sizing]
@@ -80,7 +80,7 @@ def batch_table(
 ) -> pa.Table:
     """`base` is by dotted key. Every point has a row for `ccp`, which is simulated only if it is listed."""
     nested = merged({}, base)
-    designs: dict[str, Design] = {}
+    designs: dict[str, Sizing] = {}
     known: dict[tuple[str, str], Row] = {}
 
     def result(settings: Mapping[str, Any], policy: str | None) -> Row:

@@ -16,7 +16,7 @@ from reservoir._policies.registry import POLICIES
 from reservoir._runs.sweep.changes import Values, count_of, data_files, keys_set, points_of
 from reservoir._runs.sweep.uses import GENERATOR, SIZING, idle_keys, keys_of, keys_used
 from reservoir._study.checks import Check
-from reservoir._study.fields import Section
+from reservoir._study.fields import StudySection
 from reservoir._study.keys import leaves, touches, within
 from reservoir._study.paths import is_file
 from reservoir._study.schema import Settings
@@ -44,7 +44,7 @@ def _owner(key: str) -> type[BaseModel]:
 def _reader(key: str) -> TypeAdapter[Any]:
     field = _owner(key).model_fields[key.rpartition(".")[2]]
     kind: Any = type_of(field)
-    return TypeAdapter(list[kind], config=Section.model_config)
+    return TypeAdapter(list[kind], config=StudySection.model_config)
 
 
 def _validated(key: str, raw: Any) -> Any:

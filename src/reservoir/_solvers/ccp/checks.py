@@ -11,8 +11,8 @@ import numpy as np
 from reservoir._inflows.generators.generator import Stream
 from reservoir._model.physics import energy_of
 from reservoir._model.site import TOLERANCE, Site
-from reservoir._solvers.ccp.design import Design
-from reservoir._solvers.ccp.problem import Problem
+from reservoir._solvers.ccp.design import Sizing
+from reservoir._solvers.ccp.problem import SizingProblem
 from reservoir._solvers.ccp.tables import point_of
 from reservoir._util.arrays import Bools, Floats
 from reservoir._util.calendar import MONTHS
@@ -37,7 +37,7 @@ def _at_least(value: Floats, limit: Floats | float) -> Bools:
     return value >= limit - TOLERANCE * np.abs(limit)
 
 
-def _successes(problem: Problem, design: Design, inflow: Floats) -> dict[str, Bools]:
+def _successes(problem: SizingProblem, design: Sizing, inflow: Floats) -> dict[str, Bools]:
     """By criterion, a row for each year: of twelve months, or of one column for a yearly criterion."""
     requirements, site = problem.requirements, problem.site
     capacity, releases = point_of(problem, design)[0], np.array(design.releases)
@@ -63,7 +63,7 @@ def _successes(problem: Problem, design: Design, inflow: Floats) -> dict[str, Bo
     return met
 
 
-def linear_check(problem: Problem, design: Design, years: int, seed: int) -> Columns:
+def linear_check(problem: SizingProblem, design: Sizing, years: int, seed: int) -> Columns:
     """Reliabilities when each Q_t is drawn on its own. That tests the marginal constraints and nothing else.
 
     `required` is what the programme was held to, so the dead storage's is the design's α. It is None for
@@ -95,7 +95,7 @@ def linear_check(problem: Problem, design: Design, years: int, seed: int) -> Col
     )
 
 
-def simplification_table(problem: Problem, design: Design) -> Columns:
+def simplification_table(problem: SizingProblem, design: Sizing) -> Columns:
     """By step, the programme's energy and evaporation beside the site's own physics.
 
     `formula_energy` is what the programme credits in the dry year that sets the firm energy. `true_energy` is

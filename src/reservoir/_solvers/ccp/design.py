@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True, kw_only=True)
-class Design:
+class Sizing:
     """A dam and its fixed release schedule. If the study is infeasible, figures are None and tuples empty."""
 
     feasible: bool

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._solvers.ccp.problem import Problem
+from reservoir._solvers.ccp.problem import SizingProblem
 from reservoir._solvers.ccp.requirements import HIGHEST_RELIABILITY, Requirements
 from reservoir._solvers.ccp.schedule import Schedules
 from reservoir._solvers.ccp.search import cutoff, maximise
@@ -50,7 +50,7 @@ def highest_alpha(requirements: Requirements) -> float:
 
 
 class _Search:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: SizingProblem) -> None:
         requirements = problem.requirements
         # A dam that needs no flood release gains nothing from more room, however much the site allows.
         ample = max(requirements.smallest_dam, *requirements.flood_volumes)
@@ -137,7 +137,7 @@ class _Search:
         return capacity, alpha
 
 
-def supply_dam(problem: Problem) -> tuple[float, float]:
+def supply_dam(problem: SizingProblem) -> tuple[float, float]:
     """The smallest capacity with the least deficits, at the study's own α, and the volume that it lacks."""
     requirements = problem.requirements
     schedules = Schedules(problem, requirements.reliability.dead_storage)
@@ -146,7 +146,7 @@ def supply_dam(problem: Problem) -> tuple[float, float]:
     return capacity, float((problem.site.targets - floors).sum())
 
 
-def best_point(problem: Problem, hold_alpha: bool = False) -> tuple[float, float]:
+def best_point(problem: SizingProblem, hold_alpha: bool = False) -> tuple[float, float]:
     """(K, α) for a feasible problem. α is searched from the study's own upwards, unless it is held there."""
     requirements = problem.requirements
     low = requirements.reliability.dead_storage

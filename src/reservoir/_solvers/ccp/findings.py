@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reservoir._model.site import TOLERANCE
-from reservoir._solvers.ccp.design import Design
+from reservoir._solvers.ccp.design import Sizing
 from reservoir._solvers.ccp.exact import supply_dam
-from reservoir._solvers.ccp.problem import Problem
+from reservoir._solvers.ccp.problem import SizingProblem
 from reservoir._solvers.ccp.requirements import HIGHEST_RELIABILITY
 from reservoir._solvers.ccp.sizing import solve
 from reservoir._util.arrays import Floats
@@ -30,7 +30,7 @@ def finding(kind: str, **figures: Any) -> Finding:
     return Finding(kind, figures)
 
 
-def findings_on(problem: Problem, design: Design) -> Iterator[Finding]:
+def findings_on(problem: SizingProblem, design: Sizing) -> Iterator[Finding]:
     capacity, alpha, net_benefit = design.capacity, design.dead_storage_reliability, design.net_benefit
     if capacity is None or alpha is None or net_benefit is None:
         return
@@ -51,7 +51,7 @@ def findings_on(problem: Problem, design: Design) -> Iterator[Finding]:
         yield from _on_local_search(problem, net_benefit, design.firm_energy or 0.0)
 
 
-def _on_deficits(problem: Problem, deficits: Floats) -> Iterator[Finding]:
+def _on_deficits(problem: SizingProblem, deficits: Floats) -> Iterator[Finding]:
     site, total = problem.site, float(deficits.sum())
     short = {"months": deficits > 0, "total": total}
     capacity, least = supply_dam(problem)
@@ -65,7 +65,7 @@ def _on_deficits(problem: Problem, deficits: Floats) -> Iterator[Finding]:
     yield finding(kind, capacity=capacity, least=least)
 
 
-def _on_capacity(problem: Problem, capacity: float, releases: Floats) -> Iterator[Finding]:
+def _on_capacity(problem: SizingProblem, capacity: float, releases: Floats) -> Iterator[Finding]:
     requirements, site = problem.requirements, problem.site
     asked = requirements.reliability
     dry_side = [level for level in (asked.dead_storage, asked.target, asked.carryover) if level]
@@ -86,7 +86,7 @@ def _on_capacity(problem: Problem, capacity: float, releases: Floats) -> Iterato
 
 
 def _on_firm_energy(
-    problem: Problem, alpha: float, firm_energy: float, releases: Floats
+    problem: SizingProblem, alpha: float, firm_energy: float, releases: Floats
 ) -> Iterator[Finding]:
     site, asked = problem.site, problem.requirements.reliability
     if firm_energy >= site.max_energy.min() * (1 - TOLERANCE):
@@ -104,7 +104,7 @@ def _on_firm_energy(
         yield finding("head_overstated", metres=float(excess[high].max()), months=high)
 
 
-def _why_no_energy(problem: Problem, alpha: float, releases: Floats) -> Finding:
+def _why_no_energy(problem: SizingProblem, alpha: float, releases: Floats) -> Finding:
     if alpha == 0:
         return finding("no_energy_worthwhile")
     dry = releases == 0
@@ -115,7 +115,7 @@ def _why_no_energy(problem: Problem, alpha: float, releases: Floats) -> Finding:
     return finding("no_energy_no_water", months=dry)
 
 
-def _on_local_search(problem: Problem, net_benefit: float, firm_energy: float) -> Iterator[Finding]:
+def _on_local_search(problem: SizingProblem, net_benefit: float, firm_energy: float) -> Iterator[Finding]:
     best = solve(problem)
     assert best.net_benefit is not None
     assert best.capacity is not None

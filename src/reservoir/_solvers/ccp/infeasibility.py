@@ -11,7 +11,7 @@ import numpy as np
 
 from reservoir._solvers.ccp.corridor import START, corridor
 from reservoir._solvers.ccp.findings import Finding, finding
-from reservoir._solvers.ccp.requirements import Reliabilities, Requirements
+from reservoir._solvers.ccp.requirements import ChanceLevels, Requirements
 from reservoir._solvers.ccp.search import maximise
 
 # The criteria that bound the releases, and so can leave no schedule. Firm energy can always be zero.
@@ -130,7 +130,7 @@ def remedies(requirements: Requirements) -> list[dict[str, float]]:
     asked = asdict(requirements.reliability)
 
     def works_capped(cap: float) -> bool:
-        capped = Reliabilities(**{name: min(level, cap) for name, level in asked.items()})
+        capped = ChanceLevels(**{name: min(level, cap) for name, level in asked.items()})
         return replace(requirements, reliability=capped).feasible
 
     cap = _nearest(works_capped, 1.0, 0.0, 3)

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Problem:
+class SizingProblem:
     requirements: Requirements
     head: Line
     valuation: Valuation
@@ -102,7 +102,7 @@ def _head_line(requirements: Requirements) -> Line:
     return fit_line(storage, head(storage) - lost, spans)
 
 
-def problem_of(study: Settings, inflow: CumulativeInflow) -> Problem:
+def problem_of(study: Settings, inflow: CumulativeInflow) -> SizingProblem:
     """Reads `dam`, `plant`, `targets`, `demands`, `reliability`, `inflow.first_month` and `economics`."""
     requirements = requirements_at(planned_site_of(study), study, inflow)
-    return Problem(requirements, _head_line(requirements), valuation_of(study))
+    return SizingProblem(requirements, _head_line(requirements), valuation_of(study))

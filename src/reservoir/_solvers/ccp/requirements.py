@@ -34,7 +34,7 @@ HIGHEST_RELIABILITY = 0.9999
 
 
 @dataclass(frozen=True)
-class Reliabilities:
+class ChanceLevels:
     """The chance with which each criterion must be met. 0 asks nothing."""
 
     dead_storage: float
@@ -50,7 +50,7 @@ class Requirements:
 
     site: Site
     inflow: CumulativeInflow
-    reliability: Reliabilities
+    reliability: ChanceLevels
     max_capacity: float
     first_month: int
     surveyed_storage: float  # where `dam.levels` ends, and infinite without it
@@ -161,7 +161,7 @@ def requirements_at(site: Site, study: Settings, inflow: CumulativeInflow) -> Re
     asked = study.reliability
     # One schedule serves all the demands, so their sum is asked at the highest of their reliabilities.
     target = max([asked.target, *(demand.reliability for demand in site.demands)])
-    levels = Reliabilities(asked.dead_storage, asked.flood, target, asked.firm_energy, asked.carryover)
+    levels = ChanceLevels(asked.dead_storage, asked.flood, target, asked.firm_energy, asked.carryover)
     surveyed = study.dam.levels.storage[-1] if study.dam.levels else np.inf
     largest, existing = study.dam.max_capacity, study.dam.capacity is not None
     return Requirements(site, inflow, levels, largest, study.inflow.first_month, surveyed, existing)

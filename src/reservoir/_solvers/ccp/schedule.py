@@ -13,7 +13,7 @@ The walks are the sizing's inner loop. Twelve steps are too few for arrays, so t
 
 from math import inf, sqrt
 
-from reservoir._solvers.ccp.problem import Problem
+from reservoir._solvers.ccp.problem import SizingProblem
 from reservoir._util.calendar import MONTHS
 
 _PRECISION = 1e-11
@@ -27,7 +27,7 @@ _Month = tuple[float, float, float, float, float, float, float]
 class Schedules:
     """The schedules open at one dead-storage reliability."""
 
-    def __init__(self, problem: Problem, alpha: float) -> None:
+    def __init__(self, problem: SizingProblem, alpha: float) -> None:
         requirements, site = problem.requirements, problem.site
         self.ceiling = requirements.ceiling(alpha)
         self.least_capacity = requirements.capacity_under(self.ceiling)

@@ -11,10 +11,10 @@ import numpy as np
 
 from reservoir._model.site import TOLERANCE
 from reservoir._solvers.ccp.corridor import corridor, stated_upper_bounds
-from reservoir._solvers.ccp.design import Design
+from reservoir._solvers.ccp.design import Sizing
 from reservoir._solvers.ccp.exact import best_point
 from reservoir._solvers.ccp.infeasibility import changed
-from reservoir._solvers.ccp.problem import Problem
+from reservoir._solvers.ccp.problem import SizingProblem
 from reservoir._solvers.ccp.regression import fit_line
 from reservoir._solvers.ccp.requirements import HIGHEST_RELIABILITY
 from reservoir._solvers.ccp.schedule import Schedules
@@ -28,14 +28,14 @@ _POINT = 0.01  # of reliability
 _BINDING = 1e-5
 
 
-def point_of(problem: Problem, design: Design) -> tuple[float, float]:
+def point_of(problem: SizingProblem, design: Sizing) -> tuple[float, float]:
     """The design's K and α. For an infeasible study, the most lenient that it allows."""
     if design.capacity is None or design.dead_storage_reliability is None:
         return problem.requirements.max_capacity, problem.requirements.reliability.dead_storage
     return design.capacity, design.dead_storage_reliability
 
 
-def corridor_table(problem: Problem, design: Design) -> Columns:
+def corridor_table(problem: SizingProblem, design: Sizing) -> Columns:
     """The limits on the releases summed to each step, and the requirement and month that set each.
 
     Step 0, where nothing has been released, appears only if the bounds cross there.
@@ -53,7 +53,7 @@ def corridor_table(problem: Problem, design: Design) -> Columns:
     )
 
 
-def surface_table(problem: Problem) -> Columns:
+def surface_table(problem: SizingProblem) -> Columns:
     """The best schedule on an even grid of capacity K and dead-storage reliability α, from a little
     under the least feasible capacity. An existing dam has only its own.
     """
@@ -78,7 +78,7 @@ def surface_table(problem: Problem) -> Columns:
     return table_of("capacity dead_storage_reliability feasible firm_energy net_benefit", rows)
 
 
-def binding_table(problem: Problem, design: Design) -> Columns:
+def binding_table(problem: SizingProblem, design: Sizing) -> Columns:
     """The constraints that the schedule meets with nothing to spare. Those on the capacity have no step.
 
     `target` is the chance of having its water in store, and `target_priority` a release held at its
@@ -117,7 +117,7 @@ def binding_table(problem: Problem, design: Design) -> Columns:
     return table_of("requirement step", sorted(rows, key=lambda row: (row[0], row[1] or 0)))
 
 
-def worth_table(problem: Problem, design: Design) -> Columns:
+def worth_table(problem: SizingProblem, design: Sizing) -> Columns:
     """What one step either way changes, by solving again: multipliers are not unique at the kinks where
     designs sit, and a point of reliability is no small step.
 
@@ -145,19 +145,19 @@ def worth_table(problem: Problem, design: Design) -> Columns:
             if value == level:
                 continue
             moved = replace(problem, requirements=changed(requirements, f"reliability.{name}", value))
-            other = Design(feasible=False)
+            other = Sizing(feasible=False)
             if moved.requirements.feasible:
                 other = solve_at(moved, *best_point(moved, hold_alpha=held))
             rows.append((name, round(value - level, 12), round(value, 12), *_difference(base, other)))
     return table_of(names, rows) | ({} if problem.has_net_benefit else {"net_benefit": [None] * len(rows)})
 
 
-def _held_point(problem: Problem, alpha: float) -> tuple[float, float]:
+def _held_point(problem: SizingProblem, alpha: float) -> tuple[float, float]:
     held = changed(problem.requirements, "reliability.dead_storage", alpha)
     return best_point(replace(problem, requirements=held), hold_alpha=True)
 
 
-def _difference(base: Design, other: Design) -> tuple[Any, ...]:
+def _difference(base: Sizing, other: Sizing) -> tuple[Any, ...]:
     if not other.feasible:
         return False, None, None, None, None
     before, after = (
@@ -168,7 +168,7 @@ def _difference(base: Design, other: Design) -> tuple[Any, ...]:
     return True, *np.where(np.isclose(before, after, rtol=1e-7, atol=0), 0.0, after - before).tolist()
 
 
-def regression_table(problem: Problem) -> Columns:
+def regression_table(problem: SizingProblem) -> Columns:
     """A row for a surveyed head, in m over the operating range, and one for a cost table.
 
     The cost line is for information only, since the sizing reads the table itself.

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._model.promises import at_stake, promises
+from reservoir._model.promises import fallible_criteria, promises
 from reservoir._model.site import TOLERANCE, Site
 from reservoir._solvers.sdp.costs import PRICE, QUADRATIC, free_charges
 from reservoir._util.arrays import Floats
@@ -67,7 +67,7 @@ def priced(charges: Floats, prices: Floats) -> Floats:
 
 def constraints_of(site: Site, asked: Mapping[str, float]) -> Constraints:
     """From reliabilities and shares, by name. What is not asked for, or cannot fail, is no constraint."""
-    promised, judged = promises(site, 1.0, float(site.has_plant)), tuple(at_stake(site))
+    promised, judged = promises(site, 1.0, float(site.has_plant)), tuple(fallible_criteria(site))
     rows, terms = [], []
     for name in (name for name, wanted in asked.items() if wanted > 0 and SHARES.get(name, name) in judged):
         promise = SHARES.get(name, name)

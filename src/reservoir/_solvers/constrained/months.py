@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reservoir._model import paths
-from reservoir._model.paths import copy_paths, draw_paths, fill_paths, generate_paths
+from reservoir._model.paths import copy_paths, draw_paths, fill_paths, hydropower_paths
 from reservoir._model.physics import Reservoir, limits_at
 from reservoir._model.promises import TRACES
 from reservoir._model.site import TOLERANCE
@@ -36,7 +36,7 @@ def _operate(reservoir: Reservoir, step: int, start: Floats, inflow: Floats, mon
     copy_paths(inflow, month[_INFLOW])
     fill_paths(limits, reservoir, month)
     draw_paths(limits, reservoir, step, month)
-    generate_paths(limits, month)
+    hydropower_paths(limits, month)
 
 
 @summing

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from reservoir._solvers.curves.estimate import Estimate, Estimator
-from reservoir._solvers.curves.problem import Design, Goal, Problem
+from reservoir._solvers.curves.problem import CurveDesign, Goal, Problem
 from reservoir._solvers.curves.samples import Sample, Samples
 from reservoir._solvers.curves.variables import Values, Variables
 from reservoir._util.arrays import Floats
@@ -64,7 +64,7 @@ class Candidate:
         return self.variables.values(self.x)
 
     @cached_property
-    def design(self) -> Design:
+    def design(self) -> CurveDesign:
         return self.variables.design(self.x)
 
     @cached_property

@@ -13,7 +13,7 @@ from reservoir._solvers.curves.candidate import Candidate, best_of
 from reservoir._solvers.curves.constraints import TARGET_VOLUME
 from reservoir._solvers.curves.frontier import ladder, peaks, reached, rough_design
 from reservoir._solvers.curves.outcome import Outcome, missed_by, outcome_of
-from reservoir._solvers.curves.problem import Design, Goal, Problem
+from reservoir._solvers.curves.problem import CurveDesign, Goal, Problem
 from reservoir._solvers.curves.samples import Samples
 from reservoir._solvers.curves.stages import confirmed, designed, from_each_start
 from reservoir._solvers.curves.variables import TOKEN_ENERGY, values_of
@@ -177,7 +177,7 @@ def design_curves(posed: Problem, samples: Samples) -> Answer:
     return Answer(replace(outcome, problem=as_posed), frontier, yield_factor)
 
 
-def redesigned(problem: Problem, samples: Samples, near: Design, spare: float) -> Candidate:
+def redesigned(problem: Problem, samples: Samples, near: CurveDesign, spare: float) -> Candidate:
     """A rough design, from one that was made for a problem or a river like this one.
 
     That no contract is left, where the water can still be served, is said only after the whole search.

@@ -12,7 +12,7 @@ from reservoir._model.rule_curves import zoning_of
 from reservoir._model.site import Site
 from reservoir._model.tally import Judging, Tally, judging_of, tally_of
 from reservoir._solvers.curves.constraints import FILLING_YEARS, Constraint, Period
-from reservoir._solvers.curves.problem import Design, Goal, Problem, with_demands_times
+from reservoir._solvers.curves.problem import CurveDesign, Goal, Problem, with_demands_times
 from reservoir._solvers.curves.samples import WARM_UP_YEARS, Runs, Sample, confirming_years
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
@@ -59,7 +59,7 @@ def _judging(site: Site, capacity: float, firm_energy: float, table: tuple[Const
 class Operation:
     """One design, ready to be run."""
 
-    def __init__(self, problem: Problem, design: Design) -> None:
+    def __init__(self, problem: Problem, design: CurveDesign) -> None:
         site, self._table = with_demands_times(problem.site, design.yield_factor), problem.constraints
         self._yearly_water, self._yearly_energy = float(site.targets.sum()), MONTHS * design.firm_energy
         self._rule = reservoir_of(site, design.capacity), zoning_of(site, design.firm_energy, design.curves)
@@ -122,12 +122,12 @@ class Estimator:
         # The standard error of a rate on the confirming runs, as a share of its margin.
         self.error_in_a_margin = (confirming_years(problem) * self._gap_variance) ** -0.5 / STANDARD_ERRORS
 
-    def memory(self, design: Design) -> int:
+    def memory(self, design: CurveDesign) -> int:
         """Roughly the years that the lake takes to forget its storage: the more it holds, the longer."""
         years_held = design.capacity / (MONTHS * self.problem.mean_inflow)
         return int(min(10 + 10 * years_held, WARM_UP_YEARS))
 
-    def estimate(self, design: Design, sample: Sample) -> Estimate:
+    def estimate(self, design: CurveDesign, sample: Sample) -> Estimate:
         operation = Operation(self.problem, design)
 
         def measure(runs: Runs) -> Measures:
@@ -141,7 +141,7 @@ class Estimator:
         margins = self._margins(found.failures, len(sample[0].counted))
         return Estimate(*self._worth(design, found), self._rates(found), margins, found.storage)
 
-    def continued(self, design: Design, inflow: Floats, storage: Floats) -> tuple[float, Floats]:
+    def continued(self, design: CurveDesign, inflow: Floats, storage: Floats) -> tuple[float, Floats]:
         """The objective and the failure rates, on runs that need no warm-up."""
         found = self._measure(Operation(self.problem, design), inflow, storage)
         return self._worth(design, found)[0], self._rates(found)
@@ -173,7 +173,7 @@ class Estimator:
     def _rates(found: Measures) -> Floats:
         return np.maximum(found.failures.mean(axis=1), 0)
 
-    def _worth(self, design: Design, found: Measures) -> tuple[float, float]:
+    def _worth(self, design: CurveDesign, found: Measures) -> tuple[float, float]:
         """The objective and the net benefit."""
         problem, shortfall = self.problem, float(found.water_short.mean())
         delivered = (1 - shortfall) * min(design.yield_factor, 1) * float(problem.site.targets.sum()) / MONTHS

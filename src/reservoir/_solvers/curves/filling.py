@@ -9,7 +9,7 @@ from reservoir._model.tally import by_month
 from reservoir._solvers.curves.candidate import Candidate
 from reservoir._solvers.curves.constraints import Period
 from reservoir._solvers.curves.estimate import Estimator, Operation
-from reservoir._solvers.curves.problem import Design, Problem
+from reservoir._solvers.curves.problem import CurveDesign, Problem
 from reservoir._util.arrays import Floats
 
 _RUNS = 4000
@@ -27,7 +27,7 @@ class Filling:
     reliability: dict[str, Floats]  # of each criterion, in the worst month of each year
 
 
-def filling_of(problem: Problem, design: Design, generator: Generator, seed: int) -> Filling:
+def filling_of(problem: Problem, design: CurveDesign, generator: Generator, seed: int) -> Filling:
     """A year holds if no month is short of a promise by more than sampling error."""
     table = tuple(row for row in problem.constraints if row.period is not Period.LIFE)
     problem = replace(problem, constraints=table, judges_filling=False)

@@ -6,7 +6,7 @@ from math import floor
 import numpy as np
 
 from reservoir._solvers.curves.candidate import Candidate, Stop
-from reservoir._solvers.curves.problem import Design, Problem
+from reservoir._solvers.curves.problem import CurveDesign, Problem
 
 # A promise binds if it uses all but this share of its failures, or breaks when this much more is asked.
 _NEARLY, _MORE = 0.05, 0.02
@@ -16,7 +16,7 @@ _LAG = 0.02  # the excess that filling must add to a promise that binds, to bind
 @dataclass(frozen=True)
 class Outcome:
     problem: Problem  # as it was last posed: with defaults lowered, and no energy if none can be promised
-    design: Design
+    design: CurveDesign
     objective: float  # in the goal's own unit
     net_benefit: float
     missed: dict[str, float]  # each promise that it cannot keep, with the level that it can

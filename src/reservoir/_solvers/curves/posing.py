@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from reservoir._model.promises import at_stake, criteria_of, required_of
+from reservoir._model.promises import criteria_of, fallible_criteria, required_of
 from reservoir._model.site import Site, Valuation, full_valuation_of, site_of
 from reservoir._solvers.curves.constraints import ENERGY_SHARE, SHARES, TARGET_VOLUME, Constraint, Period
 from reservoir._solvers.curves.problem import NO_ENERGY, Goal, Problem
@@ -52,7 +52,9 @@ def problem_of(study: Settings, river: Generator, capacity: float | None) -> Pro
     required, criteria = required_of(study), criteria_of(site)
     # A promise on the year's end stands in for the future, which continuous operation has in full.
     asked = {
-        name: required[name] for name in at_stake(site) if required[name] and not criteria[name].year_end_only
+        name: required[name]
+        for name in fallible_criteria(site)
+        if required[name] and not criteria[name].year_end_only
     }
     capacities = (capacity, capacity) if capacity else _capacities(study, site, mean_inflow)
     valuation = full_valuation_of(study)

@@ -103,7 +103,7 @@ class Problem:
         return replace(self, constraints=table, judges_filling=False)
 
 
-class Design(NamedTuple):
+class CurveDesign(NamedTuple):
     capacity: float
     firm_energy: float
     yield_factor: float  # the multiple of the demands that it serves

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reservoir._solvers.curves.candidate import Candidate
-from reservoir._solvers.curves.problem import Design, Problem
+from reservoir._solvers.curves.problem import CurveDesign, Problem
 from reservoir._solvers.curves.samples import Samples
 from reservoir._solvers.curves.variables import CUTS, TERMS, highest_opening, values_of
 from reservoir._util.arrays import Floats
@@ -120,7 +120,7 @@ def with_seasonal_curves(found: Candidate) -> Candidate:
     below = np.full_like(found.design.curves.below, floor)
     ceiling = floor + _HIGHEST_CURVE * (highest_opening(found.design) - floor)
 
-    def redrawn() -> Design:
+    def redrawn() -> CurveDesign:
         return found.design._replace(curves=replace(found.design.curves, below=below))
 
     def excess() -> Floats:

@@ -4,7 +4,7 @@ The capacity, the firm energy and the multiple of the demands are logarithms. A 
 series, which keeps it smooth through the year. Zone curves are shares of the storage above the lowest
 outlet, and the top curve lies a share of that, or of a year's inflow, below full supply.
 
-To let the search choose something new, give `Design` a field for it and add a block to `_blocks`.
+To let the search choose something new, give `CurveDesign` a field for it and add a block to `_blocks`.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
 
 from reservoir._model.rule import Curves
-from reservoir._solvers.curves.problem import Design, Goal, Problem, full_supply
+from reservoir._solvers.curves.problem import CurveDesign, Goal, Problem, full_supply
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 
@@ -48,7 +48,9 @@ class Block:
     low: float
     high: float  # the same as `low` for a block that cannot matter
     plain: float  # its value where none is given
-    enter: Callable[[Problem, Design, Floats], Design]  # into the design that the blocks before it have made
+    enter: Callable[
+        [Problem, CurveDesign, Floats], CurveDesign
+    ]  # into the design that the blocks before it have made
     harder: int = 0  # the sign of a change that asks more of the river, where there is one
     harmonic: ArrayLike = 0  # of each entry that is a term of a curve
     order: Floats | None = None  # rows r with r·entries ≥ 0
@@ -63,18 +65,18 @@ def _from_log(entry: Floats) -> float:
     return float(f"{exp(entry):.5g}")
 
 
-def _capacity(problem: Problem, design: Design, entry: Floats) -> Design:
+def _capacity(problem: Problem, design: CurveDesign, entry: Floats) -> CurveDesign:
     least, most = problem.capacities
     capacity = most if entry >= log(most) - 1e-9 else min(max(_from_log(entry), least), most)
     return design._replace(capacity=capacity)
 
 
-def _firm_energy(problem: Problem, design: Design, entry: Floats) -> Design:
+def _firm_energy(problem: Problem, design: CurveDesign, entry: Floats) -> CurveDesign:
     # Rounding must not take it past the plant's limit, where it would fail in every month.
     return design._replace(firm_energy=min(_from_log(entry), float(problem.site.max_energy.min())))
 
 
-def _yield_factor(problem: Problem, design: Design, entry: Floats) -> Design:
+def _yield_factor(problem: Problem, design: CurveDesign, entry: Floats) -> CurveDesign:
     return design._replace(yield_factor=_from_log(entry))
 
 
@@ -83,7 +85,7 @@ def _deepest_drawdown(problem: Problem, capacity: float) -> float:
     return min(capacity - problem.site.min_storage, MONTHS * problem.mean_inflow)
 
 
-def _idle_drawdown(problem: Problem, design: Design) -> Floats:
+def _idle_drawdown(problem: Problem, design: CurveDesign) -> Floats:
     """How far below full supply a top curve changes nothing, since a planned release takes that much anyway.
 
     The search would find no slope there, so its variables begin beyond it.
@@ -96,7 +98,7 @@ def _idle_drawdown(problem: Problem, design: Design) -> Floats:
     return np.maximum(max(site.targets.min(), for_energy) - site.flood_reserve, 0)
 
 
-def _top(problem: Problem, design: Design, terms: Floats) -> Design:
+def _top(problem: Problem, design: CurveDesign, terms: Floats) -> CurveDesign:
     site, capacity = problem.site, design.capacity
     top = full = full_supply(site, capacity)
     if (depth := np.maximum(BASIS @ terms, 0)).max() > _CLEARANCE:
@@ -105,13 +107,13 @@ def _top(problem: Problem, design: Design, terms: Floats) -> Design:
     return design._replace(curves=replace(design.curves, top=top))
 
 
-def highest_opening(design: Design) -> Floats:
+def highest_opening(design: CurveDesign) -> Floats:
     """A zone above this would hold a lake that was full as the month began, or would cross the top."""
     top = design.curves.top
     return np.minimum(top, top[_MONTH_BEFORE])
 
 
-def _below(problem: Problem, design: Design, terms: Floats) -> Design:
+def _below(problem: Problem, design: CurveDesign, terms: Floats) -> CurveDesign:
     floor, live = problem.site.min_storage, design.capacity - problem.site.min_storage
     below = np.minimum(floor + live * (terms @ BASIS.T), highest_opening(design) - _CLEARANCE * live)
     below = _rounded(np.maximum(below, floor + _CLEARANCE * live), design.capacity)
@@ -120,7 +122,7 @@ def _below(problem: Problem, design: Design, terms: Floats) -> Design:
 
 
 def _shares(name: str, zones: int, deepest_cut: float) -> Block:
-    def enter(problem: Problem, design: Design, shares: Floats) -> Design:
+    def enter(problem: Problem, design: CurveDesign, shares: Floats) -> CurveDesign:
         return design._replace(curves=replace(design.curves, **{CUTS[name]: np.minimum.accumulate(shares)}))
 
     never_rising = -np.diff(np.eye(zones), axis=0)
@@ -150,7 +152,7 @@ def _blocks(problem: Problem, zones: int) -> Iterator[Block]:
     yield _shares("energy_shares", zones, problem.deepest_cut if problem.promises_energy else 0)
 
 
-def values_of(problem: Problem, design: Design) -> dict[str, ArrayLike]:
+def values_of(problem: Problem, design: CurveDesign) -> dict[str, ArrayLike]:
     """The blocks that come nearest to any design, such as one that was stored."""
     site, curves, fit = problem.site, design.curves, np.linalg.pinv(BASIS).T
     live = design.capacity - site.min_storage
@@ -210,8 +212,8 @@ class Variables:
         held[self.shares] = x[self.shares] >= 1 if moves_shares else True
         return np.where(held, x, bounds)
 
-    def design(self, x: Floats) -> Design:
-        design = Design(0.0, 0.0, 1.0, Curves(*np.empty((4, 0))))
+    def design(self, x: Floats) -> CurveDesign:
+        design = CurveDesign(0.0, 0.0, 1.0, Curves(*np.empty((4, 0))))
         for block in self.blocks:
             design = block.enter(self.problem, design, x[self.places[block.name]])
         return design

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reservoir._model.physics import Limits, Reservoir, generate, head_lost, past_intake, working_storage
+from reservoir._model.physics import Limits, Reservoir, head_lost, hydropower, past_intake, working_storage
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats
 from reservoir._util.compiled import inlined
@@ -35,14 +35,14 @@ def fill_energy(
         intercept, slope = heads[0, 0], (heads[0, 1] - heads[0, 0]) * nodes_per_mcm
         for i in range(len(energy)):
             head = intercept + slope * working_storage(limits, start[i], end[i])
-            energy[i] = generate(limits, release[i], spill[i], start[i], end[i], head)
+            energy[i] = hydropower(limits, release[i], spill[i], start[i], end[i], head)
         return
     for i in range(len(energy)):
         energy[i] = working_storage(limits, start[i], end[i])
     read_grid_along(heads, 0, energy, nodes_per_mcm, nodes)
     for i in range(len(energy) if plain else 0):
-        energy[i] = generate(limits, release[i], spill[i], start[i], end[i], energy[i])
+        energy[i] = hydropower(limits, release[i], spill[i], start[i], end[i], energy[i])
     for i in range(0 if plain else len(energy)):
         passing = past_intake(reservoir.bypass, step, release[i])
         head = energy[i] - head_lost(limits, reservoir.tailwater_rise, passing + spill[i])
-        energy[i] = generate(limits, passing, spill[i], start[i], end[i], head)
+        energy[i] = hydropower(limits, passing, spill[i], start[i], end[i], head)

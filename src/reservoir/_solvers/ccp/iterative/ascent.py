@@ -22,7 +22,7 @@ from reservoir._solvers.ccp.iterative.programmes import (
     solve_linear,
     volume_unit,
 )
-from reservoir._solvers.ccp.problem import Problem
+from reservoir._solvers.ccp.problem import SizingProblem
 from reservoir._solvers.ccp.search import NoSolution
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
@@ -47,7 +47,7 @@ class Iterate:
     regular: bool  # whether the second-order conditions hold
 
 
-def phase_one(problem: Problem, capacity: float, alpha: float) -> Iterate:
+def phase_one(problem: SizingProblem, capacity: float, alpha: float) -> Iterate:
     rows, releases = least_deficits(problem.requirements, capacity, alpha)
     unit = volume_unit(problem.requirements)
     if alpha == 0:
@@ -71,7 +71,7 @@ class _Trial:
 
 
 class _UnitSquare:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: SizingProblem) -> None:
         self.problem = problem
         self.low = problem.requirements.reliability.dead_storage
         self.high = highest_alpha(problem.requirements)
@@ -156,7 +156,7 @@ def _updated(hessian: Floats | None, step: Floats, fall: Floats) -> Floats | Non
     return hessian + np.outer(fall, fall) / curvature - np.outer(pushed, pushed) / (step @ pushed)
 
 
-def _smallest_dam(problem: Problem) -> Iterate:
+def _smallest_dam(problem: SizingProblem) -> Iterate:
     """With no energy to earn: the deficits of the largest dam, then one more programme for the least K."""
     requirements = problem.requirements
     largest, alpha = requirements.max_capacity, requirements.reliability.dead_storage
@@ -170,7 +170,7 @@ def _smallest_dam(problem: Problem) -> Iterate:
     return Iterate(capacity, alpha, 0.0, x[:-1], "", np.zeros(2), True)
 
 
-def best_iterate(problem: Problem) -> Iterate:
+def best_iterate(problem: SizingProblem) -> Iterate:
     """The thesis's answer to a feasible problem. Raises `NoSolution` if no solver converges."""
     if not problem.promises_energy:
         return _smallest_dam(problem)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import OptimizeResult, linprog
 
-from reservoir._solvers.ccp.problem import Problem
+from reservoir._solvers.ccp.problem import SizingProblem
 from reservoir._solvers.ccp.requirements import Requirements
 from reservoir._solvers.ccp.search import NoSolution
 from reservoir._util.arrays import Floats
@@ -95,7 +95,7 @@ class EnergyProgramme:
 
     objective = np.append(np.zeros(MONTHS), -1.0)
 
-    def __init__(self, problem: Problem, rows: Inequalities, alpha: float) -> None:
+    def __init__(self, problem: SizingProblem, rows: Inequalities, alpha: float) -> None:
         site, unit = problem.site, volume_unit(problem.requirements)
         full, drop = problem.energy_rates(alpha)
         self.energy_unit = unit * (float(np.abs(full).max()) or 1.0)
