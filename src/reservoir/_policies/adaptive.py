@@ -24,7 +24,7 @@ class AdaptivePolicy(PolicyType):
     subtitle = "Releases that follow the lake and the river"
     description = "Looks at the storage and last month's inflow. Chosen with its dam to keep the promises."
     colour = "#d55e00"
-    chooses_dam = True
+    chooses_dam = answers_thesis = True
     grid, grid_sizes = "sdp.adaptive", "storages, states or releases"
     reads = (*VALUATION, "dam.max_capacity", "reliability", "seed", "adaptive.target_volume", grid)
     consults = ("adaptive.capacity", *SERVED)
@@ -36,8 +36,11 @@ class AdaptivePolicy(PolicyType):
         follows_schedule = study.adaptive.target_volume is None and any(targets_of(study))
         return {"generator", "design"} if follows_schedule else {"generator"}
 
+    def held_to(self, study: Settings) -> float | None:
+        return existing_dam(study)
+
     def given(self, study: Settings) -> dict[str, Any]:
-        return {"capacity": existing_dam(study)}
+        return {"capacity": self.held_to(study)}
 
     def cost(self, study: Settings) -> Cost:
         # The search solves the year some hundreds of times, mostly on a coarser grid.

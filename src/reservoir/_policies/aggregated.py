@@ -20,6 +20,7 @@ class Aggregated(OperatingPolicy):
     title = "Aggregated"
     description = "Sets several months' releases at a time, on the nearest branch of a tree of inflows."
     colour = "#cc79a7"
+    answers_thesis = True
     grid, grid_sizes = "sdp.aggregated", "stages, outcomes or storages"
     reads = (*PROGRAMME_KEYS, grid)
 

@@ -82,8 +82,23 @@ class PolicyType(ABC):
     """Results besides its rule: by a short name, each one's path in the output folder."""
     solved_by_sizing: ClassVar[bool] = False
     """Whether the chance-constrained sizing does its work, whose time then counts as its own."""
+    is_own: ClassVar[bool] = False
+    """Whether it is the user's own rule, which is taken as it stands and shows how the dam is run today."""
+    is_baseline: ClassVar[bool] = False
+    """Whether it is ordinary practice, against which a design's energy is set."""
+    answers_thesis: ClassVar[bool] = False
+    """Whether it answers the thesis's question, and so leads the report's one-year comparison."""
     advice_rank: ClassVar[int | None] = None
     """Of a study's policies, `advise` follows the one of lowest rank. None if it cannot be followed."""
+
+    @property
+    def is_lifetime_design(self) -> bool:
+        """The report reads the `design`, `frontier` and `filling` among the `files` of such a policy."""
+        return self.chooses_dam and self.horizon == "lifetime"
+
+    def held_to(self, study: Settings) -> float | None:
+        """The capacity of a dam that stands, if the study holds this policy to one."""
+        return study.dam.capacity
 
     def is_default(self, study: Settings) -> bool:
         """Whether a study that leaves out `policies` has it."""

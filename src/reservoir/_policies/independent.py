@@ -19,6 +19,7 @@ class Independent(OperatingPolicy):
     title = "Independent"
     description = "Looks at the storage alone, and plans to the end of the year."
     colour = "#56b4e9"
+    answers_thesis = True
     grid, grid_sizes = "sdp.independent", "storages or releases"
     reads = (*PROGRAMME_KEYS, grid)
 

@@ -40,8 +40,11 @@ class LifetimePolicy(PolicyType):
     }
     advice_rank = 60  # after `adaptive`, which released studies get their advice from
 
+    def held_to(self, study: Settings) -> float | None:
+        return dam_to_operate(study)
+
     def given(self, study: Settings) -> dict[str, Any]:
-        return {"capacity": dam_to_operate(study)}
+        return {"capacity": self.held_to(study)}
 
     def cost(self, study: Settings) -> Cost:
         return Cost(seconds=10, megabytes=300, threads=2, start_seconds=4)

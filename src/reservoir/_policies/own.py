@@ -46,8 +46,12 @@ class Own(PolicyType):
     )
     colour = "#aa4499"
     horizon = "lifetime"
+    is_own = is_baseline = True
     reads = (*SERVED, "operation.rule", "units")
     advice_rank = 10
+
+    def held_to(self, study: Settings) -> float | None:
+        return given_capacity(study)
 
     def is_default(self, study: Settings) -> bool:
         return study.operation.rule is not None

@@ -19,6 +19,7 @@ class Restricted(OperatingPolicy):
     title = "Restricted"
     description = "Looks at the storage and the year's inflow so far, and plans to the end of the year."
     colour = "#009e73"
+    answers_thesis = True
     grid, grid_sizes = "sdp.restricted", "storages, states or releases"
     reads = (*PROGRAMME_KEYS, grid)
 

@@ -18,7 +18,7 @@ class FixedSchedule(PolicyType):
     subtitle = "The same twelve releases every year"
     description = f"{subtitle}, chosen with the dam by the chance-constrained programme."
     colour = "#0072b2"
-    chooses_dam = solved_by_sizing = True
+    chooses_dam = solved_by_sizing = answers_thesis = True
 
     def needs(self, study: Settings) -> set[Need]:
         return {"design"}

@@ -17,6 +17,7 @@ class Standard(OperatingPolicy):
     title = "Standard"
     description = "Releases what the target and the firm energy need, if the water is there."
     colour = "#661133"
+    is_baseline = True
 
     def operate(self, study: Settings, inputs: Inputs, capacity: float, firm_energy: float) -> SolvedPolicy:
         from reservoir._model.site import site_of
