@@ -1,10 +1,14 @@
 # Inflows → bounds → sizing → policies → validation → report. See docs/workflow.md.
+#
+# A rule's `params` give the script that it runs and the keys of the study that it `reads`. The script is
+# handed no other key, and reruns when one of those changes. Files are named within the study's output folder.
 
-from reservoir._workflow.supervision import RUN_SCRIPT, supervised
+from reservoir._workflow.directives import LAUNCH, Given, is_tiny, memory, time_limit
+from reservoir._workflow.supervision import supervised
 
 supervisor = supervised(workflow, rules, config, is_imported=workflow.snakefile != workflow.main_snakefile)
 build = supervisor.build
-study = build.study
+study, inputs, result = build.study, supervisor.inputs, build.path
 
 
 # Nodes take the study from this run's plans, so that an edit cannot reach a build that has begun.
@@ -23,13 +27,13 @@ include: "workflow/rules/report.smk"
 include: "workflow/rules/thesis.smk"
 
 
+supervisor.check()
+
+
 rule all:
     default_target: True
     input:
         build.results(),
-
-
-supervisor.check()
 
 
 onstart:

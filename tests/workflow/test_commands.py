@@ -2,18 +2,20 @@
 
 import json
 import os
-import re
 import sys
 import tomllib
+from unittest import mock
 
 import pytest
 from studies import ROOT
 from workflow.edits import POLICIES
-from workflow.harness import build, call, declared, snakemake_command, tiny, write_study
+from workflow.harness import build, call, copy_checkout, declared, snakemake_command, tiny, write_study
 
 from reservoir._cli.main import main
 from reservoir._runs.loading import load
+from reservoir._workflow import freshness
 from reservoir._workflow.locks import sole_build
+from reservoir._workflow.supervision import Supervisor
 
 
 def test_the_command_names_its_release(capsys):
@@ -87,23 +89,33 @@ def test_a_name_cannot_leave_the_results_folder(name, tmp_path):
     assert folder[0] != "-"
 
 
-def _jobs(folder, changes):
-    return declared(write_study(folder, tiny({"policies": list(POLICIES)} | changes, "flat_brook.yaml"))).jobs
+def _rules(folder, changes):
+    """Snakemake's own view of each rule of a study."""
+    study = write_study(folder, tiny({"policies": list(POLICIES)} | changes, "flat_brook.yaml"))
+    with mock.patch.object(Supervisor, "check", autospec=True, side_effect=Supervisor.check) as check:
+        declared(study)
+    return {rule.name: rule.ruleinfo for rule in check.call_args.args[0].workflow.rules if rule.name != "all"}
 
 
-def test_every_rule_takes_its_log_and_resources_from_its_job():
-    text = "".join(file.read_text() for file in (ROOT / "workflow/rules").glob("*.smk"))
-    rules = re.split(r"^ *rule\b.*:$", text, flags=re.MULTILINE)[1:]
-    assert len(rules) > 10
-    for rule in rules:
-        for part in (
-            "job.needs(",
-            "job.log",
-            "job.is_tiny",
-            "**job.resources",
-            "RUN_SCRIPT",
-        ):
-            assert part in rule, rule
+def test_every_rule_shows_the_script_that_it_runs(tmp_path):
+    rules = _rules(tmp_path, {"sweep.values": {"seed": [1, 2]}, "sweep.policies": ["ccp"]})
+    assert len(rules) > 50
+    for rule in rules.values():
+        assert "def main(task" in (ROOT / rule.params[1]["script"]).read_text()
+        assert rule.shellcmd.endswith(" {params.script}")
+        # Snakemake would compare a dict with the last run's, and rerun a sweep whose data had only moved.
+        assert not isinstance(rule.params[1].get("given"), dict)
+
+
+def test_the_keys_and_script_that_a_rule_shows_are_those_that_its_job_gets(tmp_path, monkeypatch):
+    copy_checkout(tmp_path)
+    rules, script = tmp_path / "workflow/rules/ccp.smk", "workflow/scripts/size.py"
+    text = rules.read_text().replace("workflow/scripts/bounds.py", script)
+    rules.write_text(text.replace('reads=["dam", "targets", ', 'reads=["seed", '))
+    monkeypatch.setattr(freshness, "workflow_root", lambda: tmp_path)
+    recipe = declared(write_study(tmp_path, tiny())).recipes["bounds"]
+    assert recipe.script == script
+    assert recipe.study.keys() == {"seed", "demands", "reliability", "inflow"}
 
 
 def test_every_rule_has_resources_that_grow_with_the_study_and_with_each_retry(tmp_path):
@@ -112,13 +124,14 @@ def test_every_rule_has_resources_that_grow_with_the_study_and_with_each_retry(t
         "uncertainty": {"years": 200_000, "resamples": 1000},
         "sdp.markov": {"storages": 400, "releases": 100, "states": 20, "outcomes": 50},
     }
-    small, large = _jobs(tmp_path, {}), _jobs(tmp_path, large)
+    small, large = _rules(tmp_path, {}), _rules(tmp_path, large)
     for stage in ("solve", "simulate", "validate", "long_run", "stress"):
         less, more = small[f"{stage}_markov"], large[f"{stage}_markov"]
-        assert more.resources["mem_mb"](None, 1) > less.resources["mem_mb"](None, 1)
-        assert more.seconds > less.seconds
-        assert not more.is_tiny
-    assert small["validate_markov"].is_tiny
-    assert not small["simulate_markov"].is_tiny
-    for job in small.values():
-        assert all(ask(None, 2) > 1.7 * ask(None, 1) for ask in job.resources.values())
+        for resource in ("mem_mb", "runtime"):
+            assert more.resources[1][resource](None, 1) > less.resources[1][resource](None, 1)
+        assert not more.localrule
+    assert small["validate_markov"].localrule
+    assert not small["simulate_markov"].localrule
+    for rule in small.values():
+        assert rule.resources[1].keys() == {"mem_mb", "runtime"}
+        assert all(ask(None, 2) > 1.7 * ask(None, 1) for ask in rule.resources[1].values())

@@ -30,21 +30,27 @@ def main(task):
 _CHANGES_TO_FILES = ("open", "os.rename", "os.remove", "os.rmdir", "os.mkdir")
 
 
-def declared(study):
-    made = build.Build(study)
+def supervisor_of(file, script):
+    made, rules = build.Build(load([file])), SimpleNamespace()
+    workflow = SimpleNamespace(is_main_process=True, touch=False, non_local_exec=False)
+    supervisor = Supervisor(workflow, rules, made, [file])
 
     def declare(name, reads, inputs, outputs):
-        one = made.job(name, reads, script="toy")
-        one.needs(**inputs)
-        one.makes(**outputs)
+        supervisor.inputs(name, **inputs)
+        output = {key: made.path(file) for key, file in outputs.items()}
+        params = {"script": str(script), "reads": reads}
+        setattr(
+            rules, name, SimpleNamespace(output=output, log=[made.path(f"logs/{name}.log")], params=params)
+        )
 
     declare("first", ["inflow.record"], {}, {"record": "inflows/record.parquet"})
-    for policy in study.policies:
+    for policy in made.study.policies:
         files = {"rule": f"policies/{policy}.csv", "traces": f"simulations/{policy}/1.parquet"}
         declare(policy, ["seed"], {"record": "inflows/record.parquet"}, files)
-    rules = {policy: f"policies/{policy}.csv" for policy in study.policies}
-    declare("report", ["name"], rules, {"page": "report.html", "table": "comparison.parquet"})
-    return made
+    tables = {policy: f"policies/{policy}.csv" for policy in made.study.policies}
+    declare("report", ["name"], tables, {"page": "report.html", "table": "comparison.parquet"})
+    supervisor.read_rules()
+    return supervisor
 
 
 class Toy:
@@ -62,15 +68,10 @@ class Toy:
         stack = ExitStack()
         stack.enter_context(chdir(self.home))
         stack.enter_context(mock.patch.dict(os.environ, {WARM_VARIABLE: ""}))
-        for module in (build, job):
-            stack.enter_context(mock.patch.object(module, "script_path", return_value=self.script))
         return stack
 
     def _supervisor(self):
-        made = declared(load([self.file]))
-        workflow = SimpleNamespace(is_main_process=True, touch=False, non_local_exec=False)
-        rules = SimpleNamespace(**{name: SimpleNamespace(log=[one.log]) for name, one in made.jobs.items()})
-        return Supervisor(workflow, rules, made, [self.file])
+        return supervisor_of(self.file, self.script)
 
     def plan(self):
         """As a dry run makes it."""

@@ -1,87 +1,90 @@
 from reservoir._model.site import PLANNED_SITE, VALUATION
 
 PROBLEM = [*PLANNED_SITE, *VALUATION, "dam.max_capacity", "reliability"]
-DESIGN, SIZING_SECONDS = "ccp/design.parquet", "logs/size.seconds"
-
-job = build.job(
-    "bounds", ["dam", "targets", "demands", "reliability", "inflow.first_month"], megabytes=300, seconds=0.6
-)
 
 
 rule bounds:
     """The thesis's bounds, and the exact test of feasibility."""
     input:
-        job.needs(distribution=DISTRIBUTION),
+        inputs("bounds", distribution="inflows/distribution.parquet"),
     output:
-        **job.makes(bounds="ccp/bounds.parquet"),
+        bounds=result("ccp/bounds.parquet"),
     log:
-        job.log,
-    localrule: job.is_tiny
+        result("logs/bounds.log"),
+    localrule: True
     resources:
-        **job.resources,
+        mem_mb=memory(300),
+        runtime=time_limit(seconds=0.6),
+    params:
+        script="workflow/scripts/bounds.py",
+        reads=["dam", "targets", "demands", "reliability", "inflow.first_month"],
     shell:
-        RUN_SCRIPT
-
-
-job = build.job("size", [*PROBLEM, "ccp"], megabytes=300, seconds=0.7 if study.ccp.method == "exact" else 3)
+        f"{LAUNCH} {{params.script}}"
 
 
 rule size:
     """The capacity, firm energy and fixed schedule that maximise net benefit."""
     input:
-        job.needs(distribution=DISTRIBUTION),
+        inputs("size", distribution="inflows/distribution.parquet"),
     output:
-        **job.makes(design=DESIGN, schedule="ccp/schedule.parquet", seconds=SIZING_SECONDS),
+        design=result("ccp/design.parquet"),
+        schedule=result("ccp/schedule.parquet"),
+        seconds=result("logs/size.seconds"),
     log:
-        job.log,
+        result("logs/size.log"),
     priority: FIRST
-    localrule: job.is_tiny
+    localrule: True
     resources:
-        **job.resources,
+        mem_mb=memory(300),
+        runtime=time_limit(seconds=0.7 if study.ccp.method == "exact" else 3),
+    params:
+        script="workflow/scripts/size.py",
+        reads=[*PROBLEM, "ccp"],
     shell:
-        RUN_SCRIPT
-
-
-job = build.job("explain_design", PROBLEM, seconds=1.6)
+        f"{LAUNCH} {{params.script}}"
 
 
 rule explain_design:
     """What binds the design, what each limit is worth, and what its simplifications cost."""
     input:
-        job.needs(distribution=DISTRIBUTION, design=DESIGN),
+        inputs("explain_design", distribution="inflows/distribution.parquet", design="ccp/design.parquet"),
     output:
-        **job.makes(
-            corridor="ccp/corridor.parquet",
-            surface="ccp/surface.parquet",
-            binding="ccp/binding.parquet",
-            worth="ccp/worth.parquet",
-            regressions="ccp/regressions.parquet",
-            simplification="ccp/simplification.parquet",
-        ),
+        corridor=result("ccp/corridor.parquet"),
+        surface=result("ccp/surface.parquet"),
+        binding=result("ccp/binding.parquet"),
+        worth=result("ccp/worth.parquet"),
+        regressions=result("ccp/regressions.parquet"),
+        simplification=result("ccp/simplification.parquet"),
     log:
-        job.log,
-    localrule: job.is_tiny
+        result("logs/explain_design.log"),
+    localrule: True
     resources:
-        **job.resources,
+        mem_mb=memory(500),
+        runtime=time_limit(seconds=1.6),
+    params:
+        script="workflow/scripts/explain_design.py",
+        reads=PROBLEM,
     shell:
-        RUN_SCRIPT
+        f"{LAUNCH} {{params.script}}"
 
 
-job = build.job(
-    "check_design", [*PROBLEM, "seed", "simulation.years"], seconds=1 + study.simulation.years / 3e5
-)
+megabytes, seconds = 500, 1 + study.simulation.years / 3e5
 
 
 rule check_design:
     """Test the schedule on the thesis's own terms: fitted marginals and the linear balance."""
     input:
-        job.needs(distribution=DISTRIBUTION, design=DESIGN),
+        inputs("check_design", distribution="inflows/distribution.parquet", design="ccp/design.parquet"),
     output:
-        **job.makes(linear_check="ccp/linear_check.parquet"),
+        linear_check=result("ccp/linear_check.parquet"),
     log:
-        job.log,
-    localrule: job.is_tiny
+        result("logs/check_design.log"),
+    localrule: is_tiny(megabytes, seconds)
     resources:
-        **job.resources,
+        mem_mb=memory(megabytes),
+        runtime=time_limit(seconds),
+    params:
+        script="workflow/scripts/check_design.py",
+        reads=[*PROBLEM, "seed", "simulation.years"],
     shell:
-        RUN_SCRIPT
+        f"{LAUNCH} {{params.script}}"

@@ -1,84 +1,96 @@
 RECORD = {"record": "inflows/record.parquet"} if study.inflow.record else {}
-RESAMPLES = {"resamples": "record/resamples.parquet"} if RECORD else {}
-DISTRIBUTION, GENERATOR = "inflows/distribution.parquet", "inflows/generator.parquet"
 FIRST = 3  # the priority of the short jobs that the long searches wait for
 FITTED = ["inflow.first_month", "inflow.moments", "inflow.grouped"]
 
 if RECORD:
-    job = build.job("read_record", ["inflow.record"], megabytes=1000, seconds=1)
 
     rule read_record:
         """Read the gauge record, as whole months in MCM."""
         input:
-            job.needs(),
+            inputs("read_record"),
         output:
-            **job.makes(**RECORD),
+            record=result("inflows/record.parquet"),
         log:
-            job.log,
+            result("logs/read_record.log"),
         priority: FIRST
-        localrule: job.is_tiny
+        localrule: True
         resources:
-            **job.resources,
+            mem_mb=memory(1000),
+            runtime=time_limit(seconds=1),
+        params:
+            script="workflow/scripts/read_record.py",
+            reads=["inflow.record"],
         shell:
-            RUN_SCRIPT
-
-
-job = build.job("fit_distribution", [*FITTED, "inflow.distribution"], megabytes=300, seconds=1)
+            f"{LAUNCH} {{params.script}}"
 
 
 rule fit_distribution:
     """Fit the distributions of the cumulative inflow, which the sizing uses."""
     input:
-        job.needs(**RECORD),
+        inputs("fit_distribution", **RECORD),
     output:
-        **job.makes(distribution=DISTRIBUTION, families="inflows/families.parquet", fit="inflows/fit.parquet"),
+        distribution=result("inflows/distribution.parquet"),
+        families=result("inflows/families.parquet"),
+        fit=result("inflows/fit.parquet"),
     log:
-        job.log,
+        result("logs/fit_distribution.log"),
     priority: FIRST
-    localrule: job.is_tiny
+    localrule: True
     resources:
-        **job.resources,
+        mem_mb=memory(300),
+        runtime=time_limit(seconds=1),
+    params:
+        script="workflow/scripts/fit_distribution.py",
+        reads=[*FITTED, "inflow.distribution"],
     shell:
-        RUN_SCRIPT
-
-
-ASSUMED = [] if RECORD else ["inflow.month_correlation", "inflow.year_correlation"]
-job = build.job("fit_generator", [*FITTED, *ASSUMED], megabytes=300, seconds=1)
+        f"{LAUNCH} {{params.script}}"
 
 
 rule fit_generator:
     """Fit the one generator of synthetic years, which everything else uses."""
     input:
-        job.needs(**RECORD, **({"distribution": DISTRIBUTION} if study.inflow.grouped else {})),
+        inputs(
+            "fit_generator",
+            **RECORD,
+            **({"distribution": "inflows/distribution.parquet"} if study.inflow.grouped else {}),
+        ),
     output:
-        **job.makes(generator=GENERATOR),
+        generator=result("inflows/generator.parquet"),
     log:
-        job.log,
+        result("logs/fit_generator.log"),
     priority: FIRST
-    localrule: job.is_tiny
+    localrule: True
     resources:
-        **job.resources,
+        mem_mb=memory(300),
+        runtime=time_limit(seconds=1),
+    params:
+        script="workflow/scripts/fit_generator.py",
+        reads=FITTED if RECORD else [*FITTED, "inflow.month_correlation", "inflow.year_correlation"],
     shell:
-        RUN_SCRIPT
-
-
-job = build.job("check_inflows", FITTED, megabytes=300, seconds=1.5)
+        f"{LAUNCH} {{params.script}}"
 
 
 rule check_inflows:
     """Set the synthetic years and droughts beside the data, and warn of a poor fit."""
     input:
-        job.needs(**RECORD, distribution=DISTRIBUTION, generator=GENERATOR),
-    output:
-        **job.makes(
-            synthetic="inflows/synthetic.parquet",
-            droughts="inflows/droughts.parquet",
-            yields="inflows/synthetic_yield.parquet",
+        inputs(
+            "check_inflows",
+            **RECORD,
+            distribution="inflows/distribution.parquet",
+            generator="inflows/generator.parquet",
         ),
+    output:
+        synthetic=result("inflows/synthetic.parquet"),
+        droughts=result("inflows/droughts.parquet"),
+        yields=result("inflows/synthetic_yield.parquet"),
     log:
-        job.log,
-    localrule: job.is_tiny
+        result("logs/check_inflows.log"),
+    localrule: True
     resources:
-        **job.resources,
+        mem_mb=memory(300),
+        runtime=time_limit(seconds=1.5),
+    params:
+        script="workflow/scripts/check_inflows.py",
+        reads=FITTED,
     shell:
-        RUN_SCRIPT
+        f"{LAUNCH} {{params.script}}"

@@ -1,43 +1,44 @@
 from reservoir._model.site import PLANNED_SITE, SITE
 from reservoir._policies.registry import POLICIES
 
-MODELS = {"generator": GENERATOR, "distribution": DISTRIBUTION, "design": DESIGN}
+MODELS = {
+    "generator": "inflows/generator.parquet",
+    "distribution": "inflows/distribution.parquet",
+    "design": "ccp/design.parquet",
+}
 SLOW_SOLVERS = sum(POLICIES[name].cost(study).threads > 1 for name in study.policies)
 
 for name in study.policies:
     # Solve a policy. It waits only for the models that it uses, and reruns only with those.
     policy = POLICIES[name]
     cost = policy.cost(study)
-    job = build.job(
-        f"solve_{name}",
-        [*(PLANNED_SITE if policy.solved_by_sizing else SITE), *policy.reads, "units"],
-        script="solve_policy",
-        given={"policy": name, **policy.given(study)},
-        megabytes=600 + cost.megabytes,
-        seconds=cost.job_seconds,
-    )
+    megabytes, seconds = 600 + cost.megabytes, cost.job_seconds
 
     rule:
         name:
-            job.name
+            f"solve_{name}"
         input:
-            job.needs(
+            inputs(
+                f"solve_{name}",
                 **{model: MODELS[model] for model in sorted(policy.needs(study))},
-                **({"seconds": SIZING_SECONDS} if policy.solved_by_sizing else {}),
+                **({"seconds": "logs/size.seconds"} if policy.solved_by_sizing else {}),
             ),
         output:
-            **job.makes(
-                policy=f"policies/{name}.parquet",
-                csv=f"policies/{name}.csv",
-                seconds=f"logs/solve_{name}.seconds",
-                **policy.files,
-            ),
+            **{key: result(file) for key, file in policy.files.items()},
+            policy=result(f"policies/{name}.parquet"),
+            csv=result(f"policies/{name}.csv"),
+            seconds=result(f"logs/solve_{name}.seconds"),
         log:
-            job.log,
+            result(f"logs/solve_{name}.log"),
         priority: int(cost.threads > 1) + int(policy.chooses_dam)
-        localrule: job.is_tiny
+        localrule: is_tiny(megabytes, seconds)
         threads: supervisor.threads(cost.threads, SLOW_SOLVERS)
         resources:
-            **job.resources,
+            mem_mb=memory(megabytes),
+            runtime=time_limit(seconds),
+        params:
+            script="workflow/scripts/solve_policy.py",
+            reads=[*(PLANNED_SITE if policy.solved_by_sizing else SITE), *policy.reads, "units"],
+            given=Given(policy=name, **policy.given(study)),
         shell:
-            RUN_SCRIPT
+            f"{LAUNCH} {{params.script}}"

@@ -2,21 +2,23 @@ import json
 
 from reservoir._workflow.provenance import provenance
 
-# As text, which keeps the order of the keys and the whole path of the data.
-made_from = json.dumps(provenance(build.settings, build.data_hashes))
-job = build.job("provenance", given={"provenance": made_from}, megabytes=300, seconds=0.3)
-
 
 rule provenance:
     """Store what this build was made from."""
     input:
-        job.needs(),
+        inputs("provenance"),
     output:
-        **job.makes(provenance="provenance.json", study="resolved_study.yaml"),
+        provenance=result("provenance.json"),
+        study=result("resolved_study.yaml"),
     log:
-        job.log,
-    localrule: job.is_tiny
+        result("logs/provenance.log"),
+    localrule: True
     resources:
-        **job.resources,
+        mem_mb=memory(300),
+        runtime=time_limit(seconds=0.3),
+    params:
+        script="workflow/scripts/provenance.py",
+        # The whole study. As text, which keeps the order of the keys and the whole path of the data.
+        given=Given(provenance=json.dumps(provenance(build.settings, build.data_hashes))),
     shell:
-        RUN_SCRIPT
+        f"{LAUNCH} {{params.script}}"

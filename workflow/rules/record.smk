@@ -9,91 +9,94 @@ SERVING = [
 ]
 
 if RECORD:
-    job = build.job(
-        "storage_yield", ["targets", "demands", "inflow.first_month", "dam.max_capacity"], seconds=1.5
-    )
 
     rule storage_yield:
         """Sequent-peak storage, and curves of storage, yield and reliability."""
         input:
-            job.needs(**RECORD),
+            inputs("storage_yield", **RECORD),
         output:
-            **job.makes(storage_yield="record/storage_yield.parquet"),
+            storage_yield=result("record/storage_yield.parquet"),
         log:
-            job.log,
-        localrule: job.is_tiny
+            result("logs/storage_yield.log"),
+        localrule: True
         resources:
-            **job.resources,
+            mem_mb=memory(500),
+            runtime=time_limit(seconds=1.5),
+        params:
+            script="workflow/scripts/storage_yield.py",
+            reads=["targets", "demands", "inflow.first_month", "dam.max_capacity"],
         shell:
-            RUN_SCRIPT
-
-    job = build.job(
-        "foresight",
-        [*SITE, *SERVED, "sdp.penalties", "sdp.energy_reward"],
-        given={"policies": SERVING},
-        megabytes=700,
-        seconds=3.5,
-    )
+            f"{LAUNCH} {{params.script}}"
 
     rule foresight:
         """The best operation of the record with every inflow known, beside the rules for the same dam."""
         input:
-            job.needs(
+            inputs(
+                "foresight",
                 **RECORD,
-                **({"design": DESIGN} if leaves_open(study) else {}),
+                **({"design": "ccp/design.parquet"} if leaves_open(study) else {}),
                 **{name: f"replay/{name}.parquet" for name in SERVING},
             ),
         output:
-            **job.makes(foresight="record/foresight.parquet", costs="record/costs.parquet"),
+            foresight=result("record/foresight.parquet"),
+            costs=result("record/costs.parquet"),
         log:
-            job.log,
-        localrule: job.is_tiny
+            result("logs/foresight.log"),
         resources:
-            **job.resources,
+            mem_mb=memory(700),
+            runtime=time_limit(seconds=3.5),
+        params:
+            script="workflow/scripts/foresight.py",
+            reads=[*SITE, *SERVED, "sdp.penalties", "sdp.energy_reward"],
+            given=Given(policies=SERVING),
         shell:
-            RUN_SCRIPT
+            f"{LAUNCH} {{params.script}}"
 
-    job = build.job(
-        "design_interval",
-        [*PROBLEM, "seed", "uncertainty.resamples"],
-        megabytes=300,
-        seconds=0.6 + study.uncertainty.resamples / 30,
-    )
+    megabytes, seconds = 300, 0.6 + study.uncertainty.resamples / 30
 
     rule design_interval:
         """Size the dam again for each river that could have given the record."""
         input:
-            job.needs(**RECORD, **RESAMPLES, distribution=DISTRIBUTION, generator=GENERATOR),
+            inputs(
+                "design_interval",
+                **RECORD,
+                resamples="record/resamples.parquet",
+                distribution="inflows/distribution.parquet",
+                generator="inflows/generator.parquet",
+            ),
         output:
-            **job.makes(interval="ccp/interval.parquet"),
+            interval=result("ccp/interval.parquet"),
         log:
-            job.log,
-        localrule: job.is_tiny
+            result("logs/design_interval.log"),
+        localrule: is_tiny(megabytes, seconds)
         resources:
-            **job.resources,
+            mem_mb=memory(megabytes),
+            runtime=time_limit(seconds),
+        params:
+            script="workflow/scripts/design_interval.py",
+            reads=[*PROBLEM, "seed", "uncertainty.resamples"],
         shell:
-            RUN_SCRIPT
+            f"{LAUNCH} {{params.script}}"
 
 
 if study.operation.observed:
-    job = build.job(
-        "observed",
-        [*PLANNED_SITE, "operation.observed", "units.volume"],
-        given={"policies": list(study.policies)},
-        megabytes=1000,
-        seconds=1,
-    )
 
     rule observed:
         """Past operation: its water balance, and how closely each rule's replay follows it."""
         input:
-            job.needs(**RECORD, **{name: f"replay/{name}.parquet" for name in study.policies}),
+            inputs("observed", **RECORD, **{name: f"replay/{name}.parquet" for name in study.policies}),
         output:
-            **job.makes(observed="record/observed.parquet", scores="record/scores.parquet"),
+            observed=result("record/observed.parquet"),
+            scores=result("record/scores.parquet"),
         log:
-            job.log,
-        localrule: job.is_tiny
+            result("logs/observed.log"),
+        localrule: True
         resources:
-            **job.resources,
+            mem_mb=memory(1000),
+            runtime=time_limit(seconds=1),
+        params:
+            script="workflow/scripts/observed.py",
+            reads=[*PLANNED_SITE, "operation.observed", "units.volume"],
+            given=Given(policies=list(study.policies)),
         shell:
-            RUN_SCRIPT
+            f"{LAUNCH} {{params.script}}"

@@ -5,48 +5,47 @@ BATCH_FILES = {batch.name: f"sweep/{batch.name}.parquet" for batch in BATCHES}
 
 for batch in BATCHES:
     # Size each point of the batch, and solve and simulate its policies.
-    job = build.job(
-        f"sweep_{batch.name.replace('-', '_')}",
-        script="sweep_batch",
-        given=batch.given,
-        megabytes=batch.megabytes,
-        seconds=batch.seconds,
-    )
+    rule_name = f"sweep_{batch.name.replace('-', '_')}"
+    megabytes, seconds = batch.megabytes, batch.seconds
 
     rule:
         name:
-            job.name
+            rule_name
         input:
-            job.needs(),
+            inputs(rule_name),
         output:
-            **job.makes(batch=BATCH_FILES[batch.name]),
+            batch=result(BATCH_FILES[batch.name]),
         log:
-            job.log,
-        localrule: job.is_tiny
+            result(f"logs/{rule_name}.log"),
+        localrule: is_tiny(megabytes, seconds)
         resources:
-            **job.resources,
+            mem_mb=memory(megabytes),
+            runtime=time_limit(seconds),
+        params:
+            script="workflow/scripts/sweep_batch.py",
+            given=Given(batch.given),  # with the study of each point
         shell:
-            RUN_SCRIPT
+            f"{LAUNCH} {{params.script}}"
 
 
 if BATCHES:
-    job = build.job(
-        "sweep",
-        given={"keys": list(study.sweep.values), "batches": list(BATCH_FILES)},
-        megabytes=500 + 4 * len(BATCHES),
-        seconds=1 + len(BATCHES) / 20,
-    )
+    megabytes, seconds = 500 + 4 * len(BATCHES), 1 + len(BATCHES) / 20
 
     rule sweep:
         """Gather the sweep's batches into one table."""
         input:
-            job.needs(first_batch=BATCH_FILES[BATCHES[0].name], batches=list(BATCH_FILES.values())),
+            inputs("sweep", first_batch=BATCH_FILES[BATCHES[0].name], batches=list(BATCH_FILES.values())),
         output:
-            **job.makes(sweep="sweep.parquet", csv="sweep.csv"),
+            sweep=result("sweep.parquet"),
+            csv=result("sweep.csv"),
         log:
-            job.log,
-        localrule: job.is_tiny
+            result("logs/sweep.log"),
+        localrule: is_tiny(megabytes, seconds)
         resources:
-            **job.resources,
+            mem_mb=memory(megabytes),
+            runtime=time_limit(seconds),
+        params:
+            script="workflow/scripts/sweep.py",
+            given=Given(keys=list(study.sweep.values), batches=list(BATCH_FILES)),
         shell:
-            RUN_SCRIPT
+            f"{LAUNCH} {{params.script}}"

@@ -3,40 +3,45 @@ from reservoir._workflow.supervision import Supervisor
 
 if leaves_room(study):
     # A build of its own, whose folder is looked at only if one of these rules is asked for.
-    thesis = Supervisor(workflow, rules, thesis_build(study)).build
+    thesis = Supervisor(workflow, rules, thesis_build(study))
+    TABLES = {table: f"{table}.parquet" for tables in EXPERIMENTS.values() for table in tables}
+
     for experiment, tables in EXPERIMENTS.items():
         # Run one group of the thesis's experiments.
-        job = thesis.job(
-            f"thesis_{experiment}", given={"data": list(thesis.data_hashes)}, megabytes=1500, seconds=20
-        )
 
         rule:
             name:
-                job.name
+                f"thesis_{experiment}"
             input:
-                job.needs(),
+                thesis.inputs(f"thesis_{experiment}"),
             output:
-                **job.makes(**{table: f"{table}.parquet" for table in tables}),
+                **{table: thesis.build.path(TABLES[table]) for table in tables},
             log:
-                job.log,
-            localrule: job.is_tiny
+                thesis.build.path(f"logs/thesis_{experiment}.log"),
             resources:
-                **job.resources,
+                mem_mb=memory(1500),
+                runtime=time_limit(seconds=20),
+            params:
+                script=f"workflow/scripts/thesis_{experiment}.py",
+                given=Given(data=list(thesis.build.data_hashes)),
             shell:
-                RUN_SCRIPT
-
-    job = thesis.job("thesis", script="thesis_report", megabytes=1000, seconds=5)
+                f"{LAUNCH} {{params.script}}"
 
     rule thesis:
         """Redraw the thesis's figures, and set each of its numbers beside ours."""
         input:
-            job.needs(**{table: f"{table}.parquet" for tables in EXPERIMENTS.values() for table in tables}),
+            thesis.inputs("thesis", **TABLES),
         output:
-            **job.makes(numbers="numbers.parquet", report="report.html"),
+            numbers=thesis.build.path("numbers.parquet"),
+            report=thesis.build.path("report.html"),
         log:
-            job.log,
-        localrule: job.is_tiny
+            thesis.build.path("logs/thesis.log"),
         resources:
-            **job.resources,
+            mem_mb=memory(1000),
+            runtime=time_limit(seconds=5),
+        params:
+            script="workflow/scripts/thesis_report.py",
         shell:
-            RUN_SCRIPT
+            f"{LAUNCH} {{params.script}}"
+
+    thesis.read_rules()

@@ -11,186 +11,181 @@ LONG_RUN_PARTS = ["long_run", "performance", "durations", "balance"]
 PARTS = ["criteria", "distributions", "fans", *LONG_RUN_PARTS, *STRESS_PARTS]
 
 if RECORD:
-    job = build.job(
-        "resample_record",
-        ["seed", "inflow.first_month", "uncertainty.resamples"],
-        megabytes=400,
-        seconds=0.6 + study.uncertainty.resamples / 200,
-    )
+    megabytes, seconds = 400, 0.6 + study.uncertainty.resamples / 200
 
     rule resample_record:
         """Draw rivers that could each have given the record."""
         input:
-            job.needs(**RECORD, generator=GENERATOR),
+            inputs("resample_record", **RECORD, generator="inflows/generator.parquet"),
         output:
-            **job.makes(**RESAMPLES),
+            resamples=result("record/resamples.parquet"),
         log:
-            job.log,
-        localrule: job.is_tiny
+            result("logs/resample_record.log"),
+        localrule: is_tiny(megabytes, seconds)
         resources:
-            **job.resources,
+            mem_mb=memory(megabytes),
+            runtime=time_limit(seconds),
+        params:
+            script="workflow/scripts/resample_record.py",
+            reads=["seed", "inflow.first_month", "uncertainty.resamples"],
         shell:
-            RUN_SCRIPT
+            f"{LAUNCH} {{params.script}}"
 
 
 for name in study.policies:
-    # Reading a rule back takes under half of the memory that solving it does.
-    running_megabytes = 550 + POLICIES[name].cost(study).megabytes / 2
+    policy = POLICIES[name]
+    lifelong = policy.horizon == "lifetime"
+    designed = lifelong and policy.chooses_dam
     parts = {part: f"validation/{name}/{part}.parquet" for part in PARTS}
+    # Reading a rule back takes under half of the memory that solving it does.
+    running_megabytes = 550 + policy.cost(study).megabytes / 2
 
     # Run the rule through a shard of the common synthetic years.
-    job = build.job(
-        f"simulate_{name}",
-        [*SITE, "seed"],
-        script="simulate",
-        shards=SHARDS,
-        megabytes=running_megabytes,
-        seconds=4 + 5 * SHARD_MILLIONS,
-    )
-
     rule:
         name:
-            job.name
+            f"simulate_{name}"
         input:
-            job.needs(policy=f"policies/{name}.parquet", generator=GENERATOR),
+            inputs(
+                f"simulate_{name}", policy=f"policies/{name}.parquet", generator="inflows/generator.parquet"
+            ),
         output:
-            **job.makes(traces=f"simulations/{name}/{{shard}}.parquet"),
+            traces=result(f"simulations/{name}/{{shard}}.parquet"),
         log:
-            job.log,
+            result(f"logs/simulate_{name}/{{shard}}.log"),
         wildcard_constraints:
             shard=r"\d{9}-\d{9}",
-        localrule: job.is_tiny
         resources:
-            **job.resources,
+            mem_mb=memory(running_megabytes),
+            runtime=time_limit(seconds=4 + 5 * SHARD_MILLIONS),
+        params:
+            script="workflow/scripts/simulate.py",
+            reads=[*SITE, "seed"],
         shell:
-            RUN_SCRIPT
+            f"{LAUNCH} {{params.script}}"
 
     # Query the traces for every criterion and distribution.
-    job = build.job(
-        f"validate_{name}",
-        [*SITE, "simulation.years", "simulation.shard_years"],
-        script="validate",
-        megabytes=400 + 200 * SHARD_MILLIONS,
-        seconds=0.7 + study.simulation.years / 4e5,
-    )
+    megabytes, seconds = 400 + 200 * SHARD_MILLIONS, 0.7 + study.simulation.years / 4e5
 
     rule:
         name:
-            job.name
+            f"validate_{name}"
         input:
-            job.needs(
+            inputs(
+                f"validate_{name}",
                 policy=f"policies/{name}.parquet",
                 first_shard=f"simulations/{name}/{SHARDS[0]}.parquet",
                 traces=[f"simulations/{name}/{shard}.parquet" for shard in SHARDS],
             ),
         output:
-            **job.makes(criteria=parts["criteria"], distributions=parts["distributions"], fans=parts["fans"]),
+            criteria=result(parts["criteria"]),
+            distributions=result(parts["distributions"]),
+            fans=result(parts["fans"]),
         log:
-            job.log,
-        localrule: job.is_tiny
+            result(f"logs/validate_{name}.log"),
+        localrule: is_tiny(megabytes, seconds)
         resources:
-            **job.resources,
+            mem_mb=memory(megabytes),
+            runtime=time_limit(seconds),
+        params:
+            script="workflow/scripts/validate.py",
+            reads=[*SITE, "simulation.years", "simulation.shard_years"],
         shell:
-            RUN_SCRIPT
+            f"{LAUNCH} {{params.script}}"
 
     # Run the rule without a break, through synthetic decades and through the record.
-    lifelong = POLICIES[name].horizon == "lifetime"
-    job = build.job(
-        f"long_run_{name}",
-        [
-            *SITE,
-            "seed",
-            "simulation.long_runs",
-            "simulation.long_run_years",
-            *["simulation.years"] * lifelong,
-        ],
-        script="long_run",
-        megabytes=running_megabytes + LONG_RUN_YEARS / 500 + 500 * lifelong,
-        seconds=1.3 + LONG_RUN_YEARS / 2.5e5 + lifelong,
-    )
+    megabytes = running_megabytes + LONG_RUN_YEARS / 500 + (500 if lifelong else 0)
+    seconds = (2.3 if lifelong else 1.3) + LONG_RUN_YEARS / 2.5e5
 
     rule:
         name:
-            job.name
+            f"long_run_{name}"
         input:
-            job.needs(**RECORD, policy=f"policies/{name}.parquet", generator=GENERATOR),
-        output:
-            **job.makes(
-                **({"replay": f"replay/{name}.parquet"} if RECORD else {}),
-                **{part: parts[part] for part in LONG_RUN_PARTS},
+            inputs(
+                f"long_run_{name}",
+                **RECORD,
+                policy=f"policies/{name}.parquet",
+                generator="inflows/generator.parquet",
             ),
+        output:
+            **({"replay": result(f"replay/{name}.parquet")} if RECORD else {}),
+            **{part: result(parts[part]) for part in LONG_RUN_PARTS},
         log:
-            job.log,
-        localrule: job.is_tiny
+            result(f"logs/long_run_{name}.log"),
+        localrule: is_tiny(megabytes, seconds)
         resources:
-            **job.resources,
+            mem_mb=memory(megabytes),
+            runtime=time_limit(seconds),
+        params:
+            script="workflow/scripts/long_run.py",
+            reads=[
+                *SITE,
+                "seed",
+                "simulation.long_runs",
+                "simulation.long_run_years",
+                *(["simulation.years"] if lifelong else []),
+            ],
         shell:
-            RUN_SCRIPT
+            f"{LAUNCH} {{params.script}}"
 
     # Run the rule on drier, wetter, more variable and more persistent rivers, and on the plausible ones.
-    designed = lifelong and POLICIES[name].chooses_dam
-    job = build.job(
-        f"stress_{name}",
-        [*SITE, "seed", "uncertainty.years", *(POLICIES[name].reads if designed else ())],
-        given=POLICIES[name].given(study) if designed else {},
-        script="stress",
-        megabytes=running_megabytes + study.uncertainty.years / 600,
-        seconds=1.3 + STRESSED_RIVERS * study.uncertainty.years / 8e5 * (1 + lifelong) + 3 * designed,
-    )
+    megabytes = running_megabytes + study.uncertainty.years / 600
+    stressed_years = STRESSED_RIVERS * study.uncertainty.years * (2 if lifelong else 1)
+    seconds = (4.3 if designed else 1.3) + stressed_years / 8e5
 
     rule:
         name:
-            job.name
+            f"stress_{name}"
         input:
-            job.needs(
-                **RESAMPLES,
+            inputs(
+                f"stress_{name}",
+                **({"resamples": "record/resamples.parquet"} if RECORD else {}),
                 **({"long_run": parts["long_run"]} if lifelong else {}),
-                **({"design": POLICIES[name].files["design"]} if designed else {}),
+                **({"design": policy.files["design"]} if designed else {}),
                 policy=f"policies/{name}.parquet",
-                generator=GENERATOR,
+                generator="inflows/generator.parquet",
             ),
         output:
-            **job.makes(**{part: parts[part] for part in STRESS_PARTS}),
+            **{part: result(parts[part]) for part in STRESS_PARTS},
         log:
-            job.log,
-        localrule: job.is_tiny
+            result(f"logs/stress_{name}.log"),
+        localrule: is_tiny(megabytes, seconds)
         resources:
-            **job.resources,
+            mem_mb=memory(megabytes),
+            runtime=time_limit(seconds),
+        params:
+            script="workflow/scripts/stress.py",
+            reads=[*SITE, "seed", "uncertainty.years", *(policy.reads if designed else [])],
+            given=Given(policy.given(study) if designed else {}),
         shell:
-            RUN_SCRIPT
-
-
-job = build.job(
-    "compare",
-    [*SITE, *VALUATION, *OPERATING_VALUES, "dam.capacity", "reliability", "policies"],
-    megabytes=300,
-    seconds=0.5,
-)
+            f"{LAUNCH} {{params.script}}"
 
 
 rule compare:
     """Gather every policy's results, and hold them against the requirements."""
     input:
-        job.needs(
+        inputs(
+            "compare",
             **{
                 f"{name}_{part}": f"validation/{name}/{part}.parquet"
                 for name in study.policies
                 for part in PARTS
-            }
+            },
         ),
     output:
-        **job.makes(
-            reliability="reliability.parquet",
-            comparison="comparison.parquet",
-            distributions="distributions.parquet",
-            fans="fans.parquet",
-            stress_limits="stress_limits.parquet",
-            **{part: f"{part}.parquet" for part in (*LONG_RUN_PARTS, *STRESS_PARTS)},
-        ),
+        **{part: result(f"{part}.parquet") for part in (*LONG_RUN_PARTS, *STRESS_PARTS)},
+        reliability=result("reliability.parquet"),
+        comparison=result("comparison.parquet"),
+        distributions=result("distributions.parquet"),
+        fans=result("fans.parquet"),
+        stress_limits=result("stress_limits.parquet"),
     log:
-        job.log,
-    localrule: job.is_tiny
+        result("logs/compare.log"),
+    localrule: True
     resources:
-        **job.resources,
+        mem_mb=memory(300),
+        runtime=time_limit(seconds=0.5),
+    params:
+        script="workflow/scripts/compare.py",
+        reads=[*SITE, *VALUATION, *OPERATING_VALUES, "dam.capacity", "reliability", "policies"],
     shell:
-        RUN_SCRIPT
+        f"{LAUNCH} {{params.script}}"

@@ -6,16 +6,13 @@ it. Those keys, its code, its input data and the same for every job before it ma
 
 import hashlib
 import json
-import math
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
-
-from snakemake.io import unpack
 
 from reservoir._runs.study import Study
 from reservoir._store.files import content_hash
@@ -23,13 +20,9 @@ from reservoir._study.keys import leaves
 from reservoir._study.paths import input_files
 from reservoir._study.view import part_of
 from reservoir._workflow.code_digest import code_of
-from reservoir._workflow.location import script_path
+from reservoir._workflow.location import workflow_root
 from reservoir._workflow.plan import Recipe, Step, last_change
-
-# Handing a job to a scheduler costs more than this, since a node starts Snakemake twice.
-_TINY_SECONDS, _TINY_MEGABYTES = 3, 1000
-# For slow nodes and shared disks, and for compiling where no kernel is cached.
-_SLOWDOWN, _SPARE_MINUTES = 10, 5
+from reservoir._workflow.shards import shard_names
 
 _as_first_seen = cache(last_change)
 
@@ -39,73 +32,25 @@ def _hashed(text: str) -> str:
 
 
 def _flat(files: Mapping[str, str | list[str]]) -> list[str]:
-    return [one for named in files.values() for one in ([named] if isinstance(named, str) else named)]
+    return [file for named in files.values() for file in ([named] if isinstance(named, str) else named)]
 
 
-@dataclass
-class Job:
-    """One rule's part in a build, and the directives that the rule takes from it."""
+@dataclass(frozen=True)
+class Declaration:
+    """What a rule says: its files, by their paths in the output folder, and its `params`."""
 
-    build: "Build"
-    name: str
-    reads: Sequence[str]
-    script: str
-    given: Mapping[str, Any]
-    shards: Sequence[str]
-    megabytes: float
-    seconds: float
-    inputs: dict[str, str | list[str]] = field(default_factory=dict)
-    outputs: dict[str, str] = field(default_factory=dict)
-
-    def needs(self, **files: str | list[str]) -> Any:
-        """The rule's inputs, by their paths in the output folder. A script is handed the single ones."""
-        self.inputs = files
-        return unpack(
-            lambda wildcards: self.build.snakemake_inputs(self, self.step_name(**dict(wildcards.items())))
-        )
-
-    def makes(self, **files: str) -> dict[str, str]:
-        """The rule's outputs, by their paths in the output folder."""
-        self.outputs = files
-        return {name: self.build.path(file) for name, file in files.items()}
-
-    @property
-    def wildcards(self) -> list[dict[str, str]]:
-        """For each job of the rule."""
-        return [{"shard": shard} for shard in self.shards] or [{}]
-
-    def outputs_for(self, wildcards: dict[str, str]) -> dict[str, str]:
-        return {name: file.format(**wildcards) for name, file in self.outputs.items()}
-
-    def step_name(self, shard: str = "{shard}") -> str:
-        return f"{self.name}/{shard}" if self.shards else self.name
-
-    @property
-    def log(self) -> str:
-        return self.build.path(f"logs/{self.step_name()}.log")
-
-    @property
-    def resources(self) -> dict[str, Callable[[Any, int], int]]:
-        """Each retry asks for twice as much."""
-        minutes = _SPARE_MINUTES + _SLOWDOWN * self.seconds / 60
-        return {
-            "mem_mb": lambda wildcards, attempt: int(self.megabytes * 2 ** (attempt - 1)),
-            "runtime": lambda wildcards, attempt: math.ceil(minutes * 2 ** (attempt - 1)),
-        }
-
-    @property
-    def is_tiny(self) -> bool:
-        return 0 < self.seconds <= _TINY_SECONDS and self.megabytes <= _TINY_MEGABYTES
+    inputs: dict[str, str | list[str]]  # a script is handed the single ones
+    outputs: dict[str, str]
+    script: str  # from the Snakefile's folder
+    reads: Sequence[str] = ()  # dotted keys of the study
+    given: Mapping[str, Any] = field(default_factory=dict)
 
 
 class Build:
-    snakemake_inputs: Callable[[Job, str], dict[str, Any]]
-    """A step's inputs as Snakemake is to see them. The supervisor sets this."""
-
     def __init__(self, study: Study, data: Iterable[str] | None = None, **changes: Any) -> None:
         """`data` takes the place of the files that the study names, and `changes` of its top keys."""
         self.study = study
-        self.jobs: dict[str, Job] = {}  # by the name of the rule
+        self.rules: dict[str, Declaration] = {}
         self.settings = study.model_dump(mode="json") | changes
         self._data = sorted(set(input_files(self.settings) if data is None else data))
         self._first_seen = {file: last_change(file) for file in self._data}
@@ -120,38 +65,18 @@ class Build:
         file = Path(self.settings["output"], name)
         return str(file) if file.is_absolute() else os.path.relpath(file)
 
-    def job(
-        self,
-        name: str,
-        reads: Iterable[str] = (),
-        *,
-        script: str | None = None,
-        given: Mapping[str, Any] | None = None,
-        shards: Sequence[str] = (),
-        megabytes: float = 500,
-        seconds: float = 0,
-    ) -> Job:
-        """Declare the job of the rule `name`, which runs `main` in the script of that name or in `script`.
+    def job(self, name: str) -> None:
+        """Declare a rule with no files."""
+        self.rules[name] = Declaration({}, {}, f"workflow/scripts/{name}.py")
 
-        `reads` are dotted keys of the study, and `given` is further JSON for the script. `shards` are the
-        values of the wildcard `shard`. `seconds` is the usual time on one core: it sets the time limit, and
-        a job known to be tiny stays off a cluster.
-        """
-        self.jobs[name] = Job(
-            self, name, tuple(reads), script or name, given or {}, shards, megabytes, seconds
-        )
-        return self.jobs[name]
-
-    def _recipe(self, job: Job) -> Recipe:
+    def _recipe(self, rule: Declaration) -> Recipe:
         simulation = self.settings["simulation"]
         # A shard longer than the simulation is the same as one of its length.
         simulation = simulation | {"shard_years": min(simulation["shard_years"], simulation["years"])}
-        study, code = (
-            part_of(self.settings | {"simulation": simulation}, job.reads),
-            code_of(script_path(job.script)),
-        )
+        study = part_of(self.settings | {"simulation": simulation}, rule.reads)
+        code, given = code_of(workflow_root() / rule.script), dict(rule.given)
         basis = {key: json.dumps(value, sort_keys=True) for key, value in leaves(study).items()}
-        basis["the study"] = json.dumps(job.given, sort_keys=True)
+        basis["the study"] = json.dumps(given, sort_keys=True)
         sources = {str(file): _as_first_seen(file) for file in code.files}
         for file, contents in self.data_hashes.items():
             if naming := [key for key, text in basis.items() if json.dumps(file) in text]:
@@ -164,39 +89,41 @@ class Build:
             (f"the file in {key}" if key.endswith(".path") else key): _hashed(text)
             for key, text in basis.items()
         }
-        return Recipe(
-            job.script,
-            study,
-            dict(job.given),
-            hashes | {"its code or a library": code.digest},
-            sources,
-            sorted(code.libraries),
-        )
+        hashes["its code or a library"] = code.digest
+        return Recipe(rule.script, study, given, hashes, sources, sorted(code.libraries))
 
     @cached_property
     def recipes(self) -> dict[str, Recipe]:
         """Ask only once every rule is declared, as for `steps`."""
-        return {name: self._recipe(job) for name, job in self.jobs.items()}
+        return {name: self._recipe(rule) for name, rule in self.rules.items()}
+
+    @cached_property
+    def _jobs(self) -> dict[str, tuple[str, dict[str, str], dict[str, str]]]:
+        """The rule, wildcards and outputs of each. The one wildcard is the shard of the simulated years."""
+        jobs = {}
+        shards = shard_names(self.study.simulation.years, self.study.simulation.shard_years)
+        for name, rule in self.rules.items():
+            is_sharded = any("{shard}" in file for file in rule.outputs.values())
+            for wildcards in [{"shard": shard} for shard in shards] if is_sharded else [{}]:
+                outputs = {key: file.format(**wildcards) for key, file in rule.outputs.items()}
+                jobs["/".join([name, *wildcards.values()])] = name, wildcards, outputs
+        return jobs
 
     @cached_property
     def steps(self) -> dict[str, Step]:
         """Each after those that it needs. No digest depends on where the folder is, so it can be moved."""
-        declared = {job.step_name(**one): (job, one) for job in self.jobs.values() for one in job.wildcards}
-        outputs = {name: job.outputs_for(wildcards) for name, (job, wildcards) in declared.items()}
-        maker = {file: name for name, files in outputs.items() for file in files.values()}
+        maker = {file: name for name, (*_, outputs) in self._jobs.items() for file in outputs.values()}
         after = {
-            name: list(dict.fromkeys(maker[file] for file in _flat(job.inputs)))
-            for name, (job, _) in declared.items()
+            name: list(dict.fromkeys(maker[file] for file in _flat(self.rules[rule].inputs)))
+            for name, (rule, *_) in self._jobs.items()
         }
         steps: dict[str, Step] = {}
         for name in TopologicalSorter(after).static_order():
-            job, wildcards = declared[name]
-            earlier = sorted(steps[one].digest for one in after[name])
-            whole = [self.recipes[job.name].basis, job.inputs, outputs[name], earlier]
-            digest = _hashed(json.dumps(whole, sort_keys=True))
-            steps[name] = Step(name, job.name, wildcards, job.inputs, outputs[name], after[name], digest)
+            rule, wildcards, outputs = self._jobs[name]
+            inputs, earlier = self.rules[rule].inputs, sorted(steps[step].digest for step in after[name])
+            digest = _hashed(json.dumps([self.recipes[rule].basis, inputs, outputs, earlier], sort_keys=True))
+            steps[name] = Step(name, rule, wildcards, inputs, outputs, after[name], digest)
         return steps
 
     def results(self) -> list[str]:
-        made = (job.outputs_for(one) for job in self.jobs.values() for one in job.wildcards)
-        return [self.path(file) for files in made for file in files.values()]
+        return [self.path(file) for *_, outputs in self._jobs.values() for file in outputs.values()]

@@ -19,7 +19,7 @@ from reservoir._study.view import View
 from reservoir._util.errors import USER_MISTAKE, InputError
 from reservoir._util.locking import waiting_for
 from reservoir._workflow.exits import interruption
-from reservoir._workflow.location import LOGS_SHOWN_VARIABLE, PLANS_VARIABLE, decoded, script_path
+from reservoir._workflow.location import LOGS_SHOWN_VARIABLE, PLANS_VARIABLE, decoded, workflow_root
 from reservoir._workflow.ownership import LOG_HEADING, RECORD
 from reservoir._workflow.plan import Plan, Recipe, Step, last_change, read_plan
 from reservoir._workflow.stamps import read_json, stamp_file, write_stamp
@@ -35,7 +35,7 @@ _log = logging.getLogger("reservoir")
 def call_script(recipe: Recipe, step: Step, study: Settings, folder: Path, outputs: dict[str, Path]) -> None:
     inputs = {name: folder / file for name, file in step.inputs.items() if isinstance(file, str)}
     task = Task(study, inputs, outputs, recipe.given | step.wildcards)
-    runpy.run_path(str(script_path(recipe.script)))["main"](task)
+    runpy.run_path(str(workflow_root() / recipe.script))["main"](task)
 
 
 def _spare_arrow_its_pandas() -> None:
@@ -92,7 +92,7 @@ def _benchmark(seconds: float) -> str:
     return "".join("\t".join(cells) + "\n" for cells in (row, row.values()))
 
 
-def _run(trigger: Path, log: Path) -> None:
+def _run(trigger: Path, log: Path, script: str) -> None:
     began = time.monotonic()
     file = Path(decoded(PLANS_VARIABLE), f"{trigger.name}.json")
     if not file.is_file():
@@ -101,8 +101,8 @@ def _run(trigger: Path, log: Path) -> None:
         )
     plan = read_plan(file)
     step = {Path(plan.folder, step.log): step for step in plan.steps.values()}.get(Path(os.path.abspath(log)))  # noqa: PTH100
-    if step is None:
-        raise InputError(f"{log}: reservoir planned no job with this log; its rules' files cannot be renamed")
+    if step is None or script != plan.recipes[step.rule].script:
+        raise InputError(f"{log}: reservoir planned no such job; its rules' files and scripts cannot change")
     begin(plan)  # already done, unless Snakemake skipped `onstart`, as it does in a module
     _refuse_if_replanned(Path(plan.folder), step)
     log.parent.mkdir(parents=True, exist_ok=True)
@@ -130,11 +130,11 @@ def _fail(message: str, log: Path, status: int = 1) -> int:
 
 
 def main() -> int:
-    trigger, log = map(Path, sys.argv[1:])
+    trigger, log, script = Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3]
     logging.raiseExceptions = False  # a full disk takes the log too
     _log.setLevel(logging.INFO)
     try:
-        _run(trigger, log)
+        _run(trigger, log, script)
     except InputError as error:
         return _fail("\n".join(f"error: {problem}" for problem in error.problems), log, USER_MISTAKE)
     except (OSError, MemoryError) as error:

@@ -22,10 +22,6 @@ def workflow_root() -> Path:
     )
 
 
-def script_path(name: str) -> Path:
-    return workflow_root() / "workflow" / "scripts" / f"{name}.py"
-
-
 def encoded(text: str) -> str:
     """Letters and digits, which reach a cluster's nodes through any shell unharmed."""
     return base64.b32encode(os.fsencode(text)).decode()

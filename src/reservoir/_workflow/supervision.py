@@ -23,15 +23,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from snakemake.io import ancient, local
+from snakemake.io import ancient, local, unpack
 from snakemake.logging import logger
 
 from reservoir._runs.study import unchecked
 from reservoir._store.files import write_text
 from reservoir._util.errors import InputError
-from reservoir._util.threads import THREADS_VARIABLE
 from reservoir._workflow import terminal
-from reservoir._workflow.build import Build, Job
+from reservoir._workflow.build import Build, Declaration
 from reservoir._workflow.configuration import configured_study
 from reservoir._workflow.exits import exiting_on_mistakes
 from reservoir._workflow.freshness import INSPECTED, origin_of
@@ -44,12 +43,6 @@ from reservoir._workflow.plan import Plan, last_change
 from reservoir._workflow.stamps import due_steps, read_json
 from reservoir._workflow.tidying import begin
 
-# The command of every rule. Not `script:`, which fails where the interpreter's path holds a space. The
-# interpreter is not spelt out, since Snakemake reruns a job whose command has changed.
-RUN_SCRIPT = (
-    f'{THREADS_VARIABLE}={{threads}} "${PYTHON_VARIABLE}" '
-    "-P -m reservoir._workflow.launch {input.trigger:q} {log:q}"
-)
 _WORKING = Path(".snakemake", "reservoir")
 # How far back the trigger is dated. Snakemake fails a job whose input is newer than its results, and a dry
 # run may rewrite the trigger just as a job of another run finishes.
@@ -117,15 +110,28 @@ class Supervisor:
     ) -> None:
         self._origin = origin
         self.workflow, self.rules, self.build, self.study_files = workflow, rules, build, study_files
-        build.snakemake_inputs = self._inputs_of
+        self.folder = Path(build.path(""))
+        self._inputs: dict[str, dict[str, str | list[str]]] = {}
 
-    @cached_property
-    def folder(self) -> Path:
-        """Where the results really go: a module's `prefix` moves the files of the rules that are used."""
-        for name, job in self.build.jobs.items():
-            if not job.shards and (log := getattr(self.rules, name).log[0]) != job.log:
-                return Path(log).parents[1]
-        return Path(self.build.path(""))
+    def inputs(self, rule: str, /, **files: str | list[str]) -> Any:
+        """For `input`: the files that the rule of this name needs, by their paths in the output folder."""
+        if rule in self._inputs:
+            raise InputError(f"rule {rule}: another rule gives this name to `inputs`")
+        self._inputs[rule] = files
+        return unpack(lambda wildcards: self._inputs_of("/".join([rule, *wildcards]), files))
+
+    def read_rules(self) -> None:
+        """Call once every rule is declared. The build takes their `output` and `params` from Snakemake."""
+        for name, inputs in self._inputs.items():
+            rule = getattr(self.rules, name)
+            log = re.fullmatch(rf"(.*)logs/{name}(/{{shard}})?\.log", rule.log[0], re.DOTALL)
+            if not (log and all(file.startswith(log[1]) for _, file in rule.output.items())):
+                raise InputError(f"rule {name}: keep its files in the output folder, and its log's name")
+            # A module's `prefix` moves the files of the rules that are used.
+            if Path(log[1]) != Path(self.build.path("")):
+                self.folder = Path(log[1])
+            outputs = {key: file[len(log[1]) :] for key, file in rule.output.items()}
+            self.build.rules[name] = Declaration(inputs, outputs, **dict(rule.params.items()))
 
     @cached_property
     def _trigger(self) -> Path:
@@ -168,7 +174,7 @@ class Supervisor:
                 if last_change(self.folder / file) > date - _MARGIN_NS:
                     os.utime(self.folder / file, ns=(date - _MARGIN_NS,) * 2)
 
-    def _inputs_of(self, job: Job, name: str) -> dict[str, Any]:
+    def _inputs_of(self, name: str, inputs: Mapping[str, str | list[str]]) -> dict[str, Any]:
         trigger, made = local(str(self._trigger)), math.inf
         if self.workflow.is_main_process:
             terminal.ASKED.add((self.plan.folder, name))
@@ -182,11 +188,12 @@ class Supervisor:
 
         return {"trigger": trigger} | {
             key: spelt(files) if isinstance(files, str) else list(map(spelt, files))
-            for key, files in job.inputs.items()
+            for key, files in inputs.items()
         }
 
     def check(self) -> None:
         """Call once every rule is declared. A mistake ends the run before any job starts."""
+        self.read_rules()
         if (found := INSPECTED.get()) is not None:
             found.builds.append(self.build)
         elif self.workflow.is_main_process:
