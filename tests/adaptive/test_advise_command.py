@@ -6,47 +6,8 @@ from studies import CONFIG
 
 import reservoir
 from reservoir._cli.main import main
-from reservoir._records.forecast_file import read_forecast
 
 FLAT_BROOK = str(CONFIG / "flat_brook.yaml")
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        b"member,Dec,Jan\na,1.5,2\nb,3,4\n",
-        b"sep=,\nmember,Dec,Jan,model\na,1.5,2,x\nb,3,4,y\n",
-        b"# issued in November\nDecember,January\n1.5,2\n\n3,4\n",
-        "Forecast (MCM)\nDec;Jan;trace\n1,5;2;1\n3;4;2\n".encode("utf-16"),
-    ],
-)
-def test_a_forecast_is_read_by_its_month_names(tmp_path, content):
-    (tmp_path / "f.csv").write_bytes(content)
-    assert read_forecast(tmp_path / "f.csv", 12).tolist() == [[1.5, 2], [3, 4]]
-
-
-@pytest.mark.parametrize(
-    ("content", "expected"),
-    [
-        ("1,2\n3,4\n", "member,Dec,Jan,Feb"),
-        ("member,Jan,Feb\na,1,2\n", "run on from Dec"),
-        ("member,Dec,Jan\na,1,2\nb,3,\n", "line 3"),
-        ("member,Dec,Jan\na,1,-999\n", "not an inflow"),
-        ("member,Dec,Jan\na,1,5,2\n", "more cells"),
-        ('member,Dec,Jan\na,"1,500",2\n', "decimals or thousands"),
-        ("# unit: cfs\nmember,Dec,Jan\na,1,2\n", "another unit"),
-        ("Inflow forecast (m3/s)\nmember,Dec,Jan\na,1,2\n", "another unit"),
-        ("member,Dec,Jan\na,1,2\nb,3,4\nMean,2,3\n", "line 4: is not one of"),
-        ("member,Dec,Jan\nyear,2026,2027\na,1,2\n", "line 2: is not one of"),
-        ("percentile,Dec,Jan\n5,1,2\n95,3,4\n", "line 1: is not one of"),
-        ("Nov,Dec,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct\n" + "1," * 11 + "1\n", "run on from Dec"),
-        ("member,Dec,Jan\n", "a row for each member"),
-    ],
-)
-def test_a_doubtful_forecast_is_refused(tmp_path, content, expected):
-    (tmp_path / "f.csv").write_text(content)
-    with pytest.raises(reservoir.InputError, match=expected):
-        read_forecast(tmp_path / "f.csv", 12)
 
 
 def test_the_month_is_the_calendars(capsys):

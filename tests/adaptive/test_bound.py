@@ -7,7 +7,7 @@ from scipy.sparse import dok_array
 from studies import sai_buri
 
 from reservoir._inflows.generators.generator import Stream
-from reservoir._model.promises import promises
+from reservoir._model.promises import criterion_named
 from reservoir._model.rule import Curves
 from reservoir._model.site import site_of, valuation_of
 from reservoir._model.tally import by_month, tally
@@ -104,14 +104,12 @@ def kept_by_curves(site, generator, point):
     capacity, firm_energy, factor = point
     site = with_demands_times(site, factor)
     curves = Curves(np.full(12, capacity - 124), np.full((1, 12), 0.25 * capacity), *np.full((2, 1), 0.6))
-    promised = {name: promises(site, capacity, firm_energy)[name] for name in ("target", "firm_energy")}
+    names = ["target", "firm_energy", "target_volume", *(["energy_share"] if firm_energy else [])]
+    promised = {name: criterion_named(name).promise(site, capacity, firm_energy) for name in names}
     inflow = by_month(generator.runs(5, Stream.LONG_RUN, 300, 120).inflow)
     follow = site, capacity, firm_energy, curves, list(promised.values())
     counted = tally(*follow, inflow[20:], tally(*follow, inflow[:20], capacity).storage)
-    shares = {"target_volume": 1 - counted.water_short.mean() / site.targets.sum()}
-    if firm_energy:
-        shares["energy_share"] = 1 - counted.energy_short.mean() / (12 * firm_energy)
-    return dict(zip(promised, 1 - counted.missed.mean(axis=2).max(axis=1), strict=True)) | shares
+    return dict(zip(promised, 1 - counted.missed.mean(axis=2).max(axis=1), strict=True))
 
 
 @pytest.mark.slow

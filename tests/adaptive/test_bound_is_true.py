@@ -10,6 +10,7 @@ from scipy.stats import norm
 
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._inflows.generators.months import SCORES, LognormalMonths, TabulatedMonths
+from reservoir._model.promises import criterion_named
 from reservoir._model.rule import Curves
 from reservoir._model.site import Curve, Site, Valuation
 from reservoir._model.tally import by_month, tally
@@ -81,9 +82,15 @@ def test_a_lake_of_twelve_years_does_not_beat_its_bound(responsive):
     inflow = by_month(STEADY.runs(7, Stream.LONG_RUN, 200, 400).inflow)
     contract = 0.98 * MEAN * float(site.head(capacity))
     curves = Curves(capacity * YEAR, np.full((1, 12), 0.97 * capacity), np.ones(1), np.full(1, 0.5))
-    follow = site, capacity, contract, curves, []
+    follow = (
+        site,
+        capacity,
+        contract,
+        curves,
+        [criterion_named("energy_share").promise(site, capacity, contract)],
+    )
     counted = tally(*follow, inflow[50:], tally(*follow, inflow[:50], capacity).storage)
-    asked = {"energy_share": 1 - counted.energy_short.mean() / (12 * contract)}
+    asked = {"energy_share": 1 - counted.missed[0, -1].mean()}
     bound = Bounds(site, STEADY, 1, asked, capacity).on("firm_energy", Point(capacity, contract))
     # No rule makes more, on average, than all the inflow at full head.
     assert contract <= bound < 1.005 * MEAN * site.head(capacity) / asked["energy_share"]

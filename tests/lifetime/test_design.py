@@ -1,7 +1,5 @@
 """The lifetime design, judged on runs that it never saw, and against answers found another way."""
 
-from dataclasses import replace
-
 import numpy as np
 import plain
 import pytest
@@ -12,9 +10,7 @@ from designs import (
     answered,
     assert_keeps_its_promises,
     designed,
-    fresh_months,
     posed,
-    samples_for,
     solved,
 )
 from hypothesis import given
@@ -23,17 +19,14 @@ from studies import CONFIG
 
 import reservoir
 from reservoir._model.criteria import kept
-from reservoir._model.physics import reservoir_of
-from reservoir._model.promises import promises
+from reservoir._model.promises import Period, promises
 from reservoir._model.rule import Curves
-from reservoir._model.rule_curves import curve_rule, zoning_of
+from reservoir._model.rule_curves import curve_rule
 from reservoir._model.simulator import simulate
 from reservoir._model.site import site_of
-from reservoir._model.tally import by_month, judging_of, tally, tally_of
+from reservoir._model.tally import by_month, tally
 from reservoir._policies.curve_files import curves_yaml
 from reservoir._runs.models import Models
-from reservoir._solvers.curves.constraints import Constraint, Period
-from reservoir._solvers.curves.design import design_curves
 from reservoir._solvers.curves.filling import filling_of
 
 SAI_BURI = reservoir.load_study(CONFIG / "config.yaml").replace({"lifetime.target_volume": 0.992})
@@ -48,14 +41,17 @@ def test_a_tally_counts_what_the_simulator_traces(seed, responsive):
     counted = tally(site, 8.0, 30.0, curves, promised, by_month(inflow), site.initial_storage)
     missed = [1 - kept(promise, traces).reshape(5, 4, 12).mean(axis=1).T for promise in promised]
     np.testing.assert_allclose(counted.missed, missed, atol=1e-12)
-    np.testing.assert_allclose(counted.energy_short, (30 - traces.energy).clip(0).sum(axis=1) / 4)
     np.testing.assert_array_equal(counted.storage, traces.storage_end[:, -1])
 
-    judging = judging_of(promised, yearly=[True] * len(promised))
-    rule = reservoir_of(site, 8.0), zoning_of(site, 30.0, curves)
-    by_year = tally_of(*rule, judging, by_month(inflow), site.initial_storage).missed[:, -1]
+    def over(period):
+        longer = [promise._replace(period=period) for promise in promised]
+        return tally(site, 8.0, 30.0, curves, longer, by_month(inflow), site.initial_storage).missed[:, -1]
+
     failed = [1 - kept(promise, traces).reshape(5, 4, 12).all(axis=2).mean(axis=1) for promise in promised]
-    np.testing.assert_allclose(by_year, failed, atol=1e-12)
+    np.testing.assert_allclose(over(Period.YEAR), failed, atol=1e-12)
+    water = (np.tile(site.targets, 4) - traces.release).clip(0).sum(axis=1) / (4 * site.targets.sum())
+    energy = (1 - traces.energy / 30).clip(0).mean(axis=1)
+    np.testing.assert_allclose(over(Period.LIFE)[2:4], [water, energy], atol=1e-12)
 
 
 @pytest.mark.slow
@@ -69,15 +65,6 @@ def test_the_curves_keep_every_promise_and_an_operator_could_follow_them():
     assert np.abs(np.diff(curves.below, 2, append=curves.below[:, :2])).max() < 0.1 * 200
     for shares in (curves.target, curves.firm_energy):
         assert (np.diff([1, *shares, 0.5]) <= 0).all()
-
-
-def test_a_promise_by_the_year_is_one_more_row_of_the_table():
-    study = SUPPLY.replace({"lifetime": {"zones": 0, "target_volume": 0}, "dam.flood_reserve": 0})
-    problem = replace(posed(study), constraints=(Constraint("service", "target", Period.YEAR, 0.9),))
-    design = design_curves(problem, samples_for(study, problem, brief=True)).outcome.design
-    met = fresh_months(study, design).release >= 5
-    assert 0.895 < met.all(axis=1).mean() < 0.91
-    assert met.mean(axis=0).min() > 0.92
 
 
 def test_with_no_zones_the_smallest_dam_is_the_one_that_bisection_finds():

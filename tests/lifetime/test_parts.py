@@ -14,7 +14,7 @@ from reservoir._model.rule_curves import curve_rule
 from reservoir._model.simulator import simulate
 from reservoir._solvers.curves import step
 from reservoir._solvers.curves.candidate import Candidate, Stop
-from reservoir._solvers.curves.estimate import Operation
+from reservoir._solvers.curves.estimate import OperatedDesign
 from reservoir._solvers.curves.filling import fills_in_time
 from reservoir._solvers.curves.frontier import rough_design
 from reservoir._solvers.curves.pruning import in_whole_percents, pruned
@@ -116,7 +116,7 @@ def test_the_rows_on_the_filling_are_what_the_simulator_gives_around_year_50():
     study = PLANNED.replace({"dam.max_capacity": 900})
     found = candidate(study, 700.0, 2000, (0.7, 1, 0.5))
     site, design, inflow = found.problem.site, found.design, found.samples.long[0].counted[:55]
-    measures = Operation(found.problem, design).measure_with_filling(inflow, np.full(64, 600.0), 40.0)
+    measures = OperatedDesign(found.estimator, design).measure_with_filling(inflow, np.full(64, 600.0), 40.0)
 
     def energy_failures(storage):
         rule = curve_rule(site, 700.0, design.firm_energy, design.curves)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,10 +11,17 @@ import pyarrow as pa
 
 from reservoir._evaluation.database import Database
 from reservoir._evaluation.validation import STAND_INS
-from reservoir._model.promises import CRITERIA, fallible_criteria, required_of
+from reservoir._model.promises import (
+    WORST_COLUMNS,
+    Period,
+    criterion_named,
+    fallible_criteria,
+    named_with,
+    required_of,
+)
 from reservoir._model.site import TOLERANCE, full_valuation_of, site_of, targets_of
 from reservoir._util.columns import typed
-from reservoir._util.rows import Row, columns_of
+from reservoir._util.rows import Row, columns_of, table_of
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
@@ -21,7 +29,6 @@ if TYPE_CHECKING:
 _SUMMARY_COLUMNS = """position policy capacity firm_energy net_benefit mean_annual_energy target_volume
     promised_target_volume years_without_shortfall mean_yearly_firm_energy mean_annual_spill horizon
     energy_share promised_energy_share target_volume_error energy_share_error reason notes"""
-_ON_THE_CONTRACT = ("firm_energy", "potential_energy", "firm_energy_year")
 
 
 def stacked(tables: dict[str, pa.Table]) -> pa.Table:
@@ -45,15 +52,17 @@ def with_required(
     as at a site with no plant. The `lifelong` policies are asked nothing of the year's end, which only stands
     in for the years to come.
     """
-    pairs = zip(table["policy"].to_pylist(), table["criterion"].to_pylist(), strict=True)
-    judged = [bool(contracts[policy]) or name not in _ON_THE_CONTRACT for policy, name in pairs]
-    table, stakes = table.filter(pa.array(judged, pa.bool_())), fallible_criteria(site_of(study))
-    asked = {name: level * (name in stakes) for name, level in required_of(study).items()}
-    waived = {(policy, name) for policy in lifelong for name, one in CRITERIA.items() if one.year_end_only}
-    pairs = zip(table["policy"].to_pylist(), table["criterion"].to_pylist(), strict=True)
-    required = [0.0 if pair in waived else asked.get(STAND_INS.get(pair[1], pair[1])) for pair in pairs]
+    fallible = fallible_criteria(site_of(study))
+    asked = {name: level if name in fallible else 0.0 for name, level in required_of(study).items()}
+    judged, required = [], []
+    for policy, name in zip(table["policy"].to_pylist(), table["criterion"].to_pylist(), strict=True):
+        criterion = criterion_named(name)
+        judged.append(bool(contracts[policy]) or not criterion.needs_contract)
+        waived = criterion.year_end_only and policy in lifelong
+        required.append(0.0 if waived else asked.get(STAND_INS.get(name, name)))
     after = max(table.schema.get_field_index(name) for name in ("criterion", "step"))
-    return table.add_column(after + 1, "required", pa.array(required, pa.float64()))
+    table = table.add_column(after + 1, "required", pa.array(required, pa.float64()))
+    return table.filter(pa.array(judged, pa.bool_()))
 
 
 def on_own_horizons(one_year: pa.Table, long_run: pa.Table, lifelong: Collection[str]) -> pa.Table:
@@ -70,6 +79,15 @@ def _with_high(table: pa.Table) -> pa.Table:
     if "high" in table.column_names:
         return table
     return table.append_column("high", table["simulated"])
+
+
+def _shares(summaries: list[Row]) -> Iterator[tuple[str, str, float, float, float]]:
+    """Those that each policy promises, as rows of reliability."""
+    for summary, name in product(summaries, named_with(Period.LIFE)):
+        required, share = summary.get(f"promised_{name}"), summary.get(name)
+        if required and share is not None:
+            high = share + summary.get(f"{name}_error", 0.0)
+            yield summary["policy"], name, required, share, high
 
 
 def comparison_table(study: Settings, summaries: list[Row], reliability: pa.Table) -> pa.Table:
@@ -89,9 +107,11 @@ def comparison_table(study: Settings, summaries: list[Row], reliability: pa.Tabl
     for month in reliability.to_pylist():
         row, worst = by_policy[month["policy"]], f"worst_{month['criterion']}"
         row[worst] = min(row.get(worst, 1.0), month["simulated"])
-    columns = " ".join([_SUMMARY_COLUMNS, *(f"worst_{name}" for name in CRITERIA)])
+    columns = " ".join([_SUMMARY_COLUMNS, *WORST_COLUMNS])
     database = Database(
-        summary=typed(pa.table(columns_of(rows, columns))), reliability=_with_high(reliability)
+        summary=typed(pa.table(columns_of(rows, columns))),
+        reliability=_with_high(reliability),
+        shares=typed(pa.table(table_of("policy criterion required simulated high", _shares(rows)))),
     )
     return database.query("comparison", criteria=list(required_of(study)), tolerance=TOLERANCE)
 

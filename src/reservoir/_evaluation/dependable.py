@@ -12,12 +12,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from reservoir._evaluation.drier import DRIER
 from reservoir._inflows.generators.generator import Generator, Stream
+from reservoir._model.promises import DRIER, ENERGY_SHARE, TARGET_VOLUME
 from reservoir._model.solved import SolvedPolicy
 from reservoir._model.tally import by_month
 from reservoir._solvers.curves.candidate import Candidate
-from reservoir._solvers.curves.constraints import ENERGY_SHARE, TARGET_VOLUME
 from reservoir._solvers.curves.design import redesigned, spare_of
 from reservoir._solvers.curves.estimate import Estimator
 from reservoir._solvers.curves.problem import CurveDesign, Goal, Problem
@@ -153,7 +152,5 @@ def dependable_rows(
         return []
     if posed.goal is not Goal.SMALLEST_DAM or rule.capacity <= posed.capacities[0]:
         return [row("yield", built.for_yield(), yield_factor and yield_factor * demand)]
-    unlimited = replace(
-        problem.without_defaults(), capacities=(posed.capacities[0], _LARGEST_DAM * rule.capacity)
-    )
+    unlimited = replace(problem, defaults=(), capacities=(posed.capacities[0], _LARGEST_DAM * rule.capacity))
     return [row("capacity", unlimited, rule.capacity), row("yield", built.for_yield(), demand)]

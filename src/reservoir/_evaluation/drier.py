@@ -1,3 +1,1 @@
-"""The stress whose cost is stated in energy or water. The report reads this without loading the simulator."""
-
-DRIER = 0.1  # the share by which every month's inflow falls
+from reservoir._model.promises import DRIER as DRIER

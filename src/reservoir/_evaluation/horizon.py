@@ -7,8 +7,8 @@ import numpy as np
 
 from reservoir._evaluation.long_run import FIRST_WARM_UP, RUN_YEARS, kept_by_run
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
-from reservoir._model.criteria import worst_months
-from reservoir._model.promises import criteria_of, steps_of
+from reservoir._model.criteria import worst_months, worst_step
+from reservoir._model.promises import criterion_named
 from reservoir._model.rule import Rule, rows_for
 from reservoir._model.simulator import Traces, simulate, simulate_rows
 from reservoir._model.site import Site
@@ -78,15 +78,13 @@ class Trial:
         return {
             name: shares
             for name, shares in kept_by_run(site, self.rule, counted).items()
-            if steps_of(name, site) and not criteria_of(site)[name].year_end_only
+            if not criterion_named(name).year_end_only
         }
 
     def worst_months(self, drawn: SyntheticYears) -> list[Row]:
         if self.horizon == "year":
             traces = simulate(self.site, self.rule, drawn.previous, drawn.inflow)
             return worst_months(self.site, self.rule, traces)
-        by_month = {name: shares.mean(axis=0) for name, shares in self.kept_by_run(drawn).items()}
         return [
-            {"criterion": name, "step": int(shares.argmin()) + 1, "simulated": float(shares.min())}
-            for name, shares in by_month.items()
+            worst_step(name, self.site, runs.mean(axis=0)) for name, runs in self.kept_by_run(drawn).items()
         ]

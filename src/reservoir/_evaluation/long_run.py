@@ -9,13 +9,12 @@ import numpy as np
 from reservoir._evaluation.performance import performance
 from reservoir._evaluation.summary import summary_of
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
-from reservoir._model.criteria import kept
-from reservoir._model.promises import criteria_of, promises, steps_of
+from reservoir._model.criteria import kept_by_year
+from reservoir._model.promises import FILLING_YEARS, criterion_named, steps_of
 from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, empty_traces, simulate
 from reservoir._model.site import Site, site_of
 from reservoir._model.solved import Horizon
-from reservoir._solvers.curves.constraints import FILLING_YEARS
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.intervals import error_of_mean, wilson
@@ -58,18 +57,15 @@ def _drifts(rule: Rule, traces: Traces) -> bool:
 
 def kept_by_run(site: Site, rule: Rule, traces: Traces) -> dict[str, Floats]:
     """For each promise, (runs, 12): the share of each run's years that keep it."""
-    return {
-        criterion: kept(promise, traces).reshape(len(traces.release), -1, MONTHS).mean(axis=1)
-        for criterion, promise in promises(site, rule.capacity, rule.firm_energy).items()
-    }
+    return {name: years.mean(axis=1) for name, years in kept_by_year(site, rule, traces).items()}
 
 
 def _gains(site: Site, rule: Rule, early: Traces, late: Traces) -> bool:
     before, after = (kept_by_run(site, rule, traces) for traces in (early, late))
     return any(
         after[name].mean(axis=0).min() > before[name].mean(axis=0).min() + _LATE_GAIN
-        for name, criterion in criteria_of(site).items()
-        if not criterion.year_end_only
+        for name in after
+        if not criterion_named(name).year_end_only
     )
 
 

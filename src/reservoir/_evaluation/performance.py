@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from reservoir._model.promises import CRITERIA
 from reservoir._model.site import TOLERANCE, Site
 from reservoir._util.arrays import Bools, Floats, Ints
 from reservoir._util.calendar import HOURS_A_YEAR, MONTHS
@@ -27,13 +28,14 @@ def performance(
     Resilience is runs of failure for each failed month, and vulnerability the mean of each run's worst
     relative deficit. Neither exists where nothing fails.
     """
+    promise = CRITERIA["target"].promise(site, np.inf, 0.0)
     targets, deficits, failed_years, limits = [], [], [], []
     for first, released in zip(first_steps, release, strict=True):
         steps = (first + np.arange(len(released))) % MONTHS
-        target = site.targets[steps]
+        target = promise.level[steps]
         limits.append(site.max_release[steps])
         deficit = 1 - np.divide(released, target, out=np.ones_like(target), where=target > 0)
-        deficit[deficit <= TOLERANCE] = 0
+        deficit[promise.holds(released, steps)] = 0
         failed_years.append(_year_failures(deficit, first))
         # A month without deficit after each stretch keeps runs of failure from joining across it.
         targets += [target, np.zeros(1)]

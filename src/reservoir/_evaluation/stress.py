@@ -31,6 +31,7 @@ def _without_luck(changed: Floats, usual: Floats, known: list[Row], years: int) 
     then gets the known figures exactly.
     """
     share, low, high = (np.array([row[name] for row in known]) for name in ("simulated", "low", "high"))
+    changed, usual = changed[:, -len(known) :], usual[:, -len(known) :]  # a yearly promise has only the last
     spread = usual - usual.mean(axis=0)
     varies, variance = np.ptp(usual, axis=0) > 0, (spread * spread).sum(axis=0)
     slope = np.divide((spread * changed).sum(axis=0), variance, out=np.ones_like(share), where=varies)
@@ -39,7 +40,7 @@ def _without_luck(changed: Floats, usual: Floats, known: list[Row], years: int) 
     found = (rest.mean(axis=0) + slope * share).clip(0, 1)
     error = np.maximum(error_of_mean(rest), _UNSEEN_FAILURES / years * (changed != usual).any())
     return {
-        "step": int(found.argmin()) + 1,
+        "step": known[found.argmin()]["step"],
         "simulated": float(found.min()),
         "low": float((found - np.hypot(error, slope * (share - low))).clip(0).min()),
         "high": float((found + np.hypot(error, slope * (high - share))).clip(max=1).min()),
@@ -55,9 +56,9 @@ def _judge(trial: Trial, fitted: Generator, long_run: Sequence[Row]) -> Callable
     def worst_months(river: Generator) -> list[Row]:
         changed = usual if river is fitted else trial.kept_by_run(trial.draw(river, Stream.VALIDATION))
         return [
-            {"criterion": name, **_without_luck(changed[name], usual[name], known, trial.years)}
+            {"criterion": name}
+            | _without_luck(changed[name], usual[name], where(long_run, criterion=name), trial.years)
             for name in usual
-            for known in [where(long_run, criterion=name)]
         ]
 
     return worst_months

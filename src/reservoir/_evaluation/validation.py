@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from reservoir._evaluation.database import Database, literal_paths
-from reservoir._model.promises import Promise, promises, steps_of
+from reservoir._model.promises import Period, Promise, promises, steps_of
 from reservoir._model.site import TOLERANCE, Site
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
@@ -49,15 +49,15 @@ def _energy_width(reach: float, firm_energy: float) -> float:
 def _criterion_rows(site: Site, monthly: Mapping[str, dict[str, Floats]], years: int) -> list[Row]:
     rows = []
     for criterion, sums in monthly.items():
-        whole_year = criterion == "firm_energy_year"
-        steps = steps_of("firm_energy" if whole_year else STAND_INS.get(criterion, criterion), site)
-        for step in steps[-1:] if whole_year else steps:
-            met = sums["met"][step - 1]
+        # Counted from the year's end, since a yearly promise has sums only there.
+        for step in steps_of(criterion, site):
+            at = step - 1 - MONTHS
+            met = sums["met"][at]
             low, high = map(float, wilson(met, years))
             row = {"criterion": criterion, "step": step, "simulated": met / years, "low": low, "high": high}
             if "depth" in sums and met < years:
-                row["mean_depth"] = sums["depth"][step - 1] / 1e9 / (years - met)
-                row["worst_depth"] = sums["worst"][step - 1]
+                row["mean_depth"] = sums["depth"][at] / 1e9 / (years - met)
+                row["worst_depth"] = sums["worst"][at]
             rows.append(row)
     return rows
 
@@ -72,8 +72,9 @@ def _histogram(quantity: str, counts: Counter[int], width: float) -> list[Row]:
 
 def _tally(database: Database, files: list[str], promise: Promise) -> dict[str, Floats]:
     """By step: the years that keep a promise, and how deep its misses go if it is on a flow."""
-    terms = {name: np.asarray(value).tolist() for name, value in promise._asdict().items()}
-    found = [database.query("criterion", files=file, limit=promise.limit.tolist(), **terms) for file in files]
+    terms: dict[str, Any] = {name: getattr(promise, name).tolist() for name in ("level", "limit", "scale")}
+    terms |= {"trace": promise.trace, "ceiling": promise.ceiling, "yearly": promise.period is Period.YEAR}
+    found = [database.query("criterion", files=file, **terms) for file in files]
     sums = {"met": np.sum([part["met"].to_pylist() for part in found], axis=0)}
     if promise.trace != "storage_end":
         sums["depth"] = np.sum([part["depth"].to_pylist() for part in found], axis=0)
@@ -88,7 +89,7 @@ def validate(site: Site, capacity: float, firm_energy: float, shards: Mapping[in
     reach = database.query("energy_range", files=early, years=_FAN_YEARS)["reach"][0].as_py()
     energy_width, storage_width = _energy_width(reach, firm_energy), capacity / _BINS
     limits = {
-        "target_limit": promised["target"].limit.tolist(),
+        "target_limit": promised["target"].limit.clip(min=0).tolist(),
         "energy_limit": promised["firm_energy"].limit[0],
     }
     files = literal_paths(shards.values())
@@ -127,7 +128,7 @@ def validate(site: Site, capacity: float, firm_energy: float, shards: Mapping[in
 
     years = totals["years"]
     monthly |= {name: {"met": others[name]} for name in STAND_INS}
-    monthly["firm_energy_year"] = {"met": np.full(MONTHS, totals["firm_years"])}
+    monthly["firm_energy_year"] = {"met": np.array([totals["firm_years"]])}
     undelivered = float(monthly["target"]["depth"] @ site.targets) / 1e9 / years / yearly_target
     variance = max(totals["undelivered_squared"] / 1e15 / years - undelivered**2, 0)
     summary = {

@@ -1,20 +1,21 @@
-"""The promises that a reservoir makes, as one table.
+"""The promises that a reservoir makes, in one table: what is measured, against what, and over which period.
 
-A promise is a level that a monthly quantity must keep to with a stated reliability. The solvers' costs, the
-constrained search, the validation's SQL and the report's wording all read this table, so a new promise is
-one more entry. The code and the result files call a promise a criterion.
+The tally, the validation's SQL, the programmes' costs, every design, the bound, the advice and the report's
+wording all read this table, so a new promise is one more entry. The code and the result files call a promise
+a criterion.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
 
 import numpy as np
 
-from reservoir._model.site import TOLERANCE, Site
-from reservoir._util.arrays import Floats
+from reservoir._model.site import TOLERANCE, RankedDemand, Site
+from reservoir._util.arrays import Bools, Floats, Ints
 from reservoir._util.calendar import MONTHS
 
 if TYPE_CHECKING:
@@ -27,8 +28,28 @@ RELEASE, ENERGY, STORAGE_END = range(len(TRACES))
 # One number or twelve, from the site, the capacity and the firm energy.
 Monthly = Callable[[Site, float, float], Floats | float]
 
-DEMAND = "demand:"
-YEAR_END = np.arange(MONTHS) == MONTHS - 1
+DEMAND, TARGET_VOLUME, ENERGY_SHARE = "demand:", "target_volume", "energy_share"
+# A lifetime's promises must hold once the lake has had this long to fill from the initial storage.
+FILLING_YEARS = 50
+# The share by which every month's inflow falls, in the stress whose cost is stated in energy or water.
+DRIER = 0.1
+
+
+class Period(Enum):
+    MONTH = auto()  # each month of the year keeps it in a share of years
+    YEAR = auto()  # a share of years keep it in all their months
+    YEAR_END = auto()  # a share of years keep it in their last month, which stands in for the years to come
+    LIFE = auto()  # a share of all that it asks for is delivered
+
+    @property
+    def steps(self) -> range:
+        """The steps, from 1, that have a figure of their own. That of a longer period stands at the last."""
+        return range(1 if self is Period.MONTH else MONTHS, MONTHS + 1)
+
+    @property
+    def months(self) -> Bools:
+        """Those in which a promise can be broken."""
+        return np.arange(MONTHS) >= (MONTHS - 1 if self is Period.YEAR_END else 0)
 
 
 class Promise(NamedTuple):
@@ -37,12 +58,20 @@ class Promise(NamedTuple):
     trace: Trace
     level: Floats
     ceiling: bool
+    period: Period
     scale: Floats  # a miss is measured as a share of this, which is 0 in a month that asks nothing
+    yearly_scale: float  # and a year's misses as a share of this
 
     @property
     def limit(self) -> Floats:
         """The level, eased by the tolerance."""
-        return self.level + (1 if self.ceiling else -1) * TOLERANCE * np.abs(self.level)
+        easier = 1 if self.ceiling else -1
+        return np.where(self.scale, self.level + easier * TOLERANCE * np.abs(self.level), easier * np.inf)
+
+    def holds(self, values: Floats, months: Ints) -> Bools:
+        """For `values` of its trace, whose last axis lies in these `months` of the planning year."""
+        limit = self.limit[months]
+        return values <= limit if self.ceiling else values >= limit
 
 
 @dataclass(frozen=True)
@@ -51,17 +80,33 @@ class Criterion:
     meaning: str  # completes "How often ..."
     trace: Trace
     level: Monthly
+    period: Period = Period.MONTH
     ceiling: bool = False
     scale: Monthly | None = None  # default: the level
-    year_end_only: bool = False
-    # These two serve a criterion that has no key of its name under `reliability` or `sdp.penalties`.
-    reliability: float = 0.0
-    penalty_weight: float = 0.0
+    reliability: float | None = None  # default: the study's key of its name under `reliability`
+    penalty_weight: float = 0.0  # where the study has no key of its name under `sdp.penalties`
+    share_of: str | None = None  # for a `Period.LIFE`, the criterion whose shortfalls it sums
+
+    @property
+    def is_monthly(self) -> bool:
+        """Whether it has a reliability in each month, and so a worst month."""
+        return self.period is Period.MONTH
+
+    @property
+    def year_end_only(self) -> bool:
+        """Continuous operation has the years to come in full, so it is not asked for this."""
+        return self.period is Period.YEAR_END
+
+    @property
+    def needs_contract(self) -> bool:
+        """A policy with no firm energy makes no promise on energy."""
+        return self.trace == "energy"
 
     def promise(self, site: Site, capacity: float, firm_energy: float) -> Promise:
-        judged = YEAR_END if self.year_end_only else np.ones(MONTHS)
-        level, scale = (one(site, capacity, firm_energy) for one in (self.level, self.scale or self.level))
-        return Promise(self.trace, judged * level, self.ceiling, judged * scale)
+        level = self.level(site, capacity, firm_energy)
+        scale = self.scale(site, capacity, firm_energy) if self.scale else level
+        judged, yearly = self.period.months.astype(float), np.sum(scale) * (MONTHS // np.size(scale))
+        return Promise(self.trace, judged * level, self.ceiling, self.period, judged * scale, float(yearly))
 
 
 CRITERIA: dict[str, Criterion] = {
@@ -90,60 +135,115 @@ CRITERIA: dict[str, Criterion] = {
         "the year ends no lower than it began",
         "storage_end",
         lambda site, *_: site.initial_storage,
-        year_end_only=True,
+        Period.YEAR_END,
     ),
 }
-# The study's keys for the monthly promises. They are not read off the table, whose entries need have no key.
+
+
+def _share(criterion: str, title: str) -> Criterion:
+    return replace(CRITERIA[criterion], title=title, period=Period.LIFE, share_of=criterion)
+
+
+# Each design states how much of these it promises.
+SHARES = {
+    TARGET_VOLUME: _share("target", "Share of the water"),
+    ENERGY_SHARE: _share("firm_energy", "Share of the contract"),
+}
+# What the validation reports beside the promises, though nothing is promised of it.
+MEASURES = {
+    "target_available": replace(
+        CRITERIA["target"], title="Target in store", meaning="the target's water is in the lake"
+    ),
+    "potential_energy": replace(
+        CRITERIA["firm_energy"],
+        title="Energy within reach",
+        meaning="the water in store could make the firm energy",
+    ),
+    "firm_energy_year": replace(
+        CRITERIA["firm_energy"],
+        title="Firm energy all year",
+        meaning="all twelve months make the firm energy",
+        period=Period.YEAR,
+    ),
+}
+
+
+def named_with(*periods: Period) -> list[str]:
+    """The table's criteria that are judged over any of these periods."""
+    return [name for name, criterion in (CRITERIA | SHARES).items() if criterion.period in periods]
+
+
+# The comparison's columns for the least reliability of each criterion.
+WORST_COLUMNS = tuple(f"worst_{name}" for name in named_with(Period.MONTH, Period.YEAR, Period.YEAR_END))
+# The study's keys for the reliabilities that continuous operation is asked for.
 MONTHLY_RELIABILITIES = tuple(
-    f"reliability.{name}" for name in ("dead_storage", "flood", "target", "firm_energy")
+    f"reliability.{name}"
+    for name in named_with(Period.MONTH, Period.YEAR)
+    if CRITERIA[name].reliability is None
 )
 
 
-def _demand_criterion(name: str, volume: Floats, served_first: Floats, reliability: float) -> Criterion:
+def _demand_criterion(name: str) -> Criterion:
     """A release serves the demands in order, so one is met when the release covers it and those above."""
+
+    def demand(site: Site) -> RankedDemand:
+        return next(demand for demand in site.demands if demand.name == name)
+
     return Criterion(
-        *wording_of(DEMAND + name),
+        f"Demand “{name}”",
+        f"the demand “{name}” is met in full",
         "release",
-        lambda *_: np.where(volume > 0, served_first + volume, 0.0),
-        scale=lambda *_: volume,
-        reliability=reliability,
+        lambda site, *_: np.where(
+            demand(site).volume > 0, demand(site).served_first + demand(site).volume, 0
+        ),
+        scale=lambda site, *_: demand(site).volume,
     )
 
 
-def criteria_of(site: Site) -> dict[str, Criterion]:
-    """The table, and an entry for each of the site's demands."""
-    return CRITERIA | {
-        DEMAND + one.name: _demand_criterion(one.name, one.volume, one.served_first, one.reliability)
-        for one in site.demands
-    }
+def criterion_named(name: str) -> Criterion:
+    """Any that a result can name: an entry of the table, a demand or one of the `MEASURES`."""
+    if name.startswith(DEMAND):
+        return _demand_criterion(name.removeprefix(DEMAND))
+    return CRITERIA.get(name) or SHARES.get(name) or MEASURES[name]
 
 
 def promises(site: Site, capacity: float, firm_energy: float) -> dict[str, Promise]:
-    return {name: one.promise(site, capacity, firm_energy) for name, one in criteria_of(site).items()}
+    """Those that have a reliability: the table's but for the shares, and one for each demand."""
+    names = [name for name, criterion in CRITERIA.items() if criterion.period is not Period.LIFE]
+    names += [DEMAND + demand.name for demand in site.demands]
+    return {name: criterion_named(name).promise(site, capacity, firm_energy) for name in names}
+
+
+def steps_of(name: str, site: Site) -> list[int]:
+    """The steps, from 1, at which a criterion is reported. A site with no plant has none on energy."""
+    criterion = criterion_named(name)
+    return [] if criterion.needs_contract and not site.has_plant else list(criterion.period.steps)
 
 
 def fallible_criteria(site: Site) -> list[str]:
     """The criteria that can fail on this site. A flood reserve of nothing, for one, cannot."""
-    return [name for name, one in promises(site, 1.0, float(site.has_plant)).items() if one.scale.any()]
+    promised = promises(site, 1.0, 1.0)
+    return [name for name, promise in promised.items() if promise.scale.any() and steps_of(name, site)]
 
 
-def required_of(study: Settings) -> dict[str, float]:
-    """The reliability asked of each criterion. Reads `reliability` and `demands`."""
-    asked = {name: getattr(study.reliability, name, one.reliability) for name, one in CRITERIA.items()}
+def required_of(study: Settings, *, year_end: bool = True) -> dict[str, float]:
+    """The reliability asked of each criterion. Reads `demands`, and `reliability`.
+
+    Without those on the `year_end`, it reads of that section only the `MONTHLY_RELIABILITIES`.
+    """
+    asked = {
+        name: getattr(study.reliability, name) if criterion.reliability is None else criterion.reliability
+        for name, criterion in CRITERIA.items()
+        if criterion.period is not Period.LIFE and (year_end or not criterion.year_end_only)
+    }
     return asked | {DEMAND + demand.name: demand.reliability for demand in study.demands}
+
+
+def ignored_by_one_year_designs(site: Site) -> list[str]:
+    """Their rules do not recall whether the year has failed, so they cannot aim at a yearly promise."""
+    return [name for name in fallible_criteria(site) if criterion_named(name).period is Period.YEAR]
 
 
 def wording_of(name: str) -> tuple[str, str]:
     """A criterion's title and meaning."""
-    if name.startswith(DEMAND):
-        demand = name.removeprefix(DEMAND)
-        return f"Demand “{demand}”", f"the demand “{demand}” is met in full"
-    return CRITERIA[name].title, CRITERIA[name].meaning
-
-
-def steps_of(name: str, site: Site) -> list[int]:
-    """The steps, from 1, at which a criterion is reported."""
-    criterion = criteria_of(site)[name]
-    if criterion.trace == "energy" and not site.has_plant:
-        return []
-    return [MONTHS] if criterion.year_end_only else list(range(1, MONTHS + 1))
+    return criterion_named(name).title, criterion_named(name).meaning

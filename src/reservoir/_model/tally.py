@@ -9,29 +9,31 @@ from reservoir._model.paths import (
     END,
     ENERGY,
     INFLOW,
-    RELEASE,
     ROW_OF,
     ROWS,
     START,
+    copy_paths,
     draw_paths,
     hydropower_paths,
 )
 from reservoir._model.physics import Reservoir, limits_at, reservoir_of
-from reservoir._model.promises import Promise
+from reservoir._model.promises import Period, Promise
 from reservoir._model.rule import Curves
 from reservoir._model.rule_curves import Zoning, fill_and_plan, zoning_of
 from reservoir._model.site import Site
-from reservoir._util.arrays import Bools, Floats, Ints
+from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
-from reservoir._util.compiled import kernel
+from reservoir._util.compiled import kernel, routine
+
+_YEAR, _LIFE = Period.YEAR.value, Period.LIFE.value
 
 
 class Tally(NamedTuple):
     """Means over the years of each run, which is the last axis."""
 
-    missed: Floats  # (promises, steps, runs): the share of years. A yearly promise has only the last step
-    water_short: Floats  # (runs,): MCM a year under the targets
-    energy_short: Floats  # (runs,): MWh a year under the contract
+    # (promises, steps, runs): the share of years, or for a `Period.LIFE` of what is asked, that is missed.
+    # A promise has figures only at its period's `steps`.
+    missed: Floats
     surplus_energy: Floats  # (steps, runs): MWh above the contract
     storage: Floats  # (runs,): as each run ends
 
@@ -47,59 +49,67 @@ class Judging(NamedTuple):
     rows: Ints
     signs: Floats
     floors: Floats  # (promises, steps)
-    yearly: Bools  # a year fails if any of its months does
+    periods: Ints
+    wholes: Floats  # what a year's misses are a share of
 
 
-def judging_of(promised: Sequence[Promise], yearly: Sequence[bool] = ()) -> Judging:
-    signs = np.array([-1.0 if promise.ceiling else 1.0 for promise in promised])
-    floors = signs[:, np.newaxis] * np.reshape([promise.limit for promise in promised], (-1, MONTHS))
+def judging_of(promised: Sequence[Promise]) -> Judging:
+    count = len(promised)
+    signs, floors, wholes = np.ones(count), np.empty((count, MONTHS)), np.ones(count)
+    for place, promise in enumerate(promised):
+        signs[place] = -1.0 if promise.ceiling else 1.0
+        floors[place] = signs[place] * (promise.level if promise.period is Period.LIFE else promise.limit)
+        if promise.period is Period.LIFE and promise.yearly_scale:
+            wholes[place] = promise.yearly_scale
     rows = np.array([ROW_OF[promise.trace] for promise in promised], dtype=np.int64)
-    return Judging(rows, signs, floors, np.array(yearly or [False] * len(promised), dtype=bool))
+    periods = np.array([promise.period.value for promise in promised], dtype=np.int64)
+    return Judging(rows, signs, floors, periods, wholes)
+
+
+@routine
+def _judge(judging: Judging, step: int, month: Floats, failed: Floats, missed: Floats) -> None:
+    """Add the month to `missed`. `failed` marks the runs that have broken a yearly promise this year."""
+    for promise, period in enumerate(judging.periods):
+        values, sign, floor = (
+            month[judging.rows[promise]],
+            judging.signs[promise],
+            judging.floors[promise, step],
+        )
+        now, whole, broken = missed[promise, step], missed[promise, MONTHS - 1], failed[promise]
+        if period == _LIFE:
+            for i in range(len(values)):
+                whole[i] += max(floor - sign * values[i], 0.0)
+        elif period == _YEAR:
+            for i in range(len(values)):
+                broken[i] = 1.0 if sign * values[i] < floor else broken[i]
+            if step == MONTHS - 1:
+                for i in range(len(values)):
+                    whole[i], broken[i] = whole[i] + broken[i], 0.0
+        else:
+            for i in range(len(values)):
+                now[i] += 1.0 if sign * values[i] < floor else 0.0
 
 
 @kernel
 def _count(reservoir: Reservoir, zoning: Zoning, judging: Judging, inflow: Floats, sums: Tally) -> None:
     years, _, runs = inflow.shape
-    month, this_year = np.zeros((ROWS, runs)), np.zeros((len(judging.rows), runs))
-    start, arriving, release, energy, end = (
-        month[START],
-        month[INFLOW],
-        month[RELEASE],
-        month[ENERGY],
-        month[END],
-    )
-    missed, water_short, energy_short, surplus_energy, storage = sums
+    month, failed = np.zeros((ROWS, runs)), np.zeros((len(judging.rows), runs))
+    start, arriving, energy, end = month[START], month[INFLOW], month[ENERGY], month[END]
+    missed, surplus_energy, storage = sums
+    copy_paths(storage, end)
     for year in range(years):
         for step in range(MONTHS):
-            limits, target, contract = (
-                limits_at(reservoir.limits, step),
-                zoning.water[step, 0],
-                zoning.energy[0],
-            )
+            limits, contract = limits_at(reservoir.limits, step), zoning.energy[0]
             for i in range(runs):
-                start[i], arriving[i] = storage[i], inflow[year, step, i]
+                start[i], arriving[i] = end[i], inflow[year, step, i]
             fill_and_plan(limits, reservoir, zoning, step, month)
             draw_paths(limits, reservoir, step, month)
-            for i in range(runs):
-                storage[i] = end[i]
-                water_short[i] += max(target - release[i], 0.0)
             if limits.energy_factor:
                 hydropower_paths(limits, month)
                 for i in range(runs):
-                    energy_short[i] += max(contract - energy[i], 0.0)
                     surplus_energy[step, i] += max(energy[i] - contract, 0.0)
-            for promise, yearly in enumerate(judging.yearly):
-                row, sign, floor = (
-                    judging.rows[promise],
-                    judging.signs[promise],
-                    judging.floors[promise, step],
-                )
-                count = this_year[promise] if yearly else missed[promise, step]
-                for i in range(runs):
-                    count[i] += 1.0 if sign * month[row, i] < floor else 0.0
-                for i in range(runs if yearly and step == MONTHS - 1 else 0):
-                    missed[promise, step, i] += min(count[i], 1.0)
-                    count[i] = 0.0
+            _judge(judging, step, month, failed, missed)
+    copy_paths(end, storage)
 
 
 def tally_of(
@@ -107,11 +117,12 @@ def tally_of(
 ) -> Tally:
     """`tally`, for a caller that prepares one rule for many runs."""
     years, _, runs = inflow.shape
-    shapes = (len(judging.rows), MONTHS, runs), runs, runs, (MONTHS, runs)
-    missed, water_short, energy_short, surplus = map(np.zeros, shapes)
+    missed, surplus = np.zeros((len(judging.rows), MONTHS, runs)), np.zeros((MONTHS, runs))
     closing = np.full(runs, np.minimum(storage, reservoir.limits[0, 0]), float)
-    _count(reservoir, zoning, judging, inflow, Tally(missed, water_short, energy_short, surplus, closing))
-    return Tally(missed / years, water_short / years, energy_short / years, surplus / years, closing)
+    _count(reservoir, zoning, judging, inflow, Tally(missed, surplus, closing))
+    missed /= years
+    missed[:, -1] /= judging.wholes[:, np.newaxis]
+    return Tally(missed, surplus / years, closing)
 
 
 def tally(

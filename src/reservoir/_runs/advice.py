@@ -9,7 +9,7 @@ import numpy as np
 
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._model.criteria import kept
-from reservoir._model.promises import promises, steps_of
+from reservoir._model.promises import criterion_named, promises, steps_of
 from reservoir._model.rule import Classes, Rule, first_rows, states_after
 from reservoir._model.simulator import simulate_rows
 from reservoir._model.site import Site
@@ -38,6 +38,7 @@ class Situation:
     last_inflow: float | None  # None stands for a typical month
     forecast: Floats | None = None  # (members, months), from this month on
     earlier: tuple[float, ...] = ()  # the months before the last, oldest first
+    forecast_notes: tuple[str, ...] = ()  # how its file was read
 
 
 @dataclass(frozen=True)
@@ -176,9 +177,12 @@ def _outlook(
     rows = states_after(rule.selector, now.step, past, inflow)[:, :-1] + first_rows(rule.selector)[steps]
     traces = simulate_rows(site, rule, rows, inflow, now.storage, now.step)
     promised = promises(site, rule.capacity, rule.firm_energy)
-    if not rule.firm_energy:  # with no contract, a chance of 0 would pass for a promise kept
-        del promised["firm_energy"]
-    missed = {name: ~kept(promised[name], traces, now.step) for name in promised if steps_of(name, site)}
+    # With no contract, a chance of 0 would pass for a promise kept.
+    missed = {
+        name: ~kept(promise, traces, now.step)
+        for name, promise in promised.items()
+        if steps_of(name, site) and (rule.firm_energy or not criterion_named(name).needs_contract)
+    }
     given = past if now.forecast is None else np.append(past, now.forecast.mean(axis=0))
     months = (now.step - len(past) + np.arange(len(given))) % MONTHS
     return Outlook(
@@ -189,10 +193,7 @@ def _outlook(
         unheard_of=bool(((given < years.min(axis=0)[months]) | (given > years.max(axis=0)[months])).any()),
         missed_ever={name: float(months.any(axis=1).mean()) for name, months in missed.items()},
         missed_by_month={
-            name: [
-                share if step + 1 in steps_of(name, site) else None
-                for step, share in zip(steps, months.mean(axis=0).tolist(), strict=True)
-            ]
+            name: np.where(promised[name].period.months[steps], months.mean(axis=0), np.array(None)).tolist()
             for name, months in missed.items()
         },
     )

@@ -52,7 +52,7 @@ def _compared(study: Settings, policy: SolvedPolicy, figures: Row, months: list[
         "promised_energy_share": policy.energy_share,
         **figures,
     }
-    lifelong = [policy.name] * (policy.horizon == "lifetime")
+    lifelong = [policy.name] if policy.horizon == "lifetime" else []
     worst = stacked({policy.name: pa.Table.from_pylist(months)})
     worst = with_required(study, worst, {policy.name: policy.rule.firm_energy}, lifelong)
     return comparison_table(study, [summary], worst).to_pylist()[0]

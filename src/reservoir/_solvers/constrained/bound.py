@@ -22,6 +22,7 @@ import numpy as np
 
 from reservoir._inflows.generators.generator import Generator
 from reservoir._model.physics import energy_of
+from reservoir._model.promises import ENERGY_SHARE, TARGET_VOLUME, criterion_named
 from reservoir._model.rule import Curves
 from reservoir._model.site import Site, Valuation
 from reservoir._model.tally import tally
@@ -129,7 +130,7 @@ class Bounds:
         capacity: float,
         resolution: Resolution = Resolution(),  # noqa: B008
     ) -> None:
-        """`asked` has each criterion's monthly reliability, and the shares in `constraints.SHARES`.
+        """`asked` has the reliability or the share of each criterion.
 
         The river's classes are made to suit a dam of about this `capacity`.
         """
@@ -263,10 +264,13 @@ class Bounds:
         site, (capacity, firm_energy, _) = with_demands_times(self._site, point.yield_factor), point
         top = np.maximum(capacity - site.flood_reserve, 0.0)
         standard = Curves(top, np.empty((0, MONTHS)), np.empty(0), np.empty(0))
-        follow = partial(tally, site, capacity, firm_energy, standard, [])
-        counted = follow(inflow[_WARM_UP:], follow(inflow[:_WARM_UP], capacity).storage)
-        water, energy = site.targets.sum(), MONTHS * firm_energy
-        return counted.water_short / (water or 1) + counted.energy_short / (energy or 1)
+        shares = [
+            criterion_named(name).promise(site, capacity, firm_energy)
+            for name in (TARGET_VOLUME, ENERGY_SHARE)
+        ]
+        follow = partial(tally, site, capacity, firm_energy, standard, shares)
+        water, energy = follow(inflow[_WARM_UP:], follow(inflow[:_WARM_UP], capacity).storage).missed[:, -1]
+        return np.asarray(water + energy)
 
     def _refined(
         self, measure: Callable[[_Grid, float], float], grid: _Grid, coarse: float, tolerance: float

@@ -4,6 +4,9 @@ A rule's *misses* are an array (steps, promises, 3): the expectation, for each m
 [x > 0], x and x², where x is the relative deviation from the promise. These are the terms that a programme's
 charges price. Every constraint bounds a weighted sum of them: one month's failure rate, or the share of a
 year's water or energy that is not delivered.
+
+A year's failure is no such sum. But a year fails at least as often as any of its months, so a yearly promise
+is relaxed to the same reliability in each month. That keeps a bound true, and is of no use to a design.
 """
 
 from collections.abc import Mapping
@@ -13,19 +16,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._model.promises import fallible_criteria, promises
+from reservoir._model.promises import criterion_named, fallible_criteria, promises, steps_of
 from reservoir._model.site import TOLERANCE, Site
 from reservoir._solvers.sdp.costs import PRICE, QUADRATIC, free_charges
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 
 RATE, DEPTH, SQUARED_DEPTH = range(3)
-# The shares delivered, and the promise whose shortfall each one sums.
-SHARES = {"target_volume": "target", "energy_share": "firm_energy"}
 
 
 class Constraint(NamedTuple):
-    name: str  # a criterion, or one of `SHARES`
+    name: str  # of a criterion
     step: int | None  # None for a share
 
 
@@ -67,18 +68,18 @@ def priced(charges: Floats, prices: Floats) -> Floats:
 
 def constraints_of(site: Site, asked: Mapping[str, float]) -> Constraints:
     """From reliabilities and shares, by name. What is not asked for, or cannot fail, is no constraint."""
-    promised, judged = promises(site, 1.0, float(site.has_plant)), tuple(fallible_criteria(site))
-    rows, terms = [], []
-    for name in (name for name, wanted in asked.items() if wanted > 0 and SHARES.get(name, name) in judged):
-        promise = SHARES.get(name, name)
-        scale = promised[promise].scale
-        for step in [None] if name in SHARES else np.flatnonzero(scale).tolist():
-            weights = np.zeros((MONTHS, len(judged), 3))
-            if step is None:
-                weights[:, judged.index(promise), DEPTH] = scale / scale.sum()
-            else:
-                weights[step, judged.index(promise), RATE] = 1.0
-            rows.append(Constraint(name, step))
-            terms.append(weights)
+    judged, rows, terms = tuple(fallible_criteria(site)), [], []
+    for name in (name for name, wanted in asked.items() if wanted > 0 and steps_of(name, site)):
+        criterion = criterion_named(name)
+        scale = criterion.promise(site, 1.0, 1.0).scale
+        if criterion.share_of is None:
+            for step in np.flatnonzero(scale).tolist():
+                rows.append(Constraint(name, step))
+                terms.append(np.zeros((MONTHS, len(judged), 3)))
+                terms[-1][step, judged.index(name), RATE] = 1.0
+        elif scale.any():
+            rows.append(Constraint(name, None))
+            terms.append(np.zeros((MONTHS, len(judged), 3)))
+            terms[-1][:, judged.index(criterion.share_of), DEPTH] = scale / scale.sum()
     allowed = np.array([max(1 - asked[row.name], TOLERANCE) for row in rows])
     return Constraints(judged, tuple(rows), np.reshape(terms, (len(rows), MONTHS, len(judged), 3)), allowed)

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
-from reservoir._model.promises import required_of
+from reservoir._model.promises import TARGET_VOLUME, ignored_by_one_year_designs, required_of
 from reservoir._model.rule import Rule
 from reservoir._model.simulator import simulate
 from reservoir._model.site import Site, Valuation, site_of, valuation_of
@@ -106,7 +106,7 @@ def _outer_variable(
 
 def _least_shares(site: Site, asked: dict[str, float]) -> tuple[float, float]:
     """No month is planned to get much under half of what it is promised."""
-    return max(asked["target_volume"], asked["target"], site.demand_reliability) / 2, asked["firm_energy"] / 2
+    return max(asked[TARGET_VOLUME], asked["target"], site.demand_reliability) / 2, asked["firm_energy"] / 2
 
 
 def _rough(fine: Setting, few: SyntheticYears) -> Setting:
@@ -174,7 +174,7 @@ def _without_share(
     multipliers = best.mixture.multipliers
     if not (best.feasible and design.worst <= 1 and others.any() and multipliers[~others].sum() > _BINDING):
         return None
-    asked = asked | {"target_volume": 0.0}
+    asked = asked | {TARGET_VOLUME: 0.0}
     constraints = with_margin(constraints_of(setting.site, asked))
     freed = replace(setting, constraints=constraints, least_shares=_least_shares(setting.site, asked))
     free = estimate(freed, outer, best.dam, constraints.even).dam
@@ -200,7 +200,8 @@ def design_adaptively(
         assert schedule
         share = 1 - float(_undelivered(site, schedule, many).mean())
 
-    asked = required_of(study) | {"target_volume": share or 0.0}
+    asked = required_of(study) | dict.fromkeys(ignored_by_one_year_designs(site), 0.0)
+    asked[TARGET_VOLUME] = share or 0.0
     stated, least_shares = constraints_of(site, asked), _least_shares(site, asked)
     least, most = (capacity, capacity) if capacity else _capacities(study, site, training.mean_inflow)
     wants_energy = site.has_plant and asked["firm_energy"] > 0

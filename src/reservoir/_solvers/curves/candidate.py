@@ -111,9 +111,7 @@ class Candidate:
     def __str__(self) -> str:
         design, curves = self.design, self.design.curves
         zones = ", ".join(f"{a:.0%}/{b:.0%}" for a, b in zip(curves.target, curves.firm_energy, strict=True))
-        missed = [
-            row.name for row, over in zip(self.problem.constraints, self.violations, strict=True) if over
-        ]
+        missed = [name for name, over in zip(self.problem.asked, self.violations, strict=True) if over]
         return (
             f"{design.capacity:g} MCM, {design.firm_energy:g} MWh a month, zones [{zones}], "
             f"objective {self.estimate.objective:.5g}, misses [{', '.join(missed)}]"

@@ -9,8 +9,8 @@ from dataclasses import replace
 from math import floor
 from typing import NamedTuple
 
+from reservoir._model.promises import TARGET_VOLUME
 from reservoir._solvers.curves.candidate import Candidate, best_of
-from reservoir._solvers.curves.constraints import TARGET_VOLUME
 from reservoir._solvers.curves.frontier import ladder, peaks, reached, rough_design
 from reservoir._solvers.curves.outcome import Outcome, missed_by, outcome_of
 from reservoir._solvers.curves.problem import CurveDesign, Goal, Problem

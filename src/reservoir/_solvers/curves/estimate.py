@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from reservoir._model.physics import reservoir_of
-from reservoir._model.promises import criteria_of
+from reservoir._model.promises import FILLING_YEARS, TARGET_VOLUME, Period, criterion_named
 from reservoir._model.rule_curves import zoning_of
 from reservoir._model.site import Site
-from reservoir._model.tally import Judging, Tally, judging_of, tally_of
-from reservoir._solvers.curves.constraints import FILLING_YEARS, Constraint, Period
+from reservoir._model.tally import Judging, judging_of, tally_of
 from reservoir._solvers.curves.problem import CurveDesign, Goal, Problem, with_demands_times
 from reservoir._solvers.curves.samples import WARM_UP_YEARS, Runs, Sample, confirming_years
 from reservoir._util.arrays import Floats, Ints
@@ -29,6 +28,7 @@ _OPENING_SHARE = 0.7
 # The filling is judged on these years, half of them either side of `FILLING_YEARS`.
 _WINDOW = 10
 FILLING_RUN_YEARS = FILLING_YEARS + _WINDOW // 2
+_NOTHING = judging_of([])
 
 
 class Measures(NamedTuple):
@@ -50,37 +50,28 @@ class Estimate:
 
 
 @lru_cache(maxsize=16)  # most steps of a search leave the dam and the contract as they are
-def _judging(site: Site, capacity: float, firm_energy: float, table: tuple[Constraint, ...]) -> Judging:
-    counted, criteria = [row for row in table if row.period is not Period.LIFE], criteria_of(site)
-    promised = [criteria[row.criterion].promise(site, capacity, firm_energy) for row in counted]
-    return judging_of(promised, [row.period is Period.YEAR for row in counted])
+def _judging(site: Site, capacity: float, firm_energy: float, names: tuple[str, ...]) -> Judging:
+    return judging_of([criterion_named(name).promise(site, capacity, firm_energy) for name in names])
 
 
-class Operation:
+class OperatedDesign:
     """One design, ready to be run."""
 
-    def __init__(self, problem: Problem, design: CurveDesign) -> None:
-        site, self._table = with_demands_times(problem.site, design.yield_factor), problem.constraints
-        self._yearly_water, self._yearly_energy = float(site.targets.sum()), MONTHS * design.firm_energy
+    def __init__(self, estimator: "Estimator", design: CurveDesign) -> None:
+        problem, self._rows = estimator.problem, estimator.steady_rows
+        site = with_demands_times(problem.site, design.yield_factor)
+        # The objective needs the share of the water, whether or not it is promised.
+        names = tuple({**problem.asked, TARGET_VOLUME: 0})
+        self._water = names.index(TARGET_VOLUME)
         self._rule = reservoir_of(site, design.capacity), zoning_of(site, design.firm_energy, design.curves)
-        self._judging = _judging(site, design.capacity, design.firm_energy, self._table)
+        self._judging = _judging(site, design.capacity, design.firm_energy, names)
 
     def storage_after(self, inflow: Floats, storage: Floats | float) -> Floats:
-        return self._tally(inflow, storage).storage
+        return tally_of(*self._rule, _NOTHING, inflow, storage).storage
 
     def measure(self, inflow: Floats, storage: Floats | float) -> Measures:
-        counted = self._tally(inflow, storage)
-        short = {
-            "target": counted.water_short / (self._yearly_water or 1),
-            "firm_energy": counted.energy_short / (self._yearly_energy or 1),
-        }
-        missed, failures = iter(counted.missed), [np.empty((0, len(counted.storage)))]
-        for constraint in self._table:
-            if constraint.period is Period.LIFE:
-                failures.append(short[constraint.criterion][np.newaxis])
-            else:
-                failures.append(next(missed)[-constraint.rows :])
-        return Measures(np.concatenate(failures), short["target"], counted.surplus_energy, counted.storage)
+        missed, surplus_energy, storage = tally_of(*self._rule, self._judging, inflow, storage)
+        return Measures(missed[self._rows], missed[self._water, -1], surplus_energy, storage)
 
     def measure_with_filling(self, inflow: Floats, storage: Floats, initial_storage: float) -> Measures:
         """With every row twice: in continuous operation, and `FILLING_YEARS` after the initial storage.
@@ -103,21 +94,20 @@ class Operation:
         )
         return Measures(np.concatenate([steady, steady + np.mean(lags, axis=0)]), short, surplus, storage)
 
-    def _tally(self, inflow: Floats, storage: Floats | float) -> Tally:
-        return tally_of(*self._rule, self._judging, inflow, storage)
-
 
 class Estimator:
     """The problem's constraints as rows: those of continuous operation, and then any of the filling."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, table = problem, problem.constraints
-        steady = np.repeat(np.arange(len(table)), np.array([row.rows for row in table], dtype=int))
-        self.steady_rows = len(steady)
-        # For each row, the place of its constraint in the table.
-        self.constraint_of: Ints = np.tile(steady, 2 if problem.judges_filling else 1)
-        self.allowed: Floats = 1 - np.array([constraint.level for constraint in table])[self.constraint_of]
-        self.penalties = np.array([_DEFAULT_PENALTY if row.is_default else _PENALTY for row in table])
+        self.problem, periods = problem, [criterion.period for criterion in problem.criteria.values()]
+        rows = [(place, step - 1) for place, period in enumerate(periods) for step in period.steps]
+        # For each row of continuous operation, the place of its constraint in `asked`, and its step.
+        self.steady_rows = tuple(np.array(rows, dtype=int).reshape(-1, 2).T)
+        self.constraint_of: Ints = np.tile(self.steady_rows[0], 2 if problem.judges_filling else 1)
+        self.allowed: Floats = 1 - np.array([*problem.asked.values()])[self.constraint_of]
+        self.penalties = np.where(
+            [name in problem.defaults for name in problem.asked], _DEFAULT_PENALTY, _PENALTY
+        )
         self._gap_variance = 1 / confirming_years(problem) + 1 / _VALIDATION_YEARS
         # The standard error of a rate on the confirming runs, as a share of its margin.
         self.error_in_a_margin = (confirming_years(problem) * self._gap_variance) ** -0.5 / STANDARD_ERRORS
@@ -128,7 +118,7 @@ class Estimator:
         return int(min(10 + 10 * years_held, WARM_UP_YEARS))
 
     def estimate(self, design: CurveDesign, sample: Sample) -> Estimate:
-        operation = Operation(self.problem, design)
+        operation = OperatedDesign(self, design)
 
         def measure(runs: Runs) -> Measures:
             storage = operation.storage_after(
@@ -143,7 +133,7 @@ class Estimator:
 
     def continued(self, design: CurveDesign, inflow: Floats, storage: Floats) -> tuple[float, Floats]:
         """The objective and the failure rates, on runs that need no warm-up."""
-        found = self._measure(Operation(self.problem, design), inflow, storage)
+        found = self._measure(OperatedDesign(self, design), inflow, storage)
         return self._worth(design, found)[0], self._rates(found)
 
     def excess(self, rates: Floats) -> Floats:
@@ -154,17 +144,20 @@ class Estimator:
         return np.log(odds / allowed)
 
     def by_month(self, rows: Floats) -> Floats:
-        """(constraints, steps): those of the rows that are for a month."""
-        monthly = np.array([row.period is Period.MONTH for row in self.problem.constraints], dtype=bool)
-        return rows[monthly[self.constraint_of]].reshape(-1, MONTHS)
+        """(constraints, steps): the monthly rows, and then each yearly row as if it were every month's."""
+        periods = np.array([criterion.period for criterion in self.problem.criteria.values()])[
+            self.constraint_of
+        ]
+        yearly = rows[periods == Period.YEAR].repeat(MONTHS)
+        return np.append(rows[periods == Period.MONTH], yearly).reshape(-1, MONTHS)
 
     def violations(self, excess: Floats) -> Floats:
         """For each constraint, the excess of its worst row, or 0."""
-        worst = np.zeros(len(self.problem.constraints))
+        worst = np.zeros(len(self.problem.asked))
         np.maximum.at(worst, self.constraint_of, excess)
         return worst
 
-    def _measure(self, operation: Operation, inflow: Floats, storage: Floats) -> Measures:
+    def _measure(self, operation: OperatedDesign, inflow: Floats, storage: Floats) -> Measures:
         if self.problem.judges_filling:
             return operation.measure_with_filling(inflow, storage, self.problem.site.initial_storage)
         return operation.measure(inflow, storage)
@@ -194,8 +187,9 @@ class Estimator:
         A month's variance is nearly proportional to its rate, and pooling that ratio over a constraint's
         months steadies it.
         """
-        steady, filling = np.split(failures, [self.steady_rows])
-        group, rates = self.constraint_of[: self.steady_rows], steady.mean(axis=1)
+        group = self.steady_rows[0]
+        steady, filling = np.split(failures, [len(group)])
+        rates = steady.mean(axis=1)
         ratio = np.bincount(group, years * steady.var(axis=1, ddof=1)) / np.bincount(group, rates).clip(
             min=1e-300
         )

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reservoir._inflows.generators.generator import Generator, Stream
+from reservoir._model.promises import Period
 from reservoir._model.tally import by_month
 from reservoir._solvers.curves.candidate import Candidate
-from reservoir._solvers.curves.constraints import Period
-from reservoir._solvers.curves.estimate import Estimator, Operation
+from reservoir._solvers.curves.estimate import Estimator, OperatedDesign
 from reservoir._solvers.curves.problem import CurveDesign, Problem
 from reservoir._util.arrays import Floats
 
@@ -29,10 +29,11 @@ class Filling:
 
 def filling_of(problem: Problem, design: CurveDesign, generator: Generator, seed: int) -> Filling:
     """A year holds if no month is short of a promise by more than sampling error."""
-    table = tuple(row for row in problem.constraints if row.period is not Period.LIFE)
-    problem = replace(problem, constraints=table, judges_filling=False)
-    operation, constraint_of = Operation(problem, design), Estimator(problem).constraint_of
-    allowed = 1 - np.array([row.level for row in table])
+    problem = replace(
+        problem.without(lambda criterion: criterion.period is Period.LIFE), judges_filling=False
+    )
+    estimator, allowed = Estimator(problem), 1 - np.array([*problem.asked.values()])
+    operation = OperatedDesign(estimator, design)
     bar = allowed + _STANDARD_ERRORS * np.sqrt(allowed * (1 - allowed) / _RUNS)
     for horizon in _HORIZONS:
         storage: Floats | float = problem.site.initial_storage
@@ -41,8 +42,7 @@ def filling_of(problem: Problem, design: CurveDesign, generator: Generator, seed
             by_month(generator.runs(seed, Stream.OUTLOOK, _RUNS, horizon).inflow), 1
         ):
             counted = operation.measure(inflow[np.newaxis], storage)
-            worst.append(np.zeros(len(table)))
-            np.maximum.at(worst[-1], constraint_of, counted.failures.mean(axis=1))
+            worst.append(estimator.violations(counted.failures.mean(axis=1)))
             storage, years = counted.storage, year if (worst[-1] > bar).any() else years
             if held := year - years >= _YEARS_HELD:
                 break

@@ -34,7 +34,7 @@ def missed_by(found: Candidate) -> dict[str, float]:
     for place in np.flatnonzero(found.violations):
         worst = float(failing[found.estimator.constraint_of == place].max())
         # With room to spare, so that a study which asks for this level finds it.
-        missed[found.problem.constraints[place].name] = max(floor(1e4 * (1 - 1.03 * worst)) / 1e4, 0.0)
+        missed[list(found.problem.asked)[place]] = max(floor(1e4 * (1 - 1.03 * worst)) / 1e4, 0.0)
     return missed
 
 
@@ -42,7 +42,7 @@ def _binding(found: Candidate) -> tuple[str, ...]:
     problem, tight = found.problem, found.excess > -_NEARLY
     if found.feasible and found.variables.harder.any():
         tight |= found.moved(_MORE * found.variables.harder).excess > 0
-    binding = [problem.constraints[place].name for place in np.unique(found.estimator.constraint_of[tight])]
+    binding = [list(problem.asked)[place] for place in np.unique(found.estimator.constraint_of[tight])]
     if found.feasible and problem.capacities[0] < problem.capacities[1] == found.design.capacity:
         binding.append("capacity")
     deepest = 1 - found.x[found.variables.shares].min(initial=1)

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from reservoir._model.promises import criteria_of, fallible_criteria, required_of
-from reservoir._model.site import Site, Valuation, full_valuation_of, site_of
-from reservoir._solvers.curves.constraints import ENERGY_SHARE, SHARES, TARGET_VOLUME, Constraint, Period
+from reservoir._model.promises import ENERGY_SHARE, TARGET_VOLUME, fallible_criteria, required_of
+from reservoir._model.site import Site, full_valuation_of, site_of
 from reservoir._solvers.curves.problem import NO_ENERGY, Goal, Problem
 from reservoir._util.calendar import MONTHS
 
@@ -36,11 +35,11 @@ def _default_shares(site: Site, asked: dict[str, float]) -> dict[str, float]:
     return {name: round(1 - _MEAN_DEPTH * share, 9) for name, share in missed.items()}
 
 
-def _goal(valuation: Valuation, promises_energy: bool, has_plant: bool, existing: bool) -> Goal:
-    sells_surplus = has_plant and valuation.surplus_energy_value.any()
-    if sells_surplus or (promises_energy and valuation.firm_energy_value):
+def _goal(problem: Problem, existing: bool) -> Goal:
+    sells_surplus = problem.site.has_plant and problem.valuation.surplus_energy_value.any()
+    if sells_surplus or (problem.promises_energy and problem.valuation.firm_energy_value):
         return Goal.NET_BENEFIT
-    if promises_energy:
+    if problem.promises_energy:
         return Goal.FIRM_ENERGY
     return Goal.LEAST_SHORTFALL if existing else Goal.SMALLEST_DAM
 
@@ -49,27 +48,22 @@ def problem_of(study: Settings, river: Generator, capacity: float | None) -> Pro
     """A `capacity` holds the design to an existing dam."""
     site, settings = site_of(study), study.lifetime
     mean_inflow = max(float(abs(river.months.mean).mean()), 1e-9)
-    required, criteria = required_of(study), criteria_of(site)
-    # A promise on the year's end stands in for the future, which continuous operation has in full.
-    asked = {
-        name: required[name]
-        for name in fallible_criteria(site)
-        if required[name] and not criteria[name].year_end_only
-    }
+    required = required_of(study, year_end=False)
+    asked = {name: required[name] for name in fallible_criteria(site) if required.get(name)}
     capacities = (capacity, capacity) if capacity else _capacities(study, site, mean_inflow)
-    valuation = full_valuation_of(study)
+    shares = _default_shares(site, asked)
+    stated = {name: level for name in shares if (level := getattr(settings, name)) is not None}
     problem = Problem(
-        site, valuation, Goal.FIRM_ENERGY, capacities, mean_inflow, (), settings.zones, settings.deepest_cut
-    )
+        site,
+        full_valuation_of(study),
+        Goal.FIRM_ENERGY,
+        capacities,
+        mean_inflow,
+        asked | shares,
+        settings.zones,
+        settings.deepest_cut,
+        defaults=tuple(name for name in shares if name not in stated),
+    ).asking(stated)
     if problem.energy_scale == NO_ENERGY:  # some month can pass no water through the turbines
-        asked.pop("firm_energy", None)
-    table = [Constraint(name, name, Period.MONTH, level) for name, level in asked.items()]
-    for name, default in _default_shares(site, asked).items():
-        stated = getattr(settings, name)
-        level = default if stated is None else stated
-        table.append(Constraint(name, SHARES[name], Period.LIFE, level, is_default=stated is None))
-    return replace(
-        problem,
-        goal=_goal(valuation, "firm_energy" in asked, site.has_plant, capacity is not None),
-        constraints=tuple(constraint for constraint in table if constraint.level > 0),
-    )
+        problem = problem.without(lambda criterion: criterion.needs_contract)
+    return replace(problem, goal=_goal(problem, existing=capacity is not None))

@@ -2,15 +2,16 @@
 
     maximise    net benefit, or another `Goal`
     over        the capacity K, the firm energy L and the rule curves
-    subject to  P(month t breaks promise k) ≤ 1 − r_k    for every k and t
-                E[water short of the targets] ≤ (1 − target volume) × the targets
-                E[energy short of the contract] ≤ (1 − energy share) × the contract
+    subject to  P(month t breaks monthly promise k) ≤ 1 − r_k    for every k and t
+                P(any month of a year breaks yearly promise k) ≤ 1 − r_k
+                E[what is short of share k] ≤ (1 − r_k) × all that it asks for
 
 with probabilities and means taken over continuous operation, long after the lake has forgotten its start.
 The same must hold `FILLING_YEARS` after the initial storage. Few lakes take that long to fill, so those
 constraints join the problem only once a design has broken them.
 """
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property, lru_cache
@@ -18,10 +19,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._model.promises import criteria_of
+from reservoir._model.promises import Criterion, criterion_named
 from reservoir._model.rule import Curves
 from reservoir._model.site import Site, Valuation
-from reservoir._solvers.curves.constraints import Constraint
+from reservoir._solvers.curves.constraints import SHARES, Asked
 from reservoir._util.arrays import Floats
 
 # The `energy_scale` of a dam with no head. It is not 0, since the search takes its logarithm.
@@ -43,22 +44,25 @@ class Problem:
     goal: Goal
     capacities: tuple[float, float]  # the least and the most, which are equal for an existing dam
     mean_inflow: float  # MCM a month
-    constraints: tuple[Constraint, ...]
+    asked: Mapping[str, float]  # the constraints: by criterion, the reliability or share, above 0
     zones: int  # at most
     deepest_cut: float
+    defaults: tuple[str, ...] = ()  # the shares that the study left open, which give way first
     judges_filling: bool = False  # whether the constraints also apply `FILLING_YEARS` after the start
 
     @property
-    def asked(self) -> dict[str, float]:
-        return {constraint.name: constraint.level for constraint in self.constraints}
+    def constraints(self) -> list[Asked]:
+        return [
+            Asked(SHARES.get(name, name), self.criteria[name].period, r) for name, r in self.asked.items()
+        ]
 
-    @property
-    def defaults(self) -> list[str]:
-        return [constraint.name for constraint in self.constraints if constraint.is_default]
+    @cached_property
+    def criteria(self) -> dict[str, Criterion]:
+        return {name: criterion_named(name) for name in self.asked}
 
     @cached_property
     def promises_energy(self) -> bool:
-        return "firm_energy" in self.asked
+        return any(criterion.needs_contract for criterion in self.criteria.values())
 
     @property
     def sells_surplus_as_dear(self) -> bool:
@@ -79,28 +83,24 @@ class Problem:
 
     def asking(self, levels: dict[str, float]) -> "Problem":
         """With other levels for the constraints named. A level of 0 asks nothing."""
-        changed = (replace(old, level=levels.get(old.name, old.level)) for old in self.constraints)
-        return replace(self, constraints=tuple(new for new in changed if new.level > 0))
+        asked = {name: level for name, old in self.asked.items() if (level := levels.get(name, old)) > 0}
+        return replace(self, asked=asked, defaults=tuple(name for name in self.defaults if name in asked))
+
+    def without(self, dropped: Callable[[Criterion], bool]) -> "Problem":
+        return self.asking({name: 0 for name, criterion in self.criteria.items() if dropped(criterion)})
 
     def without_contract(self, goal: Goal) -> "Problem":
-        kept = tuple(constraint for constraint in self.constraints if constraint.criterion != "firm_energy")
         # Unless its energy is sold, the plant then need not be simulated.
         site = self.site if goal is Goal.NET_BENEFIT else replace(self.site, energy_factor=0.0)
-        return replace(self, site=site, constraints=kept, goal=goal)
-
-    def without_defaults(self) -> "Problem":
-        """The same constraints, none of which gives way."""
-        return replace(self, constraints=tuple(replace(row, is_default=False) for row in self.constraints))
+        return replace(self.without(lambda criterion: criterion.needs_contract), site=site, goal=goal)
 
     def for_yield(self) -> "Problem":
         """How much water could be supplied in place of the demands."""
-        return replace(self.without_defaults(), judges_filling=False).without_contract(Goal.LARGEST_YIELD)
+        return replace(self, defaults=(), judges_filling=False).without_contract(Goal.LARGEST_YIELD)
 
     def without_floods(self) -> "Problem":
         """With only the constraints that a lack of water breaks in continuous operation."""
-        criteria = criteria_of(self.site)
-        table = tuple(row for row in self.constraints if not criteria[row.criterion].ceiling)
-        return replace(self, constraints=table, judges_filling=False)
+        return replace(self.without(lambda criterion: criterion.ceiling), judges_filling=False)
 
 
 class CurveDesign(NamedTuple):
@@ -115,8 +115,8 @@ def with_demands_times(site: Site, factor: float) -> Site:
     if factor == 1:
         return site
     demands = tuple(
-        replace(one, volume=factor * one.volume, served_first=factor * one.served_first)
-        for one in site.demands
+        replace(demand, volume=factor * demand.volume, served_first=factor * demand.served_first)
+        for demand in site.demands
     )
     return replace(site, targets=factor * site.targets, demands=demands)
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from reservoir._inflows.generators.generator import Generator, Stream
+from reservoir._model.promises import Period
 from reservoir._model.tally import by_month
-from reservoir._solvers.curves.constraints import Period
 from reservoir._solvers.curves.problem import Problem
 from reservoir._util.arrays import Floats
 
@@ -32,7 +32,7 @@ Sample = tuple[Runs, ...]
 
 def confirming_years(problem: Problem) -> int:
     rates = [
-        1 - constraint.level for constraint in problem.constraints if constraint.period is not Period.LIFE
+        1 - level for name, level in problem.asked.items() if problem.criteria[name].period is not Period.LIFE
     ]
     return int(np.clip(_FAILURES_SEEN / max(min(rates, default=1), 1e-9), *_CONFIRMING_YEARS))
 

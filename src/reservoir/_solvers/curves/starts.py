@@ -25,7 +25,7 @@ _CONTRACT_WORTH_RATIONING = 0.135
 def _hardest_that_keeps(plain: Candidate, names: Collection[str]) -> Candidate | None:
     """With as much asked of it as these constraints allow. None if nothing keeps them."""
     harder = plain.variables.harder
-    heeded = np.array([row.name in names for row in plain.problem.constraints], dtype=bool)
+    heeded = np.array([name in names for name in plain.problem.asked], dtype=bool)
     easiest, hardest = np.sort((plain.variables.bounds - plain.x) @ harder)
 
     def holds(distance: float) -> bool:
@@ -42,7 +42,7 @@ def standard_policy(problem: Problem, samples: Samples) -> Candidate:
     """
     on_water, plain = problem.without_floods().asked, Candidate.of(problem, samples, {})
     standard = _hardest_that_keeps(plain, on_water) or plain
-    on_floods = np.array([row.name not in on_water for row in problem.constraints], dtype=bool)
+    on_floods = np.array([criterion.ceiling for criterion in problem.criteria.values()], dtype=bool)
     downwards = np.eye(len(plain.x))[plain.variables.places["top"][0]]
 
     def is_near(depth: float) -> bool:
@@ -57,7 +57,7 @@ def standard_policy(problem: Problem, samples: Samples) -> Candidate:
 def _with_first_contract(standard: Candidate) -> Candidate:
     """Rationing may mend the promises on water, so only those on energy limit it."""
     problem, variables = standard.problem, standard.variables
-    on_energy = [row.name for row in problem.constraints if row.criterion == "firm_energy"]
+    on_energy = [name for name, criterion in problem.criteria.items() if criterion.needs_contract]
     if found := _hardest_that_keeps(standard, on_energy):
         return found
     largest = variables.values(variables.bounds[1])["firm_energy"]

@@ -142,9 +142,11 @@ def _blocks(problem: Problem, zones: int) -> Iterator[Block]:
         yield Block("yield_factor", (), log(_YIELDS[0]), log(_YIELDS[1]), 0, _yield_factor, harder=1)
 
     # Drawing the lake down early loses head and water, which only floods or sales can repay.
-    can_flood = "flood" in problem.asked and (not site.responsive or np.isfinite(site.max_release).any())
+    ceilings = {name for name, criterion in problem.criteria.items() if criterion.ceiling}
+    if site.responsive and not np.isfinite(site.max_release).any():
+        ceilings.discard("flood")  # the release keeps that reserve empty by itself
     sells = problem.goal is Goal.NET_BENEFIT and problem.valuation.surplus_energy_value.any()
-    reach = 1 if can_flood or sells else 0
+    reach = 1 if ceilings or sells else 0
     yield Block("top", (TERMS,), -reach, reach, 0, _top, harmonic=_HARMONIC, order=BASIS)
     above_the_next = np.kron(np.eye(zones) - np.eye(zones, k=1), BASIS)
     yield Block("below", (zones, TERMS), -1, 1, 0, _below, harmonic=_HARMONIC, order=above_the_next)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from reservoir._model.paths import releases_for_energy
-from reservoir._model.promises import promises
+from reservoir._model.promises import Period, promises
 from reservoir._model.site import TOLERANCE, Site
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
@@ -30,9 +30,11 @@ def firm_releases(site: Site, capacity: float, firm_energy: float, storages: int
 
 
 def promised_releases(site: Site, capacity: float, firm_energy: float) -> Floats:
-    """(promises, steps): the level of each promise on the release."""
+    """(promises, steps): the level that each promise on the release asks it to reach."""
     promised = promises(site, capacity, firm_energy).values()
-    return np.array([promise.level for promise in promised if promise.trace == "release"])
+    return np.array(
+        [promise.level for promise in promised if promise.trace == "release" and not promise.ceiling]
+    )
 
 
 def candidate_releases(
@@ -102,15 +104,19 @@ def steady_plans(
     least = above_reserve.clip(0, most) if site.responsive else np.zeros_like(most)
     need = np.maximum(firm.max(axis=-1, keepdims=True), site.targets[step]).clip(least, most)
     shares = np.linspace(0, 1, count + 1)
-    plans = [
-        firm,
-        promised_releases(site, capacity, firm_energy)[:, step],
-        least + shares[:-1] * (need - least),
-    ]
-    if site.dead_storage > site.min_storage:
-        plans.append(np.minimum(kept + dry - site.dead_storage, need))
-    if site.flood_reserve[step] and not site.responsive:
-        plans.append(above_reserve)
+    plans = [firm, least + shares[:-1] * (need - least)]
+    for promise in promises(site, capacity, firm_energy).values():
+        level = promise.level[step]
+        if promise.trace == "release":
+            plans.append(np.full(1, level))
+        elif not promise.scale[step] or promise.period is Period.YEAR_END:
+            continue
+        elif promise.trace == "energy" and firm_energy and level != firm_energy:
+            plans.append(releases_for_energy(site, capacity, step, start, dry, level)[0])
+        elif promise.trace == "storage_end" and promise.ceiling:
+            plans.append(kept + wet - level)
+        elif promise.trace == "storage_end" and level > site.min_storage:
+            plans.append(np.minimum(kept + dry - level, need))
     if np.isfinite(site.max_release).any():
         plans.append(need + shares[1:] * (most - need))
     return np.sort(np.concatenate([np.clip(plan, least, most) for plan in plans], axis=-1))

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from reservoir._model.promises import DEMAND, TRACES, YEAR_END, Promise, criteria_of, promises
+from reservoir._model.promises import DEMAND, TRACES, Promise, criterion_named, promises
 from reservoir._model.site import TOLERANCE, Site
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
@@ -51,7 +51,9 @@ def reward_per_energy(site: Site, capacity: float, mean_inflow: float, reward: f
 def _penalised(site: Site, capacity: float, firm_energy: float, mean_inflow: float) -> dict[str, Promise]:
     promised = promises(site, capacity, firm_energy)
     carryover = promised["carryover"]
-    promised[_EXCESS] = carryover._replace(ceiling=True, scale=capacity * YEAR_END)
+    promised[_EXCESS] = carryover._replace(
+        ceiling=True, scale=capacity * carryover.period.months.astype(float)
+    )
     if mean_inflow > 0:
         # As a share of many years' storage, carry-over would be worth less than the energy in it.
         promised["carryover"] = carryover._replace(scale=carryover.scale.clip(max=MONTHS * mean_inflow))
@@ -69,7 +71,7 @@ def penalty_costs(site: Site, capacity: float, firm_energy: float, mean_inflow: 
     for index, name in enumerate(promised):
         stated = getattr(sdp.penalties, "target" if name.startswith(DEMAND) else name, None)
         weight, exponent = (
-            (stated.weight, stated.exponent) if stated else (criteria_of(site)[name].penalty_weight, 1)
+            (stated.weight, stated.exponent) if stated else (criterion_named(name).penalty_weight, 1)
         )
         term = {0: PRICE, 1: LINEAR, 2: QUADRATIC}.get(exponent, WEIGHT)
         charges[:, index, term], charges[:, index, EXPONENT] = weight, exponent
