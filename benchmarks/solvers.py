@@ -12,8 +12,8 @@ import numpy as np
 from benchmarks.timing import FLAT_BROOK, SAI_BURI, Figure, sai_buri, timed
 from reservoir._runs.loading import load
 from reservoir._runs.models import Models
+from reservoir._solvers.ccp.answer import size
 from reservoir._solvers.ccp.problem import problem_of
-from reservoir._wording.ccp import size
 
 
 def _peak_megabytes(file: Path) -> float:

@@ -16,6 +16,7 @@ from reservoir._runs.models import Models
 from reservoir._solvers.constrained.constraints import constraints_of
 from reservoir._solvers.constrained.design import with_margin
 from reservoir._util.notes import Level
+from reservoir._wording.sentences import worded
 
 COARSE = {"sdp.adaptive": {"storages": 40, "releases": 18, "outcomes": 24}}
 
@@ -78,7 +79,7 @@ def test_where_nothing_works_it_says_what_clashes_and_how_near_it_came():
     assert (policy.feasible, policy.rule.firm_energy) == (False, 0)
     assert {"flood", "carryover"} <= {row["criterion"] for row in missed}
     for row in missed:
-        stated = float(policy.reason.partition(f"reliability.{row['criterion']} ")[2].split()[0])
+        stated = float(worded(policy.reason).partition(f"reliability.{row['criterion']} ")[2].split()[0])
         assert stated == pytest.approx(row["simulated"], abs=0.01)
 
 
@@ -149,7 +150,7 @@ def test_a_month_with_the_outlet_closed_leaves_a_design_with_no_firm_energy():
     closed = {"dam.max_release": [30] * 11 + [0], "targets": [2] * 11 + [0], "adaptive.capacity": 150}
     policy = Models(flat_brook(TINY | closed)).policy("adaptive")
     assert (policy.feasible, policy.rule.firm_energy) == (True, 0)
-    assert "no firm energy" in policy.notes[0]
+    assert "no firm energy" in worded(policy.notes[0])
 
 
 @pytest.mark.slow
@@ -165,7 +166,7 @@ def test_a_site_with_no_real_limit_gets_a_sensible_dam():
 @pytest.mark.slow
 def test_it_states_the_share_of_water_and_warns_of_what_the_default_costs():
     policy = default_design()[1]
-    (note,) = policy.notes
+    (note,) = worded(policy.notes)
     assert note.level == Level.WARNING
     assert f"{100 * policy.target_volume:.5g}% of the target water, as the fixed schedule does" in note
     stated = Models(sai_buri({"adaptive.capacity": policy.rule.capacity, "adaptive.target_volume": 0}))

@@ -4,7 +4,10 @@ import numpy as np
 from studies import SMALL_TARGETS, sai_buri
 
 from reservoir._inflows.distributions.cumulative import CumulativeInflow, EmpiricalInflow
+from reservoir._solvers.ccp import answer
+from reservoir._solvers.ccp.design import Sizing
 from reservoir._solvers.ccp.problem import problem_of
+from reservoir._wording.sentences import worded
 
 LOW_START = {"dam.initial_storage": 191.15}
 # Changes to Sai Buri, then K, α, firm energy and net benefit.
@@ -27,6 +30,11 @@ def problem(changes=None, inflow=None):
     study = sai_buri(changes)
     moments = study.inflow.moments
     return problem_of(study, inflow or CumulativeInflow.from_moments(moments.mean, moments.sd))
+
+
+def size(posed, method="exact"):
+    """With its reason and notes in words."""
+    return Sizing(**worded(vars(answer.size(posed, method))))
 
 
 def reference(changes):

@@ -4,12 +4,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from ccp.cases import REFERENCES, SURVEYED, problem, random_case, random_problem, reference
+from ccp.cases import REFERENCES, SURVEYED, problem, random_case, random_problem, reference, size
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog, minimize
 from studies import CONFIG, LARGE_TARGETS, SMALL_TARGETS, flat_brook, sai_buri
 
+import reservoir
 from reservoir._inflows.distributions.cumulative import CumulativeInflow, EmpiricalInflow
 from reservoir._runs.models import Models
 from reservoir._solvers.ccp.exact import highest_alpha
@@ -18,8 +19,8 @@ from reservoir._solvers.ccp.schedule import Schedules
 from reservoir._solvers.ccp.search import maximise
 from reservoir._solvers.ccp.sizing import solve_at
 from reservoir._util.errors import InputError
-from reservoir._util.wording import volume
-from reservoir._wording.ccp import size
+from reservoir._util.units import volume
+from reservoir._wording.sentences import worded
 
 SUMS = np.tri(12)
 
@@ -273,10 +274,11 @@ def test_notes(changes, inflow, note):
 def test_target_water_given_up_for_net_benefit_is_owned_up_to(example, changes, gives_up):
     design = Models(example(changes)).design
     supply = Models(example({**changes, "reliability.firm_energy": 0})).design
-    notes = " ".join(design.notes)
+    notes = " ".join(worded(design.notes))
     assert (sum(design.deficits) > sum(supply.deficits) + 1) == gives_up
     assert ("allow no more" in notes) != gives_up
-    other = f"a dam of {volume(supply.capacity)} would be short by only {volume(sum(supply.deficits))}"
+    capacity, least = volume(supply.capacity), volume(sum(supply.deficits))
+    other = f"a dam of {capacity:ungrouped} would be short by only {least:ungrouped}"
     assert (other in notes) == gives_up
 
 
@@ -298,8 +300,8 @@ def test_a_sound_design_has_no_notes():
 
 
 def test_an_unknown_method_is_refused():
-    with pytest.raises(InputError, match="exact or thesis"):
-        size(problem(), "simplex")
+    with pytest.raises(InputError, match=r"ccp\.method: .*'exact' or 'thesis'"):
+        reservoir.example("sai_buri").replace({"ccp.method": "fast"})
 
 
 def test_the_problem_reads_only_its_own_keys():
@@ -312,5 +314,5 @@ def test_the_problem_reads_only_its_own_keys():
 
 
 def test_the_exact_method_imports_nothing_heavy():
-    code = "import sys, reservoir._wording.ccp; print({'scipy', 'numba', 'pydantic'} & set(sys.modules))"
+    code = "import sys, reservoir._solvers.ccp.answer; print({'scipy', 'numba', 'pydantic'} & {*sys.modules})"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

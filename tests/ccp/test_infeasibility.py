@@ -3,12 +3,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from ccp.cases import problem, random_case
+from ccp.cases import problem, random_case, size
 
 from reservoir._solvers.ccp.bounds import bounds_table
 from reservoir._solvers.ccp.infeasibility import remedies
 from reservoir._solvers.ccp.sizing import solve_at
-from reservoir._wording.ccp import size
 
 CASES = [
     ({"dam.max_capacity": 1500}, None),

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from ccp.cases import SURVEY, SURVEYED, problem, random_problem
+from ccp.cases import SURVEY, SURVEYED, problem, random_problem, size
 from scipy import stats
 from studies import SMALL_TARGETS, sai_buri
 
@@ -16,7 +16,6 @@ from reservoir._solvers.ccp.tables import (
     surface_table,
     worth_table,
 )
-from reservoir._wording.ccp import size
 
 SMALL = {"targets": SMALL_TARGETS}
 

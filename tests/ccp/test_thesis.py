@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from ccp.cases import REFERENCES, problem, random_case, random_problem, reference
+from ccp.cases import REFERENCES, problem, random_case, random_problem, reference, size
 from studies import SMALL_TARGETS
 
 from reservoir._solvers.ccp.exact import highest_alpha
@@ -11,7 +11,6 @@ from reservoir._solvers.ccp.iterative.programmes import EnergyProgramme, least_d
 from reservoir._solvers.ccp.search import NoSolution
 from reservoir._solvers.ccp.sizing import solve_at
 from reservoir._util.errors import InputError
-from reservoir._wording.ccp import size
 
 FEASIBLE = [seed for seed in range(20) if random_problem(seed).requirements.feasible]
 

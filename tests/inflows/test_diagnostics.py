@@ -16,6 +16,7 @@ from reservoir._inflows.distributions.classes import FrequencyTable
 from reservoir._inflows.distributions.grouped_file import read_grouped
 from reservoir._inflows.distributions.sample_fit import fit_sample
 from reservoir._inflows.fitting import fit_cumulative, fit_generator
+from reservoir._wording.sentences import worded
 
 
 def rows_by(columns, *keys):
@@ -27,7 +28,9 @@ def warnings_for(table, family="auto", stress=(1, 1)):
     generator = fit_generator(section, record, None).stressed(*stress)
     fitted = fit_cumulative(section, record, None)
     return " ".join(
-        fit_warnings(section, record, None, fitted, year_statistics(section, record, fitted, generator))
+        worded(
+            fit_warnings(section, record, None, fitted, year_statistics(section, record, fitted, generator))
+        )
     )
 
 

@@ -5,6 +5,7 @@ from inflows.rivers import river
 from reservoir._inflows.droughts import drought_rows, drought_warnings
 from reservoir._inflows.generators.generator import Stream
 from reservoir._inflows.generators.record_generator import fit_generator_to_table
+from reservoir._wording.sentences import worded
 
 GENERATOR = fit_generator_to_table(river("plain"))
 
@@ -41,7 +42,7 @@ def test_only_a_drought_beyond_the_synthetic_ones_is_warned_of():
     record = river("plain")
     assert drought_warnings(list(rows_for(record).values())) == []
     # The same years, with the driest put side by side.
-    (note,) = drought_warnings(list(rows_for(record[np.argsort(record.sum(axis=1))]).values()))
+    (note,) = worded(drought_warnings(list(rows_for(record[np.argsort(record.sum(axis=1))]).values())))
     assert (note.kind, note.level) == ("record_drought_beyond_synthetic", "warning")
 
 

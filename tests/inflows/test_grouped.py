@@ -8,7 +8,9 @@ from reservoir._inflows.distributions.classes import FrequencyTable, GroupedTabl
 from reservoir._inflows.distributions.grouped_file import read_grouped
 from reservoir._inflows.distributions.grouped_fit import fit_table
 from reservoir._inflows.fitting import fit_cumulative, fit_generator
+from reservoir._inflows.generators.generator import Generator
 from reservoir._util.errors import InputError
+from reservoir._wording.sentences import worded
 
 TEXT = (CONFIG / "sai_buri_grouped.csv").read_text()
 TABLES = read_grouped(CONFIG / "sai_buri_grouped.csv")
@@ -64,7 +66,7 @@ def test_a_spread_that_falls_is_held_level_with_a_note():
     narrower = FrequencyTable(1630 + 0.9 * (last.edges - 1630), last.probabilities)
     section = grouped_section("lognormal")
     fitted = fit_cumulative(section, None, GroupedTables((*TABLES.steps[:11], narrower)))
-    [note] = fit_generator(section, None, fitted).notes
+    [note] = worded(Generator.from_dict(fit_generator(section, None, fitted).to_dict()).notes)
     assert "standard deviation of the cumulative inflow at step 12" in note
     assert f"have {fitted.sd[10]:.4g} MCM there" in note
 

@@ -25,9 +25,9 @@ from reservoir._model.rule_curves import curve_rule
 from reservoir._model.simulator import simulate
 from reservoir._model.site import site_of
 from reservoir._model.tally import by_month, tally
-from reservoir._policies.curve_files import curves_yaml
 from reservoir._runs.models import Models
 from reservoir._solvers.curves.filling import filling_of
+from reservoir._wording.curve_files import curves_yaml
 
 SAI_BURI = reservoir.load_study(CONFIG / "config.yaml").replace({"lifetime.target_volume": 0.992})
 
@@ -135,7 +135,7 @@ def test_sai_buri_reaches_the_reference_and_its_curves_run_as_own():
     assert 0.9 * design["firm_energy_bound"] <= design["firm_energy"] <= design["firm_energy_bound"]
     assert np.all(np.diff([point["firm_energy"] for point in frontier if point["feasible"]]) > 0)
 
-    pasted = study.replace({"operation": yaml.safe_load(solution.files["yaml"])})
+    pasted = study.replace({"operation": yaml.safe_load(curves_yaml(study, solution.policy.rule))})
     own = reservoir.simulate(pasted, reservoir.solve_policy(pasted, "own"))
     years = own["inflow"].to_numpy().reshape(-1, 12)
     traces = simulate(site_of(study), solution.policy.rule, np.zeros(len(years)), years)

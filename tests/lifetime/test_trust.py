@@ -13,6 +13,7 @@ from studies import ROOT, settings_of
 
 import reservoir
 from reservoir._solvers.curves.problem import CurveDesign
+from reservoir._wording.sentences import worded
 
 POND = {
     "dam": {"capacity": 0.5, "initial_storage": 0.5, "dead_storage": 0.05},
@@ -126,7 +127,7 @@ def test_no_contract_is_made_where_surplus_energy_earns_more():
     solution, design, _ = solved(study)
     assert design["firm_energy"] == 0
     [note] = [note for note in solution.policy.notes if note.kind == "no_contract"]
-    assert "surplus energy earns as much" in note
+    assert "surplus energy earns as much" in worded(note)
 
 
 @pytest.mark.slow

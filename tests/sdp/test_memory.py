@@ -9,11 +9,12 @@ from reservoir._inflows.generators.generator import Stream
 from reservoir._model.rule import Classes, Rule, rows_for, states_after
 from reservoir._model.simulator import simulate
 from reservoir._model.site import site_of
-from reservoir._policies.table import operator_csv, policy_from, policy_table
+from reservoir._policies.table import policy_from, policy_table
 from reservoir._runs.models import Models
 from reservoir._solvers.sdp.lattice import markov_lattice
 from reservoir._solvers.sdp.memory import wetness_lattice
 from reservoir._util.bisection import rising_root
+from reservoir._wording.rule_table import operator_csv
 
 GRID = {"signal": "wetness", "wetness_states": 7, "storages": 25, "releases": 12, "outcomes": 18}
 STUDY = sai_buri({"inflow.year_correlation": 0.45, "operation.firm_energy": 10_000, "sdp.markov": GRID})

@@ -10,9 +10,10 @@ from reservoir._inflows.generators.generator import Stream
 from reservoir._model.criteria import worst_months
 from reservoir._model.simulator import simulate
 from reservoir._model.site import site_of
-from reservoir._policies.table import operator_csv
 from reservoir._runs.models import Models
 from reservoir._store.policy import stored_policy, write_policy
+from reservoir._wording.rule_table import operator_csv
+from reservoir._wording.sentences import worded
 
 SMALL = {
     f"sdp.{name}": {"storages": 20, "releases": 12, "outcomes": 6}
@@ -137,10 +138,9 @@ def small_policy(name):
 
 @pytest.mark.parametrize("name", ["ccp", "standard", "restricted", "aggregated", "markov"])
 def test_a_stored_rule_operates_like_the_original(name, tmp_path):
-    files = {part: tmp_path / part for part in ("policy", "csv", "seconds")}
-    write_policy(files, small_policy(name), 10, 0.0)
+    write_policy(tmp_path / "policy", small_policy(name))
     years, site = Models(flat_brook()).generator.years(1, Stream.VALIDATION, 0, 300), site_of(flat_brook())
-    rules = small_policy(name).rule, stored_policy(files["policy"]).rule
+    rules = small_policy(name).rule, stored_policy(tmp_path / "policy").rule
     np.testing.assert_array_equal(*(simulate(site, rule, years.previous, years.inflow) for rule in rules))
 
 
@@ -156,10 +156,12 @@ def test_the_operators_table_names_months_and_states():
 
 def test_without_a_design_a_policy_runs_only_if_operation_gives_it_a_dam():
     tight = {"dam.max_capacity": 1200, **SMALL}
-    assert "operation.capacity" in Models(sai_buri(tight | {"operation": None})).policy("markov").reason
+    assert "operation.capacity" in worded(
+        Models(sai_buri(tight | {"operation": None})).policy("markov").reason
+    )
     policy = Models(sai_buri(tight | {"operation": {"capacity": 1100}})).policy("markov")
     assert (policy.rule.capacity, policy.rule.firm_energy) == (1100, 0)
-    assert "operation.firm_energy" in policy.notes[0]
+    assert "operation.firm_energy" in worded(policy.notes[0])
 
 
 @pytest.mark.parametrize("capacity", [2, 5])

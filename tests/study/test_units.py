@@ -14,8 +14,6 @@ from reservoir._study.keys import leaves
 from reservoir._study.plain import plain
 from reservoir._study.schema import Settings
 from reservoir._study.validation import section_of
-from reservoir._util.rewording import Rewording
-from reservoir._util.units import Units
 
 METRIC, US = in_both_units()
 TAF = 1.23348183754752
@@ -106,25 +104,6 @@ def test_a_survey_file_is_in_the_studys_units(tmp_path):
 def test_errors_quote_what_was_typed(changes, message):
     with pytest.raises(reservoir.InputError, match=message):
         reservoir.load_study(US | changes)
-
-
-@pytest.mark.parametrize(
-    ("metric", "shown"),
-    [
-        (
-            "short by 116.3 MCM in month 3 and 2,467 MCM later",
-            "short by 94.3 taf in month 3 and 2,000 taf later",
-        ),
-        ("dam.dead_storage 12.33482; reliability.flood 0.5", "dam.dead_storage 10; reliability.flood 0.5"),
-        ("between 0 and 30.48 m, from −3.048 to 6.096 m.", "between 0 and 100 ft, from −10 to 20 ft."),
-        (
-            "28.3168 m³/s for 3 months, 12 members and 5 m USD",
-            "1,000 cfs for 3 months, 12 members and 5 m USD",
-        ),
-    ],
-)
-def test_sentences(metric, shown):
-    assert Rewording(Units(US["units"]), ["m USD"]).sentence(metric) == shown
 
 
 def test_the_commands_speak_the_studys_units_and_json_stays_metric(tmp_path, capsys):

@@ -15,6 +15,7 @@ from reservoir._runs.sweep.batches import batches_of
 from reservoir._runs.sweep.gathering import write_csv
 from reservoir._runs.sweep.rows import batch_table
 from reservoir._store.parquet import read_details, read_table
+from reservoir._store.worded import worded_table
 
 
 def rows_of(study, most=None):
@@ -23,7 +24,7 @@ def rows_of(study, most=None):
         batch_table(job["base"], dict(job["values"]), job["first"], job["policies"], job["years"])
         for job in jobs
     ]
-    return pa.concat_tables(tables).to_pylist()
+    return worded_table(pa.concat_tables(tables)).to_pylist()
 
 
 def test_each_row_is_the_design_of_its_own_study_in_any_layout(swept):

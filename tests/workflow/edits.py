@@ -21,12 +21,12 @@ def each(*stages, policies=POLICIES):
 
 def solving(*policies):
     judged = {"foresight"} if set(policies) & {*SERVING, "own"} else set()
-    return each("solve", "simulate", "validate", "long_run", "stress", policies=policies) | judged
+    return each("solve", "describe", "simulate", "validate", "long_run", "stress", policies=policies) | judged
 
 
 NOTHING = frozenset()
 # Each base fixes its dam in `operation`, so only these two policies follow the design.
-DESIGN = solving("ccp", "adaptive") | {"size", "explain_design", "check_design"}
+DESIGN = solving("ccp", "adaptive") | {"size", "describe_design", "explain_design", "check_design"}
 LIFETIME = solving("lifetime")
 COSTS = DESIGN | LIFETIME | {"design_interval"}
 LIMITS = COSTS | {"bounds"}
@@ -115,7 +115,7 @@ def _edits(base, reruns, section="", **values):
 
 _MOMENTS = tiny()["inflow"]["moments"]
 _FINER = {"storages": 9, "releases": 6, "outcomes": 4}
-_SHOWN = solving(*POLICIES) | {"observed"}
+_DESCRIBED = each("describe") - {"compare"}
 EDITS = {
     **_edits("record", NOTHING, name="Another name"),
     **_edits("record", NOTHING, "economics", currency="euro"),
@@ -160,12 +160,21 @@ EDITS = {
     **_edits("observed", {"observed"}, "operation.observed", date_order="ymd", decimal="point", utc_offset=1),
     **_edits("observed", {"observed"}, "operation.observed", starts="1945-01", duplicates="last"),
     # The rule tables are written in the study's units.
-    **_edits("observed", _SHOWN, "units", volume="af", length="ft", area="acre", depth="in", flow="cfs"),
-    **_edits("record", solving(*POLICIES), "units", figures_in_metric=True),
+    **_edits(
+        "observed",
+        _DESCRIBED | {"observed"},
+        "units",
+        volume="af",
+        length="ft",
+        area="acre",
+        depth="in",
+        flow="cfs",
+    ),
+    **_edits("record", _DESCRIBED, "units", figures_in_metric=True),
     **_edits("record", RECORD, "inflow.record", scale=1.1, to="1965-09", **{"from": "1948-10"}),
     **_edits(
         "existing",
-        RECORD | solving("own") - {"solve_own"},
+        RECORD | solving("own") - {"solve_own", "describe_own"},
         "inflow.record.series",
         start="1951-10",
         volumes=_SERIES[::-1],

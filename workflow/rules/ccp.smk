@@ -27,7 +27,7 @@ rule size:
     input:
         inputs("size", distribution="inflows/distribution.parquet"),
     output:
-        design=result("ccp/design.parquet"),
+        design=result("solved/design.parquet"),
         schedule=result("ccp/schedule.parquet"),
         seconds=result("logs/size.seconds"),
     log:
@@ -44,10 +44,29 @@ rule size:
         f"{LAUNCH} {{params.script}}"
 
 
+rule describe_design:
+    """The design, with its reason and its notes in words."""
+    input:
+        inputs("describe_design", design="solved/design.parquet"),
+    output:
+        design=result("ccp/design.parquet"),
+    log:
+        result("logs/describe_design.log"),
+    localrule: True
+    resources:
+        mem_mb=memory(300),
+        runtime=time_limit(seconds=0.5),
+    params:
+        script="workflow/scripts/describe.py",
+        reads=[],
+    shell:
+        f"{LAUNCH} {{params.script}}"
+
+
 rule explain_design:
     """What binds the design, what each limit is worth, and what its simplifications cost."""
     input:
-        inputs("explain_design", distribution="inflows/distribution.parquet", design="ccp/design.parquet"),
+        inputs("explain_design", distribution="inflows/distribution.parquet", design="solved/design.parquet"),
     output:
         corridor=result("ccp/corridor.parquet"),
         surface=result("ccp/surface.parquet"),
@@ -74,7 +93,7 @@ megabytes, seconds = 500, 1 + study.simulation.years / 3e5
 rule check_design:
     """Test the schedule on the thesis's own terms: fitted marginals and the linear balance."""
     input:
-        inputs("check_design", distribution="inflows/distribution.parquet", design="ccp/design.parquet"),
+        inputs("check_design", distribution="inflows/distribution.parquet", design="solved/design.parquet"),
     output:
         linear_check=result("ccp/linear_check.parquet"),
     log:

@@ -4,7 +4,7 @@ from reservoir._policies.registry import POLICIES
 MODELS = {
     "generator": "inflows/generator.parquet",
     "distribution": "inflows/distribution.parquet",
-    "design": "ccp/design.parquet",
+    "design": "solved/design.parquet",
 }
 SLOW_SOLVERS = sum(POLICIES[name].cost(study).threads > 1 for name in study.policies)
 
@@ -13,6 +13,8 @@ for name in study.policies:
     policy = POLICIES[name]
     cost = policy.cost(study)
     megabytes, seconds = 600 + cost.megabytes, cost.job_seconds
+    solved = {"policy": f"solved/{name}.parquet"}
+    solved |= {key: f"solved/{name}_{key}.parquet" for key in policy.files}
 
     rule:
         name:
@@ -24,9 +26,7 @@ for name in study.policies:
                 **({"seconds": "logs/size.seconds"} if policy.solved_by_sizing else {}),
             ),
         output:
-            **{key: result(file) for key, file in policy.files.items()},
-            policy=result(f"policies/{name}.parquet"),
-            csv=result(f"policies/{name}.csv"),
+            **{key: result(file) for key, file in solved.items()},
             seconds=result(f"logs/solve_{name}.seconds"),
         log:
             result(f"logs/solve_{name}.log"),
@@ -38,7 +38,32 @@ for name in study.policies:
             runtime=time_limit(seconds),
         params:
             script="workflow/scripts/solve_policy.py",
-            reads=[*(PLANNED_SITE if policy.solved_by_sizing else SITE), *policy.reads, "units"],
+            reads=[*(PLANNED_SITE if policy.solved_by_sizing else SITE), *policy.reads],
             given=Given(policy=name, **policy.given(study)),
+        shell:
+            f"{LAUNCH} {{params.script}}"
+
+    # Put its findings into words, and write the operator's table. Nothing but the report waits for this.
+    megabytes, seconds = 300 + cost.megabytes, 0.6 + cost.megabytes / 200
+
+    rule:
+        name:
+            f"describe_{name}"
+        input:
+            inputs(f"describe_{name}", **solved),
+        output:
+            **{key: result(file) for key, file in policy.files.items()},
+            **({"yaml": result(f"policies/{name}.yaml")} if policy.is_lifetime_design else {}),
+            policy=result(f"policies/{name}.parquet"),
+            csv=result(f"policies/{name}.csv"),
+        log:
+            result(f"logs/describe_{name}.log"),
+        localrule: is_tiny(megabytes, seconds)
+        resources:
+            mem_mb=memory(megabytes),
+            runtime=time_limit(seconds),
+        params:
+            script="workflow/scripts/describe.py",
+            reads=["units", "inflow.first_month", "dam.levels"],
         shell:
             f"{LAUNCH} {{params.script}}"

@@ -34,7 +34,7 @@ if RECORD:
             inputs(
                 "foresight",
                 **RECORD,
-                **({"design": "ccp/design.parquet"} if leaves_open(study) else {}),
+                **({"design": "solved/design.parquet"} if leaves_open(study) else {}),
                 **{name: f"replay/{name}.parquet" for name in SERVING},
             ),
         output:

@@ -45,9 +45,7 @@ for name in study.policies:
         name:
             f"simulate_{name}"
         input:
-            inputs(
-                f"simulate_{name}", policy=f"policies/{name}.parquet", generator="inflows/generator.parquet"
-            ),
+            inputs(f"simulate_{name}", policy=f"solved/{name}.parquet", generator="inflows/generator.parquet"),
         output:
             traces=result(f"simulations/{name}/{{shard}}.parquet"),
         log:
@@ -72,7 +70,7 @@ for name in study.policies:
         input:
             inputs(
                 f"validate_{name}",
-                policy=f"policies/{name}.parquet",
+                policy=f"solved/{name}.parquet",
                 first_shard=f"simulations/{name}/{SHARDS[0]}.parquet",
                 traces=[f"simulations/{name}/{shard}.parquet" for shard in SHARDS],
             ),
@@ -103,7 +101,7 @@ for name in study.policies:
             inputs(
                 f"long_run_{name}",
                 **RECORD,
-                policy=f"policies/{name}.parquet",
+                policy=f"solved/{name}.parquet",
                 generator="inflows/generator.parquet",
             ),
         output:
@@ -140,8 +138,8 @@ for name in study.policies:
                 f"stress_{name}",
                 **({"resamples": "record/resamples.parquet"} if RECORD else {}),
                 **({"long_run": parts["long_run"]} if lifelong else {}),
-                **({"design": policy.files["design"]} if designed else {}),
-                policy=f"policies/{name}.parquet",
+                **({"design": f"solved/{name}_design.parquet"} if designed else {}),
+                policy=f"solved/{name}.parquet",
                 generator="inflows/generator.parquet",
             ),
         output:
@@ -165,6 +163,7 @@ rule compare:
     input:
         inputs(
             "compare",
+            **{name: f"solved/{name}.parquet" for name in study.policies},
             **{
                 f"{name}_{part}": f"validation/{name}/{part}.parquet"
                 for name in study.policies

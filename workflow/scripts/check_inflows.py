@@ -7,7 +7,9 @@ from reservoir._records.reader import check_length
 from reservoir._store.distribution import stored_distribution
 from reservoir._store.generators import stored_generator
 from reservoir._store.parquet import write_table
+from reservoir._store.worded import write_worded
 from reservoir._util.rows import columns_of
+from reservoir._wording.sentences import worded
 from reservoir._workflow.sources import sources_of
 from reservoir._workflow.task import Task
 
@@ -25,11 +27,11 @@ def main(task: Task) -> None:
         *fit_warnings(inflow, record, sources.tables, cumulative, statistics),
         *drought_warnings(droughts),
     ]
-    for line in [*(record.notes if record else ()), *warnings]:
+    for line in [*(record.notes if record else ()), *worded(warnings)]:
         logging.getLogger("reservoir").info(line)
     units = dict.fromkeys(("synthetic", "observed"), "MCM, or none for a share or a correlation")
     table = synthetic_against_observed(statistics)
-    write_table(task.output["synthetic"], table, {"warnings": warnings}, units)
+    write_worded(task.output["synthetic"], table, units=units, findings={"warnings": warnings})
     units = dict.fromkeys(
         ("record", "low", "median", "high"), "MCM a year for a spell, and MCM for a storage"
     )

@@ -5,7 +5,8 @@ from reservoir._evaluation.comparison import (
     stacked,
     with_required,
 )
-from reservoir._store.parquet import read_details, read_table, write_table
+from reservoir._store.parquet import read_details, read_findings, read_table
+from reservoir._store.worded import write_worded
 from reservoir._workflow.task import Task
 
 _JUDGED = ("long_run", "stress", "persistence", "bootstrap")
@@ -20,7 +21,10 @@ def main(task: Task) -> None:
         for part in ("criteria", *_JUDGED, "distributions", "fans", "dependable", *_MEASURED)
     }
     tables["reliability"] = tables.pop("criteria")
-    summaries = [read_details(task.input[f"{policy}_criteria"]) for policy in study.policies]
+    summaries = [
+        read_details(task.input[f"{policy}_criteria"]) | read_findings(task.input[policy])
+        for policy in study.policies
+    ]
     contracts = {summary["policy"]: summary["firm_energy"] for summary in summaries}
     lifelong = [summary["policy"] for summary in summaries if summary["horizon"] == "lifetime"]
     for summary in summaries:
@@ -33,4 +37,4 @@ def main(task: Task) -> None:
     tables["stress_limits"] = first_failures(tables["stress"])
     for name, table in tables.items():
         units = dict.fromkeys(_QUANTITIES, "the quantity's") if name == "dependable" else {}
-        write_table(task.output[name], table, units=units)
+        write_worded(task.output[name], table, units=units)

@@ -1,11 +1,11 @@
 from time import process_time
 
 from reservoir._model.site import targets_of
+from reservoir._solvers.ccp.answer import size
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._store.design import write_design
 from reservoir._store.distribution import stored_distribution
 from reservoir._store.files import write_text
-from reservoir._wording.ccp import size
 from reservoir._workflow.task import Task
 
 

@@ -1,9 +1,10 @@
 from time import process_time
 
 from reservoir._policies.registry import POLICIES
+from reservoir._store.files import write_text
 from reservoir._store.models import StoredModels
-from reservoir._store.policy import write_solution
-from reservoir._util.units import Units
+from reservoir._store.parquet import write_table
+from reservoir._store.policy import write_policy
 from reservoir._workflow.task import Task
 
 
@@ -13,6 +14,8 @@ def main(task: Task) -> None:
     began = process_time()
     solution = policy.solve(task.study, models, **given)
     seconds = float(task.input["seconds"].read_text()) if policy.solved_by_sizing else process_time() - began
-    write_solution(
-        task.output, solution, task.study.inflow.first_month, seconds, Units(vars(task.study.units))
-    )
+    write_policy(task.output["policy"], solution.policy)
+    for name, columns in solution.files.items():
+        write_table(task.output[name], columns)
+    # In a file of its own, so that results do not differ from one build to the next.
+    write_text(task.output["seconds"], f"{seconds:.3f}\n")

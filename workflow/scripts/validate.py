@@ -15,9 +15,7 @@ def main(task: Task) -> None:
     result = Validation([], [], [], {})
     if policy["capacity"] is not None:
         result = validate(site_of(task.study), policy["capacity"], policy["firm_energy"], shards)
-    summary = {
-        key: policy[key] for key in ("policy", "capacity", "firm_energy", "reason", "notes", "horizon")
-    }
+    summary = {key: policy[key] for key in ("policy", "capacity", "firm_energy", "horizon")}
     summary |= {
         "promised_target_volume": policy["target_volume"],
         "promised_energy_share": policy["energy_share"],

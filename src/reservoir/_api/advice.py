@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from operator import attrgetter
 from pathlib import Path
@@ -17,9 +18,11 @@ from reservoir._runs.study import Study
 from reservoir._study.checks import largest_key
 from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
 from reservoir._util.errors import InputError
+from reservoir._util.findings import Message, Sentence
 from reservoir._util.notebook import quantity, summary_html
 from reservoir._util.notes import Level, at_level
-from reservoir._util.units import Units
+from reservoir._util.units import Units, volume
+from reservoir._wording.sentences import worded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,8 +30,6 @@ if TYPE_CHECKING:
 
     from reservoir._runs.advice import Outlook, Situation
     from reservoir._util.arrays import Floats
-
-_PENALTY_UNITS = "penalty units"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +66,7 @@ class Advice:
     chance_of_missing: dict[str, float]
     _outlook: list[dict[str, Any]] = field(repr=False)
     notes: list[str]
+    _findings: list[Message] = field(repr=False)  # the notes, for other units
     _in_money: bool = field(repr=False)
 
     @property
@@ -75,7 +77,8 @@ class Advice:
 
     def to_dict(self) -> dict[str, Any]:
         """As `reservoir advise --json` prints it."""
-        return {name.lstrip("_"): value for name, value in asdict(self).items() if name != "_in_money"}
+        shown = (item for item in asdict(self).items() if item[0] not in ("_findings", "_in_money"))
+        return {name.lstrip("_"): value for name, value in shown}
 
     def _repr_html_(self) -> str:
         chances = ", ".join(f"{name} {chance:.1%}" for name, chance in self.chance_of_missing.items())
@@ -101,51 +104,63 @@ def _ensemble(forecast: Any, month: int, units: Units) -> Floats:
 
 
 def situation_of(
-    study: Study, month: Any, storage: Any, last_inflow: Any, forecast: Any, past_inflows: Any = None
+    study: Study,
+    month: Any,
+    storage: Any,
+    last_inflow: Any,
+    forecast: Any,
+    past_inflows: Any = None,
+    flag: str = "storage",
 ) -> Situation:
-    """Checked before any policy is solved, which can take seconds."""
+    """Checked before any policy is solved, which can take seconds. Errors call the storage `flag`."""
     from reservoir._runs.advice import Situation
 
     step, storage = step_of(month, study), number("storage", storage)
-    members = None if forecast is None else _ensemble(forecast, month, Units(vars(study.units)))
+    members = None if forecast is None else _ensemble(forecast, month, Units.of(study))
     if not 0 <= storage <= study.dam.max_capacity:
-        raise InputError(
-            f"storage: {storage:g} MCM is not between 0 and {largest_key(study)}; check its unit"
-        )
+        problem = f"{flag}: {{storage:typed}} is not between 0 and {largest_key(study)}; check its unit"
+        raise InputError(Sentence(problem, storage=volume(storage)))
     past = past_of(last_inflow, past_inflows)
     return Situation(step, storage, past[-1] if past else None, members, tuple(past[:-1]))
 
 
-def _notes(study: Study, policy: Policy, now: Situation, outlook: Outlook) -> list[str]:
-    notes = [*filter(None, [policy.reason]), *map(str, at_level(policy.notes, Level.WARNING, Level.GRAVE))]
+def cost_unit(study: Study, in_money: bool) -> str:
+    return study.economics.currency if in_money else "penalty units"
+
+
+def _findings(study: Study, policy: Policy, now: Situation, outlook: Outlook) -> Iterator[Message]:
+    rule, solved = rule_of(policy), policy._solved
+    if solved.reason:
+        yield solved.reason
+    doubts = at_level(policy.notes, Level.WARNING, Level.GRAVE)
+    yield from (found for found in solved.notes if worded(found) in doubts)
     if study.operation.release == "responsive":
-        low, median, high = outlook.outflow
-        rule = rule_of(policy)
-        saving = ", and may need a little less for its energy" * bool(rule.curves and rule.firm_energy)
-        notes.append(
+        saving = ", and may need a little less for its energy" if rule.curves and rule.firm_energy else ""
+        yield Sentence(
             "The release is responsive, and this figure is for a month with no inflow. A wet month lets out "
-            f"more to keep the lake down{saving}. The whole "
-            f"outflow should be about {median:,.4g} MCM, and {low:,.4g} to {high:,.4g} MCM "
-            "in 8 years of 10."
+            f"more to keep the lake down{saving}. The whole outflow should be about {{median:,.4g}}, and "
+            "{low.bare:,.4g} to {high:,.4g} in 8 years of 10.",
+            **dict(zip(("low", "median", "high"), map(volume, outlook.outflow), strict=True)),
         )
     if now.forecast is not None:
-        notes.append(f"Forecast: {now.forecast.shape[0]} members of {now.forecast.shape[1]} months.")
+        yield f"Forecast: {now.forecast.shape[0]} members of {now.forecast.shape[1]} months."
         if outlook.water_value is None:
-            notes.append("This rule does not look at a forecast, which changes only the outlook.")
+            yield "This rule does not look at a forecast, which changes only the outlook."
     elif now.last_inflow is None:
-        notes.append(f"Last month's inflow was taken as its median, {outlook.last_inflow:,.4g} MCM.")
+        median = volume(outlook.last_inflow)
+        yield Sentence("Last month's inflow was taken as its median, {median:,.4g}.", median=median)
     recalled, given = MONTHS + now.step, len(now.earlier) + (now.last_inflow is not None)
-    if rule_of(policy).selector.months_recalled > 1 and given < recalled:
-        notes.append(
+    if rule.selector.months_recalled > 1 and given < recalled:
+        yield (
             f"Warning: this rule looks back {recalled} months, and was given {given}. The others were "
             "taken as their medians, which would hide a long drought. Give the past inflows."
         )
     if outlook.unheard_of:
-        notes.append("Warning: an inflow given is outside all that this river is fitted to. Is it in MCM?")
-    return notes
+        doubt = "Warning: an inflow given is outside all that this river is fitted to. Is it in {any.unit}?"
+        yield Sentence(doubt, any=volume(0))
 
 
-def advice_from(study: Study, policy: Policy, now: Situation) -> Advice:
+def advice_from(study: Study, policy: Policy, now: Situation, flag: str = "storage") -> Advice:
     from reservoir._model.rule import Classes
     from reservoir._model.site import site_of
     from reservoir._runs.advice import follow, solve_again
@@ -156,8 +171,14 @@ def advice_from(study: Study, policy: Policy, now: Situation) -> Advice:
         raise InputError(f"policy: {policy.name} needs the whole year's inflows; use its `release` method")
     if now.storage > rule.capacity:
         raise InputError(
-            f"storage: {now.storage:g} MCM is more than the {policy.name} policy's dam holds, "
-            f"{rule.capacity:g} MCM; for an existing dam, set dam.capacity or operation.capacity"
+            Sentence(
+                "{flag}: {storage:typed} is more than the {policy} policy's dam holds, {capacity:at_most}; "
+                "for an existing dam, set dam.capacity or operation.capacity",
+                flag=flag,
+                storage=volume(now.storage),
+                policy=policy.name,
+                capacity=volume(rule.capacity),
+            )
         )
     site, generator = site_of(study), Models(study).generator
     # A programme's prices belong to the study that it was solved for.
@@ -171,6 +192,7 @@ def advice_from(study: Study, policy: Policy, now: Situation) -> Advice:
     waived = [name for name, criterion in CRITERIA.items() if lifelong and criterion.year_end_only]
     promised = [name for name in outlook.missed_ever if name not in waived]
     months = calendar_months(calendar_months(study.inflow.first_month)[now.step])
+    findings = list(_findings(study, policy, now, outlook))
     return Advice(
         policy=policy.name,
         capacity=rule.capacity,
@@ -181,16 +203,15 @@ def advice_from(study: Study, policy: Policy, now: Situation) -> Advice:
         release=outlook.release,
         target=float(targets_of(study)[now.step]),
         water_value=None if worth is None else worth * (price or 1),
-        water_value_unit=""
-        if worth is None
-        else f"{study.economics.currency if price else _PENALTY_UNITS} per MCM",
+        water_value_unit="" if worth is None else f"{cost_unit(study, bool(price))} per MCM",
         chance_of_missing={name: outlook.missed_ever[name] for name in promised},
         _in_money=bool(price),
         _outlook=[
             {"month": month, **{name: outlook.missed_by_month[name][ahead] for name in promised}}
             for ahead, month in enumerate(months)
         ],
-        notes=_notes(study, policy, now, outlook),
+        notes=list(map(str, worded(findings))),
+        _findings=findings,
     )
 
 

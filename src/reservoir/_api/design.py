@@ -32,6 +32,9 @@ class Design(design.Sizing):
         What a planner should know before relying on the figures.
     """
 
+    reason: str
+    notes: tuple[str, ...]
+
     def _repr_html_(self) -> str:
         rows = {
             "Reason": self.reason,
@@ -62,6 +65,7 @@ def size(study: Study) -> Design:
     (True, 1912.9)
     """
     from reservoir._runs.models import Models
+    from reservoir._wording.sentences import worded
 
     check_study(study)
-    return Design(**vars(Models(study).design))
+    return Design(**worded(vars(Models(study).design)))

@@ -199,6 +199,7 @@ def sweep(
     from reservoir._runs.sweep.changes import count_of
     from reservoir._runs.sweep.gathering import with_swept_keys
     from reservoir._runs.sweep.rows import batch_table
+    from reservoir._store.worded import worded_table
 
     check_study(study)
     stated = study.sweep.model_dump() if study.sweep else {}
@@ -213,4 +214,4 @@ def sweep(
     (batch,) = batches_of(study, most=count_of(study.sweep.values))
     job = batch.given
     table = batch_table(job["base"], dict(job["values"]), job["first"], job["policies"], job["years"])
-    return frame_of(with_swept_keys(table, list(study.sweep.values)))
+    return frame_of(with_swept_keys(worded_table(table), list(study.sweep.values)))

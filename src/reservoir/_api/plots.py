@@ -4,10 +4,10 @@ import altair as alt
 import numpy as np
 
 from reservoir._model.rule import Curves, Rule, first_rows
-from reservoir._policies.table import conditions
 from reservoir._report.page.theme import SHADES, WATER
 from reservoir._report.rule_curves import Zone
 from reservoir._util.calendar import MONTH_NAMES, calendar_months
+from reservoir._wording.rule_table import conditions
 
 _STORAGE, _RELEASE = "Storage (MCM)", "Planned release (MCM)"
 _RIVERS = {"Dry": SHADES[3], "Middling": SHADES[2], "Wet": SHADES[0]}

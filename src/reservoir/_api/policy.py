@@ -12,12 +12,13 @@ import numpy as np
 from reservoir._api.arguments import check_study, number, past_of, step_of, volumes, whole
 from reservoir._policies.footprint import oversized_grid
 from reservoir._policies.registry import POLICIES
-from reservoir._policies.serving import dam_and_contract, leaves_open
+from reservoir._policies.serving import NO_CONTRACT, NO_DAM, dam_and_contract, leaves_open
 from reservoir._runs.study import Study
 from reservoir._util.calendar import MONTHS, calendar_months
 from reservoir._util.errors import InputError
+from reservoir._util.findings import Message
 from reservoir._util.notebook import quantity, summary_html
-from reservoir._wording.policies import NO_CONTRACT, NO_DAM
+from reservoir._wording.sentences import worded
 
 if TYPE_CHECKING:
     import altair as alt
@@ -221,7 +222,7 @@ class Policy:
 
 def _served(
     study: Study, capacity: float | None, firm_energy: float | None
-) -> tuple[float, float, tuple[str, ...]]:
+) -> tuple[float, float, tuple[Message, ...]]:
     """The dam and contract of a rule made by hand, and any note on them."""
     from reservoir._runs.models import Models
 
@@ -231,8 +232,8 @@ def _served(
         study = study.replace({"operation.firm_energy": firm_energy})
     capacity, firm_energy = dam_and_contract(study, Models(study).design if leaves_open(study) else None)
     if capacity is None:
-        raise InputError(NO_DAM)
-    return capacity, firm_energy or 0.0, (NO_CONTRACT,) * (firm_energy is None)
+        raise InputError(worded(NO_DAM))
+    return capacity, firm_energy or 0.0, (NO_CONTRACT,) if firm_energy is None else ()
 
 
 def _contents(part: object) -> Iterator[bytes]:
@@ -257,10 +258,10 @@ def policy_of(study: Study, solved: SolvedPolicy) -> Policy:
     return Policy(
         name=solved.name,
         feasible=solved.feasible,
-        reason=solved.reason,
+        reason=worded(solved.reason),
         capacity=float(rule.capacity) if rule else None,
         firm_energy=float(rule.firm_energy) if rule else None,
-        notes=solved.notes,
+        notes=worded(solved.notes),
         _solved=solved,
         _study=study,
         _digest=_digest(rule, study.inflow.first_month),

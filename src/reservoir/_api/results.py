@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 _PROVENANCE = "provenance.json"
-# Results of an earlier version of the study, and the batches of a table that is there whole.
-_NOT_RESULTS = ("superseded", "sweep")
+# Results of an earlier version of the study, and the makings of tables that are there whole.
+_NOT_RESULTS = ("superseded", "sweep", "solved")
 
 
 def frame_of(table: pa.Table, details: Any = None) -> pd.DataFrame:

@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, Any
 from reservoir._policies.registry import POLICIES, adviser_of, advisers
 from reservoir._util.calendar import MONTH_NAMES, MONTHS
 from reservoir._util.errors import InputError
-from reservoir._util.rewording import Rewording
-from reservoir._util.units import VOLUME
+from reservoir._util.findings import in_units
+from reservoir._util.units import VOLUME, Units
 from reservoir._util.wording import in_columns
 
 if TYPE_CHECKING:
@@ -84,34 +84,40 @@ def _policy(study: Study, name: str) -> Policy:
     return solve_policy(study, name)
 
 
-def _advice(arguments: argparse.Namespace, study: Study, shown: Rewording) -> Advice:
+def _advice(arguments: argparse.Namespace, study: Study, units: Units) -> Advice:
     from reservoir._api.advice import advice_from, situation_of
 
-    storage = shown.units.to_metric(arguments.storage, VOLUME)
-    last_inflow = arguments.last_inflow and shown.units.to_metric(arguments.last_inflow, VOLUME)
-    past = arguments.past_inflows and [shown.units.to_metric(one, VOLUME) for one in arguments.past_inflows]
+    storage = units.to_metric(arguments.storage, VOLUME)
+    last_inflow = arguments.last_inflow and units.to_metric(arguments.last_inflow, VOLUME)
+    past = arguments.past_inflows and [units.to_metric(inflow, VOLUME) for inflow in arguments.past_inflows]
     try:
-        now = situation_of(study, arguments.month, storage, last_inflow, arguments.forecast, past)
-        return advice_from(study, _policy(study, arguments.policy or adviser_of(study)), now)
+        now = situation_of(
+            study, arguments.month, storage, last_inflow, arguments.forecast, past, "--storage"
+        )
+        return advice_from(study, _policy(study, arguments.policy or adviser_of(study)), now, "--storage")
     except InputError as error:
-        problems = ("--" * one.startswith("storage:") + one for one in error.problems)
-        raise InputError(*map(shown.sentence, problems)) from None
+        raise InputError(*(in_units(problem, units) for problem in error.problems)) from None
 
 
-def _lines(answer: dict[str, Any], shown: Rewording, in_money: bool) -> list[str]:
+def _lines(study: Study, advice: Advice, units: Units) -> list[str]:
+    from reservoir._api.advice import cost_unit
+    from reservoir._wording.reader import Reader
+    from reservoir._wording.sentences import worded
+
     def row(label: str, shares: dict[str, Any]) -> str:
         cells = (
             "" if shares[name] is None else f"{shares[name]:.1%}" for name in answer["chance_of_missing"]
         )
         return f"{label:14}" + "".join(map(str.rjust, cells, widths))
 
+    answer = advice.to_dict()
     headings = [name.replace("_", " ") for name in answer["chance_of_missing"]]
     widths = [max(14, len(heading) + 2) for heading in headings]
     name = MONTH_NAMES[answer["month"] - 1]
-    recurring = ", as the present value of having it at this point of every year" * in_money
-    unit, size = shown.units.label(VOLUME), shown.units.size(VOLUME)
-    worth, per = answer["water_value"], answer["water_value_unit"].removesuffix("MCM") + unit
-    notes = [shown.sentence(note).replace("in MCM?", f"in {unit}?") for note in answer["notes"]]
+    recurring = ", as the present value of having it at this point of every year" if advice._in_money else ""
+    unit, size = units.label(VOLUME), units.size(VOLUME)
+    worth, per = answer["water_value"], f"{cost_unit(study, advice._in_money)} per {unit}"
+    notes = worded(advice._findings, Reader(units))
     (capacity,) = in_columns([answer["capacity"] / size], 1)
     release, target = in_columns([answer["release"] / size, answer["target"] / size], 2)
     contract = f", {answer['firm_energy']:,.0f} MWh a month" if answer["firm_energy"] else ""
@@ -132,8 +138,7 @@ def run(arguments: argparse.Namespace) -> int:
     from reservoir._api import load_study
 
     study = load_study(arguments.study)
-    shown = Rewording.for_study(study)
-    advice = _advice(arguments, study, shown)
-    answer = advice.to_dict()
-    print(json.dumps(answer) if arguments.json else "\n".join(_lines(answer, shown, advice._in_money)))
+    units = Units.of(study)
+    advice = _advice(arguments, study, units)
+    print(json.dumps(advice.to_dict()) if arguments.json else "\n".join(_lines(study, advice, units)))
     return 0

@@ -5,14 +5,12 @@ from __future__ import annotations
 import argparse
 import json
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from reservoir._util.calendar import MONTHS, month_labels
 from reservoir._util.notes import Level, at_level
-from reservoir._util.rewording import Rewording
-from reservoir._util.units import VOLUME
+from reservoir._util.units import VOLUME, Units
 from reservoir._util.wording import in_columns
 
 if TYPE_CHECKING:
@@ -28,11 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _lines(study: Study, design: Sizing, scale: str) -> list[str]:
     from reservoir._model.site import targets_of
+    from reservoir._wording.reader import Reader
+    from reservoir._wording.sentences import worded
 
-    shown = Rewording.for_study(study)
+    units = Units.of(study)
+    reason, *notes = worded([design.reason, *design.notes], Reader(units))
     if not design.feasible:
-        return [f"{study.name}: no fixed schedule is feasible.", *map(shown.sentence, (design.reason, scale))]
-    unit, size = shown.units.label(VOLUME), shown.units.size(VOLUME)
+        return [f"{study.name}: no fixed schedule is feasible.", reason, scale]
+    unit, size = units.label(VOLUME), units.size(VOLUME)
     figures = [("capacity", (design.capacity or 0) / size, 2, unit)]
     if study.plant:
         figures.append(("firm energy", design.firm_energy or 0, 1, "MWh a month"))
@@ -45,10 +46,12 @@ def _lines(study: Study, design: Sizing, scale: str) -> list[str]:
         "",
         f"  month {'target':>11} {'release':>11} {'deficit':>11}  ({unit})",
     ]
-    cells = in_columns((one / size for one in (*targets_of(study), *design.releases, *design.deficits)), 2)
+    cells = in_columns(
+        (water / size for water in (*targets_of(study), *design.releases, *design.deficits)), 2
+    )
     for step, month in enumerate(month_labels(study.inflow.first_month, study.inflow.record is not None)):
         lines.append(f"  {month:5} " + " ".join(f"{cell:>11}" for cell in cells[step::MONTHS]))
-    lines += ["", *map(shown.sentence, (scale, *design.notes))]
+    lines += ["", scale, *notes]
     if "ccp" not in study.policies:
         lines.append(
             "This is for a fixed schedule over one year. `reservoir run` solves the study's policies."
@@ -70,15 +73,16 @@ def run(arguments: argparse.Namespace) -> int:
     from reservoir._api import load_study
     from reservoir._runs.models import Models
     from reservoir._wording.scale import scale_doubts, scale_sentence
+    from reservoir._wording.sentences import worded
 
     study = load_study(arguments.study)
     models = Models(study)
     inflow = float(models.cumulative.mean[-1])
     for warning in (*scale_doubts(study, inflow), *_record_warnings(models)):
-        print(f"Warning: {Rewording.for_study(study).sentence(warning)}", file=sys.stderr)
+        print(f"Warning: {warning}", file=sys.stderr)
     design = models.design
     if arguments.json:
-        print(json.dumps(asdict(design)))
+        print(json.dumps(worded(vars(design))))
     else:
         scale = scale_sentence(study, inflow, design.capacity if design.feasible else study.dam.capacity)
         print("\n".join(_lines(study, design, scale)))

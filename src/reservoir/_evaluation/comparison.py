@@ -21,6 +21,7 @@ from reservoir._model.promises import (
 )
 from reservoir._model.site import TOLERANCE, full_valuation_of, site_of, targets_of
 from reservoir._util.columns import typed
+from reservoir._util.findings import packed
 from reservoir._util.rows import Row, columns_of, table_of
 
 if TYPE_CHECKING:
@@ -91,9 +92,15 @@ def _shares(summaries: list[Row]) -> Iterator[tuple[str, str, float, float, floa
 
 
 def comparison_table(study: Settings, summaries: list[Row], reliability: pa.Table) -> pa.Table:
+    """`reason` and `notes` hold packed findings."""
     valuation, mean_target = full_valuation_of(study), float(targets_of(study).mean())
     rows = [
-        {**summary, "position": position, "notes": " ".join(summary["notes"])}
+        {
+            **summary,
+            "position": position,
+            "reason": packed(summary["reason"]),
+            "notes": packed(summary["notes"]),
+        }
         for position, summary in enumerate(summaries)
     ]
     has_net_benefit = not (study.dam.capacity and valuation.is_blank)

@@ -1,4 +1,4 @@
-"""The inflow models beside what was observed: columns in long form, and warnings in words."""
+"""The inflow models beside what was observed: columns in long form, and warnings."""
 
 import math
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,8 +16,9 @@ from reservoir._inflows.generators.record_generator import correlation, whole_ro
 from reservoir._records.series import MonthlyRecord
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.notes import Note, warning
+from reservoir._util.findings import Finding, finding
 from reservoir._util.rows import Columns, table_of
+from reservoir._util.units import volume
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Inflow
@@ -28,7 +29,7 @@ _DRY_PERCENTS = (5, 10, 25)
 _RUNS, _RUN_YEARS = 2000, 25
 _POOR_FIT = 0.005  # p-values, low because twelve steps are tested
 _TOO_MANY_DROUGHTS = 0.02
-_TOLERANCES = {"annual_mean": ("mean", 0.07), "annual_sd": ("standard deviation", 0.15)}
+_TOLERANCES = {"annual_mean": 0.07, "annual_sd": 0.15}
 _PARTIAL_YEARS_SHIFT = 0.07
 
 _Statistics = dict[str, Floats]  # twelve values, or one for the year
@@ -69,40 +70,29 @@ def fit_warnings(
     tables: GroupedTables | None,
     cumulative: CumulativeInflow,
     statistics: YearStatistics,
-) -> list[Note]:
-    warnings: list[Note] = []
+) -> list[Finding]:
+    warnings: list[Finding] = []
     observations = observations_of(inflow, record, tables)
     if observations is not None and cumulative.family != "empirical":
         warnings += _family_warnings(observations, cumulative)
     synthetic, observed = statistics
-    for name, (words, tolerance) in _TOLERANCES.items():
+    for name, tolerance in _TOLERANCES.items():
         made, seen = synthetic[name][0], observed[name][0]
         if abs(made - seen) > tolerance * abs(seen) + 1e-9 * abs(observed["annual_mean"][0]):
-            text = (
-                f"The synthetic years' annual {words} is {made:.4g} MCM, against {seen:.4g} MCM in the "
-                "data. Treat the simulated reliabilities with caution."
-            )
-            warnings.append(warning(f"{name}_missed", text))
+            warnings.append(finding(f"{name}_missed", made=volume(made), seen=volume(seen)))
     if record is not None:
         annual = record.whole_years(inflow.first_month).sum(axis=1)
         drier = int(np.sum(annual < synthetic["annual_q10"][0] - 1e-9 * np.abs(annual).max()))
         if _too_many(drier, len(annual), 0.1):
-            text = (
-                f"{drier} of the record's {len(annual)} years are drier than the synthetic one-in-ten dry "
-                "year. The simulated reliabilities may be too high: compare the replay of the record."
-            )
-            warnings.append(warning("dry_years_too_rare", text))
+            warnings.append(finding("dry_years_too_rare", drier=drier, years=len(annual)))
         every_month = np.nanmean(record.by_planning_year(inflow.first_month), axis=0).sum()
         if abs(every_month - annual.mean()) > _PARTIAL_YEARS_SHIFT * abs(annual.mean()):
-            text = (
-                f"The models follow the whole planning years, whose mean is {annual.mean():.4g} MCM. "
-                f"With the months of incomplete years it is {every_month:.4g} MCM. Fill the gaps if you can."
-            )
-            warnings.append(warning("incomplete_years_differ", text))
+            means = {"whole": volume(annual.mean()), "every_month": volume(every_month)}
+            warnings.append(finding("incomplete_years_differ", **means))
     return warnings
 
 
-def _family_warnings(observations: Observations, cumulative: CumulativeInflow) -> list[Note]:
+def _family_warnings(observations: Observations, cumulative: CumulativeInflow) -> list[Finding]:
     years, family = observations.years, cumulative.family
     dry_quantiles = cumulative.quantile([0.05, 0.1])
     unfitted, poor, too_wet = [], [], []
@@ -117,31 +107,9 @@ def _family_warnings(observations: Observations, cumulative: CumulativeInflow) -
         drier = observations.years_below(t, dry_quantiles[:, t])
         if _too_many(drier[0], years, 0.05) or _too_many(drier[1], years, 0.1):
             too_wet.append(t + 1)
-    remedy = "Compare a run with inflow.distribution: empirical."
-    findings = (
-        (
-            "family_unfitted",
-            unfitted,
-            f"Too few distinct inflows were seen to fit the {family} family",
-            "Its moments are matched.",
-        ),
-        (
-            "family_fits_poorly",
-            poor,
-            f"The {family} family fits the cumulative inflow poorly (χ² test, p < {_POOR_FIT})",
-            remedy,
-        ),
-        (
-            "family_too_wet",
-            too_wet,
-            f"The {family} family's dry quantiles are wetter than the data's",
-            f"The sizing may be too hopeful. {remedy}",
-        ),
-    )
+    found = {"family_unfitted": unfitted, "family_fits_poorly": poor, "family_too_wet": too_wet}
     return [
-        warning(kind, f"{finding} at step{'s' * (len(steps) > 1)} {', '.join(map(str, steps))}. {advice}")
-        for kind, steps, finding, advice in findings
-        if steps
+        finding(kind, steps=steps, family=family, p_value=_POOR_FIT) for kind, steps in found.items() if steps
     ]
 
 

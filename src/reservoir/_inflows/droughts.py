@@ -9,9 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.notes import Note, warning
+from reservoir._util.findings import Finding, finding
 from reservoir._util.rows import Row
-from reservoir._util.wording import figure
+from reservoir._util.units import volume
 
 COLUMNS = "statistic record low median high share_as_severe"
 YEARS_WITHOUT_A_RECORD = 50
@@ -72,18 +72,12 @@ def drought_rows(generator: Generator, record: Floats | None) -> Iterator[Row]:
         yield row
 
 
-def drought_warnings(rows: list[Row]) -> list[Note]:
+def drought_warnings(rows: list[Row]) -> list[Finding]:
     """One warning, for the measure in which the record is furthest beyond the synthetic runs."""
     beyond = [row for row in rows if row.get("share_as_severe", 1) < _BAND[0]]
     if not beyond:
         return []
     row = min(beyond, key=lambda row: row["share_as_severe"])
-    measure = MEASURES[row["statistic"]]
-    unit = "MCM" if measure.draft else "MCM a year"
-    text = (
-        f"The record's droughts are worse than nearly all synthetic ones: only {row['share_as_severe']:.1%} "
-        f"of runs as long as the record match its {measure.title} ({figure(row['record'])} {unit}, against a "
-        f"median of {figure(row['median'])} {unit}). The long-run reliabilities may be too high: compare the "
-        "replay."
-    )
-    return [warning("record_drought_beyond_synthetic", text)]
+    figures = {name: volume(row[name]) for name in ("record", "median")}
+    share = row["share_as_severe"]
+    return [finding("record_drought_beyond_synthetic", statistic=row["statistic"], share=share, **figures)]

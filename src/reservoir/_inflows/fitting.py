@@ -10,7 +10,7 @@ from reservoir._inflows.distributions.cumulative import CumulativeInflow
 from reservoir._inflows.distributions.estimate import assemble, total_aic
 from reservoir._inflows.distributions.families import SIZING_FAMILIES
 from reservoir._inflows.distributions.observations import GroupedTotals, Observations, RecordedTotals
-from reservoir._inflows.generators.generator import MOMENTS_ADJUSTED, Generator
+from reservoir._inflows.generators.generator import Generator
 from reservoir._inflows.generators.moments import family_problems, match_moments, moment_problems
 from reservoir._inflows.generators.persistence import generator_from_moments, with_year_correlation
 from reservoir._inflows.generators.record_generator import fit_generator_to_table, whole_rows
@@ -18,7 +18,8 @@ from reservoir._records.series import MonthlyRecord
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.errors import InputError
-from reservoir._util.notes import warning
+from reservoir._util.findings import Sentence, finding
+from reservoir._util.units import volume
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Inflow
@@ -98,16 +99,18 @@ def _generator_from_tables(cumulative: CumulativeInflow, correlation: float) -> 
     if len(falls):
         t = falls[0]
         raise InputError(
-            f"inflow.grouped: the mean cumulative inflow falls from {reached_mean[t]:.4g} to {mean[t]:.4g} "
-            f"at step {t + 1}. Each table must be of the inflow summed from step 1, not of a single month. "
-            "For a river that loses water, give inflow.record."
+            Sentence(
+                "inflow.grouped: the mean cumulative inflow falls from {before:.4g} to {after:.4g} at step "
+                "{step}. Each table must be of the inflow summed from step 1, not of a single month. For a "
+                "river that loses water, give inflow.record.",
+                before=volume(reached_mean[t]),
+                after=volume(mean[t]),
+                step=t + 1,
+            )
         )
     notes = tuple(
-        warning(
-            MOMENTS_ADJUSTED,
-            f"The fitted {name} of the cumulative inflow at step {t + 1}, {fitted[t]:.4g} MCM, cannot follow "
-            f"from the steps before. The synthetic years have {reached[t]:.4g} MCM there; the sizing keeps "
-            "the fit.",
+        finding(
+            "moments_adjusted", moment=name, step=t + 1, fitted=volume(fitted[t]), reached=volume(reached[t])
         )
         for name, fitted, reached in (("mean", mean, reached_mean), ("standard deviation", sd, reached_sd))
         for t in range(MONTHS)

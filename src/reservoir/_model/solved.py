@@ -8,6 +8,7 @@ import numpy as np
 
 from reservoir._model.rule import Rule
 from reservoir._util.arrays import Floats
+from reservoir._util.findings import Message
 
 # What promises are made for: one year from the initial storage, or continuous operation.
 Horizon = Literal["year", "lifetime"]
@@ -28,8 +29,8 @@ class Pricing:
 class SolvedPolicy:
     name: str
     rule: Rule | None  # None if the policy has no dam to serve
-    reason: str = ""  # why there is no rule, or what the nearest rule misses
-    notes: tuple[str, ...] = ()
+    reason: Message = ""  # why there is no rule, or what the nearest rule misses
+    notes: tuple[Message, ...] = ()
     values: Floats | None = None  # expected cost to come, shaped like the rule's releases
     pricing: Pricing | None = None
     target_volume: float | None = None  # the share of the targets that it promises

@@ -12,7 +12,6 @@ from reservoir._policies.schedule import schedule_policy
 from reservoir._policies.serving import SERVED, existing_dam
 from reservoir._util.calendar import MONTHS
 from reservoir._util.rows import columns_of
-from reservoir._wording.adaptive import notes_of, reason_of
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
@@ -50,10 +49,11 @@ class AdaptivePolicy(PolicyType):
     def solve(self, study: Settings, inputs: Inputs, **given: Any) -> Solution:
         from reservoir._model.solved import SolvedPolicy
         from reservoir._solvers.constrained.design import design_adaptively
+        from reservoir._solvers.constrained.findings import findings_on, reason_of
 
         schedule = schedule_policy(inputs.design).rule if "design" in self.needs(study) else None
         design = design_adaptively(study, inputs.generator, schedule, given["capacity"])
-        notes = tuple(notes_of(design, any(targets_of(study)), study.adaptive.target_volume is not None))
+        notes = tuple(findings_on(design, any(targets_of(study)), study.adaptive.target_volume is not None))
         policy = SolvedPolicy(
             self.name,
             design.rule,

@@ -8,7 +8,8 @@ from reservoir._policies.base import Cost, Inputs
 from reservoir._policies.operating import OperatingPolicy
 from reservoir._policies.programme import PROGRAMME_KEYS, grid_cost
 from reservoir._util.calendar import MONTHS
-from reservoir._wording.policies import TREE_PLANS_AHEAD
+from reservoir._util.findings import finding
+from reservoir._util.notes import Level
 
 if TYPE_CHECKING:
     from reservoir._model.solved import SolvedPolicy
@@ -41,6 +42,6 @@ class Aggregated(OperatingPolicy):
         tree = grow_tree(inputs.generator, study.seed, grid.stages, grid.outcomes)
         releases, _ = solve_tree(penalty_programme(study, capacity, firm_energy, training, grid), tree)
         rule = Rule(capacity, firm_energy, Branches(tree.inflow[:-1]), releases)
-        return SolvedPolicy(
-            self.name, rule, notes=(TREE_PLANS_AHEAD,) * (study.operation.release == "responsive")
-        )
+        if study.operation.release == "responsive":
+            return SolvedPolicy(self.name, rule, notes=(finding("assumes_planned_release", Level.INFO),))
+        return SolvedPolicy(self.name, rule)

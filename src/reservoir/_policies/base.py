@@ -50,8 +50,7 @@ class Cost:
 @dataclass(frozen=True)
 class Solution:
     policy: SolvedPolicy
-    # By the names in `PolicyType.files`: a table or columns for a Parquet file, and text for any other.
-    # Text under the name `csv` takes the place of the usual table for the operator.
+    # Columns, by the names in `PolicyType.files`. One called `reason` holds `packed` findings.
     files: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -79,7 +78,7 @@ class PolicyType(ABC):
     grid_sizes: ClassVar[str] = ""
     """The keys of that section to lower, in words, when it needs too much."""
     files: ClassVar[Mapping[str, str]] = {}
-    """Results besides its rule: by a short name, each one's path in the output folder."""
+    """Tables besides its rule: by a short name, each one's path in the output folder."""
     solved_by_sizing: ClassVar[bool] = False
     """Whether the chance-constrained sizing does its work, whose time then counts as its own."""
     is_own: ClassVar[bool] = False

@@ -29,11 +29,9 @@ class LifetimePolicy(PolicyType):
         *MONTHLY_RELIABILITIES,
         "seed",
         "lifetime",
-        "units",
     )
     consults = SERVED
     files: ClassVar[Mapping[str, str]] = {
-        "yaml": "policies/lifetime.yaml",
         "design": "lifetime/design.parquet",
         "frontier": "lifetime/frontier.parquet",
         "filling": "lifetime/filling.parquet",

@@ -6,21 +6,14 @@ A bound that any row's curves beat is wrong, whatever the lattice says, and is w
 from reservoir._inflows.generators.generator import Generator
 from reservoir._solvers.constrained.bound import TOO_KIND, Bounds, Point, Unknown, best_benefit
 from reservoir._solvers.curves.problem import Goal, Problem
-from reservoir._util.notes import Note
+from reservoir._util.findings import Finding, finding
+from reservoir._util.notes import Level
 from reservoir._util.rows import Row
-from reservoir._wording.bound import (
-    BENEFIT_BOUND_BEATEN,
-    BENEFIT_NOT_BOUNDED,
-    NO_BENEFIT_BOUND,
-    NO_BOUND,
-    RULES_MAY_EXIST,
-    beaten_note,
-    bound_note,
-    frontier_beaten_note,
-    least_dam_note,
-    loose_note,
-    no_rule_note,
-)
+from reservoir._util.units import volume
+
+
+def _note(kind: str, **figures: object) -> Finding:
+    return finding(kind, Level.INFO, **figures)
 
 
 def _unknown(problem: Problem, design: Row) -> Unknown | None:
@@ -31,38 +24,38 @@ def _unknown(problem: Problem, design: Row) -> Unknown | None:
     return "yield_factor" if design["yield_factor"] else None
 
 
-def _whether_any_rule_can(problem: Problem, generator: Generator, seed: int, kept: list[Row]) -> Note:
+def _whether_any_rule_can(problem: Problem, generator: Generator, seed: int, kept: list[Row]) -> Finding:
     """The largest dam with no contract is the easiest case, so a proof there covers every design."""
     most = problem.capacities[1]
     if not kept and Bounds(problem.site, generator, seed, problem.asked, most).rules_out(Point(most, 0.0)):
-        return no_rule_note(most, existing=problem.capacities[0] == most)
-    return RULES_MAY_EXIST
+        return _note("no_rule_bound", capacity=volume(most), existing=problem.capacities[0] == most)
+    return _note("unproved_bound")
 
 
 def _add_design_bound(
     bounds: Bounds, unknown: Unknown, least: float, design: Row, kept: list[Row]
-) -> list[Note]:
+) -> list[Finding]:
     factor = design["yield_factor"] if unknown == "yield_factor" else 1.0
     point, reached = Point(design["capacity"], design["firm_energy"], factor), design[unknown]
     design[f"{unknown}_bound"] = None
     if (bound := bounds.on(unknown, point, least)) is None:
-        return [NO_BOUND]
+        return [_note("no_bound")]
     if unknown == "capacity":
         share, beaten = bound / reached, any(row["capacity"] < bound for row in kept)
     else:
         no_larger = [design, *(row for row in kept if row["capacity"] <= design["capacity"])]
         share, beaten = reached / bound, any((row[unknown] or 0) > bound for row in no_larger)
     if beaten:
-        return [beaten_note(unknown)]
+        return [_note("bound_withheld", unknown=unknown)]
     design[f"{unknown}_bound"] = bound
-    at_least_dam = unknown == "capacity" and bound == least
-    notes = [least_dam_note(least) if at_least_dam else bound_note(unknown, share, bound)]
+    figure, is_least_dam = (volume(bound), bound == least) if unknown == "capacity" else (bound, False)
+    notes = [_note("bound", unknown=unknown, share=share, bound=figure, is_least_dam=is_least_dam)]
     if share * (1 + TOO_KIND) < 1 and bounds.is_too_kind(unknown, point):
-        notes.append(loose_note(TOO_KIND))
+        notes.append(_note("loose_bound", share=TOO_KIND))
     return notes
 
 
-def _add_frontier_bounds(bounds: Bounds, rows: list[Row]) -> list[Note]:
+def _add_frontier_bounds(bounds: Bounds, rows: list[Row]) -> list[Finding]:
     beaten = []
     for row in (row for row in rows if row["firm_energy"]):
         point = Point(row["capacity"], row["firm_energy"])
@@ -73,14 +66,14 @@ def _add_frontier_bounds(bounds: Bounds, rows: list[Row]) -> list[Note]:
             beaten.append(point.capacity)
         else:
             row["firm_energy_bound"] = bound
-    return [frontier_beaten_note(sorted(beaten))] if beaten else []
+    return [_note("frontier_bound_withheld", capacities=list(map(volume, sorted(beaten))))] if beaten else []
 
 
-def _add_benefit_bounds(bounds: Bounds, problem: Problem, design: Row, kept: list[Row]) -> list[Note]:
+def _add_benefit_bounds(bounds: Bounds, problem: Problem, design: Row, kept: list[Row]) -> list[Finding]:
     valuation, (least, most) = problem.valuation, problem.capacities
     # The bound knows nothing of what surplus energy and water earn.
     if valuation.surplus_energy_value.any() or valuation.water_value:
-        return [NO_BENEFIT_BOUND]
+        return [_note("no_benefit_bound")]
     known = {row["capacity"]: row["firm_energy_bound"] for row in kept if row.get("firm_energy_bound")}
     for row in (row for row in kept if row is not design and row.get("firm_energy_bound")):
         row["net_benefit_bound"] = float(valuation.net_benefit(row["capacity"], row["firm_energy_bound"]))
@@ -89,18 +82,18 @@ def _add_benefit_bounds(bounds: Bounds, problem: Problem, design: Row, kept: lis
     if not problem.promises_energy:
         bound = best_benefit(valuation, 0.0, design["capacity_bound"], most)
     elif (found := bounds.on_net_benefit(valuation, known, least, most)) is None:
-        return [BENEFIT_NOT_BOUNDED]
+        return [_note("no_bound_on_every_dam")]
     else:
         bound = found
     if any(row["net_benefit"] is not None and row["net_benefit"] > bound for row in kept):
-        return [BENEFIT_BOUND_BEATEN]
+        return [_note("benefit_bound_withheld")]
     design["net_benefit_bound"] = bound
     return []
 
 
 def add_bounds(
     problem: Problem, generator: Generator, seed: int, design: Row, others: list[Row]
-) -> list[Note]:
+) -> list[Finding]:
     """Fill in the bounds of the `design`'s row and of the frontier's `others`, and say what they show."""
     kept = [row for row in (design, *others) if row["feasible"]]
     notes = [] if design["feasible"] else [_whether_any_rule_can(problem, generator, seed, kept)]

@@ -8,17 +8,17 @@ from reservoir._inflows.generators.generator import Generator
 from reservoir._model.rule_curves import curve_rule
 from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Solution
-from reservoir._policies.curve_files import curves_csv, curves_yaml
 from reservoir._policies.lifetime_bounds import add_bounds
 from reservoir._solvers.curves.constraints import ENERGY_SHARE, TARGET_VOLUME
 from reservoir._solvers.curves.design import design_curves
 from reservoir._solvers.curves.filling import filling_of
+from reservoir._solvers.curves.findings import findings_on, what_clashes
 from reservoir._solvers.curves.outcome import Outcome
 from reservoir._solvers.curves.posing import problem_of
 from reservoir._solvers.curves.problem import Goal, Problem
 from reservoir._solvers.curves.samples import Samples
+from reservoir._util.findings import packed
 from reservoir._util.rows import Row, columns_of
-from reservoir._wording.lifetime import notes_on, what_clashes
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
@@ -55,7 +55,7 @@ def lifetime_solution(name: str, study: Settings, generator: Generator, capacity
         "years_to_fill": filling and filling.years,
         "binding": ",".join(outcome.binding),
     }
-    others = [row_of(posed, one) for one in frontier]
+    others = [row_of(posed, point) for point in frontier]
     bound_notes = add_bounds(problem, generator, study.seed, row, others)
     years = [
         {"year": year, "criterion": criterion, "required": problem.asked[criterion], "simulated": reached}
@@ -67,16 +67,18 @@ def lifetime_solution(name: str, study: Settings, generator: Generator, capacity
         name,
         rule,
         row["reason"],
-        (*notes_on(study, posed, outcome, filling), *bound_notes),
+        (*findings_on(study, posed, outcome, filling), *bound_notes),
         target_volume=problem.asked.get(TARGET_VOLUME),
         energy_share=problem.asked.get(ENERGY_SHARE),
         horizon="lifetime",
     )
+    for point in (row, *others):
+        point["reason"] = packed(point["reason"])
     files = {
-        "csv": curves_csv(study, rule),
-        "yaml": curves_yaml(study, rule),
         "design": columns_of([{**problem.asked, **row}], _DESIGN),
-        "frontier": columns_of(sorted([row, *others], key=lambda one: one["capacity"]), f"{_FRONTIER} rough"),
+        "frontier": columns_of(
+            sorted([row, *others], key=lambda point: point["capacity"]), f"{_FRONTIER} rough"
+        ),
         "filling": columns_of(years, "year criterion required simulated"),
     }
     return Solution(policy, files)

@@ -7,8 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from reservoir._policies.base import Inputs, Need, PolicyType, Solution
-from reservoir._policies.serving import SERVED, dam_and_contract, leaves_open
-from reservoir._wording.policies import NO_CONTRACT, NO_DAM
+from reservoir._policies.serving import NO_CONTRACT, NO_DAM, SERVED, dam_and_contract, leaves_open
 
 if TYPE_CHECKING:
     from reservoir._model.solved import SolvedPolicy

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reservoir._policies.base import Inputs, Need, PolicyType, Solution
-from reservoir._policies.serving import SERVED, dam_and_contract, given_capacity
+from reservoir._policies.serving import NO_DAM, SERVED, dam_and_contract, given_capacity
 from reservoir._study.rule_checks import in_levels, outside_lake
 from reservoir._util.calendar import MONTHS
-from reservoir._wording.policies import NO_DAM
+from reservoir._util.findings import finding
 
 if TYPE_CHECKING:
     from reservoir._model.rule import Curves
@@ -47,7 +47,7 @@ class Own(PolicyType):
     colour = "#aa4499"
     horizon = "lifetime"
     is_own = is_baseline = True
-    reads = (*SERVED, "operation.rule", "units")
+    reads = (*SERVED, "operation.rule")
     advice_rank = 10
 
     def held_to(self, study: Settings) -> float | None:
@@ -66,16 +66,15 @@ class Own(PolicyType):
         from reservoir._model.rule_curves import curve_rule
         from reservoir._model.site import site_of
         from reservoir._model.solved import SolvedPolicy
-        from reservoir._policies.curve_files import curves_csv
 
         capacity, _ = dam_and_contract(study, inputs.design if self.needs(study) else None)
         if capacity is None:
             return Solution(SolvedPolicy(self.name, None, NO_DAM, horizon=self.horizon))
         # A dam that comes from the sizing was not known when the study was checked.
         if problem := next(outside_lake(study, capacity), None):
-            reason = f"The curves do not fit the sized dam, and operation.capacity is not set. {problem}."
+            reason = finding("curves_do_not_fit", problem=problem)
             return Solution(SolvedPolicy(self.name, None, reason, horizon=self.horizon))
         # Its contract is the user's own or none: the sizing's would be a promise that they never made.
         contract = study.operation.firm_energy or 0.0
         rule = curve_rule(site_of(study), capacity, contract, curves_of(study, capacity))
-        return Solution(SolvedPolicy(self.name, rule, horizon=self.horizon), {"csv": curves_csv(study, rule)})
+        return Solution(SolvedPolicy(self.name, rule, horizon=self.horizon))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from reservoir._policies.base import Cost
 from reservoir._policies.operating import OperatingPolicy
 from reservoir._util.calendar import MONTHS
-from reservoir._wording.policies import unsettled
+from reservoir._util.findings import finding
 
 if TYPE_CHECKING:
     from reservoir._model.solved import SolvedPolicy
@@ -46,7 +46,7 @@ def lattice_policy(
     return SolvedPolicy(
         name,
         Rule(capacity, firm_energy, lattice.classes, np.concatenate(solution.releases)),
-        notes=() if solution.settled else (unsettled(solution.years),),
+        notes=() if solution.settled else (finding("unsettled", years=solution.years),),
         values=np.concatenate(solution.values),
         pricing=Pricing(*programme.costs, solution.continuation) if steady else None,
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from reservoir._policies.base import Cost, Inputs, Need, PolicyType, Solution
+from reservoir._util.findings import finding
 
 if TYPE_CHECKING:
     from reservoir._model.solved import SolvedPolicy
@@ -38,5 +39,5 @@ def schedule_policy(design: Sizing) -> SolvedPolicy:
 
     name = FixedSchedule.name
     if design.capacity is None or design.firm_energy is None:
-        return SolvedPolicy(name, None, f"No fixed schedule is feasible. {design.reason}")
+        return SolvedPolicy(name, None, finding("no_schedule_to_follow", why=design.reason))
     return SolvedPolicy(name, fixed_schedule(design.capacity, design.firm_energy, np.array(design.releases)))

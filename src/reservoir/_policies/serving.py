@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from reservoir._util.findings import finding
+
 if TYPE_CHECKING:
     from reservoir._solvers.ccp.design import Sizing
     from reservoir._study.schema import Settings
 
 # The keys that say which dam and contract are served.
 SERVED = ("dam.capacity", "operation.capacity", "operation.firm_energy")
+NO_DAM, NO_CONTRACT = finding("no_dam"), finding("no_contract_to_serve")
 
 
 def given_capacity(study: Settings) -> float | None:

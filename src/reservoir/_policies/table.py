@@ -1,8 +1,5 @@
-"""A solved policy as a table and back, and as a CSV for an operator."""
+"""A solved policy as a table and back."""
 
-import csv
-import io
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,9 +9,7 @@ from reservoir._model.rule import Branches, Classes, Curves, Rule, Selector, fir
 from reservoir._model.solved import Pricing, SolvedPolicy, water_values
 from reservoir._model.wetness import Wetness
 from reservoir._util.arrays import Floats
-from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
-from reservoir._util.rewording import Rewording
-from reservoir._util.units import METRIC, VOLUME, Units
+from reservoir._util.calendar import MONTHS
 
 _SCHEMA = pa.schema(
     [("step", pa.int8()), ("state", pa.int32())]
@@ -23,11 +18,6 @@ _SCHEMA = pa.schema(
         for name in ("storage", "release", "state_above", "state_up_to", "branch_inflow", "water_value")
     ]
 )
-_SIGNALS = {
-    "inflow_so_far": "inflow so far this year {} MCM",
-    "last_inflow": "last month's inflow {} MCM",
-    "wetness": "wetness index {}",
-}
 
 
 def _row_columns(selector: Selector) -> dict[str, Floats]:
@@ -47,12 +37,10 @@ def _row_columns(selector: Selector) -> dict[str, Floats]:
 
 
 def policy_table(policy: SolvedPolicy) -> tuple[pa.Table, dict[str, Any]]:
-    """The rule, and the details that go with it."""
+    """The rule, and the details that go with it, but for its reason and notes."""
     rule, pricing = policy.rule, policy.pricing
     details: dict[str, Any] = {
         "policy": policy.name,
-        "reason": policy.reason,
-        "notes": policy.notes,
         "capacity": rule.capacity if rule else None,
         "firm_energy": rule.firm_energy if rule else None,
         "target_volume": policy.target_volume,
@@ -120,65 +108,7 @@ def policy_from(table: pa.Table, details: dict[str, Any]) -> SolvedPolicy:
         )
     if pricing:
         pricing = Pricing(**pricing | {key: np.array(pricing[key]) for key in ("charges", "continuation")})
-    notes = tuple(details["notes"])
+    reason, notes = details.get("reason", ""), tuple(details.get("notes", ()))
     # Files of the first release have no energy share or horizon.
     promised = details["target_volume"], details.get("energy_share"), details.get("horizon", "year")
-    return SolvedPolicy(details["policy"], rule, details["reason"], notes, None, pricing, *promised)
-
-
-def conditions(selector: Selector, step: int) -> dict[int, str]:
-    """The states that an operator is shown, in words. A tree has too many, so three stand for the rest."""
-    if selector.counts[step] == 1:
-        return {0: "always"}
-    if isinstance(selector, Classes):
-        edges = [f"{edge:.5g}" for edge in selector.edges[step]]
-        ranges = [
-            f"up to {edges[0]}",
-            *(f"over {low} up to {high}" for low, high in pairwise(edges)),
-            f"over {edges[-1]}",
-        ]
-        return {state: _SIGNALS[selector.signal].format(text) for state, text in enumerate(ranges)}
-    shown = {}
-    for label, share in (("dry", 0.2), ("middling", 0.5), ("wet", 0.8)):
-        node, total = 0, 0.0
-        for stage in selector.inflow[: step // selector.months_a_decision]:
-            totals = stage[node].sum(axis=1)
-            outcome = int(np.argsort(totals)[int(share * len(totals))])
-            node, total = node * len(totals) + outcome, total + totals[outcome]
-        shown[node] = f"a {label} branch: {total:.5g} MCM in earlier stages"
-    return shown
-
-
-def operator_csv(policy: SolvedPolicy, first_month: int, units: Units = METRIC) -> str:
-    """A row for each month and state of the river, a column for each storage, and the release."""
-    unit, size, shown = units.label(VOLUME), units.size(VOLUME), Rewording(units)
-    text = io.StringIO()
-    writer = csv.writer(text)
-    if (rule := policy.rule) is None:
-        writer.writerows([["no rule"], [shown.sentence(policy.reason)]])
-        return text.getvalue()
-    when = "month" if rule.selector.months_a_decision == 1 else "stage"
-    writer.writerow(
-        [
-            "step",
-            "month",
-            "when",
-            *(
-                f"release at {storage / size:.5g} {unit} in store as the {when} starts"
-                for storage in rule.storages
-            ),
-        ]
-    )
-    for step, (month, first) in enumerate(
-        zip(calendar_months(first_month), first_rows(rule.selector), strict=True)
-    ):
-        for state, condition in conditions(rule.selector, step).items():
-            writer.writerow(
-                [
-                    step + 1,
-                    MONTH_NAMES[month - 1],
-                    shown.sentence(condition),
-                    *(f"{plan / size:.6g}" for plan in rule.releases[first + state]),
-                ]
-            )
-    return text.getvalue()
+    return SolvedPolicy(details["policy"], rule, reason, notes, None, pricing, *promised)

@@ -9,8 +9,8 @@ from reservoir._inflows.fitting import fit_cumulative, fit_generator
 from reservoir._inflows.sources import Sources
 from reservoir._policies.registry import POLICIES
 from reservoir._runs.data import sources_of
+from reservoir._solvers.ccp.answer import size
 from reservoir._solvers.ccp.problem import problem_of
-from reservoir._wording.ccp import size
 
 if TYPE_CHECKING:
     from reservoir._inflows.distributions.cumulative import CumulativeInflow

@@ -23,8 +23,8 @@ from reservoir._study.schema import Settings
 from reservoir._study.validation import dotted_keys, unknown_key
 from reservoir._study.view import merged
 from reservoir._util.errors import InputError
+from reservoir._util.findings import in_units
 from reservoir._util.notebook import summary_html
-from reservoir._util.rewording import Rewording
 
 _LONGEST_SLUG = 60
 
@@ -55,7 +55,7 @@ def _checked(keys: Mapping[str, Any]) -> dict[str, Any]:
     values, wrong_values = normalised(swept_values(raw))
     problems += wrong_values + (clashes(settings, checks_of(values)) if values else [])
     if problems:
-        raise InputError(*map(Rewording(units_named(raw)).sentence, dict.fromkeys(problems)))
+        raise InputError(*(in_units(problem, units_named(raw)) for problem in dict.fromkeys(problems)))
     stated = {key: getattr(settings, key) for key in settings.model_fields_set}
     if sweep := settings.sweep:
         stated["sweep"] = sweep.model_copy(update={"values": values, "policies": _in_order(sweep.policies)})

@@ -1,18 +1,22 @@
 """The chance-constrained design and its schedule."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import fields
 from pathlib import Path
 
 from reservoir._solvers.ccp.design import Sizing
-from reservoir._store.parquet import read_details, write_table
+from reservoir._store.parquet import read_details, read_findings, write_table
+from reservoir._util.findings import packed
 from reservoir._util.rows import columns_of
 
 _COLUMNS = "feasible reason capacity dead_storage_reliability firm_energy net_benefit method solver"
 
 
 def write_design(design_path: Path, schedule_path: Path, design: Sizing, targets: Sequence[float]) -> None:
-    write_table(design_path, columns_of([asdict(design)], _COLUMNS), asdict(design))
+    details = dict(vars(design))
+    findings = {name: details.pop(name) for name in ("reason", "notes")}
+    row = details | {"reason": packed(design.reason)}
+    write_table(design_path, columns_of([row], _COLUMNS), details, findings=findings)
     months = len(design.releases)
     schedule = {
         "step": list(range(1, months + 1)),
@@ -24,6 +28,7 @@ def write_design(design_path: Path, schedule_path: Path, design: Sizing, targets
 
 
 def stored_design(path: Path) -> Sizing:
-    details = read_details(path)
-    details.update({key: tuple(details[key]) for key in ("releases", "deficits", "notes")})
-    return Sizing(**details)
+    stored = read_details(path) | read_findings(path)
+    values = {field.name: stored[field.name] for field in fields(Sizing)}
+    values |= {key: tuple(values[key]) for key in ("releases", "deficits", "notes")}
+    return Sizing(**values)

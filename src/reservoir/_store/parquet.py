@@ -14,9 +14,10 @@ from reservoir._store.notes import first_release_labels, labels_of, with_notes
 from reservoir._store.version import FORMAT_VERSION, refuse_newer
 from reservoir._util.columns import UNITS, typed
 from reservoir._util.errors import InputError
+from reservoir._util.findings import from_json, to_json
 
 VERSION_KEY, UNITS_KEY, DETAILS_KEY = b"reservoir.format_version", b"reservoir.units", b"reservoir.details"
-NOTES_KEY = b"reservoir.notes"
+NOTES_KEY, FINDINGS_KEY = b"reservoir.notes", b"reservoir.findings"
 
 
 def write_table(
@@ -24,9 +25,10 @@ def write_table(
     columns: pa.Table | Mapping[str, Any],
     details: Mapping[str, Any] | None = None,
     units: Mapping[str, str] | None = None,
+    findings: Mapping[str, Any] | None = None,
 ) -> None:
     """`details` is any JSON for the file's metadata. `units` are for columns whose name does not tell."""
-    write_batches(path, [typed(pa.table(columns))], details, units)
+    write_batches(path, [typed(pa.table(columns))], details, units, findings)
 
 
 def write_batches(
@@ -34,6 +36,7 @@ def write_batches(
     batches: Iterable[pa.Table],
     details: Mapping[str, Any] | None = None,
     units: Mapping[str, str] | None = None,
+    findings: Mapping[str, Any] | None = None,
 ) -> None:
     """Write one file from at least one table, holding only one in memory."""
     units = {**UNITS, **(units or {})}
@@ -45,6 +48,7 @@ def write_batches(
             UNITS_KEY: json.dumps({name: units[name] for name in first.column_names if name in units}),
             DETAILS_KEY: json.dumps(details or {}),
             NOTES_KEY: json.dumps(labels_of(details or {})),
+            FINDINGS_KEY: to_json(findings or {}),
         }
     )
     # Dictionaries only slow down columns of floats that seldom repeat.
@@ -85,3 +89,9 @@ def read_details(path: Path) -> dict[str, Any]:
     details = json.loads(metadata[DETAILS_KEY])
     labels = json.loads(metadata[NOTES_KEY]) if NOTES_KEY in metadata else first_release_labels(details)
     return with_notes(details, labels)
+
+
+def read_findings(path: Path) -> dict[str, Any]:
+    """The `findings` that a file was written with. They stand for the details of the same names."""
+    with _opened(path) as file:
+        return from_json(file.schema_arrow.metadata.get(FINDINGS_KEY, "{}"))

@@ -12,6 +12,8 @@ from reservoir._study.record_source import RecordSource
 from reservoir._study.rule_checks import rule_in_lake, rule_in_order
 from reservoir._study.schema import Settings
 from reservoir._study.view import MissingKeyError
+from reservoir._util.findings import Sentence
+from reservoir._util.units import length, volume
 
 Check = Callable[[Settings], Iterable[str]]
 _MOST_SHARDS = 2000
@@ -41,6 +43,11 @@ def largest_key(study: Settings) -> str:
     return "dam.capacity" if study.dam.capacity else "dam.max_capacity"
 
 
+def _against(key: str, given: float, relation: str, other: float, mend: str = _EITHER) -> Sentence:
+    template = f"{key}: {{given:typed}} {relation}, {{other:typed}}; {mend}"
+    return Sentence(template, given=volume(given), other=volume(other))
+
+
 def _one_dam(study: Settings) -> Iterator[str]:
     if not (capacity := study.dam.capacity):
         return
@@ -48,19 +55,16 @@ def _one_dam(study: Settings) -> Iterator[str]:
         yield "dam.capacity: replaces max_capacity; give it for an existing dam, or that for a new one"
     for section in ("operation", "adaptive"):
         if (other := getattr(study, section).capacity) not in (None, capacity):
-            yield f"{section}.capacity: {other:g} MCM is not dam.capacity, {capacity:g} MCM; remove it"
+            yield _against(f"{section}.capacity", other, "is not dam.capacity", capacity, "remove it")
 
 
 def _fits_in(key: str) -> Check:
     def check(study: Settings) -> Iterator[str]:
-        volume = getattr(study.dam, key)
-        volume = max(volume) if isinstance(volume, tuple) else volume
+        most = float(np.max(getattr(study.dam, key)))
         for name in (largest_key(study), "operation.capacity", "adaptive.capacity"):
             capacity = attrgetter(name)(study)
-            if capacity is not None and (
-                volume > capacity or (volume == capacity and key != "initial_storage")
-            ):
-                yield f"dam.{key}: {volume:g} MCM does not fit in {name}, {capacity:g} MCM; {_EITHER}"
+            if capacity is not None and (most > capacity or (most == capacity and key != "initial_storage")):
+                yield _against(f"dam.{key}", most, f"does not fit in {name}", capacity)
 
     return check
 
@@ -69,8 +73,7 @@ def _within_site(study: Settings) -> Iterator[str]:
     for section in ("operation", "adaptive"):
         capacity, largest = getattr(study, section).capacity, study.dam.max_capacity
         if capacity is not None and capacity > largest and not study.dam.capacity:
-            above = f"is above dam.max_capacity, {largest:g} MCM"
-            yield f"{section}.capacity: {capacity:g} MCM {above}; {_EITHER}"
+            yield _against(f"{section}.capacity", capacity, "is above dam.max_capacity", largest)
 
 
 def _table(key: str, section: object, along: str, *columns: str) -> Iterator[str]:
@@ -89,9 +92,12 @@ def _levels(study: Settings) -> Iterator[str]:
     if levels := study.dam.levels:
         yield from _table("dam.levels", levels, "storage", "elevation", "area")
         if max(levels.storage) < study.dam.max_capacity:
-            yield (
-                f"dam.levels.storage: ends at {max(levels.storage):g} MCM, below {largest_key(study)}, "
-                f"{study.dam.max_capacity:g} MCM; extend the table, lower that, or check their units"
+            yield Sentence(
+                "dam.levels.storage: ends at {top:typed}, below {key}, {capacity:typed}; extend the table, "
+                "lower that, or check their units",
+                top=volume(max(levels.storage)),
+                key=largest_key(study),
+                capacity=volume(study.dam.max_capacity),
             )
 
 
@@ -121,17 +127,21 @@ def _survey_covers_operation(study: Settings) -> Iterator[str]:
         return
     lowest = max(study.dam.dead_storage, study.dam.min_storage)
     if levels.storage[0] > lowest and (tailwater is not None or any(study.dam.evaporation)):
-        yield (
-            f"dam.levels.storage: starts at {levels.storage[0]:g} MCM, but the lake is drawn down to "
-            f"{lowest:g} MCM; add a lower row, or raise dam.dead_storage"
+        yield Sentence(
+            "dam.levels.storage: starts at {foot:typed}, but the lake is drawn down to {lowest:typed}; add a "
+            "lower row, or raise dam.dead_storage",
+            foot=volume(levels.storage[0]),
+            lowest=volume(lowest),
         )
     smallest = min(filter(None, (study.dam.max_capacity, study.operation.capacity, study.adaptive.capacity)))
-    if tailwater is not None and tailwater >= (
-        level := np.interp(smallest, levels.storage, levels.elevation)
-    ):
-        yield (
-            f"plant.tailwater: {tailwater:g} m leaves no head under a full lake of {smallest:g} MCM, "
-            f"whose level is {level:g} m; use the same datum as dam.levels"
+    level = float(np.interp(smallest, levels.storage, levels.elevation))
+    if tailwater is not None and tailwater >= level:
+        yield Sentence(
+            "plant.tailwater: {tailwater:typed} leaves no head under a full lake of {capacity:typed}, whose "
+            "level is {level:g}; use the same datum as dam.levels",
+            tailwater=length(tailwater),
+            capacity=volume(smallest),
+            level=length(level),
         )
 
 
@@ -141,7 +151,7 @@ def _demands(study: Settings) -> Iterator[str]:
         yield "demands: replaces targets; remove targets, or list it as one more demand"
     if names and study.reliability.target:
         yield "reliability.target: has no meaning beside demands; remove it, and give each demand its own"
-    if study.plant and study.ccp.method == "thesis" and not all(one.turbined for one in study.demands):
+    if study.plant and study.ccp.method == "thesis" and not all(demand.turbined for demand in study.demands):
         yield "ccp.method: the thesis's solvers send every release through the turbines; use exact"
     for name in sorted({name for name in names if names.count(name) > 1}):
         yield f"demands: two are named {name}; give each a name of its own"

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reservoir._util.calendar import MONTH_NAMES, calendar_months
+from reservoir._util.findings import Sentence
+from reservoir._util.units import length, volume
 
 if TYPE_CHECKING:
     from reservoir._study.rule_schema import RuleCurves
@@ -36,16 +38,19 @@ def _month(study: Settings, step: int) -> str:
 def outside_lake(study: Settings, capacity: float) -> Iterator[str]:
     rule, levels = study.operation.rule, study.dam.levels
     assert rule
-    low, high, slack, unit = 0.0, capacity, _STORAGE_ROUNDING * capacity, "MCM"
+    low, high, slack, quantity = 0.0, capacity, _STORAGE_ROUNDING * capacity, volume
     mend = "for water levels, add `in: level`"
     if in_levels(rule) and levels:
         low, high = levels.elevation[0], float(np.interp(capacity, levels.storage, levels.elevation))
-        slack, unit, mend = _LEVEL_ROUNDING, "m", "use the datum of dam.levels"
+        slack, quantity, mend = _LEVEL_ROUNDING, length, "use the datum of dam.levels"
     for key, name, values in _curves(rule):
         if outside := [step for step, value in enumerate(values) if not low <= value <= high + slack]:
-            yield (
-                f"{key}: {name} is {values[outside[0]]:g} {unit} in {_month(study, outside[0])}, "
-                f"outside the lake; keep it between {low:g} and {high:g} {unit} ({mend})"
+            yield Sentence(
+                f"{key}: {name} is {{given:typed}} in {_month(study, outside[0])}, outside the lake; keep it "
+                f"between {{low.bare:at_least}} and {{high:at_most}} ({mend})",
+                given=quantity(values[outside[0]]),
+                low=quantity(low),
+                high=quantity(high),
             )
 
 
@@ -61,12 +66,13 @@ def rule_in_lake(study: Settings) -> Iterator[str]:
 
 def rule_in_order(study: Settings) -> Iterator[str]:
     rule = study.operation.rule
-    unit = "m" if rule and in_levels(rule) else "MCM"
+    quantity = length if rule and in_levels(rule) else volume
     for (_, upper, above), (key, lower, below) in pairwise(_curves(rule) if rule else []):
         if crossing := np.flatnonzero(np.greater(below, above)).tolist():
             step = crossing[0]
-            yield (
-                f"{key}: {lower} crosses {upper} in {_month(study, step)}, at {below[step]:g} {unit} "
-                f"against {above[step]:g} {unit}; list the zones from the highest down, each at or under the "
-                "curve before"
+            yield Sentence(
+                f"{key}: {lower} crosses {upper} in {_month(study, step)}, at {{below:typed}} against "
+                "{above:typed}; list the zones from the highest down, each at or under the curve before",
+                below=quantity(below[step]),
+                above=quantity(above[step]),
             )

@@ -1,8 +1,8 @@
-"""Remarks on a result, as data: code asks for a note's level or kind, and never reads its English."""
+"""Remarks on a result, in words: code asks for a note's level or kind, and never reads its English."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from enum import StrEnum
-from typing import Self
+from typing import Any, Self
 
 from yaml.representer import Representer, SafeRepresenter
 
@@ -17,14 +17,16 @@ class Note(str):
     """A sentence for the user. It prints, joins and compares as the plain string that it is.
 
     `kind` names the finding in a word or two, such as `capacity_overflows`, and outlives any rewording.
+    `figures` are the parts that it was written from.
     """
 
     level: Level
     kind: str
+    figures: Mapping[str, Any]
 
-    def __new__(cls, text: str, level: Level, kind: str) -> Self:
+    def __new__(cls, text: str, level: Level, kind: str, figures: Mapping[str, Any] | None = None) -> Self:
         note = super().__new__(cls, text)
-        note.level, note.kind = Level(level), kind
+        note.level, note.kind, note.figures = Level(level), kind, figures or {}
         return note
 
     def __reduce__(self) -> tuple[type[Self], tuple[str, Level, str]]:

@@ -7,10 +7,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from reservoir._util.flow_units import parse_unit, units_in
-from reservoir._util.wording import figure
+from reservoir._util.wording import STYLES, figure, formatted
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ class Units:
 
     def written(self, value: float, dimension: Dimension, write: Callable[[float], str] = figure) -> str:
         """A metric value in the user's unit, as in "94.3 taf"."""
-        return f"{write(self.from_metric(value, dimension))} {self.label(dimension)}"
+        return f"{write(self.from_metric(value, dimension))} {self.label(dimension)}".rstrip()
 
 
 def converted(value: float, factor: float) -> float:
@@ -132,3 +133,35 @@ def converted(value: float, factor: float) -> float:
 
 
 METRIC = Units()
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A metric value with its dimension. In a format string it is written in `units`, with their label.
+
+    The format is one of `STYLES`, or any that a float takes.
+    """
+
+    value: float
+    dimension: Dimension
+    units: Units = METRIC
+
+    @property
+    def unit(self) -> str:
+        return self.units.label(self.dimension)
+
+    @property
+    def bare(self) -> "Quantity":
+        """With no label, as the first of a range."""
+        return Quantity(self.units.from_metric(self.value, self.dimension), UNCHANGED)
+
+    def __format__(self, style: str) -> str:
+        return self.units.written(self.value, self.dimension, STYLES.get(style, partial(formatted, style)))
+
+
+def volume(value: float) -> Quantity:
+    return Quantity(value, VOLUME)
+
+
+def length(value: float) -> Quantity:
+    return Quantity(value, LENGTH)

@@ -1,1 +1,1 @@
-"""The sentences for what the solvers find. A solver returns facts, and never English."""
+"""The sentence for each kind of finding. No solver imports this package, so rewording reruns none."""

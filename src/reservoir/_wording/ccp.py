@@ -1,88 +1,29 @@
-"""The chance-constrained design as users get it: the solver's figures, with its findings in sentences."""
+"""What the chance-constrained sizing finds, in words."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-from string import Formatter
+from collections.abc import Callable
+from math import ceil, floor, log10
 from typing import Any
 
-import numpy as np
+from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
+from reservoir._util.units import VOLUME, Quantity
+from reservoir._util.wording import listed, plural
+from reservoir._wording.reader import Reader, Sentences
 
-from reservoir._solvers.ccp.design import Sizing
-from reservoir._solvers.ccp.findings import Finding, findings_on
-from reservoir._solvers.ccp.infeasibility import clashes, remedies
-from reservoir._solvers.ccp.problem import SizingProblem
-from reservoir._solvers.ccp.requirements import Requirements
-from reservoir._solvers.ccp.search import NoSolution
-from reservoir._solvers.ccp.sizing import solve
-from reservoir._util.calendar import MONTH_NAMES, calendar_months
-from reservoir._util.errors import InputError
-from reservoir._util.notes import Level, Note
-from reservoir._util.wording import listed, volume
-
-_SHORT = "The schedule is short of the target in {months:months} every year, by {total:volume} in all"
-_IN_STORE = "reliability.target only asks that the water be in store."
+_SHORT = "The schedule is short of the target in {months} every year, by {total:ungrouped} in all"
+_IN_STORE = "{key:Reliability.target} only asks that the water be in store."
 _WATER_FIRST = (
-    "The design gives up target water, on which net benefit sets no value. With reliability.firm_energy 0 "
-    "the sizing puts water first: a dam of {capacity:volume} would"
+    "The design gives up target water, on which net benefit sets no value. With {no_energy} "
+    "the sizing puts water first: a dam of {capacity:ungrouped} would"
 )
 _OVERSTATED = "The firm energy may be overstated:"
-_ZERO, _CHEAPEST = "Firm energy is zero:", "The design is just the cheapest dam that meets the reliabilities."
-_FLOOD_NEEDS = "With a dam of {capacity:volume}, {lower:criterion} needs {lower.volume:volume}"
-
-# By the kind of finding. After a colon stands how a figure is written: see `_Writer`.
-_SENTENCES = {
-    "deficit": f"{_SHORT}. {_IN_STORE}",
-    "deficit_unavoidable": f"{_SHORT}, because the other requirements allow no more. {_IN_STORE}",
-    "deficit_from_outlet": f"{_SHORT}, because dam.max_release or the other requirements allow no more. "
-    + _IN_STORE,
-    "deficit_reducible": _WATER_FIRST + " be short by only {least:volume}.",
-    "deficit_avoidable": _WATER_FIRST + " meet every target.",
-    "capacity_overflows": "Do not rely on this capacity: the schedule counts on holding {held:volume} in a "
-    "dry year, and a dam of {capacity:volume} would spill the difference. Only reliability.flood makes the "
-    "sizing provide that room; set it to 0.5 or more.",
-    "releases_unchecked": "No reliability limits the releases, so nothing checks that the river can supply "
-    "them.",
-    "largest_capacity": "The capacity is at dam.max_capacity, so the site limits the design.",
-    "smallest_capacity": "The capacity is the least that holds dam.{key}.",
-    "no_energy_asked": "No firm energy is promised, because reliability.firm_energy is 0. The design is the "
-    "smallest dam with the least deficits.",
-    "no_energy_worthwhile": f"{_ZERO} none is worth the dam that it needs, and reliability.dead_storage is "
-    f"0. {_CHEAPEST}",
-    "no_energy_outlet_closed": f"{_ZERO} dam.max_release allows no release in {{months:months}}. {_CHEAPEST}",
-    "no_energy_no_head": f"{_ZERO} a dry year leaves no head on the turbines. {_CHEAPEST}",
-    "no_energy_no_water": f"{_ZERO} the targets and the reliabilities leave no water to spare, and nothing "
-    f"is released in {{months:months}}. {_CHEAPEST}",
-    "power_limit": "plant.max_power limits the firm energy.",
-    "turbine_limit": "plant.max_flow limits the firm energy in {months:months}.",
-    "energy_below_dead_storage": _OVERSTATED + " the lake stays above the dead storage with a chance of only "
-    "{alpha:.3f}, and makes no energy below it. Raise reliability.dead_storage to {enough:g} to keep "
-    "reliability.firm_energy.",
-    "head_overstated": _OVERSTATED + " in a dry year the straight head line is up to {metres:.2f} m above "
-    "the surveyed head in {months:months}.",
-    "negative_net_benefit": "Net benefit is below zero: firm energy does not pay for the dam. Water supply "
-    "is not valued.",
-    "local_optimum": "The thesis's search is local and stopped short of the best design: ccp.method exact "
-    "finds a net benefit of {net_benefit:.6g} with a dam of {capacity:volume}.",
-    "local_energy_optimum": "The thesis's search is local and stopped short of the best schedule: ccp.method "
-    "exact finds a firm energy of {firm_energy:.6g} MWh a month.",
-    # Why there is no design.
-    "dam_too_small": "A dam of {capacity:volume} cannot hold the initial storage and the dead storage.",
-    "too_little_water": "Even with no release, the river leaves the lake {short:volume} short of "
-    "{upper:criterion}.",
-    "outlet_too_small": _FLOOD_NEEDS + " more released by then than dam.max_release allows.",
-    "bounds_cross": _FLOOD_NEEDS + " released by the end of {step:month}, but {upper:criterion} allows "
-    "{upper.volume:at_most}.",
-    "bounds_cross_early": _FLOOD_NEEDS + " released by the end of {step:month} (dam.max_release is too small "
-    "to leave it later), but {upper:criterion} allows {upper.volume:at_most}.",
-}
-# Where an existing dam needs other words: nothing was chosen about its size.
-_FOR_EXISTING = {kind: text.removesuffix(f" {_CHEAPEST}") for kind, text in _SENTENCES.items()} | {
-    "no_energy_asked": "No firm energy is promised, because reliability.firm_energy is 0.",
-    "no_energy_worthwhile": f"{_ZERO} none can be promised on this dam.",
-    "capacity_overflows": _SENTENCES["capacity_overflows"].replace("this capacity", "this schedule"),
-}
-_OUT_OF_SCALE = 5  # targets, in mean inflows
-_GRAVE = {"capacity_overflows"}
+_NONE_ASKED = "No firm energy is promised, because {key:reliability.firm_energy} is 0."
+_CHEAPEST = "The design is just the cheapest dam that meets the reliabilities."
+_OVERFLOWS = (
+    "the schedule counts on holding {held:ungrouped} in a dry year, and a dam of {capacity:ungrouped} would "
+    "spill the difference. Only {key:reliability.flood} makes the sizing provide that room; set it to 0.5 or "
+    "more."
+)
+_FLOOD_NEEDS = "With a dam of {capacity:ungrouped}, {lower} needs {needed:ungrouped}"
 _CRITERIA = {
     "dead_storage": "staying above the dead storage",
     "target": "having the target's water in store",
@@ -91,87 +32,134 @@ _CRITERIA = {
 }
 
 
-def size(problem: SizingProblem, method: str = "exact") -> Sizing:
-    """The design with its notes or, if there is none, with the reason."""
-    if method not in ("exact", "thesis"):
-        raise InputError(f"ccp.method: must be exact or thesis, not {method!r}")
-    try:
-        design = solve(problem, method)
-    except NoSolution:
-        raise InputError(
-            "ccp.method: none of the thesis's solvers converges on this study; use exact"
-        ) from None
-    if not design.feasible:
-        return replace(design, reason=_reason(problem.requirements))
-    notes = _notes(problem.requirements, findings_on(problem, design))
-    return replace(design, notes=notes, net_benefit=design.net_benefit if problem.has_net_benefit else None)
+def _by_dam(for_new: str, for_existing: str) -> Callable[..., str]:
+    """Nothing was chosen about the size of an existing dam."""
+    return lambda reader, existing, **figures: reader.fill(for_existing if existing else for_new, **figures)
 
 
-class _Writer(Formatter):
-    def __init__(self, requirements: Requirements) -> None:
-        self.requirements = requirements
-
-    def format_field(self, value: Any, format_spec: str) -> str:
-        match format_spec:
-            case "volume":
-                return volume(value)
-            case "at_most":
-                return f"at most {volume(value)}" if value > 0 else "none"
-            case "month":
-                return f"month {self._step(value)}"
-            case "months" if value.all():
-                return "every month"
-            case "months":
-                steps = [self._step(int(index) + 1) for index in np.flatnonzero(value)]
-                return f"month{'s' * (len(steps) > 1)} {listed(steps)}"
-            case "criterion":
-                name = value.criterion
-                asked = getattr(self.requirements.reliability, name)
-                setting = _setting(self.requirements, f"reliability.{name}", float(f"{asked:g}"))
-                return f"{_CRITERIA[name]} in month {self._step(value.step)} ({setting})"
-        return format(value, format_spec)
-
-    def _step(self, step: int) -> str:
-        """A step counted from 1. January is only the default first month, so it earns no calendar names."""
-        first = self.requirements.first_month
-        return str(step) if first == 1 else f"{step} ({MONTH_NAMES[calendar_months(first)[step - 1] - 1]})"
+def _no_energy(why: str) -> Callable[..., str]:
+    return _by_dam(f"Firm energy is zero: {why} {_CHEAPEST}", f"Firm energy is zero: {why}")
 
 
-def _notes(requirements: Requirements, findings: Iterable[Finding]) -> tuple[Note, ...]:
-    writer, sentences = _Writer(requirements), _FOR_EXISTING if requirements.existing else _SENTENCES
-    return tuple(
-        Note(
-            writer.format(sentences[kind], **figures), Level.GRAVE if kind in _GRAVE else Level.WARNING, kind
-        )
-        for kind, figures in findings
-    )
+def _months(reader: Reader, steps: list[int], first_month: int) -> str:
+    """January is only the default first month, so it earns no calendar names."""
+    if len(steps) == MONTHS:
+        return "every month"
+    names = [MONTH_NAMES[calendar_months(first_month)[step - 1] - 1] for step in steps]
+    if first_month != 1 and reader.plain:
+        return listed(names)
+    numbered = [
+        str(step) if first_month == 1 else f"{step} ({name})" for step, name in zip(steps, names, strict=True)
+    ]
+    return f"{plural('month', len(steps))} {listed(numbered)}"
 
 
-def _reason(requirements: Requirements) -> str:
-    sentences: list[str] = [*_notes(requirements, clashes(requirements))]
-    asked, inflow = requirements.site.targets.sum(), requirements.inflow.mean[-1]
-    if asked > _OUT_OF_SCALE * inflow:
-        # Giving up their reliability would only hide the slip.
-        against = f"{volume(asked)} a year, from a river that brings {volume(inflow)}"
-        return f"The targets ask for {against}. Check their unit, and that they are for one month each."
-    options = remedies(requirements)
-    if options and len(options[0]) > 1:
+def _bounds_cross(reader: Reader, month: str, early: bool, upper: str, allowed: Quantity, **need: Any) -> str:
+    why = f" ({reader:dam.max_release} is too small to leave it later)" if early else ""
+    most = f"at most {allowed:ungrouped}" if allowed.value > 0 else "none"
+    return f"{_FLOOD_NEEDS.format(**need)} released by the end of {month}{why}, but {upper} allows {most}."
+
+
+def _to_type(nearest: Quantity, leeway: Quantity) -> float:
+    """A round number of the reader's unit, from `nearest` to no more than the `leeway` beyond it."""
+    value, room = (part.units.from_metric(part.value, VOLUME) for part in (nearest, leeway))
+    if room and nearest.units.size(VOLUME) != 1:
+        scale, onwards = 10.0 ** ceil(-log10(abs(room))), ceil if room > 0 else floor
+        value = onwards(value * scale) / scale
+    return value
+
+
+def _volume_setting(
+    reader: Reader,
+    key: str,
+    nearest: Quantity,
+    leeway: Quantity,
+    some_months: bool,
+    existing: bool,
+    unsurveyed: bool,
+) -> str:
+    value, unit = _to_type(nearest, leeway), reader.units.label(VOLUME)
+    amount = f"{value:,.13g} {unit}" if reader.plain else f"{value:.13g}"
+    text = reader.setting(key, amount)
+    if key == "dam.max_capacity" and existing:
+        text = f"raising the dam to {amount}" if reader.plain else f"raising the dam to {amount} {unit}"
+    if some_months:
+        return f"{text} in the months that have {'more' if key == 'dam.flood_reserve' else 'less'}"
+    return f"{text} (with {reader:dam.levels} extended that far)" if unsurveyed else text
+
+
+def _no_schedule(reader: Reader, clashes: list[str], remedies: list[list[str]], has_volumes: bool) -> str:
+    sentences = list(clashes)
+    if remedies and len(remedies[0]) > 1:
         sentences.append("No single setting mends this.")
-    if options:
-        texts = [" and ".join(_setting(requirements, *pair) for pair in one.items()) for one in options]
-        sentences.append(f"{'Any one of these' if texts[1:] else 'This'} would work: {'; '.join(texts)}.")
+    if remedies:
+        offers = "; ".join(" and ".join(settings) for settings in remedies)
+        sentences.append(f"{'Any one of these' if remedies[1:] else 'This'} would work: {offers}.")
+    # A study may show its volumes in one unit and type them in another.
+    if has_volumes and not reader.plain and reader.units.size(VOLUME) != 1:
+        sentences.append(f"Those volumes are in {reader.units.label(VOLUME)}.")
     return " ".join(sentences)
 
 
-def _setting(requirements: Requirements, key: str, value: float) -> str:
-    site, text = requirements.site, f"{value:.12g}"
-    if key == "reliability.target" and site.demands:
-        return f"a highest reliability of {text} among the demands"
-    if key == "dam.flood_reserve" and np.ptp(site.flood_reserve):
-        return f"{key} {text} in the months that have more"
-    if key == "dam.max_release" and np.ptp(site.max_release):
-        return f"{key} {text} in the months that have less"
-    if key == "dam.max_capacity":
-        larger = f"raising the dam to {text} MCM" if requirements.existing else f"{key} {text}"
-        return larger + " (with dam.levels extended that far)" * (value > requirements.surveyed_storage)
-    return f"{key} {text}"
+SENTENCES: Sentences = {
+    "deficit": f"{_SHORT}. {_IN_STORE}",
+    "deficit_unavoidable": f"{_SHORT}, because the other requirements allow no more. {_IN_STORE}",
+    "deficit_from_outlet": _SHORT
+    + ", because {key:dam.max_release} or the other requirements allow no more. "
+    + _IN_STORE,
+    "deficit_reducible": _WATER_FIRST + " be short by only {least:ungrouped}.",
+    "deficit_avoidable": _WATER_FIRST + " meet every target.",
+    "capacity_overflows": _by_dam(
+        f"Do not rely on this capacity: {_OVERFLOWS}", f"Do not rely on this schedule: {_OVERFLOWS}"
+    ),
+    "releases_unchecked": "No reliability limits the releases, so nothing checks that the river can supply "
+    "them.",
+    "largest_capacity": "The capacity is at {key:dam.max_capacity}, so the site limits the design.",
+    "smallest_capacity": lambda reader, key: f"The capacity is the least that holds {reader.key(key)}.",
+    "no_energy_asked": _by_dam(
+        f"{_NONE_ASKED} The design is the smallest dam with the least deficits.", _NONE_ASKED
+    ),
+    "no_energy_worthwhile": _by_dam(
+        "Firm energy is zero: none is worth the dam that it needs, and {key:reliability.dead_storage} is 0. "
+        + _CHEAPEST,
+        "Firm energy is zero: none can be promised on this dam.",
+    ),
+    "no_energy_outlet_closed": _no_energy("{key:dam.max_release} allows no release in {months}."),
+    "no_energy_no_head": _no_energy("a dry year leaves no head on the turbines."),
+    "no_energy_no_water": _no_energy(
+        "the targets and the reliabilities leave no water to spare, and nothing is released in {months}."
+    ),
+    "power_limit": "{key:Plant.max_power} limits the firm energy.",
+    "turbine_limit": "{key:Plant.max_flow} limits the firm energy in {months}.",
+    "energy_below_dead_storage": _OVERSTATED + " the lake stays above the dead storage with a chance of only "
+    "{alpha:.3f}, and makes no energy below it. Raise {key:reliability.dead_storage} to {enough:g} to "
+    "keep {key:reliability.firm_energy}.",
+    "head_overstated": _OVERSTATED + " in a dry year the straight head line is up to {excess:.2f} above "
+    "the surveyed head in {months}.",
+    "negative_net_benefit": "Net benefit is below zero: firm energy does not pay for the dam. Water supply "
+    "is not valued.",
+    "local_optimum": "The thesis's search is local and stopped short of the best design: "
+    "{key:ccp.method} exact finds a net benefit of {net_benefit:.6g} with a dam of {capacity:ungrouped}.",
+    "local_energy_optimum": "The thesis's search is local and stopped short of the best schedule: "
+    "{key:ccp.method} exact finds a firm energy of {firm_energy:.6g} MWh a month.",
+    # Why there is no design.
+    "no_schedule": _no_schedule,
+    "targets_out_of_scale": "The targets ask for {asked:ungrouped} a year, from a river that brings "
+    "{inflow:ungrouped}. Check their unit, and that they are for one month each.",
+    "dam_too_small": "A dam of {capacity:ungrouped} cannot hold the initial storage and the dead storage.",
+    "too_little_water": "Even with no release, the river leaves the lake {short:ungrouped} short of {upper}.",
+    "outlet_too_small": _FLOOD_NEEDS + " more released by then than {key:dam.max_release} allows.",
+    "bounds_cross": _bounds_cross,
+    # Parts of those sentences.
+    "months": _months,
+    "chance_constraint": lambda _, criterion, month, setting: (
+        f"{_CRITERIA[criterion]} in {month} ({setting})"
+    ),
+    "reliability_setting": lambda reader, name, asked: reader.setting(
+        f"reliability.{name}", reader.share(asked)
+    ),
+    "demands_reliability": lambda reader, asked: (
+        f"a highest reliability of {reader.share(asked)} among the demands"
+    ),
+    "volume_setting": _volume_setting,
+}

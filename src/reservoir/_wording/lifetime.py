@@ -1,21 +1,9 @@
-"""What a planner should be told about a lifetime design."""
-
-from __future__ import annotations
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+"""What the lifetime design finds, in words."""
 
 from reservoir._model.promises import DEMAND, wording_of
 from reservoir._solvers.curves.constraints import FILLING_YEARS
-from reservoir._solvers.curves.problem import Goal, Problem
-from reservoir._util.notes import Note, warning
-from reservoir._util.wording import listed, volume
-from reservoir._wording.policies import AT_SITE_LIMIT
-
-if TYPE_CHECKING:
-    from reservoir._solvers.curves.filling import Filling
-    from reservoir._solvers.curves.outcome import Outcome
-    from reservoir._study.schema import Settings
+from reservoir._util.wording import listed
+from reservoir._wording.reader import Reader, Sentences
 
 # What can hold a design back, besides the promises on each month.
 LIMITS = {
@@ -34,67 +22,61 @@ def limit_named(name: str) -> str:
     return f"the {title[0].lower()}{title[1:]}"
 
 
-def _key(name: str) -> str:
+def _setting(reader: Reader, name: str, level: float) -> str:
     if name.startswith(DEMAND):
-        return f"a reliability for {limit_named(name)} of"
-    return f"{'lifetime' if name in LIMITS else 'reliability'}.{name}"
+        return f"a reliability for {limit_named(name)} of {reader.share(level, 'g')}"
+    return reader.setting(
+        f"{'lifetime' if name in LIMITS else 'reliability'}.{name}", reader.share(level, "g")
+    )
 
 
-def what_clashes(outcome: Outcome, yield_factor: float | None) -> str:
-    """For a design that misses a promise, or serves only a part of the demands."""
-    asked, dam = outcome.problem.asked, volume(outcome.design.capacity)
-    sentences = [f"No rule curves were found that keep every promise year after year on a dam of {dam}."]
-    if outcome.missed:
-        missed = listed([f"{limit_named(name)} ({100 * asked[name]:.6g}% asked)" for name in outcome.missed])
-        against = [limit_named(name) for name in outcome.binding if name not in outcome.missed]
-        sentences.append(
-            f"The nearest fall short on {missed}" + (f", held back by {listed(against)}." if against else ".")
-        )
-        would_work = listed([f"{_key(name)} {level:g}" for name, level in outcome.missed.items()])
-        if not outcome.rough:
-            sentences.append(f"With {would_work} they would do in continuous operation.")
+def _clash(
+    reader: Reader,
+    missed: list[tuple[str, float, float]],
+    against: list[str],
+    rough: bool,
+    yield_factor: float | None,
+) -> str:
+    """Each promise that is `missed` comes with the level that was asked, and one that would do."""
+    sentences = []
+    if missed:
+        short = listed([f"{limit_named(name)} ({100 * asked:.6g}% asked)" for name, asked, _ in missed])
+        why = f", held back by {listed(list(map(limit_named, against)))}" if against else ""
+        sentences.append(f"The nearest fall short on {short}{why}.")
+    if missed and not rough:
+        would_work = listed([_setting(reader, name, level) for name, _, level in missed])
+        sentences.append(f"With {would_work} they would do in continuous operation.")
     if yield_factor and yield_factor < 1:
         share = int(1000 * yield_factor) / 10
         sentences.append(f"{share:g}% of the water asked for could be supplied as reliably as stated.")
     return " ".join(sentences)
 
 
-def notes_on(study: Settings, posed: Problem, outcome: Outcome, filling: Filling | None) -> Iterator[Note]:
-    asked, design = outcome.problem.asked, outcome.design
-    for name in sorted(posed.defaults):
-        if name in asked and asked[name] < posed.asked[name]:
-            yield warning(
-                "share_lowered",
-                f"The default for {LIMITS[name]}, {100 * posed.asked[name]:.4g}%, is too near the most that "
-                f"the curves found can do, or beyond it, so it was lowered to {100 * asked[name]:.4g}%.",
-            )
-    if posed.site.has_plant and study.reliability.firm_energy and not design.firm_energy:
-        why = "no curves were found that keep any beside the other promises"
-        if posed.sells_surplus_as_dear:
-            why = "surplus energy earns as much, and no contract was found that adds to the net benefit"
-        elif posed.goal is Goal.NET_BENEFIT and posed.capacities[0] < posed.capacities[1]:
-            why += ", on a dam that it would pay for"
-        yield warning("no_contract", f"It promises no firm energy, because {why}.")
-    if "capacity" in outcome.binding and design.capacity == study.dam.max_capacity:
-        yield AT_SITE_LIMIT
-    elif "capacity" in outcome.binding:
-        years = design.capacity / (12 * posed.mean_inflow)
-        yield warning(
-            "search_limit", f"The dam holds {years:.0f} years of inflow, and no larger one was tried."
-        )
-    if outcome.feasible and "filling" in outcome.binding:
-        yield warning(
-            "slow_filling",
-            f"The design is limited to what the lake reaches within {FILLING_YEARS} years of its initial "
-            f"storage, {volume(min(study.dam.initial_storage, design.capacity))}.",
-        )
-    if not outcome.converged:
-        yield warning(
-            "search_unfinished",
-            "The search ended before it had converged, so better curves are likely to exist.",
-        )
-    if filling and filling.years is None:
-        years = len(next(iter(filling.reliability.values())))
-        yield warning(
-            "never_fills", f"From the initial storage, its promises do not yet hold after {years} years."
-        )
+def _share_lowered(_: Reader, name: str, default: float, lowered: float) -> str:
+    return (
+        f"The default for {LIMITS[name]}, {100 * default:.4g}%, is too near the most that the curves found "
+        f"can do, or beyond it, so it was lowered to {100 * lowered:.4g}%."
+    )
+
+
+def _no_contract(_: Reader, sells_surplus_as_dear: bool, pays_for_dam: bool) -> str:
+    why = "no curves were found that keep any beside the other promises"
+    if sells_surplus_as_dear:
+        why = "surplus energy earns as much, and no contract was found that adds to the net benefit"
+    elif pays_for_dam:
+        why += ", on a dam that it would pay for"
+    return f"It promises no firm energy, because {why}."
+
+
+SENTENCES: Sentences = {
+    "no_curves": "No rule curves were found that keep every promise year after year on a dam of "
+    "{capacity:ungrouped}. {clash}",
+    "clash": _clash,
+    "share_lowered": _share_lowered,
+    "no_contract": _no_contract,
+    "search_limit": "The dam holds {years:.0f} years of inflow, and no larger one was tried.",
+    "slow_filling": "The design is limited to what the lake reaches within {years} years of its initial "
+    "storage, {start:ungrouped}.",
+    "search_unfinished": "The search ended before it had converged, so better curves are likely to exist.",
+    "never_fills": "From the initial storage, its promises do not yet hold after {years} years.",
+}

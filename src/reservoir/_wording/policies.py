@@ -1,20 +1,20 @@
-"""Notes that any policy may carry."""
+"""What any policy may find, in words."""
 
-from reservoir._util.notes import Level, Note, warning
+from reservoir._wording.reader import Sentences
 
-NO_DAM = "There is no dam to operate: no fixed schedule is feasible, and operation.capacity is not set."
-NO_CONTRACT = warning(
-    "no_contract",
-    "It promises no firm energy: no fixed schedule is feasible, and operation.firm_energy is not set.",
-)
-AT_SITE_LIMIT = Note("The design is the largest dam that the site allows.", Level.INFO, "site_limit")
-TREE_PLANS_AHEAD = Note(
-    "The tree cannot represent a responsive release. It plans as if each release were fixed before the "
-    "month's inflow, and is then run responsively.",
-    Level.INFO,
-    "assumes_planned_release",
-)
-
-
-def unsettled(years: int) -> Note:
-    return warning("unsettled", f"The rule had not settled after looking {years} years ahead.")
+SENTENCES: Sentences = {
+    "no_dam": "There is no dam to operate: no fixed schedule is feasible, and {key:operation.capacity} is "
+    "not set.",
+    "no_schedule_to_follow": "No fixed schedule is feasible. {why}",
+    "curves_do_not_fit": "The curves do not fit the sized dam, and {key:operation.capacity} is not set. "
+    "{problem}.",
+    "no_contract_to_serve": "It promises no firm energy: no fixed schedule is feasible, and "
+    "{key:operation.firm_energy} is not set.",
+    "site_limit": "The design is the largest dam that the site allows.",
+    "assumes_planned_release": "The tree cannot represent a responsive release. It plans as if each release "
+    "were fixed before the month's inflow, and is then run responsively.",
+    "unsettled": "The rule had not settled after looking {years} years ahead.",
+    "unusable_settings": lambda _, problems: (
+        f"These settings cannot be used: {'. '.join(problems).rstrip('.')}."
+    ),
+}

@@ -14,7 +14,9 @@ import numpy as np
 from reservoir._model.site import Site, site_of
 from reservoir._util.calendar import HOURS_A_YEAR
 from reservoir._util.notes import Note, warning
+from reservoir._util.units import AREA, DEPTH, FLOW, LENGTH, VOLUME, Quantity, Units
 from reservoir._util.wording import figure
+from reservoir._wording.reader import Reader
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Levels, Settings
@@ -35,47 +37,55 @@ def scale_sentence(study: Settings, yearly_inflow: float, capacity: float | None
     """What a reader who knows the site can check at a glance."""
     dam = "The dam" if capacity else "The largest dam allowed"
     site, capacity = site_of(study), capacity or study.dam.max_capacity
-    flow = figure(yearly_inflow * _FLOW_PER_MCM_A_YEAR)
+    units = Units.of(study)
+    inflow, flow = (
+        units.written(yearly_inflow, VOLUME),
+        units.written(yearly_inflow * _FLOW_PER_MCM_A_YEAR, FLOW),
+    )
     years = figure(capacity / yearly_inflow) if yearly_inflow > 0 else "countless"
-    text = f"The mean inflow is {figure(yearly_inflow)} MCM a year ({flow} m³/s). "
-    text += f"{dam} holds {years} years of it"
+    text = f"The mean inflow is {inflow} a year ({flow}). {dam} holds {years} years of it"
     if not study.plant:
         return f"{text}."
     low, high = _head_range(site, capacity)
-    return f"{text}, and its head runs from {figure(low)} to {figure(high)} m."
+    lowest, highest = Quantity(low, LENGTH, units), Quantity(high, LENGTH, units)
+    return f"{text}, and its head runs from {lowest.bare} to {highest}."
 
 
-def scale_doubts(study: Settings, yearly_inflow: float) -> list[Note]:
-    site = site_of(study)
-    doubts = [
-        *_lake(study, site),
-        *(_against_the_river(study, site, yearly_inflow) if yearly_inflow > 0 else ()),
-    ]
+def scale_doubts(study: Settings, yearly_inflow: float, plain: bool = False) -> list[Note]:
+    site, reader = site_of(study), Reader(Units.of(study), plain)
+    doubts = list(_lake(study, site, reader))
+    if yearly_inflow > 0:
+        doubts += _against_the_river(study, site, yearly_inflow, reader)
+    mend = "" if plain else "; `units` sets those of the study file"
     return [
-        warning(f"scale:{key}", f"{key}: {odd}. A unit may be wrong; `units` sets those of the study file.")
+        warning(f"scale:{key}", f"{reader.key(key.capitalize())}: {odd}. A unit may be wrong{mend}.")
         for key, odd in doubts
     ]
 
 
-def _against_the_river(study: Settings, site: Site, inflow: float) -> Iterator[_Doubt]:
+def _against_the_river(study: Settings, site: Site, inflow: float, reader: Reader) -> Iterator[_Doubt]:
     dam, plant, capacity = study.dam, study.plant, study.dam.max_capacity
-    river = f"the river's mean inflow of {figure(inflow)} MCM a year"
+    shown = reader.units.written
+    river = f"the river's mean inflow of {shown(inflow, VOLUME)} a year"
     if not 0.004 < (years := capacity / inflow) < 20:
         key = "dam.capacity" if dam.capacity else "dam.max_capacity"
-        yield key, f"{figure(capacity)} MCM is {figure(years)} years of {river}"
+        yield key, f"{shown(capacity, VOLUME)} is {figure(years)} years of {river}"
     asked = float(site.targets.sum())
     if asked > 2 * inflow or 0 < asked < min(inflow, capacity) / 1000:
         key = "demands" if study.demands else "targets"
-        yield key, f"{figure(asked)} MCM a year is {figure(asked / inflow)} times {river}"
+        yield key, f"{shown(asked, VOLUME)} a year is {figure(asked / inflow)} times {river}"
     if dam.max_release and not 0.02 < (times := sum(dam.max_release) / inflow) < 500:
-        yield "dam.max_release", f"{figure(sum(dam.max_release))} MCM a year is {figure(times)} times {river}"
+        yield "dam.max_release", f"{shown(times * inflow, VOLUME)} a year is {figure(times)} times {river}"
     if (lost := float(site.evaporation.sum() * site.area(dam.initial_storage))) > inflow:
-        yield "dam.evaporation", f"it takes {figure(lost)} MCM a year from dam.levels.area, more than {river}"
+        yield (
+            "dam.evaporation",
+            f"it takes {shown(lost, VOLUME)} a year from {reader:dam.levels.area}, more than {river}",
+        )
     if not plant:
         return
     flow = inflow * _FLOW_PER_MCM_A_YEAR
     if plant.max_flow and not 0.02 < (times := plant.max_flow / flow) < 25:
-        yield "plant.max_flow", f"it is {figure(times)} times the river's mean flow of {figure(flow)} m³/s"
+        yield "plant.max_flow", f"it is {figure(times)} times the river's mean flow of {shown(flow, FLOW)}"
     energy = site.energy_factor * inflow * _head_range(site, capacity)[1]
     whole = "what the whole river would make at full head"
     if (
@@ -88,8 +98,9 @@ def _against_the_river(study: Settings, site: Site, inflow: float) -> Iterator[_
         yield "operation.firm_energy", f"in MWh a month, it is {figure(times)} times {whole}"
 
 
-def _lake(study: Settings, site: Site) -> Iterator[_Doubt]:
+def _lake(study: Settings, site: Site, reader: Reader) -> Iterator[_Doubt]:
     dam, capacity, table = study.dam, study.dam.max_capacity, study.economics.cost_table
+    shown = reader.units.written
     for key, volumes in (
         ("dam.levels.storage", dam.levels and dam.levels.storage),
         ("economics.cost_table.capacity", table and table.capacity),
@@ -97,10 +108,10 @@ def _lake(study: Settings, site: Site) -> Iterator[_Doubt]:
         if volumes and not 0.01 < (times := volumes[-1] / capacity) < 30:
             yield (
                 key,
-                f"it reaches {figure(volumes[-1])} MCM, which is {figure(times)} times the dam's capacity",
+                f"it reaches {shown(volumes[-1], VOLUME)}, which is {figure(times)} times the dam's capacity",
             )
     if dam.levels:
-        yield from _areas(dam.levels)
+        yield from _areas(dam.levels, reader.units)
     if study.plant or dam.levels:
         key, rise = "plant.head", float(site.head(capacity) - site.head(0.0))
         if dam.levels and not (study.plant and study.plant.head):
@@ -110,18 +121,18 @@ def _lake(study: Settings, site: Site) -> Iterator[_Doubt]:
                 - dam.levels.elevation[0],
             )
         if rise > _DEEPEST_LAKE or (0 < rise < _SHALLOWEST_LAKE and capacity > 1):
-            yield key, f"the lake rises by {figure(rise)} m as it fills with {figure(capacity)} MCM"
+            yield key, f"the lake rises by {shown(rise, LENGTH)} as it fills with {shown(capacity, VOLUME)}"
     if study.plant and not 0.5 < (head := _head_range(site, capacity)[1]) < _HIGHEST_HEAD:
         yield (
             "plant.head" if study.plant.head else "plant.tailwater",
-            f"the full lake's head is {figure(head)} m",
+            f"the full lake's head is {shown(head, LENGTH)}",
         )
     yearly, most = sum(dam.evaporation), max(map(abs, dam.evaporation))
     if abs(yearly) > _MOST_EVAPORATION or 0 < most < _LEAST_IN_A_MONTH:
-        yield "dam.evaporation", f"its months come to {figure(yearly)} mm a year, which is unlike a lake's"
+        yield "dam.evaporation", f"its months come to {shown(yearly, DEPTH)} a year, which is unlike a lake's"
 
 
-def _areas(levels: Levels) -> Iterator[_Doubt]:
+def _areas(levels: Levels, units: Units) -> Iterator[_Doubt]:
     """The slope of storage over level is the area. A coarse table can miss that by half, in a cone."""
     depth = levels.elevation[-1] - levels.elevation[0]
     if levels.area and any(levels.area) and depth > 0:
@@ -130,6 +141,6 @@ def _areas(levels: Levels) -> Iterator[_Doubt]:
         if not 0.5 < stated / implied < 2:
             yield (
                 "dam.levels",
-                f"its areas average {figure(stated)} km², "
-                f"but its storages and elevations imply {figure(implied)} km²",
+                f"its areas average {units.written(stated, AREA)}, "
+                f"but its storages and elevations imply {units.written(implied, AREA)}",
             )

@@ -10,6 +10,7 @@ terms carry the month-to-month correlation, the spread of the cumulative inflows
 year to year. A generator from moments uses the first term alone, unless it is given a yearly correlation.
 """
 
+import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -22,11 +23,10 @@ from numpy.typing import ArrayLike
 from reservoir._inflows.generators.months import LognormalMonths, TabulatedMonths
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
+from reservoir._util.findings import Message, from_json, to_json
 from reservoir._util.normal import normal_cdf, normal_quantile
-from reservoir._util.notes import Note, warning
 
 STATE_SIZE = 3
-MOMENTS_ADJUSTED = "moments_adjusted"  # the kind of all a generator's notes
 _BLOCK, _BLOCKS_AT_ONCE = 1000, 13  # each block of years has a seed of its own
 _STEPS = np.arange(MONTHS)
 _BLOCK_STEPS = {months: np.tile(_STEPS[-months:], _BLOCK) for months in (1, MONTHS)}
@@ -71,7 +71,7 @@ class Generator:
     memory: Floats  # (12, 3): a_t
     innovation: Floats  # (12,): b_t
     weight: Floats  # (12,): of each score in the sums
-    notes: tuple[Note, ...] = ()  # what the fit had to adjust
+    notes: tuple[Message, ...] = ()  # what the fit had to adjust
 
     def years(
         self,
@@ -161,7 +161,7 @@ class Generator:
             "memory": self.memory.tolist(),
             "innovation": self.innovation.tolist(),
             "weight": self.weight.tolist(),
-            "notes": list(self.notes),
+            "notes": json.loads(to_json(self.notes)),
         }
 
     @classmethod
@@ -169,7 +169,7 @@ class Generator:
         arrays = {key: np.array(value) for key, value in stored["months"].items()}
         months = TabulatedMonths(**arrays) if "table" in arrays else LognormalMonths(**arrays)
         memory, innovation, weight = (np.array(stored[key]) for key in ("memory", "innovation", "weight"))
-        notes = tuple(warning(MOMENTS_ADJUSTED, text) for text in stored["notes"])
+        notes = tuple(from_json(json.dumps(stored["notes"])))
         return cls(months, memory, innovation, weight, notes)
 
     @property

@@ -13,6 +13,8 @@ from collections.abc import Sequence
 from functools import lru_cache, partial
 
 from reservoir._util.bisection import rising_root
+from reservoir._util.findings import Sentence
+from reservoir._util.units import volume
 
 # Beyond this a month's variance comes from years rarer than one in 10⁹, which no simulation would show.
 MAX_LOG_SD = 3.0
@@ -54,8 +56,12 @@ def _matched(
 def falling_moments(mean: Sequence[float], sd: Sequence[float]) -> list[str]:
     """The faults that no correlation can mend."""
     return [
-        f"inflow.moments.{key}: falls from {values[t - 1]:g} MCM in month {t} to {values[t]:g} MCM in month "
-        f"{t + 1}. {why} Give month {t + 1} at least {values[t - 1]:g} MCM, or use inflow.record."
+        Sentence(
+            f"inflow.moments.{key}: falls from {{before:typed}} in month {t} to {{after:typed}} in month "
+            f"{t + 1}. {why} Give month {t + 1} at least {{before:at_least}}, or use inflow.record.",
+            before=volume(values[t - 1]),
+            after=volume(values[t]),
+        )
         for key, values, why in (
             ("mean", mean, "These are means of the inflow summed from month 1, not of single months."),
             ("sd", sd, "No generator can match that: each month adds to the variance of the sum."),
@@ -71,9 +77,15 @@ def moment_problems(mean: Sequence[float], sd: Sequence[float], correlation: flo
         return falls
     means, _, reached = match_moments(mean, sd, correlation)
     return [
-        f"inflow.moments.sd: no generator can reach {sd[t]:g} MCM in month {t + 1}, which adds only "
-        f"{means[t]:g} MCM to the mean. Lower it to {reached[t]:.6g} MCM or less, or raise that month's "
-        "inflow.moments.mean."
+        Sentence(
+            "inflow.moments.sd: no generator can reach {asked:typed} in month {month}, which adds only "
+            "{added:g} to the mean. Lower it to {reached:at_most} or less, or raise that month's "
+            "inflow.moments.mean.",
+            month=t + 1,
+            asked=volume(sd[t]),
+            added=volume(means[t]),
+            reached=volume(reached[t]),
+        )
         for t in range(len(sd))
         if reached[t] < sd[t] * (1 - 1e-5) and (t == 0 or sd[t] > sd[t - 1])
     ]

@@ -15,6 +15,7 @@ from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, simulate
 from reservoir._model.site import site_of
 from reservoir._model.solved import SolvedPolicy
+from reservoir._util.findings import packed
 from reservoir._util.intervals import wilson
 from reservoir._util.rows import Row
 
@@ -60,7 +61,7 @@ def _compared(study: Settings, policy: SolvedPolicy, figures: Row, months: list[
 
 def outcome_of(study: Settings, policy: SolvedPolicy, generator: Generator, years: int) -> Row:
     if policy.rule is None:
-        return {"feasible": False, "reason": policy.reason, "notes": " ".join(policy.notes)}
+        return {"feasible": False, "reason": packed(policy.reason), "notes": packed(policy.notes)}
     if policy.horizon == "lifetime":
         runs = runs_to_judge(years, RUN_YEARS)
         months, measures = long_run(

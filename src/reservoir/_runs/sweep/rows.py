@@ -17,6 +17,7 @@ from reservoir._runs.sweep.uses import SIZING, keys_for_files, keys_of, part_use
 from reservoir._study.keys import changed, leaves
 from reservoir._study.view import merged
 from reservoir._util.errors import InputError
+from reservoir._util.findings import finding, packed
 from reservoir._util.rows import Row
 
 if TYPE_CHECKING:
@@ -65,8 +66,8 @@ class _PointModels(Models):
 
 def _sized(models: Models) -> Row:
     design = models.design
-    figures = {name: getattr(design, name) for name in ("feasible", "reason", *_FIGURES)}
-    return {**figures, "notes": " ".join(design.notes)}
+    figures = {name: getattr(design, name) for name in ("feasible", *_FIGURES)}
+    return {**figures, "reason": packed(design.reason), "notes": packed(design.notes)}
 
 
 def _simulated(models: Models, policy: str, years: int) -> Row:
@@ -78,7 +79,10 @@ def _simulated(models: Models, policy: str, years: int) -> Row:
 def batch_table(
     base: Mapping[str, Any], values: Values, first: int, policies: Sequence[str], years: int
 ) -> pa.Table:
-    """`base` is by dotted key. Every point has a row for `ccp`, which is simulated only if it is listed."""
+    """`base` is by dotted key. Every point has a row for `ccp`, which is simulated only if it is listed.
+
+    `reason` and `notes` hold packed findings.
+    """
     nested = merged({}, base)
     designs: dict[str, Sizing] = {}
     known: dict[tuple[str, str], Row] = {}
@@ -91,7 +95,7 @@ def batch_table(
                 models = _PointModels(part_used(settings, keys), designs)
                 known[name] = _simulated(models, policy, years) if policy else _sized(models)
             except InputError as error:
-                reason = f"These settings cannot be used: {'. '.join(error.problems).rstrip('.')}."
+                reason = packed(finding("unusable_settings", problems=error.problems))
                 known[name] = {"feasible": False, "reason": reason, "notes": ""}
         return known[name]
 

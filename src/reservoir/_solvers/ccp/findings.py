@@ -1,7 +1,6 @@
 """What a planner should know about a feasible chance-constrained design, as facts without wording."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -9,9 +8,12 @@ from reservoir._model.site import TOLERANCE
 from reservoir._solvers.ccp.design import Sizing
 from reservoir._solvers.ccp.exact import supply_dam
 from reservoir._solvers.ccp.problem import SizingProblem
-from reservoir._solvers.ccp.requirements import HIGHEST_RELIABILITY
+from reservoir._solvers.ccp.requirements import HIGHEST_RELIABILITY, Requirements
 from reservoir._solvers.ccp.sizing import solve
-from reservoir._util.arrays import Floats
+from reservoir._util.arrays import Bools, Floats
+from reservoir._util.findings import Finding, finding
+from reservoir._util.notes import Level
+from reservoir._util.units import length, volume
 
 # The share by which the head line may exceed the survey before it is remarked on.
 _HEAD_ERROR = 0.02
@@ -21,13 +23,13 @@ _LOCAL_PEAK = 0.002
 _WATER_FORGONE = 1e-3
 
 
-class Finding(NamedTuple):
-    kind: str
-    figures: dict[str, Any]  # volumes in MCM; `months` is a mask of twelve
+def months_of(requirements: Requirements, steps: Iterable[int]) -> Finding:
+    """`steps` count from 1."""
+    return finding("months", steps=list(steps), first_month=requirements.first_month)
 
 
-def finding(kind: str, **figures: Any) -> Finding:
-    return Finding(kind, figures)
+def _months(problem: SizingProblem, chosen: Bools) -> Finding:
+    return months_of(problem.requirements, (np.flatnonzero(chosen) + 1).tolist())
 
 
 def findings_on(problem: SizingProblem, design: Sizing) -> Iterator[Finding]:
@@ -46,23 +48,24 @@ def findings_on(problem: SizingProblem, design: Sizing) -> Iterator[Finding]:
         if net_benefit < 0 and not problem.requirements.existing:
             yield finding("negative_net_benefit")
     elif problem.site.has_plant:
-        yield finding("no_energy_asked")
+        yield finding("no_energy_asked", existing=problem.requirements.existing)
     if design.method == "thesis":
         yield from _on_local_search(problem, net_benefit, design.firm_energy or 0.0)
 
 
 def _on_deficits(problem: SizingProblem, deficits: Floats) -> Iterator[Finding]:
     site, total = problem.site, float(deficits.sum())
-    short = {"months": deficits > 0, "total": total}
+    short = {"months": _months(problem, deficits > 0), "total": volume(total)}
     capacity, least = supply_dam(problem)
     noise = TOLERANCE * float(site.targets.sum())
     if not problem.promises_energy or total - least <= max(noise, _WATER_FORGONE * total):
         small_outlet = (site.targets > site.max_release).any()
-        yield Finding("deficit_from_outlet" if small_outlet else "deficit_unavoidable", short)
+        yield finding("deficit_from_outlet" if small_outlet else "deficit_unavoidable", **short)
         return
-    yield Finding("deficit", short)
+    yield finding("deficit", **short)
+    no_energy = finding("reliability_setting", name="firm_energy", asked=0)
     kind = "deficit_reducible" if least > noise else "deficit_avoidable"
-    yield finding(kind, capacity=capacity, least=least)
+    yield finding(kind, capacity=volume(capacity), least=volume(least), no_energy=no_energy)
 
 
 def _on_capacity(problem: SizingProblem, capacity: float, releases: Floats) -> Iterator[Finding]:
@@ -73,7 +76,13 @@ def _on_capacity(problem: SizingProblem, capacity: float, releases: Floats) -> I
     if dry_side:
         held = float((requirements.dry_storage(min(dry_side)) - releases.cumsum()).max())
         if held > capacity * (1 + TOLERANCE):
-            yield finding("capacity_overflows", held=held, capacity=capacity)
+            yield finding(
+                "capacity_overflows",
+                Level.GRAVE,
+                held=volume(held),
+                capacity=volume(capacity),
+                existing=requirements.existing,
+            )
     elif releases.any():
         yield finding("releases_unchecked")
     if requirements.existing:
@@ -82,7 +91,7 @@ def _on_capacity(problem: SizingProblem, capacity: float, releases: Floats) -> I
         yield finding("largest_capacity")
     elif capacity <= requirements.smallest_dam * (1 + TOLERANCE):
         key = max(("initial_storage", "dead_storage", "min_storage"), key=vars(site).__getitem__)
-        yield finding("smallest_capacity", key=key)
+        yield finding("smallest_capacity", key=f"dam.{key}")
 
 
 def _on_firm_energy(
@@ -93,7 +102,7 @@ def _on_firm_energy(
         yield finding("power_limit")
     binding = problem.energy(alpha, releases) <= firm_energy * (1 + TOLERANCE)
     if (full := binding & (releases - problem.bypass >= site.max_turbine_volume * (1 - TOLERANCE))).any():
-        yield finding("turbine_limit", months=full)
+        yield finding("turbine_limit", months=_months(problem, full))
     # A month loses energy if it either starts or ends under the dead storage.
     if alpha < (enough := min((1 + asked.firm_energy) / 2, HIGHEST_RELIABILITY)) - TOLERANCE:
         yield finding("energy_below_dead_storage", alpha=alpha, enough=enough)
@@ -101,18 +110,19 @@ def _on_firm_energy(
     storage = storage.clip(site.dead_storage)
     excess = problem.head(storage) - site.head(storage)
     if (high := binding & (excess > _HEAD_ERROR * site.head(storage))).any():
-        yield finding("head_overstated", metres=float(excess[high].max()), months=high)
+        yield finding("head_overstated", excess=length(excess[high].max()), months=_months(problem, high))
 
 
 def _why_no_energy(problem: SizingProblem, alpha: float, releases: Floats) -> Finding:
+    existing = problem.requirements.existing
     if alpha == 0:
-        return finding("no_energy_worthwhile")
+        return finding("no_energy_worthwhile", existing=existing)
     dry = releases == 0
     if (closed := problem.site.max_release == 0).any():
-        return finding("no_energy_outlet_closed", months=closed)
+        return finding("no_energy_outlet_closed", months=_months(problem, closed), existing=existing)
     if (problem.energy(alpha, releases)[~dry] <= 0).any():
-        return finding("no_energy_no_head")
-    return finding("no_energy_no_water", months=dry)
+        return finding("no_energy_no_head", existing=existing)
+    return finding("no_energy_no_water", months=_months(problem, dry), existing=existing)
 
 
 def _on_local_search(problem: SizingProblem, net_benefit: float, firm_energy: float) -> Iterator[Finding]:
@@ -124,4 +134,4 @@ def _on_local_search(problem: SizingProblem, net_benefit: float, firm_energy: fl
         if firm_energy < (1 - _LOCAL_PEAK) * (best.firm_energy or 0.0):
             yield finding("local_energy_optimum", firm_energy=best.firm_energy)
     elif best.net_benefit - net_benefit > _LOCAL_PEAK * (abs(best.net_benefit) + abs(cost)):
-        yield finding("local_optimum", net_benefit=best.net_benefit, capacity=best.capacity)
+        yield finding("local_optimum", net_benefit=best.net_benefit, capacity=volume(best.capacity))

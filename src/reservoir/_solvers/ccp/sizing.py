@@ -1,6 +1,6 @@
 """Solving the chance-constrained programme: the capacity and fixed schedule of most net benefit.
 
-The designs here are figures only. `_wording.ccp.size` adds their notes, or the reason that there is none.
+The designs here are figures only. `answer.size` adds their notes, or the reason that there is none.
 """
 
 from dataclasses import replace

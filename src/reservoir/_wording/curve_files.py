@@ -30,13 +30,12 @@ _NOT_THESE = (
 
 def curves_csv(study: Settings, rule: Rule) -> str:
     """A row for each month, and a column for each curve: as a storage and, with a survey, as a level."""
-    curves, levels, units = rule.curves, study.dam.levels, Units(vars(study.units))
+    curves, levels, units = rule.curves, study.dam.levels, Units.of(study)
     assert curves
-    names = ["top of the pool"] + [
-        f"zone {number}: below this release {100 * water:.3g}% of the target"
-        + f" and make {100 * energy:.3g}% of the firm energy" * bool(rule.firm_energy)
-        for number, (water, energy) in enumerate(zip(curves.target, curves.firm_energy, strict=True), start=1)
-    ]
+    names = ["top of the pool"]
+    for number, (water, energy) in enumerate(zip(curves.target, curves.firm_energy, strict=True), start=1):
+        contract = f" and make {100 * energy:.3g}% of the firm energy" if rule.firm_energy else ""
+        names.append(f"zone {number}: below this release {100 * water:.3g}% of the target{contract}")
     storages = dict(zip(names, [curves.top, *curves.below], strict=True))
     volume, length = units.label(VOLUME), units.label(LENGTH)
     columns = {f"{name}; storage ({volume})": one / units.size(VOLUME) for name, one in storages.items()}
@@ -73,7 +72,7 @@ def _operation(rule: Rule, units: Units) -> str:
 
 def curves_yaml(study: Settings, rule: Rule) -> str:
     """In MCM, as every stored result is. A study in another unit also gets the lines that it can take."""
-    units = Units(vars(study.units))
+    units = Units.of(study)
     paste = _PASTE.format(volume=units.label(VOLUME))
     if units.size(VOLUME) == 1:
         return paste + _operation(rule, METRIC)
