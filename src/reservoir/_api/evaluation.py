@@ -152,7 +152,7 @@ def reliability(study: Study, policy: Policy, horizon: Literal["year", "lifetime
         else _year_after_year(study, rule, generator, promised_for)
     )
     table = typed(pa.table(columns_of(rows, "criterion step simulated low high mean_depth worst_depth")))
-    lifelong = [policy.name] * (promised_for == "lifetime")
+    lifelong = [policy.name] if promised_for == "lifetime" else []
     return frame_of(
         with_required(study, stacked({policy.name: table}), {policy.name: rule.firm_energy}, lifelong)
     )

@@ -51,7 +51,7 @@ def _profile_options(named: list[str]) -> list[str]:
     defaults = workflow_root() / "profiles" / "default"
     named = named or list(filter(None, [os.environ.get("SNAKEMAKE_PROFILE")]))
     has_own_defaults = any(
-        Path(one).exists() and not Path(one).samefile(defaults) for one in _DEFAULT_PROFILES
+        Path(folder).exists() and not Path(folder).samefile(defaults) for folder in _DEFAULT_PROFILES
     )
     return [
         *(f"--profile={profile}" for profile in (defaults, *map(_profile, named))),

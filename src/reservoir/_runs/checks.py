@@ -82,9 +82,9 @@ CHECKS: tuple[Check, ...] = (
 def examined(raw: Mapping[str, Any], checks: Iterable[Check] = CHECKS) -> tuple[Any, list[str]]:
     """The settings and their mistakes. If there are any, the first may be only a view of the sound keys."""
     raw, problems = with_survey(raw)
-    settings, others = checked(raw, checks)
     # With no survey to stand on, the checks that need one would only repeat its fault in other words.
-    return settings, problems + [one for one in others if not (problems and "dam.levels" in one)]
+    settings, others = checked(raw, checks, [("dam", "levels")] if problems else [])
+    return settings, problems + others
 
 
 def validate(raw: Mapping[str, Any], checks: Iterable[Check] = CHECKS) -> Settings:

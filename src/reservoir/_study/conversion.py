@@ -69,7 +69,7 @@ def _converted(raw: Mapping[str, Any], convert: _Convert) -> dict[str, Any]:
     settings = _section(Settings, raw, convert, rule_in)
     if values := dict(swept_values(raw)):
         for key in (key for key in values if isinstance(values[key], list)):
-            values[key] = [converted_value(key, one, convert, rule_in) for one in values[key]]
+            values[key] = [converted_value(key, value, convert, rule_in) for value in values[key]]
         settings["sweep"] = {**settings["sweep"], "values": values}
     return settings
 
@@ -85,7 +85,7 @@ def _section(
         if section and isinstance(value, Mapping):
             return _section(section, value, convert, rule_in)
         if section and isinstance(value, list):
-            return [converted(key, one) if isinstance(one, Mapping) else one for one in value]
+            return [converted(key, entry) if isinstance(entry, Mapping) else entry for entry in value]
         dimension = dimension_in(field) or UNCHANGED
         if dimension == STORAGE_OR_LEVEL:
             dimension = LENGTH if rule_in == "level" else VOLUME
@@ -96,7 +96,7 @@ def _section(
         except ValidationError:
             return value
         if isinstance(value, list):
-            return [convert(float(one), dimension) for one in value]
+            return [convert(float(figure), dimension) for figure in value]
         return convert(float(value), dimension)
 
     return {key: converted(key, value) if key in model.model_fields else value for key, value in raw.items()}

@@ -44,8 +44,8 @@ def read_document(path: Path) -> dict[str, Any]:
     # A no-break space pasted from a page is a space, and a stray tab at the end of a line is nothing.
     text = "\n".join(line.replace("\xa0", " ").rstrip() for line in _text_of(path).splitlines())
 
-    def placed(findings: Iterable[slips.Finding]) -> list[str]:
-        return [f"{path}, line {node.start_mark.line + 1}: {cause}" for node, cause in findings]
+    def placed(found: Iterable[slips.Slip]) -> list[str]:
+        return [f"{path}, line {node.start_mark.line + 1}: {cause}" for node, cause in found]
 
     try:
         loader, document = _Loader(text), None

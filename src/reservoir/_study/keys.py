@@ -58,4 +58,4 @@ def changed(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
 
 
 def _gives(key: str, given: Iterable[str]) -> bool:
-    return any(within(one, [key]) for one in given)
+    return any(within(other, [key]) for other in given)

@@ -24,8 +24,8 @@ def input_files(settings: Any, key: str = "") -> Iterator[str]:
         for name, inner in settings.items():
             yield from input_files(inner, f"{key}.{name}")
     elif isinstance(settings, list):
-        for one in settings:
-            yield from input_files(one, key)
+        for entry in settings:
+            yield from input_files(entry, key)
     elif _is_path(key, settings):
         yield settings
 
@@ -56,7 +56,7 @@ def anchored(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     settings = {key: _anchored(key, value, folder) for key, value in merged({}, settings).items()}
     if swept := swept_values(settings):
         settings["sweep"]["values"] = {
-            key: [_anchored(key, one, folder) for one in listed] if isinstance(listed, list) else listed
+            key: [_anchored(key, value, folder) for value in listed] if isinstance(listed, list) else listed
             for key, listed in leaves(swept).items()
         }
     return settings

@@ -63,13 +63,13 @@ def _refuse_other_order(series: Any, key: str, first_month: int) -> None:
 def plain(value: Any, key: str = "", first_month: int = 1) -> Any:
     """Sections become mappings, arrays lists, NumPy's numbers Python's, and paths text."""
 
-    def inner(one: Any, name: str = "") -> Any:
-        return plain(one, f"{key}.{name}".strip("."), first_month)
+    def inner(part: Any, name: str = "") -> Any:
+        return plain(part, f"{key}.{name}".strip("."), first_month)
 
     if isinstance(value, BaseModel):
-        value = {name: one for name, one in vars(value).items() if name in value.model_fields_set}
+        value = {name: part for name, part in vars(value).items() if name in value.model_fields_set}
     if isinstance(value, Mapping):
-        return {name: inner(one, str(name)) for name, one in value.items()}
+        return {name: inner(part, str(name)) for name, part in value.items()}
     if is_series(value) and key.removeprefix("sweep.values.") == _RECORD:
         return {"series": series_section(value, key)}
     if is_series(value):
@@ -77,5 +77,5 @@ def plain(value: Any, key: str = "", first_month: int = 1) -> Any:
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple | range):
-        return [inner(one) for one in value]
+        return [inner(part) for part in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else value

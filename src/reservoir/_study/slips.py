@@ -1,4 +1,4 @@
-"""What is valid YAML, but not what the study's author meant. Each finding is a node and its cause."""
+"""What is valid YAML, but not what the study's author meant. Each slip is a node and its cause."""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from reservoir._util.calendar import MONTHS
 
-Finding = tuple[Node, str]
+Slip = tuple[Node, str]
 MOST_REPEATED = 100_000
 WINDOWS_PATH = (
     "a backslash in double quotes starts an escape; write a Windows path in single quotes, or with /"
@@ -28,7 +28,7 @@ def _children(node: Node) -> list[Node]:
     return node.value if isinstance(node, SequenceNode) else []
 
 
-def runaway_aliases(root: Node) -> Iterator[Finding]:
+def runaway_aliases(root: Node) -> Iterator[Slip]:
     """Aliases are counted, and never expanded: ten lines of them can stand for a billion values."""
     measured: dict[Node, tuple[int, int]] = {}  # size and depth
     entered, pending, repeated = set(), [(root, False)], 0
@@ -69,7 +69,7 @@ def _entries(
             yield from _entries(item, f"{key}[{at + 1}]", node)
 
 
-def mistakes(root: Node) -> Iterator[Finding]:
+def mistakes(root: Node) -> Iterator[Slip]:
     lines: dict[str, int] = {}
     for key, node, parent in _entries(root):
         if number := _split_number(key, node, parent):
@@ -137,7 +137,7 @@ def _split_number(key: str, node: Node, parent: Node | None) -> str | None:
     return ",".join(parts[:2]) if is_split else None
 
 
-def texts_cut_short(root: Node, text: str) -> Iterator[Finding]:
+def texts_cut_short(root: Node, text: str) -> Iterator[Slip]:
     """A # after a space starts a comment, even in `name: Dam #2`."""
     for key, node, _ in _entries(root):
         is_bare_text = isinstance(node, ScalarNode) and not node.style and key.rpartition(".")[2] in _TEXTS

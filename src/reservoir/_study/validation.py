@@ -36,7 +36,7 @@ def _section_in(kind: Any, in_lists: bool) -> type[BaseModel] | None:
     if isinstance(kind, type) and issubclass(kind, BaseModel):
         return kind
     inner = get_args(kind) if in_lists or get_origin(kind) is not tuple else ()
-    return next(filter(None, (_section_in(one, in_lists) for one in inner)), None)
+    return next(filter(None, (_section_in(part, in_lists) for part in inner)), None)
 
 
 def section_of(model: type[BaseModel], key: str, in_lists: bool = False) -> type[BaseModel] | None:
@@ -102,18 +102,22 @@ def validated_section(section: type[_Section], key: str, raw: Mapping[str, Any])
     try:
         return section.model_validate(raw)
     except ValidationError as error:
-        raise InputError(*(describe({**one, "loc": (key, *one["loc"])}) for one in error.errors())) from None
+        raise InputError(
+            *(describe({**fault, "loc": (key, *fault["loc"])}) for fault in error.errors())
+        ) from None
 
 
-def checked(raw: Mapping[str, Any], checks: Iterable[Check]) -> tuple[Any, list[str]]:
-    """The study and its mistakes. If there are any, the study may be only a view of its sound keys."""
+def checked(raw: Mapping[str, Any], checks: Iterable[Check], unsound: list[_Place]) -> tuple[Any, list[str]]:
+    """The study and its mistakes. With any, or with keys known to be `unsound`, it is a view of the rest."""
+    study: Any = None
+    faults: list[ErrorDetails] = []
     try:
-        study: Any = Settings.model_validate(raw)
-        problems = []
+        study = Settings.model_validate(raw)
     except ValidationError as error:
-        errors = [one for one in error.errors() if one["type"] != "too_short" or len(one["input"]) < 2]
-        study = View(_sound_part(Settings, raw, [_place(one) for one in error.errors()]))
-        if any(one["loc"] == ("dam", "capacity") for one in errors):  # which stands for both
-            errors = [one for one in errors if one["loc"] != ("dam", "max_capacity")]
-        problems = list(dict.fromkeys(map(describe, errors)))
-    return study, problems + clashes(study, checks)
+        faults = error.errors()
+    if faults or unsound:
+        study = View(_sound_part(Settings, raw, [*map(_place, faults), *unsound]))
+    faults = [fault for fault in faults if fault["type"] != "too_short" or len(fault["input"]) < 2]
+    if any(fault["loc"] == ("dam", "capacity") for fault in faults):  # which stands for both
+        faults = [fault for fault in faults if fault["loc"] != ("dam", "max_capacity")]
+    return study, [*dict.fromkeys(map(describe, faults)), *clashes(study, checks)]

@@ -21,7 +21,7 @@ class View:
 def _frozen(value: Any, prefix: str) -> Any:
     if isinstance(value, Mapping):
         return View(value, prefix)
-    return tuple(_frozen(one, prefix) for one in value) if isinstance(value, list) else value
+    return tuple(_frozen(entry, prefix) for entry in value) if isinstance(value, list) else value
 
 
 def part_of(settings: Mapping[str, Any], keys: Iterable[str]) -> dict[str, Any]:

@@ -38,17 +38,20 @@ def curves_csv(study: Settings, rule: Rule) -> str:
         names.append(f"zone {number}: below this release {100 * water:.3g}% of the target{contract}")
     storages = dict(zip(names, [curves.top, *curves.below], strict=True))
     volume, length = units.label(VOLUME), units.label(LENGTH)
-    columns = {f"{name}; storage ({volume})": one / units.size(VOLUME) for name, one in storages.items()}
+    columns = {f"{name}; storage ({volume})": curve / units.size(VOLUME) for name, curve in storages.items()}
     if levels:
         columns |= {
-            f"{name}; level ({length})": np.interp(one, levels.storage, levels.elevation) / units.size(LENGTH)
-            for name, one in storages.items()
+            f"{name}; level ({length})": np.interp(curve, levels.storage, levels.elevation)
+            / units.size(LENGTH)
+            for name, curve in storages.items()
         }
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(["step", "month", *columns])
     for step, month in enumerate(calendar_months(study.inflow.first_month)):
-        writer.writerow([step + 1, MONTH_NAMES[month - 1], *(f"{one[step]:.6g}" for one in columns.values())])
+        writer.writerow(
+            [step + 1, MONTH_NAMES[month - 1], *(f"{column[step]:.6g}" for column in columns.values())]
+        )
     return text.getvalue()
 
 

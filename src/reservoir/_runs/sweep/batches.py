@@ -62,7 +62,7 @@ def batches_of(study: Settings, most: int | None = None) -> list[Batch]:
     used = part_used(leaves(study.model_dump(mode="json", exclude={"sweep"})), keys)
     method = "thesis" if "ccp.method" in keys_set(values) else study.ccp.method
     seconds = _SIZING_SECONDS[method] + sum(
-        _SIMULATING_SECONDS[POLICIES[one].horizon] + POLICIES[one].cost(study).seconds for one in policies
+        _SIMULATING_SECONDS[POLICIES[name].horizon] + POLICIES[name].cost(study).seconds for name in policies
     )
     filling = (_POLICY_BATCH_SECONDS if policies else _SIZING_BATCH_SECONDS) / seconds
     most = most or ceil(max(filling, count_of(values) / _ENOUGH_BATCHES))

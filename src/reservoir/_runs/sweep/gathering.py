@@ -22,8 +22,8 @@ def _column(values: list[Any]) -> pa.Array:
         return pa.array(values)
     return pa.array(
         [
-            one if one is None or isinstance(one, str) else json.dumps(one, ensure_ascii=False)
-            for one in values
+            value if value is None or isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            for value in values
         ]
     )
 

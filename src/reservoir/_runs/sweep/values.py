@@ -54,7 +54,7 @@ def _validated(key: str, raw: Any) -> Any:
         if owner.__pydantic_decorators__.field_validators:
             owner.model_validate({name: value})
     except ValidationError as error:
-        problems = (describe({**one, "loc": (key,)}) for one in error.errors())
+        problems = (describe({**fault, "loc": (key,)}) for fault in error.errors())
         raise InputError(*dict.fromkeys(problems)) from None
     return value
 
@@ -68,8 +68,8 @@ def _leaf(key: str, raw: Any) -> Any:
         return value.model_dump(mode="json")
     if not isinstance(value, tuple):
         return value
-    if any(isinstance(one, BaseModel) for one in value):
-        return [one.model_dump(mode="json") for one in value]
+    if any(isinstance(part, BaseModel) for part in value):
+        return [part.model_dump(mode="json") for part in value]
     try:
         return value[0] if len(set(value)) == 1 and _validated(key, value[0]) == value else list(value)
     except InputError:
@@ -172,7 +172,7 @@ def _oversized(study: Settings, values: Values, policies: tuple[str, ...]) -> It
         if (grid := POLICIES[policy].grid) and touches(grid, values):
             variants = grid_variants(study, values, policy)
             if problem := next(
-                (one for variant in variants for one in oversized_grid(variant, policy)), None
+                (problem for variant in variants for problem in oversized_grid(variant, policy)), None
             ):
                 yield f"sweep.values: at one of the points, {problem}"
 

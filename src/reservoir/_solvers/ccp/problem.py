@@ -55,7 +55,7 @@ class SizingProblem:
 
     @cached_property
     def bypass(self) -> Floats:
-        return sum((one.volume for one in self.site.demands if not one.turbined), np.zeros(MONTHS))
+        return sum((demand.volume for demand in self.site.demands if not demand.turbined), np.zeros(MONTHS))
 
     @cached_property
     def dry_year(self) -> Floats:
