@@ -117,7 +117,7 @@ def test_one_target_is_built_afresh_and_leaves_nothing_stale_beside_it(tmp_path)
     target = output / "policies" / "ccp.parquet"
     assert "solve_ccp" in build(study, target, "--dry-run")
     assert results(output) == first
-    assert rules_run(study, target) == {"size", "solve_ccp"}
+    assert rules_run(study, target) == {"size", "solve_ccp", "describe_ccp"}
 
     clean = results_from_scratch(study, tmp_path / "clean")
     assert current_results(output).items() < clean.items()
