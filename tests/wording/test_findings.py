@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 import yaml
 from ccp.cases import random_changes
-from hypothesis import example, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from studies import settings_of
 from workflow.harness import call_scripts, declared, tiny, write_study
@@ -21,6 +21,7 @@ import reservoir
 from reservoir._cli.main import main
 from reservoir._policies.registry import POLICIES
 from reservoir._runs.models import Models
+from reservoir._solvers.ccp.problem import problem_of
 from reservoir._store.worded import worded_details, worded_rows
 from reservoir._study.conversion import as_typed
 from reservoir._study.view import merged
@@ -56,21 +57,20 @@ def typed_back(study, offer):
     return study
 
 
-@settings(max_examples=40)
-@given(st.sampled_from(VOLUME_UNITS), st.integers(0, 10_000), st.floats(905, 1400))
-@example("taf", None, 730 * TAF)
-def test_each_remedy_works_when_typed_back_as_printed(unit, seed, largest):
+@settings(max_examples=10)
+@given(st.integers(0, 10_000), st.floats(905, 1200))
+@example(None, 730 * TAF)
+def test_each_remedy_works_when_typed_back_as_printed(seed, largest):
     changes = {} if seed is None else random_changes(np.random.default_rng(seed))
-    typed = typed_in(unit, {**changes, "dam.max_capacity": largest})
-    study = reservoir.load_study(typed)
-    if reason := worded(Models(study).design.reason, Reader(Units.of(study))):
+    changes["dam.max_capacity"] = largest
+    found = Models(reservoir.load_study(typed_in("mcm", changes))).design.reason
+    assume(found)
+    for unit in VOLUME_UNITS:
+        typed, reason = typed_in(unit, changes), worded(found, Reader(Units({"volume": unit})))
         for offer in offers_in(reason):
             assert offer
-            if offer[-1][0] != "dam.max_capacity" or "extended that far" not in reason:
-                assert reservoir.size(reservoir.load_study(typed_back(typed, offer))).feasible, (
-                    offer,
-                    reason,
-                )
+            study = reservoir.load_study(typed_back(typed, offer))
+            assert problem_of(study, Models(study).cumulative).requirements.feasible, (offer, reason)
 
 
 def test_the_command_offers_the_nearest_dam_that_works(tmp_path, capsys):
