@@ -1,14 +1,16 @@
 """Numba decorators with a cache that cannot go stale, and threads to run the kernels on.
 
-Numba's own cache misses an edit to a compiled callee in another file. Here each module's cache folder is
-named after its source and that of every compiled function it imports. Kernels release the GIL and are
-shared out over plain threads, which compiles faster than `parallel=True` and keeps to a job's allowance.
+Numba's own cache misses an edit to a constant, a callee or a named tuple in another file. Here each
+function's cache folder is named after all of those (see `frozen.py`). Kernels release the GIL and are shared
+out over plain threads, which compiles faster than `parallel=True` and keeps to a job's allowance.
+
+All that we use of Numba beyond its manual is in this module: `_nrt`, `enable_caching` and setting
+`CACHE_DIR`. tests/workflow/test_kernels.py fails if one changes, and pyproject.toml caps the version.
 """
 
 import hashlib
 import logging
 import os
-import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterable
@@ -21,9 +23,9 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
 from numba.core import event
-from numba.extending import is_jitted
 
 from reservoir._util.compiling import COMPILING
+from reservoir._util.frozen import frozen
 from reservoir._util.locking import waiting_for
 from reservoir._util.threads import allowed_threads
 from reservoir._util.user_cache import cache_home
@@ -39,73 +41,63 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "nnan", "nsz"},
 }
 _WORKER = "reservoir-worker"
+_SETTING_CACHE = threading.Lock()
+_CACHE_FOLDERS: dict[Any, Path] = {}  # by compiled function
 
 
 @cache
-def _cache_root() -> Path:
+def _cache_root() -> Path | None:
+    """A folder for each processor: without locks, two kinds could pair one's index with the other's code."""
+    features = hashlib.sha256(get_host_cpu_features().flatten().encode()).hexdigest()[:6]
+    checks = "-checked" if numba.config.BOUNDSCHECK else ""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     folders = [Path(__file__).parent / "__pycache__", cache_home() / "reservoir"]
     for folder in [Path(chosen), *folders] if chosen else folders:
-        try:
+        with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    scratch = tempfile.TemporaryDirectory(prefix="reservoir-")
-    _KEPT_UNTIL_EXIT.append(scratch)
-    return Path(scratch.name)
+            return folder / f"kernels-{get_host_cpu_name()}-{features}{checks}"
+    return None
 
 
-_KEPT_UNTIL_EXIT: list[object] = []
+def _give_cache(compiled: Any, root: Path) -> None:
+    """To a function and all that it calls. Not until a kernel is called, when every global is defined."""
+    if compiled in _CACHE_FOLDERS:
+        return
+    folder = root / frozen(compiled).digest
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        compiled.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = usual
+    _CACHE_FOLDERS[compiled] = folder
+    for callee in frozen(compiled).callees:
+        _give_cache(callee, root)
 
 
-@cache
-def _source_digest(module: str) -> str:
-    namespace = vars(sys.modules[module])
-    digest = hashlib.sha256(Path(namespace["__file__"]).read_bytes() + Path(__file__).read_bytes())
-    # Plain constants are frozen into compiled code too, wherever they were imported from.
-    digest.update(repr([value for value in namespace.values() if isinstance(value, int | float)]).encode())
-    for callee in sorted({value.__module__ for value in namespace.values() if is_jitted(value)} - {module}):
-        digest.update(_source_digest(callee).encode())
-    return digest.hexdigest()[:16]
+class _CompileListener(event.Listener):  # type: ignore[misc]
+    """Hears of each function that is compiled, and of none that is loaded from the cache."""
 
-
-@cache
-def _processor() -> str:
-    """Where a disk has no locks, nodes of two kinds could pair one's index with the other's code."""
-    features = hashlib.sha256(get_host_cpu_features().flatten().encode()).hexdigest()[:6]
-    return f"{get_host_cpu_name()}-{features}"
-
-
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Logs once that the wait is for the compiler. Loading a cached kernel does not count."""
-
-    said = False
+    has_logged = False
 
     def on_start(self, compiling: Any) -> None:
-        if not self.said and compiling.data["dispatcher"].py_func.__module__.startswith("reservoir."):
-            self.said = True
+        compiled = compiling.data["dispatcher"]
+        if compiled in _CACHE_FOLDERS:
+            frozen(compiled).refuse_unknown_tuples(compiling.data["args"])
+        if not self.has_logged and compiled.py_func.__module__.startswith("reservoir."):
+            self.has_logged = True
             logging.getLogger("reservoir").info(COMPILING)
 
     def on_end(self, compiling: Any) -> None:
         pass
 
 
-event.register("numba:compile", _CompileNotice())
-
-
-def _cache_folder(function: Function) -> Path:
-    return _cache_root() / f"kernels-{_processor()}-{_source_digest(function.__module__)}"
+event.register("numba:compile", _CompileListener())
 
 
 def _compile(function: Function, **options: Any) -> Any:
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder(function))
-    try:
-        return numba.njit(cache=True, **(_OPTIONS | options))(function)
-    finally:
-        numba.config.CACHE_DIR = usual
+    vars(function)["options"] = options = _OPTIONS | options  # where the cache's key finds them
+    return numba.njit(**options)(function)
 
 
 def kernel(function: Function) -> Function:
@@ -118,10 +110,12 @@ def kernel(function: Function) -> Function:
     @wraps(function)
     def call(*arguments: Any) -> Any:
         nonlocal is_loaded
-        if not is_loaded:
+        if not is_loaded and (root := _cache_root()):
+            with _SETTING_CACHE:
+                _give_cache(compiled, root)
             with ExitStack() as held:
                 with suppress(OSError):  # another user's cache can be read, but not locked
-                    held.enter_context(waiting_for(_cache_folder(function) / f"{function.__name__}.lock"))
+                    held.enter_context(waiting_for(_CACHE_FOLDERS[compiled] / "compiling.lock"))
                 compiled.compile(tuple(map(numba.typeof, arguments)))
             is_loaded = True
         return compiled(*arguments)
