@@ -8,14 +8,28 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
+from reservoir._util.errors import InputError
 from reservoir._util.threads import allowed_threads
 
 _QUERIES = Path(__file__).parent / "sql"
 
 
+def _literal(path: str) -> str:
+    """DuckDB would take brackets and stars in a folder's name for a pattern.
+
+    It splits a pattern at each backslash too, but reads one that matches nothing as a plain path.
+    """
+    if "\\" not in path:
+        return glob.escape(path)
+    with duckdb.connect() as connection:
+        matches = {file for (file,) in connection.execute("FROM glob(?)", [path]).fetchall()}
+    if others := matches - {path}:
+        raise InputError(f"{path}: DuckDB would read {min(others)} for this; take the \\ out of the path")
+    return path
+
+
 def literal_paths(paths: Iterable[Path]) -> list[str]:
-    """DuckDB would take brackets and stars in a folder's name for a pattern."""
-    return [glob.escape(str(path.absolute())) for path in paths]
+    return [_literal(str(path.absolute())) for path in paths]
 
 
 class Database:
