@@ -7,9 +7,10 @@ READY := .venv/ready
 DOCS_READY := .venv/docs-ready
 # Compiled now, since otherwise every job would compile what it imports where it cannot keep the result.
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
+LOWEST := .venv/lowest
 LOCK := $(BIN)/uv pip compile pyproject.toml --universal --python-version 3.11 --quiet --no-header --no-annotate
 
-.PHONY: all setup test test-slow lint docs notebook benchmark lock
+.PHONY: all setup test test-slow test-bounds test-lowest lint docs notebook benchmark lock
 
 all: $(READY)
 	$(BIN)/snakemake --cores all
@@ -22,6 +23,19 @@ test: $(READY)
 
 test-slow: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal --durations 10 -m slow
+
+# Kernels check no array index unless they are compiled to, which gives them a cache of their own.
+test-bounds:
+	NUMBA_BOUNDSCHECK=1 $(MAKE) test
+
+# The lowest version of each dependency that pyproject.toml allows, with the tests' own tools as locked.
+test-lowest: $(READY)
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(LOWEST)/bin/python --resolution lowest-direct \
+		--requirement pyproject.toml --editable . \
+		$$(grep -E '^(hypothesis|openpyxl|playwright|psutil|pytest|pytest-xdist|uv)==' requirements.lock)
+	OPENBLAS_NUM_THREADS=1 NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels \
+		$(LOWEST)/bin/pytest --numprocesses auto --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .
