@@ -94,7 +94,8 @@ def _rules(folder, changes):
     study = write_study(folder, tiny({"policies": list(POLICIES)} | changes, "flat_brook.yaml"))
     with mock.patch.object(Supervisor, "check", autospec=True, side_effect=Supervisor.check) as check:
         declared(study)
-    return {rule.name: rule.ruleinfo for rule in check.call_args.args[0].workflow.rules if rule.name != "all"}
+    rules = check.call_args.args[0].snakemake.workflow.rules
+    return {rule.name: rule.ruleinfo for rule in rules if rule.name != "all"}
 
 
 def test_every_rule_shows_the_script_that_it_runs(tmp_path):

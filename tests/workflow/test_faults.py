@@ -55,14 +55,20 @@ def test_a_build_killed_again_and_again_ends_with_the_same_numbers(reference, tm
     settings, expected = reference
     output, dice = tmp_path / "out", random.Random(6)
     command = snakemake_command(write_study(tmp_path, settings), "--cores", "1")
+    # Snakemake keeps one temporary folder in each of these places.
+    (tmp_path / "temporary").mkdir()
+    own = os.environ | {"TMPDIR": str(tmp_path / "temporary"), "XDG_CACHE_HOME": str(tmp_path / "cache")}
     for jobs in (2, 5, 8, 11, 14, 17):
-        with started(command, tmp_path) as process:
+        with started(command, tmp_path, env=own) as process:
             wait_for(lambda: len(finished_so_far(output)) >= jobs, process)  # noqa: B023
             time.sleep(dice.random())
         assert current_results(output).items() <= expected.items()
     survivors = finished(output)
-    call(command, tmp_path)
+    patterns = ("temporary/snakemake*", "cache/**/snakemake-runtime-cache/*", ".snakemake/reservoir/*/")
+    assert [len(list(tmp_path.glob(pattern))) for pattern in patterns] == [1, 1, 1]
+    call(command, tmp_path, env=own)
     assert results(output) == expected
+    assert [list(tmp_path.glob(pattern)) for pattern in patterns] == [[], [], []]
     # The kill may fall after a job's last write, but before Snakemake has seen it end.
     assert len(survivors.items() - finished(output).items()) <= 1 < len(survivors)
 

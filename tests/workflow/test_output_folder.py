@@ -5,17 +5,21 @@ import json
 import os
 import shutil
 import socket
+import sys
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from studies import CONFIG
+from workflow.harness import call
 from workflow.toy import Toy, as_first_release_left_it, names_in
 
+from reservoir._evaluation.database import Database, literal_paths
 from reservoir._store.files import replacing
 from reservoir._store.parquet import VERSION_KEY, read_table, write_batches, write_table
 from reservoir._study.paths import input_files
 from reservoir._util.errors import InputError
+from reservoir._util.locking import temporary
 from reservoir._workflow.location import TAKE_OVER_VARIABLE
 from reservoir._workflow.locks import sole_build
 from reservoir._workflow.tidying import begin
@@ -60,6 +64,20 @@ def test_two_writers_of_one_file_do_not_mix(tmp_path):
     assert (tmp_path / "file").read_text() == "first"
 
 
+@pytest.mark.parametrize("name", ["a[1]", "a*?", "a\\b", "a\\b[1]", "a[\\]*"])
+def test_duckdb_reads_the_very_file_whatever_its_folder_is_called(name, tmp_path):
+    for folder in (name, "a1", "abc"):
+        write_table(tmp_path / folder / "batch.parquet", {"point": [1], "folder": [folder]})
+    found = Database().query("sweep", files=literal_paths([tmp_path / name / "batch.parquet"]))
+    assert found["folder"].to_pylist() == [name]
+
+
+def test_a_path_that_duckdb_would_take_for_another_is_refused(tmp_path):
+    table_at(tmp_path / "a/b1/batch.parquet")
+    with pytest.raises(InputError, match=r"would read .*a/b1/batch\.parquet"):
+        literal_paths([table_at(tmp_path / "a\\b[1]/batch.parquet")])
+
+
 def test_a_newer_format_is_neither_read_nor_cleared(toy, out):
     with pytest.raises(InputError, match=r"b\.parquet: result format 2 is newer .* upgrade"):
         read_table(table_at(out / "b.parquet", version=2))
@@ -79,7 +97,8 @@ def test_only_our_own_strays_are_cleared(toy, out):
     ]
     for name in copies:
         shutil.copy(out / "comparison.parquet", out / name)
-    (out / "simulations/ccp/.3.parquet.ab.reservoir-partial").touch()
+    for scratch in ("simulations/ccp/.3.parquet", ".done/.plan.json"):
+        (out / f"{scratch}.ab.reservoir-partial").touch()
     (out / "policies/standard.csv").write_text("the result of a dropped policy, with the user's notes")
     outside = out.parent / "outside"
     outside.touch()
@@ -97,6 +116,7 @@ def test_only_our_own_strays_are_cleared(toy, out):
         "policies/standard.csv",
     }
     assert outside.exists()
+    assert not list(out.rglob("*partial"))
 
 
 def test_the_last_whole_builds_results_are_kept_until_the_next(toy, out):
@@ -118,14 +138,35 @@ def test_the_last_whole_builds_results_are_kept_until_the_next(toy, out):
     assert not (out / "superseded").exists()
 
 
-@pytest.mark.parametrize("ours_too", [False, True])
-def test_a_users_file_in_superseded_is_left_alone(ours_too, toy, out):
+@pytest.mark.parametrize("stray", [".DS_Store", "Thumbs.db", "policies/desktop.ini", "OUT_OF_DATE.txt"])
+@pytest.mark.parametrize("comes_first", [False, True])
+def test_a_stray_file_in_superseded_is_left_alone_and_costs_no_old_result(stray, comes_first, toy, out):
+    report, file = (out / "report.html").read_text(), out / "superseded" / stray
+    toy.edit(name="Another")
+    if not comes_first:
+        assert toy.run(until=0) == 0
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text("mine")
     toy.edit(seed=5)
-    if ours_too:
-        toy.run(until=1)
-    table_at(out / "superseded/mine.parquet")
+    assert toy.run(until=1) == 0
+    assert (out / "superseded/report.html").read_text() == report
+    assert (out / "superseded/policies/standard.csv").exists()
     assert toy.run() == 0
-    assert names_in(out / "superseded") == {"mine.parquet"}
+    assert names_in(out / "superseded") == {stray}
+    assert file.read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["superseded", "superseded/report.html", "superseded/policies"])
+def test_a_users_file_where_an_old_result_would_be_kept_is_named_and_nothing_is_lost(name, toy, out):
+    (out / name).parent.mkdir(exist_ok=True)
+    (out / name).write_text("mine")
+    before = names_in(out)
+    assert not toy.plan().due
+    toy.edit(seed=5)
+    with pytest.raises(InputError, match=f"^out/{name}: .*move .*away"):
+        toy.plan()
+    assert toy.run() == 2
+    assert names_in(out) == before
 
 
 @pytest.mark.parametrize(
@@ -161,12 +202,50 @@ def test_an_edited_result_is_the_users_until_it_is_moved(toy, out):
     assert toy.plan().due == {"ccp": "policies/ccp.csv is missing", "report": "it follows ccp"}
 
 
-@pytest.mark.parametrize("text", ["", "PAR1 trac"])
+@pytest.mark.parametrize("text", ["", "PA", "PAR1 trac"])
 def test_a_result_cut_short_is_due_with_all_that_follows(text, toy, out):
     (out / "simulations/ccp/1.parquet").write_text(text)
     assert list(toy.plan().due) == ["ccp", "report"]
     assert toy.run() == 0
     assert not toy.plan().due
+
+
+_LINES = "<html>\nmonth,release\n1,20\n2,30\n</html>\n"
+
+
+@pytest.fixture
+def writing_lines(tmp_path):
+    toy = Toy(tmp_path)
+    toy.script.write_text(
+        f"def main(task):\n    for file in task.output.values():\n        file.write_text({_LINES!r})"
+    )
+    assert toy.run() == 0
+    return toy
+
+
+@pytest.mark.parametrize(
+    ("name", "length"), [*(("report.html", length) for length in (0, 3, 7, -2)), ("policies/ccp.csv", 24)]
+)
+def test_a_text_that_was_cut_short_is_made_again(name, length, writing_lines, out):
+    (out / name).write_text(_LINES[:length])
+    assert writing_lines.run() == 0
+    assert (out / name).read_text() == _LINES
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("report.html", _LINES.replace("20", "21")[:-5]),  # edited, and then cut short
+        ("report.html", _LINES.replace("1,20\n", "")),
+        ("report.html", _LINES + "a note"),
+        ("policies/ccp.csv", "<html>\nmonth,release\n1,20\n"),  # the last rows deleted
+        ("policies/ccp.csv", "<html>\nmonth,release\n1,20"),
+    ],
+)
+def test_an_edit_is_not_taken_for_a_cut(name, text, writing_lines, out):
+    (out / name).write_text(text)
+    assert writing_lines.run() == 2
+    assert (out / name).read_text() == text
 
 
 def test_a_build_that_stops_between_two_jobs_leaves_the_second_due(toy):
@@ -302,3 +381,15 @@ def test_without_flock_the_holders_name_is_the_lock(tmp_path, monkeypatch):
     )  # no process has this id
     with sole_build(tmp_path):
         assert (tmp_path / ".done/build.lock").read_text().startswith(f"{os.getpid()} ")
+
+
+def test_a_temporary_folder_goes_with_its_process_or_else_with_the_next(tmp_path):
+    killed = "import os, pathlib; from reservoir._util.locking import temporary\n"
+    killed += "with temporary(pathlib.Path('killed')): os.mkdir('killed/inner'); os._exit(9)"
+    (tmp_path / "mine").mkdir()
+    with temporary(tmp_path / "in use"):
+        call([sys.executable, "-c", killed], tmp_path, status=9)
+        assert {folder.name for folder in tmp_path.iterdir()} == {"mine", "in use", "killed"}
+        with temporary(tmp_path / "next"):
+            assert {folder.name for folder in tmp_path.iterdir()} == {"mine", "in use", "next"}
+    assert [folder.name for folder in tmp_path.iterdir()] == ["mine"]

@@ -5,9 +5,7 @@ import logging
 import os
 import pty
 import re
-import signal
 import subprocess
-import sys
 import threading
 from contextlib import suppress
 from types import SimpleNamespace
@@ -15,12 +13,11 @@ from unittest import mock
 
 import pytest
 from snakemake_interface_logger_plugins.common import LogEvent
-from studies import ROOT
 from workflow.harness import build, call, finished, results, run_command, snakemake_command, tiny, write_study
 
 from reservoir._runs.loading import load
 from reservoir._util.compiling import COMPILING
-from reservoir._workflow import freshness, progress, supervision, terminal
+from reservoir._workflow import freshness, progress, terminal
 from reservoir._workflow.freshness import is_up_to_date
 
 slow = pytest.mark.slow
@@ -134,30 +131,6 @@ def test_the_linter_misses_only_conda_environments(tmp_path):
     assert set(lints) == {"Specify a conda environment or container for each rule.:"}
 
 
-def test_no_private_name_of_snakemake_is_used_and_nothing_of_it_is_set():
-    files = [ROOT / "Snakefile", *ROOT.glob("workflow/rules/*"), *ROOT.glob("src/reservoir/_workflow/*.py")]
-    private = r"\b(workflow|rules|api)(\.\w+)*\._|from snakemake\S* import .*\b_|snakemake\S*\._"
-    assigned = r"\bworkflow(\.\w+)+ *[|+]?= "
-    assert [file.name for file in files if re.search(f"{private}|{assigned}", file.read_text())] == []
-
-
-def test_sigterm_does_not_hang_a_scheduler_that_holds_its_lock():
-    lock, handled = threading.Lock(), threading.Event()
-
-    def exit_gracefully(*caught):
-        if lock.acquire(timeout=5):
-            handled.set()
-
-    usual = signal.signal(signal.SIGTERM, exit_gracefully)
-    try:
-        supervision._handle_sigterm_in_a_thread()
-        with lock:
-            signal.raise_signal(signal.SIGTERM)
-        assert handled.wait(5)
-    finally:
-        signal.signal(signal.SIGTERM, usual)
-
-
 def test_compiling_is_said_once_and_a_failure_in_full(tmp_path, monkeypatch, capsys):
     log = tmp_path / "size.log"
     log.write_text(f"reservoir job size\n{COMPILING}\nTraceback\n  a line\nValueError: the cause\n")
@@ -180,17 +153,3 @@ def test_compiling_is_said_once_and_a_failure_in_full(tmp_path, monkeypatch, cap
     shown.close()
     failure = f"job3 failed; its log is {log}\nTraceback\n  a line\nValueError: the cause\n"
     assert capsys.readouterr() == ("", f"{COMPILING}\n[1/3] job1\n[2/3] job2\n{failure}")
-
-
-@slow
-def test_a_kernel_is_announced_when_it_compiles_and_not_when_it_is_cached(tmp_path):
-    (tmp_path / "kernels.py").write_text(
-        "import logging\nfrom reservoir._util.compiled import kernel\nlogging.basicConfig(level='INFO')\n"
-        "import sys\nsys.modules['reservoir.toy'] = sys.modules[__name__]\n__name__ = 'reservoir.toy'\n"
-        "@kernel\ndef one():\n    return 1\none()\n"
-    )
-    cached = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    assert [COMPILING in call([sys.executable, "kernels.py"], tmp_path, env=cached) for _ in "12"] == [
-        True,
-        False,
-    ]

@@ -32,7 +32,9 @@ _CHANGES_TO_FILES = ("open", "os.rename", "os.remove", "os.rmdir", "os.mkdir")
 
 def supervisor_of(file, script):
     made, rules = build.Build(load([file])), SimpleNamespace()
-    workflow = SimpleNamespace(is_main_process=True, touch=False, non_local_exec=False)
+    workflow = SimpleNamespace(is_main_process=True, touch=False, non_local_exec=False, configfiles=[])
+    workflow.overwrite_configfiles = workflow.snakemake_tmp_dir = None
+    workflow.sourcecache = SimpleNamespace(runtime_cache=None)
     supervisor = Supervisor(workflow, rules, made, [file])
 
     def declare(name, reads, inputs, outputs):

@@ -66,7 +66,6 @@ class Build:
         return str(file) if file.is_absolute() else os.path.relpath(file)
 
     def job(self, name: str) -> None:
-        """Declare a rule with no files."""
         self.rules[name] = Declaration({}, {}, f"workflow/scripts/{name}.py")
 
     def _recipe(self, rule: Declaration) -> Recipe:

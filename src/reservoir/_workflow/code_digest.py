@@ -47,7 +47,9 @@ def _statements(node: ast.AST) -> Iterator[ast.AST]:
         if not isinstance(block, list):
             continue
         block[:] = [
-            one for one in block if not (isinstance(one, ast.Expr) and isinstance(one.value, ast.Constant))
+            line
+            for line in block
+            if not (isinstance(line, ast.Expr) and isinstance(line.value, ast.Constant))
         ]
         for statement in block:
             if isinstance(statement, ast.If) and getattr(statement.test, "id", "").endswith("TYPE_CHECKING"):
@@ -105,10 +107,8 @@ def _syntax(file: Path) -> _Syntax:
 def _scan(file: Path) -> tuple[Code, list[str]]:
     """A file's own code and data, and what it imports."""
     syntax = _syntax(file)
-    digest, data_files = (
-        hashlib.sha256(syntax.digest.encode()),
-        _data_files(file) if syntax.finds_data else [],
-    )
+    digest = hashlib.sha256(syntax.digest.encode())
+    data_files = _data_files(file) if syntax.finds_data else []
     for data in data_files:
         digest.update(data.name.encode() + data.read_bytes())
     return Code(digest.hexdigest(), frozenset([file, *data_files])), syntax.imported

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from snakemake.utils import update_config
 
 from reservoir._runs.loading import load
 from reservoir._runs.study import Study
@@ -15,13 +16,6 @@ from reservoir._workflow.overrides import with_nulls
 
 # Where a workflow with settings of its own keeps the study: the path of its file, or its keys.
 _OWN_KEY = "reservoir"
-
-
-def _laid_over(below: Any, above: Any) -> Any:
-    """As Snakemake merges its files, for which a dot in a key means nothing."""
-    if not (isinstance(below, Mapping) and isinstance(above, Mapping)):
-        return above
-    return {**below, **{key: _laid_over(below.get(key), value) for key, value in above.items()}}
 
 
 def _differences(config: Mapping[str, Any], read: Mapping[str, Any]) -> dict[str, Any]:
@@ -34,26 +28,26 @@ def _differences(config: Mapping[str, Any], read: Mapping[str, Any]) -> dict[str
     }
 
 
-def _files_behind(workflow: Any, config: Mapping[str, Any]) -> tuple[list[Path], dict[str, Any]]:
-    """The files that `config` was read from, and what has been laid over them.
+def _files_behind(files: list[Path], config: Mapping[str, Any]) -> tuple[list[Path], dict[str, Any]]:
+    """The files, if `config` was read from them, and what has been laid over them.
 
     They are read again because Snakemake takes 010 for eight, and forgets the folder that a path starts from.
     """
-    given = [Path(file).absolute() for file in workflow.overwrite_configfiles or ()]
-    files = [file for one in workflow.configfiles if (file := Path(one).absolute()) not in given] + given
     read: dict[str, Any] = {}
     for file in files:
-        read = _laid_over(read, yaml.safe_load(file.read_bytes()))
+        update_config(read, yaml.safe_load(file.read_bytes()))
     if not read.keys() <= config.keys():  # a module with a config of its own
         return [], dict(config)
     return files, _differences(config, read)
 
 
-def configured_study(workflow: Any, config: Mapping[str, Any], is_imported: bool) -> tuple[Study, list[Path]]:
-    """The study and its files."""
+def configured_study(
+    read: list[Path], config: Mapping[str, Any], is_imported: bool
+) -> tuple[Study, list[Path]]:
+    """The study and its files, given those that Snakemake has read."""
     own = config.get(_OWN_KEY)
     if own is None:
-        files, overrides = _files_behind(workflow, config)
+        files, overrides = _files_behind(read, config)
     else:
         files, overrides = ([], dict(own)) if isinstance(own, Mapping) else ([Path(own).absolute()], {})
     if not is_imported and (text := decoded(STUDY_VARIABLE)):

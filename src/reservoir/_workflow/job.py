@@ -81,12 +81,8 @@ def _benchmark(seconds: float) -> str:
     """In the columns of Snakemake's `benchmark`, which would miss a fork, and a short job's memory."""
     used = resource.getrusage(resource.RUSAGE_SELF)
     processor = used.ru_utime + used.ru_stime
-    megabytes = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    row = {
-        "s": f"{seconds:.2f}",
-        "h:m:s": str(timedelta(seconds=int(seconds))),
-        "max_rss": f"{megabytes:.2f}",
-    }
+    peak = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)  # in megabytes
+    row = {"s": f"{seconds:.2f}", "h:m:s": str(timedelta(seconds=int(seconds))), "max_rss": f"{peak:.2f}"}
     row |= dict.fromkeys(("max_vms", "max_uss", "max_pss", "io_in", "io_out"), "NA")
     row |= {"mean_load": f"{100 * processor / seconds:.2f}", "cpu_time": f"{processor:.2f}"}
     return "".join("\t".join(cells) + "\n" for cells in (row, row.values()))

@@ -24,6 +24,7 @@ from typing import NoReturn
 WARM_VARIABLE = "RESERVOIR_WARM_START"
 # A job's threads go to our kernels. Its matrices are small, and idle BLAS threads would spin on its cores.
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")}
+_ONE_THREAD["JE_ARROW_MALLOC_CONF"] = "background_thread:false"  # which importing Arrow would start
 _USED_BY_MOST_JOBS = ("_workflow.job", "_store.policy", "_store.generators", "_model.simulator")
 _STREAMS = (0, 1, 2)
 _ACCEPTED, _SERVE = b"+", "--serve"
@@ -35,6 +36,12 @@ def _run_job() -> int:
     status = main()
     sys.stdout.flush()
     return status
+
+
+def _is_same_user(connection: socket.socket) -> bool:
+    """Anyone can call the address, or take it once it is free. A job's environment may hold secrets."""
+    _, user, _ = struct.unpack("iII", connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
+    return user == os.geteuid()
 
 
 def _end_with(command: socket.socket) -> None:
@@ -78,12 +85,11 @@ def _serve(listener: socket.socket) -> None:
     numba.njit(lambda: None)()  # Numba loads most of itself at its first call
     gc.freeze()
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
-        with listener.accept()[0] as command:
-            _, user, _ = struct.unpack("3i", command.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
-            with suppress(OSError):  # if there is no memory for a fork, the command runs the job itself
-                if user == os.geteuid() and os.fork() == 0:
-                    listener.close()
-                    _become_job(command)
+        # Unless it is forked, the command runs the job itself. A fork would keep other threads' locks held.
+        with listener.accept()[0] as command, suppress(OSError):
+            if _is_same_user(command) and len(os.listdir("/proc/self/task")) == 1 and os.fork() == 0:  # noqa: PTH208
+                listener.close()
+                _become_job(command)
         _reap(os.WNOHANG)
     listener.close()
     _reap(0)
@@ -115,6 +121,8 @@ def _run_in_a_fork() -> int | None:
     with socket.socket(socket.AF_UNIX) as fork:
         try:
             fork.connect(f"\0{address}")
+            if not _is_same_user(fork):
+                return None
             socket.send_fds(fork, [b"."], _STREAMS)
             fork.sendall(json.dumps([os.getcwd(), dict(os.environ), sys.argv]).encode() + b"\n")  # noqa: PTH109
             if fork.recv(1) != _ACCEPTED:

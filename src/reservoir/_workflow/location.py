@@ -15,11 +15,8 @@ def workflow_root() -> Path:
     """The folder of the Snakefile: a checkout's own, or the copy inside an installed package."""
     package = Path(__file__).parents[1]
     checkout = package.parents[1]
-    return (
-        checkout
-        if package.parent.name == "src" and (checkout / "Snakefile").is_file()
-        else package / "_pipeline"
-    )
+    is_checkout = package.parent.name == "src" and (checkout / "Snakefile").is_file()
+    return checkout if is_checkout else package / "_pipeline"
 
 
 def encoded(text: str) -> str:

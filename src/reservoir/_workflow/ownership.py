@@ -11,15 +11,17 @@ from functools import cached_property
 from pathlib import Path
 
 from reservoir._store.version import refuse_newer
+from reservoir._workflow import stamps
 from reservoir._workflow.plan import Plan
-from reservoir._workflow.stamps import STAMP_FOLDER, STATE_FOLDER, fingerprint, read_json, result_fingerprint
+from reservoir._workflow.stamps import STAMP_FOLDER, STATE_FOLDER, read_json, result_fingerprint
 
 RECORD = f"{STATE_FOLDER}/plan.json"
 SUPERSEDED = "superseded"
 NOTICE = f"{SUPERSEDED}/OUT_OF_DATE.txt"
 LOG_HEADING = "reservoir job "
 _LOG_OPENINGS = (LOG_HEADING.encode(), b"s\th:m:s")  # the second opens a job's benchmark
-_PARQUET_MARK = b"PAR1"
+# Too large to keep twice, or of no use without the rest.
+NOT_KEPT = ("simulations/", "logs/")
 _MOST_NAMED = 10
 
 
@@ -27,15 +29,7 @@ def _is_within(name: str) -> bool:
     return not Path(name).is_absolute() and ".." not in Path(name).parts
 
 
-def _is_cut_short(file: Path) -> bool:
-    """As an interrupted copy leaves a result: empty, or Parquet without its footer. It is nobody's work."""
-    with file.open("rb") as handle:
-        opening = handle.read(len(_PARQUET_MARK))
-        handle.seek(-len(opening), os.SEEK_END)
-        return not opening or (opening == _PARQUET_MARK and handle.read() != _PARQUET_MARK)
-
-
-class Holdings:
+class Inventory:
     """What the records in a folder say of it, as they stand when this is made."""
 
     def __init__(self, folder: Path) -> None:
@@ -45,12 +39,11 @@ class Holdings:
         self.run: str = self.record.get("run", "")
         self._logs = set(self.record.get("logs", ()))
         self._made: dict[str, set[str]] = defaultdict(set)
-        self.stamps = sorted((folder / STAMP_FOLDER).rglob("*.json"))
-        for listing in (
-            self.record.get("earlier", {}),
-            *(read_json(one).get("files", {}) for one in self.stamps),
-        ):
-            for name, made in listing.items():
+        self.stamps = {file: read_json(file) for file in (folder / STAMP_FOLDER).rglob("*.json")}
+        self._texts: dict[str, str] = {}
+        for stamp in ({"files": self.record.get("earlier", {})}, *self.stamps.values()):
+            self._texts |= stamp.get("texts", {})
+            for name, made in stamp.get("files", {}).items():
                 self._made[name].add(made)
 
     @cached_property
@@ -71,13 +64,16 @@ class Holdings:
             return (self.folder / NOTICE).exists()
         if name.startswith("logs/") and name.endswith((".log", ".tsv")):
             return "files" not in self.record or name in self.record["files"]
-        return fingerprint(self.folder / name, whole=False) in self._first_release_fingerprints
+        return stamps.fingerprint(self.folder / name, whole=False) in self._first_release_fingerprints
 
     def is_ours(self, name: str) -> bool:
         file = self.folder / name
         if not file.is_file():
             return False
-        if name in self._made and (result_fingerprint(name, file) in self._made[name] or _is_cut_short(file)):
+        if name in self._made and (
+            result_fingerprint(name, file) in self._made[name]
+            or stamps.is_cut_short(file, self._texts.get(name))
+        ):
             return True
         if name in self._logs:
             with file.open("rb") as handle:
@@ -85,13 +81,14 @@ class Holdings:
             return any(opening[: len(ours)] == ours[: len(opening)] for ours in _LOG_OPENINGS)
         return self._made_by_first_release(name)
 
-    def ours(self, plan: Plan) -> list[str]:
-        """Every file that may be moved or deleted. An input never is, whoever made it."""
+    def old(self, plan: Plan) -> list[str]:
+        """Our files that the plan does not keep. An input is never moved or deleted, whoever made it."""
         released = [name for name in self.record.get("files", ()) if not name.startswith(STATE_FOLDER)]
         names = {*self._made, *self._logs, *released, *(f"{SUPERSEDED}/{name}" for name in released)}
+        staying = {file for step in plan.current() for file in (*step.outputs.values(), *step.logs)}
         return [
             name
-            for name in sorted(names.union(plan.results(), plan.logs()))
+            for name in sorted(names.union(plan.results(), plan.logs()) - staying)
             if _is_within(name)
             and self.is_ours(name)
             and os.path.realpath(self.folder / name) not in plan.inputs
@@ -99,11 +96,9 @@ class Holdings:
 
     def places(self, plan: Plan) -> list[str]:
         """The folders in which a killed job may have left a scratch file."""
-        named = {
-            str(Path(name).parent)
-            for name in (*plan.results(), *plan.logs(), *self._logs, *self.record.get("files", ()), NOTICE)
-        }
-        return list(filter(_is_within, named.union(self.record.get("places", ()))))
+        names = (*plan.results(), *plan.logs(), *self._logs, *self.record.get("files", ()), NOTICE)
+        places = {str(Path(name).parent) for name in names}.union(self.record.get("places", ()))
+        return list(filter(_is_within, places))
 
     def _obstacle_at(self, name: str, plan: Plan) -> str:
         file = self.folder / name
@@ -126,14 +121,16 @@ class Holdings:
         # A forced job replaces even a result that is up to date. The resolved study comes out the same.
         read = [name for name in plan.results() if os.path.realpath(self.folder / name) in plan.inputs]
         names += [name for name in read if name != plan.study_file]
+        moving = [name for name in self.old(plan) if not name.startswith((*NOT_KEPT, f"{SUPERSEDED}/"))]
+        names += [f"{SUPERSEDED}/{name}" for name in moving]
         found = {name: self._obstacle_at(name, plan) for name in names}
-        for parent in {
-            parent for name in (*names, f"{STAMP_FOLDER}/*") for parent in Path(name).parents[:-1]
-        }:
+        parents = {parent for name in (*names, f"{STAMP_FOLDER}/*") for parent in Path(name).parents[:-1]}
+        for parent in parents:
             if os.path.lexists(self.folder / parent) and not (self.folder / parent).is_dir():
                 found[str(parent)] = "the build needs a folder of this name; move the file away"
         if os.path.lexists(self.folder / RECORD) and "format_version" not in self.record:
             found[RECORD] = "this is not reservoir's record of the folder; move it away"
         said = [f"{self.folder / name}: {why}, or set another output" for name, why in found.items() if why]
-        more = len(said) - _MOST_NAMED
-        return said[:_MOST_NAMED] + [f"{self.folder}: {more} more files are in the way"] * (more > 0)
+        if len(said) > _MOST_NAMED:
+            said[_MOST_NAMED:] = [f"{self.folder}: {len(said) - _MOST_NAMED} more files are in the way"]
+        return said

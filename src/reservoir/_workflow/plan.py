@@ -61,14 +61,14 @@ class Plan:
     steps: dict[str, Step]  # each after those that it needs
     due: dict[str, str]  # why each step that is out of date is so
 
+    def current(self) -> Iterator[Step]:
+        return (step for name, step in self.steps.items() if name not in self.due)
+
     def results(self) -> Iterator[str]:
         return (file for step in self.steps.values() for file in step.outputs.values())
 
     def logs(self) -> Iterator[str]:
         return (file for step in self.steps.values() for file in step.logs)
-
-    def text(self) -> str:
-        return json.dumps(self, default=vars)
 
 
 def read_plan(file: Path) -> Plan:

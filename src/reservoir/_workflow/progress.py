@@ -51,7 +51,7 @@ class Progress:
     def _say(self, text: str) -> None:
         """Above the bar. A reader that has gone, such as `head`, must not stop the build."""
         with suppress(OSError):
-            self._stream.write(_CLEAR_LINE * self._has_bar + (f"{text}\n" if text else ""))
+            self._stream.write((_CLEAR_LINE if self._has_bar else "") + (f"{text}\n" if text else ""))
             if self._has_bar and self._running and self._began and not self._closed.is_set():
                 filled = _BAR_WIDTH * self._done // max(self._total, 1)
                 names = ", ".join(name for name, _ in self._running.values())

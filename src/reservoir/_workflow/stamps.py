@@ -7,6 +7,8 @@ file that it made. Neither the dates of files nor Snakemake's own records have a
 import hashlib
 import json
 import os
+import zlib
+from base64 import b64decode, b64encode
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,7 @@ STATE_FOLDER = ".done"
 STAMP_FOLDER = f"{STATE_FOLDER}/jobs"
 _TAIL_BYTES = 65_536
 _MOST_NAMED = 3
+_PARQUET_MARK = b"PAR1"
 
 
 def fingerprint(file: Path, *, whole: bool) -> str:
@@ -56,7 +59,29 @@ def write_stamp(
 ) -> None:
     """`made` gives, by the name of each result, the file that is about to take that name."""
     files = {name: result_fingerprint(name, file) for name, file in made.items()}
-    write_text(stamp_file(folder, step), json.dumps({"digest": digest, "basis": basis, "files": files}))
+    texts = {
+        name: b64encode(zlib.compress(file.read_bytes(), 1)).decode()
+        for name, file in made.items()
+        if not name.endswith(".parquet")
+    }
+    stamp = {"digest": digest, "basis": basis, "files": files, "texts": texts}
+    write_text(stamp_file(folder, step), json.dumps(stamp))
+
+
+def is_cut_short(file: Path, stamped_text: str | None) -> bool:
+    """As an interrupted copy leaves a result, which is then nobody's work.
+
+    Parquet has lost its footer. Text is the start of the stamp's copy, since no hash could tell that from
+    an edit. A table or summary that stops at a line's end may have been shortened on purpose.
+    """
+    with file.open("rb") as handle:
+        if stamped_text is None:
+            opening = handle.read(len(_PARQUET_MARK))
+            handle.seek(-len(opening), os.SEEK_END)
+            return _PARQUET_MARK.startswith(opening) and handle.read() != _PARQUET_MARK
+        whole, found = zlib.decompress(b64decode(stamped_text)), handle.read()
+    at_line_end = bool(found) and (found.endswith(b"\n") or whole.startswith((b"\r", b"\n"), len(found)))
+    return whole.startswith(found) and (file.suffix in (".html", ".json") or not at_line_end)
 
 
 def _listed(names: list[str]) -> str:

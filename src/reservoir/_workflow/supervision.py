@@ -7,16 +7,12 @@ is newer than the results. For any other job it is marked `ancient`, as is any i
 """
 
 import atexit
-import gc
 import hashlib
 import json
 import math
 import os
 import re
-import shutil
-import signal
 import sys
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import cached_property
@@ -29,16 +25,18 @@ from snakemake.logging import logger
 from reservoir._runs.study import unchecked
 from reservoir._store.files import write_text
 from reservoir._util.errors import InputError
+from reservoir._util.locking import temporary
 from reservoir._workflow import terminal
 from reservoir._workflow.build import Build, Declaration
 from reservoir._workflow.configuration import configured_study
 from reservoir._workflow.exits import exiting_on_mistakes
 from reservoir._workflow.freshness import INSPECTED, origin_of
 from reservoir._workflow.identity import refuse_other_study
+from reservoir._workflow.internals import Snakemake, handle_sigterm_in_a_thread, hasten_the_exit
 from reservoir._workflow.launch import warm_starts
 from reservoir._workflow.location import PLANS_VARIABLE, PYTHON_VARIABLE, decoded, encoded, workflow_root
 from reservoir._workflow.locks import sole_build
-from reservoir._workflow.ownership import Holdings
+from reservoir._workflow.ownership import Inventory
 from reservoir._workflow.plan import Plan, last_change
 from reservoir._workflow.stamps import due_steps, read_json
 from reservoir._workflow.tidying import begin
@@ -54,21 +52,22 @@ class _Run:
 
     current: "_Run | None" = None
 
-    def __init__(self, workflow: Any) -> None:
-        self.workflow, self.studies, self.name = workflow, 0, os.urandom(8).hex()
-        self.locks = ExitStack()
-        atexit.register(self.locks.close)
+    def __init__(self, snakemake: Snakemake) -> None:
+        self.workflow, self.studies, self.name = snakemake.workflow, 0, os.urandom(8).hex()
+        self.held = ExitStack()
+        atexit.register(self.held.close)
         os.environ[PYTHON_VARIABLE] = sys.executable
-        if workflow.is_main_process:
+        if not snakemake.is_on_node:
             plans = (_WORKING / self.name).absolute()
             os.environ[PLANS_VARIABLE] = encoded(str(plans))
-            atexit.register(shutil.rmtree, plans, ignore_errors=True)
+            for folder in (plans, *snakemake.temporary_folders):
+                self.held.enter_context(temporary(folder))
         self.plans = Path(decoded(PLANS_VARIABLE))
 
     @classmethod
-    def of(cls, workflow: Any) -> "_Run":
-        if cls.current is None or cls.current.workflow is not workflow:
-            cls.current = cls(workflow)
+    def of(cls, snakemake: Snakemake) -> "_Run":
+        if cls.current is None or cls.current.workflow is not snakemake.workflow:
+            cls.current = cls(snakemake)
         return cls.current
 
 
@@ -87,29 +86,14 @@ def _refuse_unquotable(output: Path) -> None:
         raise InputError(*problems)
 
 
-def _handle_sigterm_in_a_thread() -> None:
-    """Snakemake's handler waits for a lock that the thread which it interrupts may hold, and then hangs."""
-    handler = signal.getsignal(signal.SIGTERM)
-    if callable(handler) and threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, lambda *caught: threading.Thread(target=handler, args=caught).start())
-
-
-def _hasten_the_exit() -> None:
-    """Python would wait a second for the timers of Snakemake's rate limit, and then sweep up its heap."""
-    for thread in threading.enumerate():
-        if isinstance(thread, threading.Timer) and "JobScheduler" in repr(thread.function):
-            thread.cancel()
-    atexit.register(gc.freeze)
-
-
 class Supervisor:
     """For one build, and so one output folder."""
 
     def __init__(
         self, workflow: Any, rules: Any, build: Build, study_files: Sequence[Path] = (), origin: str = ""
     ) -> None:
-        self._origin = origin
-        self.workflow, self.rules, self.build, self.study_files = workflow, rules, build, study_files
+        self.snakemake, self.rules, self.build = Snakemake(workflow), rules, build
+        self.study_files, self._origin = study_files, origin
         self.folder = Path(build.path(""))
         self._inputs: dict[str, dict[str, str | list[str]]] = {}
 
@@ -140,12 +124,12 @@ class Supervisor:
     @cached_property
     def plan(self) -> Plan:
         """Refuses a build that would touch what is not its own. Moves nothing, as the run may be dry."""
-        build, run, holdings = self.build, _Run.of(self.workflow), Holdings(self.folder)
+        build, run, inventory = self.build, _Run.of(self.snakemake), Inventory(self.folder)
         files = [os.path.realpath(file) for file in self.study_files]
         plan = Plan(
             folder=os.path.abspath(self.folder),  # noqa: PTH100 (as a job finds it from its log)
             run=run.name,
-            follows=holdings.run,
+            follows=inventory.run,
             study=build.settings,
             origin=self._origin,
             study_file=os.path.relpath(files[0], self.folder.resolve()) if files else "",
@@ -154,11 +138,11 @@ class Supervisor:
             steps=build.steps,
             due=due_steps(self.folder, build.steps, build.recipes),
         )
-        refuse_other_study(plan, holdings.record)
+        refuse_other_study(plan, inventory.record)
         # A build under way may have finished a job since the records were read.
-        if holdings.obstacles(plan) and (obstacles := Holdings(self.folder).obstacles(plan)):
+        if inventory.obstacles(plan) and (obstacles := Inventory(self.folder).obstacles(plan)):
             raise InputError(*obstacles)
-        write_text(run.plans / f"{self._trigger.name}.json", plan.text())
+        write_text(run.plans / f"{self._trigger.name}.json", json.dumps(plan, default=vars))
         if plan.due or not self._trigger.exists():
             self._pull_trigger(plan)
         terminal.PLANS[str(self.folder)] = plan
@@ -176,7 +160,7 @@ class Supervisor:
 
     def _inputs_of(self, name: str, inputs: Mapping[str, str | list[str]]) -> dict[str, Any]:
         trigger, made = local(str(self._trigger)), math.inf
-        if self.workflow.is_main_process:
+        if not self.snakemake.is_on_node:
             terminal.ASKED.add((self.plan.folder, name))
             if name not in self.plan.due:
                 results = self.plan.steps[name].outputs.values()
@@ -196,31 +180,32 @@ class Supervisor:
         self.read_rules()
         if (found := INSPECTED.get()) is not None:
             found.builds.append(self.build)
-        elif self.workflow.is_main_process:
+        elif not self.snakemake.is_on_node:
             with exiting_on_mistakes():
-                if due := self.plan.due:
-                    logger.info(terminal.due_summary(self.folder, due))
+                due = self.plan.due
+            if first := next(iter(due), None):
+                logger.info(
+                    f"{self.folder}: {len(due)} out of date; the first is {first}, because {due[first]}."
+                )
 
     def start(self) -> None:
         """For `onstart`, which Snakemake calls if there is something to do and this is no dry run."""
         with exiting_on_mistakes():
-            if self.workflow.touch and self.plan.due:
+            if self.snakemake.only_touches() and self.plan.due:
                 raise InputError(
-                    "--touch cannot make results up to date, since dates do not decide; leave it out"
+                    "--touch cannot make results up to date, as dates do not decide; leave it out"
                 )
-            if self.workflow.non_local_exec:
+            if self.snakemake.uses_cluster():
                 _refuse_unquotable(self.folder)
             try:
-                _Run.of(self.workflow).locks.enter_context(sole_build(self.folder))
+                _Run.of(self.snakemake).held.enter_context(sole_build(self.folder))
             except OSError as error:
                 raise InputError(f"output: cannot write in {self.folder} ({error.strerror})") from None
             if not begin(self.plan):
-                raise InputError(
-                    f"{self.folder}: another build has just run here; run the same command again"
-                )
-            if not self.workflow.non_local_exec:
-                _Run.of(self.workflow).locks.enter_context(warm_starts())
-        _handle_sigterm_in_a_thread()
+                raise InputError(f"{self.folder}: another build has just run here; run the command again")
+            if not self.snakemake.uses_cluster():
+                _Run.of(self.snakemake).held.enter_context(warm_starts())
+        handle_sigterm_in_a_thread()
 
     def finish(self) -> None:
         """For `onsuccess`."""
@@ -228,15 +213,15 @@ class Supervisor:
             logger.warning("Code or input data changed during the build. Run the same command again.")
         if not terminal.IS_SHOWN.is_set():
             terminal.announce()
-        _hasten_the_exit()
+        hasten_the_exit()
 
     def threads(self, wanted: int, slow_solvers: int) -> Callable[[Any], int]:
         """For `threads`. On one machine a solver leaves a core for each other, and one for short jobs."""
 
         def share(wildcards: Any) -> int:
-            if wanted == 1 or self.workflow.non_local_exec or not self.workflow.is_main_process:
+            if wanted == 1 or self.snakemake.uses_cluster() or self.snakemake.is_on_node:
                 return wanted
-            return max(1, min(wanted, self.workflow.cores - slow_solvers))
+            return max(1, min(wanted, self.snakemake.workflow.cores - slow_solvers))
 
         return share
 
@@ -253,23 +238,22 @@ class Supervisor:
 
 def supervised(workflow: Any, rules: Any, config: Mapping[str, Any], is_imported: bool) -> Supervisor:
     """For the study that the run names. A cluster's node takes it as it was when the run began."""
+    snakemake = Snakemake(workflow)
     if (found := INSPECTED.get()) is not None:
         os.environ.setdefault(PLANS_VARIABLE, "")  # which `envvars` requires
         return Supervisor(workflow, rules, Build(found.study))
     with exiting_on_mistakes():
-        run = _Run.of(workflow)
+        run = _Run.of(snakemake)
         run.studies += 1
         frozen = run.plans / f"study-{run.studies}.json"
-        if workflow.is_main_process:
-            study, files = configured_study(workflow, config, is_imported)
+        if not snakemake.is_on_node:
+            study, files = configured_study(snakemake.config_files, config, is_imported)
             # Taken first, so that an edit made from now on cannot pass for part of this plan.
             origin, build = origin_of(study), Build(study)
             write_text(frozen, json.dumps({"study": build.settings, "data": build.data_hashes}))
             return Supervisor(workflow, rules, build, files, origin)
         if not (stored := read_json(frozen)):
-            raise InputError(
-                f"{frozen}: this node cannot read the plan; build on a disk that the nodes share"
-            )
+            raise InputError(f"{frozen}: this node cannot read the plan; build on a disk that nodes share")
         build = Build(unchecked(stored["study"]))
         build.data_hashes = stored["data"]
         return Supervisor(workflow, rules, build)

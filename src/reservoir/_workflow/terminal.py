@@ -5,7 +5,6 @@ Snakemake makes its logger before it reads the Snakefile, so the two meet here.
 
 import sys
 import threading
-from collections.abc import Mapping
 from pathlib import Path
 
 from reservoir._workflow.plan import Plan, Step
@@ -26,11 +25,6 @@ def planned(log: str) -> tuple[Plan, Step] | None:
             if name in plan.steps:
                 return plan, plan.steps[name]
     return None
-
-
-def due_summary(folder: Path, due: Mapping[str, str]) -> str:
-    name, reason = next(iter(due.items()))
-    return f"{folder}: {len(due)} out of date; the first is {name}, because {reason}."
 
 
 def ran_while_edited(plan: Plan) -> bool:

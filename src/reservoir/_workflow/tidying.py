@@ -5,7 +5,9 @@ Before any job starts, results that are out of date, or that the study no longer
 new ones, and does not lose the last report either.
 """
 
+import errno
 import json
+import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,16 +15,14 @@ from reservoir._store.files import SCRATCH_PATTERN, write_text
 from reservoir._store.version import FORMAT_VERSION
 from reservoir._util.errors import InputError
 from reservoir._util.locking import waiting_for
-from reservoir._workflow.ownership import NOTICE, RECORD, SUPERSEDED, Holdings
+from reservoir._workflow.ownership import NOT_KEPT, NOTICE, RECORD, SUPERSEDED, Inventory
 from reservoir._workflow.plan import Plan
-from reservoir._workflow.stamps import STAMP_FOLDER, STATE_FOLDER, read_json, result_fingerprint, stamp_file
+from reservoir._workflow.stamps import STATE_FOLDER, read_json, result_fingerprint, stamp_file
 
 _NOTICE_TEXT = (
     "These results are from an earlier version of the study. The next whole build removes this folder.\n"
 )
 _TIDYING_LOCK = f"{STATE_FOLDER}/tidying.lock"
-# Too large to keep twice, or of no use without the rest.
-_NOT_KEPT = ("simulations/", "logs/")
 
 
 def _remove(folder: Path, name: str | Path) -> None:
@@ -33,43 +33,33 @@ def _remove(folder: Path, name: str | Path) -> None:
             (folder / parent).rmdir()
 
 
-def _has_notice(folder: Path) -> bool:
-    with suppress(OSError):
-        return (folder / NOTICE).read_bytes() == _NOTICE_TEXT.encode()
-    return False
-
-
 def _set_aside(folder: Path, name: str) -> None:
-    """Of two versions the older is kept, since it belongs with the last whole build.
-
-    Nothing is kept if the disk is too full, or if the user has a folder named `superseded`.
-    """
-    attic = folder / SUPERSEDED
-    with suppress(OSError):
-        if not attic.exists() or not any(attic.iterdir()):
+    """Of two versions the older is kept, as it belongs with the last whole build. A full disk keeps none."""
+    kept = folder / SUPERSEDED / name
+    try:
+        if not os.path.lexists(kept):
+            kept.parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).rename(kept)
+        if not os.path.lexists(folder / NOTICE):
             write_text(folder / NOTICE, _NOTICE_TEXT)
-        if _has_notice(folder) and not (attic / name).exists() and not (attic / name).is_symlink():
-            (attic / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).rename(attic / name)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
     _remove(folder, name)
 
 
-def _clear_for(plan: Plan, holdings: Holdings) -> None:
+def _clear_for(plan: Plan, inventory: Inventory) -> None:
     """The record is written before any file moves or any stamp goes, so a kill orphans no file."""
-    folder, current = holdings.folder, [step for step in plan.steps.values() if step.name not in plan.due]
-    staying = {file for step in current for file in (*step.outputs.values(), *step.logs)}
-    old = [name for name in holdings.ours(plan) if name not in staying]
-    for scratch in (folder / STAMP_FOLDER).rglob(SCRATCH_PATTERN):
+    folder, old = inventory.folder, inventory.old(plan)
+    for scratch in (folder / STATE_FOLDER).rglob(SCRATCH_PATTERN):
         scratch.unlink(missing_ok=True)
-    for place in holdings.places(plan):
+    for place in inventory.places(plan):
         for scratch in (folder / place).glob(SCRATCH_PATTERN):
             _remove(folder, scratch.relative_to(folder))
     for name in old:
-        if name.startswith(_NOT_KEPT):
+        if name.startswith(NOT_KEPT):
             _remove(folder, name)
-    earlier = {
-        name: result_fingerprint(name, folder / name) for name in old if not name.startswith(_NOT_KEPT)
-    }
+    earlier = {name: result_fingerprint(name, folder / name) for name in old if not name.startswith(NOT_KEPT)}
     moving = {name: made for name, made in earlier.items() if not name.startswith(f"{SUPERSEDED}/")}
     record = {
         "format_version": FORMAT_VERSION,
@@ -83,11 +73,11 @@ def _clear_for(plan: Plan, holdings: Holdings) -> None:
         "earlier": {f"{SUPERSEDED}/{name}": made for name, made in moving.items()} | earlier,
     }
     write_text(folder / RECORD, json.dumps(record))
-    valid = {stamp_file(folder, step.name) for step in current}
-    for stamp in holdings.stamps:
-        if stamp not in valid and "digest" in read_json(stamp):
-            stamp.unlink(missing_ok=True)
-    for stamp in holdings.first_release_stamps:
+    valid = {stamp_file(folder, step.name) for step in plan.current()}
+    for file, contents in inventory.stamps.items():
+        if file not in valid and "digest" in contents:
+            file.unlink(missing_ok=True)
+    for stamp in inventory.first_release_stamps:
         for file in (Path(f"{stamp.parent}.lock"), stamp):
             _remove(folder, file.relative_to(folder))
     for name in moving:
@@ -100,10 +90,10 @@ def begin(plan: Plan) -> bool:
     with waiting_for(folder / _TIDYING_LOCK):
         last = read_json(folder / RECORD).get("run", "")
         if last == plan.follows:
-            holdings = Holdings(folder)
-            if obstacles := holdings.obstacles(plan):
+            inventory = Inventory(folder)
+            if obstacles := inventory.obstacles(plan):
                 raise InputError(*obstacles)
-            _clear_for(plan, holdings)
+            _clear_for(plan, inventory)
         return last in (plan.follows, plan.run)
 
 
@@ -118,9 +108,11 @@ def _is_whole(plan: Plan) -> bool:
 def drop_superseded(plan: Plan) -> None:
     """Once the build is whole. What the user has put in that folder stays."""
     folder = Path(plan.folder)
-    if _has_notice(folder) and _is_whole(plan):
+    if (folder / SUPERSEDED).is_dir() and _is_whole(plan):
         with waiting_for(folder / _TIDYING_LOCK):
-            for name in Holdings(folder).ours(plan):
+            for name in Inventory(folder).old(plan):
                 if name.startswith(f"{SUPERSEDED}/"):
                     _remove(folder, name)
-            _remove(folder, NOTICE)
+            with suppress(OSError):
+                if (folder / NOTICE).read_bytes() == _NOTICE_TEXT.encode():
+                    _remove(folder, NOTICE)
