@@ -59,3 +59,12 @@ class River:
 @pytest.fixture
 def river(tmp_path):
     return River(tmp_path / "record")
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content):
+        (tmp_path / "table").write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / "table"
+
+    return save

@@ -273,7 +273,7 @@ def test_date_parts_under_unknown_headings(river, head, parts):
 
 def test_a_station_that_is_renumbered(river):
     text = river.monthly("Station ID,Date,mcm\n", "A{d.year},{d},{q}")
-    assert "changes with time" in river.check(text, river.from_volumes())
+    assert "in turn" in river.check(text, river.from_volumes())
 
 
 @pytest.mark.parametrize("heading", ["Station", "Messstelle", "cod"])

@@ -227,7 +227,7 @@ def test_parquet(river):
 )
 def test_units(text, m3, is_rate):
     unit = parse_unit(text)
-    assert (unit.mcm * 1e6, unit.is_rate) == (pytest.approx(m3), is_rate)
+    assert (unit.size * 1e6, unit.is_rate) == (pytest.approx(m3), is_rate)
     assert units_in(f"Inflow ({text})") == [unit]
 
 
@@ -247,7 +247,7 @@ def test_any_values_survive_any_dialect(river):
     check()
 
 
-@pytest.mark.parametrize("text", ["Mil. m3", "10^-3 m3/s", "0.1 m3/s", "lakh m3", "m3/s/km2", "mm/day"])
+@pytest.mark.parametrize("text", ["Mil. m3", "10^-3 m3/s", "0.1 m3/s", "m3/s/km2", "mm/day"])
 def test_a_unit_that_is_only_partly_understood_is_none(text):
     assert units_in(f"Inflow ({text})") == []
 

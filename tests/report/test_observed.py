@@ -67,7 +67,7 @@ def test_a_column_with_no_unit_is_in_the_studys(file):
         ("month,s\n2000-01,1\n2000-02,1\n", {"storage": "s", "outflow": "s"}, "another quantity"),
         ("month,s (ft)\n2000-01,1\n2000-02,1\n", {"storage": "s"}, "is a level"),
         ("month,s (%)\n2000-01,1\n2000-02,1\n", {"storage": "s"}, "set `storage_unit`"),
-        ("In acre-feet\nmonth,s\n2000-01,1\n2000-02,1\n", {"storage": "s"}, "set `storage_unit`"),
+        ("In gallons\nmonth,s\n2000-01,1\n2000-02,1\n", {"storage": "s"}, "set `storage_unit`"),
         (
             "day,q\n" + "".join(f"2000-01-{d:02},5\n" for d in range(1, 32)),
             {"outflow": "q"},

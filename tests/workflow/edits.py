@@ -87,17 +87,27 @@ def bases(folder):
     grouped = {"inflow": {"moments": None, "grouped": {"path": "tables.csv", "years": 27}}}
     past = {"path": "gauge.xlsx", "sheet": "First", "where": "site=A", "outflow": "inflow"}
     observed = {"operation.observed": past, "units": {"volume": "taf", "figures_in_metric": True}}
+    stored = {"operation.observed": past | {"storage": "adjusted"}}
     for name, top in {"survey.csv": 70, "resurveyed.csv": 72}.items():
         (folder / name).write_text(f"storage,elevation\n0,30\n1000,46\n2600,{top}\n")
+    book = Workbook()
+    for name, top in {"First": 70, "Second": 71}.items():
+        sheet = book.create_sheet(name)
+        for row in [("storage", "elevation"), (0, 30), (1000, 46), (2600, top)]:
+            sheet.append(row)
+    book.save(folder / "survey.xlsx")
     existing = {
         "inflow": {"moments": None, "record": {"series": {"start": "1950-10", "volumes": _SERIES}}},
         "dam": {"max_capacity": None, "capacity": 2000, "levels": {"path": "survey.csv"}},
         "plant": surveyed["plant"],
         "operation": {"capacity": None, "rule": {"top": 55}},
     }
+    sheets = {"path": "survey.xlsx", "sheet": "First"}
     return {
         "existing": tiny(existing | {"policies": ["ccp", "standard", "own"]}),
+        "workbook": tiny(existing | {"policies": ["ccp", "standard", "own"], "dam.levels": sheets}),
         "observed": tiny(record | observed | {"policies": ["standard"]}, "flat_brook.yaml"),
+        "stored": tiny(record | stored | {"policies": ["standard"]}, "flat_brook.yaml"),
         "record": tiny(record | {"policies": ["ccp", "standard"]}, "flat_brook.yaml"),
         "moments": tiny(surveyed | {"policies": ["ccp", "independent"], "targets": SMALL_TARGETS}),
         "rated": tiny(surveyed | rated),
@@ -159,6 +169,7 @@ EDITS = {
     ),
     **_edits("observed", {"observed"}, "operation.observed", date_order="ymd", decimal="point", utc_offset=1),
     **_edits("observed", {"observed"}, "operation.observed", starts="1945-01", duplicates="last"),
+    **_edits("stored", {"observed"}, "operation.observed", storage_offset=5),
     # The rule tables are written in the study's units.
     **_edits(
         "observed",
@@ -181,6 +192,8 @@ EDITS = {
     ),
     **_edits("existing", DAM | solving("own") | {"storage_yield"}, "dam", capacity=2100),
     **_edits("existing", DAM | solving("own"), "dam.levels", path="resurveyed.csv"),
+    **_edits("workbook", DAM | solving("own"), "dam.levels", sheet="Second"),
+    **_edits("existing", NOTHING, "dam.levels", decimal="point"),  # the figures stay as they were
     **_edits("existing", solving("own"), "operation.rule", top=56, zones=[{"below": 40}], **{"in": "level"}),
     **_edits("record", RIVER, "inflow", first_month=11),
     **_edits("record", DISTRIBUTION, "inflow", distribution="gamma"),

@@ -11,7 +11,7 @@ from reservoir._workflow.task import Task
 def main(task: Task) -> None:
     study = task.study
     assert study.operation.observed
-    past = read_observed(study.operation.observed, Units(vars(study.units)))
+    past = read_observed(study.operation.observed, Units(vars(study.units)), study.dam)
     columns = balance(
         planned_site_of(study), study.inflow.first_month, stored_record(task.input["record"]), past
     )

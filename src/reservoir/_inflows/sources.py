@@ -12,6 +12,8 @@ import numpy as np
 from reservoir._records.series import MonthlyRecord
 from reservoir._util.calendar import MONTHS, year_month
 from reservoir._util.errors import InputError
+from reservoir._util.findings import Sentence
+from reservoir._util.units import volume
 
 if TYPE_CHECKING:
     from reservoir._inflows.distributions.classes import GroupedTables
@@ -62,7 +64,8 @@ def _part(record: MonthlyRecord, first: str | None, last: str | None) -> Monthly
             f"inflow.record.{key}: leaves no month of the record, {_span(record)}; widen the part"
         )
     part = MonthlyRecord(record.year[kept], record.month[kept], record.inflow[kept])
-    note = f"Part used: {_span(part)}, {kept.sum()} months with a mean of {part.inflow.mean():.5g} MCM."
+    template = "Part used: {span}, {count} months with a mean of {mean:.5g}."
+    note = Sentence(template, span=_span(part), count=int(kept.sum()), mean=volume(part.inflow.mean()))
     return replace(part, notes=(*record.notes, note))
 
 

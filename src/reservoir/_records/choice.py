@@ -6,9 +6,9 @@ from itertools import groupby, pairwise
 
 from reservoir._records import conventions, words
 from reservoir._records.clock import is_clock
-from reservoir._records.messages import listed, option, quoted, remark, warn
 from reservoir._records.numbers import looks_numeric
-from reservoir._records.table import Table
+from reservoir._records.reading import Reading, listed, quoted
+from reservoir._records.table import DataTable
 from reservoir._records.words import Kind, fold
 from reservoir._util.errors import InputError
 from reservoir._util.flow_units import units_in
@@ -21,7 +21,7 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (
 )
 
 
-def find_column(table: Table, wanted: str, key: str) -> int:
+def find_column(table: DataTable, wanted: str, key: str, reading: Reading) -> int:
     """The column with that heading, or else with that number, or else under that heading of several rows."""
     columns = range(len(table.names))
     stacked = [
@@ -43,24 +43,24 @@ def find_column(table: Table, wanted: str, key: str) -> int:
             if len(found) > 1:
                 numbers = listed(str(column + 1) for column in found)
                 raise InputError(
-                    f"has several columns {quoted(wanted)}; in {option(key)} give a number: {numbers}"
+                    f"has several columns {quoted(wanted)}; in {reading.option(key)} give a number: {numbers}"
                 )
             if found:
                 return found[0]
         if re.fullmatch(r"\d{1,6}", wanted) and int(wanted) - 1 in columns:
             return int(wanted) - 1
     names = listed(map(table.title, columns), 40)
-    raise InputError(f"has no column {quoted(wanted)}; in {option(key)} name one of {names}")
+    raise InputError(f"has no column {quoted(wanted)}; in {reading.option(key)} name one of {names}")
 
 
-def _holds_values(table: Table, column: int) -> bool:
+def holds_values(table: DataTable, column: int) -> bool:
     cells = [cell for cell in table.sample(column) if re.search(r"\d", cell)]
     if not table.labels[column] and len(cells) < min(len(table), 100) / 10:
         return False  # stray cells
     return sum(map(looks_numeric, cells)) > len(cells) / 2
 
 
-def _only_labels_rows(table: Table, column: int) -> bool:
+def _only_labels_rows(table: DataTable, column: int) -> bool:
     """Whether a column of numbers is a code, a counter or a part of the date."""
     # A heading alone is no proof: "No Name Creek" is a river.
     name, cells, top = fold(table.names[column]), table.sample(column), table.columns[column][:50]
@@ -83,15 +83,16 @@ def _only_labels_rows(table: Table, column: int) -> bool:
     )
 
 
-def description(table: Table, column: int) -> str:
-    return " ".join(map(words.spelt_out, table.labels[column]))
+def is_live_storage(table: DataTable, column: int) -> bool:
+    own, above = words.parted(table.description(column)), fold("".join(table.groups[column][:1]))
+    return bool(words.LIVE.search(own) or (words.LIVE.search(above) and not words.GROSS.search(own)))
 
 
-def _kind(table: Table, column: int) -> Kind:
-    return words.kind_of(description(table, column))
+def _kind(table: DataTable, column: int) -> Kind:
+    return words.kind_of(table.description(column))
 
 
-def _varies_like_a_river(table: Table, column: int) -> bool:
+def _varies_like_a_river(table: DataTable, column: int) -> bool:
     """Unlike a constant, a code or a running count."""
     cells = table.sample(column)
     numbers = [float(cell) for cell in cells if re.fullmatch(r"-?\d+(?:\.\d+)?", cell)]
@@ -100,15 +101,17 @@ def _varies_like_a_river(table: Table, column: int) -> bool:
     return not (only_rises or (is_code and len(numbers) == len(cells)))
 
 
-def choose_column(table: Table, dating: set[int], wanted: str | None) -> int:
-    if wanted is not None:
-        column = find_column(table, wanted, "column")
+def choose_column(table: DataTable, dating: set[int], reading: Reading) -> int:
+    if reading.given("column") is not None:
+        column = find_column(table, reading.given("column"), "column", reading)
         if column in dating:
-            raise InputError(f"column {table.title(column)} holds dates; set {option('column')} to the flows")
+            raise InputError(
+                f"column {table.title(column)} holds dates; {reading.advice('column', to='the flows')}"
+            )
         return column
     if (column_by_convention := conventions.flow_column(table)) is not None:
         return column_by_convention
-    numeric = [c for c in range(len(table.names)) if c not in dating and _holds_values(table, c)]
+    numeric = [c for c in range(len(table.names)) if c not in dating and holds_values(table, c)]
     if not numeric:
         raise InputError("has dates but no column of numbers; if its cells are formulas, save their values")
     columns = [column for column in numeric if not _only_labels_rows(table, column)]
@@ -120,13 +123,13 @@ def choose_column(table: Table, dating: set[int], wanted: str | None) -> int:
         "several columns that may hold the inflow" if several else "no column that is clearly the inflow"
     )
     names = listed(map(table.title, possible if several else numeric), 40)
-    raise InputError(f"has {problem}; set {option('column')} to one of {names}")
+    raise InputError(f"has {problem}; {reading.advice('column', to=f'one of {names}')}")
 
 
-def _possible_inflows(table: Table, columns: list[int]) -> list[int]:
+def _possible_inflows(table: DataTable, columns: list[int]) -> list[int]:
     """A column drops out only where its heading, its values or another column's heading rule it out."""
     flows = [column for column in columns if _kind(table, column) is Kind.FLOW]
-    if any(words.names_inflow(description(table, column)) for column in flows):
+    if any(words.names_inflow(table.description(column)) for column in flows):
         return flows
     unknown = [column for column in columns if _kind(table, column) is Kind.UNKNOWN]
     if flows or any(_is_named_as_a_flow(table, column) for column in unknown):
@@ -142,9 +145,9 @@ def _possible_inflows(table: Table, columns: list[int]) -> list[int]:
     return sorted(flows + unknown)
 
 
-def _is_named_as_a_flow(table: Table, column: int) -> bool:
+def _is_named_as_a_flow(table: DataTable, column: int) -> bool:
     """A unit of volume is no evidence, since storage has one too."""
-    text = description(table, column)
+    text = table.description(column)
     is_rate = any(unit.is_rate or unit.monthly_only for unit in units_in(text))
     return words.names_flow(text) or is_rate or bool(_GENERIC.search(fold(text)))
 
@@ -154,24 +157,24 @@ def _comparable(cell: str) -> str:
     return cell.strip().casefold().lstrip("0")
 
 
-def rows_where(table: Table, conditions: str | None, notes: list[str]) -> Table:
-    for condition in conditions.split(";") if conditions else ():
-        name, wanted = condition.split("=", 1)
-        column = find_column(table, name.strip(), "where")
+def rows_where(table: DataTable, reading: Reading) -> DataTable:
+    for condition in filter(None, (reading.given("where") or "").split(";")):
+        (name, wanted), where = condition.split("=", 1), reading.option("where")
+        column = find_column(table, name.strip(), "where", reading)
         if words.SITE.fullmatch(fold(table.names[column])):
             table = table.filled_down(column)
         codes = dict.fromkeys(table.columns[column])
         kept = {code for code in codes if _comparable(code) == _comparable(wanted)}
         if not kept:
             raise InputError(
-                f"has no row with {condition}; in {option('where')} give one of {listed(map(quoted, codes))}"
+                f"has no row with {condition}; in {where} give one of {listed(map(quoted, codes))}"
             )
         table = table.keeping(cell in kept for cell in table.columns[column])
-        remark(notes, "where", f"Rows: the {len(table)} with {condition}.")
+        reading.remark("where", f"Rows: the {len(table)} with {condition}.")
     return table
 
 
-def _meaning(table: Table, column: int, code: str) -> str:
+def _meaning(table: DataTable, column: int, code: str) -> str:
     """What a code such as PARAM 1 stands for, from a legend in the prose or from the agency's rules."""
     legend = re.compile(
         rf"([^=]*?)\(\s*{re.escape(table.names[column])}\s*=\s*{re.escape(code)}\s*\)", re.IGNORECASE
@@ -187,7 +190,7 @@ def _meaning(table: Table, column: int, code: str) -> str:
     return conventions.meaning(table, column, code) or code
 
 
-def _says_what_is_measured(table: Table, column: int) -> bool:
+def _says_what_is_measured(table: DataTable, column: int) -> bool:
     heading = fold(table.names[column])
     if heading in ("type", "data type", "series", "kind"):
         return any(
@@ -197,8 +200,8 @@ def _says_what_is_measured(table: Table, column: int) -> bool:
 
 
 def rows_of_flow(
-    table: Table, dating: set[int], values: list[int], notes: list[str]
-) -> tuple[Table, list[str]]:
+    table: DataTable, dating: set[int], values: list[int], reading: Reading
+) -> tuple[DataTable, list[str]]:
     """The rows of one site's flow, and what the columns that describe them say."""
     said = []
     others = [column for column in range(len(table.names)) if column not in {*dating, *values}]
@@ -213,7 +216,7 @@ def rows_of_flow(
         kept = kept or [code for code in codes if kinds[code] is Kind.UNKNOWN] or codes
         if len(kept) < len(codes):
             table = table.keeping(cell in kept for cell in cells)
-            notes.append(f"Rows: those whose {table.title(column)} is {listed(map(quoted, kept))}.")
+            reading.notes.append(f"Rows: those whose {table.title(column)} is {listed(map(quoted, kept))}.")
         said.append((column, meanings))
     sites = [column for column in others if words.SITE.fullmatch(fold(table.names[column]))]
     sites = [c for c in sites if not any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in table.sample(c))]
@@ -221,26 +224,24 @@ def rows_of_flow(
         codes = list(
             {_comparable(cell): cell for cell in dict.fromkeys(table.columns[column]) if cell}.values()
         )
-        if 1 < len(codes) <= len(table) / 2:
-            if column in sites and _follow_one_another(table, column, dating):
-                found = f"column {table.title(column)} changes with time ({listed(map(quoted, codes))})"
-                warn(
-                    notes,
-                    "sites",
-                    f"{found}. Its rows were read as one record; {option('where')} keeps one part.",
-                )
-                continue
-            raise InputError(
-                f"mixes several series: column {table.title(column)} holds {listed(map(quoted, codes))}. "
-                f"Choose the inflow with {option('where', quoted(f'{table.names[column]}={codes[0]}'))}"
-            )
+        if not 1 < len(codes) <= len(table) / 2:
+            continue
+        found = f"column {table.title(column)} holds {listed(map(quoted, codes))}"
+        mend = reading.advice("where", quoted(f"{table.names[column]}={codes[0]}"))
+        if column not in sites or not _follow_one_another(table, column, dating):
+            raise InputError(f"mixes several series: {found}. To choose the inflow, {mend}")
+        reading.warn("sites", f"{found} in turn. Its rows were read as one record; for one part, {mend}.")
     return table, [meanings[code] for column, meanings in said for code in table.sample(column)[:1]]
 
 
-def _follow_one_another(table: Table, column: int, dating: set[int]) -> bool:
+def _follow_one_another(table: DataTable, column: int, dating: set[int]) -> bool:
     """Whether each site has stretches of time to itself, as when a gauge is moved or renumbered."""
     sites = table.filled_down(column).columns[column]
     timing = [cells for c, cells in enumerate(table.columns) if c in dating or is_clock(cells[0])]
     times = list(zip(*timing, strict=True))
     stretches = sum(1 for _ in groupby(sites))
-    return stretches <= len(table) / 6 and len(set(times)) == len(set(zip(times, sites, strict=True)))
+    return (
+        bool(timing)
+        and stretches <= len(table) / 6
+        and len(set(times)) == len(set(zip(times, sites, strict=True)))
+    )

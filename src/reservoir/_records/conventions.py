@@ -3,30 +3,34 @@
 import re
 from dataclasses import replace
 
-from reservoir._records.messages import warn
-from reservoir._records.table import Table
+from reservoir._records.reading import Reading
+from reservoir._records.table import DataTable
 from reservoir._records.words import fold
 
 _CANADIAN_PARAMETERS = dict.fromkeys(("1", "6", "47"), "discharge") | dict.fromkeys(("2", "3", "46"), "level")
 
 
-def _has(table: Table, *headings: str) -> bool:
+def _has(table: DataTable, *headings: str) -> bool:
     return all(table.named(heading) is not None for heading in headings)
 
 
-def _is_canadian(table: Table) -> bool:
+def _is_canadian(table: DataTable) -> bool:
     has_symbols = any(re.match(r"(flow |discharge )?sym", fold(name)) for name in table.names)
     keys = (("id", "param"), ("id", "parameter parametre"), ("station number",))
     return has_symbols and any(_has(table, *headings) for headings in keys)
 
 
-def meaning(table: Table, column: int, code: str) -> str | None:
+def is_river_forecast_center(table: DataTable) -> bool:
+    return _has(table, "gmt") and any(labels[1:] in (["QINE"], ["SQIN"]) for labels in table.labels)
+
+
+def meaning(table: DataTable, column: int, code: str) -> str | None:
     if _is_canadian(table) and fold(table.names[column]).startswith("param") and code.isdecimal():
         return _CANADIAN_PARAMETERS.get(code, f"WSC parameter {code}")
     return None
 
 
-def fixed_unit(table: Table) -> tuple[str, str] | None:
+def fixed_unit(table: DataTable) -> tuple[str, str] | None:
     """The unit of every flow in this format, and the format's name."""
     if _is_canadian(table):
         return "m3/s", "the Water Survey of Canada's format"
@@ -34,19 +38,21 @@ def fixed_unit(table: Table) -> tuple[str, str] | None:
         return "m3/s", "HidroWeb's format"
     if _has(table, "tsd date", "tsd q l"):
         return "l/s", "the format of CAMELS-FR"
+    if is_river_forecast_center(table):
+        return "kcfs", "the format of the US river forecast centers"
     return None
 
 
-def flow_column(table: Table) -> int | None:
+def flow_column(table: DataTable) -> int | None:
     return (
         table.named("original") if _has(table, "original", "calculated", "flag") else table.named("tsd q l")
     )
 
 
-def with_best_versions(table: Table, column_given: bool, notes: list[str]) -> Table:
+def with_best_versions(table: DataTable, reading: Reading) -> DataTable:
     """Keep one version of a value that the agency publishes both raw and checked."""
-    if not column_given:
-        table = _merged_grdc_columns(table, notes)
+    if reading.given("column") is None:
+        table = _merged_grdc_columns(table, reading)
     date = table.anchor
     for heading, kept in (("nivelconsistencia", "checked"), ("mediadiaria", "daily mean")):
         if (column := table.named(heading)) is None:
@@ -57,12 +63,14 @@ def with_best_versions(table: Table, column_given: bool, notes: list[str]) -> Ta
             best[day] = max(best.get(day, ""), version)
         chosen = [version == best[day] for day, version in versions]
         if not all(chosen):
-            notes.append(f"Rows: where a date has several, the {kept} one (highest {table.title(column)}).")
+            reading.notes.append(
+                f"Rows: where a date has several, the {kept} one (highest {table.title(column)})."
+            )
             table = table.keeping(chosen)
     return table
 
 
-def _merged_grdc_columns(table: Table, notes: list[str]) -> Table:
+def _merged_grdc_columns(table: DataTable, reading: Reading) -> DataTable:
     original, calculated, flag = (table.named(name) for name in ("original", "calculated", "flag"))
     if original is None or calculated is None or flag is None:
         return table
@@ -71,7 +79,7 @@ def _merged_grdc_columns(table: Table, notes: list[str]) -> Table:
     corrects = any("modified data" in line.casefold() for line in table.prose)
     by_month = len({date[-2:] for date in table.columns[table.anchor]}) == 1
     if not by_month and (doubted := table.columns[flag].count("99")):
-        warn(notes, "flagged", f"{doubted} values were kept whose provider advises against them (flag 99).")
+        reading.warn("flagged", f"{doubted} values were kept whose provider advises against them (flag 99).")
 
     def best(first: str, second: str, flagged: str) -> str:
         replaces = not first[:1].isdigit() or (corrects and not by_month)
@@ -80,5 +88,5 @@ def _merged_grdc_columns(table: Table, notes: list[str]) -> Table:
     columns = list(table.columns)
     columns[original] = list(map(best, columns[original], columns[calculated], columns[flag]))
     if changed := sum(map(str.__ne__, columns[original], table.columns[original])):
-        notes.append(f"Values: {changed} come from 'Calculated', which fills or corrects 'Original'.")
+        reading.notes.append(f"Values: {changed} come from 'Calculated', which fills or corrects 'Original'.")
     return replace(table, columns=columns)

@@ -5,10 +5,9 @@ from itertools import accumulate, groupby, pairwise
 
 import numpy as np
 
-from reservoir._records.centuries import with_centuries
-from reservoir._records.messages import option, quoted, remark
-from reservoir._records.spellings import SURE, Day, readings
-from reservoir._records.table import Table
+from reservoir._records.reading import Reading, quoted
+from reservoir._records.spellings import SURE, Day, readings, with_centuries
+from reservoir._records.table import DataTable
 from reservoir._util.arrays import Ints
 from reservoir._util.errors import InputError
 
@@ -32,21 +31,21 @@ def _regularity(dates: list[Day]) -> float:
     return max(near / max(len(steps), 1), 0.01)
 
 
-def in_one_order(table: Table, column: int, given: str | None, notes: list[str]) -> Ints:
+def in_one_order(table: DataTable, column: int, reading: Reading) -> Ints:
     """Rows of year, month and day. A date that heads many readings is read once."""
     runs = [(cell, len(list(run))) for cell, run in groupby(table.stamps(column)[0])]
     counts = [count for _, count in runs]
     lines = [table.lines[row] for row in accumulate(counts[:-1], initial=0)]
-    dates = with_centuries(_in_order([cell for cell, _ in runs], lines, given, notes), notes)
+    dates = with_centuries(_in_order([cell for cell, _ in runs], lines, reading), reading)
     return np.repeat(np.array(dates, dtype=np.int64), counts, axis=0)
 
 
-def _in_order(cells: list[str], lines: list[int], given: str | None, notes: list[str]) -> list[Day]:
+def _in_order(cells: list[str], lines: list[int], reading: Reading) -> list[Day]:
     meanings = [readings(cell) for cell in cells]
     unsure = next((i for i, meaning in enumerate(meanings) if SURE not in meaning), None)
     if unsure is None:
         return [meaning[SURE] for meaning in meanings]
-    orders = [given] if given else list(meanings[unsure])
+    orders = [reading.given("date_order")] if reading.given("date_order") else list(meanings[unsure])
     read = {order: [m.get(SURE) or m.get(order, (0, 0, 0)) for m in meanings] for order in orders}
     faults = {order: [i for i, d in enumerate(dates) if not _is_possible(d)] for order, dates in read.items()}
     fewest = min(map(len, faults.values()))
@@ -57,7 +56,7 @@ def _in_order(cells: list[str], lines: list[int], given: str | None, notes: list
         if any(read[o] != read[best] and scores[o] >= scores[best] / 2 for o in orders):
             raise InputError(
                 f"line {lines[unsure]}: dates such as {quoted(cells[unsure])} may be "
-                f"{' or '.join(_ORDERS[o] for o in orders)}; set {option('date_order', '|'.join(orders))}"
+                f"{' or '.join(_ORDERS[o] for o in orders)}; {reading.advice('date_order', '|'.join(orders))}"
             )
         orders = [best]
     order = orders[0]
@@ -65,10 +64,10 @@ def _in_order(cells: list[str], lines: list[int], given: str | None, notes: list
         if not 1 <= read[order][row][1] <= 12 or read[order][row][2] > 31:
             raise InputError(
                 f"line {lines[row]}: {quoted(cells[row])} is not a date when read {_ORDERS[order]}; "
-                f"write all dates one way, or set {option('date_order')}"
+                f"write all dates one way, or {reading.advice('date_order')}"
             )
     _refuse_half_converted(read[order], [SURE in meaning for meaning in meanings])
-    remark(notes, "date_order", f"Dates: read {_ORDERS[order]}.")
+    reading.remark("date_order", f"Dates: read {_ORDERS[order]}.")
     return read[order]
 
 

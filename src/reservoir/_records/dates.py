@@ -6,23 +6,19 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reservoir._records import words
 from reservoir._records.clock import Clock, clock_of, is_clock
 from reservoir._records.date_order import in_one_order
-from reservoir._records.messages import listed, quoted
+from reservoir._records.reading import Reading, listed, quoted
 from reservoir._records.spellings import Day, readings, year_label
-from reservoir._records.table import Table
-from reservoir._records.water_years import calendar_years
+from reservoir._records.table import DataTable
+from reservoir._records.water_years import opening_years
 from reservoir._records.words import fold
 from reservoir._util.arrays import Ints
 from reservoir._util.errors import InputError
-
-if TYPE_CHECKING:
-    from reservoir._study.record_source import DatedFile
 
 PERIODS = 36  # of ten days, in a year
 _SAYS_UTC = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+] ?0?[1-9])")
@@ -60,13 +56,13 @@ def _mostly(truths: list[bool]) -> bool:
     return sum(truths) > 0.75 * len(truths)
 
 
-def counts_to(table: Table, column: int, top: int) -> bool:
+def counts_to(table: DataTable, column: int, top: int) -> bool:
     """Whether a column holds months (`top` is 12), days (31) or days of the year (366)."""
     numbers = [(_month if top == 12 else _day)(cell) for cell in table.sample(column)]
     return _mostly([number is not None and 1 <= number <= top for number in numbers])
 
 
-def headed(table: Table, pattern: re.Pattern[str]) -> list[int]:
+def headed(table: DataTable, pattern: re.Pattern[str]) -> list[int]:
     """The columns whose heading has such a word, and does not speak of a flow or an extreme."""
     return [
         column
@@ -75,16 +71,26 @@ def headed(table: Table, pattern: re.Pattern[str]) -> list[int]:
     ]
 
 
-def find_date_columns(table: Table) -> DateColumns:
+def find_date_columns(table: DataTable) -> DateColumns:
     found = _calendar_columns(table)
+    if found.date is None:
+        # Under any heading, a column of dates wins if it tells more rows apart, as beside a year and a week.
+        others = (c for c in range(len(table.names)) if c not in found.used and _holds_dates(table, c))
+        finer = (c for c in others if len(set(table.stamps(c)[0])) > count_times(table, found))
+        found = next((DateColumns(date=column) for column in finer), found)
     return replace(found, **_clock_columns(table, found))
 
 
-def _calendar_columns(table: Table) -> DateColumns:
-    def holds_dates(column: int) -> bool:
-        filled = sum(map(bool, table.columns[column])) > len(table) / 2
-        return filled and _mostly([bool(readings(cell)) for cell in table.sample(column)])
+def count_times(table: DataTable, columns: DateColumns) -> int:
+    return len(set(zip(*(table.columns[column] for column in columns.used), strict=True)))
 
+
+def _holds_dates(table: DataTable, column: int) -> bool:
+    filled = sum(map(bool, table.columns[column])) > len(table) / 2
+    return filled and _mostly([bool(readings(cell)) for cell in table.sample(column)])
+
+
+def _calendar_columns(table: DataTable) -> DateColumns:
     def first(pattern: re.Pattern[str], top: int, *taken: int | None) -> int | None:
         return next((c for c in headed(table, pattern) if c not in taken and counts_to(table, c, top)), None)
 
@@ -95,7 +101,7 @@ def _calendar_columns(table: Table) -> DateColumns:
     for column in [table.anchor, *headed(table, words.DATE)]:
         # Beside a column of months, 2001-02 is a water year and not February.
         is_year = month is not None and all(map(year_label, table.sample(column)))
-        if holds_dates(column) and not is_year:
+        if _holds_dates(table, column) and not is_year:
             dates = DateColumns(date=column)
             by_month = all(day[2] == 0 for cell in table.sample(column) for day in readings(cell).values())
             if not by_month:
@@ -114,7 +120,7 @@ def _calendar_columns(table: Table) -> DateColumns:
     return _unheaded_parts(table, year)
 
 
-def _unheaded_day(table: Table, monthly: list[int]) -> int | None:
+def _unheaded_day(table: DataTable, monthly: list[int]) -> int | None:
     """The column that counts through each month beside those that name it, as days and ten-day periods do."""
     if _mostly([bool(words.month_and_third(cell)) for cell in table.sample(monthly[-1])]):
         return monthly[-1]
@@ -132,7 +138,7 @@ def _unheaded_day(table: Table, monthly: list[int]) -> int | None:
     return None
 
 
-def _clock_columns(table: Table, found: DateColumns) -> dict[str, int]:
+def _clock_columns(table: DataTable, found: DateColumns) -> dict[str, int]:
     """The time of day stands in a column after the date, or in columns of hours and minutes."""
     beside = max(found.used) + 1
     if beside + 1 >= len(table.names) or not (cells := table.sample(beside)):
@@ -147,7 +153,7 @@ def _clock_columns(table: Table, found: DateColumns) -> dict[str, int]:
     )
 
 
-def _unheaded_parts(table: Table, year: int) -> DateColumns:
+def _unheaded_parts(table: DataTable, year: int) -> DateColumns:
     """Tell months from days by how far they count. They stand next to the year."""
     width = len(table.names)
     rows_a_year = len(table) / len(set(table.columns[year]))
@@ -175,21 +181,21 @@ def _unheaded_parts(table: Table, year: int) -> DateColumns:
     return DateColumns(year=year)
 
 
-def _counts_periods(table: Table, column: int) -> bool:
+def _counts_periods(table: DataTable, column: int) -> bool:
     return {whole_number(cell) for cell in set(table.columns[column])} == set(range(1, PERIODS + 1))
 
 
-def dated_rows(table: Table, columns: DateColumns, notes: list[str]) -> Table:
+def dated_rows(table: DataTable, columns: DateColumns, reading: Reading) -> DataTable:
     dated = _without_totals(table, columns)
     if not dated.lines:
         raise InputError("has no row with a whole date")
     if len(dated) < len(table):
         left_out = sorted(set(table.lines) - set(dated.lines))
-        notes.append(f"Lines left out as totals or undated: {listed(map(str, left_out))}.")
+        reading.notes.append(f"Lines left out as totals or undated: {listed(map(str, left_out))}.")
     return dated
 
 
-def _without_totals(table: Table, columns: DateColumns) -> Table:
+def _without_totals(table: DataTable, columns: DateColumns) -> DataTable:
     """Without the totals among the rows, and with each year repeated down the blanks below it."""
     if columns.date is not None:
         dates = table.stamps(columns.date)[0]
@@ -206,7 +212,7 @@ def _without_totals(table: Table, columns: DateColumns) -> Table:
     return table
 
 
-def counted(table: Table, column: int, top: int) -> list[int]:
+def counted(table: DataTable, column: int, top: int) -> list[int]:
     cells = table.columns[column]
     known = {cell: (_month if top == 12 else _day)(cell) or 0 for cell in set(cells)}
     for cell, line in zip(cells, table.lines, strict=True):
@@ -217,11 +223,11 @@ def counted(table: Table, column: int, top: int) -> list[int]:
     return [known[cell] for cell in cells]
 
 
-def read_dates(table: Table, columns: DateColumns, source: "DatedFile", notes: list[str]) -> Ints:
+def read_dates(table: DataTable, columns: DateColumns, reading: Reading) -> Ints:
     """Rows of year, month and day, which is 0 for a whole month."""
     days = counted(table, columns.day, 31) if columns.day is not None else [0] * len(table)
     if columns.date is not None:
-        dates = in_one_order(table, columns.date, source.date_order, notes)
+        dates = in_one_order(table, columns.date, reading)
         if columns.day is not None:
             dates[:, 2] = np.where(dates[:, 2], dates[:, 2], days)
         return dates
@@ -229,11 +235,12 @@ def read_dates(table: Table, columns: DateColumns, source: "DatedFile", notes: l
     if columns.day_of_year is not None:
         if words.WATER_YEAR.search(fold(table.names[columns.year])):
             raise InputError("counts days within water years; give it a column of dates")
-        years = calendar_years(table, columns.year, [1] * len(days), 1, source, notes)
+        years = opening_years(table, columns.year, 1, reading)
         counts = counted(table, columns.day_of_year, 366)
-        if _counts_periods(table, columns.day_of_year):
-            month, third = np.divmod(np.array(counts) - 1, 3)
-            return np.column_stack([years, month + 1, third + 1])
+        # Twelve equal months: of three ten-day periods, or of thirty days in a climate model's year.
+        if _counts_periods(table, columns.day_of_year) or (max(counts) == 360 and counts.count(360) > 1):
+            month, day = np.divmod(np.array(counts) - 1, max(counts) // 12)
+            return np.column_stack([years, month + 1, day + 1])
         return np.array(list(map(_nth_day, years, counts)))
     if columns.month is None:
         raise InputError(
@@ -242,9 +249,8 @@ def read_dates(table: Table, columns: DateColumns, source: "DatedFile", notes: l
         )
     months = counted(table, columns.month, 12)
     first_month = _month_that_opens_a_label(table, columns.year, months)
-    return np.column_stack(
-        [calendar_years(table, columns.year, months, first_month, source, notes), months, days]
-    )
+    years = opening_years(table, columns.year, first_month, reading)
+    return np.column_stack([np.add(years, np.less(months, first_month)), months, days])
 
 
 def _nth_day(year: int, count: int) -> Day:
@@ -254,7 +260,7 @@ def _nth_day(year: int, count: int) -> Day:
     return year, day.month, day.day
 
 
-def _month_that_opens_a_label(table: Table, year: int, months: list[int]) -> int:
+def _month_that_opens_a_label(table: DataTable, year: int, months: list[int]) -> int:
     """January, unless the year's label changes between two other months, as a water year's does."""
     opening: Counter[int] = Counter()
     changes = sum(label != next_label for label, next_label in pairwise(table.columns[year]))
@@ -272,7 +278,7 @@ def _month_that_opens_a_label(table: Table, year: int, months: list[int]) -> int
     return 1
 
 
-def read_minutes(table: Table, columns: DateColumns) -> tuple[Ints, bool]:
+def read_minutes(table: DataTable, columns: DateColumns) -> tuple[Ints, bool]:
     """Each row's time of day, or 0, and whether the file says that it is in UTC."""
     clocks: list[Clock | None] = (
         [None] * len(table) if columns.date is None else table.stamps(columns.date)[1]

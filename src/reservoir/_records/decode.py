@@ -5,15 +5,16 @@ import datetime
 import decimal
 import io
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from pathlib import Path
 
-from reservoir._records.grid import Exact, Grid
-from reservoir._records.messages import listed, option, quoted, remark
+from reservoir._records.reading import Reading, listed, quoted
+from reservoir._records.sheet import Exact, Sheet
 from reservoir._records.split import split_text
 from reservoir._records.table import holds_dates
-from reservoir._records.unpack import TOO_BIG, ZIP, file_bytes, members
+from reservoir._records.unpack import TOO_BIG, ZIP, file_bytes, members, refuse_stray_cells
+from reservoir._study.record_source import AnyFile
 from reservoir._util.errors import InputError
 
 MOST_CELLS = 30_000_000
@@ -30,25 +31,28 @@ _MARKS = {
 _UNREADABLE = {
     rb"%PDF": "a PDF; copy its table into a CSV file",
     rb"(?i)\W{0,9}<(?:!doctype|html|table|\?xml)": "a web page or XML; save its table as CSV",
+    rb"CDF[\x01\x02\x05]|\x89HDF|GRIB.{3}[\x01\x02]": "NetCDF, HDF or GRIB; save its table as CSV",
     rb"(?s).{257}ustar|7z\xbc\xaf|Rar!": "an archive other than zip; unpack it first",
 }
+_STRUCTURED = {r'(?:\{"|\[[\[{"\d]).*[\]}]': "JSON", r"<(?!pre)[\w?!].*>": "XML"}  # by their two ends
 
 
-def decode(path: Path, sheet: str | None, notes: list[str]) -> Iterable[Grid]:
+def sheets_in(reading: Reading, holds_table: Callable[[Sheet], bool] = holds_dates) -> Iterable[Sheet]:
     """The ways to see the file as cells, likeliest first. Its content tells its kind, not its name."""
+    path, sheet = Path(reading.source.path), reading.given("sheet")
     data = file_bytes(path)
     if data.startswith(ZIP) and not _is_workbook(files := members(data)):
         if not files:
             raise InputError("is an empty archive")
         # `sheet` names the file or, where there is only one, a sheet in it.
         wanted = sheet if len(files) > 1 or sheet in files else None
-        name = _choose(list(files), "file", wanted, lambda name: _may_hold_a_record(files[name]))
-        remark(notes, "sheet" if wanted else "archive", f"File in the archive: {quoted(name)}.")
+        name = _choose(list(files), "file", wanted, lambda name: _may_hold(files[name], holds_table), reading)
+        reading.remark("sheet" if wanted else "archive", f"File in the archive: {quoted(name)}.")
         data, sheet = files[name], None if wanted else sheet
     if data.startswith((ZIP, _XLS)):
-        return [_workbook(data, sheet, notes)]
+        return [_workbook(data, sheet, holds_table, reading)]
     if sheet is not None:
-        raise InputError(f"is not a workbook, so leave out {option('sheet')}")
+        raise InputError(f"is not a workbook, so leave out {reading.option('sheet')}")
     if data.startswith(b"PAR1"):
         return [_parquet(data)]
     return split_text(_text(data))
@@ -58,24 +62,27 @@ def _is_workbook(parts: dict[str, bytes]) -> bool:
     return "[Content_Types].xml" in parts or "content.xml" in parts
 
 
-def _may_hold_a_record(data: bytes) -> bool:
+def _may_hold(data: bytes, holds_table: Callable[[Sheet], bool]) -> bool:
     try:
         return data.startswith((ZIP, _XLS, b"PAR1")) or any(
-            map(holds_dates, split_text(_text(data[:_BYTES_TO_JUDGE_A_FILE])))
+            map(holds_table, split_text(_text(data[:_BYTES_TO_JUDGE_A_FILE])))
         )
     except InputError:
         return False
 
 
-def _choose(names: list[str], noun: str, wanted: str | None, is_dated: Callable[[str], bool]) -> str:
+def _choose(
+    names: list[str], noun: str, wanted: str | None, fits: Callable[[str], bool], reading: Reading
+) -> str:
     """One sheet of a workbook, or one file of an archive."""
     if wanted is not None:
         found = [name for name in names if name.strip().casefold() == wanted.strip().casefold()][:1]
     else:
-        found = names = (len(names) > 1 and list(filter(is_dated, names))) or names
+        found = names = (len(names) > 1 and list(filter(fits, names))) or names
     if len(found) != 1:
-        has = f"several {noun}s that may hold the record" if found else f"no {noun} {quoted(wanted or '')}"
-        raise InputError(f"has {has}; set {option('sheet')} to one of {listed(map(quoted, names), 40)}")
+        has = f"several {noun}s that may hold the table" if found else f"no {noun} {quoted(wanted or '')}"
+        options = listed(map(quoted, names), 40)
+        raise InputError(f"has {has}; {reading.advice('sheet', to=f'one of {options}')}")
     return found[0]
 
 
@@ -94,7 +101,12 @@ def _text(data: bytes) -> str:
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     if len(re.findall("[\x00-\x08]", text[:2000])) > 20:
         raise InputError("is not text, a workbook or Parquet; save it as one of these")
-    return re.sub("[\x00\x1a\ufeff\u200b]", "", text)
+    text = re.sub("[\x00\x1a\ufeff\u200b]", "", text)
+    ends = "".join(text[:200].split())[:5] + text[-200:].rstrip()[-1:]
+    for form, name in _STRUCTURED.items():
+        if re.fullmatch(form, ends):
+            raise InputError(f"is {name}, which is not read; save its table as CSV")
+    return text
 
 
 def _cell(value: object) -> str:
@@ -114,17 +126,13 @@ def _cell(value: object) -> str:
     return str(value)
 
 
-def _grid(values: Iterable[Iterable[object]]) -> Grid:
-    rows: list[list[str]] = []
-    lines, cells = [], 0
+def _sheet(values: Iterable[Sequence[object]]) -> Sheet:
+    rows, lines = [], []
     for line, row in enumerate(values, 1):
-        texts = [_cell(value) for value in row]
-        cells += len(texts)
-        _limit_cells(cells)
-        if any(texts):
+        if row.count("") < len(row) and any(texts := list(map(_cell, row))):
             rows.append(texts)
             lines.append(line)
-    return Grid(rows, lines)
+    return Sheet(rows, lines)
 
 
 def _limit_cells(cells: int) -> None:
@@ -132,26 +140,32 @@ def _limit_cells(cells: int) -> None:
         raise InputError(f"is over the limit of {MOST_CELLS // 10**6} million cells. {TOO_BIG}")
 
 
-def _workbook(data: bytes, wanted: str | None, notes: list[str]) -> Grid:
+def _workbook(
+    data: bytes, wanted: str | None, holds_table: Callable[[Sheet], bool], reading: Reading
+) -> Sheet:
     from python_calamine import CalamineWorkbook
 
-    if data.startswith(ZIP):
-        if not _is_workbook(parts := members(data)):
-            raise InputError("holds another archive; unpack it first")
-        _refuse_stray_cells(parts)
+    parts = members(data) if data.startswith(ZIP) else {"book.xls": data}
+    if data.startswith(ZIP) and not _is_workbook(parts):
+        raise InputError("holds another archive; unpack it first")
+    refuse_stray_cells(parts)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
-        def cells(name: str, rows: int | None = None) -> Grid:
+        def cells(name: str, rows: int | None = None) -> Sheet:
             sheet = book.get_sheet_by_name(name)
             last_row, last_column = sheet.end or (0, 0)
             _limit_cells(last_row * last_column)
-            return _grid(sheet.to_python(skip_empty_area=False, nrows=rows))
+            return _sheet(sheet.to_python(skip_empty_area=False, nrows=rows))
 
         name = _choose(
-            book.sheet_names, "sheet", wanted, lambda n: holds_dates(cells(n, _ROWS_TO_JUDGE_A_SHEET))
+            book.sheet_names,
+            "sheet",
+            wanted,
+            lambda n: holds_table(cells(n, _ROWS_TO_JUDGE_A_SHEET)),
+            reading,
         )
-        remark(notes, "sheet", f"Sheet: {quoted(name)}.")
+        reading.remark("sheet", f"Sheet: {quoted(name)}.")
         return cells(name)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
@@ -159,21 +173,7 @@ def _workbook(data: bytes, wanted: str | None, notes: list[str]) -> Grid:
         raise InputError(f"is a damaged workbook, or has a password ({error}); save it again") from None
 
 
-def _refuse_stray_cells(parts: dict[str, bytes]) -> None:
-    """A sheet is loaded as one full rectangle, so a value typed far out in it could take all the memory."""
-    for sheet in (xml for name, xml in parts.items() if "worksheets/" in name):
-        if far := set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>]*(?<!/)>', sheet)):
-            last = max(far, key=lambda letters: (len(letters), letters))
-            width = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(last)))
-            height = max(map(int, re.findall(rb' r="[A-Z]+(\d{1,9})"[^>]*(?<!/)>', sheet)), default=0)
-            if width * height > MOST_CELLS:
-                raise InputError(
-                    f"has a sheet that reaches column {last.decode()} and row {height}, which is over the "
-                    f"limit of {MOST_CELLS // 10**6} million cells. {TOO_BIG}"
-                )
-
-
-def _parquet(data: bytes) -> Grid:
+def _parquet(data: bytes) -> Sheet:
     import pyarrow
     import pyarrow.parquet
 
@@ -195,4 +195,8 @@ def _parquet(data: bytes) -> Grid:
         period = metadata.get(b"ARROW:extension:metadata", b"")
         if b'"M"' in period or getattr(field.type, "freq", None) == "M":
             column[:] = [None if n is None else f"{1970 + n // 12}-{n % 12 + 1:02}" for n in column]
-    return _grid(chain([headings], zip(*columns, strict=True)))
+    return _sheet(chain([headings], zip(*columns, strict=True)))
+
+
+def decode(path: Path, sheet: None, notes: list[str]) -> Iterable[Sheet]:
+    return sheets_in(Reading(AnyFile(path=str(path))))

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from reservoir._records.messages import listed, option, warn
+from reservoir._records.reading import Reading, listed
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS, year_month
 
@@ -17,7 +17,7 @@ _DEVIATION_PER_MEDIAN = 1.4826  # of a normal variable's absolute value
 _LONG_RUN = 6  # months
 
 
-def warn_of_jumps(months: Ints, inflow: Floats, notes: list[str]) -> None:
+def warn_of_jumps(months: Ints, inflow: Floats, reading: Reading) -> None:
     """Each month is set against the same month a year before, which takes the seasons out."""
     logs = np.full(months[-1] - months[0] + 1, np.nan)
     logs[months[inflow > 0] - months[0]] = np.log(inflow[inflow > 0])
@@ -46,15 +46,14 @@ def warn_of_jumps(months: Ints, inflow: Floats, notes: list[str]) -> None:
         times = f"{float(f'{np.exp(abs(size)):.2g}'):,.0f} times {'higher' if size > 0 else 'lower'}"
         found.append(f"{times} from {year_month(months[0] + stretch[0])}")
     if found:
-        warn(
-            notes,
+        reading.warn(
             "jump",
             f"flows are unlike those of the year before: {listed(found, 6)}. "
             "Check that the whole record is in one unit.",
         )
 
 
-def warn_of_runs(months: Ints, values: Floats, notes: list[str]) -> None:
+def warn_of_runs(months: Ints, values: Floats, reading: Reading) -> None:
     """A run of one value is often a filled gap. `months` has the month of each value."""
     starts = np.flatnonzero(np.append(True, (np.diff(values) != 0) | (np.diff(months) > 1)))
     ends = np.append(starts[1:], values.size) - 1
@@ -68,8 +67,5 @@ def warn_of_runs(months: Ints, values: Floats, notes: list[str]) -> None:
         for i in long
     )
     if long.size:
-        warn(
-            notes,
-            "run_of_one_value",
-            f"the flow stays at {listed(runs, 6)}. If that fills a gap, set {option('missing')} to it.",
-        )
+        mend = reading.advice("missing", to="it")
+        reading.warn("run_of_one_value", f"the flow stays at {listed(runs, 6)}. If that fills a gap, {mend}.")

@@ -1,122 +1,195 @@
-"""Reading an ensemble forecast: a row for each member and a column for each month."""
+"""Reading an ensemble forecast, whose members are its rows or its columns."""
 
 import re
+from dataclasses import replace
+from itertools import compress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._records.decode import decode
-from reservoir._records.gaps import may_mark_a_gap
-from reservoir._records.grid import Grid, is_comment
-from reservoir._records.messages import listed
-from reservoir._records.plain_number import plain_number
-from reservoir._records.words import month_number
+from reservoir._records import (
+    choice,
+    conventions,
+    dates,
+    decode,
+    layouts,
+    numbers,
+    stated_unit,
+    totals,
+    words,
+)
+from reservoir._records.members import MEMBER, UNEQUAL, check_members, members_among
+from reservoir._records.reading import Reading, listed, quoted, spans
+from reservoir._records.sheet import Sheet
+from reservoir._records.spellings import is_dated, readings
+from reservoir._records.table import DataTable, find_table, holds_dates
+from reservoir._records.undated_table import count_values, find_undated_table, holds_table
+from reservoir._study.record_source import AnyFile
 from reservoir._util.arrays import Floats
-from reservoir._util.calendar import MONTH_NAMES, calendar_months
+from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months, hours_by_step
 from reservoir._util.errors import InputError
-from reservoir._util.flow_units import has_lone_multiple, units_in
-from reservoir._util.units import METRIC, VOLUME, Units
+from reservoir._util.flow_units import Unit, units_in
+from reservoir._util.units import METRIC, Units
 
 _MOST_MEMBERS = 5000
-_NOT_A_MEMBER = re.compile(
-    r"(?i)\b(mean|average|avg|median|(min|max)(imum)?|total|sum|st?d|"
-    r"percentile|pctl?|quantile|quartile|tercile|decile|exceedance|probability|prob|weight|"
-    r"low(er|est)?|high(er|est)?|upper|dry|wet|normal|best|worst|probable|likely|pessimistic|optimistic)s?\b|%"
-)
-_RANKED = re.compile(r"(?i)(?:p|q|pc|pe|poe|e|ex)?[ _-]?(\d*\.?\d+) ?(?:st|nd|rd|th|p|pc)?")
+_NUMBERED = re.compile(r"^([^(\[\d]*)(\d+)(?![\d/s])")
+_AS_A_WORD = r"\1number"
+_Members = tuple[list[str], Floats]  # their names, and their volumes by month
+
+
+class Ensemble(NamedTuple):
+    volumes: Floats  # MCM, by member and month
+    notes: tuple[str, ...]
+
+
+def read_ensemble(path: Path, month: int, units: Units = METRIC) -> Ensemble:
+    """From the calendar month `month` on. A file must name its months, so that none is taken for another."""
+    with Reading(AnyFile(path=str(path)), units) as reading:
+        sheets = decode.sheets_in(
+            reading, lambda sheet: holds_table(sheet, _names_months) or holds_dates(sheet)
+        )
+        labels, volumes = _members(list(sheets), month, reading)
+        if len(labels) > _MOST_MEMBERS:
+            raise InputError(f"has {len(labels)} members; give 1 to {_MOST_MEMBERS}")
+        check_members(labels, volumes)
+    if volumes.shape[1] > MONTHS:
+        reading.remark("long_forecast", f"Only the forecast's first {MONTHS} months are used.")
+    return Ensemble(volumes[:, :MONTHS], tuple(dict.fromkeys(reading.notes)))
+
+
+def _month_of(heading: str) -> int | None:
+    """Of a heading such as Jul, 2021-07, 01/07/2021 or Jul (TAF)."""
+    text = re.sub(r"[(\[].*", "", heading).strip()
+    months = {month for _, month, day in readings(text).values() if month <= MONTHS and not 1 < day < 28}
+    if not is_dated(text) and len(parts := re.findall(r"[^\W\d]+", words.fold(text))) <= 3:
+        months = set(filter(None, map(words.month_number, parts)))
+    return months.pop() if len(months) == 1 else None
+
+
+def _names_months(row: list[str]) -> bool:
+    return not any(map(numbers.looks_numeric, row)) and not count_values(row) and any(map(_month_of, row))
+
+
+def _members(sheets: list[Sheet], month: int, reading: Reading) -> _Members:
+    if table := find_undated_table(sheets, _names_months, Reading(reading.source)):
+        columns = [column for column, name in enumerate(table.names) if _month_of(name)]
+        # A line such as "Issued,2021-06-30" may stand over a dated table's own headings.
+        under = [
+            text
+            for c in columns
+            for text in table.labels[c][1:]
+            if not words.is_unit(text) and not is_dated(text)
+        ]
+        if all(under.count(text) > 1 for text in under):
+            return _in_rows(
+                find_undated_table(sheets, _names_months, reading) or table, columns, month, reading
+            )
+    table = find_undated_table(sheets, lambda row: bool(words.MONTH.fullmatch(words.fold(row[0]))), reading)
+    if table and not any(map(is_dated, table.columns[0][1:2])) and not dates.headed(table, words.DAY):
+        table = table.keeping(not words.SUMMARY.search(words.fold(cell)) for cell in table.columns[0])
+        labels, columns = _member_columns(table, {0}, reading)
+        return labels, _volumes(table, columns, table.columns[0], month, reading)
+    example = ",".join(MONTH_NAMES[number - 1] for number in calendar_months(month)[:3])
+    needs = f"a header of months, like member,{example}, and under it a row for each member"
+    table = find_table(sheets, reading, f"needs {needs}; or a column of dates, and a column for each member")
+    return _dated(table, month, reading)
+
+
+def _in_rows(table: DataTable, columns: list[int], month: int, reading: Reading) -> _Members:
+    table, naming = choice.rows_of_flow(table, set(), columns, reading)[0], []
+    for column, name in enumerate(map(words.parted, table.names)):
+        if UNEQUAL.search(name):
+            raise InputError(f"has a column {table.title(column)}; give equally likely members alone")
+        if (
+            column < columns[0]
+            or MEMBER.search(name)
+            or not (column in columns or choice.holds_values(table, column))
+        ):
+            naming.append(table.columns[column])
+    labels = [" ".join(cells[row] for cells in naming).strip() for row in range(len(table))]
+    kept, months = members_among(labels, reading), [table.names[column] for column in columns]
+    return list(compress(labels, kept)), _volumes(table.keeping(kept), columns, months, month, reading)
+
+
+def _member_columns(table: DataTable, dating: set[int], reading: Reading) -> tuple[list[str], list[int]]:
+    columns = [c for c in range(len(table.names)) if c not in dating and choice.holds_values(table, c)]
+    labels = [" ".join(table.labels[column]) for column in columns]
+    if conventions.is_river_forecast_center(table) and len(set(labels)) > 1:
+        raise InputError(f"holds several sites ({listed(dict.fromkeys(labels))}); keep one site's columns")
+    if all(words.kind_of(_NUMBERED.sub(_AS_A_WORD, label)) in words.NO_INFLOW for label in labels):
+        raise InputError("has no column of inflows; give volumes or flow rates, a column for each member")
+    kept = members_among(labels, reading)
+    reading.remark("members", f"Members: the columns {listed(map(table.title, compress(columns, kept)), 6)}.")
+    return list(compress(labels, kept)), list(compress(columns, kept))
+
+
+def _unit(table: DataTable, columns: list[int], step: totals.Frequency, reading: Reading) -> Unit:
+    # A member's own number is no part of a unit, as in m3 or "trace 100 (cfs)". CFS is also a weather model.
+    headings = [table.description(column) for column in columns]
+    if len({found[2] for text in headings if (found := _NUMBERED.match(text))}) > 1:
+        headings = [_NUMBERED.sub(_AS_A_WORD, text) for text in headings]
+    loose = [heading for heading in headings if units_in(heading) and not re.search(r"[(\[]", heading)]
+    if loose and (len(loose) < len(headings) or re.fullmatch(r"(?i)(?:cfs|cms|ml)[ _-]+number", loose[0])):
+        name = table.title(columns[headings.index(loose[0])])
+        raise InputError(f"{name} may hold a unit; put that in brackets, or rename the column")
+    unit, origin = stated_unit.settle_unit(table, words.INFLOW, columns[0], step, reading, headings)
+    reading.remark("unit", f"The forecast's unit: {unit.name}, {origin}.")
+    return unit
+
+
+def _volumes(table: DataTable, columns: list[int], months: list[str], month: int, reading: Reading) -> Floats:
+    """Where `months`, with or without their years, head the columns or are the first of them."""
+    expected = np.resize(calendar_months(month), len(months)).tolist()
+    if [dates.whole_number(text) or _month_of(text) for text in months] != expected:
+        raise InputError(f"the months must run on from {MONTH_NAMES[month - 1]}, and are {listed(months)}")
+    values = numbers.numbers_in(table, columns, reading)
+    for (row, at), value in np.ndenumerate(values):
+        if np.isnan(value) or numbers.may_mark_a_gap(value):
+            where = f"line {table.lines[row]}: {quoted(table.columns[columns[at]][row])}"
+            raise InputError(f"{where} is not an inflow; give each member a number for every month")
+    unit = _unit(table, columns, totals.Frequency.MONTH, reading)
+    days = np.resize(hours_by_step(month), len(months)) / 24 if unit.is_rate else 1
+    return (values.T if months is table.columns[0] else values) * unit.size * days
+
+
+def _dated(table: DataTable, month: int, reading: Reading) -> _Members:
+    """A column for each member, or one column of values and another that names each row's member."""
+    when = dates.find_date_columns(table)
+    table = dates.dated_rows(table, when, reading)
+    naming = [
+        c
+        for c, name in enumerate(map(words.parted, table.names))
+        if MEMBER.search(name) and name.replace(" ", "").isalpha()
+    ]
+    if naming and dates.count_times(table, when) <= len(table) / 2:
+        columns = [choice.choose_column(table, when.used | set(naming), reading)]
+        table = choice.rows_of_flow(table, when.used, [*columns, *naming], reading)[0]
+        of_row = np.array(table.columns[naming[0]])
+        labels = list(dict.fromkeys(table.columns[naming[0]]))
+        labels = list(compress(labels, members_among(labels, reading)))
+        values = numbers.without_markers(numbers.numbers_in(table, columns, reading), table.prose, reading)
+        values = np.where(of_row[:, None] == labels, values, np.nan)
+    else:
+        labels, columns = _member_columns(table, when.used, reading)
+        table = choice.rows_of_flow(table, when.used, columns, reading)[0]
+        values = numbers.without_markers(numbers.numbers_in(table, columns, reading), table.prose, reading)
+    found, members = layouts.entries(table, layouts.down(table, when, columns[0]), reading), []
+    for column, flows in zip(np.resize(columns, len(labels)), values.T, strict=True):
+        cells = replace(found, cells=table.columns[column])
+        members.append(totals.one_value_each(table, layouts.down(table, when, column), cells, flows, reading))
+    unit = _unit(table, columns, members[0].step, reading)
+    monthly = [dict(zip(*totals.monthly_totals(series, unit), strict=True)) for series in members]
+    whole = totals.shared_months(monthly)[0]
+    if not whole or whole[0] % MONTHS + 1 != month or len(whole) <= whole[-1] - whole[0]:
+        has = f"its whole months are {spans(whole)}" if whole else "it has no whole month"
+        raise InputError(f"the months must run on from {MONTH_NAMES[month - 1]} with no gap, but {has}")
+    if partial := sorted({serial for series in members for serial in series.months.tolist()} - set(whole)):
+        reading.warn(
+            "partial_month", f"the forecast covers only part of {spans(partial)}, which was dropped."
+        )
+    return labels, np.array([[member[serial] for serial in whole] for member in monthly])
 
 
 def read_forecast(path: Path, month: int, units: Units = METRIC) -> Floats:
-    """MCM by member and month. The header must name the months, so that none is taken for another."""
-    try:
-        for grid in decode(path, None, []):
-            for start, row in enumerate(grid.rows):
-                named = {column: number for column, cell in enumerate(row) if (number := month_number(cell))}
-                if named and 2 * len(named) >= sum(map(bool, row)) and not row[0].lower().startswith("sep="):
-                    return _members(grid, start, named, month) * _unit_size(grid, start, units)
-        example = ",".join(MONTH_NAMES[number - 1] for number in calendar_months(month)[:3])
-        raise InputError(
-            f"needs a header of months, like member,{example}, and under it a row for each member"
-        )
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _unit_size(grid: Grid, start: int, units: Units) -> float:
-    """In MCM, of the volume that the file states, or else of the study's."""
-    sizes = set()
-    for line, row in zip(grid.lines[: start + 1], grid.rows, strict=False):
-        stated = units_in(text := " ".join(row))
-        sizes |= {unit.mcm for unit in stated}
-        if len(sizes) > 1 or any(unit.is_rate for unit in stated) or has_lone_multiple(text):
-            raise InputError(
-                f"line {line}: states another unit; give each month's volume in {units.label(VOLUME)}"
-            )
-    return sizes.pop() if sizes else units.size(VOLUME)
-
-
-def _members(grid: Grid, start: int, named: dict[int, int], month: int) -> Floats:
-    columns = sorted(named)
-    if [named[column] for column in columns] != calendar_months(month)[: len(columns)]:
-        raise InputError(
-            f"line {grid.lines[start]}: the months must run on from {MONTH_NAMES[month - 1]}, once each"
-        )
-    header = grid.rows[start]
-    below = zip(grid.lines[start + 1 :], grid.rows[start + 1 :], strict=True)
-    rows = [(line, row) for line, row in below if not is_comment(row) and row != header]
-    if not 1 <= len(rows) <= _MOST_MEMBERS:
-        raise InputError(f"has {len(rows)} members; give 1 to {_MOST_MEMBERS}")
-    for line, row in [(grid.lines[start], header), *rows]:
-        labels = [cell for column, cell in enumerate(row) if column not in named]
-        if any(_NOT_A_MEMBER.search(label.replace("_", " ")) for label in labels) or (
-            row != header and "year" in map(str.lower, labels)
-        ):
-            raise InputError(f"line {line}: is not one of equally likely members; give those alone")
-        if any(row[len(header) :]):
-            raise InputError(
-                f"line {line}: has more cells than the header; remove them, or quote decimal commas"
-            )
-    padded = [row + [""] * len(header) for _, row in rows]
-    volumes = np.array(
-        [
-            [_volume(row[column], line) for column in columns]
-            for (line, _), row in zip(rows, padded, strict=True)
-        ]
-    )
-    for labels in ([row[column] for row in padded] for column in range(len(header)) if column not in named):
-        if _are_percentiles(labels, volumes):
-            raise InputError(
-                f"has rows named {listed(labels, 4)}, which are percentiles and not equally likely members; "
-                "give the members themselves"
-            )
-    # A net inflow may be negative, but not by one of the numbers that mark a gap.
-    for member, step in np.argwhere(np.vectorize(may_mark_a_gap)(volumes))[:1]:
-        raise _no_inflow(padded[member][columns[step]], rows[member][0])
-    return volumes
-
-
-def _are_percentiles(labels: list[str], volumes: Floats) -> bool:
-    """Members are numbered 1, 2, 3. Percentiles skip numbers, and are in order of size in every month."""
-    ranks = np.array([float(found[1]) if (found := _RANKED.fullmatch(label)) else np.inf for label in labels])
-    if ranks.max() > 100:
-        return False
-    if ranks.size == 1:
-        return bool(re.fullmatch(r"(?i)[pq]\D?[1-9]\d", labels[0]))
-    rises = np.diff(volumes[ranks.argsort()].sum(axis=1))
-    is_marked = all(label[0] in "PpQq" for label in labels)
-    in_order = bool((rises >= 0).all() or (rises <= 0).all())
-    is_round = bool((ranks % 5 == 0).mean() > 0.5 or ranks.max() < 1)
-    return bool((np.diff(np.sort(ranks)) != 1).all()) and (is_marked or (in_order and is_round))
-
-
-def _no_inflow(cell: str, line: int) -> InputError:
-    return InputError(f"line {line}: {cell!r} is not an inflow; give each member a number for every month")
-
-
-def _volume(cell: str, line: int) -> float:
-    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell):
-        raise InputError(f"line {line}: {cell} may hold decimals or thousands; write it with a decimal point")
-    volume = plain_number(cell, "," if cell.rfind(",") > cell.rfind(".") else ".")
-    if not np.isfinite(volume) or cell.endswith("%"):
-        raise _no_inflow(cell, line)
-    return volume
+    return read_ensemble(path, month, units).volumes

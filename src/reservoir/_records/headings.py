@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from reservoir._records import words
-from reservoir._records.grid import is_comment
+from reservoir._records.sheet import is_comment
 from reservoir._records.spellings import readings
 from reservoir._records.words import fold
 

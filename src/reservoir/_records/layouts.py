@@ -3,25 +3,21 @@
 import re
 from dataclasses import dataclass
 from itertools import chain
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reservoir._records import dates, words
-from reservoir._records.choice import choose_column, description
+from reservoir._records.choice import choose_column
+from reservoir._records.clock import in_local_time
 from reservoir._records.dates import PERIODS, DateColumns
-from reservoir._records.messages import listed, option, quoted
+from reservoir._records.reading import Reading, listed, quoted
 from reservoir._records.spellings import year_label
-from reservoir._records.table import Table
+from reservoir._records.table import DataTable
 from reservoir._records.water_years import opening_years
 from reservoir._records.words import fold
-from reservoir._records.zones import in_local_time
 from reservoir._util.arrays import Ints
 from reservoir._util.calendar import MONTHS, calendar_months
 from reservoir._util.errors import InputError
-
-if TYPE_CHECKING:
-    from reservoir._study.record_source import DatedFile, RecordSource
 
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 
@@ -33,26 +29,28 @@ class Layout:
     name: str  # for the notes
     description: str  # what the headings say of the values
     months: list[int] | None = None  # of each value's column, in a year-by-month table
-    thirds: bool = False  # each month there has three columns, of ten days each
 
     @property
     def has_days_across(self) -> bool:
         return self.months is None and len(self.values) > 1
 
 
-def find_layout(table: Table, source: "RecordSource") -> Layout:
-    if layout := _periods_across(table, source) or _months_across(table, source):
+def find_layout(table: DataTable, reading: Reading) -> Layout:
+    if layout := _periods_across(table, reading) or _months_across(table, reading):
         return layout
     when = dates.find_date_columns(table)
-    if layout := _days_across(table, when, source):
+    if layout := _days_across(table, when, reading):
         return layout
     if when.used == {when.year} and len(table.names) > MONTHS:
-        return _unheaded_months(table, when, source)
-    column = choose_column(table, when.used, source.column)
-    return Layout(when, [column], table.title(column), description(table, column))
+        return _unheaded_months(table, when, reading)
+    return down(table, when, choose_column(table, when.used, reading))
 
 
-def _numbered(table: Table) -> dict[str, dict[int, int]]:
+def down(table: DataTable, when: DateColumns, column: int) -> Layout:
+    return Layout(when, [column], table.title(column), table.description(column))
+
+
+def _numbered(table: DataTable) -> dict[str, dict[int, int]]:
     """For each family of headings such as Flow01, Flow02, ..., the column of each number."""
     families: dict[str, dict[int, int]] = {}
     for column, heading in enumerate(table.names):
@@ -63,7 +61,7 @@ def _numbered(table: Table) -> dict[str, dict[int, int]]:
     return {name: members for name, members in families.items() if not words.FLAG.search(name)}
 
 
-def _periods_across(table: Table, source: "RecordSource") -> Layout | None:
+def _periods_across(table: DataTable, reading: Reading) -> Layout | None:
     """A row a year, and 36 columns headed like Jan-I, Jan-II, or numbered."""
     if len(table.names) <= PERIODS:
         return None
@@ -78,20 +76,12 @@ def _periods_across(table: Table, source: "RecordSource") -> Layout | None:
     months = calendar_months(next(iter(found.values()), (1,))[0])
     if list(found.values()) != [(month, third) for month in months for third in (1, 2, 3)]:
         return None
-    values = list(found)
-    name = f"{values[0] + 1} to {values[-1] + 1}"
-    _refuse_other_column(source, name)
-    return Layout(
-        DateColumns(year=table.anchor),
-        values,
-        name,
-        " ".join(table.labels[values[0]]),
-        [m for m, _ in found.values()],
-        True,
+    return _across(
+        table, DateColumns(year=table.anchor), list(found), [m for m, _ in found.values()], reading
     )
 
 
-def _months_across(table: Table, source: "RecordSource") -> Layout | None:
+def _months_across(table: DataTable, reading: Reading) -> Layout | None:
     found: list[tuple[int, int]] = []
     for column, labels in enumerate(table.labels):
         for label in labels:
@@ -104,8 +94,10 @@ def _months_across(table: Table, source: "RecordSource") -> Layout | None:
         found = [(column, month) for month, column in next(numbered, {}).items()]
         if not found or (when := dates.find_date_columns(table)).used != {when.year}:
             return None
-        if found[0][1] == 1 and (source.starts or words.WATER_YEAR.search(fold(table.names[table.anchor]))):
-            return _unheaded_months(table, when, source)
+        if found[0][1] == 1 and (
+            reading.given("starts") or words.WATER_YEAR.search(fold(table.names[table.anchor]))
+        ):
+            return _unheaded_months(table, when, reading)
     if table.anchor in dict(found):
         raise InputError("has a month's name above its years; line the headings up with their columns")
     if len(found) > MONTHS:
@@ -117,18 +109,19 @@ def _months_across(table: Table, source: "RecordSource") -> Layout | None:
         # Sorted by name, say. Only calendar years can be laid out so.
         values, months = [column for column, _ in sorted(found, key=lambda f: f[1])], calendar_months(1)
     days = (c for c in dates.headed(table, words.DAY) if c not in values and dates.counts_to(table, c, 31))
-    when = DateColumns(year=table.anchor, day=next(days, None))
+    return _across(table, DateColumns(year=table.anchor, day=next(days, None)), values, months, reading)
+
+
+def _across(
+    table: DataTable, when: DateColumns, values: list[int], months: list[int], reading: Reading
+) -> Layout:
     name = f"{table.title(values[0])} to {table.title(values[-1])}"
-    _refuse_other_column(source, name)
-    return Layout(when, values, name, " ".join(table.labels[values[0]]), months)
+    if reading.given("column") is not None:
+        raise InputError(f"has its values across the columns {name}, so leave out {reading.option('column')}")
+    return Layout(when, values, name, table.description(values[0]), months)
 
 
-def _refuse_other_column(source: "RecordSource", name: str) -> None:
-    if source.column is not None:
-        raise InputError(f"has its values across the columns {name}, so leave out {option('column')}")
-
-
-def _unheaded_months(table: Table, when: DateColumns, source: "RecordSource") -> Layout:
+def _unheaded_months(table: DataTable, when: DateColumns, reading: Reading) -> Layout:
     first = table.anchor + 1
     if first + 1 < len(table.names) and all(
         (year_label(end) or (0,))[0] - 1 == (year_label(start) or (0,))[0]
@@ -136,22 +129,20 @@ def _unheaded_months(table: Table, when: DateColumns, source: "RecordSource") ->
     ):
         first += 1
     filled = [column for column in range(first, len(table.names)) if table.sample(column)]
-    if len(filled) not in (MONTHS, MONTHS + 1) or not source.starts:
+    if len(filled) not in (MONTHS, MONTHS + 1) or not reading.given("starts"):
         raise InputError(
             "looks like a table of years and months, but no heading names the months. Head the columns "
-            f"with their names or, if the first twelve are the months, set {option('starts', 'YYYY-MM')}"
+            f"with their names or, if the first twelve are the months, {reading.advice('starts', 'YYYY-MM')}"
         )
-    months = calendar_months(int(source.starts.split("-")[1]))
-    name = f"{filled[0] + 1} to {filled[MONTHS - 1] + 1}"
-    _refuse_other_column(source, name)
-    return Layout(when, filled[:MONTHS], name, "", months)
+    months = calendar_months(int(reading.given("starts").split("-")[1]))
+    return _across(table, when, filled[:MONTHS], months, reading)
 
 
-def _days_across(table: Table, when: DateColumns, source: "RecordSource") -> Layout | None:
+def _days_across(table: DataTable, when: DateColumns, reading: Reading) -> Layout | None:
     thirds = {
         c: n for c, name in enumerate(table.names) if not name.isdecimal() and (n := words.third_number(name))
     }
-    if list(thirds.values()) == [1, 2, 3] and when.day is None and source.column is None:
+    if list(thirds.values()) == [1, 2, 3] and when.day is None and reading.given("column") is None:
         return Layout(when, list(thirds), listed(map(table.title, thirds)), "")
     days = list(range(1, 32))
     families = {name: members for name, members in _numbered(table).items() if sorted(members) == days}
@@ -163,13 +154,17 @@ def _days_across(table: Table, when: DateColumns, source: "RecordSource") -> Lay
         and len(table.names) == after + 31
     ):
         families = {"": {day: after + day - 1 for day in days}}
-    if source.column is not None:
-        families = {name: members for name, members in families.items() if name == fold(source.column)}
+    if reading.given("column") is not None:
+        families = {
+            name: members for name, members in families.items() if name == fold(reading.given("column"))
+        }
     elif len(families) > 1:
         flows = {name: m for name, m in families.items() if words.kind_of(name) is words.Kind.FLOW}
         if len(flows) != 1:
             names = listed(map(quoted, families))
-            raise InputError(f"has several sets of daily columns; set {option('column')} to one of {names}")
+            raise InputError(
+                f"has several sets of daily columns; {reading.advice('column', to=f'one of {names}')}"
+            )
         families = flows
     if not families:
         return None
@@ -190,7 +185,7 @@ class Entries:
     rows: Ints  # of the table
 
 
-def entries(table: Table, layout: Layout, source: "DatedFile", notes: list[str]) -> Entries:
+def entries(table: DataTable, layout: Layout, reading: Reading) -> Entries:
     _refuse_shifted_cells(table, layout)
     cells = list(chain.from_iterable(zip(*(table.columns[column] for column in layout.values), strict=True)))
     rows = np.repeat(np.arange(len(table)), len(layout.values))
@@ -198,27 +193,25 @@ def entries(table: Table, layout: Layout, source: "DatedFile", notes: list[str])
     if layout.months:
         assert layout.when.year is not None
         opening, months = layout.months[0], np.tile(layout.months, len(table))
-        years = np.array(opening_years(table, layout.when.year, opening, source, notes))
-        days = np.arange(len(cells)) % 3 + 1 if layout.thirds else np.zeros_like(rows)
+        years = np.array(opening_years(table, layout.when.year, opening, reading))
+        days = np.arange(len(cells)) % 3 + 1 if len(layout.values) == PERIODS else np.zeros_like(rows)
         if layout.when.day is not None:
             days = np.array(dates.counted(table, layout.when.day, 31))[rows]
         when = np.column_stack([years[rows] + (months < opening), months, days])
     else:
-        when = dates.read_dates(table, layout.when, source, notes)
+        when = dates.read_dates(table, layout.when, reading)
         if not layout.has_days_across:
-            when, minutes = in_local_time(
-                when, *dates.read_minutes(table, layout.when), source.utc_offset, notes
-            )
+            when, minutes = in_local_time(when, *dates.read_minutes(table, layout.when), reading)
         elif len(np.unique(when, axis=0)) > 2 * len(np.unique(when[:, :2], axis=0)):
-            raise InputError(f"has daily rows and several columns of values; set {option('column')}")
+            raise InputError(f"has daily rows and several columns of values; {reading.advice('column')}")
         else:
             when = np.column_stack([when[rows, :2], np.arange(len(cells)) % len(layout.values) + 1])
     return Entries(when, minutes, cells, np.array(table.lines)[rows], rows)
 
 
-def _refuse_shifted_cells(table: Table, layout: Layout) -> None:
+def _refuse_shifted_cells(table: DataTable, layout: Layout) -> None:
     """Refuse a row whose values may have slipped into other columns."""
-    if not table.ragged:
+    if not table.ragged or table.delimiter not in ", ":
         return
     last = max(layout.values)
     whole = next((table.row(at) for at, line in enumerate(table.lines) if line not in table.ragged), [])
@@ -241,7 +234,7 @@ def _refuse_shifted_cells(table: Table, layout: Layout) -> None:
             )
 
 
-def _may_have_slipped(table: Table, layout: Layout, whole: list[str], count: int, after: str) -> bool:
+def _may_have_slipped(table: DataTable, layout: Layout, whole: list[str], count: int, after: str) -> bool:
     numeric = [c for c, cell in enumerate(whole) if re.match(r"-?\.?\d", cell) and c not in layout.when.used]
     if count > sum(map(bool, whole)) and len(layout.values) == 1:
         return bool(re.fullmatch(r"\d{3}([.,]\d+)?", after)) and max(layout.values) + 1 not in numeric

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-from reservoir._records.grid import Exact
+from reservoir._records.sheet import Exact
 
 
 def plain_number(cell: str, decimal: str) -> float:

@@ -1,10 +1,13 @@
-"""What one cell may mean as a date or as a year."""
+"""What one cell may mean as a date or as a year, and the centuries of two-digit years."""
 
+import datetime
 import re
 from functools import lru_cache
 
 from reservoir._records.clock import split_stamp
+from reservoir._records.reading import Reading
 from reservoir._records.words import fold, month_and_third, month_number
+from reservoir._util.errors import InputError
 
 Day = tuple[int, int, int]  # year (under 100 if it has no century), month, day (0 for a whole month)
 SURE = "sure"  # the order of a date that has only one reading
@@ -98,3 +101,23 @@ def year_label(cell: str) -> tuple[int, bool] | None:
 
 def is_dated(cell: str) -> bool:
     return bool(_date_readings(split_stamp(cell)[0])) or year_label(cell) is not None
+
+
+def with_centuries(dates: list[Day], reading: Reading) -> list[Day]:
+    """Follow two-digit years across the centuries, and end the record as late as today allows."""
+    if all(year >= 100 for year, _, _ in dates):
+        return dates
+    years = [dates[0][0]]
+    for year, _, _ in dates[1:]:
+        years.append(years[-1] + (year - years[-1] + 50) % 100 - 50)
+    today = datetime.date.today().year
+    shift = (today - max(years)) // 100 * 100
+    if max(years) - min(years) > 100 and sorted(years) not in (years, years[::-1]):
+        raise InputError(
+            "has two-digit years out of order, so their centuries are unknown; write four digits"
+        )
+    if len(set(years)) <= 100 and sorted(years) not in (years, years[::-1]):
+        years, shift = [today - (today - year) % 100 for year in years], 0
+    years = [date[0] if date[0] >= 100 else year + shift for date, year in zip(dates, years, strict=True)]
+    reading.warn("two_digit_years", f"two-digit years were read as {min(years)} to {max(years)}.")
+    return [(year, month, day) for year, (_, month, day) in zip(years, dates, strict=True)]

@@ -9,7 +9,7 @@ from statistics import median_high, median_low
 from sys import intern
 
 from reservoir._records.clock import is_clock
-from reservoir._records.grid import Grid, is_comment, spread
+from reservoir._records.sheet import Sheet, is_comment, spread
 from reservoir._records.spellings import is_dated
 from reservoir._records.words import HOUR, fold, month_number, names_time
 from reservoir._util.errors import InputError
@@ -27,11 +27,11 @@ _DATED = re.compile(r"\d{4}|\d[-/.]\d+[-/.]\d")
 _Span = tuple[int, int]
 
 
-def split_text(text: str) -> Iterator[Grid]:
+def split_text(text: str) -> Iterator[Sheet]:
     lines = _lines(text)
     sample = [lines[i] for i in spread(len(lines), 2000)]
     sample = [line for line in sample if re.search(r"\d", line) and not is_comment([line])]
-    del lines  # a generator would keep them for as long as its grid is in use
+    del lines  # a generator would keep them for as long as its sheet is in use
     # Commas come late, because they also stand in numbers.
     spaces_first = sum(map(_has_commas_only_in_numbers, sample)) > len(sample) / 3
     for delimiter in "\t;| ," if spaces_first else "\t;|, ":
@@ -48,17 +48,17 @@ def _lines(text: str) -> list[str]:
     return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
 
 
-def _with_the_date_in_parts(grid: Grid) -> Grid:
+def _with_the_date_in_parts(sheet: Sheet) -> Sheet:
     """Split the first column of several words, such as 1990 01 31. The others keep their own headings."""
-    middle = grid.rows[len(grid.rows) // 2]
+    middle = sheet.rows[len(sheet.rows) // 2]
     column = next((c for c, cell in enumerate(middle) if " " in cell), 0)
     width = len(middle[column].split())
-    for row in grid.rows:
+    for row in sheet.rows:
         if len(row) > max(column, 1):
             parts = row[column].split(None, width - 1)
             is_whole = len(row[column].split()) == width or row[column][:1].isdigit()
             row[column : column + 1] = ((parts if is_whole else [row[column]]) + [""] * width)[:width]
-    return grid
+    return sheet
 
 
 def _has_commas_only_in_numbers(line: str) -> bool:
@@ -66,7 +66,7 @@ def _has_commas_only_in_numbers(line: str) -> bool:
     return " " in first and not is_dated(first) and not re.search(r"\D,|,\D|,$", line)
 
 
-def _delimited(lines: list[str], delimiter: str) -> Grid:
+def _delimited(lines: list[str], delimiter: str) -> Sheet:
     rows, numbers = [], []
     # A line at a time, so that a stray quotation mark cannot swallow the rows below it.
     joined = 0
@@ -86,7 +86,7 @@ def _delimited(lines: list[str], delimiter: str) -> Grid:
         if any(cells):
             rows.append(cells)
             numbers.append(number)
-    return Grid(rows, numbers, delimiter)
+    return Sheet(rows, numbers, delimiter)
 
 
 def _lines_to_close_quote(lines: list[str], number: int, delimiter: str) -> int:
@@ -174,7 +174,7 @@ def _heading(line: str, width: int, fields: list[_Span] | None, first_row: list[
     return [line.strip()]
 
 
-def _spaced(lines: list[str]) -> Grid:
+def _spaced(lines: list[str]) -> Sheet:
     numbers = [n for n, line in enumerate(lines, 1) if line and not line.isspace()]
     lines = [lines[n - 1].expandtabs().rstrip() for n in numbers]
     rows = [[intern(word.strip(' "')) for word in _WORD.findall(line)] for line in lines]
@@ -196,7 +196,7 @@ def _spaced(lines: list[str]) -> Grid:
         elif fields and len(rows[at]) < width and "  " in line:
             found = list(_WORD.finditer(line))
             rows[at] = _placed(found, fields) if _fit(found, fields) else rows[at]
-    return Grid(rows, numbers, " ")
+    return Sheet(rows, numbers, " ")
 
 
 def _fit(words: list[re.Match[str]], fields: list[_Span]) -> bool:

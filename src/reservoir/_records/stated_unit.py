@@ -1,146 +1,149 @@
-"""The unit that a file states, set against the one that the user gives."""
+"""The unit of a table's values, in any kind of file: what it states, set against what the user gives."""
 
-import math
 import re
+from collections.abc import Iterator
 
-from reservoir._records import conventions, words
-from reservoir._records.layouts import Layout
-from reservoir._records.messages import listed, option, quoted, warn
-from reservoir._records.table import Table
-from reservoir._records.totals import Step
-from reservoir._records.words import Kind, fold
+from reservoir._records import conventions, numbers, words
+from reservoir._records.reading import Reading, listed, quoted
+from reservoir._records.table import DataTable
+from reservoir._records.totals import Frequency
+from reservoir._records.words import INFLOW, Measured, fold
+from reservoir._util import flow_units
 from reservoir._util.errors import InputError
-from reservoir._util.flow_units import UNIT_NAMES, Unit, has_lone_multiple, parse_unit, units_in
+from reservoir._util.flow_units import Unit, has_lone_multiple, may_hold_a_unit, names_unit, units_in
 
-# A figure such as "capacity 500 MCM" or "mean flow 12 m3/s" says nothing sure of the table.
-_FIGURE = re.compile(
-    r"(?<![\w^*.])(?!(?<=[( ]')000|1(?:[, ]?0){2,}\b|10 ?[\^*³⁶3-9])\d[\d.,]*[ ,]*"
-    r"(?:(?:thousand|[mb]illion)s? )?(?:cubic )?[^\W\d][\w/^³-]*"
-)
-_ABOUT_THE_SITE = re.compile(r"\b(?:capacity|storage|area|catchment|drainage)\b")
-_ASIDE = re.compile(r"description|method")
+_CLAUSE = re.compile(rf"[;,] |\. (?=[A-Z][a-z])| (?=and (?i:{words.SUBJECT.pattern}))")
+_ASIDE = re.compile(r"description|method|(?:catchment|drainage|watershed|basin) area")
 _ABOUT_VALUES = re.compile(r"\b(?:values?|volumes?|monthly|daily|data|in|en|em)\b")
-_DECLARES_UNIT = re.compile(r"(?:datatype |ts )?units? ?(?:of measure|name|symbol)? (.+)")
-_DECLARES_QUANTITY = re.compile(
-    r"(?:datatype )?(?:parameter ?(?:type)?(?: name)?|(?:ts|time ?series) name|measurementtype) (.+)"
-)
-_TITLE_LINES, _TITLE_LENGTH = 3, 80
+_DECLARES = re.compile(rf"(?:\w+ )?{words.UNIT.pattern} \D|(?:all )?(?P<subject>\w*) ?(?:are |is )?\b[ie]n ")
+_ENDS_IN_A_FIGURE = re.compile(r"[\s:=](?!(?:1[89]|20)\d\d\b)[\d.,]*\d\W*$")
+_EXAMPLES = {"water": "taf or '1000 m3'", "energy": "GWh or MW", "area": "km2 or ha", "length": "m or ft"}
 
 
-def _declared(table: Table, key: re.Pattern[str]) -> list[str]:
-    return [found[1] for line in table.prose if (found := key.match(fold(line)))]
+def _in_column(table: DataTable, column: int) -> list[str]:
+    """What stands in the column of units that belongs to this one."""
+    names, own, plain = [set(words.parted(name).split()) for name in table.names], [], []
+    for other, name in enumerate(names):
+        cells, subject = set(table.sample(other)), {word for word in name if not words.UNIT.search(word)}
+        is_headed = subject != name and not any(map(numbers.looks_numeric, cells))
+        if cells and (is_headed or all(len(cell) > 1 and flow_units.is_only_a_unit(cell) for cell in cells)):
+            if subject & names[column]:
+                own.append(other)
+            elif sum(bool(subject & heading) for heading in names) <= 1:
+                plain.append(other)
+    if len(plain) > 1:  # each follows its values, unless numbers follow the last of them
+        side = -1 if any(map(numbers.looks_numeric, table.row(0)[plain[-1] :][:2])) else 1
+        plain = [column + side] if column + side in plain else plain
+    return [cell for other in own or plain for cell in dict.fromkeys(table.columns[other]) if cell.strip("-")]
 
 
-def warn_of_titles(table: Table, layout: Layout, said: list[str], notes: list[str]) -> None:
-    """A title's words may belong to a place, as in "Snow Creek", so they warn and do not refuse."""
-    titles = [line for line in table.prose[:_TITLE_LINES] if len(line) < _TITLE_LENGTH]
-    title = " ".join(line for line in titles if _FIGURE.sub(_unless_year, line) == line)
-    kind = words.kind_of(title)
-    if kind not in (Kind.FLOW, Kind.UNKNOWN) and not words.names_flow(" ".join([layout.description, *said])):
-        warn(notes, "title", f"the title {quoted(title)} suggests {kind.value}. Check what the file holds.")
+def _clauses(lines: list[str]) -> Iterator[str]:
+    """A subject that stands alone, as in "Storage and release in TAF", goes with the words after it."""
+    for line in lines:
+        subject = ""
+        for part in _CLAUSE.split(line[:1000]):
+            yield (clause := f"{subject} {part}".strip())
+            is_subject = len(part.split()) <= 3 and words.SUBJECT.search(fold(part)) and not names_unit(part)
+            subject = clause if is_subject else ""
 
 
-def warn_of_a_release(table: Table, layout: Layout, notes: list[str]) -> None:
-    """In a reservoir's own log, a bare "discharge" is usually what leaves it."""
-    if not words.names_inflow(layout.description) and any(words.STORAGE.search(fold(n)) for n in table.names):
-        doubt = f"column {layout.name} stands beside a storage, and so may be the release"
-        warn(notes, "beside_storage", f"{doubt}. If it is the inflow, say so with {option('column')}.")
-
-
-def refuse_other_quantities(table: Table, layout: Layout, said: list[str], column_given: bool) -> None:
-    """Refuse levels, rainfall and depths. A column that the user names may be called anything."""
-    texts = [layout.description, *said]
-    # A unit of volume does not make a flow: storage has one too.
-    quantity = [] if words.names_flow(" ".join(texts)) else _declared(table, _DECLARES_QUANTITY)
-    if all(words.kind_of(text) is not Kind.FLOW for text in texts):
-        units, top = _declared(table, _DECLARES_UNIT), table.prose[:_TITLE_LINES]
-        has_unit = any(_DECLARES_UNIT.match(fold(line)) and units_in(line) for line in table.prose)
-        if not has_unit and not any(words.kind_of(text) is Kind.FLOW for text in quantity + top):
-            texts += units + [line for line in top if re.search(r"[^\d ] ?(?:\((?:m|ft|cm)\)|\bmm\b)", line)]
-    elif words.kind_of(layout.description) is Kind.FLOW and not units_in(" ".join(texts)):
-        texts += [line for line in table.prose if not units_in(line) and _is_depth_of_flow(line)]
-    for text in [" ".join(quantity), *texts]:
-        kind = words.kind_of(text)
-        in_length = re.search(r"[(\[](?:m|cm|mm|ft|feet)[)\]]", text, re.IGNORECASE)
-        if kind in (Kind.FLOW, Kind.UNKNOWN) or (column_given and kind is not Kind.DEPTH and not in_length):
-            continue
-        if kind is Kind.OUTFLOW and len(layout.values) > 1:
-            continue  # no option could overrule the refusal
-        mend = "" if column_given or len(layout.values) > 1 else f", or set {option('column')} if this is one"
-        raise InputError(
-            f"{quoted(text.strip())} is {kind.value}. Give a record of volumes or flow rates{mend}"
-        )
-
-
-def _is_depth_of_flow(line: str) -> bool:
-    return (
-        len(line) < _TITLE_LENGTH and words.kind_of(line) is Kind.DEPTH and bool(re.search(r"\bmm\b", line))
-    )
-
-
-def _in_prose(table: Table) -> list[Unit]:
+def _in_prose(lines: list[str], quantity: Measured, heading: str, has_default: bool) -> list[str]:
+    """The clauses that may speak of the unit of these values, without their figures."""
     declared, mentioned = [], []
-    for line in [*table.labels[table.anchor], *table.prose]:
-        for clause in re.split(r"[;,] |\. (?=[A-Z][a-z])", line[:1000]):
-            text = fold(clause)
-            units = units_in(_FIGURE.sub(_unless_year, clause))
-            if (
-                not units
-                or _ASIDE.search(text)
-                or (_ABOUT_THE_SITE.search(text) and not words.names_flow(text))
-            ):
-                continue
+    for clause in _clauses(lines):
+        text, bare = fold(clause), flow_units.without_figures(clause)
+        subjects = words.SUBJECT.findall(text)
+        is_own = quantity.words.search(text) or set(subjects) & set(fold(heading).split())
+        is_statement = bool(is_own or _ABOUT_VALUES.search(text) or "(" in clause or len(text) < 20)
+        if has_default:  # then a name such as "ML model", or the label of a figure, must not overrule it
+            is_placed = re.search(r"(?i)\b(?:in|en|em)\b|[(\[（]", bare) or names_unit(
+                bare.rpartition(" ")[2]
+            )
+            is_statement = bool(is_placed) and not _ENDS_IN_A_FIGURE.search(bare)
+        if not _ASIDE.search(text) and (is_own or not subjects):
             if words.UNIT.search(text):
-                declared += units
-            elif words.names_flow(text) or _ABOUT_VALUES.search(text) or "(" in clause or len(text) < 20:
-                mentioned += units
-    return declared or mentioned
+                declared.append(bare)
+            elif is_statement:
+                mentioned.append(bare)
+    # Where the columns differ in kind, a declared unit may be another column's.
+    is_settled = quantity is INFLOW and any(map(units_in, declared))
+    return declared + [text for text in mentioned if not is_settled or has_lone_multiple(text)]
 
 
-def _unless_year(figure: re.Match[str]) -> str:
-    return figure[0] if re.match(r"(?:1[89]|20)\d\d\b", figure[0]) else " "
+def _stated(
+    table: DataTable, quantity: Measured, column: int, headings: list[str], default: Unit | None
+) -> tuple[list[Unit], list[str], bool]:
+    """The units stated nearest to the values, the texts that cast doubt, and whether the units are near."""
 
+    def units(*texts: str) -> list[Unit]:
+        found = (unit for text in texts for unit in units_in(text, quantity.measure))
+        return [unit for unit in found if quantity.may_be_a_rate or not unit.is_rate]
 
-def _same(one: Unit, other: Unit, daily: bool) -> bool:
-    """On daily rows a volume and that volume a day are the same."""
-    return math.isclose(one.mcm, other.mcm, rel_tol=1e-6) and (daily or one.is_rate == other.is_rate)
+    def is_unread(text: str) -> bool:
+        return flow_units.is_partly_read(text, quantity.measure, words.is_known)
+
+    def declares_the_unknown(text: str) -> bool:
+        found = None if names_unit(text) else _DECLARES.match(fold(text))
+        subject = found and (found["subject"] or "values")
+        is_own = subject and (quantity.words.search(subject) or subject in ("values", "figures"))
+        is_own = is_own or (subject == "volumes" and quantity.measure == "water")
+        return bool(is_own) and (is_unread(text) or may_hold_a_unit(text, words.is_known))
+
+    lines = [*table.labels[table.anchor], *(table.groups[column] if default else []), *table.prose]
+    cells, prose = _in_column(table, column), _in_prose(lines, quantity, headings[0], bool(default))
+    if len({unit.size for unit in units(*cells)}) > 1:
+        raise InputError(f"has rows in several units ({listed(map(quoted, cells))}); give all in one")
+    doubts = [
+        *filter(is_unread, headings),
+        *(text for text in prose if len(text) < 80 and has_lone_multiple(text)),
+    ]
+    if not units(*headings):
+        doubts += [cell for cell in cells if not names_unit(cell) or is_unread(cell)]
+        doubts += headings if default and all(may_hold_a_unit(h, words.is_known) for h in headings) else []
+    if stated := units(*headings, *cells):
+        return stated, doubts, True
+    doubts += [text for text in prose if units(text) and is_unread(text)]
+    if default and not units(*prose):
+        # A unit that is mentioned in any way puts the study's in doubt.
+        doubts += filter(declares_the_unknown, prose)
+        others = (line for line in lines if units(line) and not _ASIDE.search(fold(line)))
+        doubts += [line for line in others if not any(map(default.agrees_with, units(line)))]
+    return units(*prose), doubts, False
 
 
 def settle_unit(
-    table: Table, layout: Layout, said: list[str], given: str | None, step: Step
+    table: DataTable, quantity: Measured, column: int, step: Frequency, reading: Reading, headings: list[str]
 ) -> tuple[Unit, str]:
-    """The unit, and where it came from. The nearer a statement is to the values, the more it counts."""
-    daily = step in (Step.DAY, Step.LESS)
-    stated = units_in(layout.description) + [unit for text in said for unit in units_in(text)]
-    stated, origin = stated or _in_prose(table), "the file"
-    if not stated and (fixed := conventions.fixed_unit(table)):
-        stated, origin = [parse_unit(fixed[0])], fixed[1]
-    near = [layout.description, *(line for line in table.prose if len(line) < _TITLE_LENGTH)]
-    if scaled := next(filter(has_lone_multiple, near), None):
-        if given is None:
-            raise InputError(
-                f"{quoted(scaled)} may scale the values; set {option('unit')} to the whole unit, "
-                "such as taf or '1000 m3'"
-            )
-        stated = []
-    names = listed(dict.fromkeys(unit.name for unit in stated))
-    if given is not None:
-        try:
-            unit = parse_unit(given)
-        except ValueError as error:
-            raise InputError(f"{option('unit')}: {error}") from None
-        if stated and not any(_same(unit, other, daily) for other in stated):
-            raise InputError(
-                f"is in {names} according to {origin}, but {option('unit')} says {given}; "
-                "leave the option out, or mend the file"
-            )
-        origin = "as given"
-    elif not stated:
-        raise InputError(f"does not state its unit; set {option('unit')} to {UNIT_NAMES}")
-    elif not all(_same(stated[0], other, daily) for other in stated):
-        raise InputError(f"mentions several units ({names}); set {option('unit')} to that of the values")
-    else:
-        unit, origin = stated[0], f"from {origin}"
-    if step is not Step.MONTH and unit.monthly_only:
+    """The unit, and where it came from. `headings` are all that the file says of these values alone."""
+    key, default = "unit" if quantity is INFLOW else f"{quantity.name}_unit", None
+    if units := reading.units:
+        dimension = quantity.dimension
+        default = Unit(units.label(dimension), units.size(dimension)) if dimension else Unit("MWh", 1.0)
+    stated, doubts, is_near = _stated(table, quantity, column, headings, default)
+    origin, given = "the file", reading.given(key)
+    if not stated and quantity is INFLOW and (fixed := conventions.fixed_unit(table)):
+        stated, doubts, origin = [flow_units.parse_unit(fixed[0])], [], fixed[1]
+    names, unit = listed(dict.fromkeys(unit.name for unit in stated)), next(iter(stated), default)
+    if given:
+        unit = flow_units.parse_unit(given)
+    # On daily rows a volume and that volume a day are the same.
+    is_daily = step in (Frequency.DAY, Frequency.LESS)
+    agreeing = [
+        unit and unit.agrees_with(other) and (is_daily or unit.is_rate == other.is_rate) for other in stated
+    ]
+    if given and stated and not doubts and not any(agreeing) and (is_near or quantity is INFLOW):
+        said = f"{reading.option(key)} says {given}; leave the option out, or mend the file"
+        raise InputError(f"is in {names} according to {origin}, but {said}")
+    if doubts and not given:
+        cause = "may scale the values" if has_lone_multiple(doubts[0]) else "is not understood"
+        mend = reading.advice(key, to=f"the whole unit, such as {_EXAMPLES[quantity.measure]}")
+        raise InputError(f"the unit of the {quantity.name} is unclear: {quoted(doubts[0])} {cause}; {mend}")
+    if not given and not all(agreeing):
+        raise InputError(
+            f"mentions several units ({names}); {reading.advice(key, to=f'the unit of the {quantity.name}')}"
+        )
+    if not unit or (unit is default and step is not Frequency.MONTH and quantity.dimension):
+        raise InputError(f"does not state its unit; {reading.advice(key, to=flow_units.UNIT_NAMES)}")
+    if step is not Frequency.MONTH and unit.monthly_only:
         raise InputError(f"has {step.value} values, which cannot be in {unit.name}; mend the unit")
-    return unit, origin
+    return unit, "as given" if given else "by default" if unit is default else f"from {origin}"

@@ -1,110 +1,105 @@
-"""Reading a lake's survey: a row for each level, with the storage and perhaps the area there."""
+"""Reading a lake's survey: a row for each level, with the storage or the area there, or both."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 
-from reservoir._records.decode import decode
-from reservoir._records.grid import SPREADSHEET_ERROR, Grid, is_comment
-from reservoir._records.headings import RULE
-from reservoir._records.messages import listed, quoted
-from reservoir._records.numbers import looks_numeric, read_numbers
-from reservoir._records.reader import reading
-from reservoir._records.words import MULTIPLE, fold
+from reservoir._records import choice, decode, numbers, stated_unit, totals, undated_table, words
+from reservoir._records.reading import Reading, listed, quoted
+from reservoir._records.table import DataTable
+from reservoir._records.words import AREA, ELEVATION, STORAGE, Measured
+from reservoir._study.survey import SurveySource, completed
+from reservoir._util.arrays import Floats
 from reservoir._util.errors import InputError
-from reservoir._util.flow_units import has_lone_multiple
-from reservoir._util.units import AREA, LENGTH, METRIC, VOLUME, Dimension, Units, converted, sizes_stated
+from reservoir._util.units import METRIC, Units, converted
 
-_COLUMNS = {
-    "area": (AREA, r"areas?|superficie|\w*flache"),
-    "storage": (VOLUME, r"storage|vol|volumen?|capacity|capacidade?|contents?|\w*inhalt"),
-    "elevation": (LENGTH, r"elev\w*|levels?|stage|height|rl|cotas?|cote|nivel|niveau|\w*hohe"),
-}
-# These show that a heading has a unit, even where it is none that can be read.
-_PART_OF_A_UNIT = re.compile(
-    r"\b(?:ha|hect\w+|k?m[23]|ft[23]|gal(?:lons?)?|cu|cubic|sq|square|percent|pct)\b"
-)
+# In the order in which they claim a heading such as "Area at this level". A letter may be the whole name.
+_LETTERS = {AREA: "a", STORAGE: "v", ELEVATION: "hz"}
+_NOT_A_TOTAL = re.compile(r"\b(?:incr\w*|inc|diff\w*|delta|interval|partial|parcial|change|loss|catchment)\b")
+_SECONDARY = re.compile(r"\b(?:dead|flood|inactive|percent|pct|sediment\w*|tail\w*|mean|average|avg)\b")
 
 
-def read_survey(path: Path, units: Units = METRIC) -> dict[str, tuple[float, ...]]:
-    """The lists of `dam.levels` in MCM, m and km². A column is in `units` unless its heading has one."""
-    with reading(str(path)):
-        for grid in decode(path, None, []):
-            for start, row in enumerate(grid.rows):
-                named = [(name, column) for column, cell in enumerate(row) if (name := _name(cell))]
-                below = grid.rows[start + 1 : start + 4]
-                if {"storage", "elevation"} <= dict(named).keys() and any(
-                    _has_numbers(r, dict(named)) for r in below
-                ):
-                    return _survey(grid, start, named, units)
-        raise InputError("has no survey. Head its columns elevation, storage and, for evaporation, area")
+def read_survey(
+    source: SurveySource, units: Units = METRIC, has_dead_storage: bool = False
+) -> tuple[dict[str, tuple[float, ...]], list[str]]:
+    """The lists of `dam.levels` in MCM, m and km², and notes. A column is in `units` unless the file says."""
+    named = tuple(words.fold(name) for name in (source.area, source.storage, source.elevation) if name)
+
+    def is_heading(row: list[str]) -> bool:
+        cells, found = [cell for cell in row if cell and not words.is_unit(cell)], set(map(_quantity, row))
+        is_named = any(map(str.isdecimal, named)) or any(words.fold(cell).startswith(named) for cell in cells)
+        is_named = is_named and len(cells) > 1 and not undated_table.count_values(row)
+        return is_named or (ELEVATION in found and len(found - {None}) > 1)
+
+    with Reading(source, units) as reading:
+        sheets = decode.sheets_in(reading, lambda sheet: undated_table.holds_table(sheet, is_heading))
+        if not (table := undated_table.find_undated_table(sheets, is_heading, reading)):
+            raise InputError("has no survey. Head its columns elevation, storage and, for evaporation, area")
+        columns = _columns(table, reading)
+        is_live = STORAGE in columns and choice.is_live_storage(table, columns[STORAGE])
+        if is_live and has_dead_storage and not source.storage:
+            raise InputError(
+                f"column {table.title(columns[STORAGE])} is live storage, and the study's is gross; give "
+                "gross storages or, if these hold its dead storage, name the column in dam.levels.storage"
+            )
+        survey = completed(_in_metric(table, columns, reading), table.lines)
+        if STORAGE not in columns and survey["area"][0]:
+            reading.warn(
+                "no_storage", "storages were summed from the areas, with none under the lowest level."
+            )
+        reading.account_for_options()
+    return survey, reading.notes
 
 
-def _name(heading: str) -> str | None:
-    return next(
-        (name for name, (_, words) in _COLUMNS.items() if re.search(rf"\b(?:{words})\b", fold(heading))), None
-    )
+def _quantity(heading: str) -> Measured | None:
+    for quantity, letters in _LETTERS.items():
+        if re.search(rf"{quantity.words.pattern}|^[{letters}](?: \w{{1,4}}){{0,3}}$", words.parted(heading)):
+            return quantity
+    return None
 
 
-def _has_numbers(row: list[str], columns: dict[str, int]) -> bool:
-    cells = (cell for column in columns.values() for cell in row[column : column + 1])
-    return any(looks_numeric(cell) or SPREADSHEET_ERROR.match(cell) for cell in cells)
+def _columns(table: DataTable, reading: Reading) -> dict[Measured, int]:
+    named = {quantity: name for quantity in _LETTERS if (name := reading.given(quantity.name))}
+    columns = {
+        q: choice.find_column(table, name, f"dam.levels.{q.name}", reading) for q, name in named.items()
+    }
+    if len(set(columns.values())) < len(columns):
+        raise InputError("has one column named in two keys of dam.levels; name each once")
+    headings = [words.parted(" ".join(labels)) for labels in table.labels]
+    found = {}
+    for column, name in enumerate(table.names):
+        is_free = column not in columns.values() and not _NOT_A_TOTAL.search(headings[column])
+        if is_free and any(map(numbers.looks_numeric, table.sample(column))):
+            # A heading may span several columns, as "Storage" does over "live" and "gross".
+            found[column] = _quantity(name or "".join(table.groups[column][-1:])) or _quantity(
+                headings[column]
+            )
+    # Storage is worked out from the areas only if no column may hold it.
+    has_unknown = any(c > 0 and not found[c] and not words.NAMING.search(headings[c]) for c in found)
+    for quantity in (quantity for quantity in _LETTERS if quantity not in named):
+        rivals = [column for column in found if found[column] is quantity]
+        rivals = [column for column in rivals if not _SECONDARY.search(headings[column])] or rivals
+        rivals = [column for column in rivals if not choice.is_live_storage(table, column)] or rivals
+        may_lack = quantity is AREA or (quantity is STORAGE and AREA in columns and not has_unknown)
+        if len(rivals) == 1:
+            columns[quantity] = rivals[0]
+        elif rivals or not may_lack:
+            key, names = f"dam.levels.{quantity.name}", listed(map(table.title, rivals or found))
+            raise InputError(
+                f"does not show which column is the {quantity.name}; set {key} to one of {names}"
+            )
+    return columns
 
 
-def _survey(
-    grid: Grid, start: int, named: list[tuple[str, int]], units: Units
-) -> dict[str, tuple[float, ...]]:
-    columns, header = dict(named), grid.rows[start]
-    if twice := [quoted(header[c]) for name, c in named if sum(name == other for other, _ in named) > 1]:
-        raise InputError(f"line {grid.lines[start]}: {listed(twice)} may be the same thing; keep one of each")
-    rows: list[list[str]] = []
-    lines, headings = [], [header]
-    for line, row in zip(grid.lines[start + 1 :], grid.rows[start + 1 :], strict=True):
-        if is_comment(row) or all(map(RULE.fullmatch, row)):
-            continue
-        if not _has_numbers(row, columns):
-            headings += [row] * (not rows)
-        elif any(row[len(header) :]) or (grid.delimiter == " " and len(row) < len(header)):
-            raise InputError(f"line {line}: has more or fewer cells than there are headings; mend it")
-        else:
-            lines.append(line)
-            rows.append(row + [""] * len(header))
-    cells = [row[column] for row in rows for column in columns.values()]
-    where = np.repeat(lines, len(columns))
-    try:
-        values = read_numbers(cells, where, None, grid.delimiter, [], [])
-    except InputError as error:  # its advice is an option that only a record has
-        cause = re.split(r"; (?:mend it, or )?set ", str(error))[0]
-        raise InputError(
-            cause if cause == str(error) else f"{cause}; write it with a decimal point alone"
-        ) from None
-    for at in np.flatnonzero(np.isnan(values))[:1]:
-        raise InputError(f"line {where[at]}: {quoted(cells[at])} is not a number; fill in every cell")
-    table = dict(zip(columns, values.reshape(len(rows), -1).T, strict=True))
-    order = np.argsort(table["elevation"], kind="stable")
-    survey, title = {}, "; ".join(" ".join(row) for row in grid.rows[:start])
-    for name, column in columns.items():
-        heading = " ".join(cell for row in headings for cell in row[column : column + 1])
-        size = _size(heading, title, _COLUMNS[name][0], units)
-        survey[name] = tuple(converted(value, size) for value in table[name][order].tolist())
-    return survey
-
-
-def _size(heading: str, title: str, dimension: Dimension, units: Units) -> float:
-    """A title may speak of any column, so it never gives the unit. It can put the study's in doubt."""
-    stated, usual, label = sizes_stated(dimension.of, heading), units.size(dimension), units.label(dimension)
-    scaled = has_lone_multiple(heading) or (dimension != VOLUME and MULTIPLE.search(fold(heading)))
-    unread = not stated and (re.search(r"[(\[%]", heading) or _PART_OF_A_UNIT.search(fold(heading)))
-    if scaled or unread or len(stated) > 1:
-        raise InputError(
-            f"the unit in {quoted(heading)} is not understood; write one like {label} there, or none"
-        )
-    if stated:
-        return stated.pop()
-    if has_lone_multiple(title) or usual not in (sizes_stated(dimension.of, title) or {usual}):
-        raise InputError(
-            f"the lines above the table suggest that {quoted(heading)} is not in {label}; "
-            "write its unit in that heading"
-        )
-    return usual
+def _in_metric(table: DataTable, columns: dict[Measured, int], reading: Reading) -> dict[str, Floats]:
+    survey = dict(zip(columns, numbers.numbers_in(table, list(columns.values()), reading).T, strict=True))
+    for quantity, column in columns.items():
+        gaps, heading = np.isnan(survey[quantity]), [table.description(column)]
+        if quantity is AREA and STORAGE in columns:  # those above the last area are worked out
+            gaps &= survey[ELEVATION] <= survey[ELEVATION][~gaps].max(initial=-np.inf)
+        for row in np.flatnonzero(gaps)[:1]:
+            cell = quoted(table.columns[column][row])
+            raise InputError(f"line {table.lines[row]}: {cell} is not a number; fill in every cell")
+        unit, _ = stated_unit.settle_unit(table, quantity, column, totals.Frequency.MONTH, reading, heading)
+        survey[quantity] = np.array([converted(value, unit.size) for value in survey[quantity].tolist()])
+    return {quantity.name: values for quantity, values in survey.items()}

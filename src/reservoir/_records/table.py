@@ -1,4 +1,4 @@
-"""Find the table in a grid: its dated rows, the headings above them and the prose around them."""
+"""Find the table in a sheet: its dated rows, the headings above them and the prose around them."""
 
 import re
 from collections import Counter
@@ -9,28 +9,33 @@ from sys import intern
 
 from reservoir._records import words
 from reservoir._records.clock import Clock, split_stamp
-from reservoir._records.grid import Grid, filled, is_comment, spread
-from reservoir._records.headings import RULE, find_headings
-from reservoir._records.messages import listed, quoted, remark, warn
+from reservoir._records.headings import RULE, Headings, find_headings
+from reservoir._records.reading import Reading, listed, quoted
+from reservoir._records.sheet import Sheet, filled, holds_number, is_comment, spread
 from reservoir._records.shorthand import in_plain_form
 from reservoir._records.spellings import is_dated, readings, year_label
 from reservoir._records.words import fold
+from reservoir._study.record_source import AnyFile
 from reservoir._util.errors import InputError
 
 _SPAN_OR_PERCENTILE = re.compile(r"\d{4} ?[-–] ?\d{4}|\d\d?(?:\.\d+)? ?(?:%.*|th)")
 _LONGEST_LIST_IN_A_PREAMBLE = 60
 _TOP = 2000  # rows, beyond which a sample will do
+_NO_TABLE = (
+    "holds no table of dates and flows. Each row needs a date such as 1990-01-31, a year and a month, "
+    "or a year and twelve monthly values"
+)
 _Stamps = tuple[list[str], list[Clock | None]]
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     names: list[str]  # empty texts where there is no heading
     labels: list[list[str]]  # the headings of each column, units included
     groups: list[list[str]]  # what stands above those, by which a user may also name the column
     columns: list[list[str]]
     lines: list[int]  # of each row
-    anchor: int  # a column of dates or years
+    anchor: int  # a column of dates or years, or else the first
     prose: list[str]
     delimiter: str
     ragged: dict[int, int]  # the number of cells on each line that has an unusual number
@@ -56,17 +61,20 @@ class Table:
     def title(self, index: int) -> str:
         return quoted(self.names[index]) if self.names[index] else str(index + 1)
 
+    def description(self, index: int) -> str:
+        return " ".join(map(words.spelt_out, self.labels[index]))
+
     def named(self, *headings: str) -> int | None:
         return next((i for i, name in enumerate(self.names) if fold(name) in headings), None)
 
-    def keeping(self, kept: Iterable[bool]) -> "Table":
+    def keeping(self, kept: Iterable[bool]) -> "DataTable":
         kept = list(kept)
         if all(kept):
             return self
         columns = [list(compress(column, kept)) for column in self.columns]
         return replace(self, columns=columns, lines=list(compress(self.lines, kept)))
 
-    def filled_down(self, index: int) -> "Table":
+    def filled_down(self, index: int) -> "DataTable":
         cells = filled(self.columns[index])
         return replace(self, columns=[*self.columns[:index], cells, *self.columns[index + 1 :]])
 
@@ -79,14 +87,14 @@ def _split_stamps(cells: Iterable[str]) -> _Stamps:
     return dates, clocks
 
 
-def holds_dates(grid: Grid) -> bool:
+def holds_dates(sheet: Sheet) -> bool:
     """Whether the top of a sheet or a file looks like a record."""
-    return _date_column(in_plain_form(grid, []), 5) is not None
+    return _date_column(in_plain_form(sheet, Reading(AnyFile(path=""))), 5) is not None
 
 
-def _date_column(grid: Grid, fewest: int = 2) -> int | None:
+def _date_column(sheet: Sheet, fewest: int = 2) -> int | None:
     """The leftmost of the columns that hold most dates or years."""
-    some = [*grid.rows[:_TOP], *(grid.rows[i] for i in spread(len(grid.rows), 5 * _TOP) if i >= _TOP)]
+    some = [*sheet.rows[:_TOP], *(sheet.rows[i] for i in spread(len(sheet.rows), 5 * _TOP) if i >= _TOP)]
     rows = [row for row in some if len(row) > 1 and not is_comment(row)]
     found: dict[int, list[str]] = {}
     for i in spread(len(rows)):
@@ -107,18 +115,15 @@ def _heads_dates(cell: str) -> bool:
     return bool(re.fullmatch(r"(water )?year|date( ?time)?", fold(cell)))
 
 
-def find_table(grids: Iterable[Grid], notes: list[str]) -> Table:
-    for given in grids:
-        grid = in_plain_form(given, notes)
-        if (anchor := _date_column(grid)) is not None:
-            return _table(grid, anchor, notes)
-    raise InputError(
-        "holds no table of dates and flows. Each row needs a date such as 1990-01-31, a year and a month, "
-        "or a year and twelve monthly values"
-    )
+def find_table(sheets: Iterable[Sheet], reading: Reading, refusal: str = _NO_TABLE) -> DataTable:
+    for given in sheets:
+        sheet = in_plain_form(given, reading)
+        if (anchor := _date_column(sheet)) is not None:
+            return _dated_table(sheet, anchor, reading)
+    raise InputError(refusal)
 
 
-def _first_data_row(rows: list[list[str]], anchor: int, notes: list[str]) -> int:
+def _first_data_row(rows: list[list[str]], anchor: int, reading: Reading) -> int:
     """Past the dated lines of a preamble, which a text parts from the table and which are unlike it."""
 
     def is_data(row: list[str]) -> bool:
@@ -137,7 +142,7 @@ def _first_data_row(rows: list[list[str]], anchor: int, notes: list[str]) -> int
     texts: list[list[str]] = []  # since the last dated row
     for at, row in enumerate(rows):
         if not is_data(row):
-            if block and not is_comment(row) and row not in rows[: block[0]] and not _holds_number(row[1:2]):
+            if block and not is_comment(row) and row not in rows[: block[0]] and not holds_number(row[1:2]):
                 texts.append(row)
             continue
         if texts:
@@ -146,8 +151,7 @@ def _first_data_row(rows: list[list[str]], anchor: int, notes: list[str]) -> int
             follows_on = form(last)[0] == form(row)[0] and abs(year(last) - year(row)) <= 1
             is_table = form(last) == form(row) and (follows_on or any(map(is_heading, rows[: block[0]])))
             if (len(block) < 5 and (heads or not follows_on)) or (heads and not is_table):
-                remark(
-                    notes,
+                reading.remark(
                     "preamble",
                     f"Dated lines above the table were left out, such as {quoted(last[anchor])}.",
                 )
@@ -160,69 +164,66 @@ def _first_data_row(rows: list[list[str]], anchor: int, notes: list[str]) -> int
     return block[0]
 
 
-def _end_of_data(grid: Grid, anchor: int, start: int, notes: list[str]) -> int:
+def _end_of_data(sheet: Sheet, anchor: int, start: int, reading: Reading) -> int:
     """Before a few dated lines that a caption such as "Datum history:" opens under the table."""
-    end = len(grid.rows)
+    end = len(sheet.rows)
     for at in range(max(end - 5, start + 5), end):
-        dated = [row for row in grid.rows[at + 1 :] if any(map(is_dated, row[anchor : anchor + 1]))]
-        if dated and re.fullmatch(r"\D+:", "".join(grid.rows[at])):
-            warn(notes, "footer", f"the dated lines under line {grid.lines[at]} were left out as a footer.")
+        dated = [row for row in sheet.rows[at + 1 :] if any(map(is_dated, row[anchor : anchor + 1]))]
+        if dated and re.fullmatch(r"\D+:", "".join(sheet.rows[at])):
+            reading.warn("footer", f"the dated lines under line {sheet.lines[at]} were left out as a footer.")
             return at
     return end
 
 
-def _table(grid: Grid, anchor: int, notes: list[str]) -> Table:
-    start = _first_data_row(grid.rows, anchor, notes)
-    rows = grid.rows[start : _end_of_data(grid, anchor, start, notes)]
+def _dated_table(sheet: Sheet, anchor: int, reading: Reading) -> DataTable:
+    start = _first_data_row(sheet.rows, anchor, reading)
+    rows = sheet.rows[start : _end_of_data(sheet, anchor, start, reading)]
     dates, clocks = _split_stamps(row[anchor] if len(row) > anchor else "?" for row in rows)
     dated = {date for date in set(dates) if is_dated(date) and not is_comment([date])}
     # A blank may stand for the year above it.
     in_body = [
-        (date in dated or (not date and _holds_number(row))) and not (anchor and is_comment(row))
+        (date in dated or (not date and holds_number(row))) and not (anchor and is_comment(row))
         for row, date in zip(rows, dates, strict=True)
     ]
-    body, lines = list(compress(rows, in_body)), list(compress(grid.lines[start:], in_body))
-    others = [(rows[at], grid.lines[start + at]) for at, kept in enumerate(in_body) if not kept]
-    widths = Counter(map(len, body))
-    usual = widths.most_common(1)[0][0]
-    headings, stacked, titles = find_headings(grid.rows[:start], anchor, usual)
-    _check_other_rows(others, headings, anchor, lines[-1], notes)
-    width = max([*widths, *map(len, headings)])
-    expected = usual if grid.delimiter == " " else len((headings or [body[0]])[0])
-    ragged = {}
-    if grid.delimiter == " " or (grid.delimiter == "," and headings):
-        odd = {count for count in widths if count > expected or (count < expected and grid.delimiter == " ")}
-        ragged = (
-            {line: len(row) for row, line in zip(body, lines, strict=True) if len(row) in odd} if odd else {}
-        )
-    for row in (*headings, *stacked, *(body if set(widths) != {width} else ())):
-        row.extend([""] * (width - len(row)))
-    # A merged cell is stored in the first of the columns that it spans.
-    spanning = [filled(row) for row in [*stacked, *headings[:-1]]]
-    footers = [row for row, _ in others if not _holds_number(row) and row not in headings]
-    table = Table(
-        names=headings[0] if headings else [""] * width,
-        labels=[[row[column] for row in headings if row[column]] for column in range(width)],
-        groups=[
-            [row[column] for row in spanning if row[column] and column > anchor] for column in range(width)
-        ],
-        columns=[[row[column] for row in body] for column in range(width)],
-        lines=lines,
-        anchor=anchor,
-        prose=[" ".join(filter(None, row)) for row in (*titles, *footers[:100])],
-        delimiter=grid.delimiter,
-        ragged=ragged,
-    )
+    body, lines = list(compress(rows, in_body)), list(compress(sheet.lines[start:], in_body))
+    others = [(rows[at], sheet.lines[start + at]) for at, kept in enumerate(in_body) if not kept]
+    found = find_headings(sheet.rows[:start], anchor, Counter(map(len, body)).most_common(1)[0][0])
+    _check_other_rows(others, found.rows, anchor, lines[-1], reading)
+    footers = [row for row, _ in others if not holds_number(row) and row not in found.rows]
+    table = assembled(Sheet(body, lines, sheet.delimiter), anchor, found, footers)
     table._stamps[anchor] = list(compress(dates, in_body)), list(compress(clocks, in_body))
     return table
 
 
-def _holds_number(row: list[str]) -> bool:
-    return any(re.fullmatch(r"[-+]?[\d., ]*\d", cell) for cell in row)
+def assembled(body: Sheet, anchor: int, found: Headings, footers: list[list[str]]) -> DataTable:
+    """The table of any kind of file, from its rows of values and those around them."""
+    headings, stacked, titles = found
+    widths = Counter(map(len, body.rows))
+    width, odd = max([*widths, *map(len, headings)]), set()
+    if body.delimiter == " ":
+        odd = set(widths) - {widths.most_common(1)[0][0]}
+    elif body.delimiter and headings:
+        odd = {count for count in widths if count > len(headings[0])}
+    ragged = {line: len(row) for row, line in zip(body.rows, body.lines, strict=True) if len(row) in odd}
+    for row in (*headings, *stacked, *(body.rows if set(widths) != {width} else ())):
+        row.extend([""] * (width - len(row)))
+    # A merged cell is stored in the first of the columns that it spans.
+    spanning = [filled(row) for row in [*stacked, *headings[:-1]]]
+    return DataTable(
+        names=headings[0] if headings else [""] * width,
+        labels=[[row[column] for row in headings if row[column]] for column in range(width)],
+        groups=[[row[c] for row in spanning if row[c] and c > anchor] for c in range(width)],
+        columns=[[row[column] for row in body.rows] for column in range(width)],
+        lines=body.lines,
+        anchor=anchor,
+        prose=[" ".join(filter(None, row)) for row in (*titles, *footers[:100])],
+        delimiter=body.delimiter,
+        ragged=ragged,
+    )
 
 
 def _check_other_rows(
-    others: list[tuple[list[str], int]], headings: list[list[str]], anchor: int, last: int, notes: list[str]
+    others: list[tuple[list[str], int]], headings: list[list[str]], anchor: int, last: int, reading: Reading
 ) -> None:
     """Refuse a broken date or the start of a different table, and own up to what is passed over."""
     passed = []
@@ -233,11 +234,11 @@ def _check_other_rows(
         if headings and line < last and [cell] == headings[0][anchor : anchor + 1]:
             if list(filter(None, row)) != list(filter(None, headings[0])):
                 raise InputError(f"line {line}: a table with other headings starts; keep one table in a file")
-        elif _holds_number(row[:anchor] + row[anchor + 1 :]):
+        elif holds_number(row[:anchor] + row[anchor + 1 :]):
             is_summary = words.SUMMARY.search(fold(cell)) or _SPAN_OR_PERCENTILE.fullmatch(cell)
             if re.match(r"\d", cell) and not is_summary and (line < last or " " not in cell):
                 raise InputError(f"line {line}: {quoted(cell)} is not a date; write it like those around it")
             if line < last and not is_summary:
                 passed.append(str(line))
     if passed:
-        warn(notes, "undated_lines", f"lines with numbers but no date were left out: {listed(passed)}.")
+        reading.warn("undated_lines", f"lines with numbers but no date were left out: {listed(passed)}.")

@@ -1,51 +1,40 @@
 """From the year that labels a row to the calendar year of each of its months."""
 
-from typing import TYPE_CHECKING
-
 from reservoir._records import words
-from reservoir._records.messages import option, quoted, remark
+from reservoir._records.reading import Reading, quoted
 from reservoir._records.spellings import year_label
-from reservoir._records.table import Table
+from reservoir._records.table import DataTable
 from reservoir._records.words import fold
 from reservoir._util.calendar import MONTH_NAMES
 from reservoir._util.errors import InputError
 
-if TYPE_CHECKING:
-    from reservoir._study.record_source import DatedFile
-
 _OCTOBER = 10
 
 
-def calendar_years(
-    table: Table, column: int, months: list[int], first_month: int, source: "DatedFile", notes: list[str]
-) -> list[int]:
-    """The calendar year of each row's month, where each labelled year opens in `first_month`."""
-    starts = opening_years(table, column, first_month, source, notes)
-    return [year + (month < first_month) for year, month in zip(starts, months, strict=True)]
-
-
-def opening_years(
-    table: Table, column: int, first_month: int, source: "DatedFile", notes: list[str]
-) -> list[int]:
+def opening_years(table: DataTable, column: int, first_month: int, reading: Reading) -> list[int]:
     """The calendar year in which each row's labelled year opens."""
-    years, spans = [], False
+    years, spans, starts = [], False, reading.given("starts")
     for cell, line in zip(table.columns[column], table.lines, strict=True):
         if (label := year_label(cell)) is None:
             raise InputError(f"line {line}: {quoted(cell)} is not a year")
         years.append(label[0])
         spans |= label[1]
     earliest = min(years)
-    named_water_years = words.WATER_YEAR.search(fold(table.names[column])) and not source.starts
+    named_water_years = words.WATER_YEAR.search(fold(table.names[column])) and not starts
     if first_month == 1 and (spans or named_water_years or _shift_from_pair(table, column) is not None):
         raise InputError(
             "labels its rows with water years, but its months do not show when they open; "
             "put the months in the water year's order, or give each row one calendar year"
         )
-    choices = [f"{earliest - back}-{first_month:02}" for back in ((0,) if first_month == 1 else (1, 0))]
-    if source.starts:
-        year, month = map(int, source.starts.split("-"))
+    choices = " or ".join(
+        f"{earliest - back}-{first_month:02}" for back in ((0,) if first_month == 1 else (1, 0))
+    )
+    if starts:
+        year, month = map(int, starts.split("-"))
         if f"{year}-{month:02}" not in choices:
-            raise InputError(f"opens in {' or '.join(choices)}, but {option('starts')} is {source.starts}")
+            raise InputError(
+                f"opens in {choices}, but {reading.option('starts')} is {reading.given('starts')}"
+            )
         shift = year - earliest
     elif first_month == 1 or spans:
         shift = 0
@@ -54,16 +43,16 @@ def opening_years(
     else:
         raise InputError(
             f"has years that open in {MONTH_NAMES[first_month - 1]}, and does not say whether {earliest} is "
-            f"the year in which one ends or starts; set {option('starts')} to {' or '.join(choices)}"
+            f"the year in which one ends or starts; {reading.advice('starts', to=choices)}"
         )
-    if first_month != 1 or source.starts:
-        doubt = "" if spans or source.starts else f" If not, set {option('starts')}."
+    if first_month != 1 or starts:
+        doubt = "" if spans or starts else f" If not, {reading.advice('starts')}."
         opens = f"{earliest + shift}-{first_month:02}"
-        remark(notes, "starts", f"Water years: the one labelled {earliest} opens in {opens}.{doubt}")
+        reading.remark("starts", f"Water years: the one labelled {earliest} opens in {opens}.{doubt}")
     return [year + shift for year in years]
 
 
-def _shift_from_pair(table: Table, column: int) -> int | None:
+def _shift_from_pair(table: DataTable, column: int) -> int | None:
     """Where a neighbouring column gives the other year, whether this one is the first (0) or the last."""
 
     def years_in(other: int) -> list[int]:
@@ -77,7 +66,7 @@ def _shift_from_pair(table: Table, column: int) -> int | None:
     return None
 
 
-def _stated_shift(table: Table, column: int, first_month: int) -> int | None:
+def _stated_shift(table: DataTable, column: int, first_month: int) -> int | None:
     if (shift := _shift_from_pair(table, column)) is not None:
         return shift
     heading = fold(" ".join(table.labels[column]))

@@ -4,8 +4,11 @@ import re
 import unicodedata
 from enum import Enum
 from functools import lru_cache
+from typing import NamedTuple
 
-from reservoir._util.flow_units import parse_unit, units_in
+from reservoir._util.flow_units import is_only_a_unit, units_in
+from reservoir._util.units import AREA as SURFACE
+from reservoir._util.units import LENGTH, VOLUME, Dimension
 
 
 def fold(text: str) -> str:
@@ -49,7 +52,7 @@ _THIRDS = [
     )
 ]
 
-DATE = _any_of(r"date\w* data datum fecha time timestamp period[eo]? datahora yyyy\w* yearmonth dt")
+DATE = _any_of(r"date\w* data datum fecha time timestamp period[eo]? datahora yyyy\w* yearmonth dt ^gmt$")
 YEAR = _any_of("years? yr yyyy yy ano anio annee an jahr anno jaar wy wateryear")
 WATER_YEAR = re.compile(r"\bwy\b|\bwater ?(?:year|yr)")
 MONTH = _any_of("months? mon mo mm mn mnth mth mes mois monat mese maand")
@@ -71,12 +74,7 @@ SITE = re.compile(
     r" ?(?:id|no|number|name|code|codigo|reference)?|id"
 )
 QUANTITY = _any_of(r"param\w* variable measure sens sensor statistic stat units? datatype element")
-# The short forms count only before a unit, since Mill may be the dam's name.
-MULTIPLE = re.compile(
-    r"\b(?:thousands?|[mb]illions?|lakhs?|crores?|(?:1 ?)?(?:000 ?)+|10 ?[3-9]|1e\d"
-    r"|(?:mill?|mio|mn|[km])(?= (?:m2|sq|ha|acres?|[kmg]wh)\b))\b"
-)
-UNIT = _any_of("units? unidades? unites? einheit uom")
+UNIT = _any_of("units? unidades? unites? einheit uom birimi? 单位 単位")
 FLOW = _any_of(
     r"\w*flows? disch\w* q q(?:obs|mean|m|d) runoff fnf vaz(?:ao|oes) caudal(?:es)? debits? \w*fluss "
     r"portata afvoer vannforing vattenforing virtaama przeplyw prutok"
@@ -88,20 +86,20 @@ _INFLOW = _any_of(
 _OUTFLOW = _any_of(
     r"outflows? q\s?out flow\sout released? releases spill\w* turbin\w+ withdrawals? diversions? demands? "
     r"abstractions? defluen\w+ efluen\w+ salidas? saidas? desembals\w+ vertid[oa]s? vertimentos? "
-    r"sortants? sorties? lachers? lachures? abgabe rilasci\w*"
+    r"sortants? sorties? lachers? lachures? abgabe rilasci\w* vertedero 出库\w* 放流\w*"
 )
 EXTREME = _any_of(r"q?max(?:im\w+)? q?min(?:im\w+)? (?:dai|month)lym(?:ax|in) peak")
 _LEVELS = (
-    r"levels? stage height elev\w* depth cotas? nivel niveau pegel wasserstand hauteur altura livello cote"
+    r"levels? stage height elev\w* cotas? nivel niveau pegel wasserstand hauteur altura livello cote kotu? "
+    r"seviye\w* 水位 高程 標高"
 )
-_LEVEL = _any_of(_LEVELS)
 _STORAGES = (
     r"storage contents stored reservas? embalsad[oa] almacen\w+ armazen\w+ volume\sutil stock\w* \w*inhalt "
-    r"invaso"
+    r"invaso 库容 蓄水量 貯水量"
 )
-STORAGE = _any_of(_STORAGES)
+STORED = _any_of(_STORAGES)
 _NOT_FLOW = _any_of(
-    rf"{_LEVELS} {_STORAGES} capacity "
+    rf"{_LEVELS} {_STORAGES} capacity depth "
     r"precip\w* prcp rain\w* chuvas? snow\w* swe \w*temp\w* tmax tmin tmean evap\w* peti? aet humidity "
     r"wind\w* rad radiation conductance conductivity turbidity sediment salinity ph velocity "
     r"(?:usgs|wsc)\sparameter "
@@ -111,6 +109,39 @@ _NOT_FLOW = _any_of(
 WEATHER = re.compile(r"[pthe]|pr|pp|ppt|ta|tavg|tas|et[0o]?|rh|vp|srad|dayl|wl|gh|ga(?:u)?ge(?: ht)?")
 _DEPTH = re.compile(r"\bmm(?: ?d(?:ay)?)?\b|\b(?:spec|specific|inch(?:es)?|km2|mi2|cfsm|in$)\b")
 _LENGTH = _any_of("m cm ft feet met(?:er|re)s? degc?")
+
+LIVE = _any_of(
+    r"live active use?able useful util|utile? utiles effective aktif above\sdead nutz\w* 有効 有效 兴利"
+)
+GROSS = _any_of(r"gross totale?s? bruto? toplam cumul\w* accum\w* acum\w* 总 総")
+
+
+class Measured(NamedTuple):
+    name: str
+    measure: str  # of its units
+    words: re.Pattern[str]
+    dimension: Dimension | None = None  # in a study's `units`
+    may_be_a_rate: bool = False
+
+
+_ENERGY = _any_of(r"energ\w+ enerji gen(?:er\w+)? gerac\w+ power output produ\w+")
+_STORAGE = _any_of(rf"{_STORAGES} stor vol(?:um\w*)? cap(?:aci\w+)? haci?m\w* 容量")
+_AREA = _any_of(r"areas? surface(?!\s(?:el|lev)) superficie \w*flache alani? 面积 面積")
+_ELEVATION = _any_of(rf"{_LEVELS} heights el rl wl wse?l? \w*hohe quota altitude")
+INFLOW = Measured("inflow", "water", re.compile(f"{FLOW.pattern}|{_INFLOW.pattern}"), VOLUME, True)
+OUTFLOW = Measured(
+    "outflow", "water", re.compile(rf"{_OUTFLOW.pattern}|\b(?:flows?|disch\w*)\b"), VOLUME, True
+)
+ENERGY = Measured("energy", "energy", _ENERGY, may_be_a_rate=True)
+STORAGE, AREA = Measured("storage", "water", _STORAGE, VOLUME), Measured("area", "area", _AREA, SURFACE)
+ELEVATION = Measured("elevation", "length", _ELEVATION, LENGTH)
+# What a remark may be about, other than the values in hand.
+SUBJECT = re.compile(
+    rf"{INFLOW.words.pattern}|{_OUTFLOW.pattern}|\b(?:capacity|storage|areas?|evap\w*|rain\w*)\b"
+)
+_STEM = re.compile(
+    r"(?i:storage|flow|charge|release|vol(?:ume)?|elev(?:ation)?|level|area|\bq)|(?<=[a-z]{2})[a-z](?=[A-Z].)"
+)
 
 _USGS_PARAMETERS = {
     "00060": "discharge in cfs",
@@ -128,6 +159,9 @@ class Kind(Enum):
     EXTREME = "a maximum or minimum, not a mean flow"
     DEPTH = "a depth or a flow per area, which gives no volume without the catchment's area"
     OTHER = "a level or some other quantity, not a flow"
+
+
+NO_INFLOW = (Kind.OTHER, Kind.OUTFLOW)
 
 
 @lru_cache(maxsize=4096)
@@ -155,12 +189,18 @@ def month_and_third(text: str) -> tuple[int, int] | None:
 
 def is_unit(cell: str) -> bool:
     """Whether a heading gives a unit and nothing else."""
-    if re.fullmatch(r"[(\[][^)\]]*[)\]]|mm|%|°C", cell) or _LENGTH.fullmatch(fold(cell)):
-        return True
-    try:
-        return bool(parse_unit(cell))
-    except ValueError:
-        return False
+    return bool(re.fullmatch(r"[(\[][^)\]]*[)\]]|mm|%|°C|(?i:degc?)", cell)) or is_only_a_unit(cell)
+
+
+def parted(heading: str) -> str:
+    """Folded, and with the words of a name such as EnsMean or storageAF apart."""
+    return fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z].)", " ", spelt_out(heading)).replace("%", " percent "))
+
+
+def is_known(word: str) -> bool:
+    """Whether a word of a heading is surely no part of a unit."""
+    kinds = (INFLOW.words, _OUTFLOW, _ENERGY, _STORAGE, _AREA, _ELEVATION, LIVE, GROSS, UNIT, DATE)
+    return bool(month_number(word)) or any(kind.search(word) for kind in kinds)
 
 
 def names_inflow(description: str) -> bool:
@@ -169,10 +209,6 @@ def names_inflow(description: str) -> bool:
 
 def names_flow(description: str) -> bool:
     return bool(FLOW.search(fold(description))) or names_inflow(description)
-
-
-def names_level(description: str) -> bool:
-    return bool(_LEVEL.search(fold(description)) or _LENGTH.search(fold(description)))
 
 
 def names_time(heading: str) -> bool:
@@ -189,7 +225,10 @@ def usgs_statistic(code: str) -> str:
 
 
 def spelt_out(heading: str) -> str:
-    """The heading, followed by the meaning of any USGS parameter and statistic code that ends it."""
+    """The heading, with a unit parted from its name, as in storageAF, and with any USGS codes explained."""
+    for cut in (stem.end() for stem in _STEM.finditer(heading)):
+        if heading[cut:][:1].isalnum() and is_only_a_unit(heading[cut:]):
+            return f"{heading[:cut]} {heading[cut:]}"
     codes = re.search(r"(?<![^_ ])(\d{5})(?:_(000\d\d))?$", heading)
     if not codes or not (codes[2] or codes[1] in _USGS_PARAMETERS):
         return heading

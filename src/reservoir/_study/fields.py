@@ -78,7 +78,7 @@ def _probability(value: float) -> float:
 
 def _share(value: float) -> float:
     if not 0 <= value <= 1:
-        percent = f"; write {value / 100:g} for {value:g}%" * (2 <= value <= 100)
+        percent = f"; write {value / 100:g} for {value:g}%" if 2 <= value <= 100 else ""
         raise ValueError(f"is a share, and must lie between 0 and 1, not {value:g}{percent}")
     return value
 

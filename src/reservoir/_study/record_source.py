@@ -30,10 +30,13 @@ _Marker = Annotated[str, _spelt_like(r"none|-?\d+(\.\d+)?", "-99, or none")]
 UnitOfFlow = Annotated[str, AfterValidator(_unit)]
 
 
-class DatedFile(StudySection):
+class AnyFile(StudySection):
+    path: str
+
+
+class DatedFile(AnyFile):
     """The options that settle how any file of dated values is read."""
 
-    path: str
     sheet: str | None = None
     """The sheet of a workbook or the file of a zip archive, where several hold data."""
     where: _Conditions | None = None

@@ -6,7 +6,7 @@ The docstrings of the keys become the reference in docs/ and the editors' JSON s
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
 
 from reservoir._study.demand_schema import Demand
 from reservoir._study.fields import (
@@ -69,15 +69,27 @@ class Inflow(StudySection):
     which is usually next to none."""
 
 
+def _list_or_column(numbers: dict[str, Any]) -> WithJsonSchema:
+    """For editors. A column's name gives way to its numbers before the study is checked."""
+    return WithJsonSchema({"anyOf": [{"type": "array", "items": numbers}, {"type": ["string", "integer"]}]})
+
+
+_ANY, _FROM_ZERO = _list_or_column({"type": "number"}), _list_or_column({"type": "number", "minimum": 0})
+
+
 class Levels(StudySection):
     path: str | None = None
-    """A file with columns of storage, elevation and perhaps area, in place of the lists. It is read into
-    them as the study is loaded."""
-    storage: Annotated[tuple[NonNegative, ...], Field(min_length=2), VOLUME]
+    """A file with columns of elevation and of storage, area or both, in place of the lists. It is read into
+    them as the study is loaded. Beside it, each list's key may name or number a column."""
+    sheet: str | None = None
+    """The sheet of that workbook or the file of that zip archive, where several hold a survey."""
+    decimal: Literal["point", "comma"] | None = None
+    """That file's decimal mark, where the numbers do not show it."""
+    storage: Annotated[tuple[NonNegative, ...], Field(min_length=2), _FROM_ZERO, VOLUME]
     """Surveyed storages, rising, MCM. They must reach the capacity."""
-    elevation: Annotated[tuple[Number, ...], LENGTH]
+    elevation: Annotated[tuple[Number, ...], _ANY, LENGTH]
     """Water level at each storage, m."""
-    area: Annotated[tuple[NonNegative, ...], AREA] | None = None
+    area: Annotated[tuple[NonNegative, ...], _FROM_ZERO, AREA] | None = None
     """Surface area at each storage, km². Needed for evaporation."""
 
 

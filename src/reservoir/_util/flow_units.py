@@ -1,30 +1,43 @@
-"""Units of volume and of flow, as people write them: [multiple] volume [per time] [per area]."""
+"""Units as people write them in their files: [multiple] base [per time] [per area].
 
+A measure is "water" (a volume or a flow), "energy" (or power), "area" or "length".
+"""
+
+import math
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 UNIT_NAMES = "mcm, m3, km3, ML, af, taf (volume per row) or m3/s, l/s, cfs, ML/d (mean rate)"
 _DAY = 86400.0
-_CUBIC_FOOT = 0.3048**3
+_FOOT = 0.3048
+_CUBIC_FOOT = _FOOT**3
 _ACRE_FOOT = 43560 * _CUBIC_FOOT
 _GALLON = 231 * 0.0254**3
 
-_ACRE_FEET = r"af|ac(?:res?)? ?f(?:ee|oo)?t"
+_FEET, _METRES, _LITRES = r"f(?:ee|oo)?t", r"m(?:et(?:er|re|ro)s?)?", r"lit(?:er|re)s?"
+_ACRE_FEET = rf"af|ac(?:res?)? ?{_FEET}"
 _CUBIC_METRES = {
-    r"(?:cfs|ft3/s) ?days?": _CUBIC_FOOT * _DAY,
+    rf"(?:cfs|ft3/s|second {_FEET}) ?days?|sfd|dsf": _CUBIC_FOOT * _DAY,
     r"(?:cumecs?|m3/s) ?days?": _DAY,
     r"km3|bcm|cubic kilomet(?:er|re)s?": 1e9,
-    r"mcm|[mh]m3|mmc|gl|gigalit(?:er|re)s?|cubic hectomet(?:er|re)s?": 1e6,
-    r"ml|dam3|megalit(?:er|re)s?": 1e3,
-    r"m ?3|cu(?:bic)? ?m(?:et(?:er|re)s?)?|metros cubicos": 1.0,
-    r"l(?= ?(?:/|per |s\b))|lit(?:er|re)s?": 1e-3,
+    rf"mcu?m|[mh]m3|mmc|gl|giga ?{_LITRES}|cubic hectomet(?:er|re)s?|hectometros cubicos": 1e6,
+    rf"(?:ha|hectare) {_METRES}": 1e4,
+    rf"ml|dam3|mega ?{_LITRES}": 1e3,
+    rf"m ?3|cu(?:bic)? ?m(?:et(?:er|re)s?)?|metros cubicos|metrekup|kilo ?{_LITRES}": 1.0,
+    rf"l(?= ?(?:/|per |s\b))|{_LITRES}": 1e-3,
     r"maf": 1e6 * _ACRE_FOOT,
     rf"taf|k(?:{_ACRE_FEET})": 1e3 * _ACRE_FOOT,
     _ACRE_FEET: _ACRE_FOOT,
     r"tmc(?:ft)?": 1e9 * _CUBIC_FOOT,
     r"mcft": 1e6 * _CUBIC_FOOT,
-    r"ft ?3|cu(?:bic)? ?f(?:ee|oo)?t": _CUBIC_FOOT,
+    rf"ft ?3|cu(?:bic)? ?{_FEET}": _CUBIC_FOOT,
+    # A gallon alone may be either.
+    r"us ?gal(?:lons?)?": _GALLON,
+    r"imp(?:erial)? ?gal(?:lons?)?": 4.54609e-3,
 }
 _CUBIC_METRES_A_SECOND = {
     r"cumecs?|cms|m3ps": 1.0,
@@ -33,49 +46,156 @@ _CUBIC_METRES_A_SECOND = {
     r"lps": 1e-3,
     r"mgd": 1e6 * _GALLON / _DAY,
 }
+_MEGAWATTS = {
+    r"(?:kw|kilo ?watts?)": 1e-3,
+    r"(?:a?mw|mega ?watts?)": 1.0,
+    r"(?:gw|giga ?watts?)": 1e3,
+    r"(?:tw|tera ?watts?)": 1e6,
+}
+_SQUARE_KILOMETRES = {
+    r"km ?2|sq(?:uare)? ?(?:kms?|kilomet(?:er|re)s?)": 1.0,
+    r"ha|hm2|hectare(?:a?s)?|hektar": 0.01,
+    rf"m2|sq(?:uare)? ?{_METRES}": 1e-6,
+    r"ac|acres?": 43560 * _FOOT**2 / 1e6,
+    r"mi2|sq(?:uare)? ?mi(?:les?)?": (5280 * _FOOT) ** 2 / 1e6,
+    rf"ft2|sq(?:uare)? ?{_FEET}": _FOOT**2 / 1e6,
+    r"亩": 1 / 1500,
+}
+_DATUM = r"(?:a?msl|asl|snm|ahd|aod|nh?n|rl|ng[fv]\w*|navd\d*)?"
+
+
+class _Measure(NamedTuple):
+    amounts: dict[str, float]
+    rates: dict[str, float]
+    in_metric_unit: float = 1.0  # the amounts that make one MCM, MWh, km² or m
+    in_a_day: float = _DAY  # the times, of a rate, that make a day
+
+
+_MEASURES = {
+    "water": _Measure(_CUBIC_METRES, _CUBIC_METRES_A_SECOND, 1e6),
+    "energy": _Measure(
+        {rf"{power} ?h(?:ou)?r?s?": size for power, size in _MEGAWATTS.items()},
+        {rf"{power}(?:med|medios?|mes|avg)?": size for power, size in _MEGAWATTS.items()},
+        in_a_day=24,
+    ),
+    "area": _Measure(_SQUARE_KILOMETRES, {}),
+    "length": _Measure({_METRES + _DATUM: 1.0, _FEET + _DATUM: _FOOT, "cm": 0.01}, {}),
+}
 _SECONDS = {r"s|secs?|second[se]?|seg(?:undo)?": 1.0, r"min(?:ute)?": 60.0, r"h|hr|hour": 3600.0}
-_SECONDS |= {r"d|day|dia|jour": _DAY, r"a|y|yr|year|annum": 365.25 * _DAY}
-_CAPITALS = {"ml": "ML", "gl": "GL", "mm3": "Mm3"}
+_SECONDS |= {r"d|day|dia|jour": _DAY, r"a|y|yr|year|annum|an|anno|ano": 365.25 * _DAY}
 _MONTH = r"mo|mon|mth|month|mes|mois"
+_SYMBOLS = {
+    symbol.lower(): symbol
+    for symbol in ["ML", "GL", "Mm3", "kW", "MW", "GW", "TW", "kWh", "MWh", "GWh", "TWh"]
+}
 _MULTIPLES = {
-    r"thousands?|tsd|000s?": 1e3,
-    r"mill?ions?|mill|mio|mln|mn|m(?= )|millones|milhoes": 1e6,
-    r"billions?": 1e9,
+    r"thousands?|thous|tsd|000s?|tausend|mila|milliers?|miles de|milhares|bin|tys|ribu|nghin|тыс": 1e3,
+    r"lakhs?": 1e5,
+    r"mill?ions?|mill|mio|mln|mn|m(?= )|millones|milhoes|milyon|milioni|millionen|miljoen|juta|trieu"
+    r"|млн|ล้าน": 1e6,
+    r"crores?": 1e7,
+    r"mil millones|billions?|bn|milliard(?:s|en)?|milyar|mld|mrd|млрд": 1e9,
 }
 _POWER = r"(?:10 ?[\^*]* ?|1?e\+?0?)([3-9])|1((?:[, ]?0){2,})s?"
 _MULTIPLE = rf"(?:{'|'.join(_MULTIPLES)}|{_POWER})"
 # "Mil" is a thousand in Spanish and a million elsewhere.
-_DOUBTFUL = r"(?:mil|miles|k|lakhs?|crores?|hundreds?|tens|fraction|10)(?= )"
-_UNIT = re.compile(
-    rf"(?<![a-z0-9])(?:(?:x ?)?(?:(?P<multiple>{_MULTIPLE})|(?P<doubt>{_DOUBTFUL}))"
-    r"(?: of| de)?[ x*(]*)?"
-    rf"(?P<base>{'|'.join([*_CUBIC_METRES, *_CUBIC_METRES_A_SECOND])})"
-    rf"(?:(?: ?/ ?| per | por | par | a | ?(?![ay]|min))"
-    rf"(?P<time>{'|'.join([*_SECONDS, _MONTH])})(?: ?1)?)?(?![a-z0-9])"
-    rf"(?:\)? ?\(?(?:[x*] ?|in |(?<=\()'?)(?P<after>{_MULTIPLE})(?![a-z0-9]))?"
-    r"(?P<more> ?(?:/|per ) ?(?:km|mi|sq|ha|week|wk))?"
+_DOUBTFUL = r"(?:mil|miles|k|hundreds?|tens|fraction|10)(?= )"
+_NUMERALS = {
+    "十": 1,
+    "百": 2,
+    "千": 3,
+    "万": 4,
+    "萬": 4,
+    "亿": 8,
+    "億": 8,
+    "백": 2,
+    "천": 3,
+    "만": 4,
+    "억": 8,
+}
+_IN_ENGLISH = {
+    r"立方公?[米尺]|立米|(?<=[万萬亿億])方|(?:куб ?м|м ?3)|ลบ ม": "m3",
+    r"平方(?:千米|公里)|км ?2|ตร กม": "km2",
+    r"平方米": "m2",
+    r"公顷|\bга\b": "ha",
+    r"千瓦时|квт ?ч": "kwh",
+    r"(?<=\()(?:米|м|ม ?(?:รทก ?)?)(?=\))": "m",
+    r"[/每] ?(?:秒|(?:sn|saniye|sek|sekunde|det|detik|с|сек)\b)": "/s",
+    r"[/每] ?(?:[日天]|(?:g[uü]n|tag|giorno|сут)\b)": "/d",
+    r"[/每] ?(?:月|(?:ay|monat|mese|мес)\b)": "/month",
+    r"[/每] ?(?:年|(?:y[iı]l|jahr|jaar|год)\b)| p ?a\b|,? \(?annuali[sz]ed\b": "/yr",
+}
+_DOTTED = re.compile(r"\b(?:c f s|c m s|m c m|t m c|m g d|(?:[tm] )?a f|(?:a )?m s l)\b")
+# These show that a text holds a unit, even where it is none that can be read.
+_PART_OF_A_UNIT = re.compile(
+    r"(?<!\d)(?<!\d )%|\b(?:[km]?gal(?:lon)?s|[km]gal|gallon|gp[mdh]|bbls?|barrels|cubic|cu|sq|square|yards|"
+    r"ton(?:ne)?s|per ?cent|pct|\w*(?:joule|lit(?:er|re))s?|(?:[cdg]m|yd)3)(?![a-z0-9])"
+)
+# A figure such as "capacity 500 MCM" or "mean flow 12 m3/s" says nothing sure of the table.
+_FIGURE = re.compile(
+    r"(?<![\w^*.])(?!(?<=[( ]')000|1(?:[, ]?0){2,}\b|10 ?[\^*³⁴⁶⁸3-9]|(?:1[89]|20)\d\d\b)\d[\d.,]*[ ,]*"
+    r"(?:(?:thousand|[mb]illion)s? )?(?:cubic )?[^\W\d][\w/^³-]*"
+)
+_ORDINARY = re.compile(
+    r"(?:in|en|em|of|de|as|are|is|and|or|per|at|to|units?|all|values?|data|mean|avg|ave|average|totals?|tot|sum|"
+    r"net|gross|live|active|usable|daily|monthly|annual|day|month|end|eo[mp]|obs|observed|est|sim|adj|calc|raw|"
+    r"min|max|new|old|dam|lake|res|pool|out|gen|cum|[12]\d{3})?"
 )
 
 
 @dataclass(frozen=True)
 class Unit:
     name: str
-    mcm: float  # in a row or, for a rate, in a day
-    is_rate: bool
+    size: float  # in MCM, MWh, km² or m: of a row or, for a rate, of a day
+    is_rate: bool = False
     monthly_only: bool = False
 
+    def agrees_with(self, other: "Unit") -> bool:
+        return math.isclose(self.size, other.size, rel_tol=1e-6)
 
+    @property
+    def mcm(self) -> float:
+        return self.size
+
+
+@cache
+def _grammar(measure: str) -> re.Pattern[str]:
+    amounts, rates, *_ = _MEASURES[measure]
+    multiple = "(?!)" if measure == "length" else _MULTIPLE
+    time = "|".join([*_SECONDS, _MONTH]) if rates else "(?!)"
+    return re.compile(
+        rf"(?<![a-z0-9])(?:(?:x ?)?(?:(?P<multiple>{multiple})|(?P<doubt>{_DOUBTFUL}))"
+        r"(?: of| de| d')?[ x*(]*)?"
+        rf"(?:(?P<amount>{'|'.join(amounts)})|(?P<rate>{'|'.join(rates) or '(?!)'}))"
+        rf"(?:(?: ?/ ?| per | por | par | pro | al? | ?(?![ay]|min)|(?= y(?:ea)?r? 1) |\) ?(?:/|per ) ?)"
+        rf"(?P<time>{time})(?: ?1)?)?(?![a-z0-9])"
+        rf"(?:\)? ?\(?(?:[x*] ?|in |(?<=\()'?)(?P<after>{multiple})(?![a-z0-9]))?"
+        r"(?P<more> ?(?:/|per ) ?(?:km|mi|sq|ha|week|wk)"
+        r"|(?(time)(?!)|(?(rate)(?!)|(?:/| per )(?!row|period|step|time|de[ck]ad|ten)[^\W\d])))?"
+    )
+
+
+@lru_cache(maxsize=4096)
 def _plain(text: str) -> str:
-    text = re.sub(r"(?<=[mM])[\ufffd?üłі](?![^\W\d])", "3", text)  # a cube from another code page
+    text = re.sub(r"(?<=[mM])[\ufffd?üłі](?![^\W\d]|\.\w)", "3", text)  # a cube from another code page
     text = unicodedata.normalize("NFKD", text.replace("×", "x")).casefold()
     text = re.sub(r"(?<![\d-])(?:(?:10\^?|1e)[-−]0?\d|0[.,]0*1)(?!\d)", "fraction ", text)
-    text = re.sub(r"[\u0300-\u036f]|(?<=[a-z])(?:\^|\*\*)", "", text)
-    return re.sub(r"[-−_.·\s]+", " ", text).strip()
+    text = unicodedata.normalize("NFC", re.sub(r"[\u0300-\u036f]|(?<=[a-z])(?:\^|\*\*)", "", text))
+    text = re.sub(r"[-−_.·\s]+", " ", text).strip()
+    for foreign, english in _IN_ENGLISH.items():
+        text = re.sub(foreign, english, text)
+    # Numerals multiply, as 百万 is a hundred ten-thousands. Before another character they are part of a name.
+    text = re.sub(
+        f"[{''.join(_NUMERALS)}]+(?= ?(?:[a-z亩吨톤)]|$)|トン)",
+        lambda run: f" {10 ** sum(_NUMERALS[numeral] for numeral in run[0])} ",
+        text,
+    )
+    return _DOTTED.sub(lambda letters: letters[0].replace(" ", ""), " ".join(text.split())).replace("( ", "(")
 
 
-def _look_up(table: dict[str, float], text: str) -> float | None:
+def _look_up(table: dict[str, float], text: str | None) -> float | None:
     # The slash lets a bare "l" match, which counts only before a time.
-    found = (size for spelling, size in table.items() if re.match(rf"(?:{spelling})/$", text + "/"))
+    found = (size for spelling, size in table.items() if re.match(rf"(?:{spelling})/$", f"{text}/"))
     return next(found, None)
 
 
@@ -87,31 +207,105 @@ def _multiple(text: str | None) -> float:
     return next(size for spelling, size in _MULTIPLES.items() if re.match(rf"(?:{spelling}) $", text + " "))
 
 
-def _unit(found: re.Match[str]) -> Unit:
-    scale = _multiple(found["multiple"]) * _multiple(found["after"]) / 1e6
+def _unit(found: re.Match[str], measure: str) -> Unit:
+    amounts, rates, in_metric_unit, in_a_day = _MEASURES[measure]
+    scale = _multiple(found["multiple"]) * _multiple(found["after"]) / in_metric_unit
     name = re.sub(r"^m3 ?s( ?1)?$", "m3/s", found[0])
-    name = re.sub(r"\b(?:ml|gl|mm3)\b", lambda symbol: _CAPITALS[symbol[0]], name)
-    if rate := _look_up(_CUBIC_METRES_A_SECOND, found["base"]):
-        return Unit(name, scale * rate * _DAY, is_rate=True)
-    volume = scale * (_look_up(_CUBIC_METRES, found["base"]) or 0.0)
-    if seconds := _look_up(_SECONDS, found["time"] or ""):
-        return Unit(name, volume * _DAY / seconds, is_rate=True)
-    return Unit(name, volume, is_rate=False, monthly_only=bool(found["time"]))
+    name = re.sub(r"\w+", lambda word: _SYMBOLS.get(word[0], word[0]), name)
+    if rate := _look_up(rates, found["rate"]):
+        return Unit(name, scale * rate * in_a_day, is_rate=True)
+    amount = scale * (_look_up(amounts, found["amount"]) or math.nan)
+    if seconds := _look_up(_SECONDS, found["time"]):
+        return Unit(name, amount * _DAY / seconds, is_rate=True)
+    return Unit(name, amount, monthly_only=bool(found["time"]))
 
 
-def units_in(text: str) -> list[Unit]:
+def _without_units(text: str, before: str | None = None) -> str:
+    """Less the units of each measure that comes before that one: "acre-feet" is neither acres nor feet."""
+    text = _plain(text)
+    for measure in _MEASURES:
+        if measure == before:
+            break
+        text = _grammar(measure).sub(" ", text)
+    return text
+
+
+def _is_whole(found: re.Match[str]) -> bool:
+    return not (found["more"] or found["doubt"])
+
+
+def units_in(text: str, measure: str = "water") -> list[Unit]:
     """The units that a heading or a sentence names. A flow per area is not one."""
-    return [_unit(found) for found in _UNIT.finditer(_plain(text)) if not (found["more"] or found["doubt"])]
+    matches = _grammar(measure).finditer(_without_units(text, measure))
+    return [_unit(found, measure) for found in matches if _is_whole(found)]
+
+
+def without_figures(text: str) -> str:
+    return _FIGURE.sub(" ", text)
+
+
+def names_unit(text: str) -> bool:
+    return _without_units(text) != _plain(text)
+
+
+def is_only_a_unit(text: str) -> bool:
+    return any(_grammar(measure).fullmatch(_plain(text)) for measure in _MEASURES)
+
+
+def parse_unit(text: str) -> Unit:
+    found = _grammar("water").fullmatch(_plain(text))
+    if not found or not _is_whole(found):
+        raise ValueError(f"{text!r} is not a unit of volume or flow; use {UNIT_NAMES}")
+    return _unit(found, "water")
 
 
 def has_lone_multiple(text: str) -> bool:
     """Whether a text says "in thousands" or "x 1000" apart from any unit."""
-    lone = rf"(?:\b(?:in|by|x) |\bx|\((?:'|(?![1-9])))(?:{_MULTIPLE}|hundreds)(?![a-z0-9]| (?!of\b)[a-z0-9])"
-    return bool(re.search(lone, _UNIT.sub(" ", _plain(text))))
+    lone = rf"(?:\b(?:in|en|by|x) |\bx|\((?:'|(?![1-9])))(?:{_MULTIPLE}|hundreds)"
+    return bool(re.search(lone + r"(?![a-z0-9]| (?!of\b)[a-z0-9])", _without_units(text)))
 
 
-def parse_unit(text: str) -> Unit:
-    found = _UNIT.fullmatch(_plain(text))
-    if not found or found["more"] or found["doubt"]:
-        raise ValueError(f"{text!r} is not a unit of volume or flow; use {UNIT_NAMES}")
-    return _unit(found)
+def is_partly_read(text: str, measure: str, is_known: Callable[[str], bool]) -> bool:
+    """Whether a text surely says more of its unit than `units_in` reads, in words that are not known."""
+    plain, rest = _without_units(text, measure), _without_units(text)
+    matches = list(_grammar(measure).finditer(plain))
+    if not any(map(_is_whole, matches)):
+        return (
+            bool(matches or _PART_OF_A_UNIT.search(rest))
+            or has_lone_multiple(text)
+            or _ends_in_a_multiple(rest, bracketed=False)
+        )
+    return (
+        has_lone_multiple(text)
+        or _ends_in_a_multiple(rest, bracketed=True)
+        or any(_may_follow_a_multiple(found, text, is_known) for found in matches)
+    )
+
+
+def _ends_in_a_multiple(text: str, bracketed: bool) -> bool:
+    """As "m3, millions" does without its unit. A bare 1000 outside brackets may be a gauge's number."""
+    found = re.search(rf"(?<![a-z0-9])(?!(?:mill|mn|m|bin|mila)\b)({_MULTIPLE}) *(?:[(\[,]|([)\]])|$)", text)
+    return bool(found and (not found[1].isdecimal() or (bracketed and found.groups()[-1])))
+
+
+def _may_follow_a_multiple(found: re.Match[str], text: str, is_known: Callable[[str], bool]) -> bool:
+    """An unknown word just before a small unit, as in "(zillion m3)", may be a foreign multiple."""
+    is_small = re.match(r"m ?[23]|cu|ft ?3|lit|kwh|a[cf]|ha", found["amount"] or "")
+    before = re.search(r"([(\[][^)\]]*?)?([^\s(\[,:;=)\]'’]+) ?$", found.string[: found.start()])
+    if not is_small or not before or _look_up(_SECONDS, found["time"]) == 1:
+        return False
+    word, opens_brackets = before[2], before[1] is not None
+    if _ORDINARY.fullmatch(word) or is_known(word) or is_only_a_unit(word):
+        return False
+    is_name = before.start() == 0 or (word.capitalize() in text and word.isalpha())
+    return opens_brackets or not (is_name or found["amount"].startswith(("a", "h")))
+
+
+def may_hold_a_unit(heading: str, is_known: Callable[[str], bool]) -> bool:
+    """Whether a heading has brackets, an "in" or a short last word that no ordinary word explains."""
+    plain = _plain(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", heading))
+    places = re.findall(r"[(\[]([^)\]]*)|(?:\b(?:in|en) |/)(\w+)$", plain)
+    words = [word for place in places for word in re.split(r"\W+", " ".join(place))]
+    if last := re.search(r"\w[ ,:]+(?<!lake )(?<! at )(?<! of )([^\W\d]{2,4}\d?)$", plain):
+        words.append(last[1])
+    return names_unit(heading) or not all(_ORDINARY.fullmatch(word) or is_known(word) for word in words)

@@ -9,8 +9,8 @@ import numpy as np
 
 from reservoir._inflows.distributions.classes import FrequencyTable, GroupedTables
 from reservoir._records.decode import decode
-from reservoir._records.grid import Grid, is_comment
 from reservoir._records.plain_number import plain_number
+from reservoir._records.sheet import Sheet, is_comment
 from reservoir._util.calendar import MONTHS
 from reservoir._util.errors import InputError
 
@@ -73,7 +73,7 @@ def _rows(path: Path) -> list[_Row]:
     raise InputError(f"{path}: has no table. Give the header {','.join(_COLUMNS)}, and rows under it.")
 
 
-def _rows_under(header: list[str], start: int, grid: Grid, path: Path) -> list[_Row]:
+def _rows_under(header: list[str], start: int, grid: Sheet, path: Path) -> list[_Row]:
     if any(header.count(name) > 1 for name in _COLUMNS):
         raise InputError(f"{path}, line {grid.lines[start]}: a column is named twice. Keep one of each.")
     rows = []

@@ -17,7 +17,7 @@ class Exact(str):
 
 
 @dataclass(frozen=True)
-class Grid:
+class Sheet:
     rows: list[list[str]]
     lines: list[int]  # where each row stands in the file
     delimiter: str = ""  # empty where the file itself keeps cells apart
@@ -25,6 +25,10 @@ class Grid:
 
 def is_comment(row: list[str]) -> bool:
     return row[0].startswith(("#", "//", "%", "!")) and not SPREADSHEET_ERROR.match(row[0])
+
+
+def holds_number(row: list[str]) -> bool:
+    return any(re.fullmatch(r"[-+]?[\d., ]*\d", cell) for cell in row)
 
 
 def filled(cells: Iterable[str]) -> list[str]:
