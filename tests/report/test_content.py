@@ -1,12 +1,16 @@
 import argparse
+import ast
 import json
 import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from studies import ROOT
 
 from reservoir._cli import size
+from reservoir._model.promises import CRITERIA, Period
+from reservoir._policies.registry import POLICIES
 from reservoir._report.cautions import cautions
 from reservoir._report.headline import headline
 from reservoir._report.page.document import Card, Chart, Notes, Table, page
@@ -15,6 +19,7 @@ from reservoir._report.report import report_page, sections_of
 from reservoir._report.sections.summary import summary, summary_text
 from reservoir._report.sections.sweep import sweep
 from reservoir._report.verdicts import verdict_of
+from reservoir._store.parquet import read_details
 from reservoir._store.policy import stored_policy
 
 STUDIES = [
@@ -98,8 +103,9 @@ def test_an_adaptive_search_that_failed_is_not_offered_as_a_design(results_of, e
 def test_an_infeasible_study_gives_its_reason_and_no_empty_sections(results_of):
     results = results_of("infeasible")
     assert sentences(results) == ["No fixed schedule can keep every promise on this site."]
-    assert results.design["reason"] in " ".join(summary_text(results).split())
+    assert read_details(results.files["design"])["reason"] in " ".join(summary_text(results).split())
     html = report_page(results)
+    assert "would work: the largest dam allowed at 105.75 MCM" in html
     assert "<h2>The sizing</h2>" in html
     for absent in ("The rules", "One year, simulated", "Year after year", "The sweep"):
         assert f"<h2>{absent}</h2>" not in html
@@ -229,6 +235,45 @@ def test_a_river_with_no_record_gets_storage_yield_curves_from_a_synthetic_run(r
     assert (np.diff(storages, axis=0) >= 0).all()
     assert (np.diff(storages, axis=1) >= 0).all()
     assert rows[-1]["Steady yield (MCM a year)"] == pytest.approx(0.95 * 1692.56, rel=0.03)
+
+
+def test_the_report_names_no_policy():
+    named = []
+    for file in (ROOT / "src/reservoir/_report").rglob("*.py"):
+        source = file.read_text(encoding="utf-8")
+        texts = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Constant))
+        lines = (source.splitlines()[node.lineno - 1] for node in texts if node.value in POLICIES)
+        named += [line for line in lines if "horizon" not in line]  # "lifetime" is a horizon too
+    assert named == []
+
+
+def test_a_yearly_promise_is_given_no_month(results_of, monkeypatch):
+    monkeypatch.setitem(CRITERIA, "flood", replace(CRITERIA["flood"], period=Period.YEAR))
+    results = results_of("no_plant")
+    stored = results.rows
+
+    def yearly(table, **matching):
+        rows = stored(table, **matching)
+        if table not in ("reliability", "long_run"):
+            return rows
+        missed = {"simulated": 0.5, "low": 0.4, "high": 0.6}
+        return [
+            row | missed if row["criterion"] == "flood" else row
+            for row in rows
+            if row["criterion"] != "flood" or row["step"] == 12
+        ]
+
+    results.rows = yearly
+    assert "flood reserve (kept in 50% of years, 80% asked)" in verdict_of(results, "markov").clause
+    promises = block(results, "How often each promise")
+    assert next(row[2] for row in promises.rows if row[0].text == "Flood reserve").detail == "all year"
+    assert "For flood reserve, a year counts only if all its months do" in promises.note
+    charts = [
+        chart for section in sections_of(results) for chart in section.blocks if isinstance(chart, Chart)
+    ]
+    drawn = [chart for chart in charts if chart.title == "How often the flood reserve stays empty"]
+    assert ["Month" in str(chart.drawing.to_dict()) for chart in drawn] == [False, False]  # on both horizons
+    assert "Flood reserve" not in {row["Promise"] for row in block(results, "Promises kept by month").rows}
 
 
 def test_a_damaged_copy_of_the_scripts_is_made_again(tmp_path, monkeypatch):

@@ -14,7 +14,6 @@ from reservoir._model.simulator import empty_traces
 from reservoir._model.site import site_of
 from reservoir._report.cautions import cautions
 from reservoir._report.page.document import Card, Chart, Table, page
-from reservoir._report.plain import in_plain_words
 from reservoir._report.report import sections_of
 from reservoir._report.results import ResultRows
 from reservoir._report.rule_curves import curves_of
@@ -25,8 +24,12 @@ from reservoir._report.sections.summary import summary_text
 from reservoir._report.sections.sweep import sweep
 from reservoir._report.sections.uncertainty import dependable_cautions
 from reservoir._report.tradeoffs import gives_up
-from reservoir._report.wording import figure, percent
+from reservoir._report.wording import percent
 from reservoir._store.parquet import write_table
+from reservoir._store.worded import write_worded
+from reservoir._util.findings import finding, packed
+from reservoir._util.units import volume
+from reservoir._util.wording import figure
 
 STUDY_KEY = r"\b(?:dam|plant|reliability|operation|economics|inflow|lifetime|adaptive|ccp)\.[a-z]"
 
@@ -144,7 +147,7 @@ def test_wherever_responsive_energy_is_drawn_or_averaged_it_is_called_an_upper_f
 
 @pytest.mark.slow
 def test_the_operators_card_holds_the_figures_of_the_rule_table(results_of, sections):
-    with results_of("rerun").files["rule_lifetime"].open(encoding="utf-8") as file:
+    with results_of("rerun").files["policy_lifetime"].with_suffix(".csv").open(encoding="utf-8") as file:
         stored = np.array([row[2:] for row in list(csv.reader(file))[1:]], dtype=float)
     rows = titled(sections("rerun")["Operator's card"], "month by month").rows
     # The top and the one zone, as storages and then as levels.
@@ -153,22 +156,24 @@ def test_the_operators_card_holds_the_figures_of_the_rule_table(results_of, sect
 
 
 @pytest.mark.slow
-def test_curves_that_fail_are_no_design_and_get_no_card(results_of, edited):
-    reason = "No rule curves were found. With reliability.flood 0.61 they would do."
-    changes = {"feasible": False, "reason": reason}
-    results = edited(
-        edited(results_of("lifetime"), "design_lifetime", changes), "comparison", changes, policy="lifetime"
-    )
+def test_curves_that_fail_are_no_design_and_get_no_card(results_of, edited, tmp_path):
+    clash = finding("clash", missed=[("flood", 0.8, 0.61)], against=[], rough=False, yield_factor=None)
+    reason = packed(finding("no_curves", capacity=volume(120.0), clash=clash))
+    results = edited(results_of("lifetime"), "comparison", {"feasible": False}, policy="lifetime")
+    row = results.lifetime | {"feasible": False, "reason": reason}
+    write_worded(tmp_path / "design.parquet", {name: [value] for name, value in row.items()})
+    results = ResultRows({**results.files, "design_lifetime": tmp_path / "design.parquet"})
     found = {one.title: one for one in sections_of(results)}
     lead, remedy, *_ = found["The answer"].blocks
     assert (lead.text, remedy.text) == (
-        "No rule curves were found.",
-        "With the flood reserve's reliability at 61% they would do.",
+        "No rule curves were found that keep every promise year after year on a dam of 120 MCM.",
+        "The nearest fall short on the flood reserve (80% asked). With the flood reserve's reliability at "
+        "61% they would do in continuous operation.",
     )
     assert cards(found["The answer"])[0].figures == []
     assert found["Operator's card"].blocks == []
     assert titled(found["Stress and uncertainty"], "would be on other rivers").rows == []
-    assert "reliability.flood 0.61" in summary_text(results)
+    assert "reliability.flood 0.61" in " ".join(summary_text(results).split())
 
 
 @pytest.mark.parametrize(
@@ -185,27 +190,6 @@ def test_curves_that_fail_are_no_design_and_get_no_card(results_of, edited):
 def test_a_board_meets_no_study_key(sections, name):
     for_a_board = [one for title, one in sections(name).items() if title not in ("The river", "Assumptions")]
     assert re.findall(f"{STUDY_KEY}.{{20}}", words(*for_a_board)) == []
-
-
-@pytest.mark.parametrize(
-    ("written", "said"),
-    [
-        ("Try dam.max_capacity 116.3.", "Try the largest dam allowed at 116.3 MCM."),
-        ("It is so. plant.max_flow binds.", "It is so. The turbines' flow binds."),
-        (
-            "It reaches reliability.flood 0.61 for 0.8.",
-            "It reaches the flood reserve's reliability at 61% against 80% asked.",
-        ),
-        ("On 45.00 MCM, 5379 MCM leave by month 12 (Sep).", "On 45 MCM, 5,379 MCM leave by Sep."),
-        (
-            "Try dam.max_capacity 63.34, not 1,203.5 MCM.",
-            "Try the largest dam allowed at 63.34 MCM, not 1,203.5 MCM.",
-        ),
-        ("Less for “dam.capacity 2”, or see dam.csv.", "Less for “dam.capacity 2”, or see dam.csv."),
-    ],
-)
-def test_plain_words_keep_the_figure_and_leave_a_users_name_alone(written, said):
-    assert in_plain_words(written) == said
 
 
 @pytest.mark.slow

@@ -107,12 +107,12 @@ def test_a_replay_given_as_the_past_closes_and_scores_one(built, tmp_path):
     same = against("same", "storage_end", 0)
     assert same.details("observed")["closure"]["rms"] < 1e-9
     assert [row["nash_sutcliffe"] for row in same.rows("scores")] == pytest.approx([1, 1])
-    assert list(observed_doubts(same)) == []
+    assert observed_doubts(same) == []
     assert next(b for b in past_operation(same) if hasattr(b, "headings")).rows[0][1:] == [
         "0%",
         "1",
         "0%",
         "1",
     ]
-    assert "lost 24 MCM a year" in next(observed_doubts(against("leaky", "storage_end", 2)))
-    assert "each month's start" in next(observed_doubts(against("early", "storage_start", 0)))
+    assert "lost 24 MCM a year" in observed_doubts(against("leaky", "storage_end", 2))[0]
+    assert "each month's start" in observed_doubts(against("early", "storage_start", 0))[0]

@@ -14,9 +14,10 @@ from reservoir._report.sections.stress import stress
 from reservoir._report.sections.summary import summary_text
 from reservoir._report.sections.uncertainty import dependable_table
 from reservoir._report.verdicts import verdict_of
-from reservoir._report.wording import figure, percent
+from reservoir._report.wording import percent
 from reservoir._store.parquet import read_details, read_table, write_table
 from reservoir._util.notes import Level, Note
+from reservoir._util.wording import figure
 
 
 def titled(section, title):
@@ -104,7 +105,7 @@ def test_a_stress_limit_within_the_sampling_error_is_not_stated_as_a_fact(
 
 
 @pytest.fixture
-def bounded(results_of, edited):
+def bounded(results_of, edited, tmp_path):
     """The lifetime design, whose firm energy is a `share` of its bound, with notes of these kinds."""
 
     def with_bound(share, *kinds):
@@ -112,8 +113,10 @@ def bounded(results_of, edited):
         bound = results.lifetime["firm_energy"] / share
         results = edited(results, "design_lifetime", {"firm_energy_bound": bound, "net_benefit_bound": 1e6})
         results = edited(results, "dependable", {"high": 1.2 * results.lifetime["firm_energy"]})
-        results.details("policy_lifetime")["notes"] = [Note(f"Of {one}.", Level.INFO, one) for one in kinds]
-        return results, figure(bound)
+        file, path = results.files["policy_lifetime"], tmp_path / "policy.parquet"
+        notes = [Note(f"Of {kind}.", Level.INFO, kind) for kind in kinds]
+        write_table(path, read_table(file), read_details(file) | {"notes": notes})
+        return ResultRows({**results.files, "policy_lifetime": path}), figure(bound)
 
     return with_bound
 

@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reservoir._report.drought import around, driest_spell
-from reservoir._report.wording import figure, percent
+from reservoir._report.wording import percent
+from reservoir._util.wording import figure
 
 
 @pytest.mark.parametrize(

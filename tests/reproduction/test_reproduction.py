@@ -18,6 +18,7 @@ from reservoir._reproduction.stated_data import INPUTS, TABLE_3_4, data_statemen
 from reservoir._reproduction.tables import column, only, read_tables, write_tables
 from reservoir._reproduction.verdicts import Topic
 from reservoir._util.rows import where
+from reservoir._workflow.build import Declaration
 from reservoir._workflow.reproduction import EXPERIMENTS, leaves_room, thesis_build
 
 
@@ -151,5 +152,5 @@ def test_it_is_built_alike_for_every_study():
     assert not leaves_room(sai_buri({"output": "./results/thesis/"}))
     builds = [thesis_build(one) for one in (study, flat_brook())]
     for build in builds:
-        build.job("thesis_fits")
+        build.rules["thesis_fits"] = Declaration({}, {}, "workflow/scripts/thesis_fits.py")
     assert builds[0].steps == builds[1].steps

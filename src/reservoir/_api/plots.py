@@ -4,20 +4,21 @@ import altair as alt
 import numpy as np
 
 from reservoir._model.rule import Curves, Rule, first_rows
-from reservoir._report.page.theme import SHADES, WATER
-from reservoir._report.rule_curves import Zone
+from reservoir._report.page.theme import WATER
+from reservoir._report.rule_curves import Rationing
+from reservoir._report.sections.rules import RIVERS, three_rivers
 from reservoir._util.calendar import MONTH_NAMES, calendar_months
 from reservoir._wording.rule_table import conditions
 
 _STORAGE, _RELEASE = "Storage (MCM)", "Planned release (MCM)"
-_RIVERS = {"Dry": SHADES[3], "Middling": SHADES[2], "Wet": SHADES[0]}
 _POINTS = 100
 
 
 def _curves(name: str, rule: Rule, curves: Curves, months: list[str]) -> alt.Chart:
+    supplies = {"target": curves.target} | ({"firm_energy": curves.firm_energy} if rule.firm_energy else {})
     zones = (
-        Zone(f"Zone {at + 1}", [], water, energy if rule.firm_energy else None)
-        for at, (water, energy) in enumerate(zip(curves.target, curves.firm_energy, strict=True))
+        Rationing(f"Zone {at + 1}", [], {supply: shares[at] for supply, shares in supplies.items()})
+        for at in range(len(curves.below))
     )
     names = ["Top of the pool", *(zone.label for zone in zones)]
     rows = [
@@ -40,16 +41,14 @@ def _releases(name: str, rule: Rule, months: list[str]) -> alt.FacetChart:
     storages, rows = np.linspace(0, rule.capacity, _POINTS), []
     for step, (month, first) in enumerate(zip(months, first_rows(rule.selector), strict=True)):
         states = list(conditions(rule.selector, step).items())
-        count = len(states)
-        shown = {"Dry": count // 10, "Middling": count // 2, "Wet": count - 1 - count // 10}
-        for river, place in shown.items() if count > 1 else [("Middling", 0)]:
+        for river, place in three_rivers(len(states)).items():
             state, when = states[place]
             releases = np.interp(storages, rule.storages, rule.releases[first + state])
             rows += [
                 {"Month": month, "River": river, "Applies": when, _STORAGE: storage, _RELEASE: release}
                 for storage, release in zip(storages.tolist(), releases.tolist(), strict=True)
             ]
-    scale = alt.Scale(domain=list(_RIVERS), range=list(_RIVERS.values()))
+    scale = alt.Scale(domain=list(RIVERS), range=[swatch.colour for swatch in RIVERS.values()])
     return (
         alt.Chart(alt.Data(values=rows), width=160, height=120)
         .mark_line()

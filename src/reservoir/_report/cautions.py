@@ -4,16 +4,17 @@ from collections.abc import Callable, Iterable, Iterator
 from math import inf
 
 from reservoir._model.site import TOLERANCE
+from reservoir._policies.registry import POLICIES
 from reservoir._report.designs import money
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import CONTINUOUS, DESIGNS, LIFETIME, ONE_YEAR, ResultRows
+from reservoir._report.results import CONTINUOUS, DESIGNS, ONE_YEAR, SCHEDULE, ResultRows
 from reservoir._report.sections.uncertainty import dependable_cautions, range_name
 from reservoir._report.verdicts import against, featured, stressed_continuously, tone_of, worst_month
-from reservoir._report.wording import asked, capitalised, counted, figure, percent, promise_named
+from reservoir._report.wording import asked, capitalised, counted, percent, promise_named
 from reservoir._util.notes import Level, at_level
 from reservoir._util.rows import Row
-from reservoir._util.wording import listed
+from reservoir._util.wording import figure, listed
 
 # The share of firm energy that one more point of a reliability must cost for the design to be on a cliff.
 _CLIFF = 0.25
@@ -24,23 +25,27 @@ _SLIGHTLY_DRIER = -0.1
 _MUCH_OF_A_DROUGHT = 0.25
 
 
+def of_the_schedule(lines: Iterable[str]) -> list[str]:
+    return [f"{POLICY_NAMES[SCHEDULE]}: {line}" for line in lines]
+
+
 def grave_notes(results: ResultRows) -> list[str]:
-    return [f"Fixed schedule: {note}" for note in at_level(results.design["notes"], Level.GRAVE)]
+    return of_the_schedule(results.notes(SCHEDULE, Level.GRAVE))
 
 
 def cautions(results: ResultRows) -> list[str]:
     """On the first screen's answer. If that is the lifetime design alone, they need not name it."""
-    policies = sorted(featured(results), key=lambda policy: policy != LIFETIME)
+    policies = sorted(featured(results), key=lambda policy: policy != results.lifetime_policy)
 
     def of_each(*doubts: Callable[[ResultRows, str], Iterable[str]]) -> Iterator[str]:
         for doubt in doubts:
             for policy in policies:
-                name = "" if policies == [LIFETIME] else f"{POLICY_NAMES[policy]}: "
+                name = "" if policies == [results.lifetime_policy] else f"{POLICY_NAMES[policy]}: "
                 yield from (name + line for line in doubt(results, policy))
 
     return [
         *_reading(results),
-        *(() if LIFETIME in policies else schedule_cautions(results)),
+        *(() if results.lifetime else of_the_schedule(schedule_cautions(results))),
         *of_each(_design, _long_run, dependable_cautions),
         *_river(results),
         *of_each(_drought, _lowest_water, _filling, _site_limit, _margins),
@@ -55,22 +60,18 @@ def _reading(results: ResultRows) -> list[str]:
 
 def _design(results: ResultRows, policy: str) -> Iterator[str]:
     outcome = results.outcomes[policy]
-    if policy == "ccp" or not outcome["feasible"]:
+    if POLICIES[policy].solved_by_sizing or not outcome["feasible"]:
         return
-    yield from at_level(results.notes(policy), Level.WARNING, Level.GRAVE)
+    yield from results.notes(policy, Level.WARNING, Level.GRAVE)
     earns = results.promises_energy and policy in DESIGNS and not results.stands(policy)
     if earns and (outcome["net_benefit"] or 0) < 0:
-        yield "Net benefit is below zero." + " Water supply is not valued." * (
-            not results.study.economics.water_value
-        )
+        unvalued = "" if results.study.economics.water_value else " Water supply is not valued."
+        yield f"Net benefit is below zero.{unvalued}"
 
 
 def _site_limit(results: ResultRows, policy: str) -> Iterator[str]:
-    if (
-        policy == LIFETIME
-        and results.lifetime["feasible"]
-        and any(note.kind == "site_limit" for note in at_level(results.notes(policy), Level.INFO))
-    ):
+    designed = policy == results.lifetime_policy and results.lifetime["feasible"]
+    if designed and any(note.kind == "site_limit" for note in results.notes(policy, Level.INFO)):
         yield "It is the largest dam that the site allows, so that limit sets the size, and not the cost."
 
 
@@ -98,12 +99,11 @@ def _long_run(results: ResultRows, policy: str) -> Iterator[str]:
 
 def missed_while_filling(results: ResultRows) -> str:
     """Empty if the lifetime design's promises hold from its first year."""
-    rows, years = results.rows("filling_lifetime"), results.lifetime["years_to_fill"]
+    rows, years = results.lifetime_rows("filling"), results.lifetime["years_to_fill"]
     worst: dict[str, Row] = {}
     for row in sorted(rows, key=lambda row: row["simulated"] - row["required"]):
-        if (years is None or row["year"] <= years) and row["simulated"] < row["required"] - _SLIGHT * bool(
-            worst
-        ):
+        slight = _SLIGHT if worst else 0
+        if (years is None or row["year"] <= years) and row["simulated"] < row["required"] - slight:
             worst.setdefault(row["criterion"], row)
     falls = [
         f"{percent(row['simulated'], row['required'])} for {promise_named(name)} (year {row['year']})"
@@ -113,12 +113,12 @@ def missed_while_filling(results: ResultRows) -> str:
 
 
 def _filling(results: ResultRows, policy: str) -> Iterator[str]:
-    if policy == LIFETIME and (years := results.lifetime["years_to_fill"]):
+    if policy == results.lifetime_policy and (years := results.lifetime["years_to_fill"]):
         earns = results.promises_energy and money(results, policy)
-        unpaid = ", which the net benefit does not allow for" * bool(earns)
+        unpaid = ", which the net benefit does not allow for" if earns else ""
         yield (
-            f"From {figure(results.study.dam.initial_storage)} MCM in store, the promises hold only after "
-            f"{counted(years, 'year')}{unpaid}. {missed_while_filling(results)}"
+            f"From {results.volume.written(results.study.dam.initial_storage)} in store, the promises hold "
+            f"only after {counted(years, 'year')}{unpaid}. {missed_while_filling(results)}"
         )
 
 
@@ -148,22 +148,21 @@ def _lowest_water(results: ResultRows, policy: str) -> Iterator[str]:
         lowest[year] = min(row["storage_end"], lowest.get(year, inf))
     reached = results.floor + TOLERANCE * results.outcomes[policy]["capacity"]
     if years := sum(storage <= reached for storage in lowest.values()):
-        does = (
-            f"draws the lake down to the {results.floor_name}, or below,"
-            if results.floor
-            else "empties the lake"
-        )
-        seen = min(
-            (row["storage"] for row in results.rows("observed") if row["storage"] is not None), default=0
-        )
-        real = f" No month that was observed ended below {figure(seen)} MCM." * (seen > reached)
+        does = "empties the lake"
+        if results.floor:
+            does = f"draws the lake down to the {results.floor_name}, or below,"
+        seen = min({row["storage"] for row in results.rows("observed")} - {None}, default=0)
+        real = ""
+        if seen > reached:
+            real = f" No month that was observed ended below {results.volume.written(seen)}."
         yield f"On the record, it {does} in {years} of {len(lowest)} years.{real}"
 
 
 def _left_out(results: ResultRows) -> Iterator[str]:
     study, plant = results.study, results.study.plant
-    lacking = ["no evaporation"] * (not any(study.dam.evaporation))
-    lacking += ["no limit on the turbines"] * bool(plant and not (plant.max_flow or plant.max_power))
+    lacking = [] if any(study.dam.evaporation) else ["no evaporation"]
+    if plant and not (plant.max_flow or plant.max_power):
+        lacking.append("no limit on the turbines")
     if lacking and results.lifetime.get("feasible"):
         yield f"The study gives {listed(lacking)}, which flatters the design."
 
@@ -193,32 +192,26 @@ def cliffs(results: ResultRows) -> Iterator[str]:
 
 def schedule_cautions(results: ResultRows, *, with_cliffs: bool = True) -> Iterator[str]:
     """On the sizing, which is made whether or not its schedule is simulated."""
-    for line in (
-        *at_level(results.design["notes"], Level.WARNING),
-        *(cliffs(results) if with_cliffs else ()),
-        *_on_the_family(results),
-    ):
-        yield f"Fixed schedule: {line}"
+    yield from results.notes(SCHEDULE, Level.WARNING)
+    if with_cliffs:
+        yield from cliffs(results)
+    yield from _on_the_family(results)
     for row in results.rows("interval", quantity="capacity"):
         if results.design["feasible"] and row["share_feasible"] < 1:
             yield (
-                f"Fixed schedule: No design exists on {percent(1 - row['share_feasible'])} of the rivers "
-                "that could have given the record, so its feasibility rests on which years were gauged."
+                f"No design exists on {percent(1 - row['share_feasible'])} of the rivers that could have "
+                "given the record, so its feasibility rests on which years were gauged."
             )
 
 
 def _margins(results: ResultRows, policy: str) -> Iterator[str]:
     """A lifetime design has these put as a change of its firm energy, yield or capacity."""
-    if policy == LIFETIME:
+    if POLICIES[policy].is_lifetime_design:
         return
-    tones = {
-        name: tone_of(worst_month(results, policy, name))
-        for name in results.criteria_for(policy, results.judged_on(policy))
-    }
-    limits = results.rows("stress_limits", policy=policy)
-    drier = max(
-        (row["drier"] for row in limits if row["drier"] and tones.get(row["criterion"]) == "good"), default=-1
-    )
+    criteria = results.criteria_for(policy, results.judged_on(policy))
+    tones = {name: tone_of(worst_month(results, policy, name)) for name in criteria}
+    limits = (row for row in results.rows("stress_limits", policy=policy) if row["drier"])
+    drier = max((row["drier"] for row in limits if tones.get(row["criterion"]) == "good"), default=-1)
     if drier >= _SLIGHTLY_DRIER:
         river = results.rows("stress", policy=policy, mean_change=drier, spread_change=0)
         kept = (row for row in river if tones.get(row["criterion"]) == "good")
@@ -237,10 +230,8 @@ def _margins(results: ResultRows, policy: str) -> Iterator[str]:
 
 
 def _river(results: ResultRows) -> Iterator[str]:
-    inflow = results.study.inflow
-    yield from (
-        note for note in results.details("synthetic")["warnings"] if note not in _on_the_family(results)
-    )
+    inflow, warnings = results.study.inflow, results.details("synthetic")["warnings"]
+    yield from (note for note in warnings if note not in _on_the_family(results))
     if inflow.grouped:
         from reservoir._records.reader import ADVISED_YEARS  # which loads the whole reader
 

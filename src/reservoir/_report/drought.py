@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from reservoir._model.site import TOLERANCE
 from reservoir._report.results import ResultRows
 from reservoir._util.rows import Row
 
@@ -28,11 +27,10 @@ def around(spell: range, months: list[Row]) -> range:
 
 
 def months_short(results: ResultRows, policy: str, window: range) -> dict[str, int]:
-    """Of the target and of the firm energy, where the study has them."""
-    months = results.rows(f"replay_{policy}")[window.start : window.stop]
-    targets, firm_energy = results.targets, results.outcomes[policy]["firm_energy"]
-    short = {
-        "target": sum(row["release"] < targets[row["step"] - 1] * (1 - TOLERANCE) for row in months),
-        "firm_energy": sum(row["energy"] < firm_energy * (1 - TOLERANCE) for row in months),
-    }
-    return {name: count for name, count in short.items() if name in results.criteria}
+    """Of each supply that the study has."""
+    months, short = results.rows(f"replay_{policy}")[window.start : window.stop], {}
+    steps = np.array([row["step"] - 1 for row in months])
+    for name in results.supplies:
+        promise = results.promise(policy, name)
+        short[name] = int(np.sum(~promise.holds(np.array([row[promise.trace] for row in months]), steps)))
+    return short

@@ -1,11 +1,10 @@
 """A study's report, in the order that a reader asks."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 from altair.utils.schemapi import debug_mode
 
-from reservoir._report.page.conversion import in_readers_units
 from reservoir._report.page.document import Section, page
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import ResultRows
@@ -23,7 +22,6 @@ from reservoir._report.sections.stress import stress
 from reservoir._report.sections.summary import summary
 from reservoir._report.sections.sweep import sweep
 from reservoir._report.verdicts import featured, one_year_leading, one_year_policies, stress_leading
-from reservoir._util.units import VOLUME
 
 # Each part's sections. Beside each stands what names its leading policies, if the others are a click away.
 _PARTS: dict[str, dict[Callable[[ResultRows], Section], Callable[[ResultRows], list[str]] | None]] = {
@@ -41,20 +39,18 @@ _PARTS: dict[str, dict[Callable[[ResultRows], Section], Callable[[ResultRows], l
 _SUBTITLE = "Sizing and operating a reservoir under uncertain inflow. Volumes are in {}."
 
 
-def _sections(results: ResultRows) -> Iterator[Section]:
-    for part, writers in _PARTS.items():
-        for write, leading in writers.items():
-            among = one_year_policies(results) if leading is one_year_leading else results.simulated
-            others = [POLICY_NAMES[name] for name in among if leading and name not in leading(results)]
-            yield replace(write(results), part=part, others=others)
-
-
 def sections_of(results: ResultRows) -> list[Section]:
+    sections = []
     # Altair would check each part of each chart against its schema, which takes most of the time.
     with debug_mode(False):
-        return [in_readers_units(section, results.shown) for section in _sections(results)]
+        for part, writers in _PARTS.items():
+            for write, leading in writers.items():
+                among = one_year_policies(results) if leading is one_year_leading else results.simulated
+                others = [POLICY_NAMES[name] for name in among if leading and name not in leading(results)]
+                sections.append(replace(write(results), part=part, others=others))
+    return sections
 
 
 def report_page(results: ResultRows) -> str:
-    unit = results.shown.units.label(VOLUME).replace("MCM", "million m³ (MCM)")
+    unit = "million m³ (MCM)" if results.volume.factor == 1 else results.volume.label
     return page(results.study.name, _SUBTITLE.format(unit), sections_of(results))

@@ -8,24 +8,27 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from reservoir._model.promises import fallible_criteria, required_of
+from reservoir._model.promises import SHARES, Promise, criterion_named, fallible_criteria, required_of
 from reservoir._model.site import site_of
 from reservoir._policies.registry import POLICIES
-from reservoir._policies.serving import dam_to_operate, existing_dam, given_capacity
-from reservoir._report.page.theme import POLICY_COLOURS
-from reservoir._store.parquet import read_details, read_table
+from reservoir._report.page.headings import MW, MWH_A_MONTH, DisplayUnit
+from reservoir._report.page.theme import POLICY_NAMES
+from reservoir._store.worded import worded_details, worded_rows
 from reservoir._study.view import View
 from reservoir._util.calendar import month_labels
-from reservoir._util.rewording import Rewording
+from reservoir._util.notes import Level, Note, at_level
 from reservoir._util.rows import Row
+from reservoir._util.units import LENGTH, VOLUME, Units
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Settings
 
 DESIGNS = tuple(name for name, policy in POLICIES.items() if policy.chooses_dam)
-LIFETIME, OWN = "lifetime", "own"
+# Every study is sized, whether or not it lists this policy.
+SCHEDULE = next(name for name, policy in POLICIES.items() if policy.solved_by_sizing)
 # The two tables of reliabilities: single years from the initial storage, and unbroken runs.
 ONE_YEAR, CONTINUOUS = "reliability", "long_run"
+_OF_ENERGY = ("energy", "power", "mean_annual_energy", "yearly_firm_energy")
 _UPPER_FIGURE = (
     "At monthly steps the energy is an upper figure: a flood can pass in days, faster than the turbines "
     "could take it."
@@ -33,20 +36,37 @@ _UPPER_FIGURE = (
 
 
 class ResultRows:
-    def __init__(self, files: Mapping[str, Path]) -> None:
-        """`files` are named as in `files_read`."""
-        self.files = files
+    def __init__(self, files: Mapping[str, Path], *, plain: bool = True) -> None:
+        """`files` are named as in `files_read`. Reasons and notes name study keys in words if `plain`."""
+        self.files, self.plain = files, plain
         self._tables: dict[str, list[Row]] = {}
         self._groups: dict[tuple[str, ...], dict[tuple[Any, ...], list[Row]]] = {}
         self._details: dict[str, dict[str, Any]] = {}
         self.provenance: dict[str, Any] = json.loads(files["provenance"].read_text(encoding="utf-8"))
         self.study = study = cast("Settings", View(self.provenance["study"]))
         self.months = month_labels(study.inflow.first_month, study.inflow.record is not None)
-        self.shown = Rewording.for_study(study)
+        self.units = units = Units.of(study)
+        self.volume, self.length = DisplayUnit.of(units, VOLUME), DisplayUnit.of(units, LENGTH)
+        self.volume_a_month = DisplayUnit.of(units, VOLUME, "a month")
+        self.volume_a_year = DisplayUnit.of(units, VOLUME, "a year")
+        self.currency = DisplayUnit(study.economics.currency)
+        # Of the columns that several sections show.
+        self.headings = {
+            "capacity": self.volume.heading("Capacity"),
+            "firm_energy": MWH_A_MONTH.heading("Firm energy"),
+            "net_benefit": self.currency.heading("Net benefit"),
+            "yield": self.volume_a_year.heading("Yield"),
+            "mean_annual_spill": self.volume_a_year.heading("Spill"),
+            "mean_power": MW.heading("Mean power"),
+        }
         self.design = self.details("design")
-        self.outcomes = {name: row for name in POLICY_COLOURS for row in self.rows("comparison", policy=name)}
+        self.outcomes = {name: row for name in POLICY_NAMES for row in self.rows("comparison", policy=name)}
         # The policies that have a dam to run.
         self.simulated = [name for name, row in self.outcomes.items() if row["capacity"] is not None]
+        self.own = [name for name in self.simulated if POLICIES[name].is_own]
+        # The design for the dam's whole life, and its row. Both are empty in a study that has none.
+        self.lifetime_policy = next((name for name in self.outcomes if POLICIES[name].is_lifetime_design), "")
+        self.lifetime: Row = next(iter(self.lifetime_rows("design")), {})
         self.promises_energy = study.plant is not None and study.reliability.firm_energy > 0
         self.existing = study.dam.capacity is not None
         self.responsive = study.operation.release == "responsive"
@@ -59,17 +79,28 @@ class ResultRows:
         self.targets: list[float] = site.targets.tolist()
         # The others cannot fail, so their 100% would say nothing.
         self.criteria = fallible_criteria(site)
+        # Those on water or energy to deliver, which a shortfall misses by more or less.
+        self.supplies = [
+            name for share in SHARES.values() for name in self.criteria if name == share.share_of
+        ]
         self._required = required_of(study)
 
     def rows(self, table: str, **matching: Any) -> list[Row]:
         """There are none in a table that this study does not have."""
         if table not in self._tables:
-            self._tables[table] = read_table(self.files[table]).to_pylist() if table in self.files else []
+            plain = self.plain and table != "sweep"  # which is over study keys, so its reasons keep them
+            self._tables[table] = (
+                worded_rows(self.files[table], self.units, plain) if table in self.files else []
+            )
         if (grouping := (table, *matching)) not in self._groups:
             self._groups[grouping] = defaultdict(list)
             for row in self._tables[table]:
                 self._groups[grouping][tuple(row[name] for name in matching)].append(row)
         return list(self._groups[grouping].get(tuple(matching.values()), ()))
+
+    def lifetime_rows(self, table: str, **matching: Any) -> list[Row]:
+        """Of one of the lifetime design's own files."""
+        return self.rows(f"{table}_{self.lifetime_policy}", **matching)
 
     @property
     def yearly_inflow(self) -> float:
@@ -78,17 +109,12 @@ class ResultRows:
 
     def details(self, table: str) -> dict[str, Any]:
         if table not in self._details:
-            self._details[table] = read_details(self.files[table])
+            self._details[table] = worded_details(self.files[table], self.units, self.plain)
         return self._details[table]
 
-    def notes(self, policy: str) -> list[str]:
-        """Each with its level and kind."""
-        return list(self.details("design" if policy == "ccp" else f"policy_{policy}")["notes"])
-
-    @property
-    def lifetime(self) -> Row:
-        """The row of the lifetime design, which is empty for a study that has none."""
-        return next(iter(self.rows("design_lifetime")), {})
+    def notes(self, policy: str, *levels: Level) -> list[Note]:
+        table = "design" if POLICIES[policy].solved_by_sizing else f"policy_{policy}"
+        return at_level(self.details(table)["notes"], *levels)
 
     def judged_on(self, policy: str) -> str:
         """The table of reliabilities on which every verdict on a policy rests."""
@@ -106,19 +132,29 @@ class ResultRows:
 
     def stands(self, policy: str) -> bool:
         """Whether a design was held to a dam that exists, and so chose no capacity."""
-        held = {LIFETIME: dam_to_operate, "adaptive": existing_dam, OWN: given_capacity}.get(policy)
-        return self.existing or bool(held and held(self.study))
+        return POLICIES[policy].held_to(self.study) is not None
+
+    def caveat_on(self, column: str) -> str:
+        """To follow a chart of this column of a result."""
+        return self.energy_caveat if column in _OF_ENERGY else ""
 
     def required(self, criterion: str) -> float:
         return self._required[criterion]
 
     def promised(self, policy: str, criterion: str) -> bool:
         """A policy with no firm energy has no such promise to keep."""
-        return criterion != "firm_energy" or bool(self.outcomes[policy]["firm_energy"])
+        return not criterion_named(criterion).needs_contract or bool(self.outcomes[policy]["firm_energy"])
+
+    def promise(self, policy: str, criterion: str) -> Promise:
+        """On this policy's dam and contract."""
+        outcome = self.outcomes[policy]
+        return criterion_named(criterion).promise(self.site, outcome["capacity"], outcome["firm_energy"])
 
     def criteria_on(self, table: str) -> list[str]:
         """Carry-over stands in for the years to come, so unbroken runs are not judged on it."""
-        return [name for name in self.criteria if table != CONTINUOUS or name != "carryover"]
+        return [
+            name for name in self.criteria if table != CONTINUOUS or not criterion_named(name).year_end_only
+        ]
 
     def criteria_for(self, policy: str, table: str) -> list[str]:
         """Those on which this policy is judged."""

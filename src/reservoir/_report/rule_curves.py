@@ -7,24 +7,25 @@ import numpy as np
 from reservoir._report.results import ResultRows
 
 _NO_CUT = "no cut"
+# What a zone cuts, by the promise on it.
+SUPPLIED = {"target": "water", "firm_energy": "energy"}
 
 
 @dataclass(frozen=True)
-class Zone:
+class Rationing:
+    """A zone of the lake, and what is served in it."""
+
     name: str
     below: list[float]
-    # The shares that it serves. Each is None where the policy has nothing of the kind to cut.
-    water: float | None
-    energy: float | None
+    shares: dict[str, float]  # of each supply that the policy promises
 
     @property
     def cuts(self) -> bool:
-        return any(share is not None and share < 1 for share in (self.water, self.energy))
+        return any(share < 1 for share in self.shares.values())
 
     @property
     def serves(self) -> str:
-        shares = {"water": self.water, "energy": self.energy}
-        served = [f"{100 * share:.3g}% of {what}" for what, share in shares.items() if share is not None]
+        served = [f"{100 * share:.3g}% of {SUPPLIED[name]}" for name, share in self.shares.items()]
         return ", ".join(served) if self.cuts else _NO_CUT
 
     @property
@@ -35,7 +36,7 @@ class Zone:
 @dataclass(frozen=True)
 class RuleCurves:
     top: list[float]
-    zones: list[Zone]
+    zones: list[Rationing]
 
 
 def curves_of(results: ResultRows, policy: str) -> RuleCurves | None:
@@ -45,21 +46,23 @@ def curves_of(results: ResultRows, policy: str) -> RuleCurves | None:
     outcome, top = results.outcomes[policy], stored["top"]
     if results.responsive:  # the flood reserve is then cleared, whatever the curve says
         top = np.minimum(top, outcome["capacity"] - results.site.flood_reserve).tolist()
-    zones = [
-        Zone(
-            f"Zone {at + 1}",
-            below,
-            stored["target"][at] if any(results.targets) else None,
-            stored["firm_energy"][at] if outcome["firm_energy"] else None,
-        )
-        for at, below in enumerate(stored["below"])
-    ]
-    # A zone that serves what is served above it changes nothing.
-    kept: list[Zone] = []
-    for zone in zones:
-        if zone.serves != (kept[-1].serves if kept else _NO_CUT):
-            kept.append(zone)
-    return RuleCurves(top, kept)
+    zones: list[Rationing] = []
+    for at, below in enumerate(stored["below"]):
+        shares = {name: stored[name][at] for name in results.supplies if results.promised(policy, name)}
+        zone = Rationing(f"Zone {at + 1}", below, shares)
+        # A zone that serves what is served above it changes nothing.
+        if zone.serves != (zones[-1].serves if zones else _NO_CUT):
+            zones.append(zone)
+    return RuleCurves(top, zones)
+
+
+def planned_cuts(results: ResultRows, policy: str) -> dict[str, float]:
+    """The largest share of each supply that a zone holds back."""
+    curves = curves_of(results, policy)
+    zones = curves.zones if curves else []
+    return {
+        name: max((1 - zone.shares.get(name, 1) for zone in zones), default=0) for name in results.supplies
+    }
 
 
 def levels_of(results: ResultRows, storages: list[float]) -> list[float] | None:

@@ -28,7 +28,6 @@ def files_read(study: Settings) -> dict[str, str]:
     files = {table.rpartition("/")[2]: f"{table}.parquet" for table in tables}
     for policy in study.policies:
         files[f"policy_{policy}"] = f"policies/{policy}.parquet"
-        files[f"rule_{policy}"] = f"policies/{policy}.csv"
         files[f"seconds_{policy}"] = f"logs/solve_{policy}.seconds"
         files |= {f"{name}_{policy}": file for name, file in POLICIES[policy].files.items()}
         if POLICIES[policy].horizon == "lifetime":

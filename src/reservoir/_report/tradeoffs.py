@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from reservoir._policies.registry import POLICIES
 from reservoir._report.page.theme import POLICY_NAMES
-from reservoir._report.results import CONTINUOUS, LIFETIME, ONE_YEAR, OWN, ResultRows
-from reservoir._report.rule_curves import curves_of
+from reservoir._report.results import CONTINUOUS, ONE_YEAR, ResultRows
+from reservoir._report.rule_curves import SUPPLIED, curves_of, planned_cuts
 from reservoir._report.verdicts import mean_shortfall, worst_month, years_with_all_energy
 from reservoir._report.wording import asked, date_of, percent
 from reservoir._util.calendar import HOURS_A_YEAR, MONTHS
@@ -38,7 +39,7 @@ def _delivered(results: ResultRows, policy: str, share: float, column: str, tabl
     if not least or table != results.judged_on(policy):
         return percent(share), ""
     shown = float(f"{least:.5g}")
-    return percent(share, shown), f" ({'at least ' * (shown < 1)}{asked(shown)} was required)"
+    return percent(share, shown), f" ({'at least ' if shown < 1 else ''}{asked(shown)} was required)"
 
 
 def _water(results: ResultRows, policy: str, table: str) -> Iterator[str]:
@@ -64,9 +65,8 @@ def _water(results: ResultRows, policy: str, table: str) -> Iterator[str]:
 
 def _energy(results: ResultRows, policy: str, table: str) -> Iterator[str]:
     if table == CONTINUOUS:
-        made = 1 - yearly(results, policy, "energy_short") / (
-            MONTHS * results.outcomes[policy]["firm_energy"]
-        )
+        contracted = MONTHS * results.outcomes[policy]["firm_energy"]
+        made = 1 - yearly(results, policy, "energy_short") / contracted
         share, imposed = _delivered(results, policy, made, "energy_share", table)
         yield f"It makes {share} of the energy contracted{imposed}."
     elif (whole := years_with_all_energy(results, policy)) is not None and whole < 1:
@@ -76,28 +76,17 @@ def _energy(results: ResultRows, policy: str, table: str) -> Iterator[str]:
         )
 
 
-def _planned_cuts(results: ResultRows, policy: str) -> dict[str, float]:
-    """The largest share of the water, and of the energy, that a zone holds back."""
-    curves = curves_of(results, policy)
-    zones = curves.zones if curves else []
-    shares = {"water": [zone.water for zone in zones], "energy": [zone.energy for zone in zones]}
-    return {
-        what: 1 - min((one for one in given if one is not None), default=1) for what, given in shares.items()
-    }
-
-
 def _rationing(results: ResultRows, policy: str) -> Iterator[str]:
     outcome = results.outcomes[policy]
     if not curves_of(results, policy) or not (often := months_rationed(results, policy)):
         return
     months = [row for row in results.rows("balance", policy=policy) if row["rationed"]]
-    full = sum(row["rationed"] * row["rationed_storage"] for row in months) / (
-        MONTHS * often * outcome["capacity"]
-    )
-    cuts = _planned_cuts(results, policy)
-    deepest = listed([f"{cut:.0%} of the {what}" for what, cut in cuts.items() if cut])
-    for_head = policy == LIFETIME and outcome["firm_energy"] and full > _WELL_FILLED
-    why = ": the water held back keeps up the head, and guards against a deeper cut" * bool(for_head)
+    storage = sum(row["rationed"] * row["rationed_storage"] for row in months) / (MONTHS * often)
+    full = storage / outcome["capacity"]
+    cuts = planned_cuts(results, policy)
+    deepest = listed([f"{cut:.0%} of the {SUPPLIED[name]}" for name, cut in cuts.items() if cut])
+    for_head = POLICIES[policy].chooses_dam and outcome["firm_energy"] and full > _WELL_FILLED
+    why = ": the water held back keeps up the head, and guards against a deeper cut" if for_head else ""
     yield (
         f"It rations in {percent(often)} of months, with planned cuts of up to {deepest}. The lake is then "
         f"{full:.0%} full on average{why}."
@@ -106,24 +95,24 @@ def _rationing(results: ResultRows, policy: str) -> Iterator[str]:
 
 def _worst_on_record(results: ResultRows, policy: str) -> Iterator[str]:
     """The zones limit only what is planned. A lake that has run out gives less."""
-    months, firm_energy = results.rows(f"replay_{policy}"), results.outcomes[policy]["firm_energy"]
-    owed = {"water": ("release", results.targets), "energy": ("energy", [firm_energy] * MONTHS)}
-    deeper = []
-    for what, planned in _planned_cuts(results, policy).items():
-        trace, levels = owed[what]
-        shares = [(row[trace] / level, row) for row in months if (level := levels[row["step"] - 1])]
+    months, deeper = results.rows(f"replay_{policy}"), []
+    for name, planned in planned_cuts(results, policy).items():
+        promise = results.promise(policy, name)
+        shares = [
+            (row[promise.trace] / level, row) for row in months if (level := promise.level[row["step"] - 1])
+        ]
         given, row = min(shares, key=lambda pair: pair[0], default=(1, {}))
         if 1 - given > planned + _NOTABLY_DEEPER:
-            deeper.append(f"{1 - given:.0%} of the {what} ({date_of(row)})")
+            deeper.append(f"{1 - given:.0%} of the {SUPPLIED[name]} ({date_of(row)})")
     if deeper:
         yield f"On the record, its worst shortfall is deeper than planned: {listed(deeper)}."
 
 
-def _total_energy(results: ResultRows) -> Iterator[str]:
+def _total_energy(results: ResultRows, policy: str) -> Iterator[str]:
     """Against the rule in force, or else the standard one, if that has the same dam."""
-    capacity, made = results.outcomes[LIFETIME]["capacity"], mean_energy(results, LIFETIME)
-    for rival in (OWN, "standard"):
-        if rival in results.simulated and results.outcomes[rival]["capacity"] == capacity:
+    capacity, made = results.outcomes[policy]["capacity"], mean_energy(results, policy)
+    for rival in (*results.own, *results.simulated):
+        if POLICIES[rival].is_baseline and results.outcomes[rival]["capacity"] == capacity:
             theirs = mean_energy(results, rival)
             if made < theirs * (1 - _NOTABLE_ENERGY):
                 yield (
@@ -135,13 +124,13 @@ def _total_energy(results: ResultRows) -> Iterator[str]:
 
 def gives_up(results: ResultRows, policy: str, table: str) -> list[str]:
     """On one horizon: `table` is `ONE_YEAR` or `CONTINUOUS`."""
-    sentences = (
-        [*_rationing(results, policy), *_worst_on_record(results, policy)] if table == CONTINUOUS else []
-    )
+    sentences: list[str] = []
+    if table == CONTINUOUS:
+        sentences += [*_rationing(results, policy), *_worst_on_record(results, policy)]
     if "target" in results.criteria:
         sentences += _water(results, policy, table)
     if results.outcomes[policy]["firm_energy"]:
         sentences += _energy(results, policy, table)
-    if policy == LIFETIME:
-        sentences += _total_energy(results)
+    if POLICIES[policy].is_lifetime_design:
+        sentences += _total_energy(results, policy)
     return sentences

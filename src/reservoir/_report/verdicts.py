@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from reservoir._model.promises import SHARES, Period, criterion_named
 from reservoir._model.site import TOLERANCE
+from reservoir._policies.registry import POLICIES
 from reservoir._report.page.document import Cell, Table, Tone
+from reservoir._report.page.headings import MWH_A_MONTH
 from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
-from reservoir._report.results import DESIGNS, LIFETIME, ONE_YEAR, OWN, ResultRows
-from reservoir._report.wording import asked, figure, percent, promise_named, promise_title
+from reservoir._report.results import DESIGNS, ONE_YEAR, ResultRows
+from reservoir._report.wording import asked, paragraph, percent, promise_named, promise_title
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
 
-# The thesis's policies, and the design that answers its question by dynamic programming.
-_OF_THE_THESIS = ("ccp", "independent", "restricted", "aggregated", "adaptive")
+_MOST_COMPARED = 5  # policies that a one-year chart can show at once
 SIGNS = "✓\u00a0holds, ≈\u00a0short by less than the sampling error, ✕\u00a0missed."
 
 
@@ -34,7 +36,7 @@ def worst_month(results: ResultRows, policy: str, criterion: str, table: str = "
 
 
 def against(results: ResultRows, row: Row) -> str:
-    when = "" if row["criterion"] == "carryover" else f" in {results.month(row['step'])}"
+    when = f" in {results.month(row['step'])}" if criterion_named(row["criterion"]).is_monthly else ""
     return (
         f"{promise_named(row['criterion'])}{when} "
         f"(kept in {percent(row['simulated'], row['required'])} of years, {asked(row['required'])} asked)"
@@ -47,9 +49,23 @@ def promise_cell(results: ResultRows, policy: str, criterion: str, table: str) -
     if criterion not in results.criteria_on(table):
         return Cell("not asked")
     row = worst_month(results, policy, criterion, table)
-    dated = criterion != "carryover" and row["simulated"] < 1
-    tone = tone_of(row) if criterion != "target_available" and results.has_verdict_on(policy, table) else ""
-    return Cell(percent(row["simulated"], row["required"]), results.month(row["step"]) if dated else "", tone)
+    period, when = criterion_named(criterion).period, ""
+    if period is Period.YEAR:
+        when = "all year"
+    elif period is Period.MONTH and row["simulated"] < 1:
+        when = results.month(row["step"])
+    tone = tone_of(row) if results.has_verdict_on(policy, table) else ""
+    return Cell(percent(row["simulated"], row["required"]), when, tone)
+
+
+def by_the_year(results: ResultRows) -> str:
+    """To follow a mention of each promise's worst month."""
+    names = [name for name in results.criteria if criterion_named(name).period is Period.YEAR]
+    return (
+        f"For {listed(list(map(promise_named, names)))}, a year counts only if all its months do."
+        if names
+        else ""
+    )
 
 
 def mean_shortfall(results: ResultRows, policy: str, criterion: str) -> float | None:
@@ -65,16 +81,17 @@ def years_with_all_energy(results: ResultRows, policy: str) -> float | None:
     return results.rows(ONE_YEAR, policy=policy, criterion="firm_energy_year")[0]["simulated"]
 
 
-def policy_cell(policy: str) -> Cell:
-    return Cell(POLICY_NAMES[policy], colour=POLICY_COLOURS[policy])
+def policy_cell(policy: str, detail: str = "") -> Cell:
+    return Cell(POLICY_NAMES[policy], detail, colour=POLICY_COLOURS[policy])
 
 
-def serving_cell(results: ResultRows, policy: str) -> Cell:
+def _serving_cell(results: ResultRows, policy: str) -> Cell:
     """With its dam and contract, for a table in which those differ from row to row."""
     outcome = results.outcomes[policy]
-    served = [f"{figure(outcome['capacity'])} MCM"] * (not results.existing)
-    served += [f"{figure(outcome['firm_energy'])} MWh a month"] * bool(outcome["firm_energy"])
-    return Cell(POLICY_NAMES[policy], ", ".join(served), colour=POLICY_COLOURS[policy])
+    served = [] if results.existing else [results.volume.written(outcome["capacity"])]
+    if outcome["firm_energy"]:
+        served.append(MWH_A_MONTH.written(outcome["firm_energy"]))
+    return policy_cell(policy, ", ".join(served))
 
 
 def promise_heading(results: ResultRows, criterion: str) -> str:
@@ -85,12 +102,13 @@ def promise_heading(results: ResultRows, criterion: str) -> str:
 def promises_table(results: ResultRows, title: str, policies: list[str], table: str) -> Table:
     criteria = results.criteria_on(table)
     rows = [
-        [serving_cell(results, policy), *(promise_cell(results, policy, name, table) for name in criteria)]
+        [_serving_cell(results, policy), *(promise_cell(results, policy, name, table) for name in criteria)]
         for policy in policies
         if criteria
     ]
     headings = ["Policy", *(promise_heading(results, name) for name in criteria)]
-    return Table(title, headings, rows, f"The share of years, in each promise's worst month. {SIGNS}")
+    note = paragraph("The share of years, in each promise's worst month.", by_the_year(results), SIGNS)
+    return Table(title, headings, rows, note)
 
 
 @dataclass(frozen=True)
@@ -99,13 +117,12 @@ class Verdict:
     brief: str
     # What the policy does, to follow "it".
     clause: str
+    without_figures: str = ""
 
     @property
     def gist(self) -> str:
-        """The clause without its figures, for where a table gives them."""
-        if self.tone == "bad":
-            return self.brief[0].lower() + self.brief[1:]
-        return self.clause.partition(";")[0]
+        """For where a table gives the figures."""
+        return self.without_figures or self.clause
 
 
 def _failures_used(row: Row) -> float:
@@ -115,8 +132,8 @@ def _failures_used(row: Row) -> float:
 
 def _shares_short(outcome: Row) -> Iterator[tuple[Tone, str, str]]:
     """The promised shares of the water and of the contract that were not delivered, by name and in full."""
-    for column, name in (("target_volume", "share of the water"), ("energy_share", "share of the contract")):
-        reached, promised = outcome[column], outcome[f"promised_{column}"]
+    for column in SHARES:
+        name, reached, promised = promise_named(column), outcome[column], outcome[f"promised_{column}"]
         if promised and reached is not None and reached < (least := promised * (1 - TOLERANCE)):
             error = outcome.get(f"{column}_error") or 0  # which earlier releases did not store
             figures = f"{percent(reached, promised)}, {percent(promised, reached)} asked"
@@ -134,14 +151,14 @@ def verdict_of(results: ResultRows, policy: str, table: str = "") -> Verdict:
     found = [(tone_of(row), promise_named(row["criterion"]), against(results, row)) for row in worst]
     if table == results.judged_on(policy):
         found += _shares_short(outcome)
-    failures = {name: in_full for tone, name, in_full in found if tone == "bad"}
-    names, misses = list(failures), list(failures.values())
+    misses = {name: in_full for tone, name, in_full in found if tone == "bad"}
     close = [in_full for tone, _, in_full in found if tone == "close"]
-    nearly = listed(close) if close else ""
-    nearly = f"falls short by less than the sampling error on {nearly}"
+    nearly = f"falls short by less than the sampling error on {listed(close)}" if close else ""
     if misses:
-        clause = f"misses on {listed(misses)}" + (f", and {nearly}" if close else "")
-        return Verdict("bad", f"Misses on {listed(names)}", clause)
+        clause = f"misses on {listed(list(misses.values()))}" + (f", and {nearly}" if close else "")
+        return Verdict(
+            "bad", f"Misses on {listed(list(misses))}", clause, f"misses on {listed(list(misses))}"
+        )
     if close:
         return Verdict("close", "Short by less than the sampling error", f"{nearly}, and misses nothing else")
     if not outcome["feasible"]:
@@ -152,10 +169,13 @@ def verdict_of(results: ResultRows, policy: str, table: str = "") -> Verdict:
     tightest = (
         f"the tightest is {against(results, row)}" if row["simulated"] < 1 else "none failed in any year"
     )
+    brief, gist = "Keeps every promise", "keeps every promise"
     if results.promises_energy and not outcome["firm_energy"]:
-        brief = "Keeps the promises on water"
-        return Verdict("good", brief, f"has no contract for energy, and keeps the other promises; {tightest}")
-    return Verdict("good", "Keeps every promise", f"keeps every promise; {tightest}")
+        brief, gist = (
+            "Keeps the promises on water",
+            "has no contract for energy, and keeps the other promises",
+        )
+    return Verdict("good", brief, f"{gist}; {tightest}", gist)
 
 
 def ranked(results: ResultRows, policies: list[str]) -> list[str]:
@@ -171,7 +191,8 @@ def ranked(results: ResultRows, policies: list[str]) -> list[str]:
 
 def one_year_designs(results: ResultRows) -> list[str]:
     """Those that were simulated, the best first."""
-    return ranked(results, [name for name in results.simulated if name in DESIGNS and name != LIFETIME])
+    designs = (name for name in results.simulated if name in DESIGNS)
+    return ranked(results, [name for name in designs if results.judged_on(name) == ONE_YEAR])
 
 
 def featured(results: ResultRows) -> list[str]:
@@ -180,9 +201,8 @@ def featured(results: ResultRows) -> list[str]:
     They are the lifetime design, or else the one-year designs, or else the two rules that do best. The owner
     of a dam wants to know first how it does as it is run today.
     """
-    own = [OWN] * (OWN in results.simulated)
-    designs = [LIFETIME] if LIFETIME in results.simulated else one_year_designs(results)
-    chosen = [*own, *designs] if results.stands(OWN) else [*designs, *own]
+    designs = [results.lifetime_policy] if results.lifetime_policy else one_year_designs(results)
+    chosen = [*results.own, *designs] if any(map(results.stands, results.own)) else [*designs, *results.own]
     return chosen or ranked(results, results.simulated)[:2]
 
 
@@ -193,14 +213,14 @@ def leading_first(results: ResultRows) -> list[str]:
 
 def one_year_policies(results: ResultRows) -> list[str]:
     """Those of the one-year comparison, with the designs first."""
-    rules = (name for name in results.simulated if name != LIFETIME)
+    rules = (name for name in results.simulated if not POLICIES[name].is_lifetime_design)
     return list(dict.fromkeys([*one_year_designs(results), *rules]))
 
 
 def one_year_leading(results: ResultRows) -> list[str]:
-    """Where there are more policies than the thesis compares, the others are a click away."""
+    """Where there are many policies, those that the thesis does not compare are a click away."""
     policies = one_year_policies(results)
-    return [name for name in policies if name in _OF_THE_THESIS or len(policies) <= len(_OF_THE_THESIS)]
+    return [name for name in policies if POLICIES[name].answers_thesis or len(policies) <= _MOST_COMPARED]
 
 
 def stressed_continuously(results: ResultRows) -> list[str]:

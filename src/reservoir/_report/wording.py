@@ -1,23 +1,12 @@
 """Figures and names as a reader meets them."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 
-from reservoir._model.promises import wording_of
+from reservoir._model.promises import criterion_named
+from reservoir._report.page.headings import DisplayUnit
 from reservoir._util.calendar import MONTH_NAMES
 from reservoir._util.rows import Row
-from reservoir._util.wording import NOTHING as NOTHING
-from reservoir._util.wording import figure as figure
-
-# For each column of a result, its heading and how it is written.
-Measures = dict[str, tuple[str, Callable[[float | None], str]]]
-
-# The title and meaning of measures that are shown beside the promises.
-_MEASURES = {
-    "target_available": ("Target in store", "the target's water is in the lake"),
-    "potential_energy": ("Energy within reach", "the water in store could make the firm energy"),
-    "firm_energy_year": ("Firm energy all year", "all twelve months make the firm energy"),
-}
-
+from reservoir._util.wording import NOTHING, figure, listed, plural
 
 LATTICE = (
     "The bound is for the lattice, a grid of storages and inflows that stands in for the lake and the river."
@@ -30,16 +19,15 @@ def date_of(row: Row) -> str:
 
 
 def when_released(responsive: bool, has_plant: bool) -> str:
-    if responsive:
-        return (
-            "Each release responds to the month's inflow: it rises above the plan to keep the flood reserve "
-            "empty."
-        ) + " Spill passes any idle turbines." * has_plant
-    return "Each release is set before the month's inflow is known."
+    if not responsive:
+        return "Each release is set before the month's inflow is known."
+    rises = "it rises above the plan to keep the flood reserve empty."
+    spill = "Spill passes any idle turbines." if has_plant else ""
+    return paragraph(f"Each release responds to the month's inflow: {rises}", spill)
 
 
 def promise_title(criterion: str) -> str:
-    return (_MEASURES.get(criterion) or wording_of(criterion))[0]
+    return criterion_named(criterion).title
 
 
 def promise_named(criterion: str) -> str:
@@ -48,13 +36,9 @@ def promise_named(criterion: str) -> str:
     return title[0].lower() + title[1:]
 
 
-def promise_meaning(criterion: str) -> str:
-    return (_MEASURES.get(criterion) or wording_of(criterion))[1]
-
-
 def change(value: float | None) -> str:
     text = figure(value)
-    return f"+{text}" if text[0].isdigit() and text != "0" else text
+    return f"+{text}" if value and value > 0 and text != "0" else text
 
 
 def percent(share: float | None, against: float | None = None) -> str:
@@ -73,13 +57,25 @@ def percent(share: float | None, against: float | None = None) -> str:
     return f"{shown:.{decimals}f}".rstrip("0").rstrip(".") + "%"
 
 
+SHARE = DisplayUnit(write=percent)
+
+
 def asked(level: float) -> str:
     """A level that the study states, unrounded."""
     return f"{100 * level:.8g}%"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {plural(noun, count)}"
+
+
+def paragraph(*sentences: str) -> str:
+    """Of those that are not empty."""
+    return " ".join(filter(None, sentences))
+
+
+def quoted(names: Iterable[str]) -> str:
+    return listed([f"“{name}”" for name in names])
 
 
 def capitalised(text: str) -> str:

@@ -16,7 +16,7 @@ FREE_ALPHA, ALPHA_FLOOR = 0.5, 0.9
 
 
 @dataclass(frozen=True)
-class Cases:
+class ThesisCases:
     """The defaults are the thesis's own sample and grids (sections 3.2.1 and 7.1.2)."""
 
     config: Path  # the folder of the examples
@@ -43,7 +43,7 @@ class Cases:
         return Models(validate(merged(merged(self.data, usual), changes or {})))
 
 
-def cases_in(config: Path, **effort: int) -> Cases:
+def cases_in(config: Path, **effort: int) -> ThesisCases:
     study = load([config / "config.yaml"])
     data = study.model_dump(mode="json", include={"name", "seed", "inflow", "dam", "plant", "economics"})
-    return Cases(config, data, **effort)
+    return ThesisCases(config, data, **effort)

@@ -5,10 +5,12 @@ from typing import Any
 
 import altair as alt
 
-from reservoir._report.page.document import ROWS, Chart, Swatch
-from reservoir._report.page.marks import once
+from reservoir._report.page import marks
+from reservoir._report.page.document import Chart, Swatch
+from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, RAMP, SHADES
-from reservoir._util.rows import Row
+from reservoir._reproduction.tables import distinct
+from reservoir._util.rows import Row, where
 
 _HEADINGS = {
     "step": "Month",
@@ -49,21 +51,8 @@ def _axis(name: str, **more: Any) -> dict[str, Any]:
     return {"field": _heading(name), "type": "quantitative", "title": _heading(name), **more}
 
 
-def _across(name: str) -> Any:
-    if name in ("step", "stages"):
-        return alt.X(field=_heading(name), type="ordinal")
-    return alt.X(**_axis(name, scale=alt.Scale(zero=False, nice=False, padding=6)))
-
-
-def _dashed_line(colour: str, **place: Any) -> Any:
-    return once().mark_rule(color=colour, strokeDash=[5, 4], tooltip=None).encode(**place)
-
-
-def _colours(rows: Sequence[Row], palette: Sequence[str]) -> tuple[Any, dict[str, Swatch]]:
-    colours = dict(zip(dict.fromkeys(row["series"] for row in rows), palette, strict=False))
-    scale = alt.Scale(domain=list(colours), range=list(colours.values()))
-    key = {name: Swatch(colour) for name, colour in colours.items() if name}
-    return alt.Color(field="Series", type="nominal", scale=scale, legend=None), key
+def _dashed_line(colour: str, **place: float) -> Any:
+    return marks.once().mark_rule(color=colour, strokeDash=[5, 4], tooltip=None).encode(**marks.at(**place))
 
 
 def lines(
@@ -83,28 +72,25 @@ def lines(
 
     `nested` lines grow thinner from first to last, so that all show where they coincide.
     """
-    colour, key = _colours(rows, SHADES if ordered else DISTINCT)
+    series = dict(zip(distinct(rows, "series"), map(Swatch, SHADES if ordered else DISTINCT), strict=False))
+    across = alt.X(**_axis(x, scale=alt.Scale(zero=False, nice=False, padding=6)))
+    if x in ("step", "stages"):
+        across = alt.X(field=_heading(x), type="ordinal")
     up = alt.Y(**_axis(y, scale=alt.Scale(**(scale or {"zero": False}))))
-    base = alt.Chart(ROWS).encode(x=_across(x), y=up, color=colour)
-    strokes = (
-        [
-            base.transform_filter(alt.FieldEqualPredicate(field="Series", equal=name)).mark_line(
-                strokeWidth=1.6 + 3.4 * rank
-            )
-            for rank, name in reversed(list(enumerate(reversed(key))))
+    base = marks.base(x=across, y=up, color=marks.colour("Series", series))
+    key = {name: swatch for name, swatch in series.items() if name}
+    layers = [base.mark_line(strokeWidth=1.6)]
+    if nested:
+        parts = [base.transform_filter(alt.FieldEqualPredicate(field="Series", equal=name)) for name in key]
+        layers = [
+            part.mark_line(strokeWidth=1.6 + 3.4 * (len(key) - 1 - at)) for at, part in enumerate(parts)
         ]
-        if nested
-        else [base.mark_line(strokeWidth=1.6)]
-    )
-    dots = base.mark_circle(size=12 if nested or x == "storage" else 28, opacity=1)
-    drawing: Any = alt.layer(*strokes, dots)
+    layers.append(base.mark_circle(size=12 if nested or x == "storage" else 28, opacity=1))
     for label, value in (level or {}).items():
-        drawing, key[label] = (
-            alt.layer(drawing, _dashed_line(GREY, y=alt.datum(value))),
-            Swatch(GREY, "dashed"),
-        )
+        layers.append(_dashed_line(GREY, y=value))
+        key[label] = Swatch(GREY, "dashed")
     headed = _headed([row for row in rows if row[y] is not None], "series", x, y, *choose)
-    return Chart(title, drawing, headed, note, key, [_heading(name) for name in choose])
+    return Chart(title, layer(*layers), headed, note, key, list(map(_heading, choose)))
 
 
 def histogram(
@@ -117,31 +103,15 @@ def histogram(
 ) -> Chart:
     """`mark` is a labelled value on the horizontal axis."""
     bins = [
-        {**row, quantity: row["bin_from"], "up_to": row["bin_to"]}
-        for row in rows
-        if row["quantity"] == quantity
+        {**row, quantity: row["bin_from"], "up_to": row["bin_to"]} for row in where(rows, quantity=quantity)
     ]
     across = alt.X(**_axis(quantity, scale=alt.Scale(zero=False)))
-    bars = (
-        alt.Chart(ROWS)
-        .mark_rect()
-        .encode(
-            x=across,
-            x2=alt.X2(field="Up to"),
-            y=alt.Y(**_axis("share", axis=alt.Axis(format="%"))),
-            y2=alt.datum(0),
-        )
-    )
+    up = alt.Y(**_axis("share", axis=alt.Axis(format="%")))
+    bars = marks.base(x=across, x2=alt.X2(field="Up to"), y=up, **marks.at(y2=0)).mark_rect()
+    drawing = layer(bars, _dashed_line(DISTINCT[1], x=mark[1]))
     key = {f"{mark[0]}, {mark[1]:,.0f}": Swatch(DISTINCT[1], "dashed")}
     headed = _headed(bins, quantity, "up_to", "share", *choose)
-    return Chart(
-        title,
-        alt.layer(bars, _dashed_line(DISTINCT[1], x=alt.datum(mark[1]))),
-        headed,
-        note,
-        key,
-        [_heading(name) for name in choose],
-    )
+    return Chart(title, drawing, headed, note, key, list(map(_heading, choose)))
 
 
 def surface(title: str, rows: Sequence[Row], note: str) -> Chart:
@@ -158,17 +128,16 @@ def surface(title: str, rows: Sequence[Row], note: str) -> Chart:
         for row in rows
     ]
     tight = alt.Scale(zero=False, nice=False)
-    drawing = (
-        alt.Chart(ROWS, height=260)
-        .mark_rect(strokeWidth=0.6)
-        .encode(
-            x=alt.X(**_axis("storage", scale=tight)),
-            x2=alt.X2(field="Up to"),
-            y=alt.Y(**_axis("state_above", scale=tight)),
-            y2=alt.Y2(field=_heading("state_up_to")),
-            fill=alt.Fill(**_axis("release", scale=alt.Scale(range=RAMP, zero=True))),
-            stroke=alt.Stroke(**_axis("release", scale=alt.Scale(range=RAMP, zero=True))),
-        )
+    shade = _axis("release", scale=alt.Scale(range=RAMP, zero=True))
+    drawing = marks.base(
+        x=alt.X(**_axis("storage", scale=tight)),
+        x2=alt.X2(field="Up to"),
+        y=alt.Y(**_axis("state_above", scale=tight)),
+        y2=alt.Y2(field=_heading("state_up_to")),
+        fill=alt.Fill(**shade),
+        stroke=alt.Stroke(**shade),
     )
     headed = _headed(cells, "month", "storage", "up_to", "state_above", "state_up_to", "release")
-    return Chart(title, drawing, headed, note, choose=["Month"])
+    return Chart(
+        title, drawing.mark_rect(strokeWidth=0.6).properties(height=260), headed, note, choose=["Month"]
+    )

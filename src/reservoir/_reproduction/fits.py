@@ -6,7 +6,7 @@ from scipy.special import chdtri
 from reservoir._inflows.comparison import family_comparison
 from reservoir._inflows.distributions.sample_fit import fit_sample
 from reservoir._model.site import site_of
-from reservoir._reproduction.cases import Cases
+from reservoir._reproduction.cases import ThesisCases
 from reservoir._reproduction.published import COST_CAPACITIES, COSTS, RECORD_YEARS, SLIPPED_COST
 from reservoir._reproduction.tables import Tables, only
 from reservoir._solvers.ccp.bounds import bounds_table
@@ -16,7 +16,7 @@ from reservoir._util.arrays import Floats
 from reservoir._util.rows import Row, rows_of
 
 
-def _families(cases: Cases) -> list[Row]:
+def _families(cases: ThesisCases) -> list[Row]:
     """`aic` is from the grouped likelihood. `aic_on_edges` takes the class edges for observations."""
     grouped = {"path": str(cases.config / "sai_buri_grouped.csv"), "years": RECORD_YEARS}
     models = cases.models(
@@ -43,12 +43,11 @@ def _aic_with_signs_flipped(edges: Floats) -> float:
     return float(count * (np.log(2 * np.pi / variance) - 1) + 2 * np.log(edges).sum() + 4)
 
 
-def _constants(cases: Cases) -> list[Row]:
+def _constants(cases: ThesisCases) -> list[Row]:
     def bound(name: str, changes: dict[str, float]) -> float:
         models = cases.models(changes=changes)
-        return only(rows_of(bounds_table(requirements_of(models.study, models.cumulative))), name=name)[
-            "value"
-        ]
+        bounds = rows_of(bounds_table(requirements_of(models.study, models.cumulative)))
+        return only(bounds, name=name)["value"]
 
     models = cases.models()
     study, site = models.study, site_of(models.study)
@@ -84,5 +83,5 @@ def _constants(cases: Cases) -> list[Row]:
     ]
 
 
-def fit_tables(cases: Cases) -> Tables:
+def fit_tables(cases: ThesisCases) -> Tables:
     return {"families": _families(cases), "constants": _constants(cases)}

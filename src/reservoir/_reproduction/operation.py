@@ -12,8 +12,9 @@ import numpy as np
 from reservoir._evaluation.foresight import total_cost
 from reservoir._model.rule import Classes, Rule, first_rows
 from reservoir._model.simulator import Traces
-from reservoir._reproduction.cases import Cases
-from reservoir._reproduction.simulated import Simulation
+from reservoir._policies.registry import POLICIES
+from reservoir._reproduction.cases import ThesisCases
+from reservoir._reproduction.simulated import SimulatedRule
 from reservoir._reproduction.tables import Tables, only
 from reservoir._runs.sweep.outcome import comparison_row
 from reservoir._solvers.sdp.costs import penalty_costs
@@ -33,27 +34,23 @@ OUTCOME_METHODS = {
 _MOST_NODES = 30_000
 
 
-def _solved(cases: Cases, policy: str, grid: dict[str, Any]) -> tuple[Simulation, Row]:
+def _solved(cases: ThesisCases, policy: str, grid: dict[str, Any]) -> tuple[SimulatedRule, Row]:
     changes = {f"sdp.{policy}.{key}": value for key, value in grid.items()}
     models = cases.models(changes=changes)
     began = process_time()
     solved = models.policy(policy)
     seconds = process_time() - began
-    run = Simulation(models, solved, cases.years)
+    run = SimulatedRule(models, solved, cases.years)
     compared = comparison_row(models.study, solved, run.traces)
     kept = ("capacity", "firm_energy", "mean_annual_energy", "target_volume")
     row = {name: value for name, value in compared.items() if name in kept or name.startswith("worst_")}
     row["firm_energy_year"] = only(run.reliabilities(), criterion="firm_energy_year")["simulated"]
     # The schedule serves another dam and contract, so its penalties would not compare.
-    return run, {
-        **row,
-        **run.firm_energy(),
-        "cost": None if policy == "ccp" else _cost(run),
-        "seconds": seconds,
-    }
+    cost = None if POLICIES[policy].chooses_dam else _cost(run)
+    return run, {**row, **run.firm_energy(), "cost": cost, "seconds": seconds}
 
 
-def _cost(run: Simulation) -> float:
+def _cost(run: SimulatedRule) -> float:
     """The mean of a year."""
     rule, traces = run.rule, run.traces
     costs = penalty_costs(
@@ -63,7 +60,7 @@ def _cost(run: Simulation) -> float:
     return total_cost(costs, np.tile(np.arange(MONTHS), run.years)[None], months) / run.years
 
 
-def _warm_up(cases: Cases) -> None:
+def _warm_up(cases: ThesisCases) -> None:
     """Loads the compiled kernels, so that the first solve is timed like the rest."""
     small = {"sdp.aggregated": {"stages": 2, "outcomes": 2}, "sdp.markov": {"states": 2, "outcomes": 2}}
     for policy in ("aggregated", "markov"):
@@ -84,22 +81,22 @@ def _releases(rule: Rule) -> Iterator[Row]:
                 yield {"step": step + 1, "state": state, "storage": storage, "release": release, **span}
 
 
-def policy_tables(cases: Cases) -> Tables:
+def policy_tables(cases: ThesisCases) -> Tables:
     _warm_up(cases)
     tables: Tables = {"policies": [], "policy_reliability": [], "policy_distributions": [], "releases": []}
     for policy, methods in OUTCOME_METHODS.items():
         for method in methods:
             case = {"policy": policy, "outcome_method": method}
-            run, row = _solved(cases, policy, {} if method == OURS else {"outcome_method": method})
-            tables["policies"].append(case | row)
-            tables["policy_reliability"] += [case | one for one in run.reliabilities()]
-            tables["policy_distributions"] += [case | one for one in run.distributions()]
+            run, figures = _solved(cases, policy, {} if method == OURS else {"outcome_method": method})
+            tables["policies"].append(case | figures)
+            tables["policy_reliability"] += [case | row for row in run.reliabilities()]
+            tables["policy_distributions"] += [case | row for row in run.distributions()]
             if len(methods) > 1:
-                tables["releases"] += [case | one for one in _releases(run.rule)]
+                tables["releases"] += [case | row for row in _releases(run.rule)]
     return tables
 
 
-def stage_tables(cases: Cases) -> Tables:
+def stage_tables(cases: ThesisCases) -> Tables:
     _warm_up(cases)
     rows = [
         {"outcomes": outcomes, "stages": stages}

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from reservoir._report.page.document import Block, Cell, Section, Table, Text
-from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
+from reservoir._policies.registry import POLICIES
+from reservoir._report.page.document import Block, Cell, Line, Section, Table, Text
 from reservoir._reproduction.charts import histogram, lines, surface
 from reservoir._reproduction.operation import OURS, OUTCOME_METHODS
 from reservoir._reproduction.published import HIGH_STORAGE, OPERATION, TARGETS
@@ -30,14 +30,15 @@ _CRITERIA = {
 
 def _policy_rows(tables: Tables, name: str, policy: str, **more: object) -> list[Row]:
     rows = where(tables[name], policy=policy, **more)
-    return [
-        {**row, "series": _METHODS[row["outcome_method"]], "outcomes": _METHODS[row["outcome_method"]]}
-        for row in rows
-    ]
+    return [row | dict.fromkeys(("series", "outcomes"), _METHODS[row["outcome_method"]]) for row in rows]
 
 
-def _reliabilities(tables: Tables, policy: str, figures: dict[str, tuple[str, ...]]) -> Iterator[Block]:
-    for title, criteria in figures.items():
+def _reliabilities(tables: Tables, policy: str, water: str, energy: str) -> Iterator[Block]:
+    """`water` and `energy` name the thesis's figures."""
+    for title, criteria in (
+        (f"{water}: water", ("target", "dead_storage", "flood")),
+        (f"{energy}: energy", ("potential_energy", "firm_energy")),
+    ):
         rows = [
             {**row, "series": _CRITERIA[criterion]}
             for criterion in criteria
@@ -45,61 +46,32 @@ def _reliabilities(tables: Tables, policy: str, figures: dict[str, tuple[str, ..
         ]
         scale = {"domain": [min(0.95, min(row["simulated"] for row in rows)), 1]}
         choose = ["outcomes"] if len(OUTCOME_METHODS[policy]) > 1 else []
-        yield lines(
-            title,
-            rows,
-            "step",
-            "simulated",
-            nested=True,
-            choose=choose,
-            scale=scale,
-        )
+        yield lines(title, rows, "step", "simulated", nested=True, choose=choose, scale=scale)
 
 
 def _monthly(tables: Tables) -> Iterator[Block]:
-    water, energy = ("target", "dead_storage", "flood"), ("potential_energy", "firm_energy")
     yield Text("Independent inflows", "heading")
-    yield from _reliabilities(
-        tables, "independent", {"Figure 5.1: water": water, "Figures 5.2 and 5.3: energy": energy}
-    )
+    yield from _reliabilities(tables, "independent", "Figure 5.1", "Figures 5.2 and 5.3")
     rows = _policy_rows(tables, "policy_distributions", "independent")
-    yield histogram(
-        "Figure 5.4: closing storage",
-        rows,
-        "closing_storage",
-        ("starting storage", HIGH_STORAGE),
-        choose=["outcomes"],
-    )
-    contract = "contract", OPERATION["firm_energy"]
-    yield histogram(
-        "Figure 5.5: the year's firm energy", rows, "yearly_firm_energy", contract, choose=["outcomes"]
-    )
+    for title, quantity, mark in (
+        ("Figure 5.4: closing storage", "closing_storage", ("starting storage", HIGH_STORAGE)),
+        ("Figure 5.5: the year's firm energy", "yearly_firm_energy", ("contract", OPERATION["firm_energy"])),
+    ):
+        yield histogram(title, rows, quantity, mark, choose=["outcomes"])
     yield Text("Restricted dependence", "heading")
-    yield from _reliabilities(
-        tables, "restricted", {"Figures 5.6 to 5.8: water": water, "Figures 5.9 and 5.10: energy": energy}
-    )
+    yield from _reliabilities(tables, "restricted", "Figures 5.6 to 5.8", "Figures 5.9 and 5.10")
     yield Text("Aggregated tree", "heading")
-    yield from _reliabilities(
-        tables,
-        "aggregated",
-        {"Figures 6.1, 6.3 and 6.4: water": water, "Figures 6.5 and 6.6: energy": energy},
-    )
+    yield from _reliabilities(tables, "aggregated", "Figures 6.1, 6.3 and 6.4", "Figures 6.5 and 6.6")
     targets = [
-        {"series": "", "step": step, "target": one} for step, one in enumerate(TARGETS["medium"], start=1)
+        {"series": "", "step": at + 1, "target": target} for at, target in enumerate(TARGETS["medium"])
     ]
     yield lines("Figure 6.2: the medium targets", targets, "step", "target", scale={"zero": True})
 
 
 def _rules(tables: Tables) -> Iterator[Block]:
     curves = [{**row, "month": str(row["step"])} for row in _policy_rows(tables, "releases", "independent")]
-    yield lines(
-        "Figures C.1 to C.11: the independent rule",
-        curves,
-        "storage",
-        "release",
-        choose=["month"],
-        scale={"zero": True},
-    )
+    title = "Figures C.1 to C.11: the independent rule"
+    yield lines(title, curves, "storage", "release", choose=["month"], scale={"zero": True})
     cut = [
         {**row, "series": _METHODS[method]}
         for method in OUTCOME_METHODS["restricted"]
@@ -119,13 +91,8 @@ def _rules(tables: Tables) -> Iterator[Block]:
 
 def _stages(tables: Tables) -> Iterator[Block]:
     rows = [{**row, "series": f"{row['outcomes']} outcomes a stage"} for row in tables["stages"]]
-    yield lines(
-        "Cost in simulation",
-        rows,
-        "stages",
-        "cost",
-        "Penalties less the reward for energy. A small tree depends on which years it happens to sample.",
-    )
+    note = "Penalties less the reward for energy. A small tree depends on which years it happens to sample."
+    yield lines("Cost in simulation", rows, "stages", "cost", note)
     yield lines(
         "Time to solve", rows, "stages", "seconds", "The scale is logarithmic.", scale={"type": "log"}
     )
@@ -143,16 +110,16 @@ def _comparison(tables: Tables) -> Table:
         "cost": ("Yearly cost", ".2f"),
         "seconds": ("Seconds", ".2g"),
     }
-    rows: list[list[str | Cell]] = []
+    rows: list[Line] = []
     for row in tables["policies"]:
         policy = row["policy"]
         detail = _METHODS[row["outcome_method"]] if len(OUTCOME_METHODS[policy]) > 1 else ""
-        if policy == "ccp":
+        if POLICIES[policy].chooses_dam:
             detail = f"its own {row['capacity']:,.0f} MCM and {row['firm_energy']:,.0f} MWh"
         figures = [
             "" if row[name] is None else format(row[name], spec) for name, (_, spec) in columns.items()
         ]
-        rows.append([Cell(POLICY_NAMES[policy], detail, colour=POLICY_COLOURS[policy]), *figures])
+        rows.append([Cell(POLICIES[policy].title, detail, colour=POLICIES[policy].colour), *figures])
     note = (
         "Reliabilities are of the worst month. The cost is the penalties less the reward for energy, so "
         "lower is better. The fixed schedule's target is 0 if it is short of one month's target every year. "

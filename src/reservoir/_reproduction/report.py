@@ -3,17 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from reservoir._report.page.document import Block, Cell, Notes, Section, Table, Text, Tone, page
+from reservoir._report.page.document import Block, Cell, Line, Notes, Section, Table, Text, Tone, page
 from reservoir._reproduction.operation_figures import operation_sections
 from reservoir._reproduction.sizing_figures import sizing_sections
 from reservoir._reproduction.stated_data import INPUTS, TABLE_3_4, TABLE_3_5, data_statements
 from reservoir._reproduction.stated_operation import operation_statements
 from reservoir._reproduction.stated_sizing import sizing_statements
-from reservoir._reproduction.tables import Tables, column, only
+from reservoir._reproduction.tables import Tables, column, distinct, only
 from reservoir._reproduction.verdicts import AGREES, CLOSE, DIFFERS, UNCHECKED
 from reservoir._util.rows import Row, where
 
 _TONES: dict[str, Tone] = {AGREES: "good", CLOSE: "close", DIFFERS: "bad"}
+_PLURALS = {AGREES: "agree", DIFFERS: "differ"}
 _BY_MONTH = (TABLE_3_4.title, TABLE_3_5.title)
 
 
@@ -30,45 +31,32 @@ def _why(row: Row) -> str:
 
 
 def _statement_table(title: str, rows: list[Row]) -> Table:
-    cells: list[list[str | Cell]] = [
-        [row["place"], Cell(row["quantity"], _why(row)), row["thesis"], _ours(row)] for row in rows
-    ]
+    cells = [[row["place"], Cell(row["quantity"], _why(row)), row["thesis"], _ours(row)] for row in rows]
     folded = title == INPUTS.title and all(row["verdict"] == AGREES for row in rows)
-    return Table(
-        title, ["Where", "What, and why it differs", "Thesis", "Ours"], cells, words=2, folded=folded
-    )
+    headings = ["Where", "What, and why it differs", "Thesis", "Ours"]
+    return Table(title, headings, cells, words=2, folded=folded)
 
 
 def _monthly_table(title: str, rows: list[Row]) -> Iterator[Block]:
-    quantities = list(dict.fromkeys(column(rows, "quantity")))
-    cells: list[list[str | Cell]] = [
+    cells: list[Line] = [
         [str(step), *(_ours(row, f"thesis {row['thesis']}") for row in where(rows, step=step))]
-        for step in dict.fromkeys(column(rows, "step"))
+        for step in distinct(rows, "step")
     ]
-    yield Table(title, ["Month", *quantities], cells, folded=True)
-    tally = ", ".join(f"{count} {verdict}" for verdict, count in Counter(column(rows, "verdict")).items())
-    tally = tally.replace(AGREES, "agree").replace(DIFFERS, "differ")
-    yield Notes(
-        f"Of its {len(rows)} figures: {tally}", [why for why in dict.fromkeys(map(_why, rows)) if why]
-    )
+    yield Table(title, ["Month", *distinct(rows, "quantity")], cells, folded=True)
+    counts = Counter(_PLURALS.get(verdict, verdict) for verdict in column(rows, "verdict"))
+    tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
+    yield Notes(f"Of its {len(rows)} figures: {tally}", list(filter(None, dict.fromkeys(map(_why, rows)))))
 
 
 def _grouped_aic(tables: Tables) -> Table:
-    families = list(dict.fromkeys(column(tables["families"], "family")))
-    rows: list[list[str | Cell]] = []
-    for step in dict.fromkeys(column(tables["families"], "step")):
+    families, rows = distinct(tables["families"], "family"), list[Line]()
+    for step in distinct(tables["families"], "step"):
         aics = [only(tables["families"], step=step, family=family)["aic"] for family in families]
-        rows.append(
-            [str(step), *(Cell(f"{aic:.1f}", tone="good" if aic == min(aics) else "") for aic in aics)]
-        )
+        cells = (Cell(f"{aic:.1f}", tone="good" if aic == min(aics) else "") for aic in aics)
+        rows.append([str(step), *cells])
     headings = ["Month", *(family.capitalize().replace("3", " III") for family in families)]
-    return Table(
-        "Table 3.4 by the grouped likelihood, which we use",
-        headings,
-        rows,
-        "A tick marks the least.",
-        folded=True,
-    )
+    title = "Table 3.4 by the grouped likelihood, which we use"
+    return Table(title, headings, rows, "A tick marks the least.", folded=True)
 
 
 def _summary(stated: list[Row]) -> Section:
@@ -101,10 +89,7 @@ def _summary(stated: list[Row]) -> Section:
 
 
 def _numbers(tables: Tables, stated: list[Row]) -> Iterator[Block]:
-    topics = sorted(
-        dict.fromkeys(column(stated, "topic")), key=lambda topic: topic in (INPUTS.title, *_BY_MONTH)
-    )
-    for topic in topics:
+    for topic in sorted(distinct(stated, "topic"), key=lambda topic: topic in (INPUTS.title, *_BY_MONTH)):
         rows = where(stated, topic=topic)
         yield from _monthly_table(topic, rows) if topic in _BY_MONTH else [_statement_table(topic, rows)]
     yield _grouped_aic(tables)

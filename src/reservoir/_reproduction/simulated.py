@@ -18,7 +18,7 @@ THESIS_DRAWS, SYNTHETIC = "the thesis's draws", "synthetic years"
 _BINS = 40
 
 
-class Simulation:
+class SimulatedRule:
     def __init__(self, models: Models, policy: SolvedPolicy, years: int) -> None:
         assert policy.rule, policy.reason
         self.models, self.rule, self.years = models, policy.rule, years
@@ -33,9 +33,7 @@ class Simulation:
         counts = {criterion: months.sum(axis=0) for criterion, months in met.items()}
         counts["firm_energy_year"] = np.full(MONTHS, met["firm_energy"].all(axis=1).sum())
         for criterion, count in counts.items():
-            whole_year = criterion == "firm_energy_year"
-            steps = steps_of(criterion if criterion in promised else "firm_energy", self.site)
-            for step in steps[-1:] if whole_year else steps:
+            for step in steps_of(criterion, self.site):
                 low, high = map(float, wilson(count[step - 1], self.years))
                 shares = {"simulated": int(count[step - 1]) / self.years, "low": low, "high": high}
                 yield {"inflows": SYNTHETIC, "criterion": criterion, "step": step, **shares}

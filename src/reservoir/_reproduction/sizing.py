@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from reservoir._policies.schedule import schedule_policy
-from reservoir._reproduction.cases import FREE_ALPHA, Cases
+from reservoir._reproduction.cases import FREE_ALPHA, ThesisCases
 from reservoir._reproduction.published import CAPTION_STORAGE, HIGH_STORAGE, LOW_STORAGE, TARGETS
-from reservoir._reproduction.simulated import THESIS_DRAWS, Simulation
+from reservoir._reproduction.simulated import THESIS_DRAWS, SimulatedRule
 from reservoir._reproduction.tables import Tables
 from reservoir._runs.models import Models
 from reservoir._solvers.ccp.checks import linear_check
@@ -25,7 +25,9 @@ from reservoir._solvers.ccp.exact import best_point
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._solvers.ccp.sizing import solve_at
 from reservoir._util.bisection import last_true
-from reservoir._util.rows import Row, rows_of
+from reservoir._util.calendar import MONTHS
+from reservoir._util.rows import Row, rows_of, where
+from reservoir._wording.sentences import worded
 
 _RELIABILITY_SETS = {
     "low": {"flood": 0.65, "firm_energy": 0.85, "target": 0.65},
@@ -38,15 +40,16 @@ _SCALES = [0.9, 0.91, 0.92, 0.93, 0.95, 0.98, 1.0, 1.02, 1.05, 1.1, 1.15, 1.2]
 
 
 def _figures(design: Sizing) -> Row:
-    names = ("feasible", "reason", "capacity", "dead_storage_reliability", "firm_energy", "net_benefit")
-    return {name: getattr(design, name) for name in names}
+    names = ("capacity", "dead_storage_reliability", "firm_energy", "net_benefit")
+    figures = {name: getattr(design, name) for name in names}
+    return {"feasible": design.feasible, "reason": worded(design.reason), **figures}
 
 
-def _simulation(cases: Cases, models: Models, design: Sizing) -> Simulation:
-    return Simulation(models, schedule_policy(design), cases.years)
+def _simulation(cases: ThesisCases, models: Models, design: Sizing) -> SimulatedRule:
+    return SimulatedRule(models, schedule_policy(design), cases.years)
 
 
-def _reliabilities(run: Simulation, design: Sizing) -> list[Row]:
+def _reliabilities(run: SimulatedRule, design: Sizing) -> list[Row]:
     study = run.models.study
     checked = rows_of(linear_check(problem_of(study, run.models.cumulative), design, run.years, study.seed))
     kept = ("criterion", "step", "simulated", "low", "high")
@@ -56,13 +59,13 @@ def _reliabilities(run: Simulation, design: Sizing) -> list[Row]:
     ]
 
 
-def _free_alpha(cases: Cases, targets: str, storage: float, **more: Any) -> Models:
+def _free_alpha(cases: ThesisCases, targets: str, storage: float, **more: Any) -> Models:
     return cases.models(
         targets, {"dam.initial_storage": storage, "reliability.dead_storage": FREE_ALPHA, **more}
     )
 
 
-def _first_experiment(cases: Cases) -> Tables:
+def _first_experiment(cases: ThesisCases) -> Tables:
     """Figures 2.3 and 3.1 to 3.3."""
     tables: Tables = {"designs": [], "design_reliability": [], "energy": []}
     for storage, targets in product((LOW_STORAGE, CAPTION_STORAGE, HIGH_STORAGE), TARGETS):
@@ -76,13 +79,13 @@ def _first_experiment(cases: Cases) -> Tables:
         formula = problem.energy(design.dead_storage_reliability, np.array(design.releases))
         exact = np.quantile(run.traces.energy, 1 - models.study.reliability.firm_energy, axis=0)
         tables["energy"] += [
-            {**case, "step": step, "formula_energy": one, "true_energy": other}
-            for step, (one, other) in enumerate(zip(formula.tolist(), exact.tolist(), strict=True), start=1)
+            {**case, "step": at + 1, "formula_energy": float(formula[at]), "true_energy": float(exact[at])}
+            for at in range(MONTHS)
         ]
     return tables
 
 
-def _alpha_profiles(cases: Cases) -> Iterator[Row]:
+def _alpha_profiles(cases: ThesisCases) -> Iterator[Row]:
     """The best design at each α, which shows how sharply the optimum is marked."""
     for targets, percent in product(("none", "small", "medium"), range(50, 100, 2 * cases.stride)):
         models = _free_alpha(cases, targets, LOW_STORAGE, reliability={"dead_storage": percent / 100})
@@ -91,7 +94,7 @@ def _alpha_profiles(cases: Cases) -> Iterator[Row]:
             yield {"targets": targets, **_figures(solve_at(problem, *best_point(problem, hold_alpha=True)))}
 
 
-def _last_alpha_on_target(cases: Cases) -> float:
+def _last_alpha_on_target(cases: ThesisCases) -> float:
     """With medium targets and the low start, the highest α at which months 1 to 11 get all their water."""
     models = _free_alpha(cases, "medium", LOW_STORAGE)
     problem, capacity = problem_of(models.study, models.cumulative), models.study.dam.max_capacity
@@ -103,21 +106,19 @@ def _last_alpha_on_target(cases: Cases) -> float:
     return last_true(on_target, FREE_ALPHA, 1.0, 1e-5)
 
 
-def _sensitivity(cases: Cases) -> Iterator[Row]:
+def _sensitivity(cases: ThesisCases) -> Iterator[Row]:
     """Figures 3.4 to 3.7."""
     grid = product(
         _RELIABILITY_SETS, ("small", "medium"), _STORAGES[:: cases.stride], _CARRYOVERS[:: cases.stride]
     )
     for level, targets, storage, carryover in grid:
-        changes = {
-            "dam.initial_storage": storage,
-            "reliability": {**_RELIABILITY_SETS[level], "carryover": carryover},
-        }
+        asked = {**_RELIABILITY_SETS[level], "carryover": carryover}
+        changes = {"dam.initial_storage": storage, "reliability": asked}
         case = {"level": level, "targets": targets, "initial_storage": storage, "carryover": carryover}
         yield case | _figures(cases.models(targets, changes).design)
 
 
-def _theta(cases: Cases) -> Iterator[Row]:
+def _theta(cases: ThesisCases) -> Iterator[Row]:
     """What section 2.4.1 sets out to study, and chapter 3 does not report."""
     grid = product((LOW_STORAGE, HIGH_STORAGE), (0.5, 0.95), ("small", "medium", "large"))
     for (storage, carryover, targets), theta in product(grid, _THETAS[:: cases.stride]):
@@ -126,23 +127,20 @@ def _theta(cases: Cases) -> Iterator[Row]:
         yield case | _figures(_free_alpha(cases, targets, storage, reliability=asked).design)
 
 
-def _carryover(cases: Cases) -> Tables:
+def _carryover(cases: ThesisCases) -> Tables:
     """Figures 3.8 and 3.9."""
     tables: Tables = {"carryover": [], "carryover_distributions": []}
     for carryover in (0.725, 0.95):
         models = cases.models(changes={"reliability.carryover": carryover})
         case, run = {"carryover": carryover}, _simulation(cases, models, models.design)
-        whole_year = [
-            row for row in _reliabilities(run, models.design) if row["criterion"] == "firm_energy_year"
-        ]
-        tables["carryover"] += [
-            case | _figures(models.design) | run.firm_energy() | row for row in whole_year
-        ]
+        whole_year = where(_reliabilities(run, models.design), criterion="firm_energy_year")
+        figures = case | _figures(models.design) | run.firm_energy()
+        tables["carryover"] += [figures | row for row in whole_year]
         tables["carryover_distributions"] += [case | row for row in run.distributions()]
     return tables
 
 
-def _scaled_releases(cases: Cases) -> Iterator[Row]:
+def _scaled_releases(cases: ThesisCases) -> Iterator[Row]:
     """Figure 3.10."""
     models = cases.models(changes={"dam.initial_storage": 450, "reliability": {"flood": 0.95, "target": 0.9}})
     for scale in sorted({*_SCALES[:: cases.stride], 0.9, 1.0, 1.05}):
@@ -152,7 +150,7 @@ def _scaled_releases(cases: Cases) -> Iterator[Row]:
                 yield {"scale": scale, **row}
 
 
-def _solvers(cases: Cases) -> Iterator[Row]:
+def _solvers(cases: ThesisCases) -> Iterator[Row]:
     """The exact method and the thesis's, timed on the case where the printed α is furthest from ours."""
     kink = {"last_alpha_on_target": _last_alpha_on_target(cases)}
     for method in ("exact", "thesis"):
@@ -161,7 +159,7 @@ def _solvers(cases: Cases) -> Iterator[Row]:
         yield {"method": method, **_figures(models.design), "seconds": process_time() - began, **kink}
 
 
-def sizing_tables(cases: Cases) -> Tables:
+def sizing_tables(cases: ThesisCases) -> Tables:
     return {
         **_first_experiment(cases),
         **_carryover(cases),

@@ -35,25 +35,11 @@ def _first_experiment(tables: Tables) -> Iterator[Block]:
         any(row["true_energy"] < 0.9 * row["formula_energy"] for row in low_start),
         f" They part at S₀ = {LOW_STORAGE}, where the lake often falls under the dead storage.",
     )
-    yield lines(
-        "Figure 2.3: approximate and exact energy",
-        energy,
-        "step",
-        "energy",
-        note,
-        choose=["case"],
-        nested=True,
-        scale={"zero": True},
-    )
-    profiles = _by_targets(tables["alpha_profiles"])
+    title = "Figure 2.3: approximate and exact energy"
+    yield lines(title, energy, "step", "energy", note, choose=["case"], nested=True, scale={"zero": True})
+    title, profiles = f"Best net benefit at each α, S₀ = {LOW_STORAGE}", _by_targets(tables["alpha_profiles"])
     note = "Not in the thesis, whose optima are 0.60, 0.68 and 0.88."
-    yield lines(
-        f"Best net benefit at each α, S₀ = {LOW_STORAGE}",
-        profiles,
-        "dead_storage_reliability",
-        "net_benefit",
-        note,
-    )
+    yield lines(title, profiles, "dead_storage_reliability", "net_benefit", note)
     asked = {"required": RELIABILITY["firm_energy"]}
     for title, storage, criterion in (
         ("Figure 3.1: firm energy", LOW_STORAGE, "firm_energy"),
@@ -63,15 +49,8 @@ def _first_experiment(tables: Tables) -> Iterator[Block]:
     ):
         rows = _by_targets(where(tables["design_reliability"], initial_storage=storage, criterion=criterion))
         level = asked if criterion == "firm_energy" else None
-        yield lines(
-            f"{title}, S₀ = {storage:g}",
-            rows,
-            "step",
-            "simulated",
-            choose=["inflows"],
-            level=level,
-            nested=storage != LOW_STORAGE,
-        )
+        title, nested = f"{title}, S₀ = {storage:g}", storage != LOW_STORAGE
+        yield lines(title, rows, "step", "simulated", choose=["inflows"], level=level, nested=nested)
     figures = {
         "capacity": ",.1f",
         "dead_storage_reliability": ".4f",
@@ -106,9 +85,8 @@ def _sensitivity(tables: Tables) -> Iterator[Block]:
             title, rows, "carryover", "firm_energy", note, ordered=True, scale={"domain": [0, 1.03 * top]}
         )
     for number, carryover in ((8, 0.725), (9, 0.95)):
-        ours, drawn = (
-            only(tables["carryover"], carryover=carryover, inflows=one) for one in (SYNTHETIC, THESIS_DRAWS)
-        )
+        rows = where(tables["carryover"], carryover=carryover)
+        ours, drawn = only(rows, inflows=SYNTHETIC), only(rows, inflows=THESIS_DRAWS)
         yield histogram(
             f"Figure 3.{number}: the year's firm energy at ρ = {carryover}",
             where(tables["carryover_distributions"], carryover=carryover),

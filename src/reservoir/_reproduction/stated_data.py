@@ -60,9 +60,8 @@ def _aic(tables: Tables) -> Iterator[Row]:
     }
     for family, printed in AIC.items():
         for step, (text, value) in enumerate(zip(printed.split(), ours[family], strict=True), start=1):
-            yield TABLE_3_4.figure("3.1", family.capitalize(), text, value, why.get(family, "")) | {
-                "step": step
-            }
+            row = TABLE_3_4.figure("3.1", family.capitalize(), text, value, why.get(family, ""))
+            yield row | {"step": step}
 
 
 def _lognormal_fit(tables: Tables) -> Iterator[Row]:

@@ -27,6 +27,11 @@ def _monthly(tables: Tables, policy: str, criterion: str) -> list[float]:
     return column(tables["policy_reliability"], "simulated", **case)
 
 
+def _runs(tables: Tables, methods: dict[str, str]) -> dict[str, Row]:
+    """Each programme's row, on the outcomes named for it."""
+    return {name: only(tables["policies"], policy=name, outcome_method=way) for name, way in methods.items()}
+
+
 def _reliabilities(tables: Tables) -> Iterator[Row]:
     def lowest(place: str, policy: str, symbol: str, criterion: str, stated: float | str) -> Row:
         quantity, ours = f"{policy.capitalize()}: lowest {symbol}", min(_monthly(tables, policy, criterion))
@@ -36,14 +41,12 @@ def _reliabilities(tables: Tables) -> Iterator[Row]:
 
     def certain(place: str, policy: str, symbol: str, criterion: str, stated: int) -> Row:
         count = sum(share >= _ROUNDS_TO_ONE for share in _monthly(tables, policy, criterion))
-        return _PROGRAMMES.exactly(
-            place, f"{policy.capitalize()}: months with {symbol} = 1.000", stated, count, _UNSTATED
-        )
+        quantity = f"{policy.capitalize()}: months with {symbol} = 1.000"
+        return _PROGRAMMES.exactly(place, quantity, stated, count, _UNSTATED)
 
     def potential(place: str, policy: str) -> Row:
-        gap = np.subtract(
-            _monthly(tables, policy, "potential_energy"), _monthly(tables, policy, "firm_energy")
-        ).max()
+        within_reach, made = (_monthly(tables, policy, name) for name in ("potential_energy", "firm_energy"))
+        gap = np.subtract(within_reach, made).max()
         quantity = (
             f"{policy.capitalize()}: widest gap between the reliabilities of potential and actual energy"
         )
@@ -52,20 +55,13 @@ def _reliabilities(tables: Tables) -> Iterator[Row]:
     for symbol, criterion in (("αₛ", "dead_storage"), ("θₛ", "target"), ("βₛ", "flood")):
         yield lowest("Fig 5.1", "independent", symbol, criterion, 0.9)
     yield potential("Fig 5.3", "independent")
-    case = only(tables["policies"], policy="independent", outcome_method=THESIS_METHODS["independent"])
-    mean, quantity = (
-        case["mean_yearly_firm_energy"],
-        "Independent: mean of the year's firm energy, MWh a month",
-    )
+    mean = _runs(tables, THESIS_METHODS)["independent"]["mean_yearly_firm_energy"]
+    quantity = "Independent: mean of the year's firm energy, MWh a month"
     yield _PROGRAMMES.claim("5.2.4", quantity, "> contract", f"{mean:,.0f}", mean > OPERATION["firm_energy"])
     yield lowest("Fig 5.6", "restricted", "θₛ", "target", 0.99)
     yield lowest("Fig 5.7", "restricted", "αₛ", "dead_storage", "0.98")
     yield lowest("Fig 5.8", "restricted", "βₛ", "flood", "0.65")
-    dips = [
-        step
-        for step, share in enumerate(_monthly(tables, "restricted", "flood"), start=1)
-        if share < 1 - _NEAR
-    ]
+    dips = [at + 1 for at, share in enumerate(_monthly(tables, "restricted", "flood")) if share < 1 - _NEAR]
     quantity = f"Restricted: months in which βₛ dips, here under {1 - _NEAR:g}"
     yield _PROGRAMMES.claim("Fig 5.8", quantity, "9 to 11", months(dips), dips == [9, 10, 11], _UNSTATED)
     yield lowest("Fig 5.9", "restricted", "γₛ", "firm_energy", 0.9)
@@ -87,7 +83,7 @@ def month_8_slice(tables: Tables, method: str) -> list[Row]:
 
 def _month_8_releases(tables: Tables) -> list[list[float]]:
     """On the thesis's outcomes, and on ours."""
-    return [column(month_8_slice(tables, one), "release") for one in (THESIS_METHODS["restricted"], OURS)]
+    return [column(month_8_slice(tables, way), "release") for way in (THESIS_METHODS["restricted"], OURS)]
 
 
 def slope_is_reversed(tables: Tables) -> bool:
@@ -113,24 +109,15 @@ def _shapes(tables: Tables) -> Iterator[Row]:
     ours = f"{humps.sum()} of {len(humps)}"
     yield _PROGRAMMES.claim("Fig D.7", quantity, "in general", ours, bool(humps.mean() > 0.5), why)
     for label, methods in (("the thesis's", THESIS_METHODS), ("our", dict.fromkeys(THESIS_METHODS, OURS))):
-        costs = {
-            name: only(tables["policies"], policy=name, outcome_method=one)["cost"]
-            for name, one in methods.items()
-        }
+        costs = {name: row["cost"] for name, row in _runs(tables, methods).items()}
         best = min(costs, key=costs.__getitem__)
         why = (
             f"Yearly costs: {', '.join(f'{name} {cost:.2f}' for name, cost in costs.items())}. The tree "
             "fixes three months' releases at once, and the others decide monthly. The thesis ranks by "
             "reliability and firm energy, without figures; the table of chapter 7 gives ours."
         )
-        yield _PROGRAMMES.claim(
-            "7.2",
-            f"Best of the three programmes, by our cost, on {label} outcomes",
-            "aggregated",
-            best,
-            best == "aggregated",
-            why,
-        )
+        quantity = f"Best of the three programmes, by our cost, on {label} outcomes"
+        yield _PROGRAMMES.claim("7.2", quantity, "aggregated", best, best == "aggregated", why)
 
 
 def _effort(tables: Tables) -> Iterator[Row]:
@@ -143,10 +130,7 @@ def _effort(tables: Tables) -> Iterator[Row]:
     yield _EFFORT.exactly(
         "6.2.1", "Problems in 4 stages of 10 outcomes", 10**4, sum(10**stage for stage in range(4)), why
     )
-    ours = {
-        name: only(tables["policies"], policy=name, outcome_method=one)
-        for name, one in THESIS_METHODS.items()
-    }
+    ours, why = _runs(tables, THESIS_METHODS), "Other hardware and code. Ours is processor time."
     for quantity, printed, seconds, row in (
         ("One design, by the thesis's method", "under 60 s", 60, only(tables["solvers"], method="thesis")),
         ("One design, by the exact method", "under 60 s", 60, only(tables["solvers"], method="exact")),
@@ -154,10 +138,7 @@ def _effort(tables: Tables) -> Iterator[Row]:
         ("Restricted", "6 min", 360, ours["restricted"]),
         ("Aggregated, 4 stages of 30 outcomes", "30 min", 1800, ours["aggregated"]),
     ):
-        verdict, why = (
-            FASTER if row["seconds"] < seconds else DIFFERS,
-            "Other hardware and code. Ours is processor time.",
-        )
+        verdict = FASTER if row["seconds"] < seconds else DIFFERS
         stated = _EFFORT.row("7.1.2", quantity, printed, f"{row['seconds']:.2g} s", verdict, why)
         yield stated | {"thesis_value": float(seconds), "our_value": row["seconds"]}
 

@@ -51,9 +51,8 @@ def _alphas(tables: Tables) -> Iterator[Row]:
         quantity = f"Optimal α, S₀ = {LOW_STORAGE}, {targets_name(targets)}"
         yield _SIZING.figure("3.2.2", quantity, printed, best["dead_storage_reliability"], why)
     for targets in TARGETS:
-        alpha = only(tables["designs"], initial_storage=HIGH_STORAGE, targets=targets)[
-            "dead_storage_reliability"
-        ]
+        design = only(tables["designs"], initial_storage=HIGH_STORAGE, targets=targets)
+        alpha = design["dead_storage_reliability"]
         quantity = f"Optimal α, S₀ = {HIGH_STORAGE:g}, {targets_name(targets)}"
         yield _SIZING.claim("3.2.2", quantity, "1.0", f"{alpha:.4f}", alpha > 0.995)
 
@@ -79,20 +78,16 @@ def _simulated(tables: Tables) -> Iterator[Row]:
         (f"Lowest ρₛ at S₀ = {LOW_STORAGE}", "carryover", low),
         (f"Lowest γₛ at S₀ = {HIGH_STORAGE:g}", "firm_energy", where(rows, initial_storage=HIGH_STORAGE)),
     ):
-        worst, asked = (
-            min(where(cases, criterion=criterion), key=lambda row: row["simulated"]),
-            RELIABILITY[criterion],
-        )
+        worst = min(where(cases, criterion=criterion), key=lambda row: row["simulated"])
+        asked = RELIABILITY[criterion]
         ours = f"{worst['simulated']:.3f} ± {(worst['high'] - worst['low']) / 2:.3f}"
         yield _SIZING.claim("3.2.2", quantity, f"≥ {asked:g}", ours, worst["high"] >= asked)
 
 
 def _sensitivity(tables: Tables) -> Iterator[Row]:
     for level, place in (("low", "Fig 3.5"), ("high", "Fig 3.7")):
-        small, medium = (
-            column(tables["sensitivity"], "firm_energy", level=level, targets=one)
-            for one in ("small", "medium")
-        )
+        rows = where(tables["sensitivity"], level=level)
+        small, medium = (column(rows, "firm_energy", targets=targets) for targets in ("small", "medium"))
         ratios = [more / less for less, more in zip(small, medium, strict=True) if less and more is not None]
         ratio = sum(ratios) / len(ratios)
         quantity = f"Mean change in firm energy from small to medium targets, {level} reliabilities"
@@ -111,14 +106,8 @@ def _trends(tables: Tables) -> Iterator[Row]:
         ("Its standard deviation", "sd_yearly_firm_energy", "falls", ",.0f"),
         ("Chance of firm energy all year", "simulated", "rises", ".3f"),
     ):
-        yield _trend(
-            "Fig 3.9",
-            f"{quantity}, as ρ goes from 0.725 to 0.95",
-            stated,
-            loose[name],
-            strict[name],
-            spec,
-        )
+        quantity += ", as ρ goes from 0.725 to 0.95"
+        yield _trend("Fig 3.9", quantity, stated, loose[name], strict[name], spec)
     for scale, criterion, quantity, stated in (
         (0.9, "firm_energy_year", "Chance of firm energy all year, with releases 10% lower", "falls"),
         (0.9, "carryover", "ρₛ, with releases 10% lower", "rises"),
@@ -126,7 +115,7 @@ def _trends(tables: Tables) -> Iterator[Row]:
         (1.05, "carryover", "ρₛ, with releases 5% higher", "falls"),
     ):
         rows = where(tables["scaled_releases"], inflows=THESIS_DRAWS, criterion=criterion)
-        before, after = (only(rows, scale=one)["simulated"] for one in (1.0, scale))
+        before, after = (only(rows, scale=factor)["simulated"] for factor in (1.0, scale))
         yield _trend("Fig 3.10", quantity, stated, before, after, ".3f")
 
 

@@ -23,6 +23,10 @@ def column(rows: Iterable[Row], name: str, **wanted: Any) -> list[Any]:
     return [row.get(name) for row in where(rows, **wanted)]
 
 
+def distinct(rows: Iterable[Row], name: str) -> list[Any]:
+    return list(dict.fromkeys(column(rows, name)))
+
+
 def only(rows: Iterable[Row], **wanted: Any) -> Row:
     (row,) = where(rows, **wanted)
     return row

@@ -29,11 +29,9 @@ class Topic:
         verdict = DIFFERS
         if isfinite(gap):
             verdict = AGREES if gap < 10**-digits else CLOSE if gap <= _CLOSE * abs(value) else DIFFERS
-        shown = f"{ours:.{digits + (digits < 2 or abs(value) < 1)}f}"
-        return self.row(place, quantity, printed, shown, verdict, why) | {
-            "thesis_value": value,
-            "our_value": ours,
-        }
+        decimals = digits + 1 if digits < 2 or abs(value) < 1 else digits
+        row = self.row(place, quantity, printed, f"{ours:.{decimals}f}", verdict, why)
+        return row | {"thesis_value": value, "our_value": ours}
 
     def exactly(self, place: str, quantity: str, printed: float, ours: float | None, why: str = "") -> Row:
         same = ours is not None and abs(ours - printed) <= 1e-9 * abs(printed)

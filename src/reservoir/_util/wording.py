@@ -8,12 +8,6 @@ from math import floor, log10
 NOTHING = "–"
 
 
-class Figure(str):
-    """A number as it is written, which keeps its value so that it can be written again in another unit."""
-
-    value: float
-
-
 def figure(value: float | None) -> str:
     """Three or four significant digits, every whole one, and an exponent only for the absurd."""
     if value is None:
@@ -24,9 +18,7 @@ def figure(value: float | None) -> str:
     decimals = max(0, (3 if size >= 100 else 2) - floor(log10(size)))
     text = f"{size:,.{decimals}f}"
     text = ("−" if value < 0 else "") + (text.rstrip("0").rstrip(".") if decimals else text)
-    written = Figure(f"{value:.1e}" if size >= 1e13 else text)
-    written.value = value
-    return written
+    return f"{value:.1e}" if size >= 1e13 else text
 
 
 def in_columns(values: Iterable[float], decimals: int) -> list[str]:

@@ -10,17 +10,15 @@ from math import isfinite
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-import altair as alt
 import jinja2
 
+from reservoir._report.page.headings import Heading, unit_under
 from reservoir._report.page.layers import spec_of
 from reservoir._report.page.scripts import vega_bundle
 from reservoir._report.page.theme import CHART_CONFIG
 from reservoir._util.rows import Row
 
 _ASSETS = Path(__file__).parent / "assets"
-# What a chart is drawn from, unless it names other data.
-ROWS = alt.NamedData(name="rows")
 
 Tone = Literal["", "good", "close", "mixed", "bad"]
 
@@ -30,13 +28,13 @@ class Swatch(NamedTuple):
     shape: Literal["line", "dashed", "dotted", "area", "dot", "ring"] = "line"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Chart:
     """`drawing` is an Altair chart of `rows`, or `Layers`. Unless faceted, it takes the page's width.
 
-    The names of the columns head the tooltips and the download, so make them words with units, and free of
-    dots, brackets and quotes. A name that starts with an underscore is for drawing only. Each column in
-    `choose` gets a selector, and only the chosen rows are drawn.
+    The names of the columns head the tooltips and the download, so make them words, free of dots, square
+    brackets and quotes. Figures under a `Heading` are converted to its unit. A name that starts with an
+    underscore is for drawing only. Each column in `choose` gets a selector, which picks the rows drawn.
     """
 
     title: str
@@ -47,6 +45,13 @@ class Chart:
     choose: Sequence[str] = ()
     wide: bool = False
 
+    def __post_init__(self) -> None:
+        # The names become plain strings, so that a copy of the chart is not converted again.
+        self.rows = [
+            {str(name): name.unit.convert(x) if isinstance(name, Heading) else x for name, x in row.items()}
+            for row in self.rows
+        ]
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -56,12 +61,12 @@ class Cell:
     colour: str = ""
 
 
-Line = Sequence[str | Cell]
+Line = Sequence[str | Cell | float | None]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Table:
-    """The first `words` columns are set left, and the figures after them right."""
+    """The first `words` columns are set left. A number is written by its column's `Heading`, or its row's."""
 
     title: str
     headings: Sequence[str]
@@ -70,6 +75,15 @@ class Table:
     words: int = 1
     folded: bool = False
     wide: bool = True
+
+    def __post_init__(self) -> None:
+        self.rows = [
+            [
+                cell if isinstance(cell, str | Cell) else unit_under(heading, row[0]).figure(cell)
+                for heading, cell in zip(self.headings, row, strict=True)
+            ]
+            for row in self.rows
+        ]
 
 
 @dataclass(frozen=True)
@@ -160,7 +174,7 @@ def _packed(values: list[Any]) -> dict[str, list[Any]]:
 
 
 def _for_script(chart: Chart, others: Collection[str]) -> dict[str, Any]:
-    spec = {"data": {"name": ROWS.name}, **spec_of(chart.drawing)}
+    spec = {"data": {"name": "rows"}, **spec_of(chart.drawing)}
     names = dict.fromkeys(chain.from_iterable(chart.rows))
     columns = [{"name": name, **_packed([row.get(name) for row in chart.rows])} for name in names]
     return {"title": chart.title, "spec": spec, "columns": columns, "others": _hidden(chart, others)}
@@ -173,7 +187,10 @@ def page(title: str, subtitle: str, sections: Iterable[Section]) -> str:
         if (blocks := [block for block in section.blocks if not _is_empty(block)])
     ]
     charts = [
-        _for_script(block, one.others) for one in shown for block in one.blocks if isinstance(block, Chart)
+        _for_script(block, section.others)
+        for section in shown
+        for block in section.blocks
+        if isinstance(block, Chart)
     ]
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_ASSETS),

@@ -10,12 +10,14 @@ from typing import Any
 import altair as alt
 
 from reservoir._report.page.document import Swatch
+from reservoir._report.page.headings import PERCENT
 from reservoir._report.page.layers import Layers, layer
 from reservoir._report.page.theme import INK, POLICY_COLOURS, POLICY_NAMES, SERIES
 from reservoir._report.results import ResultRows
 
 Key = Mapping[str, Swatch]
 LIMIT = Swatch(INK, "dashed")
+LOW, HIGH, ASKED = map(PERCENT.heading, ("Low", "High", "Asked"))
 # Breaks a line at each gap in the record.
 BY_RUN = alt.Detail(field="_run", type="nominal")
 _DASH, _SOLID = [5.0, 4.0], [1.0, 0.0]
@@ -23,8 +25,8 @@ LIMIT_LOOK = {"color": INK, "strokeDash": _DASH, "strokeWidth": 1.3, "tooltip": 
 _DASHES = {"dashed": _DASH, "dotted": [1.5, 2.5]}
 
 
-def base() -> Any:
-    return alt.Chart()
+def base(**channels: Any) -> Any:
+    return alt.Chart().encode(**channels) if channels else alt.Chart()
 
 
 def policy_key(policies: Iterable[str]) -> dict[str, Swatch]:
@@ -72,31 +74,25 @@ def stroke(swatch: Swatch) -> dict[str, Any]:
 def lines(x: alt.X, y: alt.Y, column: str, key: Key, *, dots: bool = True, **channels: Any) -> Layers:
     """A line for each value of `column`. Hidden dots still carry the tooltips."""
     dashes = [_DASHES.get(swatch.shape, _SOLID) for swatch in key.values()]
-    dash = alt.StrokeDash(
-        field=column, type="nominal", scale=alt.Scale(domain=list(key), range=dashes), legend=None
-    )
-    shared = base().encode(x=x, y=y, color=colour(column, key))
-    return layer(
-        shared.mark_line(strokeWidth=1.8, strokeJoin="round", tooltip=None).encode(
-            strokeDash=dash, **channels
-        ),
-        shared.mark_circle(size=24 if dots else 70, opacity=int(dots)),
-    )
+    scale = alt.Scale(domain=list(key), range=dashes)
+    dash = alt.StrokeDash(field=column, type="nominal", scale=scale, legend=None)
+    shared = base(x=x, y=y, color=colour(column, key))
+    line = shared.mark_line(strokeWidth=1.8, strokeJoin="round", tooltip=None)
+    circles = shared.mark_circle(size=24 if dots else 70, opacity=int(dots))
+    return layer(line.encode(strokeDash=dash, **channels), circles)
 
 
-def band(x: alt.X, low: alt.Y, high: str, opacity: float = 0.16, **channels: Any) -> Any:
-    return (
-        base().mark_area(opacity=opacity, tooltip=None).encode(x=x, y=low, y2=alt.Y2(field=high), **channels)
-    )
+def band(x: alt.X, low: alt.Y, high: str, **channels: Any) -> Any:
+    return base(x=x, y=low, y2=alt.Y2(field=high), **channels).mark_area(opacity=0.16, tooltip=None)
 
 
 def limit(**channels: Any) -> Any:
     """A dashed line that the data is held against."""
-    return base().mark_line(**LIMIT_LOOK).encode(**channels)
+    return base(**channels).mark_line(**LIMIT_LOOK)
 
 
 def at(**channels: float) -> dict[str, Any]:
-    """Constants on `x`, `x2`, `y` or `y2`."""
+    """Constants on `x`, `x2`, `y` or `y2`, in the unit of that axis."""
     return {name: getattr(alt, f"{name.upper()}Datum")(value) for name, value in channels.items()}
 
 
@@ -115,17 +111,11 @@ def by_policy(key: Key) -> alt.Y:
 
 
 def intervals(column: str, key: Key) -> Layers:
-    """A row for each policy: a dot at `column`, on a bar from `Low (%)` to `High (%)`."""
-    shared = base().encode(y=by_policy(key), color=colour("Policy", key))
-    return layer(
-        shared.mark_rule(strokeWidth=3).encode(
-            x=across("Low (%)", zero=False, title=column), x2=alt.X2(field="High (%)")
-        ),
-        shared.mark_circle(size=70, opacity=1).encode(
-            x=across(column, scale=alt.Scale(zero=False, nice=False, padding=10))
-        ),
-        height={"step": 30},
-    )
+    """A row for each policy: a dot at `column`, on a bar from `LOW` to `HIGH`."""
+    shared = base(y=by_policy(key), color=colour("Policy", key))
+    bar = shared.encode(x=across(LOW, zero=False, title=column), x2=alt.X2(field=HIGH))
+    dot = shared.encode(x=across(column, scale=alt.Scale(zero=False, nice=False, padding=10)))
+    return layer(bar.mark_rule(strokeWidth=3), dot.mark_circle(size=70, opacity=1), height={"step": 30})
 
 
 def ramp(column: str, colours: Iterable[str], title: str | None = None) -> alt.Color:

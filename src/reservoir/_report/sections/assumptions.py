@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
-from reservoir._report.page.document import Notes, Section, Table
+from reservoir._report.page.document import Line, Notes, Section, Table
+from reservoir._report.page.headings import DisplayUnit
 from reservoir._report.results import ResultRows
 from reservoir._report.sections.river import family_name
-from reservoir._report.wording import capitalised, figure, when_released
+from reservoir._report.wording import capitalised, when_released
 from reservoir._study.keys import leaves
 from reservoir._study.paths import paths_in
-from reservoir._util.units import VOLUME
+from reservoir._util.units import DEPTH, VOLUME
 from reservoir._util.wording import listed
 
 _TERMS = (
@@ -33,14 +34,16 @@ _PLANT_TERMS = (
 
 
 def _unit_of_volume(results: ResultRows) -> tuple[str, str]:
-    units = results.shown.units
-    size = units.size(VOLUME)
-    return units.label(VOLUME), "A million cubic metres." if size == 1 else f"{1e6 * size:,.7g} cubic metres."
+    size = results.units.size(VOLUME)
+    return (
+        results.volume.label,
+        "A million cubic metres." if size == 1 else f"{1e6 * size:,.7g} cubic metres.",
+    )
 
 
 def _as_typed(results: ResultRows) -> dict[str, Any]:
     settings: dict[str, Any] = results.provenance["study"]
-    if results.shown.units.are_metric:
+    if results.units.are_metric:
         return settings
     from reservoir._study.conversion import as_typed  # which loads the whole schema
 
@@ -64,23 +67,19 @@ def _shown(value: Any) -> str:
 
 
 def _site(results: ResultRows) -> Table:
-    study, dam = results.study, results.study.dam
-
-    def monthly(values: tuple[float, ...]) -> str:
-        return " to ".join(dict.fromkeys(map(figure, (min(values), max(values)))))
-
-    rows = [
-        ["Existing dam (MCM)" if results.existing else "Largest dam allowed (MCM)", figure(dam.max_capacity)],
-        ["Starting storage (MCM)", figure(dam.initial_storage)],
-        ["Dead storage (MCM)", figure(dam.dead_storage)],
-        ["Flood reserve (MCM)", monthly(dam.flood_reserve)],
-        ["Water targets (MCM a year)", figure(sum(results.targets))],
-        ["Net evaporation (mm a year)", figure(sum(dam.evaporation))],
+    study, dam, volume = results.study, results.study.dam, results.volume
+    rows: list[Line] = [
+        [volume.heading("Existing dam" if results.existing else "Largest dam allowed"), dam.max_capacity],
+        [volume.heading("Starting storage"), dam.initial_storage],
+        [volume.heading("Dead storage"), dam.dead_storage],
+        [volume.heading("Flood reserve"), volume.span(min(dam.flood_reserve), max(dam.flood_reserve))],
+        [results.volume_a_year.heading("Water targets"), sum(results.targets)],
+        [DisplayUnit.of(results.units, DEPTH, "a year").heading("Net evaporation"), sum(dam.evaporation)],
         ["Distribution of the summed inflow", family_name(results.rows("distribution")[0]["family"])],
     ]
     if study.plant and study.economics.firm_energy_value:
-        value = f"Value of 1 MWh a month of firm energy ({study.economics.currency})"
-        rows.append([value, figure(study.economics.firm_energy_value)])
+        value = results.currency.heading("Value of 1 MWh a month of firm energy")
+        rows.append([value, study.economics.firm_energy_value])
     return Table("The main inputs", ["Input", "Value"], rows, wide=False)
 
 
@@ -96,15 +95,14 @@ def _plant_and_outlet(results: ResultRows) -> Iterator[str]:
 
 def _what_earns(results: ResultRows) -> str:
     economics, plant = results.study.economics, results.study.plant
-    priced = {"water supply": economics.water_value}
-    if plant:
-        priced = {
-            "firm energy": economics.firm_energy_value,
-            "surplus energy": any(economics.surplus_energy_value),
-        } | priced
+    energy = {
+        "firm energy": economics.firm_energy_value,
+        "surplus energy": any(economics.surplus_energy_value),
+    }
+    priced = (energy if plant else {}) | {"water supply": economics.water_value}
     earning = [name for name, value in priced.items() if value]
     free = [*(name for name in priced if name not in earning), "flood protection"]
-    earns = f"Only {listed(earning)} earn{'s' * (len(earning) == 1)} money. " if earning else ""
+    earns = f"Only {listed(earning)} {'earn' if earning[1:] else 'earns'} money. " if earning else ""
     return f"{earns}{capitalised(listed(free))} {'has' if len(free) == 1 else 'have'} no price."
 
 
@@ -121,37 +119,24 @@ def assumptions(results: ResultRows) -> Section:
         "Stochastic optimization models for planning and operation of a multipurpose water reservoir, "
         "PhD thesis, University of Tennessee.",
     ]
+    method = ", solved by ".join(filter(None, (results.design["method"], results.design["solver"])))
     made_from = [
-        [
-            "Sizing method",
-            ", solved by ".join(filter(None, (results.design["method"], results.design["solver"]))),
-        ],
+        ["Sizing method", method],
         ["Seed", str(provenance["seed"])],
-        *(
-            [f"SHA-256 of {PurePath(path).name}", digest]
-            for path, digest in provenance["input_sha256"].items()
-        ),
+        *([f"SHA-256 of {PurePath(path).name}", sha] for path, sha in provenance["input_sha256"].items()),
         ["Software", ", ".join(f"{name} {version}" for name, version in provenance["versions"].items())],
     ]
+    terms = [_unit_of_volume(results), *_TERMS, *(_PLANT_TERMS if results.study.plant else ())]
     return Section(
         "Assumptions",
         "The results are no better than these inputs, and the same inputs give the same figures.",
         [
             Notes("What the model takes for granted", limits, wide=False),
             _site(results),
-            Table(
-                "Terms",
-                ["Term", "Meaning"],
-                [_unit_of_volume(results), *_TERMS, *(_PLANT_TERMS if results.study.plant else ())],
-                words=2,
-            ),
+            Table("Terms", ["Term", "Meaning"], terms, words=2),
             Table("Provenance", ["Item", "Value"], made_from, words=2),
             Table(
-                "Every setting",
-                ["Key", "Value"],
-                list(_settings(_as_typed(results))),
-                words=2,
-                folded=True,
+                "Every setting", ["Key", "Value"], list(_settings(_as_typed(results))), words=2, folded=True
             ),
         ],
     )

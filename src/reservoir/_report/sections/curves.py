@@ -5,17 +5,17 @@ from math import inf
 
 import altair as alt
 
+from reservoir._policies.registry import POLICIES
 from reservoir._report.page import marks
 from reservoir._report.page.document import Cell, Chart, Line, Swatch, Table
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, POOL, ZONE_COLOURS
-from reservoir._report.results import OWN, ResultRows
+from reservoir._report.results import ResultRows
 from reservoir._report.rule_curves import RuleCurves, curves_of, levels_of
 from reservoir._report.tradeoffs import months_rationed
 from reservoir._report.verdicts import featured
 from reservoir._report.wording import capitalised, percent
 from reservoir._util.calendar import MONTHS
-from reservoir._util.units import LENGTH, VOLUME, Dimension
 from reservoir._util.wording import in_columns
 
 _DEAD = "#b4bcc6"
@@ -54,7 +54,7 @@ def curves_chart(results: ResultRows, policy: str, *, lake: bool = True) -> Char
     if not (curves := curves_of(results, policy)):
         return None
     outcome, dam = results.outcomes[policy], results.study.dam
-    axis, unit = ("Level (m)", "m") if dam.levels else ("Storage (MCM)", "MCM")
+    axis = results.length.heading("Level") if dam.levels else results.volume.heading("Storage")
     bands = {"Top of the pool": (curves.top, "Full supply", POOL)}
     for zone, colour in zip(curves.zones, cycle(ZONE_COLOURS)):
         bands[zone.name] = zone.below, zone.label, colour if zone.cuts else POOL
@@ -70,21 +70,19 @@ def curves_chart(results: ResultRows, policy: str, *, lake: bool = True) -> Char
     }
     series |= traced
     series["_bottom"] = [_bottom(results, featured(results) if lake else [policy])] * MONTHS
-    drawn = {
-        f"{name} ({unit})": levels_of(results, storages) or storages for name, storages in series.items()
-    }
+    columns = {name: axis.unit.heading(name) for name in series}
+    drawn = {columns[name]: levels_of(results, storages) or storages for name, storages in series.items()}
     rows = [
-        {"Month": month, **{name: one[at] for name, one in drawn.items()}}
+        {"Month": month, **{column: values[at] for column, values in drawn.items()}}
         for at, month in enumerate(results.months)
     ]
-
-    shared = marks.base().encode(x=marks.months(results, edge_to_edge=True))
+    shared, bottom = marks.base(x=marks.months(results, edge_to_edge=True)), alt.Y2(field=columns["_bottom"])
 
     def y(name: str) -> alt.Y:
-        return marks.up(f"{name} ({unit})", title=axis, scale=alt.Scale(zero=False, nice=False))
+        return marks.up(columns[name], title=axis, scale=alt.Scale(zero=False, nice=False))
 
     layers = [
-        shared.mark_area(color=colour, tooltip=None).encode(y=y(name), y2=alt.Y2(field=f"_bottom ({unit})"))
+        shared.mark_area(color=colour, tooltip=None).encode(y=y(name), y2=bottom)
         for name, (*_, colour) in bands.items()
     ]
     key = {label: Swatch(colour, "area") for _, label, colour in bands.values()}
@@ -94,41 +92,35 @@ def curves_chart(results: ResultRows, policy: str, *, lake: bool = True) -> Char
     ]
     layers.append(shared.mark_rule(strokeWidth=24, opacity=0))  # carries each month's tooltip
     note = "The colour in which a month starts sets its shares." if curves.zones else "Nothing is rationed."
-    note += f" Water above the colours is released{' by the end of the month' * results.responsive}."
+    note += f" Water above the colours is released{' by the end of the month' if results.responsive else ''}."
     if lake:
         note += f" The lines show the lake as each month starts.{_cuts_not_felt(results, policy, curves)}"
-    note += " The study has no survey of levels." * (not dam.levels)
-    title = "The study's own rule curves" if policy == OWN else "The designed rule curves"
+    if not dam.levels:
+        note += " The study has no survey of levels."
+    title = "The study's own rule curves" if POLICIES[policy].is_own else "The designed rule curves"
     title = title if outcome["feasible"] else "The nearest curves found, which miss a promise"
     return Chart(title, layer(*layers, height=250), rows, note, key | lines)
 
 
 def curves_table(results: ResultRows, policy: str, title: str, *, folded: bool = False) -> Table:
-    """It converts its own units, so that every figure in a column has the decimals that a gauge needs."""
-    curves, units = curves_of(results, policy), results.shown.units
+    """Every figure in a column has the decimals that a gauge needs."""
+    curves, volume, length = curves_of(results, policy), results.volume, results.length
     assert curves
-    volume, length = units.label(VOLUME), units.label(LENGTH)
 
-    def written(values: list[float], dimension: Dimension, decimals: int) -> list[str]:
-        return in_columns((value / units.size(dimension) for value in values), decimals)
-
-    def curve(storages: list[float]) -> list[str | Cell]:
-        stored, levels = written(storages, VOLUME, 0), levels_of(results, storages)
-        if not levels:
-            return list(stored)
-        return [
-            Cell(level, f"{one} {volume}")
-            for level, one in zip(written(levels, LENGTH, 2), stored, strict=True)
-        ]
+    def curve(storages: list[float]) -> Line:
+        volumes = in_columns(map(volume.convert, storages), 0)
+        if not (levels := levels_of(results, storages)):
+            return volumes
+        gauged = zip(in_columns(map(length.convert, levels), 2), volumes, strict=True)
+        return [Cell(level, f"{storage} {volume.label}") for level, storage in gauged]
 
     unit = length if results.study.dam.levels else volume
-    columns = {f"Top of the pool ({unit})": curve(curves.top)}
-    columns |= {f"{zone.name} lies below ({unit})": curve(zone.below) for zone in curves.zones}
+    columns = {unit.heading("Top of the pool"): curve(curves.top)}
+    columns |= {unit.heading(f"{zone.name} lies below"): curve(zone.below) for zone in curves.zones}
     if any(results.targets):
-        shares = {"Full supply": 1.0} | {
-            f"Supply in {zone.name.lower()}": zone.water or 0.0 for zone in curves.zones
-        }
-        for name, share in shares.items():
-            columns[f"{name} ({volume})"] = list(written([share * one for one in results.targets], VOLUME, 0))
+        cuts = {f"Supply in {zone.name.lower()}": zone.shares["target"] for zone in curves.zones}
+        for name, share in {"Full supply": 1.0, **cuts}.items():
+            supply = (volume.convert(share * target) for target in results.targets)
+            columns[volume.heading(name)] = in_columns(supply, 0)
     rows: list[Line] = list(zip(results.months, *columns.values(), strict=True))
     return Table(title, ["Month", *columns], rows, folded=folded)

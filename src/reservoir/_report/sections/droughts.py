@@ -5,17 +5,18 @@ import altair as alt
 from reservoir._inflows.droughts import MEASURES, YEARS_WITHOUT_A_RECORD
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Swatch
+from reservoir._report.page.headings import PERCENT, Heading
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, SHADES, WATER
 from reservoir._report.results import ResultRows
 from reservoir._report.wording import capitalised
 from reservoir._util.rows import Row
 
-_MATCHED = "Synthetic runs as severe as the record (%)"
+_MATCHED = PERCENT.heading("Synthetic runs as severe as the record")
 
 
-def _chart(title: str, found: list[Row], axis: str, unit: str, note: str) -> Chart:
-    low, median, high, record = (f"{name} ({unit})" for name in ("Low", "Median", "High", "Record"))
+def _chart(title: str, found: list[Row], axis: Heading, note: str) -> Chart:
+    low, median, high, record = map(axis.unit.heading, ("Low", "Median", "High", "Record"))
     recorded = any(row["record"] is not None for row in found)
     rows = [
         {
@@ -23,16 +24,15 @@ def _chart(title: str, found: list[Row], axis: str, unit: str, note: str) -> Cha
             low: row["low"],
             median: row["median"],
             high: row["high"],
-            **({record: row["record"], _MATCHED: 100 * row["share_as_severe"]} if recorded else {}),
+            **({record: row["record"], _MATCHED: row["share_as_severe"]} if recorded else {}),
         }
         for row in found
     ]
-    shared = marks.base().encode(
-        y=alt.Y(field="Measure", type="nominal", title=None, sort=None, axis=alt.Axis(labelLimit=0))
-    )
+    y = alt.Y(field="Measure", type="nominal", title=None, sort=None, axis=alt.Axis(labelLimit=0))
+    shared = marks.base(y=y)
 
     def at(column: str) -> alt.X:
-        return marks.across(column, title=f"{axis} ({unit})", scale=alt.Scale(zero=True))
+        return marks.across(column, title=axis, scale=alt.Scale(zero=True))
 
     layers = [
         shared.mark_bar(color=SHADES[3], size=14).encode(x=at(low), x2=alt.X2(field=high)),
@@ -49,15 +49,13 @@ def droughts(results: ResultRows) -> list[Chart]:
     found = [row for row in results.rows("droughts") if row["median"] is not None]
     spells = [row for row in found if MEASURES[row["statistic"]].years]
     storages = [row for row in found if row not in spells]
+    note = f"Each run has {YEARS_WITHOUT_A_RECORD} years. Its droughts rest on the assumed persistence."
     if results.study.inflow.record:
         note = (
             "Each run is as long as the record. A dot to the {} of its bar is a drought that few runs match."
         )
-    else:
-        note = f"Each run has {YEARS_WITHOUT_A_RECORD} years. Its droughts rest on the assumed persistence."
+    inflow, storage = results.volume_a_year.heading("Mean inflow"), results.volume.heading("Storage")
     return [
-        _chart(
-            "Droughts: the driest years in a row", spells, "Mean inflow", "MCM a year", note.format("left")
-        ),
-        _chart("Droughts: sequent-peak storage", storages, "Storage", "MCM", note.format("right")),
+        _chart("Droughts: the driest years in a row", spells, inflow, note.format("left")),
+        _chart("Droughts: sequent-peak storage", storages, storage, note.format("right")),
     ]

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 
+from reservoir._model.promises import criterion_named
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Text
+from reservoir._report.page.headings import PERCENT
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import ResultRows
-from reservoir._report.wording import promise_named, promise_title
+from reservoir._report.wording import asked, promise_named, promise_title, quoted
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
 
-KEPT, KEPT_AT_WORST = "Years kept (%)", "Years kept in the worst month (%)"
+KEPT, KEPT_AT_WORST = PERCENT.heading("Years kept"), PERCENT.heading("Years kept in the worst month")
 # Failures that a chart would not show: a share of all years, and a share of those allowed to fail.
 _UNSEEN, _UNSEEN_OF_ALLOWED = 0.005, 0.05
 
@@ -35,18 +37,14 @@ def all_but_certain(
 def said_instead(criteria: list[str], policies: list[str], where: str = "in every month") -> list[Text]:
     if not criteria:
         return []
-    under = (
-        listed([f"“{POLICY_NAMES[name]}”" for name in policies])
-        if 0 < len(policies) < 3
-        else "the policies shown"
-    )
-    names, hold = listed([promise_named(name) for name in criteria]), "hold" + "s" * (len(criteria) == 1)
-    return [
-        Text(
-            f"Under {under}, {names} {hold} in at least "
-            f"{1 - _UNSEEN:.1%} of years {where}, so there is nothing to draw."
-        )
-    ]
+    under = quoted(POLICY_NAMES[name] for name in policies) if 0 < len(policies) < 3 else "the policies shown"
+    names, hold = listed([promise_named(name) for name in criteria]), "hold" if criteria[1:] else "holds"
+    often = f"in at least {1 - _UNSEEN:.1%} of years {where}"
+    return [Text(f"Under {under}, {names} {hold} {often}, so there is nothing to draw.")]
+
+
+def interval_and_asked(row: Row) -> Row:
+    return {marks.LOW: row["low"], marks.HIGH: row["high"], marks.ASKED: row["required"] or None}
 
 
 def kept_rows(results: ResultRows, table: str, policies: list[str], criterion: str) -> list[Row]:
@@ -56,27 +54,40 @@ def kept_rows(results: ResultRows, table: str, policies: list[str], criterion: s
             "Promise": promise_title(criterion),
             "Policy": POLICY_NAMES[policy],
             "Month": results.label(row["step"]),
-            KEPT: 100 * row["simulated"],
-            "Low (%)": 100 * row["low"],
-            "High (%)": 100 * row["high"],
-            "Asked (%)": 100 * (row["required"] or 0) or None,
+            KEPT: row["simulated"],
+            **interval_and_asked(row),
         }
         for policy in reversed(policies)
         for row in results.rows(table, policy=policy, criterion=criterion)
     ]
 
 
+def how_often(results: ResultRows, table: str, policies: list[str], name: str, note: str = "") -> Chart:
+    """One promise: by month, or else with one figure for each policy."""
+    criterion, rows = criterion_named(name), kept_rows(results, table, policies, name)
+    title = f"How often {criterion.meaning}"
+    if criterion.is_monthly:
+        return kept_by_month(results, title, policies, rows, note)
+    drawing, key = marks.intervals(KEPT, marks.policy_key(policies)), {}
+    if level := results.required(name):
+        drawing, key = (
+            drawing + marks.level(x=PERCENT.convert(level)),
+            {f"Asked: {asked(level)}": marks.LIMIT},
+        )
+    return Chart(title, drawing, rows, note, key)
+
+
 def kept_by_month(
     results: ResultRows, title: str, policies: list[str], rows: list[Row], note: str = "", *choose: str
 ) -> Chart:
     drawn = {row["Policy"] for row in rows}
-    x, key = marks.months(results), marks.policy_key(one for one in policies if POLICY_NAMES[one] in drawn)
+    x, key = marks.months(results), marks.policy_key(name for name in policies if POLICY_NAMES[name] in drawn)
     drawing = layer(
         marks.band(
-            x, marks.up("Low (%)", zero=False, title=KEPT), "High (%)", color=marks.colour("Policy", key)
+            x, marks.up(marks.LOW, zero=False, title=KEPT), marks.HIGH, color=marks.colour("Policy", key)
         ),
         marks.lines(x, marks.up(KEPT, zero=False), "Policy", key),
-        marks.limit(x=x, y=marks.up("Asked (%)", zero=False, title=KEPT)),
+        marks.limit(x=x, y=marks.up(marks.ASKED, zero=False, title=KEPT)),
     )
-    asks = {"Asked": marks.LIMIT} if any(row["Asked (%)"] for row in rows) else {}
+    asks = {"Asked": marks.LIMIT} if any(row[marks.ASKED] for row in rows) else {}
     return Chart(title, drawing, rows, note, key | asks, choose)

@@ -4,34 +4,25 @@ from collections.abc import Iterator
 
 import altair as alt
 
+from reservoir._model.promises import SHARES
 from reservoir._report.bound import BEATEN, benefit_bound, bound_of, is_beaten, unbeaten
 from reservoir._report.cautions import missed_while_filling
 from reservoir._report.designs import money
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Swatch, Table, Text
+from reservoir._report.page.headings import PERCENT
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, POLICY_COLOURS
-from reservoir._report.plain import in_plain_words
-from reservoir._report.results import CONTINUOUS, LIFETIME, ResultRows
+from reservoir._report.results import CONTINUOUS, ResultRows
 from reservoir._report.sections.kept import lies_at_100
 from reservoir._report.sections.storage_yield import storage_yield
 from reservoir._report.verdicts import promise_cell
-from reservoir._report.wording import (
-    LATTICE,
-    NOTHING,
-    asked,
-    capitalised,
-    counted,
-    figure,
-    percent,
-    promise_title,
-)
-from reservoir._util.notes import Level, at_level
+from reservoir._report.wording import LATTICE, asked, capitalised, counted, paragraph, percent, promise_title
+from reservoir._util.notes import Level
 from reservoir._util.rows import Row
-from reservoir._util.wording import listed
+from reservoir._util.wording import NOTHING, listed
 from reservoir._wording.lifetime import LIMITS, limit_named
 
-_CAPACITY, _COLOUR = "Capacity (MCM)", POLICY_COLOURS[LIFETIME]
 _CURVES, _BOUND, _DESIGN = "Rule curves", "Bound for any rule", "The design"
 _SEARCH, _ROUGH, _FULL = "Search", "Searched more briefly", "Searched as a design is"
 _CROSS_CHECK = "Storage, yield and reliability"
@@ -48,7 +39,8 @@ def _is_rough(row: Row, design: Row) -> bool:
 
 def _frontier(results: ResultRows, title: str, name: str, column: str, factor: float = 1) -> Iterator[Chart]:
     """One measure of the best curves found at each capacity, with its bound where one was computed."""
-    tried, design = results.rows("frontier_lifetime"), results.lifetime
+    tried, design = results.lifetime_rows("frontier"), results.lifetime
+    capacity, colour = results.headings["capacity"], POLICY_COLOURS[results.lifetime_policy]
     # A yield short of the demands is still a yield. Any other figure of a design that fails means nothing.
     points = [(_CURVES, row, row[name]) for row in tried if row["feasible"] or name == "yield_factor"]
     points += [
@@ -59,18 +51,18 @@ def _frontier(results: ResultRows, title: str, name: str, column: str, factor: f
     if design["feasible"]:
         points.append((_DESIGN, design, design[name] or (1.0 if name == "yield_factor" else None)))
     rows = [
-        {"Series": label, _CAPACITY: row["capacity"], column: factor * value}
+        {"Series": label, capacity: row["capacity"], column: factor * value}
         | ({_SEARCH: _ROUGH if _is_rough(row, design) else _FULL} if label == _CURVES else {})
         for label, row, value in points
         if value is not None
     ]
     if sum(row["Series"] == _CURVES for row in rows) < 2:
         return
-    key = {_CURVES: Swatch(_COLOUR), _BOUND: Swatch(GREY, "dashed"), _DESIGN: Swatch(_COLOUR, "ring")}
+    key = {_CURVES: Swatch(colour), _BOUND: Swatch(GREY, "dashed"), _DESIGN: Swatch(colour, "ring")}
     key = {label: look for label, look in key.items() if any(row["Series"] == label for row in rows)}
-    x, y = marks.across(_CAPACITY, scale=alt.Scale(zero=True)), marks.up(column)
-    chosen = marks.base().mark_point(size=190, color=_COLOUR, strokeWidth=2, opacity=1).encode(x=x, y=y)
-    hollow = marks.base().mark_point(size=45, color=_COLOUR, fill="white", strokeWidth=1.5, opacity=1)
+    x, y = marks.across(capacity, scale=alt.Scale(zero=True)), marks.up(column)
+    chosen = marks.base().mark_point(size=190, color=colour, strokeWidth=2, opacity=1).encode(x=x, y=y)
+    hollow = marks.base().mark_point(size=45, color=colour, fill="white", strokeWidth=1.5, opacity=1)
     layers = [
         marks.lines(x, y, "Series", key).transform_filter(f"datum.Series != '{_DESIGN}'"),
         chosen.transform_filter(f"datum.Series == '{_DESIGN}'"),
@@ -82,7 +74,7 @@ def _frontier(results: ResultRows, title: str, name: str, column: str, factor: f
             "Small hollow points were searched more briefly, and a design at that size may do better."
         )
     if failed := [row["capacity"] for row in tried if not row["feasible"] and name != "yield_factor"]:
-        sizes = listed([f"{figure(one)} MCM" for one in failed])
+        sizes = listed(list(map(results.volume.written, failed)))
         notes.append(f"No curves were found for {sizes}, which does not prove that there are none.")
     yield Chart(title, layer(*layers), rows, " ".join(notes), key)
 
@@ -90,15 +82,17 @@ def _frontier(results: ResultRows, title: str, name: str, column: str, factor: f
 def _frontiers(results: ResultRows) -> Iterator[Chart]:
     if results.promises_energy:
         yield from _frontier(
-            results, "Firm energy by size of dam", "firm_energy", "Firm energy (MWh a month)"
+            results, "Firm energy by size of dam", "firm_energy", results.headings["firm_energy"]
         )
-        if money(results, LIFETIME):
+        if money(results, results.lifetime_policy):
             # The currency is the user's text, which cannot name a column.
-            title = f"Net benefit by size of dam, in {results.study.economics.currency}"
+            title = f"Net benefit by size of dam, in {results.currency.label}"
             yield from _frontier(results, title, "net_benefit", "Net benefit")
     else:
         demand = sum(results.targets)
-        yield from _frontier(results, "Yield by size of dam", "yield_factor", "Yield (MCM a year)", demand)
+        yield from _frontier(
+            results, "Yield by size of dam", "yield_factor", results.headings["yield"], demand
+        )
 
 
 def _binding(results: ResultRows) -> list[str]:
@@ -108,44 +102,43 @@ def _binding(results: ResultRows) -> list[str]:
 
 
 def _limits(results: ResultRows) -> Table:
-    study, design, outcome = results.study, results.lifetime, results.outcomes[LIFETIME]
-    limits: dict[str, list[str | Cell]] = {
-        name: [promise_title(name), asked(level), promise_cell(results, LIFETIME, name, CONTINUOUS)]
-        for name in results.criteria_for(LIFETIME, CONTINUOUS)
+    study, design, policy = results.study, results.lifetime, results.lifetime_policy
+    outcome = results.outcomes[policy]
+    limits: dict[str, Line] = {
+        name: [promise_title(name), asked(level), promise_cell(results, policy, name, CONTINUOUS)]
+        for name in results.criteria_for(policy, CONTINUOUS)
         if (level := results.required(name))
     }
-    for name in ("target_volume", "energy_share"):
+    for name in SHARES:
         if design[name] and outcome[name] is not None:
-            source = "by default" * (getattr(study.lifetime, name) is None)
+            source = "by default" if getattr(study.lifetime, name) is None else ""
             imposed = Cell(f"{100 * design[name]:.4g}%", source)
             limits[name] = [capitalised(LIMITS[name]), imposed, percent(outcome[name], design[name])]
-    curves = results.details(f"policy_{LIFETIME}")["curves"]
-    shares = curves["target"] * any(results.targets) + curves["firm_energy"] * bool(design["firm_energy"])
-    if shares:
-        limits["deepest_cut"] = [
-            capitalised(LIMITS["deepest_cut"]),
-            asked(study.lifetime.deepest_cut),
-            percent(1 - min(shares)),
-        ]
-    if not results.stands(LIFETIME):
-        largest, built = (f"{figure(one)} MCM" for one in (study.dam.max_capacity, design["capacity"]))
+    curves = results.details(f"policy_{policy}")["curves"]
+    if shares := [
+        share for name in results.supplies if results.promised(policy, name) for share in curves[name]
+    ]:
+        allowed, deepest = asked(study.lifetime.deepest_cut), percent(1 - min(shares))
+        limits["deepest_cut"] = [capitalised(LIMITS["deepest_cut"]), allowed, deepest]
+    if not results.stands(policy):
+        largest, built = map(results.volume.written, (study.dam.max_capacity, design["capacity"]))
         limits["capacity"] = [capitalised(LIMITS["capacity"]), largest, built]
-    rows: list[Line] = [
-        [*cells, "binds" if name in _binding(results) else NOTHING] for name, cells in limits.items()
-    ]
+    headings, rows = ["Limit", "Asked", "Reached"], list(limits.values())
+    if binding := _binding(results):
+        headings.append("Binds")
+        rows = [[*cells, "binds" if name in binding else NOTHING] for name, cells in limits.items()]
     note = (
         "For a promise, the figure is the share of years that keep it in its worst month. A limit that binds "
         "has nothing to spare beyond a margin for sampling error, so only easing one of those can improve "
         "the design. The shares to deliver stop the failures from being deep."
     )
-    headings = ["Limit", "Asked", "Reached", "Binds"][: None if _binding(results) else -1]
     title = f"What the {'design' if design['feasible'] else 'search'} was held to"
-    return Table(title, headings, [row[: len(headings)] for row in rows], note)
+    return Table(title, headings, rows, note)
 
 
 def _filling(results: ResultRows) -> Iterator[Block]:
-    found, years = results.rows("filling_lifetime"), results.lifetime["years_to_fill"]
-    start = f"from the {figure(results.study.dam.initial_storage)} MCM that it starts with"
+    found, years = results.lifetime_rows("filling"), results.lifetime["years_to_fill"]
+    start = f"from the {results.volume.written(results.study.dam.initial_storage)} that it starts with"
     if not found:
         return
     yield Text("Filling the lake", "heading")
@@ -154,51 +147,47 @@ def _filling(results: ResultRows) -> Iterator[Block]:
         return
     needs = f"more than {found[-1]['year']} years" if years is None else counted(years, "year")
     yield Text(f"The lake needs {needs} before every promise holds, {start}. {missed_while_filling(results)}")
-    column = "Chance of keeping it in the worst month (%)"
+    column, axis = PERCENT.heading("Chance of keeping it in the worst month"), PERCENT.heading("Chance")
     rows: list[Row] = [
         {
-            "Promise": promise_title(row["criterion"]),
+            "Promise": promise_title(name),
             "Year": row["year"],
-            column: 100 * row["simulated"],
-            "Asked (%)": 100 * row["required"],
+            column: row["simulated"],
+            marks.ASKED: row["required"],
         }
         for name in results.criteria
-        if not all(map(lies_at_100, results.rows("filling_lifetime", criterion=name)))
-        for row in results.rows("filling_lifetime", criterion=name)
+        if not all(map(lies_at_100, results.lifetime_rows("filling", criterion=name)))
+        for row in results.lifetime_rows("filling", criterion=name)
     ]
     key, x = marks.series_key(row["Promise"] for row in rows), marks.years("Year")
-    drawing = marks.lines(x, marks.up(column, zero=False, title="Chance (%)"), "Promise", key)
-    drawing += marks.limit(
-        x=x, y=marks.up("Asked (%)", zero=False, title="Chance (%)"), color=marks.colour("Promise", key)
-    )
+    drawing = marks.lines(x, marks.up(column, zero=False, title=axis), "Promise", key)
+    required = marks.up(marks.ASKED, zero=False, title=axis)
+    drawing += marks.limit(x=x, y=required, color=marks.colour("Promise", key))
     note = (
         "In each year's worst month. The lake counts as filled once every line stays within sampling error "
         "of what is asked. Promises that all but never fail are left out."
     )
-    yield Chart(
-        "The chance of keeping each promise while the lake fills",
-        drawing,
-        rows,
-        note,
-        key | {"Asked": Swatch(GREY, "dashed")},
-    )
+    key["Asked"] = Swatch(GREY, "dashed")
+    yield Chart("The chance of keeping each promise while the lake fills", drawing, rows, note, key)
 
 
 def _how_near(results: ResultRows) -> Iterator[str]:
     if is_beaten(results):  # and so are its stored notes, which quote it
         yield BEATEN
         return
-    notes = [note for note in at_level(results.notes(LIFETIME), Level.INFO) if "bound" in note.kind]
+    notes = [note for note in results.notes(results.lifetime_policy, Level.INFO) if "bound" in note.kind]
     bound = bound_of(results)
     if bound and bound.loose:  # the usual note would set the curves against it
         yield f"The bound for any rule is {bound.limit}."
         notes = [note for note in notes if note.kind != "bound"]
-    yield from map(in_plain_words, notes)
+    yield from notes
     if not bound:
         return
-    if (worth := money(results, LIFETIME)) and (most := benefit_bound(results)) is not None:
-        limit = f"cost less than {figure(-most)}" if worth[0] == "cost" else f"earn more than {figure(most)}"
-        yield f"No design could {limit} {results.study.economics.currency}."
+    if (worth := money(results, results.lifetime_policy)) and (most := benefit_bound(results)) is not None:
+        if worth[0] == "cost":
+            yield f"No design could cost less than {results.currency.written(-most)}."
+        else:
+            yield f"No design could earn more than {results.currency.written(most)}."
     yield from (LATTICE, _NO_PROOF)
 
 
@@ -207,13 +196,10 @@ def _design(results: ResultRows) -> Iterator[Block]:
         held = "The design is" if results.lifetime["feasible"] else "The nearest curves are"
         yield Text(f"{held} held back by {listed([limit_named(name) for name in binding])}.")
     yield _limits(results)
-    yield from (
-        Text(in_plain_words(note))
-        for note in at_level(results.notes(LIFETIME), Level.WARNING)
-        if note.kind == "share_lowered"
-    )
+    warnings = results.notes(results.lifetime_policy, Level.WARNING)
+    yield from (Text(note) for note in warnings if note.kind == "share_lowered")
     yield from _frontiers(results)
-    if near := " ".join(filter(None, _how_near(results))):
+    if near := paragraph(*_how_near(results)):
         yield Text("How near the best possible", "heading")
         yield Text(near)
     yield from _filling(results)
@@ -226,7 +212,9 @@ def lifetime(results: ResultRows) -> Section:
     if not results.lifetime["feasible"]:
         how_to_read = "These are the nearest curves that the search found, judged in continuous operation."
         return Section("Why no design was found", how_to_read, blocks)
-    chosen = ["the capacity"] * (not results.stands(LIFETIME)) + ["the firm energy"] * results.promises_energy
+    chosen = [] if results.stands(results.lifetime_policy) else ["the capacity"]
+    if results.promises_energy:
+        chosen.append("the firm energy")
     return Section(
         "Why this design",
         f"{capitalised(listed([*chosen, 'the rule curves']))} were chosen to keep every promise in "

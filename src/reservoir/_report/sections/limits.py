@@ -1,21 +1,14 @@
 """Tables of what holds the fixed schedule where it is, and of what its simplifications cost."""
 
 from reservoir._model.promises import CRITERIA
-from reservoir._report.page.document import Cell, Table
+from reservoir._report.page.document import Cell, Line, Table
+from reservoir._report.page.headings import DisplayUnit
 from reservoir._report.results import ResultRows
 from reservoir._report.verdicts import SIGNS, tone_of
-from reservoir._report.wording import (
-    NOTHING,
-    asked,
-    capitalised,
-    change,
-    figure,
-    percent,
-    promise_title,
-)
+from reservoir._report.wording import asked, capitalised, change, percent, promise_title
 from reservoir._util.calendar import MONTHS
-from reservoir._util.rows import Row
-from reservoir._util.units import LENGTH, VOLUME
+from reservoir._util.units import VOLUME
+from reservoir._util.wording import NOTHING, STYLES, figure
 
 _LIMITS = {name: criterion.title for name, criterion in CRITERIA.items()} | {
     "target": "Target in store",
@@ -51,16 +44,19 @@ def _binding(results: ResultRows) -> Table:
     return Table("What binds the fixed schedule", ["Limit", "When"], rows, note, words=2, wide=False)
 
 
-def _bound(name: str, value: float) -> str:
+def _bound(results: ResultRows, name: str, value: float) -> str:
+    """A reader may type it into the study, so it is rounded towards the side that works."""
+    is_most = name.endswith("_max")
+    write = STYLES["at_most" if is_most else "at_least"]
     if name in _CHANCE_BOUNDS:
-        return percent(value)
-    return "none works" if value < 0 and name.endswith("_max") else f"{figure(max(value, 0))} MCM"
+        return f"{write(100 * value)}%"
+    return "none works" if is_most and value < 0 else results.units.written(max(value, 0), VOLUME, write)
 
 
 def _bounds(results: ResultRows) -> Table:
     bounds = {row["name"]: row["value"] for row in results.rows("bounds") if row["value"] is not None}
     rows = [
-        [label, _bound(name, bounds[name])]
+        [label, _bound(results, name, bounds[name])]
         for name, label in (_VOLUME_BOUNDS | _CHANCE_BOUNDS).items()
         if name in bounds
     ]
@@ -72,25 +68,25 @@ def _bounds(results: ResultRows) -> Table:
 
 
 def _worth(results: ResultRows) -> Table:
-    columns = {"capacity": "Capacity (MCM)"}
+    columns = {"capacity": results.headings["capacity"]}
     if results.promises_energy:
-        columns["firm_energy"] = "Firm energy (MWh a month)"
+        columns["firm_energy"] = results.headings["firm_energy"]
     if results.design["net_benefit"]:
-        columns["net_benefit"] = f"Net benefit ({results.study.economics.currency})"
+        columns["net_benefit"] = results.headings["net_benefit"]
     if "target" in results.criteria:
-        columns["deficit"] = "Short of the targets (MCM a year)"
+        columns["deficit"] = results.volume_a_year.heading("Short of the targets")
     rows = []
     for row in results.rows("worth"):
-        step = f"A dam 1 MCM {'larger' if row['change'] > 0 else 'smaller'}"
+        side = "larger" if row["change"] > 0 else "smaller"
+        step = f"A dam {results.volume.written(abs(row['change']))} {side}"
         if row["setting"] != "capacity":
             before, after = (asked(round(level, 5)) for level in (row["value"] - row["change"], row["value"]))
             step = f"{_LIMITS[row['setting']]}, {before} to {after}"
-        cells = [change(row[name]) for name in columns]
+        cells = [change(heading.unit.convert(row[name])) for name, heading in columns.items()]
         rows.append([step, *(cells if row["feasible"] else ["no design", *cells[1:]])])
     note = "Each row solves the design again, and gives the change."
-    return Table(
-        "What one step either way would change in the fixed schedule", ["Step", *columns.values()], rows, note
-    )
+    title = "What one step either way would change in the fixed schedule"
+    return Table(title, ["Step", *columns.values()], rows, note)
 
 
 def _simplification(results: ResultRows) -> Table:
@@ -98,57 +94,34 @@ def _simplification(results: ResultRows) -> Table:
     if results.promises_energy:
         columns |= {"formula_energy": "Energy as sized (MWh)", "true_energy": "On the true head (MWh)"}
     if any(results.study.dam.evaporation):
-        columns |= {
-            "evaporation_allowance": "Evaporation allowed for (MCM)",
-            "expected_evaporation": "Evaporation expected (MCM)",
-        }
-    rows = [
-        [results.label(row["step"]), *(figure(row[name]) for name in columns)]
-        for row in results.rows("simplification")
-        if columns
-    ]
+        columns["evaporation_allowance"] = results.volume.heading("Evaporation allowed for")
+        columns["expected_evaporation"] = results.volume.heading("Evaporation expected")
+    months = results.rows("simplification") if columns else []
+    rows = [[results.label(row["step"]), *(row[name] for name in columns)] for row in months]
     note = "The simulations use the site's own physics. Energy is that of the dry year which sets the design."
-    return Table(
-        "What the sizing's simplifications cost", ["Month", *columns.values()], rows, note, folded=True
-    )
+    title = "What the sizing's simplifications cost"
+    return Table(title, ["Month", *columns.values()], rows, note, folded=True)
 
 
 def _regressions(results: ResultRows) -> Table:
-    shown = results.shown.units
-    units = {"head": shown.label(LENGTH), "cost": results.study.economics.currency}
-
-    def figures(row: Row) -> list[float | None]:
-        """Each is in a unit of its own, which no heading could name."""
-        height = shown.size(LENGTH) if row["line"] == "head" else 1
-        sizes = {"intercept": height, "slope": height / shown.size(VOLUME), "largest_error": height}
-        names = ("intercept", "slope", "intercept_t", "slope_t", "r", "largest_error")
-        return [row[name] and row[name] / sizes.get(name, 1) for name in names]
-
-    rows = [
-        [
-            f"{capitalised(row['line'])} ({units[row['line']]})",
-            f"{figure(row['low'])} to {figure(row['high'])}",
-            *map(figure, figures(row)),
-        ]
-        for row in results.rows("regressions")
-    ]
-    headings = [
-        "Line",
-        "Over (MCM)",
-        "Intercept",
-        "Slope",
-        "t of intercept",
-        "t of slope",
-        "r",
-        "Largest error",
-    ]
+    volume, rows = results.volume, list[Line]()
+    for row in results.rows("regressions"):
+        unit = results.length if row["line"] == "head" else results.currency
+        slope = DisplayUnit(factor=unit.factor / volume.factor).figure(row["slope"])
+        over = f"{volume.figure(row['low'])} to {volume.figure(row['high'])}"
+        tests = (figure(row[name]) for name in ("intercept_t", "slope_t", "r"))
+        line = unit.heading(capitalised(row["line"]))
+        rows.append([line, over, row["intercept"], slope, *tests, row["largest_error"]])
+    headings = ["Line", volume.heading("Over"), "Intercept", "Slope", "t of intercept", "t of slope", "r"]
+    headings.append("Largest error")
     note = "The sizing uses the head line. It reads a cost table as it stands."
     return Table("Straight lines fitted to the site's tables", headings, rows, note, folded=True)
 
 
 def _own_terms(results: ResultRows) -> Table:
-    rows: list[list[str | Cell]] = []
-    for criterion in [*results.criteria, *["target_available"] * ("target" in results.criteria)]:
+    rows: list[Line] = []
+    stand_ins = ["target_available"] if "target" in results.criteria else []
+    for criterion in [*results.criteria, *stand_ins]:
         if checks := results.rows("linear_check", criterion=criterion):
             row = min(checks, key=lambda row: row["simulated"])
             reached = Cell(percent(row["simulated"], row["required"]), tone=tone_of(row))

@@ -5,56 +5,51 @@ from dataclasses import replace
 
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Line, Notes, Swatch, Table, Text
+from reservoir._report.page.headings import MWH
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, POLICY_NAMES
 from reservoir._report.results import ResultRows
 from reservoir._report.verdicts import leading_first, policy_cell
-from reservoir._report.wording import NOTHING, capitalised, change, date_of, figure
+from reservoir._report.wording import capitalised, change, date_of
 from reservoir._util.calendar import MONTHS
 from reservoir._util.notes import Level, at_level
 from reservoir._util.rows import Row
+from reservoir._util.wording import NOTHING, figure
 
-# Each quantity's unit, and the columns of a replay that add up to it.
-_QUANTITIES = {
-    "storage": ("MCM", ("storage_end",)),
-    "outflow": ("MCM", ("release", "spill")),
-    "energy": ("MWh", ("energy",)),
-}
+# The columns of a replay that add up to each quantity.
+_QUANTITIES = {"storage": ("storage_end",), "outflow": ("release", "spill"), "energy": ("energy",)}
 _OBSERVED = "Observed"
 _PAST = "#c9d0d8"
 _RECENT_YEARS = 30
 _POOR_CLOSURE = 0.1  # of the mean inflow
 
 
-def observed_doubts(results: ResultRows) -> Iterator[str]:
+def observed_doubts(results: ResultRows) -> list[str]:
     """For the first screen: a model whose water does not add up cannot be trusted on anything else."""
     if not (months := results.rows("observed")):
-        return
-    details = results.details("observed")
-    yield from (
-        f"Past operation: {capitalised(n.unlabelled)}" for n in at_level(details["notes"], Level.WARNING)
-    )
-    fullest = max((row["storage"] for row in months if row["storage"] is not None), default=None)
-    if fullest is not None and not 0.02 < fullest / results.study.dam.max_capacity < 1.15:
-        yield (
-            f"Past operation: The highest storage, {figure(fullest)} MCM, is out of scale with a dam of "
-            f"{figure(results.study.dam.max_capacity)} MCM. Check its unit."
+        return []
+    details, capacity = results.details("observed"), results.study.dam.max_capacity
+    doubts = [capitalised(note.unlabelled) for note in at_level(details["notes"], Level.WARNING)]
+    fullest = max({row["storage"] for row in months} - {None}, default=None)
+    if fullest is not None and not 0.02 < fullest / capacity < 1.15:
+        doubts.append(
+            f"The highest storage, {results.volume.written(fullest)}, is out of scale with a dam of "
+            f"{results.volume.written(capacity)}. Check its unit."
         )
     if (closure := details["closure"]) and closure["storage_is_of_the_start"]:
-        yield "Past operation: Its storages seem to be those of each month's start. Give those of the end."
+        doubts.append("Its storages seem to be those of each month's start. Give those of the end.")
     elif closure and abs(closure["mean"]) > _POOR_CLOSURE * abs(closure["mean_inflow"]):
-        yield f"Past operation: {_closure_sentence(closure)} Check the record, the units and any withdrawals."
+        doubts.append(f"{_unexplained(results, closure)} Check the record, the units and any withdrawals.")
+    return [f"Past operation: {doubt}" for doubt in doubts]
 
 
-def _closure_sentence(closure: Row) -> str:
-    share = (
-        f", or {abs(closure['mean'] / closure['mean_inflow']):.1%} of the inflow"
-        if closure["mean_inflow"]
-        else ""
-    )
+def _unexplained(results: ResultRows, closure: Row) -> str:
+    error, inflow = closure["mean"], closure["mean_inflow"]
+    amount = results.volume_a_year.written(MONTHS * abs(error))
+    share = f", or {abs(error / inflow):.1%} of the inflow" if inflow else ""
     return (
-        f"Over {closure['months']:,} months the lake {'gained' if closure['mean'] > 0 else 'lost'} "
-        f"{figure(MONTHS * abs(closure['mean']))} MCM a year that the water balance does not explain{share}."
+        f"Over {closure['months']:,} months the lake {'gained' if error > 0 else 'lost'} "
+        f"{amount} that the water balance does not explain{share}."
     )
 
 
@@ -66,8 +61,8 @@ def when(row: Row) -> Row:
 
 def _beside(results: ResultRows, quantity: str, policies: list[str], most_years: int | None = None) -> Chart:
     """Over the months that were observed, or over the record if this quantity was not."""
-    unit, parts = _QUANTITIES[quantity]
-    column, key = f"{capitalised(quantity)} ({unit})", marks.policy_key(policies)
+    name, parts, key = capitalised(quantity), _QUANTITIES[quantity], marks.policy_key(policies)
+    column = (MWH if quantity == "energy" else results.volume).heading(name)
     seen = {
         (row["year"], row["month"]): row[quantity]
         for row in results.rows("observed")
@@ -85,20 +80,19 @@ def _beside(results: ResultRows, quantity: str, policies: list[str], most_years:
         series[_OBSERVED] = [seen[record[at]["year"], record[at]["month"]] for at in shown]
         key[_OBSERVED] = Swatch(_PAST, "area")
     rows = [
-        {"Policy": name, **date, column: value}
-        for name, values in series.items()
+        {"Policy": label, **date, column: value}
+        for label, values in series.items()
         for date, value in zip(dates, values, strict=True)
     ]
     x, y = marks.years("_year"), marks.up(column, stack=None)
-    past = marks.base().mark_area(color=_PAST).encode(x=x, y=y, detail=marks.BY_RUN)
+    past = marks.base(x=x, y=y, detail=marks.BY_RUN).mark_area(color=_PAST)
+    replayed = marks.lines(x, y, "Policy", key, dots=False, detail=marks.BY_RUN)
     drawing = layer(
         past.transform_filter(f"datum.Policy == '{_OBSERVED}'"),
-        marks.lines(x, y, "Policy", key, dots=False, detail=marks.BY_RUN).transform_filter(
-            f"datum.Policy != '{_OBSERVED}'"
-        ),
+        replayed.transform_filter(f"datum.Policy != '{_OBSERVED}'"),
     )
-    title = f"{capitalised(quantity)}: the record replayed" + ", beside what was observed" * bool(seen)
-    return Chart(title, drawing, rows, results.energy_caveat * (quantity == "energy"), key, wide=True)
+    title = f"{name}: the record replayed" + (", beside what was observed" if seen else "")
+    return Chart(title, drawing, rows, results.caveat_on(quantity), key, wide=True)
 
 
 def recent_storage(results: ResultRows, policies: list[str]) -> Chart:
@@ -132,17 +126,13 @@ def _scores(results: ResultRows, quantities: list[str]) -> Table:
 
 def _closure(results: ResultRows) -> Iterator[Block]:
     if closure := results.details("observed")["closure"]:
-        column = "Closure error (MCM)"
+        column = results.volume.heading("Closure error")
         rows = [{**when(row), column: row["closure_error"]} for row in results.rows("observed")]
-        line = (
-            marks.base()
-            .mark_line(color=INK, strokeWidth=1)
-            .encode(x=marks.years("_year"), y=marks.up(column))
-        )
+        line = marks.base(x=marks.years("_year"), y=marks.up(column)).mark_line(color=INK, strokeWidth=1)
         note = (
             "The observed rise in storage, less inflow, plus outflow and the model's evaporation. It tests "
-            f"the data and the evaporation, and no rule. {_closure_sentence(closure)} The root mean square "
-            f"is {figure(closure['rms'])} MCM a month."
+            f"the data and the evaporation, and no rule. {_unexplained(results, closure)} The root mean "
+            f"square is {results.volume_a_month.written(closure['rms'])}."
         )
         yield Chart("Closure error of the water balance", line, rows, note, wide=True)
 

@@ -5,13 +5,14 @@ from collections import defaultdict
 import altair as alt
 
 from reservoir._report.page import marks
-from reservoir._report.page.document import Block, Chart, Notes, Section, Swatch, Table
+from reservoir._report.page.document import Block, Chart, Line, Notes, Section, Swatch, Table
+from reservoir._report.page.headings import NUMBER, PERCENT
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, SHADES, WATER
 from reservoir._report.results import ResultRows
 from reservoir._report.sections.droughts import droughts
-from reservoir._report.wording import NOTHING, figure
 from reservoir._util.calendar import MONTHS
+from reservoir._util.wording import NOTHING
 
 _FAMILIES = {"pearson3": "Pearson III", "weibull": "Weibull", "poisson": "Poisson"}
 _VOLUMES = {
@@ -21,12 +22,11 @@ _VOLUMES = {
     "cumulative_mean": "Mean of the total so far",
 }
 _YEARLY = {
-    "annual_mean": "Mean (MCM)",
-    "annual_sd": "Standard deviation (MCM)",
-    "annual_q25": "1-in-4 dry year (MCM)",
-    "annual_q10": "1-in-10 dry year (MCM)",
-    "annual_q05": "1-in-20 dry year (MCM)",
-    "year_correlation": "Correlation with the year before",
+    "annual_mean": "Mean",
+    "annual_sd": "Standard deviation",
+    "annual_q25": "1-in-4 dry year",
+    "annual_q10": "1-in-10 dry year",
+    "annual_q05": "1-in-20 dry year",
 }
 
 
@@ -43,22 +43,16 @@ def _record(results: ResultRows) -> Chart:
     by_year = defaultdict(list)
     for row in results.rows("record"):
         by_year[results.planning_year(row)].append(row["inflow"])
-    rows = [{"Year": y, "Inflow (MCM)": sum(flows)} for y, flows in by_year.items() if len(flows) == MONTHS]
-    mean = results.yearly_inflow
-    bars = (
-        marks.base()
-        .transform_calculate(start="datum.Year - 0.42", end="datum.Year + 0.42")
-        .mark_rect()
-        .encode(x=marks.years("start"), x2=alt.X2(field="end"))
-        .encode(y=marks.up("Inflow (MCM)"), **marks.at(y2=0))
-    )
+    mean, inflow = results.yearly_inflow, results.volume.heading("Inflow")
+    rows = [{"Year": year, inflow: sum(flows)} for year, flows in by_year.items() if len(flows) == MONTHS]
+    bars = marks.base(x=marks.years("start"), x2=alt.X2(field="end"), y=marks.up(inflow), **marks.at(y2=0))
+    bars = bars.transform_calculate(start="datum.Year - 0.42", end="datum.Year + 0.42").mark_rect()
+    drawing = layer(bars, marks.level(y=inflow.unit.convert(mean)))
     note = (
         f"Each year starts in {results.months[0]} of the year shown. Years with a month missing are left out."
     )
-    key = {f"Mean, {figure(mean)} MCM": marks.LIMIT}
-    return Chart(
-        "Inflow in each year of the record", layer(bars, marks.level(y=mean)), rows, note, key, wide=True
-    )
+    key = {f"Mean, {inflow.unit.written(mean)}": marks.LIMIT}
+    return Chart("Inflow in each year of the record", drawing, rows, note, key, wide=True)
 
 
 def _beside(results: ResultRows, title: str, statistics: dict[str, str], column: str, note: str) -> Chart:
@@ -73,44 +67,44 @@ def _beside(results: ResultRows, title: str, statistics: dict[str, str], column:
     key = {names["observed"]: Swatch(INK), names["synthetic"]: Swatch(SHADES[2], "dashed")}
     key = {name: swatch for name, swatch in key.items() if any(row["Source"] == name for row in rows)}
     drawing = marks.lines(marks.months(results), marks.up(column), "Source", key)
-    return Chart(title, drawing, rows, note, key, ["Statistic"] * (len(statistics) > 1))
+    return Chart(title, drawing, rows, note, key, ["Statistic"] if len(statistics) > 1 else [])
 
 
 def _fit(results: ResultRows) -> Chart:
     family = family_name(results.rows("distribution")[0]["family"])
-    chance, fitted, seen = "Years that are drier (%)", "Fitted (MCM)", "Observed (MCM)"
+    chance = PERCENT.heading("Years that are drier")
+    fitted, seen, axis = map(results.volume.heading, ("Fitted", "Observed", "Inflow so far"))
     rows = [
         {
             "Summed to month": results.label(row["step"]),
-            chance: 100 * row["probability"],
+            chance: row["probability"],
             fitted: row["fitted"],
             seen: row["observed"],
         }
         for row in sorted(results.rows("fit"), key=lambda row: -row["step"])
     ]
-    x, title = marks.across(chance, scale=alt.Scale(domain=[0, 100])), "Inflow so far (MCM)"
-    observed = any(row[seen] is not None for row in rows)
-    shared = marks.base().encode(x=x)
-    dots = shared.mark_circle(color=INK, size=20, opacity=0.75 * observed)
+    shared = marks.base(x=marks.across(chance, scale=alt.Scale(domain=[0, 100])))
+    title, key = "Inflow summed from the start of the year", {f"Fitted ({family})": Swatch(WATER)}
+    if observed := any(row[seen] is not None for row in rows):
+        title, key["Observed"] = f"{title}: fitted against observed", Swatch(INK, "dot")
+    dots = shared.mark_circle(color=INK, size=20, opacity=0.75 if observed else 0)
     drawing = layer(
-        shared.mark_line(color=WATER, tooltip=None).encode(y=marks.up(fitted, title=title)),
-        dots.encode(y=marks.up(seen if observed else fitted, title=title)),
+        shared.mark_line(color=WATER, tooltip=None).encode(y=marks.up(fitted, title=axis)),
+        dots.encode(y=marks.up(seen if observed else fitted, title=axis)),
     )
-    return Chart(
-        "Inflow summed from the start of the year" + ": fitted against observed" * observed,
-        drawing,
-        rows,
+    note = (
         "The fixed schedule is sized on this curve. Its dry end limits the releases, and its wet end "
-        "sets the room for floods.",
-        {f"Fitted ({family})": Swatch(WATER), **({"Observed": Swatch(INK, "dot")} if observed else {})},
-        ["Summed to month"],
+        "sets the room for floods."
     )
+    return Chart(title, drawing, rows, note, key, ["Summed to month"])
 
 
 def _yearly(results: ResultRows) -> Table:
+    labels = {statistic: results.volume.heading(name) for statistic, name in _YEARLY.items()}
+    labels["year_correlation"] = NUMBER.heading("Correlation with the year before")
     rows = [
-        [label, figure(row["observed"]), figure(row["synthetic"] and round(row["synthetic"], 3))]
-        for statistic, label in _YEARLY.items()
+        [label, row["observed"], row["synthetic"] and round(row["synthetic"], 3)]
+        for statistic, label in labels.items()
         for row in results.rows("synthetic", statistic=statistic)
     ]
     headings = ["Yearly inflow", _source(results), "Synthetic years"]
@@ -118,10 +112,10 @@ def _yearly(results: ResultRows) -> Table:
 
 
 def _families(results: ResultRows) -> list[Table]:
-    totals, monthly = [], []
+    totals, monthly = list[Line](), list[Line]()
     for family in dict.fromkeys(row["family"] for row in results.rows("families")):
         fits = [row for row in results.rows("families", family=family) if row["aic"] is not None]
-        name = family_name(family) + " (used)" * any(row["chosen"] for row in fits)
+        name = family_name(family) + (" (used)" if any(row["chosen"] for row in fits) else "")
         sums = [
             f"{sum(row[score] for row in fits):,.1f}"
             if fits and all(row[score] is not None for row in fits)
@@ -130,15 +124,11 @@ def _families(results: ResultRows) -> list[Table]:
         ]
         rejected = sum(row["p_value"] is not None and row["p_value"] < 0.05 for row in fits)
         totals.append([name, str(len(fits)), *sums, str(rejected)])
-        monthly += [
-            [
-                name,
-                results.label(row["step"]),
-                *map(figure, (row["aic"], row["icomp"], row["chi_square"])),
-                NOTHING if row["p_value"] is None else f"{row['p_value']:.3f}",
-            ]
-            for row in fits
-        ]
+        for row in fits:
+            p_value = NOTHING if row["p_value"] is None else f"{row['p_value']:.3f}"
+            monthly.append(
+                [name, results.label(row["step"]), row["aic"], row["icomp"], row["chi_square"], p_value]
+            )
     return [
         Table(
             "How well each family of distributions fits",
@@ -159,19 +149,19 @@ def _families(results: ResultRows) -> list[Table]:
 
 
 def river(results: ResultRows) -> Section:
-    has_record = results.study.inflow.record is not None
+    has_record, inflow = results.study.inflow.record is not None, results.volume.heading("Inflow")
     shares = {"month_correlation": "Correlation with the month before"}
     if any(row["observed"] for row in results.rows("synthetic", statistic="dry_share")):
         shares["dry_share"] = "Share of years with no inflow"
     blocks: list[Block] = [
         _record(results),
-        _beside(results, "The seasons: mean inflow by month", {"monthly_mean": "Mean"}, "Inflow (MCM)", ""),
+        _beside(results, "The seasons: mean inflow by month", {"monthly_mean": "Mean"}, inflow, ""),
         _fit(results),
         _beside(
             results,
             "Spread and dry years: synthetic against the data",
             _VOLUMES if has_record else {k: v for k, v in _VOLUMES.items() if k != "monthly_sd"},
-            "Inflow (MCM)",
+            inflow,
             "Spread is the standard deviation. Too little of it would flatter every reliability.",
         ),
         _yearly(results),

@@ -5,17 +5,20 @@ from itertools import pairwise
 import altair as alt
 
 from reservoir._model.promises import CRITERIA
+from reservoir._report.designs import design_of
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Section, Swatch
+from reservoir._report.page.headings import PERCENT, Heading
 from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, INK, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
-from reservoir._report.results import ResultRows
+from reservoir._report.results import SCHEDULE, ResultRows
 from reservoir._report.sections.limits import limit_tables
 from reservoir._report.sections.uncertainty import design_interval
-from reservoir._report.wording import figure, percent, promise_title
+from reservoir._report.verdicts import one_year_designs
+from reservoir._report.wording import percent, promise_title
 
-_CAPACITY, _ENERGY, _BENEFIT = "Capacity (MCM)", "Firm energy (MWh a month)", "Net benefit"
-_SCHEDULE = POLICY_COLOURS["ccp"]
+_BENEFIT = "Net benefit"  # the currency is the user's text, which cannot name a column
+_SCHEDULE = POLICY_COLOURS[SCHEDULE]
 
 
 def _cells(values: list[float]) -> dict[float, tuple[float, float]]:
@@ -28,39 +31,45 @@ def _cells(values: list[float]) -> dict[float, tuple[float, float]]:
 
 
 def _surface(results: ResultRows) -> list[Chart]:
-    design, grid, chance = results.design, results.rows("surface"), "Dead-storage reliability (%)"
+    design, grid, volume = results.design, results.rows("surface"), results.volume
     if not (design["feasible"] and results.promises_energy) or results.existing:
         return []
+    capacity, chance = results.headings["capacity"], PERCENT.heading("Dead-storage reliability")
     widths, heights = (
         _cells([row[name] for row in grid]) for name in ("capacity", "dead_storage_reliability")
     )
+    sides = (
+        Heading("_left", volume),
+        Heading("_right", volume),
+        Heading("_bottom", PERCENT),
+        Heading("_top", PERCENT),
+    )
     rows = [
         {
-            _CAPACITY: row["capacity"],
-            chance: 100 * row["dead_storage_reliability"],
+            capacity: row["capacity"],
+            chance: row["dead_storage_reliability"],
             "Feasible": "yes" if row["feasible"] else "no",
-            _ENERGY: row["firm_energy"],
+            results.headings["firm_energy"]: row["firm_energy"],
             _BENEFIT: row["net_benefit"],
-            **dict(zip(("_left", "_right"), widths[row["capacity"]], strict=True)),
-            "_bottom": 100 * heights[row["dead_storage_reliability"]][0],
-            "_top": 100 * heights[row["dead_storage_reliability"]][1],
+            **dict(
+                zip(sides, widths[row["capacity"]] + heights[row["dead_storage_reliability"]], strict=True)
+            ),
         }
         for row in grid
     ]
     tight, plain = alt.Scale(zero=False, nice=False), alt.Axis(grid=False)
-    x, y = (
-        marks.across("_left", title=_CAPACITY, scale=tight, axis=plain),
-        marks.up("_bottom", title=chance, scale=tight, axis=plain),
-    )
-    cells = marks.base().mark_rect().encode(x=x, x2=alt.X2(field="_right"), y=y, y2=alt.Y2(field="_top"))
-    shade = marks.ramp(_BENEFIT, reversed(SHADES), f"Net benefit ({results.study.economics.currency})")
+    x = marks.across("_left", title=capacity, scale=tight, axis=plain)
+    y = marks.up("_bottom", title=chance, scale=tight, axis=plain)
+    cells = marks.base(x=x, x2=alt.X2(field="_right"), y=y, y2=alt.Y2(field="_top")).mark_rect()
+    shade = marks.ramp(_BENEFIT, reversed(SHADES), results.headings["net_benefit"])
+    size, reliability = design["capacity"], design["dead_storage_reliability"]
     chosen = marks.once().mark_point(size=130, fill=_SCHEDULE, stroke="white", opacity=1, tooltip=None)
     drawing = layer(
         cells.transform_filter("datum.Feasible == 'no'").encode(color=alt.ColorValue(PALE)),
         cells.transform_filter("datum.Feasible == 'yes'").encode(color=shade),
-        chosen.encode(**marks.at(x=design["capacity"], y=100 * design["dead_storage_reliability"])),
+        chosen.encode(**marks.at(x=volume.convert(size), y=PERCENT.convert(reliability))),
     )
-    where = f"The design: {figure(design['capacity'])} MCM, {percent(design['dead_storage_reliability'])}"
+    where = f"The design: {volume.written(size)}, {percent(reliability)}"
     key = {where: Swatch(_SCHEDULE, "dot"), "No schedule is feasible": Swatch(PALE, "area")}
     note = "Darker is better. The design is not tied to this grid, so it can lie at the edge of a cell."
     return [Chart("Net benefit of a fixed schedule, by size and reliability", drawing, rows, note, key)]
@@ -72,7 +81,7 @@ def _set_by(requirement: str | None) -> str | None:
 
 
 def _corridor(results: ResultRows) -> Chart:
-    least, most, released = "At least (MCM)", "At most (MCM)", "Released so far (MCM)"
+    least, most, released = map(results.volume.heading, ("At least", "At most", "Released so far"))
     feasible = results.design["feasible"]
     rows = [
         {
@@ -97,63 +106,61 @@ def _corridor(results: ResultRows) -> Chart:
     for column, (_, colour) in series.items():
         line = marks.base().mark_line(color=colour, strokeWidth=1.8, point={"color": colour, "size": 24})
         layers.append(line.encode(x=x, y=marks.up(column, title=released)))
-    note = (
-        "Any schedule must stay between the two limits. Where they meet, there is no room to spare."
-        if feasible
-        else "Drawn for the largest dam allowed. " * (not results.existing)
-        + "No schedule exists where the least is above the most."
-    )
+    note = "Any schedule must stay between the two limits. Where they meet, there is no room to spare."
+    if not feasible:
+        drawn = "" if results.existing else "Drawn for the largest dam allowed. "
+        note = f"{drawn}No schedule exists where the least is above the most."
     key = {label: Swatch(colour) for label, colour in series.values()}
     return Chart("The corridor for releases summed through the year", layer(*layers), rows, note, key)
 
 
 def _schedule(results: ResultRows) -> Chart:
+    release, target, short = map(results.volume.heading, ("Release", "Target", "Short of the target"))
     rows = [
         {
             "Month": results.label(row["step"]),
-            "Release (MCM)": row["release"],
-            "Target (MCM)": row["target"],
-            "Short of the target (MCM)": row["deficit"],
+            release: row["release"],
+            target: row["target"],
+            short: row["deficit"],
         }
         for row in results.rows("schedule")
     ]
-    shared = marks.base().encode(x=marks.months(results))
-    drawing = layer(shared.mark_bar(color=_SCHEDULE, opacity=0.75).encode(y=marks.up("Release (MCM)")))
+    shared = marks.base(x=marks.months(results))
+    drawing = layer(shared.mark_bar(color=_SCHEDULE, opacity=0.75).encode(y=marks.up(release)))
     key = {"Release": Swatch(_SCHEDULE, "area")}
     if "target" in results.criteria:
         ticks = shared.mark_tick(color=INK, thickness=2.5, opacity=1)
-        drawing += ticks.encode(y=marks.up("Target (MCM)", title="Release (MCM)"))
+        drawing += ticks.encode(y=marks.up(target, title=release))
         key["Target"] = Swatch(INK)
     return Chart("The fixed schedule's releases", drawing, rows, "", key)
 
 
-def _frontier(results: ResultRows) -> list[Chart]:
-    found, missed = "Adaptive, estimated", "No rule found"
-    tried = results.rows("frontier_adaptive")
+def _frontier(results: ResultRows, policy: str) -> list[Chart]:
+    """Of a one-year design that searches over sizes, beside the fixed schedule."""
+    kind = POLICY_NAMES[policy].split()[0]
+    found, missed, tried = f"{kind}, estimated", "No rule found", results.rows(f"frontier_{policy}")
     if not results.promises_energy or len(tried) < 2 or not any(row["feasible"] for row in tried):
         return []
-    designs = {
-        name: results.design if name == "ccp" else results.outcomes.get(name, {})
-        for name in ("ccp", "adaptive")
-    }
-    designs = {name: design for name, design in designs.items() if design.get("feasible")}
+    capacity, energy = results.headings["capacity"], results.headings["firm_energy"]
+    designs = {name: design_of(results, name) for name in (SCHEDULE, policy)}
+    designs = {name: design for name, design in designs.items() if design["feasible"]}
     points = [(found if row["feasible"] else missed, row) for row in tried]
     points += [(POLICY_NAMES[name], design) for name, design in designs.items()]
     rows = [
         {
             "Point": label,
-            _CAPACITY: row["capacity"],
-            _ENERGY: row["firm_energy"] if row["feasible"] else None,
+            capacity: row["capacity"],
+            energy: row["firm_energy"] if row["feasible"] else None,
             _BENEFIT: row["net_benefit"] if row["feasible"] else None,
         }
         for label, row in points
     ]
     key = {POLICY_NAMES[name]: Swatch(POLICY_COLOURS[name], "dot") for name in designs}
-    key[found] = Swatch(POLICY_COLOURS["adaptive"])
+    key[found] = Swatch(POLICY_COLOURS[policy])
     if not all(row["feasible"] for row in tried):
         key[missed] = Swatch(GREY, "ring")
-    x, y = marks.across(_CAPACITY, scale=alt.Scale(zero=False, padding=12)), marks.up(_ENERGY)
-    shared = marks.base().encode(x=x, color=marks.colour("Point", key))
+    x, y = marks.across(capacity, scale=alt.Scale(zero=False, padding=12)), marks.up(energy)
+    shared = marks.base(x=x, color=marks.colour("Point", key))
     drawing = layer(
         marks.lines(x, y, "Point", key).transform_filter(f"datum.Point == '{found}'"),
         shared.transform_filter(f"datum.Point == '{missed}'").mark_point().encode(**marks.at(y=0)),
@@ -165,7 +172,9 @@ def _frontier(results: ResultRows) -> list[Chart]:
         "The line holds the search's estimates. The design adds a margin for sampling error, which costs "
         "some firm energy."
     )
-    return [Chart("The adaptive frontier: firm energy from each size of dam", drawing, rows, note, key)]
+    return [
+        Chart(f"The {kind.lower()} frontier: firm energy from each size of dam", drawing, rows, note, key)
+    ]
 
 
 def size(results: ResultRows) -> Section:
@@ -177,7 +186,7 @@ def size(results: ResultRows) -> Section:
             *_surface(results),
             _corridor(results),
             _schedule(results),
-            *_frontier(results),
+            *(chart for policy in one_year_designs(results) for chart in _frontier(results, policy)),
             design_interval(results),
             *limit_tables(results),
         ],

@@ -2,11 +2,13 @@
 
 from reservoir._report.page import marks
 from reservoir._report.page.document import Cell, Chart, Line, Section, Table
+from reservoir._report.page.headings import PERCENT
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import ResultRows
 from reservoir._report.sections.kept import KEPT_AT_WORST, all_but_certain, said_instead
 from reservoir._report.sections.uncertainty import dependable_table, record_luck
 from reservoir._report.verdicts import (
+    by_the_year,
     leading_first,
     policy_cell,
     promise_heading,
@@ -15,9 +17,8 @@ from reservoir._report.verdicts import (
     tone_of,
     worst_month,
 )
-from reservoir._report.wording import percent, promise_title
+from reservoir._report.wording import paragraph, percent, promise_title, quoted
 from reservoir._util.rows import Row
-from reservoir._util.wording import listed
 
 _DIRECTIONS = {"drier": "drier", "wetter": "wetter", "more_variable": "more variable"}
 
@@ -25,11 +26,8 @@ _DIRECTIONS = {"drier": "drier", "wetter": "wetter", "more_variable": "more vari
 def _drawn(results: ResultRows, table: str) -> list[str]:
     """The promises that a leading policy makes, and that some river of this table puts in doubt."""
     leading = stress_leading(results)
-    made = [
-        name
-        for name in results.criteria
-        if any(results.rows(table, policy=one, criterion=name) for one in leading)
-    ]
+    tried = {row["criterion"] for policy in leading for row in results.rows(table, policy=policy)}
+    made = [name for name in results.criteria if name in tried]
     return [name for name in made if name not in all_but_certain(results, table, leading, made)]
 
 
@@ -51,26 +49,16 @@ def _promised(results: ResultRows, table: str, **matching: float | str) -> list[
 
 
 def _curves(
-    results: ResultRows,
-    title: str,
-    found: list[tuple[Row, Row]],
-    varied: tuple[str, str, int],
-    note: str = "",
+    results: ResultRows, title: str, found: list[tuple[Row, Row]], varied: str, column: str, note: str = ""
 ) -> Chart:
-    """`varied` is the column that changes, its heading, and the factor with which it is shown."""
-    name, column, factor = varied
+    """`column` heads the figure that is `varied`."""
     rows = [
-        {
-            **labels,
-            column: factor * row[name],
-            KEPT_AT_WORST: 100 * row["simulated"],
-            "Asked (%)": 100 * row["required"] or None,
-        }
+        {**labels, column: row[varied], KEPT_AT_WORST: row["simulated"], marks.ASKED: row["required"] or None}
         for labels, row in found
     ]
     x, key = marks.across(column), marks.policy_key(results.simulated)
     drawing = marks.lines(x, marks.up(KEPT_AT_WORST, zero=False), "Policy", key)
-    drawing += marks.limit(x=x, y=marks.up("Asked (%)", zero=False, title=KEPT_AT_WORST))
+    drawing += marks.limit(x=x, y=marks.up(marks.ASKED, zero=False, title=KEPT_AT_WORST))
     return Chart(title, drawing, rows, note, key | {"Asked": marks.LIMIT}, ["Promise"])
 
 
@@ -94,7 +82,7 @@ def _first_failure(results: ResultRows, policy: str, criterion: str) -> Cell:
     if tone == "close" or row["drier"] == 0:
         return Cell("on the limit", tone="close")
     fails = [
-        "perhaps " * _is_unsure(results, row, name) + f"{abs(row[name]):.0%} {words}"
+        ("perhaps " if _is_unsure(results, row, name) else "") + f"{abs(row[name]):.0%} {words}"
         for name, words in _DIRECTIONS.items()
         if row[name] is not None
     ]
@@ -141,7 +129,8 @@ def _persistence(results: ResultRows) -> list[Chart]:
             results,
             f"If the correlation between {between}s is not as assumed",
             _promised(results, "persistence", setting=f"{between}_correlation"),
-            ("value", f"Correlation of each {between} with the one before", 1),
+            "value",
+            f"Correlation of each {between} with the one before",
             note,
         )
         for between, note in notes.items()
@@ -152,38 +141,34 @@ def _how_tried(results: ResultRows) -> str:
     lasting, years = stressed_continuously(results), results.study.uncertainty.years
     if not lasting:
         return f"Each test has {years:,} years."
-    names = listed([f"“{POLICY_NAMES[name]}”" for name in lasting])
-    others = (
-        " Any other policy is tried one year at a time from the starting storage, which hides much of the "
-        "harm, so the two cannot be compared."
-    )
+    names = quoted(POLICY_NAMES[name] for name in lasting)
     tried = f"Each test has at least {years:,} years. For {names} they are of continuous operation."
-    return tried + others * (len(results.simulated) > len(lasting))
+    if len(results.simulated) > len(lasting):
+        tried += (
+            " Any other policy is tried one year at a time from the starting storage, which hides much of "
+            "the harm, so the two cannot be compared."
+        )
+    return tried
 
 
 def stress(results: ResultRows) -> Section:
     leading = stress_leading(results)
+    always = all_but_certain(results, "stress", leading, results.criteria)
+    drier, rougher = (
+        _promised(results, "stress", spread_change=0),
+        _promised(results, "stress", mean_change=0),
+    )
+    mean, spread = PERCENT.heading("Change in mean inflow"), PERCENT.heading("Rise in variability")
     return Section(
         "Stress and uncertainty",
         "Each dam and rule is left as it is, and the river is changed. The sooner a line falls under the "
-        "dashed one, the less room there is for error. " + _how_tried(results),
+        "dashed one, the less room there is for error. "
+        + paragraph(_how_tried(results), by_the_year(results)),
         [
-            _curves(
-                results,
-                "On a drier or wetter river",
-                _promised(results, "stress", spread_change=0),
-                ("mean_change", "Change in mean inflow (%)", 100),
-            ),
-            _curves(
-                results,
-                "On a more variable river",
-                _promised(results, "stress", mean_change=0),
-                ("spread_change", "Rise in variability (%)", 100),
-            ),
+            _curves(results, "On a drier or wetter river", drier, "mean_change", mean),
+            _curves(results, "On a more variable river", rougher, "spread_change", spread),
             *_persistence(results),
-            *said_instead(
-                all_but_certain(results, "stress", leading, results.criteria), leading, "on every river tried"
-            ),
+            *said_instead(always, leading, "on every river tried"),
             _first_failures(results),
             dependable_table(results),
             _both_at_once(results),

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from reservoir._evaluation.drier import DRIER
+from reservoir._model.promises import DRIER
 from reservoir._report.bound import bound_of
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Table, Text
-from reservoir._report.results import LIFETIME, ResultRows
-from reservoir._report.sections.kept import KEPT_AT_WORST
+from reservoir._report.page.headings import DisplayUnit
+from reservoir._report.results import ResultRows
+from reservoir._report.sections.kept import KEPT_AT_WORST, interval_and_asked
 from reservoir._report.verdicts import policy_cell
-from reservoir._report.wording import figure, percent
+from reservoir._report.wording import percent
 from reservoir._util.calendar import MONTHS
 from reservoir._util.intervals import FEWEST_FOR_95
 from reservoir._util.rows import Row
@@ -18,12 +19,7 @@ from reservoir._util.rows import Row
 _MEASURED = (
     " On known rivers, with 30 or 50 years of record, such 95% ranges held the truth 90 to 100% of the time."
 )
-# Each quantity's name in a sentence, and its unit.
-_QUANTITIES = {
-    "firm_energy": ("firm energy", "MWh a month"),
-    "yield": ("yield", "MCM a year"),
-    "capacity": ("capacity needed", "MCM"),
-}
+_NAMES = {"firm_energy": "firm energy", "yield": "yield", "capacity": "capacity needed"}
 _NOTHING_LEFT = {
     "firm_energy": "no curves were found that keep any firm energy beside the other promises",
     "yield": "no curves were found that keep the promises, even with no demand",
@@ -47,27 +43,30 @@ def dependable_rows(results: ResultRows, **matching: str) -> list[Row]:
     ]
 
 
-def _amount(value: float | None, unit: str) -> str:
-    return "more than any tried" if value is None else f"{figure(value)} {unit}"
+def amount(value: float | None, unit: DisplayUnit) -> str:
+    return "more than any tried" if value is None else unit.written(value)
 
 
-def _range(row: Row, unit: str) -> str:
+def _range(results: ResultRows, row: Row) -> str:
+    unit = results.headings[row["quantity"]].unit
     if row["low"] is None:
-        return _amount(None, unit)
+        return amount(None, unit)
     if row["high"] is None:
-        return f"{_amount(row['low'], unit)} or more"
-    return f"{figure(row['low'])} to {_amount(row['high'], unit)}"
+        return f"{unit.written(row['low'])} or more"
+    return f"{unit.figure(row['low'])} to {unit.written(row['high'])}"
 
 
 def _beyond_the_bound(results: ResultRows, rows: list[Row]) -> str:
     """The range is over other rivers, and the bound is for one. Unexplained, they contradict each other."""
     bound = bound_of(results)
-    if not bound or not any(row["policy"] == LIFETIME and bound.passed_by(row) for row in rows):
+    if not bound or not any(
+        row["policy"] == results.lifetime_policy and bound.passed_by(row) for row in rows
+    ):
         return ""
     side = "under" if bound.quantity == "capacity" else "over"
     return (
-        f" Anything {side} the bound of {_amount(bound.value, bound.unit)} needs a wetter river than the one "
-        "fitted, or a steadier one."
+        f" Anything {side} the bound of {bound.unit.written(bound.value)} needs a wetter river than the "
+        "one fitted, or a steadier one."
     )
 
 
@@ -81,17 +80,17 @@ def _change(row: Row) -> str:
 
 
 def _if_drier(results: ResultRows, row: Row) -> str:
-    name, unit = _QUANTITIES[row["quantity"]]
+    name, unit = _NAMES[row["quantity"]], results.headings[row["quantity"]].unit
     if not row["drier"]:
         return _NOTHING_LEFT[row["quantity"]]
     if row["quantity"] == "yield" and results.outcomes[row["policy"]]["firm_energy"]:
         # Its yield on the fitted river is with no contract too, and is no figure that the reader has met.
-        compared = f"against {_amount(sum(results.targets), unit)} asked"
+        compared = f"against {unit.written(sum(results.targets))} asked"
     else:
         compared = _change(row)
     if share := row.get("drier_target_volume"):
         compared += f", with the default share of the water to deliver lowered to {percent(share)}"
-    return f"the {name} would be {_amount(row['drier'], unit)}, {compared}"
+    return f"the {name} would be {unit.written(row['drier'])}, {compared}"
 
 
 def dependable_cautions(results: ResultRows, policy: str) -> Iterator[str]:
@@ -100,12 +99,9 @@ def dependable_cautions(results: ResultRows, policy: str) -> Iterator[str]:
         return
     first, *others = (_if_drier(results, row) for row in rows)
     instead = "With no contract" if results.outcomes[policy]["firm_energy"] else "On the same dam"
-    yield " ".join([f"On a river {DRIER:.0%} drier, {first}.", *(f"{instead}, {one}." for one in others)])
+    yield " ".join([f"On a river {DRIER:.0%} drier, {first}.", *(f"{instead}, {other}." for other in others)])
     ranges = [
-        f"{_range(row, unit)} for the {name}"
-        for row in rows
-        for name, unit in [_QUANTITIES[row["quantity"]]]
-        if row["low"] is not None
+        f"{_range(results, row)} for the {_NAMES[row['quantity']]}" for row in rows if row["low"] is not None
     ]
     if ranges:
         sample = f"The record is only a sample. The {range_name(results)} is {', and '.join(ranges)}."
@@ -116,10 +112,10 @@ def dependable_table(results: ResultRows) -> Table:
     ranged = bool(results.study.inflow.record and results.study.uncertainty.resamples)
     rows: list[Line] = []
     for row in dependable_rows(results):
-        name, unit = _QUANTITIES[row["quantity"]]
-        drier = Cell(_amount(row["drier"], unit), _change(row))
-        usual, ranges = _amount(row["fitted"], unit), [_range(row, unit)] * ranged
-        rows.append([policy_cell(row["policy"]), name.capitalize(), usual, drier, *ranges])
+        name, unit = _NAMES[row["quantity"]].capitalize(), results.headings[row["quantity"]].unit
+        figures = amount(row["fitted"], unit), Cell(amount(row["drier"], unit), _change(row))
+        ranges = [_range(results, row)] if ranged else []
+        rows.append([policy_cell(row["policy"]), name, *figures, *ranges])
     headings = ["Policy", "Quantity", "On the fitted river", f"{DRIER:.0%} drier"]
     note = (
         "The curves are searched for again on the other rivers, more briefly than for the design. As there, "
@@ -128,25 +124,21 @@ def dependable_table(results: ResultRows) -> Table:
     if results.promises_energy and any(row["quantity"] == "yield" for row in dependable_rows(results)):
         note += " A firm energy of 0 means that none was found. A yield is with no contract."
     note += _beyond_the_bound(results, dependable_rows(results))
-    title = "What the design would be on other rivers"
-    return Table(title, headings + [range_name(results)] * ranged, rows, note + _MEASURED * ranged, words=2)
+    if ranged:
+        headings.append(range_name(results))
+        note += _MEASURED
+    return Table("What the design would be on other rivers", headings, rows, note, words=2)
 
 
 def design_interval(results: ResultRows) -> Table:
-    labels = {} if results.existing else {"capacity": "Capacity (MCM)"}
+    shown = [] if results.existing else ["capacity"]
     if results.promises_energy:
-        labels["firm_energy"] = "Firm energy (MWh a month)"
-        labels["net_benefit"] = f"Net benefit ({results.study.economics.currency})"
+        shown += ["firm_energy", "net_benefit"]
     found = {row["quantity"]: row for row in results.rows("interval") if row["low"] is not None}
-    rows = [
-        [
-            label,
-            figure(results.design[name]),
-            f"{figure(found[name]['low'])} to {figure(found[name]['high'])}",
-        ]
-        for name, label in labels.items()
-        if name in found
-    ]
+    rows: list[Line] = []
+    for name in (name for name in shown if name in found):
+        label, ends = results.headings[name], (found[name]["low"], found[name]["high"])
+        rows.append([label, results.design[name], " to ".join(map(label.unit.figure, ends))])
     note = "Sized again for each river that could have given the record."
     if found and (share := found["capacity"]["share_feasible"]) < 1:
         note += f" The range is over the {percent(share)} that have a design."
@@ -157,24 +149,14 @@ def design_interval(results: ResultRows) -> Table:
 def record_luck(results: ResultRows, reliabilities: list[tuple[Row, Row]]) -> list[Block]:
     """`reliabilities` are the rows of `bootstrap`, each after its labels."""
     rows = [
-        {
-            **labels,
-            KEPT_AT_WORST: 100 * row["median"],
-            "Low (%)": 100 * row["low"],
-            "High (%)": 100 * row["high"],
-            "Asked (%)": 100 * row["required"] or None,
-        }
-        for labels, row in reliabilities
+        {**labels, KEPT_AT_WORST: row["median"], **interval_and_asked(row)} for labels, row in reliabilities
     ]
-    rivers = results.study.uncertainty.resamples
     if not rows:
         return []
+    rivers = results.study.uncertainty.resamples
+    required = marks.base(x=marks.across(marks.ASKED, zero=False, title=KEPT_AT_WORST))
     drawing = marks.intervals(KEPT_AT_WORST, marks.policy_key(results.simulated))
-    drawing += (
-        marks.base()
-        .mark_rule(**marks.LIMIT_LOOK)
-        .encode(x=marks.across("Asked (%)", zero=False, title=KEPT_AT_WORST))
-    )
+    drawing += required.mark_rule(**marks.LIMIT_LOOK)
     note = f"The dot is the median, and the bar the {range_name(results)}. The rules are unchanged."
     return [
         Text("Had other years been gauged", "heading"),
