@@ -54,11 +54,11 @@ def test_the_compiled_draw_gives_numpys_own_years(traces):
 def test_traces_that_are_known_beforehand_equal_those_worked_out():
     """The least evaporation and one negative inflow make the simulator work both traces out."""
     years = GENERATOR.years(1, Stream.VALIDATION, 0, 300)
-    known = simulate(SITE, RULE, years.previous, years.inflow, keep_inflow=True)
+    known = simulate(SITE, RULE, years.previous, years.inflow)
     losing = years.inflow.copy()
     losing[-1, 0] = -1e6
     site = replace(SITE, evaporation=np.full(12, 1e-300))
-    worked = simulate(site, RULE, years.previous, losing, keep_inflow=True)
+    worked = simulate(site, RULE, years.previous, losing)
     np.testing.assert_allclose(np.array(known)[:, :-1], np.array(worked)[:, :-1], atol=1e-12)
     assert worked.inflow[-1, 0] == -SITE.initial_storage
 

@@ -22,7 +22,7 @@ def main(task: Task) -> None:
         generator = stored_generator(task.input["generator"])
         reliabilities, measures = long_run_of(study, rule, policy.horizon, generator)
         summary = measures["summary"] | {"warm_up_years": measures["warm_up_years"]}
-        curves = durations(site, measures["traces"], study.inflow.first_month)
+        curves = durations(site, measures["traces"])
         months = balance(site, rule, measures["traces"])
         performances.append({"source": "long_run", **measures})
     if record := task.read("record", stored_record):

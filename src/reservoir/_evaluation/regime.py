@@ -8,7 +8,7 @@ from reservoir._model.rule import Curves, Rule
 from reservoir._model.simulator import Traces
 from reservoir._model.site import Site
 from reservoir._util.arrays import Bools, Floats
-from reservoir._util.calendar import MONTHS, hours_by_step
+from reservoir._util.calendar import MONTHS
 from reservoir._util.rows import Row, rows_of
 
 DURATION_COLUMNS = "exceeded storage outflow power"
@@ -23,11 +23,11 @@ def _reached(values: Floats, shares: Floats) -> Floats:
     return np.sort(values, axis=0)[((1 - shares) * len(values)).astype(int)]
 
 
-def durations(site: Site, traces: Traces, first_month: int) -> list[Row]:
+def durations(site: Site, traces: Traces) -> list[Row]:
     """The closing storage, whole outflow and mean power that each share of the months reaches."""
     monthly = {"storage": traces.storage_end, "outflow": traces.release + traces.spill}
     if site.has_plant:
-        monthly["power"] = traces.energy.reshape(-1, MONTHS) / hours_by_step(first_month)
+        monthly["power"] = traces.energy.reshape(-1, MONTHS) / site.calendar.monthly.hours
     curves = {name: _reached(values.ravel(), _EXCEEDED).tolist() for name, values in monthly.items()}
     return rows_of({"exceeded": _EXCEEDED.tolist(), **curves})
 

@@ -34,7 +34,7 @@ def replay_of_runs(
     # A row depends only on earlier months, so what fills up the last year changes nothing.
     years = np.pad(inflow, [(0, 0), (0, -months % MONTHS)]).reshape(runs, -1, MONTHS)
     rows = rows_for(rule.selector, np.full(runs, _typical_year(generator)[-1]), years)[:, :months]
-    traces = simulate_rows(site, rule, rows, inflow, site.initial_storage)
+    traces = simulate_rows(site, rule, rows, inflow.copy(), site.initial_storage)  # the caller keeps its own
     run, elapsed = np.divmod(np.arange(inflow.size), months)
     labels = {
         "year": elapsed // MONTHS + 1,

@@ -1,6 +1,5 @@
 """The validation years as a table."""
 
-import math
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -25,11 +24,6 @@ def _fill_with_normals(rng: np.random.Generator, values: Floats) -> None:
     """Compiled, NumPy's generator gives the same numbers, and sooner."""
     for i in range(len(values)):
         values[i] = rng.standard_normal()
-
-
-def _allocate(shape: tuple[int, ...]) -> Floats:
-    """Arrow's allocator reuses its pages, and a first touch of new ones costs as much as simulating."""
-    return np.frombuffer(pa.allocate_buffer(8 * math.prod(shape))).reshape(shape)
 
 
 @lru_cache(maxsize=2)
@@ -61,7 +55,7 @@ def validation_batches(
         size = min(_YEARS_A_BATCH, first + count - start)
         recalled = rule.selector.months_recalled
         years = generator.years(seed, Stream.VALIDATION, start, size, recalled, _fill_with_normals)
-        return _table(start, simulate(site, rule, years.previous, years.inflow, _allocate, keep_inflow=True))
+        return _table(start, simulate(site, rule, years.previous, years.inflow))
 
     starts, at_once = range(first, first + count, _YEARS_A_BATCH), _BATCHES_A_THREAD * allowed_threads()
     for begun in range(0, len(starts), at_once):

@@ -79,8 +79,9 @@ def draw_paths(limits: Limits, reservoir: Reservoir, step: int, month: Floats) -
     for i in range(len(plan)):
         passing[i], argument[i] = release[i], working_storage(limits, start[i], end[i])
     _read_curve_along(reservoir.head, argument, head)
-    for i in range(len(plan) if reservoir.bypass.shape[1] else 0):
-        passing[i] = past_intake(reservoir.bypass, step, release[i])
+    if reservoir.bypass.shape[1]:
+        for i in range(len(plan)):
+            passing[i] = past_intake(reservoir.bypass, step, release[i])
     if reservoir.tailwater_rise.shape[1]:
         for i in range(len(plan)):
             argument[i] = (passing[i] + spill[i]) * limits.flow_per_mcm
@@ -104,18 +105,14 @@ def _plan_to_turbine(limits: Limits, reservoir: Reservoir, step: int, month: Flo
 
     Returns whether any rose by more than it takes to settle.
     """
-    start, held, plan, volume, wanted = (
-        month[START],
-        month[HELD],
-        month[PLAN],
-        month[_RESULT],
-        month[_ARGUMENT],
-    )
+    start, held, plan = month[START], month[HELD], month[PLAN]
+    volume, wanted = month[_RESULT], month[_ARGUMENT]
     for i in range(len(plan)):
         under = max(limits.dead_storage - start[i], 0.0)
         wanted[i] = min(volume[i], limits.max_turbine_volume) + under if volume[i] > 0 else 0.0
-    for i in range(len(plan) if reservoir.bypass.shape[1] else 0):
-        wanted[i] = release_passing(reservoir.bypass, step, wanted[i])
+    if reservoir.bypass.shape[1]:
+        for i in range(len(plan)):
+            wanted[i] = release_passing(reservoir.bypass, step, wanted[i])
     rising = 0
     for i in range(len(plan)):
         raised = min(wanted[i], held[i] - limits.dead_storage)

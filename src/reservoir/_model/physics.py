@@ -12,7 +12,8 @@
    the dead storage at either end of the month, times the head at the mean storage above it. The head is
    less by what the outflow adds to the tailwater.
 
-The steps are separate functions so that the solvers can run each over a long array.
+These are separate functions so that the solvers can run each over a long array. A step of the calendar that
+is shorter than a month is run in the same way, on its share of the month's volumes.
 """
 
 from functools import lru_cache
@@ -20,13 +21,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reservoir._model.calendar import Calendar
 from reservoir._model.site import Curve, Site
 from reservoir._util.arrays import Floats
+from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import inlined, kernel
 
 
 class Limits(NamedTuple):
-    """What bounds one month. The defaults are a plain tank with no plant."""
+    """What bounds one step. The defaults are a plain tank with no plant."""
 
     capacity: float
     dead_storage: float = 0.0
@@ -38,7 +41,10 @@ class Limits(NamedTuple):
     evaporation: float = 0.0
     flood_level: float = np.inf  # water above this storage is released, whatever the plan
     spill_turbined: float = 0.0  # the share of the spill that is offered to the turbines
-    flow_per_mcm: float = 0.0  # m³/s from one MCM spread over the month
+    flow_per_mcm: float = 0.0  # m³/s from one MCM spread over the step
+    month: int = 0  # of the planning year
+    share: float = 1.0  # of that month's length
+    ends_month: bool = True
 
 
 class Reservoir(NamedTuple):
@@ -57,27 +63,32 @@ def _segments(curve: Curve) -> Floats:
 
 
 @lru_cache(maxsize=16)  # a search asks thousands of times for the same few
-def reservoir_of(site: Site, capacity: float) -> Reservoir:
+def reservoir_of(site: Site, capacity: float, calendar: Calendar | None = None) -> Reservoir:
+    """In the steps of a `calendar`, or else in months."""
+    calendar = calendar or site.calendar.monthly
     columns = np.broadcast_arrays(
         float(capacity),
         site.dead_storage,
         site.min_storage,
-        site.max_release,
+        calendar.spread(site.max_release),
         site.energy_factor,
-        site.max_turbine_volume,
-        site.max_energy,
-        site.evaporation,
-        capacity - site.flood_reserve if site.responsive else np.inf,
+        calendar.spread(site.max_turbine_volume),
+        calendar.spread(site.max_energy),
+        calendar.spread(site.evaporation),
+        capacity - site.flood_reserve[calendar.months] if site.responsive else np.inf,
         float(site.responsive),
-        site.flow_per_mcm,
+        calendar.flow_per_mcm,
+        calendar.months,
+        calendar.shares,
+        calendar.ends_month,
     )
-    bypass = np.array([(one.served_first, one.volume) for one in site.demands if not one.turbined], float)
+    bypass = [(demand.served_first, demand.volume) for demand in site.demands if not demand.turbined]
     return Reservoir(
         np.column_stack(columns),
         _segments(site.head),
         _segments(site.area),
         _segments(site.tailwater_rise) if site.tailwater_rise else np.empty((3, 0)),
-        bypass.reshape(-1, 2, len(site.targets)).transpose(2, 0, 1).copy(),
+        calendar.spread(np.reshape(bypass, (-1, 2, MONTHS))).transpose(2, 0, 1).copy(),
     )
 
 
@@ -95,6 +106,9 @@ def limits_at(limits: Floats, step: int) -> Limits:
         limits[step, 8],
         limits[step, 9],
         limits[step, 10],
+        int(limits[step, 11]),
+        limits[step, 12],
+        limits[step, 13] > 0,
     )
 
 

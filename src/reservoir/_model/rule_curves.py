@@ -39,9 +39,9 @@ _STORAGES_SHOWN = 200
 class Zoning(NamedTuple):
     """Rule curves on a site, as compiled code takes them. Zone 0 lies above every curve."""
 
-    top: Floats  # (steps,)
-    below: Floats  # (steps, curves), from the highest down
-    water: Floats  # (steps, zones): a·T
+    top: Floats  # (months,)
+    below: Floats  # (months, curves), from the highest down
+    water: Floats  # (months, zones): a·T
     energy: Floats  # (zones,): b·L
     responsive: bool
 
@@ -69,12 +69,12 @@ def fill_and_plan(limits: Limits, reservoir: Reservoir, zoning: Zoning, step: in
             unseen[i], inflow[i] = inflow[i], 0.0
     fill_paths(limits, reservoir, month)
     for zone in range(len(zoning.energy)):
-        below = zoning.below[step, zone - 1] if zone else np.inf
-        water, energy = zoning.water[step, zone], zoning.energy[zone]
+        below = zoning.below[limits.month, zone - 1] if zone else np.inf
+        water, energy = limits.share * zoning.water[limits.month, zone], limits.share * zoning.energy[zone]
         for i in range(len(plan)):
             plan[i] = water if start[i] < below else plan[i]
             wanted[i] = energy if start[i] < below else wanted[i]
-    known, top = held if zoning.responsive else start, zoning.top[step]
+    known, top = held if zoning.responsive else start, zoning.top[limits.month]
     for i in range(len(plan)):
         plan[i] = max(plan[i], known[i] - top)
     if zoning.energy[0] > 0 and limits.energy_factor > 0:

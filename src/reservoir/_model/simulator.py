@@ -1,9 +1,10 @@
-"""The one simulator: any rule, on any inflows."""
+"""The one simulator: any rule, on any inflows, in the steps of the site's calendar."""
 
-from collections.abc import Callable
+import math
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from reservoir._model.paths import (
     END,
@@ -29,14 +30,13 @@ from reservoir._util.compiled import kernel, over_spans, routine
 from reservoir._util.grids import Nodes, read_rows_along
 
 # Paths stepped side by side: enough to repay the start of each loop, and few enough to stay in the cache.
-# With a power of two, the months would compete for the same lines of it.
-_ABREAST = 520
+# With a power of two, the steps would compete for the same lines of it.
+_BLOCK_SIZE = 520
 _POTENTIAL = ENERGY + 1  # the last trace, in a row that the month has no more use for
-Allocator = Callable[[tuple[int, ...]], Floats]
 
 
 class Traces(NamedTuple):
-    """Each is (paths, months)."""
+    """Each is (paths, steps)."""
 
     storage_start: Floats
     planned_release: Floats
@@ -49,8 +49,8 @@ class Traces(NamedTuple):
     potential_energy: Floats
 
 
-def empty_traces(paths: int, months: int) -> Traces:
-    return Traces(*np.empty((len(Traces._fields), paths, months)))
+def empty_traces(paths: int, steps: int) -> Traces:
+    return Traces(*np.empty((len(Traces._fields), paths, steps)))
 
 
 @routine
@@ -68,18 +68,18 @@ def _most_energy(limits: Limits, reservoir: Reservoir, step: int, now: Floats, t
 
 
 @routine
-def _write_out(rows: Floats, places: Nodes, trace: Floats, width: int, months: int) -> None:
-    """Copy up to a year into a flat `trace`, in which each path takes `width` entries.
+def _write_out(rows: Floats, places: Nodes, trace: Floats, width: int, year: int, steps: int) -> None:
+    """Copy some `steps` of a `year` of them into a flat `trace`, in which each path takes `width` entries.
 
-    `places` says where in `rows` each path's twelve months lie.
+    `places` says where in `rows` each path's year lies.
     """
-    if width == MONTHS:  # one long loop is twice as fast as a short one for each path
+    if width == year:  # one long loop is twice as fast as a short one for each path
         for i in range(len(places)):
             trace[i] = rows[places[i]]
         return
-    for path in range(len(places) // MONTHS):
-        for month in range(months):
-            trace[np.uint64(path * width + month)] = rows[places[np.uint64(path * MONTHS + month)]]
+    for path in range(len(places) // year):
+        for step in range(steps):
+            trace[np.uint64(path * width + step)] = rows[places[np.uint64(path * year + step)]]
 
 
 @kernel
@@ -99,73 +99,82 @@ def run_paths(
     The plan comes from the rule curves in `zoning` if there are any, and otherwise from `releases`.
     A trace with no paths is left out.
     """
-    paths, months = inflows.shape
+    (paths, length), year = inflows.shape, len(reservoir.limits)
     nodes_per_mcm = (releases.shape[1] - 1) / reservoir.limits[0, 0]
     work, places = np.zeros((0, 0, 0)), np.zeros(0, dtype=np.uint32)
-    row_now, nodes = np.empty(_ABREAST, dtype=ROW), np.empty(_ABREAST, dtype=np.uint32)
-    for block in range(0, paths, _ABREAST):
-        count = min(_ABREAST, paths - block)
+    row_now, nodes = np.empty(_BLOCK_SIZE, dtype=ROW), np.empty(_BLOCK_SIZE, dtype=np.uint32)
+    for block in range(0, paths, _BLOCK_SIZE):
+        count = min(_BLOCK_SIZE, paths - block)
         if count != work.shape[2]:
-            work, places = np.zeros((MONTHS + 1, ROWS, count)), np.zeros(count * MONTHS, dtype=np.uint32)
-            for i in range(len(places)):
-                places[i] = i % MONTHS * ROWS * count + i // MONTHS
-        trial, held = work[MONTHS], work[MONTHS - 1, END]
+            work, places = np.zeros((year + 1, ROWS, count)), np.zeros(count * year, dtype=np.uint32)
+            for path in range(count):
+                for slot in range(year):
+                    places[path * year + slot] = slot * ROWS * count + path
+        trial, held, decided = work[year], work[year - 1, END], work[0, START]
         for path in range(count):
             held[path] = min(storages[block + path], reservoir.limits[0, 0])
         row_of, arriving = rows[block:], inflows[block:]
-        for month in range(months):
-            step, now = (first_step + month) % MONTHS, work[month % MONTHS]
-            limits, plan, inflow = limits_at(reservoir.limits, step), now[PLAN], now[INFLOW]
+        for elapsed in range(length):
+            step, slot = (first_step + elapsed) % year, elapsed % year
+            limits, now = limits_at(reservoir.limits, step), work[slot]
+            plan, inflow = now[PLAN], now[INFLOW]
             copy_paths(held, now[START])
             for path in range(count):
-                inflow[path], row_now[path] = arriving[path, month], row_of[path, month]
+                inflow[path], row_now[path] = arriving[path, elapsed], row_of[path, elapsed]
             if len(zoning.top):
                 fill_and_plan(limits, reservoir, zoning, step, now)
             else:
-                decided = work[max(month - step % months_a_decision, 0) % MONTHS]
-                read_rows_along(releases, row_now, decided[START], nodes_per_mcm, nodes, plan)
+                read_rows_along(releases, row_now, decided, nodes_per_mcm, nodes, plan)
+                if limits.share < 1:
+                    for path in range(count):
+                        plan[path] *= limits.share
                 fill_paths(limits, reservoir, now)
             draw_paths(limits, reservoir, step, now)
             hydropower_paths(limits, now)
             _most_energy(limits, reservoir, step, now, trial)
-            held, done = now[END], month % MONTHS + 1
-            for row in range(len(traces) if done == MONTHS or month == months - 1 else 0):
+            held = now[END]
+            if limits.ends_month and (limits.month + 1) % months_a_decision == 0:
+                decided = work[(slot + 1) % year, START]
+            if slot < year - 1 and elapsed < length - 1:
+                continue
+            for row in range(len(traces)):
                 if len(traces[row]):
                     trace = traces[row].reshape(-1)  # refused unless it is one block of memory
-                    first = block * months + month + 1 - done
-                    _write_out(work.reshape(-1)[row * count :], places, trace[first:], months, done)
+                    rest = trace[block * length + elapsed - slot :]
+                    _write_out(work.reshape(-1)[row * count :], places, rest, length, year, slot + 1)
 
 
-def _foregone(site: Site, inflow: Floats, keep_inflow: bool) -> dict[str, Floats]:
-    """The traces that are known beforehand. To write one out takes longer than to work it out."""
-    nil = [] if site.evaporation.any() else ["evaporation"]
-    nil += [] if site.energy_factor else ["energy", "potential_energy"]
-    known = {name: np.zeros(inflow.shape) for name in nil}
-    # Only a negative inflow can act otherwise than it arrives.
-    return known | ({"inflow": inflow} if keep_inflow and inflow.min(initial=0) == 0 else {})
+def _known_traces(site: Site, inflow: Floats) -> dict[str, Floats]:
+    """Those that need no simulation. To write one out takes longer than to work it out."""
+    known = {}
+    if not site.evaporation.any():
+        known["evaporation"] = np.zeros(inflow.shape)
+    if not site.has_plant:
+        known["energy"], known["potential_energy"] = np.zeros((2, *inflow.shape))
+    if inflow.min(initial=0) == 0:  # only a negative inflow can act otherwise than it arrives
+        known["inflow"] = inflow
+    return known
+
+
+def _allocate(*shape: int) -> Floats:
+    """Arrow's allocator reuses its pages, and a first touch of new ones costs as much as simulating."""
+    return np.frombuffer(pa.allocate_buffer(8 * math.prod(shape))).reshape(shape)
 
 
 def simulate_rows(
-    site: Site,
-    rule: Rule,
-    rows: Ints,
-    inflow: Floats,
-    storage: float | Floats,
-    first_step: int = 0,
-    allocate: Allocator = np.empty,
-    keep_inflow: bool = False,
+    site: Site, rule: Rule, rows: Ints, inflow: Floats, storage: float | Floats, first_step: int = 0
 ) -> Traces:
-    """Run paths of `inflow` (paths, months) whose rows of the rule are already picked.
+    """Run paths of `inflow` (paths, steps) whose rows of the rule are already picked.
 
-    `storage` is where they all start, or where each does.
-    With `keep_inflow`, the traces may hold that very array, so the caller must not change it afterwards.
+    `storage` is where they all start, or where each does. The traces may hold `inflow` itself, and no copy.
     """
     inflow, rows = np.ascontiguousarray(inflow, dtype=float), np.ascontiguousarray(rows, dtype=ROW)
-    known = _foregone(site, inflow, keep_inflow)
+    known = _known_traces(site, inflow)
     names = [name for name in Traces._fields if name not in known]
-    memory = allocate((len(names), *inflow.shape))
-    traces = empty_traces(0, MONTHS)._replace(**dict(zip(names, memory, strict=True)))
-    reservoir, months = reservoir_of(site, rule.capacity), rule.selector.months_a_decision
+    traces = empty_traces(0, 0)._replace(
+        **dict(zip(names, _allocate(len(names), *inflow.shape), strict=True))
+    )
+    reservoir, months = reservoir_of(site, rule.capacity, site.calendar), rule.selector.months_a_decision
     zoning = zoning_of(site, rule.firm_energy, rule.curves) if rule.curves else NO_ZONING
     storages = np.full(len(inflow), storage, dtype=float)
 
@@ -179,14 +188,17 @@ def simulate_rows(
     return traces._replace(**known)
 
 
-def simulate(
-    site: Site,
-    rule: Rule,
-    previous: Floats,
-    inflow: Floats,
-    allocate: Allocator = np.empty,
-    keep_inflow: bool = False,
-) -> Traces:
-    """Run years (paths, 12) or unbroken runs (paths, years, 12), each path from the initial storage."""
-    rows, months = rows_for(rule.selector, previous, inflow), inflow.reshape(len(inflow), -1)
-    return simulate_rows(site, rule, rows, months, site.initial_storage, 0, allocate, keep_inflow)
+def simulate(site: Site, rule: Rule, previous: Floats, inflow: Floats) -> Traces:
+    """Run years (paths, steps) or unbroken runs (paths, years, steps), each path from the initial storage.
+
+    A rule's row is picked by the month, so `previous` are months too.
+    """
+    calendar, paths = site.calendar, len(inflow)
+    if calendar is calendar.monthly:
+        rows = rows_for(rule.selector, previous, inflow)
+    else:
+        monthly = rows_for(
+            rule.selector, previous, calendar.by_month(inflow.reshape(paths, -1, len(calendar)))
+        )
+        rows = monthly.reshape(-1, MONTHS)[:, calendar.months].reshape(paths, -1)
+    return simulate_rows(site, rule, rows, inflow.reshape(paths, -1), site.initial_storage)

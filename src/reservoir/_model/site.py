@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reservoir._model.calendar import Calendar
 from reservoir._util.arrays import Floats
-from reservoir._util.calendar import MONTHS, hours_by_step
+from reservoir._util.calendar import MONTHS
 
 if TYPE_CHECKING:
     from reservoir._study.schema import Rating, Settings
@@ -72,7 +73,11 @@ class Site:
     demands: tuple[RankedDemand, ...] = ()
     responsive: bool = False
     tailwater_rise: Curve | None = None  # m, against the outflow in m³/s
-    flow_per_mcm: Floats = field(default_factory=lambda: _flow_per_mcm(1))
+    calendar: Calendar = field(default_factory=lambda: Calendar.of(1))  # the steps in which it is simulated
+
+    @property
+    def flow_per_mcm(self) -> Floats:
+        return self.calendar.monthly.flow_per_mcm
 
     @property
     def has_plant(self) -> bool:
@@ -86,12 +91,8 @@ class Site:
     @property
     def demand_reliability(self) -> float:
         """The demands' reliabilities, weighted by their volumes. 0 where there are none."""
-        weighted = sum(one.reliability * one.volume.sum() for one in self.demands)
+        weighted = sum(demand.reliability * demand.volume.sum() for demand in self.demands)
         return float(weighted / (self.targets.sum() or 1))
-
-
-def _flow_per_mcm(first_month: int) -> Floats:
-    return 1e6 / 3600 / np.array(hours_by_step(first_month))
 
 
 def targets_of(study: Settings) -> Floats:
@@ -101,11 +102,10 @@ def targets_of(study: Settings) -> Floats:
 
 def _demands(study: Settings) -> tuple[RankedDemand, ...]:
     demands, served_first = [], np.zeros(MONTHS)
-    for one in study.demands:
-        demands.append(
-            RankedDemand(one.name, np.array(one.volume), served_first, one.reliability, one.turbined)
-        )
-        served_first = served_first + one.volume
+    for demand in study.demands:
+        volume = np.array(demand.volume)
+        demands.append(RankedDemand(demand.name, volume, served_first, demand.reliability, demand.turbined))
+        served_first = served_first + volume
     return tuple(demands)
 
 
@@ -131,8 +131,8 @@ def site_of(study: Settings) -> Site:
 def planned_site_of(study: Settings) -> Site:
     """The site under planned release, as the sizing sees it whatever the study's operation."""
     dam, plant, levels = study.dam, study.plant, study.dam.levels
-    hours = np.array(hours_by_step(study.inflow.first_month))
-    unlimited = np.full(MONTHS, np.inf)
+    calendar = Calendar.of(study.inflow.first_month)
+    hours, unlimited = calendar.monthly.hours, np.full(MONTHS, np.inf)
     area = head = Curve.line(0.0, 0.0)
     tailwater_rise = None
     if levels and levels.area:
@@ -157,7 +157,7 @@ def planned_site_of(study: Settings) -> Site:
         max_energy=plant.max_power * hours if plant and plant.max_power else unlimited,
         demands=_demands(study),
         tailwater_rise=tailwater_rise,
-        flow_per_mcm=_flow_per_mcm(study.inflow.first_month),
+        calendar=calendar,
     )
 
 

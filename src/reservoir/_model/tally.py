@@ -9,6 +9,7 @@ from reservoir._model.paths import (
     END,
     ENERGY,
     INFLOW,
+    RELEASE,
     ROW_OF,
     ROWS,
     START,
@@ -31,15 +32,15 @@ _YEAR, _LIFE = Period.YEAR.value, Period.LIFE.value
 class Tally(NamedTuple):
     """Means over the years of each run, which is the last axis."""
 
-    # (promises, steps, runs): the share of years, or for a `Period.LIFE` of what is asked, that is missed.
+    # (promises, months, runs): the share of years, or for a `Period.LIFE` of what is asked, that is missed.
     # A promise has figures only at its period's `steps`.
     missed: Floats
-    surplus_energy: Floats  # (steps, runs): MWh above the contract
+    surplus_energy: Floats  # (months, runs): MWh above the contract
     storage: Floats  # (runs,): as each run ends
 
 
 def by_month(inflow: Floats) -> Floats:
-    """Runs of (runs, years, 12) laid out as `tally` takes them: (years, 12, runs)."""
+    """Runs of (runs, years, steps) laid out as `tally` takes them: (years, steps, runs)."""
     return np.ascontiguousarray(inflow.transpose(1, 2, 0))
 
 
@@ -48,7 +49,7 @@ class Judging(NamedTuple):
 
     rows: Ints
     signs: Floats
-    floors: Floats  # (promises, steps)
+    floors: Floats  # (promises, months)
     periods: Ints
     wholes: Floats  # what a year's misses are a share of
 
@@ -90,15 +91,24 @@ def _judge(judging: Judging, step: int, month: Floats, failed: Floats, missed: F
                 now[i] += 1.0 if sign * values[i] < floor else 0.0
 
 
+@routine
+def _sum_steps(ends_month: bool, flow: Floats, so_far: Floats) -> None:
+    """Promises are judged by the month, so its last step is left with the `flow` of all its steps."""
+    for i in range(len(flow)):
+        flow[i] += so_far[i]
+        so_far[i] = 0.0 if ends_month else flow[i]
+
+
 @kernel
 def _count(reservoir: Reservoir, zoning: Zoning, judging: Judging, inflow: Floats, sums: Tally) -> None:
-    years, _, runs = inflow.shape
+    years, steps, runs = inflow.shape
+    so_far = np.zeros((2, runs))
     month, failed = np.zeros((ROWS, runs)), np.zeros((len(judging.rows), runs))
     start, arriving, energy, end = month[START], month[INFLOW], month[ENERGY], month[END]
     missed, surplus_energy, storage = sums
     copy_paths(storage, end)
     for year in range(years):
-        for step in range(MONTHS):
+        for step in range(steps):
             limits, contract = limits_at(reservoir.limits, step), zoning.energy[0]
             for i in range(runs):
                 start[i], arriving[i] = end[i], inflow[year, step, i]
@@ -106,9 +116,15 @@ def _count(reservoir: Reservoir, zoning: Zoning, judging: Judging, inflow: Float
             draw_paths(limits, reservoir, step, month)
             if limits.energy_factor:
                 hydropower_paths(limits, month)
+            if limits.share < 1:
+                _sum_steps(limits.ends_month, month[RELEASE], so_far[0])
+                _sum_steps(limits.ends_month, energy, so_far[1])
+            if not limits.ends_month:
+                continue
+            if limits.energy_factor:
                 for i in range(runs):
-                    surplus_energy[step, i] += max(energy[i] - contract, 0.0)
-            _judge(judging, step, month, failed, missed)
+                    surplus_energy[limits.month, i] += max(energy[i] - contract, 0.0)
+            _judge(judging, limits.month, month, failed, missed)
     copy_paths(end, storage)
 
 
@@ -116,7 +132,9 @@ def tally_of(
     reservoir: Reservoir, zoning: Zoning, judging: Judging, inflow: Floats, storage: Floats | float
 ) -> Tally:
     """`tally`, for a caller that prepares one rule for many runs."""
-    years, _, runs = inflow.shape
+    years, steps, runs = inflow.shape
+    if steps != len(reservoir.limits):  # compiled code checks no index
+        raise ValueError(f"the inflows have {steps} steps a year, and the calendar {len(reservoir.limits)}")
     missed, surplus = np.zeros((len(judging.rows), MONTHS, runs)), np.zeros((MONTHS, runs))
     closing = np.full(runs, np.minimum(storage, reservoir.limits[0, 0]), float)
     _count(reservoir, zoning, judging, inflow, Tally(missed, surplus, closing))
@@ -135,5 +153,5 @@ def tally(
     storage: Floats | float,
 ) -> Tally:
     """Follow the curves through `inflow`, laid out `by_month`, with each run starting from its `storage`."""
-    rule = reservoir_of(site, capacity), zoning_of(site, firm_energy, curves)
+    rule = reservoir_of(site, capacity, site.calendar), zoning_of(site, firm_energy, curves)
     return tally_of(*rule, judging_of(promised), inflow, storage)

@@ -63,7 +63,8 @@ class OperatedDesign:
         # The objective needs the share of the water, whether or not it is promised.
         names = tuple({**problem.asked, TARGET_VOLUME: 0})
         self._water = names.index(TARGET_VOLUME)
-        self._rule = reservoir_of(site, design.capacity), zoning_of(site, design.firm_energy, design.curves)
+        reservoir = reservoir_of(site, design.capacity, site.calendar)
+        self._rule = reservoir, zoning_of(site, design.firm_energy, design.curves)
         self._judging = _judging(site, design.capacity, design.firm_energy, names)
 
     def storage_after(self, inflow: Floats, storage: Floats | float) -> Floats:
