@@ -132,6 +132,14 @@ def cost(site, capacity, firm_energy, penalties, reward, step, release, end, mad
     return total
 
 
+def chances(outcomes):
+    """(outcomes, states), in full."""
+    full = np.zeros((len(outcomes.inflow), outcomes.states))
+    for row, first, probability in zip(full, outcomes.first_state, outcomes.probability, strict=True):
+        row[first : first + len(probability)] = probability
+    return full
+
+
 def recursion(site, capacity, firm_energy, penalties, reward, candidates, months, future):
     """Each month's expected cost of every (state, storage, plan)."""
     storages = np.linspace(0, capacity, candidates.shape[1])

@@ -105,11 +105,15 @@ def kept_by_curves(site, generator, point):
     site = with_demands_times(site, factor)
     curves = Curves(np.full(12, capacity - 124), np.full((1, 12), 0.25 * capacity), *np.full((2, 1), 0.6))
     names = ["target", "firm_energy", "target_volume", *(["energy_share"] if firm_energy else [])]
-    promised = {name: criterion_named(name).promise(site, capacity, firm_energy) for name in names}
     inflow = by_month(generator.runs(5, Stream.LONG_RUN, 300, 120).inflow)
-    follow = site, capacity, firm_energy, curves, list(promised.values())
-    counted = tally(*follow, inflow[20:], tally(*follow, inflow[:20], capacity).storage)
-    return dict(zip(promised, 1 - counted.missed.mean(axis=2).max(axis=1), strict=True))
+    follow = site, capacity, firm_energy, curves
+    counted = tally(
+        *follow,
+        inflow[20:],
+        tally(*follow, inflow[:20], capacity).storage,
+        tuple(map(criterion_named, names)),
+    )
+    return dict(zip(names, 1 - counted.missed.mean(axis=2).max(axis=1), strict=True))
 
 
 @pytest.mark.slow

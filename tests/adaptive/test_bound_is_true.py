@@ -82,14 +82,8 @@ def test_a_lake_of_twelve_years_does_not_beat_its_bound(responsive):
     inflow = by_month(STEADY.runs(7, Stream.LONG_RUN, 200, 400).inflow)
     contract = 0.98 * MEAN * float(site.head(capacity))
     curves = Curves(capacity * YEAR, np.full((1, 12), 0.97 * capacity), np.ones(1), np.full(1, 0.5))
-    follow = (
-        site,
-        capacity,
-        contract,
-        curves,
-        [criterion_named("energy_share").promise(site, capacity, contract)],
-    )
-    counted = tally(*follow, inflow[50:], tally(*follow, inflow[:50], capacity).storage)
+    follow, share = (site, capacity, contract, curves), (criterion_named("energy_share"),)
+    counted = tally(*follow, inflow[50:], tally(*follow, inflow[:50], capacity).storage, share)
     asked = {"energy_share": 1 - counted.missed[0, -1].mean()}
     bound = Bounds(site, STEADY, 1, asked, capacity).on("firm_energy", Point(capacity, contract))
     # No rule makes more, on average, than all the inflow at full head.

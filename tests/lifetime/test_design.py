@@ -1,5 +1,7 @@
 """The lifetime design, judged on runs that it never saw, and against answers found another way."""
 
+from dataclasses import replace
+
 import numpy as np
 import plain
 import pytest
@@ -19,7 +21,7 @@ from studies import CONFIG
 
 import reservoir
 from reservoir._model.criteria import kept
-from reservoir._model.promises import Period, promises
+from reservoir._model.promises import Period, criterion_named, promises
 from reservoir._model.rule import Curves
 from reservoir._model.rule_curves import curve_rule
 from reservoir._model.simulator import simulate
@@ -38,17 +40,18 @@ def test_a_tally_counts_what_the_simulator_traces(seed, responsive):
     curves = Curves(np.full(12, 7.0), rng.uniform(0, 7, (1, 12)), *rng.uniform(0, 1, (2, 1)))
     inflow, promised = rng.gamma(0.7, 3, (5, 4, 12)), list(promises(site, 8.0, 30.0).values())
     traces = simulate(site, curve_rule(site, 8.0, 30.0, curves), np.zeros(5), inflow)
-    counted = tally(site, 8.0, 30.0, curves, promised, by_month(inflow), site.initial_storage)
+    criteria = tuple(map(criterion_named, promises(site, 8.0, 30.0)))
+    counted = tally(site, 8.0, 30.0, curves, by_month(inflow), site.initial_storage, criteria)
     missed = [1 - kept(promise, traces).reshape(5, 4, 12).mean(axis=1).T for promise in promised]
     np.testing.assert_allclose(counted.missed, missed, atol=1e-12)
     np.testing.assert_array_equal(counted.storage, traces.storage_end[:, -1])
 
     def over(period):
-        longer = [promise._replace(period=period) for promise in promised]
-        return tally(site, 8.0, 30.0, curves, longer, by_month(inflow), site.initial_storage).missed[:, -1]
+        longer = tuple(replace(criterion, period=period) for criterion in criteria[:4])
+        return tally(site, 8.0, 30.0, curves, by_month(inflow), site.initial_storage, longer).missed[:, -1]
 
     failed = [1 - kept(promise, traces).reshape(5, 4, 12).all(axis=2).mean(axis=1) for promise in promised]
-    np.testing.assert_allclose(over(Period.YEAR), failed, atol=1e-12)
+    np.testing.assert_allclose(over(Period.YEAR), failed[:4], atol=1e-12)
     water = (np.tile(site.targets, 4) - traces.release).clip(0).sum(axis=1) / (4 * site.targets.sum())
     energy = (1 - traces.energy / 30).clip(0).mean(axis=1)
     np.testing.assert_allclose(over(Period.LIFE)[2:4], [water, energy], atol=1e-12)

@@ -14,7 +14,7 @@ from reservoir._model.rule_curves import curve_rule
 from reservoir._model.simulator import simulate
 from reservoir._solvers.curves import step
 from reservoir._solvers.curves.candidate import Candidate, Stop
-from reservoir._solvers.curves.estimate import OperatedDesign
+from reservoir._solvers.curves.estimate import Estimator
 from reservoir._solvers.curves.filling import fills_in_time
 from reservoir._solvers.curves.frontier import rough_design
 from reservoir._solvers.curves.pruning import in_whole_percents, pruned
@@ -60,7 +60,9 @@ def test_a_step_is_the_optimum_that_a_general_solver_finds(seed):
         tol=1e-9,
     )
     found = step.solve_step(
-        step.Programme(cost, curvature, -limit, limit, excess, slopes, groups, penalties, order, room)
+        step.QuadraticProgramme(
+            cost, curvature, -limit, limit, excess, slopes, groups, penalties, order, room
+        )
     )
     assert found.move == pytest.approx(general.x[:4], abs=1e-3)
     assert found.multipliers == pytest.approx(general.multipliers[:6], abs=0.02)
@@ -116,7 +118,9 @@ def test_the_rows_on_the_filling_are_what_the_simulator_gives_around_year_50():
     study = PLANNED.replace({"dam.max_capacity": 900})
     found = candidate(study, 700.0, 2000, (0.7, 1, 0.5))
     site, design, inflow = found.problem.site, found.design, found.samples.long[0].counted[:55]
-    measures = OperatedDesign(found.estimator, design).measure_with_filling(inflow, np.full(64, 600.0), 40.0)
+    measures = Estimator(replace(found.problem, judges_filling=True)).measure(
+        design, inflow, np.full(64, 600.0)
+    )
 
     def energy_failures(storage):
         rule = curve_rule(site, 700.0, design.firm_energy, design.curves)

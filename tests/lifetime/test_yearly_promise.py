@@ -47,7 +47,7 @@ def added():
 def design(added) -> CurveDesign:
     problem = posed(STUDY)
     samples = samples_for(STUDY, problem, brief=True)
-    return redesigned(problem, samples, standard_policy(problem, samples).design, 1.0).design
+    return redesigned(problem, samples, standard_policy(problem, samples).design).design
 
 
 @pytest.fixture(scope="module")

@@ -78,4 +78,4 @@ def test_merging_outcomes_in_pairs_keeps_each_states_chances_mean_and_moves():
     merged = Outcomes.of(inflow, [0, 0, 0, 1, 1, 0, 0], state, chances).in_pairs()
     assert merged.inflow == pytest.approx([2.5, 5, 8, 3])
     assert merged.next_state.tolist() == [0, 0, 1, 0]
-    assert merged.chances == pytest.approx(np.array([[0.4, 0], [0.2, 0], [0.4, 0], [0, 1]]))
+    assert plain.chances(merged) == pytest.approx(np.array([[0.4, 0], [0.2, 0], [0.4, 0], [0, 1]]))

@@ -1,6 +1,7 @@
 from functools import cache
 
 import numpy as np
+import plain
 import pytest
 from studies import sai_buri
 
@@ -33,7 +34,10 @@ def policy():
 
 def runs_on(lattice, runs, years):
     rng, state = np.random.default_rng(0), np.zeros(runs, dtype=int)
-    inflow, summed = np.empty((runs, years, 12)), [month.chances.cumsum(axis=0).T for month in lattice.months]
+    inflow, summed = (
+        np.empty((runs, years, 12)),
+        [plain.chances(month).cumsum(axis=0).T for month in lattice.months],
+    )
     for year, step in np.ndindex(years, 12):
         outcome = (summed[step][state] < rng.random((runs, 1)) * (1 - 1e-9)).sum(axis=1)
         inflow[:, year, step], state = (

@@ -74,11 +74,8 @@ def test_a_table_is_read_as_the_month_starts_and_spread_over_its_steps(calendar)
 def test_the_tally_judges_whole_months(calendar):
     site, inflow = plain.working_site(responsive=True, calendar=calendar), inflow_in(calendar)
     traces = simulate(site, curve_rule(site, CAPACITY, FIRM_ENERGY, CURVES), np.zeros(RUNS), inflow)
-    promised = [
-        CRITERIA[name].promise(site, CAPACITY, FIRM_ENERGY)
-        for name in ("target", "firm_energy", "dead_storage")
-    ]
-    counted = tally(site, CAPACITY, FIRM_ENERGY, CURVES, promised, by_month(inflow), site.initial_storage)
+    criteria = CRITERIA["target"], CRITERIA["firm_energy"], CRITERIA["dead_storage"]
+    counted = tally(site, CAPACITY, FIRM_ENERGY, CURVES, by_month(inflow), site.initial_storage, criteria)
     for month in range(12):
         release, energy, storage = (
             trace.reshape(inflow.shape)[..., calendar.months == month]
@@ -93,4 +90,4 @@ def test_the_tally_judges_whole_months(calendar):
     assert counted.missed.any(axis=(1, 2)).all()
 
     with pytest.raises(ValueError, match="12 steps a year"):
-        tally(site, CAPACITY, FIRM_ENERGY, CURVES, promised, np.ones((1, 12, 1)), 1.0)
+        tally(site, CAPACITY, FIRM_ENERGY, CURVES, np.ones((1, 12, 1)), 1.0)

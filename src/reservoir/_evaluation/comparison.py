@@ -34,13 +34,11 @@ _SUMMARY_COLUMNS = """position policy capacity firm_energy net_benefit mean_annu
 
 def stacked(tables: dict[str, pa.Table]) -> pa.Table:
     """One table from one for each policy."""
-    return pa.concat_tables(
-        [
-            table.add_column(0, "policy", pa.array([name] * len(table), pa.string()))
-            for name, table in tables.items()
-        ],
-        promote_options="permissive",
-    )
+    parts = [
+        table.add_column(0, "policy", pa.array([name] * len(table), pa.string()))
+        for name, table in tables.items()
+    ]
+    return pa.concat_tables(parts, promote_options="permissive")
 
 
 def with_required(

@@ -17,7 +17,7 @@ from reservoir._model.promises import DRIER, ENERGY_SHARE, TARGET_VOLUME
 from reservoir._model.solved import SolvedPolicy
 from reservoir._model.tally import by_month
 from reservoir._solvers.curves.candidate import Candidate
-from reservoir._solvers.curves.design import redesigned, spare_of
+from reservoir._solvers.curves.design import SPARE, least_shortfall, redesigned, with_reachable_volume
 from reservoir._solvers.curves.estimate import Estimator
 from reservoir._solvers.curves.problem import CurveDesign, Goal, Problem
 from reservoir._solvers.curves.samples import Runs, Samples
@@ -44,11 +44,9 @@ class Question(NamedTuple):
         """Where no curves keep the promises it is 0, or an infinite capacity."""
         if not found.feasible:
             return inf if self.quantity == "capacity" else 0.0
-        design = found.design
-        supplied = design.yield_factor * float(self.problem.site.targets.mean())
-        return {"firm_energy": design.firm_energy, "yield": supplied, "capacity": design.capacity}[
-            self.quantity
-        ]
+        if self.quantity == "yield":
+            return found.design.yield_factor * float(self.problem.site.targets.mean())
+        return found.design.capacity if self.quantity == "capacity" else found.design.firm_energy
 
 
 def water_needed(
@@ -72,7 +70,8 @@ def water_needed(
     logarithms, stride = np.full(len(rivers), -_FURTHEST), _FURTHEST
     while stride > _PRECISION / 2:
         for river in np.flatnonzero(np.isin(logarithms, np.sort(logarithms)[ranks])).tolist():
-            logarithms[river] += stride * falls_short(river, np.exp(logarithms[river] + stride))
+            if falls_short(river, np.exp(logarithms[river] + stride)):
+                logarithms[river] += stride
         stride /= 2
     return middle_95(np.exp(logarithms))
 
@@ -85,10 +84,11 @@ def dependable_row(
     These searches are shorter than the design's, and all meet the same random years. So every figure is
     scaled to make the fitted river give the design's own.
     """
-    samples = Samples.drawn(question.problem, fitted, seed, brief=True)
+    problem, samples = question.problem, Samples.drawn(question.problem, fitted, seed, brief=True)
+    share, least = problem.asked.get(TARGET_VOLUME, 0.0), least_shortfall(problem, samples)
     # Another river may lower a default share, but must not leave it easier than the design found it.
-    spare = max(spare_of(question.problem, samples), _LEAST_SPARE)
-    usual = redesigned(question.problem, samples, design, spare)
+    spare = float(np.clip((1 - share) / least, _LEAST_SPARE, SPARE)) if least else SPARE
+    usual = redesigned(with_reachable_volume(problem, spare * least), samples, design)
     found = question.answer(usual)
     stated = question.designed or found
     scale = stated / found if 0 < found < inf else 1.0
@@ -96,7 +96,10 @@ def dependable_row(
     def on_river_times(multiple: float) -> Candidate:
         size = multiple if question.quantity == "firm_energy" else 1.0
         start = usual.design._replace(firm_energy=size * usual.design.firm_energy)
-        return redesigned(question.problem, samples.times(multiple), start, spare)
+        river = samples.times(multiple)
+        return redesigned(
+            with_reachable_volume(problem, spare * least_shortfall(problem, river)), river, start
+        )
 
     drier = on_river_times(1 - DRIER)
     known = {1.0: stated, 1 - DRIER: scale * question.answer(drier)}
@@ -104,9 +107,8 @@ def dependable_row(
     if rivers:
         ours, theirs = (water_needed(usual.problem, usual.design, some, seed) for some in ([fitted], rivers))
         driest, middle, wettest = (ours["median"] / theirs[end] for end in ("high", "median", "low"))
-        known |= {
-            multiple: scale * question.answer(on_river_times(multiple)) for multiple in (driest, wettest)
-        }
+        for multiple in (driest, wettest):
+            known[multiple] = scale * question.answer(on_river_times(multiple))
         low, high = sorted([known[driest], known[wettest]])
         multiples, answers = np.transpose(sorted(known.items()))
         # The dam needed grows without limit as a river dries, so its reciprocal is the straighter.
@@ -115,10 +117,8 @@ def dependable_row(
             median = np.interp(middle, multiples, answers**power) ** power
         figures |= {"low": low, "median": float(np.clip(median, low, high)), "high": high}
     row: Row = {name: value if isfinite(value) else None for name, value in figures.items()}
-    if drier.feasible and (share := drier.problem.asked.get(TARGET_VOLUME)) != question.problem.asked.get(
-        TARGET_VOLUME
-    ):
-        row["drier_target_volume"] = share
+    if drier.feasible and drier.problem.asked.get(TARGET_VOLUME, 0.0) != share:
+        row["drier_target_volume"] = drier.problem.asked.get(TARGET_VOLUME)
     return {"quantity": question.quantity, **row}
 
 

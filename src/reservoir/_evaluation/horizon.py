@@ -17,8 +17,6 @@ from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.rows import Row
 
-# Runs have this long to find the storage that is usual on their river.
-WARM_UP_YEARS = FIRST_WARM_UP
 _FEWEST_RUNS = 40  # whose spread can give a sampling error
 _PILOT_RUNS = 200
 
@@ -53,20 +51,18 @@ class Trial:
         """
         if horizon == "year":
             return cls(site, rule, horizon, seed, years)
-        years = max(years, _FEWEST_RUNS * RUN_YEARS)
-        if warm_up <= WARM_UP_YEARS:
-            return cls(site, rule, horizon, seed, years)
-        pilot = fitted.runs(seed, Stream.LONG_RUN, _PILOT_RUNS, warm_up - WARM_UP_YEARS)
-        starts = simulate(site, rule, pilot.previous, pilot.inflow).storage_end[:, -1].copy()
-        return cls(
-            replace(site, initial_storage=float(np.median(starts))), rule, horizon, seed, years, starts
-        )
+        starts = None
+        if warm_up > FIRST_WARM_UP:
+            pilot = fitted.runs(seed, Stream.LONG_RUN, _PILOT_RUNS, warm_up - FIRST_WARM_UP)
+            starts = simulate(site, rule, pilot.previous, pilot.inflow).storage_end[:, -1].copy()
+            site = replace(site, initial_storage=float(np.median(starts)))
+        return cls(site, rule, horizon, seed, max(years, _FEWEST_RUNS * RUN_YEARS), starts)
 
     def draw(self, river: Generator, stream: Stream) -> SyntheticYears:
         if self.horizon == "year":
             return river.years(self.seed, stream, 0, self.years, self.rule.selector.months_recalled)
         runs = -(-self.years // RUN_YEARS)
-        return river.runs(self.seed, stream, runs, WARM_UP_YEARS + RUN_YEARS)
+        return river.runs(self.seed, stream, runs, FIRST_WARM_UP + RUN_YEARS)
 
     def kept_by_run(self, drawn: SyntheticYears) -> dict[str, Floats]:
         """In continuous operation. Carry-over stands in for the years to come, so it is not asked."""
@@ -74,7 +70,7 @@ class Trial:
         rows = rows_for(self.rule.selector, drawn.previous, drawn.inflow)
         starts = site.initial_storage if self.starts is None else np.resize(self.starts, runs)
         traces = simulate_rows(site, self.rule, rows, drawn.inflow.reshape(runs, -1), starts)
-        counted = Traces(*(trace[:, WARM_UP_YEARS * MONTHS :] for trace in traces))
+        counted = Traces(*(trace[:, FIRST_WARM_UP * MONTHS :] for trace in traces))
         return {
             name: shares
             for name, shares in kept_by_run(site, self.rule, counted).items()

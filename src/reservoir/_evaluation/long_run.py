@@ -40,9 +40,8 @@ def _counted(site: Site, rule: Rule, inflows: SyntheticYears, years: int) -> Tra
     traces = empty_traces(len(inflows.inflow), years * MONTHS)
     for first in range(0, len(inflows.inflow), _RUNS_AT_ONCE):
         some = slice(first, first + _RUNS_AT_ONCE)
-        for counted, whole in zip(
-            traces, simulate(site, rule, inflows.previous[some], inflows.inflow[some]), strict=True
-        ):
+        simulated = simulate(site, rule, inflows.previous[some], inflows.inflow[some])
+        for counted, whole in zip(traces, simulated, strict=True):
             counted[some] = whole[:, -years * MONTHS :]
     return traces
 
@@ -50,9 +49,8 @@ def _counted(site: Site, rule: Rule, inflows: SyntheticYears, years: int) -> Tra
 def _drifts(rule: Rule, traces: Traces) -> bool:
     """Whether the lake ends higher or lower than it began, by more than chance and by enough to matter."""
     change = traces.storage_end[:, -1] - traces.storage_start[:, 0]
-    return bool(
-        abs(change.mean()) > max(3 * change.std(ddof=1) / np.sqrt(len(change)), 0.005 * rule.capacity)
-    )
+    by_chance = 3 * change.std(ddof=1) / np.sqrt(len(change))
+    return bool(abs(change.mean()) > max(by_chance, 0.005 * rule.capacity))
 
 
 def kept_by_run(site: Site, rule: Rule, traces: Traces) -> dict[str, Floats]:
@@ -84,13 +82,7 @@ def runs_to_judge(years: int, length: int) -> int:
 
 
 def long_run(
-    site: Site,
-    rule: Rule,
-    generator: Generator,
-    seed: int,
-    runs: int,
-    years: int,
-    horizon: Horizon = "year",
+    site: Site, rule: Rule, generator: Generator, seed: int, runs: int, years: int, horizon: Horizon = "year"
 ) -> tuple[list[Row], Row]:
     """Each promise's reliability by month; and the supply's performance, with the `summary` and `traces`.
 
@@ -115,16 +107,9 @@ def long_run(
         share, half = by_run.mean(axis=0), error_of_mean(by_run)
         low, high = wilson(share * runs * years, runs * years)
         low, high = np.minimum(low, share - half).clip(0), np.maximum(high, share + half).clip(max=1)
-        rows += [
-            {
-                "criterion": criterion,
-                "step": step,
-                "simulated": share[step - 1],
-                "low": low[step - 1],
-                "high": high[step - 1],
-            }
-            for step in steps_of(criterion, site)
-        ]
+        for step in steps_of(criterion, site):
+            figures = {"simulated": share[step - 1], "low": low[step - 1], "high": high[step - 1]}
+            rows.append({"criterion": criterion, "step": step, **figures})
     measures = performance(site, [0] * runs, list(traces.release), traces.spill, traces.energy)
     return rows, measures | {
         "warm_up_years": warm_up,

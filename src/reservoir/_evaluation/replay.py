@@ -33,6 +33,10 @@ class History:
         serial = self.record.serial
         return np.split(np.arange(len(serial)), np.flatnonzero(np.diff(serial) > 1) + 1)
 
+    @property
+    def first_steps(self) -> list[int]:
+        return [int(self.steps[part[0]]) for part in self.stretches]
+
     def rows(self, rule: Rule, typical: Floats | None = None) -> Ints:
         """A rule that looks back on a month that the record lacks is shown a `typical` one, or its median."""
         table = self.record.by_planning_year(self.first_month)
@@ -43,31 +47,19 @@ class History:
 
 def run_through(site: Site, history: History, rule: Rule, rows: Ints) -> Traces:
     """Traces with one entry for each month of the record."""
-    inflow, steps = history.record.inflow, history.steps
+    rows, inflow = rows[np.newaxis], history.record.inflow[np.newaxis]
     parts = [
-        simulate_rows(
-            site,
-            rule,
-            rows[np.newaxis, part],
-            inflow[np.newaxis, part],
-            site.initial_storage,
-            int(steps[part[0]]),
-        )
-        for part in history.stretches
+        simulate_rows(site, rule, rows[:, part], inflow[:, part], site.initial_storage, first_step)
+        for part, first_step in zip(history.stretches, history.first_steps, strict=True)
     ]
     return Traces(*np.concatenate(parts, axis=-1)[:, 0])
 
 
 def replay_table(history: History, traces: Traces | None) -> pa.Table:
     """`year` and `month` are the calendar's. `run` counts up at each restart. Empty without traces."""
-    stretches = history.stretches
-    run = np.repeat(np.arange(1, len(stretches) + 1), [len(part) for part in stretches])
-    labels = {
-        "year": history.record.year,
-        "month": history.record.month,
-        "step": history.steps + 1,
-        "run": run,
-    }
+    record, lengths = history.record, [len(part) for part in history.stretches]
+    run = np.repeat(np.arange(len(lengths)) + 1, lengths)
+    labels = {"year": record.year, "month": record.month, "step": history.steps + 1, "run": run}
     if traces is None:
         traces = Traces(*(trace.ravel() for trace in empty_traces(0, 0)))
     return pa.table(
@@ -76,12 +68,9 @@ def replay_table(history: History, traces: Traces | None) -> pa.Table:
 
 
 def replay_performance(site: Site, history: History, traces: Traces) -> Row:
-    stretches = history.stretches
-    first_steps = [int(history.steps[part[0]]) for part in stretches]
-    releases = [traces.release[part] for part in stretches]
-    return performance(site, first_steps, releases, traces.spill, traces.energy) | {
-        "restarts": len(stretches) - 1
-    }
+    releases = [traces.release[part] for part in history.stretches]
+    measures = performance(site, history.first_steps, releases, traces.spill, traces.energy)
+    return measures | {"restarts": len(releases) - 1}
 
 
 def traces_in(replay: pa.Table) -> Traces:

@@ -68,7 +68,8 @@ def storage_yield_rows(history: History, targets: Floats, max_capacity: float) -
     """Storages for steady yields and for the study's targets, and the steady yield of the largest dam."""
     mean = max(float(history.record.inflow.mean()), 0.0)
     demands = [("steady", np.full(MONTHS, share * mean)) for share in _YIELD_SHARES]
-    demands += [("targets", targets)] * bool(targets.any())
+    if targets.any():
+        demands.append(("targets", targets))
     rows = []
     for reliability in RELIABILITIES:
         found = [(name, demand.mean(), storage_for(history, demand, reliability)) for name, demand in demands]

@@ -38,7 +38,7 @@ def _without_luck(changed: Floats, usual: Floats, known: list[Row], years: int) 
     slope = slope.clip(0, _STEEPEST)
     rest = changed - slope * usual
     found = (rest.mean(axis=0) + slope * share).clip(0, 1)
-    error = np.maximum(error_of_mean(rest), _UNSEEN_FAILURES / years * (changed != usual).any())
+    error = np.maximum(error_of_mean(rest), _UNSEEN_FAILURES / years if (changed != usual).any() else 0.0)
     return {
         "step": known[found.argmin()]["step"],
         "simulated": float(found.min()),

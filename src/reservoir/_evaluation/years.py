@@ -34,13 +34,8 @@ def _years_and_steps(count: int) -> tuple[NDArray[np.int32], pa.Array]:
 
 def _table(first: int, traces: Traces) -> pa.Table:
     years, steps = _years_and_steps(len(traces.inflow))
-    return pa.table(
-        {
-            "year": years + first,
-            "step": steps,
-            **{name: trace.ravel() for name, trace in traces._asdict().items()},
-        }
-    )
+    columns = {name: trace.ravel() for name, trace in traces._asdict().items()}
+    return pa.table({"year": years + first, "step": steps, **columns})
 
 
 def validation_batches(

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import cache
 from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
 
 import numpy as np
@@ -74,7 +75,7 @@ class Promise(NamedTuple):
         return values <= limit if self.ceiling else values >= limit
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Criterion:
     title: str
     meaning: str  # completes "How often ..."
@@ -183,21 +184,18 @@ MONTHLY_RELIABILITIES = tuple(
 )
 
 
+@cache
 def _demand_criterion(name: str) -> Criterion:
     """A release serves the demands in order, so one is met when the release covers it and those above."""
 
     def demand(site: Site) -> RankedDemand:
         return next(demand for demand in site.demands if demand.name == name)
 
-    return Criterion(
-        f"Demand “{name}”",
-        f"the demand “{name}” is met in full",
-        "release",
-        lambda site, *_: np.where(
-            demand(site).volume > 0, demand(site).served_first + demand(site).volume, 0
-        ),
-        scale=lambda site, *_: demand(site).volume,
-    )
+    def level(site: Site, *_: float) -> Floats:
+        return np.where(demand(site).volume > 0, demand(site).served_first + demand(site).volume, 0.0)
+
+    title, meaning = f"Demand “{name}”", f"the demand “{name}” is met in full"
+    return Criterion(title, meaning, "release", level, scale=lambda site, *_: demand(site).volume)
 
 
 def criterion_named(name: str) -> Criterion:

@@ -15,7 +15,7 @@ from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import kernel, routine
 
 Signal = Literal["nothing", "inflow_so_far", "last_inflow", "wetness"]
-_YEARS_ABREAST, _EDGES_A_PASS = 16, 3
+_YEARS_A_ROW, _EDGES_A_PASS = 16, 3
 ROW = np.int32  # a simulation holds one for every month, and the time goes in moving them
 _FROM_ZERO = np.zeros(MONTHS, dtype=ROW)
 
@@ -80,11 +80,11 @@ class Classes:
         return np.array([len(edges) + 1 for edges in self.edges])
 
     @cached_property
-    def _edges_abreast(self) -> Floats:
+    def _tiled_edges(self) -> Floats:
         edges = np.full((-(-max(map(len, self.edges)) // _EDGES_A_PASS) * _EDGES_A_PASS, MONTHS), np.inf)
         for step, month in enumerate(self.edges):
             edges[: len(month), step] = month
-        return np.tile(edges, _YEARS_ABREAST)
+        return np.tile(edges, _YEARS_A_ROW)
 
     def states(self, previous: Floats, inflow: Floats, firsts: Ints = _FROM_ZERO) -> Ints:
         """For years of `inflow`, each after its `previous`: (years,), or (years, 12) for the wetness.
@@ -97,7 +97,7 @@ class Classes:
             self.wetness.of(previous, inflow) if self.wetness else signal_of(self.signal, previous, inflow)
         )
         flat = np.ascontiguousarray(known, dtype=float).ravel()
-        states = _classify_years(self._edges_abreast, np.tile(firsts, _YEARS_ABREAST), flat)
+        states = _classify_years(self._tiled_edges, np.tile(firsts, _YEARS_A_ROW), flat)
         return states.reshape(inflow.shape)
 
 

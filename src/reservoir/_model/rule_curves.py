@@ -90,20 +90,11 @@ def _plan(reservoir: Reservoir, zoning: Zoning, step: int, month: Floats) -> Non
     fill_and_plan(limits_at(reservoir.limits, step), reservoir, zoning, step, month)
 
 
-def curve_plans(
-    site: Site, capacity: float, firm_energy: float, curves: Curves, storages: Floats, inflow: Floats
-) -> Floats:
-    """(steps, storages): what the curves ask for in each month, if it brings its entry of `inflow`."""
-    reservoir, zoning = reservoir_of(site, capacity), zoning_of(site, firm_energy, curves)
-    months = np.zeros((MONTHS, ROWS, len(storages)))
-    for step, month in enumerate(months):
-        month[START], month[INFLOW] = storages, inflow[step]
-        _plan(reservoir, zoning, step, month)
-    return months[:, PLAN].copy()
-
-
 def curve_rule(site: Site, capacity: float, firm_energy: float, curves: Curves) -> Rule:
     """The simulator follows the curves themselves. The rule's table shows their plan with no inflow."""
-    storages = np.linspace(0, capacity, _STORAGES_SHOWN)
-    shown = curve_plans(site, capacity, firm_energy, curves, storages, np.zeros(MONTHS))
-    return Rule(capacity, firm_energy, Classes(), shown, curves)
+    reservoir, zoning = reservoir_of(site, capacity), zoning_of(site, firm_energy, curves)
+    months = np.zeros((MONTHS, ROWS, _STORAGES_SHOWN))
+    months[:, START] = np.linspace(0, capacity, _STORAGES_SHOWN)
+    for step, month in enumerate(months):
+        _plan(reservoir, zoning, step, month)
+    return Rule(capacity, firm_energy, Classes(), months[:, PLAN].copy(), curves)

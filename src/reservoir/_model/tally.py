@@ -1,6 +1,6 @@
 """How often rule curves break their promises over unbroken runs, counted without keeping any traces."""
 
-from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +18,13 @@ from reservoir._model.paths import (
     hydropower_paths,
 )
 from reservoir._model.physics import Reservoir, limits_at, reservoir_of
-from reservoir._model.promises import Period, Promise
+from reservoir._model.promises import Criterion, Period
 from reservoir._model.rule import Curves
 from reservoir._model.rule_curves import Zoning, fill_and_plan, zoning_of
 from reservoir._model.site import Site
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
-from reservoir._util.compiled import kernel, routine
+from reservoir._util.compiled import inlined, kernel, routine
 
 _YEAR, _LIFE = Period.YEAR.value, Period.LIFE.value
 
@@ -44,7 +44,7 @@ def by_month(inflow: Floats) -> Floats:
     return np.ascontiguousarray(inflow.transpose(1, 2, 0))
 
 
-class Judging(NamedTuple):
+class _Judging(NamedTuple):
     """Promises as compiled code takes them. One is missed where its sign times its row is under its floor."""
 
     rows: Ints
@@ -54,7 +54,9 @@ class Judging(NamedTuple):
     wholes: Floats  # what a year's misses are a share of
 
 
-def judging_of(promised: Sequence[Promise]) -> Judging:
+@lru_cache(maxsize=32)  # most steps of a search leave the dam and the contract as they are
+def _judging(site: Site, capacity: float, firm_energy: float, criteria: tuple[Criterion, ...]) -> _Judging:
+    promised = [criterion.promise(site, capacity, firm_energy) for criterion in criteria]
     count = len(promised)
     signs, floors, wholes = np.ones(count), np.empty((count, MONTHS)), np.ones(count)
     for place, promise in enumerate(promised):
@@ -64,31 +66,28 @@ def judging_of(promised: Sequence[Promise]) -> Judging:
             wholes[place] = promise.yearly_scale
     rows = np.array([ROW_OF[promise.trace] for promise in promised], dtype=np.int64)
     periods = np.array([promise.period.value for promise in promised], dtype=np.int64)
-    return Judging(rows, signs, floors, periods, wholes)
+    return _Judging(rows, signs, floors, periods, wholes)
 
 
-@routine
-def _judge(judging: Judging, step: int, month: Floats, failed: Floats, missed: Floats) -> None:
-    """Add the month to `missed`. `failed` marks the runs that have broken a yearly promise this year."""
+@inlined
+def _judge(judging: _Judging, step: int, month: Floats, broken: Floats, missed: Floats) -> None:
+    """Add the month to `missed`. `broken` marks the runs that have missed a yearly promise this year."""
+    runs, last = month.shape[1], MONTHS - 1
     for promise, period in enumerate(judging.periods):
-        values, sign, floor = (
-            month[judging.rows[promise]],
-            judging.signs[promise],
-            judging.floors[promise, step],
-        )
-        now, whole, broken = missed[promise, step], missed[promise, MONTHS - 1], failed[promise]
+        row, sign, floor = judging.rows[promise], judging.signs[promise], judging.floors[promise, step]
         if period == _LIFE:
-            for i in range(len(values)):
-                whole[i] += max(floor - sign * values[i], 0.0)
+            for i in range(runs):
+                missed[promise, last, i] += max(floor - sign * month[row, i], 0.0)
         elif period == _YEAR:
-            for i in range(len(values)):
-                broken[i] = 1.0 if sign * values[i] < floor else broken[i]
-            if step == MONTHS - 1:
-                for i in range(len(values)):
-                    whole[i], broken[i] = whole[i] + broken[i], 0.0
+            for i in range(runs):
+                broken[promise, i] = 1.0 if sign * month[row, i] < floor else broken[promise, i]
+            if step == last:
+                for i in range(runs):
+                    missed[promise, last, i] += broken[promise, i]
+                    broken[promise, i] = 0.0
         else:
-            for i in range(len(values)):
-                now[i] += 1.0 if sign * values[i] < floor else 0.0
+            for i in range(runs):
+                missed[promise, step, i] += 1.0 if sign * month[row, i] < floor else 0.0
 
 
 @routine
@@ -100,10 +99,10 @@ def _sum_steps(ends_month: bool, flow: Floats, so_far: Floats) -> None:
 
 
 @kernel
-def _count(reservoir: Reservoir, zoning: Zoning, judging: Judging, inflow: Floats, sums: Tally) -> None:
+def _count(reservoir: Reservoir, zoning: Zoning, judging: _Judging, inflow: Floats, sums: Tally) -> None:
     years, steps, runs = inflow.shape
     so_far = np.zeros((2, runs))
-    month, failed = np.zeros((ROWS, runs)), np.zeros((len(judging.rows), runs))
+    month, broken = np.zeros((ROWS, runs)), np.zeros((len(judging.rows), runs))
     start, arriving, energy, end = month[START], month[INFLOW], month[ENERGY], month[END]
     missed, surplus_energy, storage = sums
     copy_paths(storage, end)
@@ -124,23 +123,8 @@ def _count(reservoir: Reservoir, zoning: Zoning, judging: Judging, inflow: Float
             if limits.energy_factor:
                 for i in range(runs):
                     surplus_energy[limits.month, i] += max(energy[i] - contract, 0.0)
-            _judge(judging, limits.month, month, failed, missed)
+            _judge(judging, limits.month, month, broken, missed)
     copy_paths(end, storage)
-
-
-def tally_of(
-    reservoir: Reservoir, zoning: Zoning, judging: Judging, inflow: Floats, storage: Floats | float
-) -> Tally:
-    """`tally`, for a caller that prepares one rule for many runs."""
-    years, steps, runs = inflow.shape
-    if steps != len(reservoir.limits):  # compiled code checks no index
-        raise ValueError(f"the inflows have {steps} steps a year, and the calendar {len(reservoir.limits)}")
-    missed, surplus = np.zeros((len(judging.rows), MONTHS, runs)), np.zeros((MONTHS, runs))
-    closing = np.full(runs, np.minimum(storage, reservoir.limits[0, 0]), float)
-    _count(reservoir, zoning, judging, inflow, Tally(missed, surplus, closing))
-    missed /= years
-    missed[:, -1] /= judging.wholes[:, np.newaxis]
-    return Tally(missed, surplus / years, closing)
 
 
 def tally(
@@ -148,10 +132,21 @@ def tally(
     capacity: float,
     firm_energy: float,
     curves: Curves,
-    promised: Sequence[Promise],
     inflow: Floats,
     storage: Floats | float,
+    criteria: tuple[Criterion, ...] = (),
 ) -> Tally:
     """Follow the curves through `inflow`, laid out `by_month`, with each run starting from its `storage`."""
+    years, steps, runs = inflow.shape
+    if steps != len(site.calendar):  # compiled code checks no index
+        raise ValueError(f"the inflows have {steps} steps a year, and the calendar {len(site.calendar)}")
     rule = reservoir_of(site, capacity, site.calendar), zoning_of(site, firm_energy, curves)
-    return tally_of(*rule, judging_of(promised), inflow, storage)
+    judging, closing = (
+        _judging(site, capacity, firm_energy, criteria),
+        np.full(runs, np.minimum(storage, capacity), float),
+    )
+    missed, surplus = np.zeros((len(criteria), MONTHS, runs)), np.zeros((MONTHS, runs))
+    _count(*rule, judging, inflow, Tally(missed, surplus, closing))
+    missed /= years
+    missed[:, -1] /= judging.wholes[:, np.newaxis]
+    return Tally(missed, surplus / years, closing)

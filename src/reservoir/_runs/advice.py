@@ -123,15 +123,8 @@ def solve_again(
     lattice = lattice_of(grid, generator, seed, training)
     if not _has_classes(rule, lattice.classes):  # the river's data have changed since it was solved
         return _outlook(site, rule, generator, seed, training.years.inflow, now)
-    candidates = candidate_releases(
-        site,
-        rule.capacity,
-        rule.firm_energy,
-        grid.storages,
-        grid.releases,
-        training.quantiles,
-        pricing.least_shares,
-    )
+    sizes = grid.storages, grid.releases, training.quantiles, pricing.least_shares
+    candidates = candidate_releases(site, rule.capacity, rule.firm_energy, *sizes)
     programme = programme_of(site, rule.capacity, Costs(pricing.charges, pricing.energy_reward), candidates)
     year = solve_months(programme, lattice.months, pricing.continuation)
     steps = (now.step + np.arange(MONTHS)) % MONTHS

@@ -72,14 +72,14 @@ class Point(NamedTuple):
     yield_factor: float = 1.0
 
 
-class _Grid(NamedTuple):
+class _Doublings(NamedTuple):
     """How often the coarsest lattice's storages, outcomes and releases are doubled."""
 
     storages: int = 0
     outcomes: int = 0
     releases: int = 0
 
-    def doubled(self, axis: str) -> "_Grid":
+    def doubled(self, axis: str) -> "_Doublings":
         return self._replace(**{axis: getattr(self, axis) + 1})
 
 
@@ -109,10 +109,8 @@ def may_rest_on_spill(site: Site, capacity: float, firm_energy: float) -> bool:
     the spill, which a larger dam would hold back if the outlet were too small to pass it.
     """
     for step in np.flatnonzero(np.isfinite(site.max_release) & site.responsive).tolist():
-        outlet = site.max_release[step]
-        made, with_spill = energy_of(
-            site, step, np.array([outlet, 2 * outlet]), site.lowest_storage, capacity
-        )
+        releases = site.max_release[step] * np.array([1, 2])
+        made, with_spill = energy_of(site, step, releases, site.lowest_storage, capacity)
         if made < min(firm_energy, with_spill):
             return True
     return False
@@ -154,9 +152,12 @@ class Bounds:
             return None
         bounded = unknown == "capacity" and least_capacity > 0
         limit = math.log(kept.capacity / least_capacity) if bounded else math.inf
-        grid, edge = _Grid(), self._priced_edge(kept, unknown, limit, _Grid(), min(_FIRST_STEP, limit))
+        grid, edge = (
+            _Doublings(),
+            self._priced_edge(kept, unknown, limit, _Doublings(), min(_FIRST_STEP, limit)),
+        )
         edges = cache(partial(self._edge, kept, unknown, limit))
-        for axis in _Grid._fields:
+        for axis in _Doublings._fields:
             # Multipliers from a lattice that is far out may price the wrong promises. Pricing is slow, so it
             # takes no more than half of the doublings.
             while sum(grid) < self._resolution.doublings // 2 and edge < math.inf:
@@ -179,7 +180,7 @@ class Bounds:
         if not point.firm_energy:
             return None
         edges = partial(self._edge, point, "firm_energy", math.inf, settled=_ROUGHLY_SETTLED)
-        distance = self._refined(edges, _Grid(), edges(_Grid(), 0.0), _ROUGHLY_SETTLED)
+        distance = self._refined(edges, _Doublings(), edges(_Doublings(), 0.0), _ROUGHLY_SETTLED)
         return _harder(point, "firm_energy", distance).firm_energy if distance < math.inf else None
 
     def on_net_benefit(
@@ -209,10 +210,8 @@ class Bounds:
             if ceiling(low, high) <= enough or not splits_left:
                 break
             # Where the two parts would promise the same, if energy and cost ran straight between the ends.
-            saving, fall = (
-                ceiling(low, high) - ceiling(high, high),
-                max(energy[high] - energy.get(low, 0.0), 0.0),
-            )
+            saving = ceiling(low, high) - ceiling(high, high)
+            fall = max(energy[high] - energy.get(low, 0.0), 0.0)
             share = min(saving / (saving + valuation.firm_energy_value * fall), 0.5)
             middle = Point(high - share * (high - low), energy[high] - share * fall)
             energy[middle.capacity] = self.on_firm_energy_near(middle) or energy[high]
@@ -225,11 +224,11 @@ class Bounds:
         if not self._constraints.rows:
             return False
 
-        def slack(grid: _Grid, _: float) -> float:
+        def slack(grid: _Doublings, _: float) -> float:
             return -math.log(max(self._least_cost(point, grid), 1e-9) / (1 + _CLEARLY))
 
-        self._price(point, _Grid())
-        if (most := self._refined(slack, _Grid(), slack(_Grid(), 0.0), _NEAR)) >= 0:
+        self._price(point, _Doublings())
+        if (most := self._refined(slack, _Doublings(), slack(_Doublings(), 0.0), _NEAR)) >= 0:
             return False
         # If the chain is harder than the generator on the standard policy, the proof must bear that too.
         real, drawn = (self._shortfalls(point, inflow).mean() for inflow in self._rivers)
@@ -264,16 +263,14 @@ class Bounds:
         site, (capacity, firm_energy, _) = with_demands_times(self._site, point.yield_factor), point
         top = np.maximum(capacity - site.flood_reserve, 0.0)
         standard = Curves(top, np.empty((0, MONTHS)), np.empty(0), np.empty(0))
-        shares = [
-            criterion_named(name).promise(site, capacity, firm_energy)
-            for name in (TARGET_VOLUME, ENERGY_SHARE)
-        ]
-        follow = partial(tally, site, capacity, firm_energy, standard, shares)
-        water, energy = follow(inflow[_WARM_UP:], follow(inflow[:_WARM_UP], capacity).storage).missed[:, -1]
+        follow = partial(tally, site, capacity, firm_energy, standard)
+        shares = criterion_named(TARGET_VOLUME), criterion_named(ENERGY_SHARE)
+        warm = follow(inflow[:_WARM_UP], capacity).storage
+        water, energy = follow(inflow[_WARM_UP:], warm, shares).missed[:, -1]
         return np.asarray(water + energy)
 
     def _refined(
-        self, measure: Callable[[_Grid, float], float], grid: _Grid, coarse: float, tolerance: float
+        self, measure: Callable[[_Doublings, float], float], grid: _Doublings, coarse: float, tolerance: float
     ) -> float:
         """The most that a `measure`, which is `coarse` on `grid`, could be with no error from the grid.
 
@@ -281,7 +278,7 @@ class Bounds:
         added, which costs far less than a lattice that is fine in all.
         """
         most = coarse
-        for axis in _Grid._fields:
+        for axis in _Doublings._fields:
             finer, last, guess, move = grid, coarse, coarse, math.inf
             while abs(move) > tolerance and sum(finer) < self._resolution.doublings:
                 finer = finer.doubled(axis)
@@ -292,20 +289,16 @@ class Bounds:
             most += last - coarse + abs(move)
         return most
 
-    def _process(self, point: Point, grid: _Grid) -> SteadyProcess:
+    def _process(self, point: Point, grid: _Doublings) -> SteadyProcess:
         site, (capacity, firm_energy, _) = with_demands_times(self._site, point.yield_factor), point
         resolution, values = self._resolution, self._values
         if grid.outcomes not in self._months:
             moves = self._chain.months(resolution.outcomes << grid.outcomes)
             self._months[grid.outcomes] = [pairs_of(month, site.responsive) for month in moves]
-        months, nodes = (
-            self._months[grid.outcomes],
-            _nodes(site, capacity, resolution.storages << grid.storages),
-        )
+        months, rations = self._months[grid.outcomes], resolution.releases << grid.releases
+        nodes = _nodes(site, capacity, resolution.storages << grid.storages)
         plans = [
-            steady_plans(
-                site, capacity, firm_energy, nodes, step, month.inflow, resolution.releases << grid.releases
-            )
+            steady_plans(site, capacity, firm_energy, nodes, step, month.inflow, rations)
             for step, month in enumerate(months)
         ]
         if values is not None and values.shape[1] != len(nodes):
@@ -313,7 +306,7 @@ class Bounds:
             values = np.array([np.interp(new, old, row) for row in values])
         return SteadyProcess(site, capacity, firm_energy, self._constraints, months, nodes, plans, values)
 
-    def _price(self, point: Point, grid: _Grid) -> None:
+    def _price(self, point: Point, grid: _Doublings) -> None:
         process = self._process(point, grid)
 
         def best_rule(multipliers: Floats) -> Column:
@@ -323,14 +316,14 @@ class Bounds:
         self._multipliers = generate_columns(best_rule, self._multipliers, _GAP, _MOST_ROUNDS).multipliers
         self._values = process.values
 
-    def _least_cost(self, point: Point, grid: _Grid) -> float:
+    def _least_cost(self, point: Point, grid: _Doublings) -> float:
         process = self._process(point, grid)
         least = process.least_cost(self._multipliers, _PROOF)
         self._values = process.values
         return least
 
     def _priced_edge(
-        self, origin: Point, unknown: Unknown, limit: float, grid: _Grid, distance: float
+        self, origin: Point, unknown: Unknown, limit: float, grid: _Doublings, distance: float
     ) -> float:
         """The edge, with multipliers that were found near it."""
         best, multipliers = math.inf, self._multipliers
@@ -351,7 +344,7 @@ class Bounds:
         origin: Point,
         unknown: Unknown,
         limit: float,
-        grid: _Grid,
+        grid: _Doublings,
         start: float,
         settled: float = _SETTLED,
     ) -> float:

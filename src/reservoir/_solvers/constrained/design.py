@@ -23,8 +23,15 @@ from reservoir._model.site import Site, Valuation, site_of, valuation_of
 from reservoir._model.solved import Pricing
 from reservoir._solvers.constrained.constraints import Constraint, Constraints, constraints_of
 from reservoir._solvers.constrained.purification import PureRule, purify
-from reservoir._solvers.constrained.search import Dam, Estimate, OuterVariable, confirm, estimate, merit, scan
-from reservoir._solvers.constrained.year import Setting, Year, sample_of
+from reservoir._solvers.constrained.search import (
+    MixtureEstimate,
+    OuterVariable,
+    confirm,
+    estimate,
+    merit,
+    scan,
+)
+from reservoir._solvers.constrained.year import DamAndContract, Setting, Year, sample_of
 from reservoir._solvers.sdp.policies import lattice_of, training_of
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
@@ -58,10 +65,10 @@ class AdaptiveDesign:
     pricing: Pricing
     misses: list[Miss]  # the constraints that it does not keep with the margin
     target_volume: float | None  # the share that was imposed
-    without_share: Dam | None  # an estimate with no share asked, where the default share binds
+    without_share: DamAndContract | None  # an estimate with no share asked, where the default share binds
     at_largest: bool  # the site's limit stopped the search
     turbines_idle: bool  # firm energy was asked for, but some month can make none
-    frontier: list[tuple[Dam, bool]]  # each capacity's estimate, and whether it is within reach
+    frontier: list[tuple[DamAndContract, bool]]  # each capacity's estimate, and whether it is within reach
 
 
 def _undelivered(site: Site, rule: Rule, years: SyntheticYears) -> Floats:
@@ -87,7 +94,7 @@ def with_margin(constraints: Constraints, undelivered: Floats | None = None) -> 
 
 def _capacities(study: Settings, site: Site, mean_inflow: float) -> tuple[float, float]:
     """The range searched. A `max_capacity` that stands for no limit would make its grid far too coarse."""
-    room = site.dead_storage + site.flood_reserve.max() * (study.reliability.flood > 0)
+    room = site.dead_storage + (site.flood_reserve.max() if study.reliability.flood else 0.0)
     least = max(site.initial_storage, site.min_storage, room, 0.01 * mean_inflow, 1e-9)
     most = min(study.dam.max_capacity, least + room + _MOST_YEARS_HELD * MONTHS * mean_inflow)
     return float(min(least, most)), float(most)
@@ -114,7 +121,8 @@ def _rough(fine: Setting, few: SyntheticYears) -> Setting:
         return max(size // 2, min(size, fewest))
 
     months = (
-        one.in_pairs() if len(one.inflow) >= 2 * _FEWEST_OUTCOMES else one for one in fine.lattice.months
+        month.in_pairs() if len(month.inflow) >= 2 * _FEWEST_OUTCOMES else month
+        for month in fine.lattice.months
     )
     return replace(
         fine,
@@ -142,33 +150,29 @@ def _currency_per_cost(design: PureRule, outer: OuterVariable, valuation: Valuat
 
 
 def _confirmed(
-    setting: Setting, outer: OuterVariable, valuation: Valuation, tried: list[Estimate]
+    setting: Setting, outer: OuterVariable, valuation: Valuation, tried: list[MixtureEstimate]
 ) -> PureRule:
     """Should the best estimate not hold, only larger dams have a better chance, and the largest the last."""
     best, largest = tried[0], max(tried, key=lambda found: found.dam.capacity)
-    larger = [
-        found for found in tried if 1.05 * best.dam.capacity < found.dam.capacity < largest.dam.capacity
-    ]
+    low, high = 1.05 * best.dam.capacity, largest.dam.capacity
+    larger = [found for found in tried if low < found.dam.capacity < high]
     rules = []
     for found in [best, *larger[:1], largest] if best is not largest else [best]:
         rules.append(rule := confirm(setting, outer, found))
         if rule.worst <= 1 and rule.year.firm_energy >= (1 - _USUAL_LOSS) * found.dam.firm_energy:
             break
-    design = max(
-        rules,
-        key=lambda rule: merit(valuation, Dam(rule.year.capacity, rule.year.firm_energy), rule.worst <= 1),
-    )
+    design = max(rules, key=lambda rule: merit(valuation, rule.year.dam, rule.worst <= 1))
     if design.worst > 1 and design.year.firm_energy:
         # The outer variable cannot reach zero, and a token contract would be reported as a promise kept.
         capacity = design.year.capacity
-        start = replace(largest, dam=Dam(capacity, 0.0))
+        start = replace(largest, dam=DamAndContract(capacity, 0.0))
         return confirm(setting, OuterVariable("capacity", capacity, capacity), start)
     return design
 
 
 def _without_share(
-    setting: Setting, outer: OuterVariable, best: Estimate, design: PureRule, asked: dict[str, float]
-) -> Dam | None:
+    setting: Setting, outer: OuterVariable, best: MixtureEstimate, design: PureRule, asked: dict[str, float]
+) -> DamAndContract | None:
     """The estimate with no share of the water asked, if that share has a price to speak of."""
     others = np.array([row.step is not None for row in setting.constraints.rows])
     multipliers = best.mixture.multipliers
@@ -213,15 +217,14 @@ def design_adaptively(
         tried = scan(rough, outer, valuation, least, most)
         year = Year(rough, *tried[0].dam, tried[0].mixture.multipliers)
         undelivered = _undelivered(site, year.rule(year.solve(tried[0].mixture.multipliers).releases), few)
-        design = _confirmed(
-            replace(fine, constraints=with_margin(stated, undelivered)), outer, valuation, tried
-        )
-        frontier = [(one.dam, one.feasible) for one in tried]
+        tightened = replace(fine, constraints=with_margin(stated, undelivered))
+        design = _confirmed(tightened, outer, valuation, tried)
+        frontier = [(found.dam, found.feasible) for found in tried]
         without_share = _without_share(rough, outer, tried[0], design, asked) if by_default else None
     else:
         year = Year(fine, least, 0.0, stated.even)
         design = purify(year, stated.even, np.zeros(stated.terms.shape[1:]), stated.allowed, may_ease=False)
-        frontier, without_share = [(Dam(least, 0.0), True)], None
+        frontier, without_share = [(DamAndContract(least, 0.0), True)], None
 
     year, reached = design.year, 1 - stated.ratios(design.misses) * stated.allowed
     broken = np.flatnonzero(year.setting.constraints.ratios(design.misses) > 1)

@@ -15,12 +15,12 @@ from reservoir._util.compiled import kernel, routine, summing
 from reservoir._util.grids import read_rows_along
 
 # Cases worked side by side: enough for vector instructions, and few enough to stay in the cache.
-_ABREAST = 248
+_BLOCK_SIZE = 248
 _START, _INFLOW, _PLAN, _END, _ROWS = paths.START, paths.INFLOW, paths.PLAN, paths.END, paths.ROWS
 _TRACE_ROWS = tuple(paths.ROW_OF[trace] for trace in TRACES)
 
 
-class Cases(NamedTuple):
+class MonthCases(NamedTuple):
     """One month of many simulated years."""
 
     state: Ints
@@ -42,8 +42,10 @@ def _operate(reservoir: Reservoir, step: int, start: Floats, inflow: Floats, mon
 @summing
 def _add_misses(charge: Floats, values: Floats, weight: Floats, misses: Floats) -> None:
     level, per_unit = charge[LEVEL], charge[PER_UNIT]
+    if not per_unit:
+        return
     rate = depth = squared = 0.0
-    for i in range(len(values) if per_unit else 0):
+    for i in range(len(values)):
         deviation = max((level - values[i]) * per_unit, 0.0)
         rate += weight[i] if deviation > TOLERANCE else 0.0
         depth += weight[i] * deviation
@@ -53,18 +55,24 @@ def _add_misses(charge: Floats, values: Floats, weight: Floats, misses: Floats) 
 
 @kernel
 def follow_rule(
-    reservoir: Reservoir, step: int, charges: Floats, releases: Floats, cases: Cases, spans: Ints, end: Floats
+    reservoir: Reservoir,
+    step: int,
+    charges: Floats,
+    releases: Floats,
+    cases: MonthCases,
+    spans: Ints,
+    end: Floats,
 ) -> Floats:
     """(spans, promises, 3): the sum of the misses in each half-open span of the cases.
 
     `releases` are the month's rows of a rule. The closing storages go to `end`, which may be the starts.
     """
     nodes_per_mcm = (releases.shape[1] - 1) / reservoir.limits[0, 0]
-    misses, ones = np.zeros((len(spans), len(charges), 3)), np.ones(_ABREAST)
-    work, nodes = np.zeros(_ROWS * _ABREAST), np.empty(_ABREAST, dtype=np.uint32)
+    misses, ones = np.zeros((len(spans), len(charges), 3)), np.ones(_BLOCK_SIZE)
+    work, nodes = np.zeros(_ROWS * _BLOCK_SIZE), np.empty(_BLOCK_SIZE, dtype=np.uint32)
     for span in range(len(spans)):
-        for first in range(spans[span, 0], spans[span, 1], _ABREAST):
-            count, start = min(_ABREAST, spans[span, 1] - first), cases.start[first:]
+        for first in range(spans[span, 0], spans[span, 1], _BLOCK_SIZE):
+            count, start = min(_BLOCK_SIZE, spans[span, 1] - first), cases.start[first:]
             month = work[: _ROWS * count].reshape(_ROWS, count)
             read_rows_along(releases, cases.state[first:], start, nodes_per_mcm, nodes, month[_PLAN])
             _operate(reservoir, step, start, cases.inflow[first:], month)
@@ -78,9 +86,9 @@ def follow_rule(
 @kernel
 def operate(reservoir: Reservoir, step: int, start: Floats, inflow: Floats, plan: Floats) -> Floats:
     """(traces, cases), in the order of `promises.TRACES`."""
-    traces, work = np.empty((len(_TRACE_ROWS), len(start))), np.zeros(_ROWS * _ABREAST)
-    for first in range(0, len(start), _ABREAST):
-        count = min(_ABREAST, len(start) - first)
+    traces, work = np.empty((len(_TRACE_ROWS), len(start))), np.zeros(_ROWS * _BLOCK_SIZE)
+    for first in range(0, len(start), _BLOCK_SIZE):
+        count = min(_BLOCK_SIZE, len(start) - first)
         month = work[: _ROWS * count].reshape(_ROWS, count)
         copy_paths(plan[first:], month[_PLAN])
         _operate(reservoir, step, start[first:], inflow[first:], month)

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._solvers.constrained.months import Cases
+from reservoir._solvers.constrained.months import MonthCases
 from reservoir._solvers.constrained.year import LEAST_MULTIPLIER, Year
-from reservoir._solvers.sdp.recursion import Solution, chooser, plan_costs
+from reservoir._solvers.sdp.recursion import SolvedMonths, chooser, plan_costs
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 
@@ -27,7 +27,7 @@ _MOST_PASSES = 4
 class PureRule(NamedTuple):
     year: Year
     multipliers: Floats
-    solution: Solution  # at those multipliers
+    solution: SolvedMonths  # at those multipliers
     releases: list[Floats]
     misses: Floats
 
@@ -44,7 +44,7 @@ class _Month:
     """
 
     def __init__(
-        self, year: Year, step: int, storage: Floats, solution: Solution, multipliers: Floats
+        self, year: Year, step: int, storage: Floats, solution: SolvedMonths, multipliers: Floats
     ) -> None:
         self._year, self._step = year, step
         self._first = multipliers.clip(min=LEAST_MULTIPLIER)
@@ -60,7 +60,7 @@ class _Month:
         cell += cases.state.astype(kind) * spans
         order, counts = np.argsort(cell, kind="stable"), np.bincount(cell, minlength=cells)
         state = np.repeat(np.arange(cells) // spans, counts)
-        self._cases, self._end = Cases(state, storage[order], cases.inflow[order]), np.empty(len(order))
+        self._cases, self._end = MonthCases(state, storage[order], cases.inflow[order]), np.empty(len(order))
         self._spans = np.column_stack([counts.cumsum() - counts, counts.cumsum()])
         self._by_cell = year.misses_by_span(step, self.releases, self._cases, self._spans, self._end)
         self.misses = self._by_cell.sum(axis=0)
@@ -144,8 +144,9 @@ def purify(year: Year, multipliers: Floats, mixed: Floats, aims: Floats, may_eas
                 _settle(month, row, terms[row], left[row], may_ease and not done)
             if (month.multipliers == before).all():
                 break
-        for row in rows if may_ease else ():
-            _splice(month, row, terms, left)
+        if may_ease:
+            for row in rows:
+                _splice(month, row, terms, left)
         releases.append(month.releases)
         misses.append(year.advance(step, month.releases, storage))
         spent += np.tensordot(terms, misses[-1])

@@ -10,14 +10,14 @@ import logging
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
 from reservoir._model.site import Valuation
 from reservoir._solvers.constrained.columns import Mixture, edge_of
 from reservoir._solvers.constrained.purification import PureRule, purify
-from reservoir._solvers.constrained.year import LEAST_MULTIPLIER, Setting, Year
+from reservoir._solvers.constrained.year import LEAST_MULTIPLIER, DamAndContract, Setting, Year
 from reservoir._util.arrays import Floats
 from reservoir._util.bisection import last_true
 from reservoir._util.compiled import in_threads
@@ -33,11 +33,6 @@ _BINDING = 0.9  # under this ratio, nothing is gained by using up the failures a
 _ASCENTS, _ASCENT_POWER, _ASCENT_FACTORS = 2, 3, (1.15, 2.0)
 
 _log = logging.getLogger(__name__)
-
-
-class Dam(NamedTuple):
-    capacity: float
-    firm_energy: float
 
 
 @dataclass(frozen=True)
@@ -56,17 +51,17 @@ class OuterVariable:
         """The easiest and the hardest."""
         return sorted(map(self.demand, (self.least, self.most)))
 
-    def at(self, dam: Dam, demand: float) -> Dam:
+    def at(self, dam: DamAndContract, demand: float) -> DamAndContract:
         value = math.exp(demand if self.name == "firm_energy" else -demand)
         limits = (limit for limit in (self.least, self.most) if demand == self.demand(limit))
         return dam._replace(**{self.name: next(limits, value)})
 
 
 @dataclass(frozen=True)
-class Estimate:
+class MixtureEstimate:
     """The most that a mixture of rules can keep to, or the easiest dam if nothing is `feasible`."""
 
-    dam: Dam
+    dam: DamAndContract
     feasible: bool
     mixture: Mixture
     misses: Floats
@@ -74,8 +69,12 @@ class Estimate:
 
 
 def estimate(
-    setting: Setting, outer: OuterVariable, dam: Dam, multipliers: Floats, held: Floats | None = None
-) -> Estimate:
+    setting: Setting,
+    outer: OuterVariable,
+    dam: DamAndContract,
+    multipliers: Floats,
+    held: Floats | None = None,
+) -> MixtureEstimate:
     """Unless it is `held`, the cost of depth follows the multipliers from one guess to the next."""
     easiest, hardest = outer.demands
     demand = outer.demand(getattr(dam, outer.name))
@@ -94,40 +93,42 @@ def estimate(
             break
         if edge == low > easiest and worst(easiest) > 1:
             demand = easiest
-    return Estimate(outer.at(dam, demand), edge > easiest, mixture, misses, depth)
+    return MixtureEstimate(outer.at(dam, demand), edge > easiest, mixture, misses, depth)
 
 
-def merit(valuation: Valuation, dam: Dam, feasible: bool) -> tuple[bool, float, float]:
+def merit(valuation: Valuation, dam: DamAndContract, feasible: bool) -> tuple[bool, float, float]:
     """Sort key: feasible first, then by net benefit and firm energy. Failing that, the largest dam."""
     return feasible, float(valuation.net_benefit(*dam)) if feasible else dam.capacity, dam.firm_energy
 
 
 def scan(
     setting: Setting, outer: OuterVariable, valuation: Valuation, least: float, most: float
-) -> list[Estimate]:
+) -> list[MixtureEstimate]:
     """An estimate for each capacity tried, best first."""
-    site, tried = setting.site, list[Estimate]()
+    site, tried = setting.site, list[MixtureEstimate]()
 
-    def key(found: Estimate) -> tuple[bool, float, float]:
+    def key(found: MixtureEstimate) -> tuple[bool, float, float]:
         return merit(valuation, found.dam, found.feasible)
 
-    def leader() -> Estimate:
+    def leader() -> MixtureEstimate:
         """Of dams that the estimates cannot tell apart, the smallest."""
         top = max(tried, key=key)
         bar = key(top)[1] - _NOISE * valuation.firm_energy_value * top.dam.firm_energy
         close = (found for found in tried if found.feasible and key(found)[1] > bar)
         return min([top, *close], key=lambda found: found.dam.capacity)
 
-    def from_nearest(capacity: float) -> Estimate:
+    def from_nearest(capacity: float) -> MixtureEstimate:
         """Start from the nearest dam that works."""
         working = (found for found in tried if found.feasible)
         if near := min(working, key=lambda found: abs(math.log(found.dam.capacity / capacity)), default=None):
             firm_energy, multipliers = near.dam.firm_energy, near.mixture.multipliers
         else:
             guess = site.energy_factor * float(site.head(capacity / 2)) * setting.training.mean_inflow / 3
-            firm_energy = float(np.clip(guess, outer.least, outer.most)) * (outer.name == "firm_energy")
+            firm_energy = (
+                float(np.clip(guess, outer.least, outer.most)) if outer.name == "firm_energy" else 0.0
+            )
             multipliers = setting.constraints.even
-        return estimate(setting, outer, Dam(capacity, firm_energy), multipliers)
+        return estimate(setting, outer, DamAndContract(capacity, firm_energy), multipliers)
 
     def visit(capacities: list[float]) -> None:
         """Side by side, none starting from another, so that the number of threads changes nothing."""
@@ -143,12 +144,13 @@ def scan(
     ratio = (most / least) ** (1 / (count - 1)) if count > 1 else 1
     while ratio > _CAPACITY_RESOLUTION and (best := leader()).feasible:
         ratio = math.sqrt(ratio)
-        visit([one for one in (best.dam.capacity / ratio, best.dam.capacity * ratio) if least < one < most])
+        neighbours = best.dam.capacity / ratio, best.dam.capacity * ratio
+        visit([capacity for capacity in neighbours if least < capacity < most])
     best = leader()
     return [best, *sorted((found for found in tried if found is not best), key=key, reverse=True)]
 
 
-def confirm(setting: Setting, outer: OuterVariable, start: Estimate) -> PureRule:
+def confirm(setting: Setting, outer: OuterVariable, start: MixtureEstimate) -> PureRule:
     """The deterministic rule that promises most and keeps it on the setting's years, or the nearest."""
     found = estimate(setting, outer, start.dam, start.mixture.multipliers, held=start.mixture.multipliers)
     (easiest, hardest), constraints = outer.demands, setting.constraints
@@ -166,8 +168,8 @@ def confirm(setting: Setting, outer: OuterVariable, start: Estimate) -> PureRule
     # carry-over. A few steps of dual ascent pass some of it on to the others.
     demand = outer.demand(getattr(found.dam, outer.name))
     rule = rule_at(demand, found.mixture.multipliers)
-    for _ in range(_ASCENTS * found.feasible):
-        if rule.worst <= 1:
+    for _ in range(_ASCENTS):
+        if rule.worst <= 1 or not found.feasible:
             break
         ratios = constraints.ratios(rule.misses)
         factors = np.where(ratios > 1, (ratios**_ASCENT_POWER).clip(*_ASCENT_FACTORS), 1)

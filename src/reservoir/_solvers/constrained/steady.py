@@ -70,7 +70,7 @@ def pairs_of(moves: Moves, responsive: bool) -> Pairs:
     )
 
 
-class _Cases(NamedTuple):
+class _CaseTable(NamedTuple):
     """A month's cases, stratum by stratum, then by node, then by plan."""
 
     first: Ints  # (strata × nodes + 1,): where those of each stratum and node begin
@@ -120,7 +120,7 @@ def _mix(rows: Ints, source: Floats, columns: Ints, chance: Floats, target: Floa
 
 
 @kernel
-def _choose_seen(pairs: Pairs, cases: _Cases, costs: Floats, future: Floats) -> tuple[Nodes, Floats]:
+def _choose_seen(pairs: Pairs, cases: _CaseTable, costs: Floats, future: Floats) -> tuple[Nodes, Floats]:
     """Under responsive release: the best case for each pair and node, and the values of the month."""
     nodes, ahead = future.shape[1], future.T.copy()
     chosen = np.empty((len(pairs.chance), nodes), dtype=np.uint32)
@@ -146,7 +146,7 @@ def _choose_seen(pairs: Pairs, cases: _Cases, costs: Floats, future: Floats) -> 
 
 
 @kernel
-def _choose_ahead(pairs: Pairs, cases: _Cases, costs: Floats, future: Floats) -> tuple[Nodes, Floats]:
+def _choose_ahead(pairs: Pairs, cases: _CaseTable, costs: Floats, future: Floats) -> tuple[Nodes, Floats]:
     """The same under planned release, where the pairs of one class must all take the same plan."""
     nodes, classes, plans = future.shape[1], pairs.classes, cases.first[future.shape[1]]
     weighed, expected = np.zeros((len(pairs.chance), nodes)), np.zeros((plans, classes))
@@ -213,9 +213,10 @@ def _month_on(pairs: Pairs, place: Floats, chosen: Nodes, occupancy: Floats, rea
             mass = source[read, node]
             target[written, lower] += mass - share * mass
             target[written, upper] += share * mass
-        weight = 1.0 if pairs.responsive else pairs.chance[pair]
-        for node in range(nodes if len(reached) else 0):
-            reached[chosen[pair, node]] += weight * source[read, node]
+        if len(reached):
+            weight = 1.0 if pairs.responsive else pairs.chance[pair]
+            for node in range(nodes):
+                reached[chosen[pair, node]] += weight * source[read, node]
     if not pairs.responsive:
         _mix(pairs.move_class, by_pair, pairs.move_pair, pairs.move_chance, after)
     return after
@@ -272,7 +273,7 @@ class SteadyProcess:
         for step, (pairs, offered) in enumerate(zip(months, plans, strict=True)):
             first, cases = _list_cases(nodes, pairs.inflow, offered)
             traces = operate(reservoir_of(site, capacity), step, *cases[:, : first[-1]])
-            self._cases.append(_Cases(first, traces, np.interp(traces[STORAGE_END], nodes, places)))
+            self._cases.append(_CaseTable(first, traces, np.interp(traces[STORAGE_END], nodes, places)))
         self.values = np.zeros((months[0].classes, len(nodes))) if values is None else values
         self._occupancy = np.full_like(self.values, 1 / self.values.size)
         self._year: list[tuple[Pairs, Floats, Nodes]] = []

@@ -18,13 +18,13 @@ from reservoir._model.rule import Classes, Rule
 from reservoir._model.site import Site
 from reservoir._solvers.constrained.columns import Column, Mixture, generate_columns
 from reservoir._solvers.constrained.constraints import RATE, SQUARED_DEPTH, Constraints, priced
-from reservoir._solvers.constrained.months import Cases, follow_rule
+from reservoir._solvers.constrained.months import MonthCases, follow_rule
 from reservoir._solvers.sdp.candidates import candidate_releases
 from reservoir._solvers.sdp.costs import PER_UNIT, TRACE, Costs, reward_per_energy
 from reservoir._solvers.sdp.lattice import Lattice
 from reservoir._solvers.sdp.policies import Training
 from reservoir._solvers.sdp.programme import Programme, programme_of
-from reservoir._solvers.sdp.recursion import Solution, plan_costs, solve_months
+from reservoir._solvers.sdp.recursion import SolvedMonths, plan_costs, solve_months
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
 
@@ -36,16 +36,21 @@ LEAST_MULTIPLIER = 2e-4
 _ENERGY_REWARD = 2e-4
 
 
-class Sample(NamedTuple):
+class DamAndContract(NamedTuple):
+    capacity: float
+    firm_energy: float
+
+
+class SampledYears(NamedTuple):
     """Simulated years, each (steps, years)."""
 
     inflow: Floats
     state: Ints
 
 
-def sample_of(years: SyntheticYears, classes: Classes) -> Sample:
+def sample_of(years: SyntheticYears, classes: Classes) -> SampledYears:
     states = classes.states(years.previous, years.inflow)
-    return Sample(years.inflow.T.copy(), states.T.astype(np.int64, order="C"))
+    return SampledYears(years.inflow.T.copy(), states.T.astype(np.int64, order="C"))
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,7 @@ class Setting:
     releases: int
     least_shares: tuple[float, float]  # as `candidate_releases` takes them
     constraints: Constraints
-    sample: Sample
+    sample: SampledYears
     threads: int | None = None  # 1 where a month is too little work to share out
 
 
@@ -67,16 +72,12 @@ class Year:
     def __init__(self, setting: Setting, capacity: float, firm_energy: float, depth: Floats) -> None:
         """`depth` are multipliers that fix the cost of depth, whatever the prices later are."""
         self.setting, self.capacity, self.firm_energy = setting, capacity, firm_energy
-        site, training = setting.site, setting.training
+        site, training, self.dam = setting.site, setting.training, DamAndContract(capacity, firm_energy)
         self.charges = setting.constraints.charges(site, capacity, firm_energy)
         grid = setting.storages, setting.releases, training.quantiles, setting.least_shares
         reward = reward_per_energy(site, capacity, training.mean_inflow, _ENERGY_REWARD)
-        self._unpriced = programme_of(
-            site,
-            capacity,
-            Costs(self.charges, reward),
-            candidate_releases(site, capacity, firm_energy, *grid),
-        )
+        candidates = candidate_releases(site, capacity, firm_energy, *grid)
+        self._unpriced = programme_of(site, capacity, Costs(self.charges, reward), candidates)
         # Water left at the year's end is worth its energy at full head, so the reward never drains the lake.
         worth = reward * site.energy_factor * self._unpriced.heads.max()
         closing = worth * np.linspace(capacity, 0, setting.storages)
@@ -90,11 +91,9 @@ class Year:
         costs = self._unpriced.costs._replace(charges=priced(self.charges, prices))
         return self._unpriced._replace(costs=costs)
 
-    def solve(self, multipliers: Floats) -> Solution:
-        programme = self.programme(multipliers)
-        return solve_months(
-            programme, self.setting.lattice.months, self._closing, threads=self.setting.threads
-        )
+    def solve(self, multipliers: Floats) -> SolvedMonths:
+        programme, months = self.programme(multipliers), self.setting.lattice.months
+        return solve_months(programme, months, self._closing, threads=self.setting.threads)
 
     def ratio_added(self, step: int, row: int) -> Floats:
         """(states, storages, plans): what each plan of one month adds to a constraint's ratio."""
@@ -112,14 +111,15 @@ class Year:
     @property
     def opening(self) -> Floats:
         """Each simulated year's storage as it starts."""
-        return np.full(
-            self.setting.sample.inflow.shape[1], min(self.setting.site.initial_storage, self.capacity), float
-        )
+        years = self.setting.sample.inflow.shape[1]
+        return np.full(years, min(self.setting.site.initial_storage, self.capacity), float)
 
-    def cases(self, step: int, storage: Floats) -> Cases:
-        return Cases(self.setting.sample.state[step], storage, self.setting.sample.inflow[step])
+    def cases(self, step: int, storage: Floats) -> MonthCases:
+        return MonthCases(self.setting.sample.state[step], storage, self.setting.sample.inflow[step])
 
-    def misses_by_span(self, step: int, releases: Floats, cases: Cases, spans: Ints, end: Floats) -> Floats:
+    def misses_by_span(
+        self, step: int, releases: Floats, cases: MonthCases, spans: Ints, end: Floats
+    ) -> Floats:
         """What each span of the cases adds to the month's misses. `end` takes their closing storages."""
         month = self._unpriced.reservoir, step, self.charges[step], releases
         return follow_rule(*month, cases, spans, end) / len(end)
@@ -134,10 +134,8 @@ class Year:
         return np.array([self.advance(step, releases[step], storage) for step in range(MONTHS)])
 
     def column(self, misses: Floats) -> Column:
-        return Column(
-            self.setting.constraints.ratios(misses),
-            float((self._depth_price * misses[..., SQUARED_DEPTH]).sum()),
-        )
+        cost = float((self._depth_price * misses[..., SQUARED_DEPTH]).sum())
+        return Column(self.setting.constraints.ratios(misses), cost)
 
     def lagrangian(self, multipliers: Floats) -> float:
         ratios, cost = self.column(self.misses(self.solve(multipliers).releases))

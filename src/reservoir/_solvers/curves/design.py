@@ -20,7 +20,7 @@ from reservoir._solvers.curves.variables import TOKEN_ENERGY, values_of
 
 # A default share of the water allows at least this many times the least shortfall. One that could only just
 # be delivered would leave no water for energy, and would ask for the largest dam.
-_SPARE = 1.1
+SPARE = 1.1
 _CLEAR_LEAD = 0.01  # more than pruning and the luck of a short sample give
 
 
@@ -39,7 +39,7 @@ class _Found(NamedTuple):
         return best_of(self.designs)
 
 
-def _least_shortfall(problem: Problem, samples: Samples) -> float:
+def least_shortfall(problem: Problem, samples: Samples) -> float:
     """The share of the water that the largest dam must fall short by, or 0 if that is far from mattering."""
     if TARGET_VOLUME not in problem.defaults:
         return 0.0
@@ -51,29 +51,20 @@ def _least_shortfall(problem: Problem, samples: Samples) -> float:
 
     least = Candidate.of(water, samples, {}).on(samples.long)
     # Where other promises need rationing, it will add to the shortfall, but seldom double it.
-    if _SPARE * shortfall(least) * (1 if least.feasible else 2) <= 1 - problem.asked[TARGET_VOLUME]:
+    if SPARE * shortfall(least) * (1 if least.feasible else 2) <= 1 - problem.asked[TARGET_VOLUME]:
         return 0.0
     least = least.on(samples.confirming)
     if set(missed_by(least)) - {TARGET_VOLUME}:
-        least = (
-            best_of(from_each_start(water, samples)).on(samples.long)
-            if samples.are_brief
-            else designed(water, samples)
-        )
+        if samples.draw:
+            return shortfall(designed(water, samples))
+        least = best_of(from_each_start(water, samples)).on(samples.long)
     return shortfall(least)
 
 
-def _with_reachable_volume(problem: Problem, samples: Samples, spare: float) -> Problem:
-    """The default share of the water, lowered until it allows `spare` times the least shortfall."""
-    share = max(floor(1e4 * (1 - spare * _least_shortfall(problem, samples))) / 1e4, 1e-4)
+def with_reachable_volume(problem: Problem, shortfall: float) -> Problem:
+    """The default share of the water, lowered until it allows this `shortfall`."""
+    share = max(floor(1e4 * (1 - shortfall)) / 1e4, 1e-4)
     return problem.asking({TARGET_VOLUME: min(share, problem.asked.get(TARGET_VOLUME, 0.0))})
-
-
-def spare_of(problem: Problem, samples: Samples) -> float:
-    """What a built dam's share of the water allows, as a multiple of its least shortfall, up to the usual."""
-    if not (least := _least_shortfall(problem, samples)):
-        return _SPARE
-    return min((1 - problem.asked[TARGET_VOLUME]) / least, _SPARE)
 
 
 def _over_capacities(problem: Problem, samples: Samples) -> _Found:
@@ -98,9 +89,8 @@ def _over_capacities(problem: Problem, samples: Samples) -> _Found:
     # A rung that still does better is searched to the end, and that design takes its place.
     for rung in sorted(rungs, key=lambda rung: rung.rank, reverse=True):
         if rung.feasible and rung.rank > best_of(designs).rank:
-            designs.append(
-                designed(replace(rung.problem, capacities=problem.capacities), samples, field=[rung])
-            )
+            unsized = replace(rung.problem, capacities=problem.capacities)
+            designs.append(designed(unsized, samples, field=[rung]))
             rungs.remove(rung)
     return _Found(designs, rungs)
 
@@ -152,7 +142,8 @@ def _unless_yields_do_better(found: _Found, yields: Sequence[Candidate]) -> _Fou
 
 
 def design_curves(posed: Problem, samples: Samples) -> Answer:
-    found = _with_a_contract_or_none(_with_reachable_volume(posed, samples, _SPARE), samples)
+    reachable = with_reachable_volume(posed, SPARE * least_shortfall(posed, samples))
+    found = _with_a_contract_or_none(reachable, samples)
     best, yield_factor = found.best, None
     if posed.site.targets.any() and (best.problem.goal is Goal.LEAST_SHORTFALL or not best.feasible):
         largest = designed(best.problem.for_yield().at_capacity(best.design.capacity), samples)
@@ -163,26 +154,19 @@ def design_curves(posed: Problem, samples: Samples) -> Answer:
         found = _unless_yields_do_better(found._replace(rungs=yields), yields)
 
     # Each capacity has one point: a design if there is one, and the best of those.
-    points = {
-        point.design.capacity: point
-        for point in (*found.rungs, *sorted(found.designs, key=lambda design: design.rank))
-    }
-    frontier = [
-        outcome_of(point, rough=point not in found.designs)
-        for point in points.values()
-        if point is not found.best
-    ]
+    ranked = [*found.rungs, *sorted(found.designs, key=lambda design: design.rank)]
+    points = {point.design.capacity: point for point in ranked}.values()
+    frontier = [outcome_of(point, point not in found.designs) for point in points if point is not found.best]
     outcome = outcome_of(found.best, rough=False)
     as_posed = replace(outcome.problem, capacities=posed.capacities)
     return Answer(replace(outcome, problem=as_posed), frontier, yield_factor)
 
 
-def redesigned(problem: Problem, samples: Samples, near: CurveDesign, spare: float) -> Candidate:
+def redesigned(problem: Problem, samples: Samples, near: CurveDesign) -> Candidate:
     """A rough design, from one that was made for a problem or a river like this one.
 
     That no contract is left, where the water can still be served, is said only after the whole search.
     """
-    problem = _with_reachable_volume(problem, samples, spare)
     found = confirmed(*reached([rough_design(problem, samples, values_of(problem, near))]))
     is_whole = found.feasible and found.problem.promises_energy == problem.promises_energy
     if is_whole or missed_by(found).keys() - problem.defaults:

@@ -1,16 +1,12 @@
 """What a design achieves on unbroken runs: its objective, and a failure rate for each row."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._model.physics import reservoir_of
-from reservoir._model.promises import FILLING_YEARS, TARGET_VOLUME, Period, criterion_named
-from reservoir._model.rule_curves import zoning_of
-from reservoir._model.site import Site
-from reservoir._model.tally import Judging, judging_of, tally_of
+from reservoir._model.promises import FILLING_YEARS, TARGET_VOLUME, Criterion, Period, criterion_named
+from reservoir._model.tally import Tally, tally
 from reservoir._solvers.curves.problem import CurveDesign, Goal, Problem, with_demands_times
 from reservoir._solvers.curves.samples import WARM_UP_YEARS, Runs, Sample, confirming_years
 from reservoir._util.arrays import Floats, Ints
@@ -28,7 +24,6 @@ _OPENING_SHARE = 0.7
 # The filling is judged on these years, half of them either side of `FILLING_YEARS`.
 _WINDOW = 10
 FILLING_RUN_YEARS = FILLING_YEARS + _WINDOW // 2
-_NOTHING = judging_of([])
 
 
 class Measures(NamedTuple):
@@ -38,6 +33,10 @@ class Measures(NamedTuple):
     water_short: Floats  # (runs,): the share of the targets
     surplus_energy: Floats  # (steps, runs)
     storage: Floats  # (runs,): as each run ends
+
+    @property
+    def rates(self) -> Floats:
+        return np.maximum(self.failures.mean(axis=1), 0)
 
 
 @dataclass(frozen=True)
@@ -49,53 +48,6 @@ class Estimate:
     storage: Floats  # as each run ended
 
 
-@lru_cache(maxsize=16)  # most steps of a search leave the dam and the contract as they are
-def _judging(site: Site, capacity: float, firm_energy: float, names: tuple[str, ...]) -> Judging:
-    return judging_of([criterion_named(name).promise(site, capacity, firm_energy) for name in names])
-
-
-class OperatedDesign:
-    """One design, ready to be run."""
-
-    def __init__(self, estimator: "Estimator", design: CurveDesign) -> None:
-        problem, self._rows = estimator.problem, estimator.steady_rows
-        site = with_demands_times(problem.site, design.yield_factor)
-        # The objective needs the share of the water, whether or not it is promised.
-        names = tuple({**problem.asked, TARGET_VOLUME: 0})
-        self._water = names.index(TARGET_VOLUME)
-        reservoir = reservoir_of(site, design.capacity, site.calendar)
-        self._rule = reservoir, zoning_of(site, design.firm_energy, design.curves)
-        self._judging = _judging(site, design.capacity, design.firm_energy, names)
-
-    def storage_after(self, inflow: Floats, storage: Floats | float) -> Floats:
-        return tally_of(*self._rule, _NOTHING, inflow, storage).storage
-
-    def measure(self, inflow: Floats, storage: Floats | float) -> Measures:
-        missed, surplus_energy, storage = tally_of(*self._rule, self._judging, inflow, storage)
-        return Measures(missed[self._rows], missed[self._water, -1], surplus_energy, storage)
-
-    def measure_with_filling(self, inflow: Floats, storage: Floats, initial_storage: float) -> Measures:
-        """With every row twice: in continuous operation, and `FILLING_YEARS` after the initial storage.
-
-        The runs are cut into lives, and a second lake starts each one from the initial storage. Only what it
-        fails more often than the first is added, so a lake that has caught up adds no sampling error.
-        """
-        parts, years, lags = [], [], []
-        for life in np.split(inflow, range(FILLING_RUN_YEARS, len(inflow), FILLING_RUN_YEARS)):
-            early, window = np.split(life, [FILLING_RUN_YEARS - _WINDOW])
-            for piece in filter(len, (early, window)):
-                parts.append(self.measure(piece, storage))
-                years.append(len(piece))
-                storage = parts[-1].storage
-            if len(window) == _WINDOW:
-                filled = self.measure(window, self.storage_after(early, initial_storage))
-                lags.append(filled.failures - parts[-1].failures)
-        steady, short, surplus, _ = (
-            np.average(field, axis=0, weights=years) for field in zip(*parts, strict=True)
-        )
-        return Measures(np.concatenate([steady, steady + np.mean(lags, axis=0)]), short, surplus, storage)
-
-
 class Estimator:
     """The problem's constraints as rows: those of continuous operation, and then any of the filling."""
 
@@ -103,12 +55,15 @@ class Estimator:
         self.problem, periods = problem, [criterion.period for criterion in problem.criteria.values()]
         rows = [(place, step - 1) for place, period in enumerate(periods) for step in period.steps]
         # For each row of continuous operation, the place of its constraint in `asked`, and its step.
-        self.steady_rows = tuple(np.array(rows, dtype=int).reshape(-1, 2).T)
-        self.constraint_of: Ints = np.tile(self.steady_rows[0], 2 if problem.judges_filling else 1)
+        self._steady_rows = tuple(np.array(rows, dtype=int).reshape(-1, 2).T)
+        self.constraint_of: Ints = np.tile(self._steady_rows[0], 2 if problem.judges_filling else 1)
         self.allowed: Floats = 1 - np.array([*problem.asked.values()])[self.constraint_of]
         self.penalties = np.where(
             [name in problem.defaults for name in problem.asked], _DEFAULT_PENALTY, _PENALTY
         )
+        # The objective needs the share of the water, whether or not it is promised.
+        judged = problem.criteria | {TARGET_VOLUME: criterion_named(TARGET_VOLUME)}
+        self._criteria, self._water = tuple(judged.values()), list(judged).index(TARGET_VOLUME)
         self._gap_variance = 1 / confirming_years(problem) + 1 / _VALIDATION_YEARS
         # The standard error of a rate on the confirming runs, as a share of its margin.
         self.error_in_a_margin = (confirming_years(problem) * self._gap_variance) ** -0.5 / STANDARD_ERRORS
@@ -119,23 +74,20 @@ class Estimator:
         return int(min(10 + 10 * years_held, WARM_UP_YEARS))
 
     def estimate(self, design: CurveDesign, sample: Sample) -> Estimate:
-        operation = OperatedDesign(self, design)
-
         def measure(runs: Runs) -> Measures:
-            storage = operation.storage_after(
-                runs.warm_up[-self.memory(design) :], _OPENING_SHARE * design.capacity
-            )
-            return self._measure(operation, runs.counted, storage)
+            warm_up = runs.warm_up[-self.memory(design) :]
+            storage = self._tally(design, warm_up, _OPENING_SHARE * design.capacity).storage
+            return self.measure(design, runs.counted, storage)
 
         groups = in_threads(measure, sample)
         found = Measures(*(np.concatenate(field, axis=-1) for field in zip(*groups, strict=True)))
         margins = self._margins(found.failures, len(sample[0].counted))
-        return Estimate(*self._worth(design, found), self._rates(found), margins, found.storage)
+        return Estimate(*self._worth(design, found), found.rates, margins, found.storage)
 
     def continued(self, design: CurveDesign, inflow: Floats, storage: Floats) -> tuple[float, Floats]:
         """The objective and the failure rates, on runs that need no warm-up."""
-        found = self._measure(OperatedDesign(self, design), inflow, storage)
-        return self._worth(design, found)[0], self._rates(found)
+        found = self.measure(design, inflow, storage)
+        return self._worth(design, found)[0], found.rates
 
     def excess(self, rates: Floats) -> Floats:
         """The log of the odds of failure over the odds allowed, which is nearly linear in the variables."""
@@ -153,19 +105,42 @@ class Estimator:
         return np.append(rows[periods == Period.MONTH], yearly).reshape(-1, MONTHS)
 
     def violations(self, excess: Floats) -> Floats:
-        """For each constraint, the excess of its worst row, or 0."""
+        """For each constraint, the largest of its rows, or 0."""
         worst = np.zeros(len(self.problem.asked))
         np.maximum.at(worst, self.constraint_of, excess)
         return worst
 
-    def _measure(self, operation: OperatedDesign, inflow: Floats, storage: Floats) -> Measures:
-        if self.problem.judges_filling:
-            return operation.measure_with_filling(inflow, storage, self.problem.site.initial_storage)
-        return operation.measure(inflow, storage)
+    def measure(self, design: CurveDesign, inflow: Floats, storage: Floats | float) -> Measures:
+        """Where the filling is judged, every row comes again as it is `FILLING_YEARS` after the start.
 
-    @staticmethod
-    def _rates(found: Measures) -> Floats:
-        return np.maximum(found.failures.mean(axis=1), 0)
+        The runs are then cut into lives, and a second lake starts each from the initial storage. Only what it
+        fails more often than the first is added, so a lake that has caught up adds no sampling error.
+        """
+        if not self.problem.judges_filling:
+            return self._steady(design, inflow, storage)
+        parts, years, lags = [], [], []
+        for life in np.split(inflow, range(FILLING_RUN_YEARS, len(inflow), FILLING_RUN_YEARS)):
+            early, window = np.split(life, [FILLING_RUN_YEARS - _WINDOW])
+            for piece in filter(len, (early, window)):
+                parts.append(self._steady(design, piece, storage))
+                years.append(len(piece))
+                storage = parts[-1].storage
+            if len(window) == _WINDOW:
+                filled = self._tally(design, early, self.problem.site.initial_storage).storage
+                lags.append(self._steady(design, window, filled).failures - parts[-1].failures)
+        steady, short, surplus, _ = (np.average(field, 0, years) for field in zip(*parts, strict=True))
+        failures = np.concatenate([steady, steady + np.mean(lags, axis=0)])
+        return Measures(failures, short, surplus, parts[-1].storage)
+
+    def _steady(self, design: CurveDesign, inflow: Floats, storage: Floats | float) -> Measures:
+        missed, surplus_energy, storage = self._tally(design, inflow, storage, *self._criteria)
+        return Measures(missed[self._steady_rows], missed[self._water, -1], surplus_energy, storage)
+
+    def _tally(
+        self, design: CurveDesign, inflow: Floats, storage: Floats | float, *criteria: Criterion
+    ) -> Tally:
+        site = with_demands_times(self.problem.site, design.yield_factor)
+        return tally(site, design.capacity, design.firm_energy, design.curves, inflow, storage, criteria)
 
     def _worth(self, design: CurveDesign, found: Measures) -> tuple[float, float]:
         """The objective and the net benefit."""
@@ -188,12 +163,11 @@ class Estimator:
         A month's variance is nearly proportional to its rate, and pooling that ratio over a constraint's
         months steadies it.
         """
-        group = self.steady_rows[0]
+        group = self._steady_rows[0]
         steady, filling = np.split(failures, [len(group)])
         rates = steady.mean(axis=1)
-        ratio = np.bincount(group, years * steady.var(axis=1, ddof=1)) / np.bincount(group, rates).clip(
-            min=1e-300
-        )
+        spread = np.bincount(group, years * steady.var(axis=1, ddof=1))
+        ratio = spread / np.bincount(group, rates).clip(min=1e-300)
         variance = ratio[group] * rates * self._gap_variance
         if len(filling):
             lag = years * (filling - steady).var(axis=1, ddof=1) / confirming_years(self.problem)

@@ -8,7 +8,7 @@ from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._model.promises import Period
 from reservoir._model.tally import by_month
 from reservoir._solvers.curves.candidate import Candidate
-from reservoir._solvers.curves.estimate import Estimator, OperatedDesign
+from reservoir._solvers.curves.estimate import Estimator
 from reservoir._solvers.curves.problem import CurveDesign, Problem
 from reservoir._util.arrays import Floats
 
@@ -29,20 +29,18 @@ class Filling:
 
 def filling_of(problem: Problem, design: CurveDesign, generator: Generator, seed: int) -> Filling:
     """A year holds if no month is short of a promise by more than sampling error."""
-    problem = replace(
-        problem.without(lambda criterion: criterion.period is Period.LIFE), judges_filling=False
+    problem = replace(problem, judges_filling=False).without(
+        lambda criterion: criterion.period is Period.LIFE
     )
     estimator, allowed = Estimator(problem), 1 - np.array([*problem.asked.values()])
-    operation = OperatedDesign(estimator, design)
     bar = allowed + _STANDARD_ERRORS * np.sqrt(allowed * (1 - allowed) / _RUNS)
     for horizon in _HORIZONS:
         storage: Floats | float = problem.site.initial_storage
         worst, years = [], 0
-        for year, inflow in enumerate(
-            by_month(generator.runs(seed, Stream.OUTLOOK, _RUNS, horizon).inflow), 1
-        ):
-            counted = operation.measure(inflow[np.newaxis], storage)
-            worst.append(estimator.violations(counted.failures.mean(axis=1)))
+        inflows = by_month(generator.runs(seed, Stream.OUTLOOK, _RUNS, horizon).inflow)
+        for year, inflow in enumerate(inflows, start=1):
+            counted = estimator.measure(design, inflow[np.newaxis], storage)
+            worst.append(estimator.violations(counted.rates))
             storage, years = counted.storage, year if (worst[-1] > bar).any() else years
             if held := year - years >= _YEARS_HELD:
                 break

@@ -71,13 +71,12 @@ def ladder(problem: Problem, samples: Samples, top: Candidate | None = None) -> 
             break
         if not problem.capacities[0] < capacity < last.design.capacity:
             continue
+        water = sized.without_contract(sized.goal)
         if sized.promises_energy and not last.feasible:
             # Where a larger dam failed from every start, this one is only shown how far it falls short.
-            rungs.append(
-                improved(Candidate.of(sized.without_contract(sized.goal), samples, last.values), _ONWARD)
-            )
+            rungs.append(improved(Candidate.of(water, samples, last.values), _ONWARD))
         elif sized.promises_energy and not last.problem.promises_energy:
-            rungs.append(rough_design(sized.without_contract(sized.goal), samples, last.values))
+            rungs.append(rough_design(water, samples, last.values))
         else:
             rungs.append(rough_design(sized, samples, _towards(last, sized)))
     return rungs

@@ -10,7 +10,7 @@ import numpy as np
 
 from reservoir._solvers.curves.candidate import Candidate
 from reservoir._solvers.curves.estimate import FILLING_RUN_YEARS
-from reservoir._solvers.curves.step import Programme, Step, StepError, solve_step
+from reservoir._solvers.curves.step import QuadraticProgramme, SolvedStep, StepError, solve_step
 from reservoir._util.arrays import Floats
 from reservoir._util.compiled import in_threads
 
@@ -49,14 +49,14 @@ def slopes_at(here: Candidate, bounds: Floats, difference: float, block: int, ye
 
 def best_step(
     here: Candidate, slopes: Floats, excess: Floats, bounds: Floats, limit: float, reach: float = _REACH
-) -> Step | None:
+) -> SolvedStep | None:
     """Within the move `limit`, if the rows now had this `excess`. None, and a log, if the solver fails."""
     x, variables, free = here.x, here.variables, np.flatnonzero(bounds[0] < bounds[1])
     # On the squares of the entries, this weighs a curve's curvature, summed over the year.
     roughness = 2 * _ROUGHNESS * variables.harmonic[free] ** 4
     order = variables.order[variables.order[:, free].any(axis=1)]
     low, high = (bounds[:, free] - x[free]).clip(-limit, limit)
-    programme = Programme(
+    programme = QuadraticProgramme(
         cost=roughness * x[free] - slopes[0, free],
         curvature=1 / (reach * limit) + roughness,
         low=low,

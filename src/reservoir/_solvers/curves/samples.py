@@ -1,7 +1,8 @@
 """The synthetic runs that every design of one search meets. The validation uses other streams."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -31,47 +32,40 @@ Sample = tuple[Runs, ...]
 
 
 def confirming_years(problem: Problem) -> int:
-    rates = [
-        1 - level for name, level in problem.asked.items() if problem.criteria[name].period is not Period.LIFE
-    ]
-    return int(np.clip(_FAILURES_SEEN / max(min(rates, default=1), 1e-9), *_CONFIRMING_YEARS))
-
-
-def _drawn(
-    generator: Generator, seed: int, stream: Stream, runs: int, years: int, groups: int = _GROUPS
-) -> Sample:
-    inflow = generator.runs(seed, stream, runs, WARM_UP_YEARS + years).inflow
-    return tuple(Runs(*np.split(by_month(group), [WARM_UP_YEARS])) for group in np.split(inflow, groups))
+    counted = [name for name, criterion in problem.criteria.items() if criterion.period is not Period.LIFE]
+    rarest = 1 - max((problem.asked[name] for name in counted), default=0)
+    return int(np.clip(_FAILURES_SEEN / max(rarest, 1e-9), *_CONFIRMING_YEARS))
 
 
 @dataclass(frozen=True)
 class Samples:
     long: Sample
-    confirming: Sample
-    source: tuple[Generator, int] | None = None  # the river and the seed, if more may be drawn
+    # Draws so many times the confirming runs. Brief samples have none, and confirm on the long runs, which is
+    # enough to compare one design with another.
+    draw: Callable[[int], Sample] | None = None
 
     @classmethod
     def drawn(cls, problem: Problem, generator: Generator, seed: int, brief: bool = False) -> "Samples":
-        """`brief` ones confirm on the long runs, which is enough to compare one design with another."""
-        long = _drawn(generator, seed, Stream.SEARCH, _SEARCH_RUNS, _LONG_YEARS)
-        if brief:
-            return cls(long, long)
-        years = confirming_years(problem) // _CONFIRMING_RUNS
-        return cls(
-            long, _drawn(generator, seed, Stream.CONFIRMATION, _CONFIRMING_RUNS, years), (generator, seed)
-        )
+        def sample(stream: Stream, runs: int, years: int, times: int = 1) -> Sample:
+            groups = np.split(
+                generator.runs(seed, stream, times * runs, WARM_UP_YEARS + years).inflow, times * _GROUPS
+            )
+            return tuple(Runs(*np.split(by_month(group), [WARM_UP_YEARS])) for group in groups)
 
-    @property
-    def are_brief(self) -> bool:
-        return self.confirming is self.long
+        draw = partial(
+            sample, Stream.CONFIRMATION, _CONFIRMING_RUNS, confirming_years(problem) // _CONFIRMING_RUNS
+        )
+        return cls(sample(Stream.SEARCH, _SEARCH_RUNS, _LONG_YEARS), None if brief else lru_cache(1)(draw))
+
+    @cached_property
+    def confirming(self) -> Sample:
+        return self.draw(1) if self.draw else self.long
 
     def confirming_times(self, multiple: float) -> Sample:
         """About so many times the confirming runs, as far as memory allows."""
         years = len(self.confirming[0].counted)
         times = min(round(multiple), _CONFIRMING_YEARS[1] // (years * _CONFIRMING_RUNS))
-        if times <= 1 or not self.source:
-            return self.confirming
-        return _drawn(*self.source, Stream.CONFIRMATION, times * _CONFIRMING_RUNS, years, times * _GROUPS)
+        return self.draw(times) if self.draw and times > 1 else self.confirming
 
     @cached_property
     def short(self) -> Sample:
@@ -87,8 +81,7 @@ class Samples:
 
     def times(self, multiple: float) -> "Samples":
         """Brief ones, with every inflow multiplied."""
-        long = tuple(Runs(multiple * runs.warm_up, multiple * runs.counted) for runs in self.long)
-        return Samples(long, long)
+        return Samples(tuple(Runs(multiple * runs.warm_up, multiple * runs.counted) for runs in self.long))
 
     def block(self, number: int, years: int) -> Floats:
         """A piece of `long`. Successive numbers give different pieces, until all have been used."""

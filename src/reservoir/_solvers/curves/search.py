@@ -45,7 +45,7 @@ class Stage(NamedTuple):
     moves_shares: bool = True
 
 
-class _Trial(NamedTuple):
+class _TriedStep(NamedTuple):
     reached: Candidate
     prices: Floats  # of each constraint's excess, in shares of the objective
     promised: float  # the gain in merit, by the slopes; infinite if no step was solved
@@ -58,9 +58,9 @@ def _merit(here: Candidate, objective: float, excess: Floats, prices: Floats) ->
     return objective - float(prices @ violations) - _SQUARED_PENALTY * float(violations @ violations)
 
 
-def _try_step(here: Candidate, slopes: Floats, prices: Floats, bounds: Floats, limit: float) -> _Trial:
+def _try_step(here: Candidate, slopes: Floats, prices: Floats, bounds: Floats, limit: float) -> _TriedStep:
     if not (step := best_step(here, slopes, here.excess, bounds, limit)):
-        return _Trial(here, prices, np.inf, 0.0)
+        return _TriedStep(here, prices, np.inf, 0.0)
     # Prices fall slowly, so that the search cannot circle between two ideas of what is better.
     prices = np.maximum(np.bincount(here.estimator.constraint_of, step.multipliers), prices / 4)
     there, foreseen = here.moved(step.move), here.excess + slopes[1:] @ step.move
@@ -71,12 +71,13 @@ def _try_step(here: Candidate, slopes: Floats, prices: Floats, bounds: Floats, l
         return _merit(here, reached.gain_over(here), reached.excess, prices) - before
 
     # A second-order correction: the same step again, knowing how the constraints bend.
-    disappoints = gain(there) < promised / 2 and not there.feasible
-    if disappoints and (
-        step := best_step(here, slopes, here.excess + there.excess - foreseen, bounds, limit)
-    ):
+    disappoints, bent = (
+        gain(there) < promised / 2 and not there.feasible,
+        here.excess + there.excess - foreseen,
+    )
+    if disappoints and (step := best_step(here, slopes, bent, bounds, limit)):
         there = max(there, here.moved(step.move), key=gain)
-    return _Trial(there, prices, promised, gain(there))
+    return _TriedStep(there, prices, promised, gain(there))
 
 
 def _iterate(start: Candidate, stage: Stage) -> tuple[Candidate, Candidate, int]:

@@ -50,6 +50,7 @@ _LAST = Stage(
 _CONFIRMATION = _LAST._replace(
     name="the confirmation", limits=(0.01, 0.01), most_iterations=1, moves_shares=False
 )
+_LEAP = SHORT._replace(name="the search from a leap", limits=(0.1, SHORT.limits[1]), harmonics=HARMONICS)
 # So many of the starts go on to the long search, if they end within this share of the best.
 _FINALISTS, _CLOSE = 3, 0.02
 _PRICE_OF_EXCESS = 0.25  # a high guess at what mending costs, in shares of the objective
@@ -59,19 +60,28 @@ _SAMPLING_ERROR = 0.003  # that is allowed in the objective
 
 def from_each_start(problem: Problem, samples: Samples, others: Sequence[Values] = ()) -> list[Candidate]:
     """The short search from each first guess, and from any `others`."""
-    starts = [
-        *first_guesses(problem, samples),
-        *(Candidate.of(problem, samples, values) for values in others),
-    ]
-    field = [improved(start, SHORT) for start in starts]
-    return after_leaps(field)
+    starts = first_guesses(problem, samples) + [Candidate.of(problem, samples, values) for values in others]
+    return after_leaps([improved(start, SHORT) for start in starts])
 
 
 def _lead(candidate: Candidate, other: Candidate) -> float:
     """Its gain over the other, less a guess at what it must give up to keep the promises as well."""
-    return candidate.gain_over(other) - _PRICE_OF_EXCESS * float(
-        (candidate.violations - other.violations).sum()
-    )
+    excess = float((candidate.violations - other.violations).sum())
+    return candidate.gain_over(other) - _PRICE_OF_EXCESS * excess
+
+
+def _with_leaps(field: list[Candidate], starts: list[Candidate]) -> tuple[list[Candidate], float]:
+    """The field after a leap from each start, and the largest lead that they took over the first start.
+
+    Only the better of a start and its leap goes on, or they would crowd out another order of rationing.
+    """
+    field, leaps = list(field), [improved(with_seasonal_curves(start), _LEAP) for start in starts]
+    for start, found in zip(starts, leaps, strict=True):
+        if start not in field or not found.feasible:
+            field.append(found)
+        elif found.rank > start.rank:
+            field[field.index(start)] = found
+    return field, max((_lead(found, starts[0]) for found in leaps), default=0.0)
 
 
 def after_leaps(field: list[Candidate]) -> list[Candidate]:
@@ -80,29 +90,19 @@ def after_leaps(field: list[Candidate]) -> list[Candidate]:
     Where that gains much, level curves were no guide to which order is best. The others then leap too, and
     the leader does for as long as it gains.
     """
-    stage = SHORT._replace(name="the search from a leap", limits=(0.1, SHORT.limits[1]), harmonics=HARMONICS)
-
-    def leap(start: Candidate) -> float:
-        """Only the better of the two goes on, or they would crowd out another order of rationing."""
-        found = improved(with_seasonal_curves(start), stage)
-        if start not in field or not found.feasible:
-            field.append(found)
-        elif found.rank > start.rank:
-            field[field.index(start)] = found
-        return _lead(found, leader)
-
-    def ranked() -> list[Candidate]:
-        return sorted((one for one in field if one.variables.zones), key=lambda one: one.rank, reverse=True)
-
-    if not ranked():
+    if not (zoned := [rival for rival in field if rival.variables.zones]):
         return field
-    leader, *others = ranked()
-    if max(map(leap, [leader, *with_a_new_cut(leader)])) > _LARGE_GAIN:
-        for other in others:
-            leap(other)
-        for _ in range(_MOST_LEAPS):
-            if ranked()[0] in (leader, *others) or leap(leader := ranked()[0]) < _CLOSE / 2:
-                break
+    leader, *others = sorted(zoned, key=lambda rival: rival.rank, reverse=True)
+    field, lead = _with_leaps(field, [leader, *with_a_new_cut(leader)])
+    if lead <= _LARGE_GAIN:
+        return field
+    field, _ = _with_leaps(field, others)
+    for _ in range(_MOST_LEAPS):
+        if (best := best_of(rival for rival in field if rival.variables.zones)) in (leader, *others):
+            break
+        leader, (field, lead) = best, _with_leaps(field, [best])
+        if lead < _CLOSE / 2:
+            break
     return field
 
 
@@ -111,10 +111,8 @@ def _near_the_best(field: Sequence[Candidate], share: float) -> list[Candidate]:
     leader = best_of(field)
     if not leader.feasible:
         return sorted(field, key=lambda candidate: candidate.penalty)
-    others = sorted(
-        (other for other in field if other is not leader), key=lambda other: -_lead(other, leader)
-    )
-    return [leader, *(other for other in others if _lead(other, leader) > -share)]
+    others = [other for other in field if other is not leader and _lead(other, leader) > -share]
+    return [leader, *sorted(others, key=lambda other: -_lead(other, leader))]
 
 
 def confirmed(found: Candidate) -> Candidate:
@@ -150,9 +148,8 @@ def _settled(problem: Problem, field: Sequence[Candidate]) -> Candidate:
         return Candidate.of(problem, samples, found.values).on(samples.long)
 
     finalists = [improved(restarted(found), _LONG) for found in _near_the_best(field, _CLOSE)[:_FINALISTS]]
-    rivals = (
-        _near_the_best(finalists, 2 * LEAST_GAIN) if best_of(finalists).feasible else [best_of(finalists)]
-    )
+    best = best_of(finalists)
+    rivals = _near_the_best(finalists, 2 * LEAST_GAIN) if best.feasible else [best]
     tried = []
     for finalist in simplest_first([pruned(rival, _LONG) for rival in rivals]):
         tried.append(_finished(finalist))

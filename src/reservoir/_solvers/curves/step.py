@@ -14,12 +14,12 @@ import numpy as np
 
 from reservoir._util.arrays import Floats, Ints
 
-_MOST_PIVOTS = 1000
+_MOST_PIVOTS, _TRIANGULAR = 1000, int(highspy.HessianFormat.kTriangular)
 # HiGHS's tolerances are absolute, and its active-set method now and then stalls at one scale but not another.
 _SCALES = (10.0, 100.0, 1.0)
 
 
-class Programme(NamedTuple):
+class QuadraticProgramme(NamedTuple):
     cost: Floats
     curvature: Floats
     low: Floats
@@ -32,7 +32,7 @@ class Programme(NamedTuple):
     room: Floats
 
 
-class Step(NamedTuple):
+class SolvedStep(NamedTuple):
     move: Floats
     multipliers: Floats  # of each row
 
@@ -41,7 +41,7 @@ class StepError(ArithmeticError):
     """The solver did not report an optimum."""
 
 
-def solve_step(programme: Programme) -> Step:
+def solve_step(programme: QuadraticProgramme) -> SolvedStep:
     cost, curvature, low, high, excess, slopes, constraint_of, penalties, order, room = programme
     slacks, count = len(penalties), len(cost) + len(penalties)
     matrix = np.block([[slopes, -np.eye(slacks)[constraint_of]], [-order, np.zeros((len(order), slacks))]])
@@ -50,34 +50,24 @@ def solve_step(programme: Programme) -> Step:
     kept = np.flatnonzero(np.maximum(moving * low, moving * high).sum(axis=1) > upper)
     bounds = np.array([np.append(low, np.zeros(slacks)), np.append(high, np.full(slacks, np.inf))])
     diagonal, multipliers = np.arange(count + 1, dtype=np.int32), np.zeros(len(upper))
+    no_floor = np.full(len(kept), -np.inf)
     for scale in _SCALES:
         # In these units the Hessian is the identity, and the objective is scale² times as large.
         unit = np.append(1 / np.sqrt(curvature), np.ones(slacks)) / scale
         scaled = scale * matrix[kept] * unit
         rows, columns = np.nonzero(np.abs(scaled) > 1e-8)
         starts, entries = np.searchsorted(rows, np.arange(len(kept))), scaled[rows, columns]
-        highs = highspy.Highs()
+        (least, most), highs = bounds / unit, highspy.Highs()
         highs.silent()
         highs.setOptionValue("qp_iteration_limit", _MOST_PIVOTS)
-        highs.addCols(
-            count,
-            scale**2 * np.append(cost, penalties) * unit,
-            bounds[0] / unit,
-            bounds[1] / unit,
-            0,
-            [],
-            [],
-            [],
-        )
-        highs.addRows(
-            len(kept), np.full(len(kept), -np.inf), scale * upper[kept], len(rows), starts, columns, entries
-        )
-        highs.passHessian(
-            count, count, int(highspy.HessianFormat.kTriangular), diagonal, diagonal[:-1], np.ones(count)
-        )
+        highs.addCols(count, scale**2 * np.append(cost, penalties) * unit, least, most, 0, [], [], [])
+        highs.addRows(len(kept), no_floor, scale * upper[kept], len(rows), starts, columns, entries)
+        highs.passHessian(count, count, _TRIANGULAR, diagonal, diagonal[:-1], np.ones(count))
         highs.run()
         if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
             solution = highs.getSolution()
             multipliers[kept] = np.negative(solution.row_dual).clip(min=0) / scale
-            return Step((solution.col_value * unit)[: len(cost)].clip(low, high), multipliers[: len(excess)])
+            return SolvedStep(
+                (solution.col_value * unit)[: len(cost)].clip(low, high), multipliers[: len(excess)]
+            )
     raise StepError(highs.modelStatusToString(status))

@@ -9,7 +9,7 @@ To let the search choose something new, give `CurveDesign` a field for it and ad
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from math import exp, floor, log, log10
+from math import exp, floor, log, log10, prod
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,12 +48,14 @@ class Block:
     low: float
     high: float  # the same as `low` for a block that cannot matter
     plain: float  # its value where none is given
-    enter: Callable[
-        [Problem, CurveDesign, Floats], CurveDesign
-    ]  # into the design that the blocks before it have made
+    enter: Callable[[Problem, CurveDesign, Floats], CurveDesign]  # into what the blocks before it have made
     harder: int = 0  # the sign of a change that asks more of the river, where there is one
     harmonic: ArrayLike = 0  # of each entry that is a term of a curve
     order: Floats | None = None  # rows r with r·entries ≥ 0
+
+    @property
+    def order_rows(self) -> Floats:
+        return np.empty((0, prod(self.shape))) if self.order is None else self.order
 
 
 def _rounded(values: Floats, size: float) -> Floats:
@@ -134,9 +136,8 @@ def _blocks(problem: Problem, zones: int) -> Iterator[Block]:
     yield Block("capacity", (), least, most, most, _capacity, harder=-1)
     if problem.promises_energy:
         # With its spill counted, a month can pass a little more than the mean inflow.
-        token, most = np.log(
-            [TOKEN_ENERGY * problem.energy_scale, min(2 * problem.energy_scale, site.max_energy.min())]
-        )
+        largest = min(2 * problem.energy_scale, site.max_energy.min())
+        token, most = np.log([TOKEN_ENERGY * problem.energy_scale, largest])
         yield Block("firm_energy", (), token, most, token, _firm_energy, harder=1)
     if problem.goal is Goal.LARGEST_YIELD:
         yield Block("yield_factor", (), log(_YIELDS[0]), log(_YIELDS[1]), 0, _yield_factor, harder=1)
@@ -171,26 +172,20 @@ def values_of(problem: Problem, design: CurveDesign) -> dict[str, ArrayLike]:
 class Variables:
     def __init__(self, problem: Problem, zones: int) -> None:
         self.problem, self.zones, self.blocks = problem, zones, tuple(_blocks(problem, zones))
-        sizes = [int(np.prod(block.shape)) for block in self.blocks]
+        sizes = [prod(block.shape) for block in self.blocks]
         self.size = sum(sizes)
         # By block, the places of its entries in the vector, in its own shape.
         self.places = {
             block.name: np.arange(end - size, end).reshape(block.shape)
             for block, size, end in zip(self.blocks, sizes, np.cumsum(sizes), strict=True)
         }
-        self.bounds = np.array(
-            [self._gathered(lambda block: block.low), self._gathered(lambda block: block.high)]
-        )
+        low, high = self._gathered(lambda block: block.low), self._gathered(lambda block: block.high)
+        self.bounds = np.array([low, high])
         self.harmonic = self._gathered(lambda block: block.harmonic)
         self.shares = np.concatenate([self.places[name] for name in CUTS])
-        self.order = block_diag(
-            *(
-                np.empty((0, size)) if block.order is None else block.order
-                for block, size in zip(self.blocks, sizes, strict=True)
-            )
-        )
+        self.order = block_diag(*(block.order_rows for block in self.blocks))
         # The direction that asks more: more water, or else more firm energy, or else a smaller dam.
-        harder = self._gathered(lambda block: block.harder) * (self.bounds[0] < self.bounds[1])
+        harder = np.where(low < high, self._gathered(lambda block: block.harder), 0.0)
         self.harder = np.where(np.arange(self.size) == np.flatnonzero(harder).max(initial=0), harder, 0)
 
     def _gathered(self, entries: Callable[[Block], ArrayLike]) -> Floats:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reservoir._model.paths import copy_paths
 from reservoir._model.physics import draw, fill, limits_at, surface_loss
 from reservoir._model.promises import ENERGY, RELEASE, STORAGE_END
 from reservoir._solvers.sdp.costs import PER_UNIT, add_charges
@@ -21,7 +22,7 @@ from reservoir._util.compiled import inlined, kernel, over_spans, routine
 from reservoir._util.grids import Nodes, read_grid_along
 
 # Cases worked at a time: long enough for vector instructions, short enough for the cache.
-_ABREAST = 256
+_CASES_AT_ONCE = 256
 _NODES_A_BATCH, _PLANS_A_BLOCK = 32, 8
 _FEWEST_BLOCKS = 5  # with fewer, bounds cost more than they save
 _ROUNDS = 4  # all but the last try only each node's most promising block
@@ -29,17 +30,17 @@ _TOGETHER = 4  # outcomes that are weighed in one pass
 # Rows of the cases, and of the work space after its traces.
 _START, _LOSS, _PLAN = range(3)
 _SPILL, _COSTS = STORAGE_END + 1, STORAGE_END + 2
-_NO_TABLE, _NO_HOPE = np.empty((0, 0, 0)), np.empty((0, 0))
+_NO_TABLE, _NO_BOUND = np.empty((0, 0, 0)), np.empty((0, 0))
 
 
-class _Outlook(NamedTuple):
+class _CostToGo(NamedTuple):
     """What a month's end is charged: now, and from then on."""
 
     charges: Floats
     future: Floats  # (next states, storages)
 
 
-class _Search(NamedTuple):
+class _Progress(NamedTuple):
     """How far the search of one batch of nodes has come."""
 
     bounds: Floats  # (states, nodes × blocks)
@@ -83,16 +84,16 @@ def _expect(
     group: tuple[int, int],
     cases: Floats,
     space: tuple[Floats, Nodes],
-    outlook: _Outlook,
+    to_go: _CostToGo,
     count: int,
     expected: Floats,
 ) -> None:
     """The cost of the first `count` cases, in each state that has this `group` of the outcomes."""
     reservoir, heads, (_, energy_reward), _ = programme
     limits, (work, scratch) = limits_at(reservoir.limits, step), space
-    nodes_per_mcm = (outlook.future.shape[1] - 1) / limits.capacity
-    for first in range(0, count, _ABREAST):
-        size = min(_ABREAST, count - first)
+    nodes_per_mcm = (to_go.future.shape[1] - 1) / limits.capacity
+    for first in range(0, count, _CASES_AT_ONCE):
+        size = min(_CASES_AT_ONCE, count - first)
         start, loss, plan = cases[_START, first:], cases[_LOSS, first:], cases[_PLAN, first:]
         release, spill, end, energy = work[RELEASE], work[_SPILL], work[STORAGE_END], work[ENERGY, :size]
         for state in range(len(expected)):
@@ -105,14 +106,16 @@ def _expect(
             for i in range(size):
                 release[i], spill[i], end[i] = draw(limits, fill(start[i], inflow, loss[i])[2], plan[i])
                 cost[i] = end[i]
-            read_grid_along(outlook.future, outcomes.next_state[outcome], cost, nodes_per_mcm, scratch)
+            read_grid_along(to_go.future, outcomes.next_state[outcome], cost, nodes_per_mcm, scratch)
             if limits.energy_factor > 0:
                 fill_energy(limits, reservoir, step, heads, (release, spill, start, end), energy, scratch)
                 for i in range(size):
                     cost[i] -= energy_reward * energy[i]
             for trace in range(_SPILL):
-                add_charges(outlook.charges, step, trace, work[trace, :size], cost, 1.0)
-            for state in range(len(expected) if waiting == _TOGETHER - 1 or outcome == group[1] - 1 else 0):
+                add_charges(to_go.charges, step, trace, work[trace, :size], cost, 1.0)
+            if waiting < _TOGETHER - 1 and outcome < group[1] - 1:
+                continue
+            for state in range(len(expected)):
                 chances, sums = outcomes.probability[:, state], expected[state, first : first + size]
                 _add_weighed(chances, outcome - waiting, waiting + 1, work[_COSTS:], sums)
 
@@ -143,18 +146,20 @@ def _list_bounding_cases(opening: Floats, plans: Floats, cases: Floats) -> int:
 
 
 @routine
-def _list_hopeful_cases(opening: Floats, plans: Floats, search: _Search, every: bool, cases: Floats) -> int:
+def _list_unpruned_cases(
+    opening: Floats, plans: Floats, search: _Progress, every: bool, cases: Floats
+) -> int:
     """Those of `every` untried block that could still win in some state, or of each node's most promising."""
     (nodes, choices), (bounds, least, places), count = plans.shape, search, 0
     blocks = bounds.shape[1] // nodes
     for node in range(nodes):
         first, lowest, chosen = count, np.inf, -1
         for block in range(blocks):
-            total, hopeful = 0.0, False
+            total, unpruned = 0.0, False
             for state in range(len(bounds)):
                 bound, best = bounds[state, node * blocks + block], least[state, node]
-                total, hopeful = total + bound, hopeful | (bound <= past_rounding(best))
-            if hopeful and total < lowest:
+                total, unpruned = total + bound, unpruned | (bound <= past_rounding(best))
+            if unpruned and total < lowest:
                 count, lowest, chosen = (count, np.inf, block) if every else (first, total, block)
                 for choice in range(block * _PLANS_A_BLOCK, min((block + 1) * _PLANS_A_BLOCK, choices)):
                     at, count = np.uint64(count), count + 1
@@ -166,8 +171,8 @@ def _list_hopeful_cases(opening: Floats, plans: Floats, search: _Search, every: 
 
 
 @routine
-def _enter(found: Floats, count: int, search: _Search, costs: Floats) -> None:
-    """Put the costs `found` for the hopeful cases among those of all the plans."""
+def _enter(found: Floats, count: int, search: _Progress, costs: Floats) -> None:
+    """Put the costs `found` for the unpruned cases among those of all the plans."""
     _, least, places = search
     choices = np.uint32(costs.shape[1] // least.shape[1])
     for state in range(len(costs)):
@@ -193,8 +198,8 @@ def _choose_in_batch(
     step: int,
     outcomes: Outcomes,
     offered: Floats,
-    outlook: _Outlook,
-    hope: _Outlook,
+    to_go: _CostToGo,
+    relaxed: _CostToGo,
     batch: int,
     batches: int,
     releases: Floats,
@@ -216,9 +221,9 @@ def _choose_in_batch(
         # of them would drag down the line to the next node, so the rule states what is passed.
         forced[node] = draw(limits, fill(start, driest, loss)[2], np.float64(0))[0]
     size, blocks = nodes * choices, nodes * -(-choices // _PLANS_A_BLOCK)
-    space = np.zeros((_COSTS + _TOGETHER, _ABREAST)), np.empty(_ABREAST, dtype=np.uint32)
+    space = np.zeros((_COSTS + _TOGETHER, _CASES_AT_ONCE)), np.empty(_CASES_AT_ONCE, dtype=np.uint32)
     cases, costs, found = np.empty((_PLAN + 1, size)), np.empty((states, size)), np.empty((states, size))
-    search = _Search(
+    search = _Progress(
         np.empty((states, blocks)), np.empty((states, nodes)), np.empty((2, size), dtype=np.uint32)
     )
     begins = 0
@@ -228,30 +233,28 @@ def _choose_in_batch(
             continue
         month, begins = (programme, step, outcomes, (begins, ends), cases, space), ends
         plans = offered[min(first, tables - 1), some]
-        if len(hope.future):
-            _expect(*month, hope, _list_bounding_cases(opening, plans, cases), search.bounds)
+        if len(relaxed.future):
+            _expect(*month, relaxed, _list_bounding_cases(opening, plans, cases), search.bounds)
             costs.fill(np.inf)
             search.least.fill(np.inf)
             for rounds_left in range(_ROUNDS, 0, -1):
-                count = _list_hopeful_cases(opening, plans, search, rounds_left == 1, cases)
-                _expect(*month, outlook, count, found)
+                count = _list_unpruned_cases(opening, plans, search, rounds_left == 1, cases)
+                _expect(*month, to_go, count, found)
                 _enter(found, count, search, costs)
         else:
-            _expect(*month, outlook, _list_every_case(opening, plans, cases), costs)
+            _expect(*month, to_go, _list_every_case(opening, plans, cases), costs)
         _keep_best(plans, forced, costs, releases[first:, some], values[first:, some])
-        for state in range(states if len(table) else 0):
-            for node in range(nodes):
-                for choice in range(choices):
-                    table[first + state, batch + node * batches, choice] = costs[
-                        state, node * choices + choice
-                    ]
+        if len(table):
+            for state in range(states):
+                for node in range(nodes):
+                    copy_paths(costs[state, node * choices :], table[first + state, batch + node * batches])
 
 
-def _hope(programme: Programme, future: Floats) -> _Outlook:
-    """An outlook that is nowhere worse than the true one, and in which more water never costs more."""
+def _relaxed(programme: Programme, future: Floats) -> _CostToGo:
+    """A lower bound on the cost to go, in which more water never costs more."""
     charges = programme.costs.charges.copy()
     np.maximum(charges[..., PER_UNIT], 0, out=charges[..., PER_UNIT])
-    return _Outlook(charges, np.minimum.accumulate(future, axis=1))
+    return _CostToGo(charges, np.minimum.accumulate(future, axis=1))
 
 
 def _more_water_makes_more_energy(programme: Programme) -> bool:
@@ -274,12 +277,12 @@ def choose(
     """
     _, storages, plans = offered.shape
     releases, values = np.empty((2, outcomes.states, storages))
-    outlook = _Outlook(programme.costs.charges, future)
+    to_go = _CostToGo(programme.costs.charges, future)
     many = plans >= _FEWEST_BLOCKS * _PLANS_A_BLOCK and not table.size
     bounded = many and _more_water_makes_more_energy(programme)
-    hope = _hope(programme, future) if bounded else outlook._replace(future=_NO_HOPE)
+    relaxed = _relaxed(programme, future) if bounded else to_go._replace(future=_NO_BOUND)
     batches = 2 * -(-storages // (2 * _NODES_A_BATCH))
-    month = programme, step, outcomes, offered, outlook, hope
+    month = programme, step, outcomes, offered, to_go, relaxed
 
     def solve(span: tuple[int, int]) -> None:
         for batch in range(*span):

@@ -86,9 +86,8 @@ def _add_charge(charges: Floats, step: int, kind: int, values: Floats, cost: Flo
     if per_unit != 0 and price + linear + quadratic > 0:
         for i in range(len(values)):
             deviation = max((level - values[i]) * per_unit, 0.0)
-            cost[i] += deviation * (linear + quadratic * deviation) + (
-                price if deviation > TOLERANCE else 0.0
-            )
+            fixed = price if deviation > TOLERANCE else 0.0
+            cost[i] += deviation * (linear + quadratic * deviation) + fixed
     if per_unit != 0 and weight > 0:
         for i in range(len(values)):
             deviation = (level - values[i]) * per_unit

@@ -40,9 +40,11 @@ def fill_energy(
     for i in range(len(energy)):
         energy[i] = working_storage(limits, start[i], end[i])
     read_grid_along(heads, 0, energy, nodes_per_mcm, nodes)
-    for i in range(len(energy) if plain else 0):
-        energy[i] = hydropower(limits, release[i], spill[i], start[i], end[i], energy[i])
-    for i in range(0 if plain else len(energy)):
+    if plain:
+        for i in range(len(energy)):
+            energy[i] = hydropower(limits, release[i], spill[i], start[i], end[i], energy[i])
+        return
+    for i in range(len(energy)):
         passing = past_intake(reservoir.bypass, step, release[i])
         head = energy[i] - head_lost(limits, reservoir.tailwater_rise, passing + spill[i])
         energy[i] = hydropower(limits, passing, spill[i], start[i], end[i], head)

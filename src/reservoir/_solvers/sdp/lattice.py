@@ -47,14 +47,6 @@ class Outcomes(NamedTuple):
     def states(self) -> int:
         return int(self.first_state.max()) + self.probability.shape[1]
 
-    @property
-    def chances(self) -> Floats:
-        """(outcomes, states), in full."""
-        chances = np.zeros((len(self.inflow), self.states))
-        states = self.first_state[:, np.newaxis] + np.arange(self.probability.shape[1])
-        np.put_along_axis(chances, states, self.probability, axis=1)
-        return chances
-
     def in_pairs(self) -> "Outcomes":
         """About half as many, by merging neighbours that lead from and to the same states."""
         place = np.arange(len(self.inflow))

@@ -49,10 +49,10 @@ def _outcomes(state: Ints, inflow: Floats, next_state: Ints, outcomes: int) -> O
     order = np.argsort(move.astype(np.int32), kind="stable")
     moves, firsts = np.unique(move[order], return_index=True)
     columns = []
-    for one, inflows in zip(moves, np.split(inflow[order], firsts[1:]), strict=True):
-        chance = len(inflows) / visits[one // width]
+    for code, inflows in zip(moves, np.split(inflow[order], firsts[1:]), strict=True):
+        chance = len(inflows) / visits[code // width]
         means, shares = stratify(inflows, max(1, round(outcomes * chance)))
-        columns.append(np.broadcast_arrays(means, one % width, one // width, chance * shares))
+        columns.append(np.broadcast_arrays(means, code % width, code // width, chance * shares))
     return Outcomes.of(*np.concatenate(columns, axis=1))
 
 

@@ -6,7 +6,7 @@ with the true month of operation from S to S', and V read by straight lines betw
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,7 +22,7 @@ _MOST_YEARS = 1000
 
 
 @dataclass(frozen=True)
-class Solution:
+class SolvedMonths:
     """By month, each (states, storages)."""
 
     releases: list[Floats]
@@ -73,7 +73,7 @@ def solve_months(
     continuation: Floats | None = None,
     first_step: int = 0,
     threads: int | None = None,
-) -> Solution:
+) -> SolvedMonths:
     """Look ahead over `months`. Nothing follows them unless a `continuation` says what it is worth."""
     if continuation is None:
         continuation = np.zeros((int(months[-1].next_state.max()) + 1, programme.candidates.shape[1]))
@@ -83,14 +83,14 @@ def solve_months(
         plan, value = solve_month(programme, step, months[month], values[-1], threads)
         releases.append(plan)
         values.append(value)
-    return Solution(releases[::-1], values[:0:-1], continuation)
+    return SolvedMonths(releases[::-1], values[:0:-1], continuation)
 
 
-def solve_steady(programme: Programme, months: Sequence[Outcomes]) -> Solution:
+def solve_steady(programme: Programme, months: Sequence[Outcomes]) -> SolvedMonths:
     """Repeat the year until another adds the same cost everywhere (relative value iteration)."""
     year = solve_months(programme, months)
     for years in range(2, _MOST_YEARS + 1):
         year = solve_months(programme, months, year.values[0] - year.values[0].min())
         if np.ptp(year.values[0] - year.continuation) <= _SETTLED * np.ptp(year.values[0]):
-            return Solution(year.releases, year.values, year.continuation, years)
-    return Solution(year.releases, year.values, year.continuation, _MOST_YEARS, settled=False)
+            return replace(year, years=years)
+    return replace(year, years=_MOST_YEARS, settled=False)

@@ -77,12 +77,11 @@ def _add_energy_cost(
     work: Floats,
     scratch: Nodes,
     size: int,
-    before: float,
-    after: float,
-    chance: float,
+    branch: tuple[float, float, float],
     row: int | np.int64,
 ) -> None:
-    """Add to `work[row]` what energy costs each plan on a branch with these inflows so far."""
+    """Add to `work[row]` what energy costs each plan on a `branch`: its inflows so far, and its chance."""
+    before, after, chance = branch
     reservoir, heads, (charges, energy_reward), _ = programme
     limits = limits_at(reservoir.limits, step)
     level, plan, left, cost = work[_LEVEL, :size], work[_PLAN, :size], work[_LEFT, :size], work[row, :size]
@@ -96,7 +95,7 @@ def _add_energy_cost(
 
 
 @step_of_kernel
-def _drop_hopeless(
+def _drop_dominated(
     programme: Programme, step: int, before: Floats, after: Floats, work: Floats, scratch: Nodes, firsts: Ints
 ) -> None:
     """Keep only the plans that on the wettest branch cost no more than some plan does on the driest.
@@ -108,7 +107,7 @@ def _drop_hopeless(
         work[_AT_BEST, i] = work[_AT_WORST, i] = work[_COST, i]
     befores, afters = _extremes(before), _extremes(after)
     for end, column in enumerate((_AT_WORST, _AT_BEST)):
-        _add_energy_cost(programme, step, work, scratch, size, befores[end], afters[end], 1.0, column)
+        _add_energy_cost(programme, step, work, scratch, size, (befores[end], afters[end], 1.0), column)
     at_best, at_worst, kept = work[_AT_BEST], work[_AT_WORST], 0
     for row in range(len(firsts) - 1):
         first, end = firsts[row], firsts[row + 1]
@@ -148,9 +147,10 @@ def _choose(
         firsts = plans * np.arange(count + 1)
         for row in range(count):
             y, loss = levels[first + row], 0.0
-            for outcome in range(len(probability) if limits.evaporation != 0 else 0):
-                storage = _within(limits, y + before[outcome])
-                loss += probability[outcome] * surface_loss(limits, reservoir.area, storage)
+            if limits.evaporation:
+                for outcome in range(len(probability)):
+                    storage = _within(limits, y + before[outcome])
+                    loss += probability[outcome] * surface_loss(limits, reservoir.area, storage)
             table[1, first + row] = loss
             offered = candidates[step, int(_within(limits, y + driest) * nodes_per_mcm + 1e-9)]
             for choice in range(plans):
@@ -160,19 +160,10 @@ def _choose(
         read_grid_along(onward, 0, cost[: firsts[-1]], 1 / (onward_levels[1] - onward_levels[0]), scratch)
         add_charges(charges, step, np.int64(RELEASE), plan[: firsts[-1]], cost, 1.0)
         if limits.energy_factor > 0:
-            _drop_hopeless(programme, step, before, after, work, scratch, firsts)
+            _drop_dominated(programme, step, before, after, work, scratch, firsts)
             for outcome, chance in enumerate(probability):
-                _add_energy_cost(
-                    programme,
-                    step,
-                    work,
-                    scratch,
-                    firsts[-1],
-                    before[outcome],
-                    after[outcome],
-                    chance,
-                    np.int64(_COST),
-                )
+                branch = before[outcome], after[outcome], chance
+                _add_energy_cost(programme, step, work, scratch, firsts[-1], branch, np.int64(_COST))
         for row in range(count):
             best = cheapest(cost, firsts[row], firsts[row + 1] - firsts[row])
             table[0, first + row], table[2, first + row] = plan[best], cost[best]
@@ -246,7 +237,8 @@ def _dry_rates(programme: Programme) -> Floats:
     charges = programme.costs.charges
     whole_miss = charges[:, :, PRICE : WEIGHT + 1].sum(axis=2) * np.abs(charges[:, :, PER_UNIT])
     energy_per_mcm = Limits(*programme.reservoir.limits[0]).energy_factor * programme.heads.max()
-    release, energy = ((whole_miss * (charges[:, :, TRACE] == one)).sum(axis=1) for one in (RELEASE, ENERGY))
+    traces = charges[:, :, TRACE]
+    release, energy = (np.where(traces == trace, whole_miss, 0).sum(axis=1) for trace in (RELEASE, ENERGY))
     return release + (energy + programme.costs.energy_reward) * energy_per_mcm
 
 
@@ -259,13 +251,8 @@ def solve_tree(programme: Programme, tree: Tree) -> tuple[Floats, Floats]:
     def solve_stage(stage: int, children: Floats) -> tuple[Floats, Floats]:
         inflow, probability = np.ascontiguousarray(tree.inflow[stage]), tree.probability[stage]
         releases, values = np.empty((months, len(inflow), storages)), np.empty((len(inflow), storages))
-        over_spans(
-            lambda span: _solve_nodes(
-                programme, stage * months, inflow, probability, dry_rates, children, span, releases, values
-            ),
-            len(inflow),
-            parts_each=8,
-        )
+        nodes = programme, stage * months, inflow, probability, dry_rates, children
+        over_spans(lambda span: _solve_nodes(*nodes, span, releases, values), len(inflow), parts_each=8)
         return releases.reshape(-1, storages), values
 
     rows, values = [], np.empty((0, storages))
