@@ -138,7 +138,7 @@ def test_a_bound_that_the_design_beats_is_withheld():
 def test_a_frontier_row_that_beats_its_bound_loses_it_and_the_bound_on_net_benefit():
     design, fair, wild = row(20.0, 400.0), row(10.0, 330.0), row(30.0, BEYOND_THE_RIVER)
     kinds = answered(PLANT, Goal.NET_BENEFIT, (1.0, 30.0), FIRM, design, [fair, wild])
-    assert kinds == ["bound", "bound_withheld", "bound_withheld"]
+    assert kinds == ["bound", "frontier_bound_withheld", "benefit_bound_withheld"]
     assert 330 <= fair["firm_energy_bound"] < design["firm_energy_bound"]
     assert fair["net_benefit_bound"] == fair["firm_energy_bound"] - 10
     assert not any(

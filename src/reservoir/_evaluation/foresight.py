@@ -16,7 +16,7 @@ from reservoir._model.rule import Classes, Rule
 from reservoir._model.simulator import Traces
 from reservoir._model.site import Site
 from reservoir._solvers.sdp.candidates import FIRM_QUANTILES, candidate_releases
-from reservoir._solvers.sdp.costs import Costs, add_charges, penalty_costs
+from reservoir._solvers.sdp.costs import Costs, charges_on, penalty_costs
 from reservoir._solvers.sdp.lattice import single_state
 from reservoir._solvers.sdp.programme import programme_of
 from reservoir._solvers.sdp.recursion import solve_month
@@ -57,8 +57,6 @@ def total_cost(costs: Costs, steps: Ints, traces: Traces) -> float:
     """What the programmes would charge for these months, whose `steps` count from 0."""
     total = -costs.energy_reward * float(traces.energy.sum())
     for step in range(MONTHS):
-        cost = np.zeros(np.count_nonzero(steps == step))
-        for place, trace in enumerate(TRACES):
-            add_charges(costs.charges, step, place, getattr(traces, trace)[steps == step], cost, 1.0)
-        total += float(cost.sum())
+        months = np.array([getattr(traces, trace)[steps == step] for trace in TRACES])
+        total += float(charges_on(costs.charges, step, months).sum())
     return total

@@ -21,7 +21,7 @@ from reservoir._model.site import Site
 from reservoir._solvers.constrained.constraints import Constraints, priced
 from reservoir._solvers.constrained.months import misses_of, operate
 from reservoir._solvers.sdp.chain import Moves
-from reservoir._solvers.sdp.costs import add_charges
+from reservoir._solvers.sdp.costs import charges_on
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.compiled import inlined, kernel
 from reservoir._util.grids import Nodes
@@ -93,14 +93,6 @@ def _list_cases(nodes: Floats, inflow: Floats, plans: Floats) -> tuple[Ints, Flo
                 count, last = count + (plan > last), plan
             first[stratum * len(nodes) + node + 1] = count
     return first, cases
-
-
-@kernel
-def _costs_of(charges: Floats, step: int, traces: Floats) -> Floats:
-    costs = np.zeros(traces.shape[1])
-    for trace in range(len(traces)):
-        add_charges(charges, step, trace, traces[trace], costs, 1.0)
-    return costs
 
 
 @inlined
@@ -281,7 +273,7 @@ class SteadyProcess:
     def least_cost(self, multipliers: Floats, tolerance: float) -> float:
         """Improve the rule, and return a lower bound on `multipliers @ ratios` for every rule."""
         charges = priced(self._charges, self._constraints.prices(multipliers))
-        costs = [_costs_of(charges, step, cases.traces) for step, cases in enumerate(self._cases)]
+        costs = [charges_on(charges, step, cases.traces) for step, cases in enumerate(self._cases)]
         bound = 0.0
         for _ in range(_MOST_IMPROVEMENTS):
             values = self._improve(costs)

@@ -16,7 +16,7 @@ from reservoir._model.promises import DEMAND, TRACES, Promise, criterion_named, 
 from reservoir._model.site import TOLERANCE, Site
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.compiled import inlined, routine
+from reservoir._util.compiled import inlined, kernel, routine
 
 if TYPE_CHECKING:
     from reservoir._study.solver_schema import Sdp
@@ -103,3 +103,12 @@ def add_charges(
     for kind in range(charges.shape[1]):
         if charges[step, kind, TRACE] == trace:
             _add_charge(charges, step, kind, values, cost, share)
+
+
+@kernel
+def charges_on(charges: Floats, step: int, traces: Floats) -> Floats:
+    """What each case is charged, for `traces` of (`TRACES`, cases)."""
+    costs = np.zeros(traces.shape[1])
+    for trace in range(len(traces)):
+        add_charges(charges, step, trace, traces[trace], costs, 1.0)
+    return costs
