@@ -237,6 +237,13 @@ def test_a_river_with_no_record_gets_storage_yield_curves_from_a_synthetic_run(r
     assert rows[-1]["Steady yield (MCM a year)"] == pytest.approx(0.95 * 1692.56, rel=0.03)
 
 
+def test_a_surveyed_area_that_contradicts_the_storages_is_a_warning_on_the_first_screen(results_of):
+    results = results_of("odd")
+    assert "dam.levels" not in str(block(results, "Warning").lines)
+    results.study.dam.levels.area = [0, 30, 600, 100]
+    assert "600 km²" in str(block(results, "Warning").lines)
+
+
 def test_the_report_names_no_policy():
     named = []
     for file in (ROOT / "src/reservoir/_report").rglob("*.py"):

@@ -137,8 +137,8 @@ def _schedule(results: ResultRows) -> Chart:
 
 def _frontier(results: ResultRows, policy: str) -> list[Chart]:
     """Of a one-year design that searches over sizes, beside the fixed schedule."""
-    kind = POLICY_NAMES[policy].split()[0]
-    found, missed, tried = f"{kind}, estimated", "No rule found", results.rows(f"frontier_{policy}")
+    found, missed = f"{policy.capitalize()}, estimated", "No rule found"
+    tried = results.rows(f"frontier_{policy}")
     if not results.promises_energy or len(tried) < 2 or not any(row["feasible"] for row in tried):
         return []
     capacity, energy = results.headings["capacity"], results.headings["firm_energy"]
@@ -172,9 +172,7 @@ def _frontier(results: ResultRows, policy: str) -> list[Chart]:
         "The line holds the search's estimates. The design adds a margin for sampling error, which costs "
         "some firm energy."
     )
-    return [
-        Chart(f"The {kind.lower()} frontier: firm energy from each size of dam", drawing, rows, note, key)
-    ]
+    return [Chart(f"The {policy} frontier: firm energy from each size of dam", drawing, rows, note, key)]
 
 
 def size(results: ResultRows) -> Section:

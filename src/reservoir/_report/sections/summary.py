@@ -18,6 +18,7 @@ from reservoir._report.sections.observed import observed_doubts, recent_storage
 from reservoir._report.tradeoffs import gives_up
 from reservoir._report.verdicts import SIGNS, by_the_year, featured, promise_cell
 from reservoir._report.wording import LATTICE, asked, capitalised, paragraph, promise_title
+from reservoir._study.survey import area_doubts
 from reservoir._wording.scale import scale_doubts
 
 _FEW = 4  # cautions that a board will read
@@ -27,6 +28,7 @@ def _warnings(results: ResultRows) -> list[str]:
     """What may make the whole answer wrong."""
     return [
         *scale_doubts(results.study, results.yearly_inflow, results.plain),
+        *area_doubts(results.study),
         *observed_doubts(results),
         *(grave_notes(results) if SCHEDULE in answering(results) else ()),
     ]
