@@ -1,15 +1,13 @@
 """The yearly promise of docs/code.md, added to the table and nowhere else, against counts in plain NumPy."""
 
-import os
 import re
-import shutil
 from textwrap import indent
 
 import numpy as np
 import pytest
 from designs import SUPPLY, fresh_months, posed, samples_for
 from studies import ROOT
-from workflow.harness import build, tiny, write_study
+from workflow.harness import build, copy_checkout, tiny, write_study
 
 import reservoir
 from reservoir._evaluation.horizon import Trial
@@ -113,16 +111,13 @@ def test_the_long_run_and_the_stress_count_years(rule):
 
 @pytest.mark.slow
 def test_a_whole_build_judges_every_policy_on_it(tmp_path):
-    copy = tmp_path / "copy"
-    for name in ("src", "workflow"):
-        shutil.copytree(ROOT / name, copy / name)
-    shutil.copy(ROOT / "Snakefile", copy)
+    environment = copy_checkout(copy := tmp_path / "copy")
     table, opening = copy / "src/reservoir/_model/promises.py", "CRITERIA: dict[str, Criterion] = {\n"
     table.write_text(table.read_text().replace(opening, opening + indent(ENTRY.replace("20", "400"), "    ")))
 
     policies = ["ccp", "adaptive", "lifetime", "markov", "standard"]
     study = write_study(tmp_path, tiny({"policies": policies, "lifetime.zones": 1}))
-    build(study, env=os.environ | {"PYTHONPATH": str(copy / "src")})
+    build(study, env=environment)
 
     results = reservoir.open_results(tmp_path / "out")
     for name in ("reliability", "long_run", "stress"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from reservoir._solvers.curves.constraints import FILLING_YEARS
+from reservoir._model.promises import FILLING_YEARS
 from reservoir._solvers.curves.filling import Filling
 from reservoir._solvers.curves.outcome import Outcome
 from reservoir._solvers.curves.problem import Goal, Problem

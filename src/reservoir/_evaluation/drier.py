@@ -1,1 +1,0 @@
-from reservoir._model.promises import DRIER as DRIER
