@@ -109,6 +109,11 @@ def test_the_long_run_and_the_stress_count_years(rule):
         assert drier["simulated"] == pytest.approx(counted, abs=0.02 if known else 1e-12)
 
 
+def test_the_fixed_schedule_says_that_it_ignores_it():
+    [note] = reservoir.solve_policy(STUDY.replace({"targets": 2}), "ccp").notes
+    assert note.startswith("It was not designed to keep the cold water")
+
+
 @pytest.mark.slow
 def test_a_whole_build_judges_every_policy_on_it(tmp_path):
     environment = copy_checkout(copy := tmp_path / "copy")
@@ -127,4 +132,6 @@ def test_a_whole_build_judges_every_policy_on_it(tmp_path):
     assert comparison.worst_cold_water["lifetime"] >= ASKED
     lowest = results.simulations.markov.groupby("year").storage_end.min()
     assert comparison.worst_cold_water["markov"] == pytest.approx((lowest >= 400).mean())
+    says_so = comparison.notes.str.contains("not designed to keep the cold water")
+    assert set(comparison.index[says_so]) == {"ccp", "adaptive"}
     assert "Cold water" in (tmp_path / "out" / "report.html").read_text()

@@ -139,16 +139,13 @@ CRITERIA: dict[str, Criterion] = {
         Period.YEAR_END,
     ),
 }
-
-
-def _share(criterion: str, title: str) -> Criterion:
-    return replace(CRITERIA[criterion], title=title, period=Period.LIFE, share_of=criterion)
-
-
 # Each design states how much of these it promises.
-SHARES = {
-    TARGET_VOLUME: _share("target", "Share of the water"),
-    ENERGY_SHARE: _share("firm_energy", "Share of the contract"),
+CRITERIA |= {
+    name: replace(CRITERIA[whole], title=title, period=Period.LIFE, share_of=whole)
+    for name, title, whole in (
+        (TARGET_VOLUME, "Share of the water", "target"),
+        (ENERGY_SHARE, "Share of the contract", "firm_energy"),
+    )
 }
 # What the validation reports beside the promises, though nothing is promised of it.
 MEASURES = {
@@ -171,17 +168,17 @@ MEASURES = {
 
 def named_with(*periods: Period) -> list[str]:
     """The table's criteria that are judged over any of these periods."""
-    return [name for name, criterion in (CRITERIA | SHARES).items() if criterion.period in periods]
+    return [name for name, criterion in CRITERIA.items() if criterion.period in periods]
 
 
+def has_study_key(name: str) -> bool:
+    return name in CRITERIA and CRITERIA[name].reliability is None
+
+
+_LASTING = Period.MONTH, Period.YEAR  # the periods that have a reliability in continuous operation
+MONTHLY_RELIABILITIES = tuple(f"reliability.{name}" for name in named_with(*_LASTING) if has_study_key(name))
 # The comparison's columns for the least reliability of each criterion.
-WORST_COLUMNS = tuple(f"worst_{name}" for name in named_with(Period.MONTH, Period.YEAR, Period.YEAR_END))
-# The study's keys for the reliabilities that continuous operation is asked for.
-MONTHLY_RELIABILITIES = tuple(
-    f"reliability.{name}"
-    for name in named_with(Period.MONTH, Period.YEAR)
-    if CRITERIA[name].reliability is None
-)
+WORST_COLUMNS = tuple(f"worst_{name}" for name in named_with(*_LASTING, Period.YEAR_END))
 
 
 @cache
@@ -202,13 +199,12 @@ def criterion_named(name: str) -> Criterion:
     """Any that a result can name: an entry of the table, a demand or one of the `MEASURES`."""
     if name.startswith(DEMAND):
         return _demand_criterion(name.removeprefix(DEMAND))
-    return CRITERIA.get(name) or SHARES.get(name) or MEASURES[name]
+    return CRITERIA.get(name) or MEASURES[name]
 
 
 def promises(site: Site, capacity: float, firm_energy: float) -> dict[str, Promise]:
     """Those that have a reliability: the table's but for the shares, and one for each demand."""
-    names = [name for name, criterion in CRITERIA.items() if criterion.period is not Period.LIFE]
-    names += [DEMAND + demand.name for demand in site.demands]
+    names = named_with(*_LASTING, Period.YEAR_END) + [DEMAND + demand.name for demand in site.demands]
     return {name: criterion_named(name).promise(site, capacity, firm_energy) for name in names}
 
 
@@ -229,19 +225,13 @@ def required_of(study: Settings, *, year_end: bool = True) -> dict[str, float]:
 
     Without those on the `year_end`, it reads of that section only the `MONTHLY_RELIABILITIES`.
     """
-    asked = {
-        name: getattr(study.reliability, name) if criterion.reliability is None else criterion.reliability
-        for name, criterion in CRITERIA.items()
-        if criterion.period is not Period.LIFE and (year_end or not criterion.year_end_only)
-    }
+    asked = {}
+    for name in named_with(*_LASTING, Period.YEAR_END) if year_end else named_with(*_LASTING):
+        stated = CRITERIA[name].reliability
+        asked[name] = getattr(study.reliability, name) if stated is None else stated
     return asked | {DEMAND + demand.name: demand.reliability for demand in study.demands}
 
 
 def ignored_by_one_year_designs(site: Site) -> list[str]:
     """Their rules do not recall whether the year has failed, so they cannot aim at a yearly promise."""
     return [name for name in fallible_criteria(site) if criterion_named(name).period is Period.YEAR]
-
-
-def wording_of(name: str) -> tuple[str, str]:
-    """A criterion's title and meaning."""
-    return criterion_named(name).title, criterion_named(name).meaning

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from reservoir._model.site import VALUATION, targets_of, valuation_of
 from reservoir._policies.base import Cost, Inputs, Need, PolicyType, Solution
 from reservoir._policies.programme import grid_cost
-from reservoir._policies.schedule import schedule_policy
+from reservoir._policies.schedule import on_yearly_promises, schedule_policy
 from reservoir._policies.serving import SERVED, existing_dam
 from reservoir._util.calendar import MONTHS
 from reservoir._util.rows import columns_of
@@ -58,7 +58,7 @@ class AdaptivePolicy(PolicyType):
             self.name,
             design.rule,
             reason_of(design),
-            notes,
+            notes + on_yearly_promises(study),
             design.values,
             design.pricing,
             design.target_volume,

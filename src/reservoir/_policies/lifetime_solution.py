@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from reservoir._inflows.generators.generator import Generator
+from reservoir._model.promises import ENERGY_SHARE, TARGET_VOLUME
 from reservoir._model.rule_curves import curve_rule
 from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Solution
 from reservoir._policies.lifetime_bounds import add_bounds
-from reservoir._solvers.curves.constraints import ENERGY_SHARE, TARGET_VOLUME
 from reservoir._solvers.curves.design import design_curves
 from reservoir._solvers.curves.filling import filling_of
 from reservoir._solvers.curves.findings import findings_on, what_clashes

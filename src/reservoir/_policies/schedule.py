@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from reservoir._model.promises import ignored_by_one_year_designs
+from reservoir._model.site import planned_site_of
 from reservoir._policies.base import Cost, Inputs, Need, PolicyType, Solution
-from reservoir._util.findings import finding
+from reservoir._util.findings import Finding, finding
 
 if TYPE_CHECKING:
     from reservoir._model.solved import SolvedPolicy
@@ -28,7 +31,13 @@ class FixedSchedule(PolicyType):
         return Cost(start_seconds=0.8)
 
     def solve(self, study: Settings, inputs: Inputs, **given: Any) -> Solution:
-        return Solution(schedule_policy(inputs.design))
+        return Solution(replace(schedule_policy(inputs.design), notes=on_yearly_promises(study)))
+
+
+def on_yearly_promises(study: Settings) -> tuple[Finding, ...]:
+    """What every one-year design must say of them."""
+    ignored = ignored_by_one_year_designs(planned_site_of(study))
+    return (finding("yearly_promises_ignored", names=ignored),) if ignored else ()
 
 
 def schedule_policy(design: Sizing) -> SolvedPolicy:

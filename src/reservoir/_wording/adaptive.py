@@ -1,9 +1,10 @@
 """What the adaptive design finds, in words."""
 
-from reservoir._model.promises import DEMAND
+from reservoir._model.promises import has_study_key
 from reservoir._util.calendar import MONTHS
 from reservoir._util.units import Quantity
 from reservoir._util.wording import formatted, plural
+from reservoir._wording.lifetime import limit_named
 from reservoir._wording.reader import Reader, Sentences
 
 
@@ -17,8 +18,8 @@ def _missed(reader: Reader, name: str, reached: float, asked: float, steps: list
         return reader.setting(f"adaptive.{name}", levels)
     months = f"{plural('month', len(steps))} {', '.join(map(str, steps))}"
     levels += f" ({'every month' if len(steps) == MONTHS else months})"
-    if name.startswith(DEMAND):
-        return f"the demand “{name.removeprefix(DEMAND)}” {levels}"
+    if not has_study_key(name):
+        return f"{limit_named(name)} {levels}"
     return reader.setting(f"reliability.{name}", levels)
 
 

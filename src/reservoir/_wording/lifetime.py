@@ -1,14 +1,19 @@
 """What the lifetime design finds, in words."""
 
-from reservoir._model.promises import DEMAND, wording_of
-from reservoir._solvers.curves.constraints import FILLING_YEARS
+from reservoir._model.promises import (
+    ENERGY_SHARE,
+    FILLING_YEARS,
+    TARGET_VOLUME,
+    criterion_named,
+    has_study_key,
+)
 from reservoir._util.wording import listed
 from reservoir._wording.reader import Reader, Sentences
 
-# What can hold a design back, besides the promises on each month.
+# What can hold a design back, besides the reliabilities.
 LIMITS = {
-    "target_volume": "the share of the water to deliver",
-    "energy_share": "the share of the contract to deliver",
+    TARGET_VOLUME: "the share of the water to deliver",
+    ENERGY_SHARE: "the share of the contract to deliver",
     "capacity": "the largest dam allowed",
     "deepest_cut": "the deepest cut allowed",
     "filling": f"the {FILLING_YEARS} years allowed for the lake to fill",
@@ -18,12 +23,12 @@ LIMITS = {
 def limit_named(name: str) -> str:
     if name in LIMITS:
         return LIMITS[name]
-    title = wording_of(name)[0]
+    title = criterion_named(name).title
     return f"the {title[0].lower()}{title[1:]}"
 
 
 def _setting(reader: Reader, name: str, level: float) -> str:
-    if name.startswith(DEMAND):
+    if not has_study_key(name):
         return f"a reliability for {limit_named(name)} of {reader.share(level, 'g')}"
     return reader.setting(
         f"{'lifetime' if name in LIMITS else 'reliability'}.{name}", reader.share(level, "g")
@@ -74,6 +79,10 @@ SENTENCES: Sentences = {
     "clash": _clash,
     "share_lowered": _share_lowered,
     "no_contract": _no_contract,
+    "yearly_promises_ignored": lambda _, names: (
+        f"It was not designed to keep {listed(list(map(limit_named, names)))}, for which a year fails if any "
+        "of its months does. Only the lifetime design is."
+    ),
     "search_limit": "The dam holds {years:.0f} years of inflow, and no larger one was tried.",
     "slow_filling": "The design is limited to what the lake reaches within {years} years of its initial "
     "storage, {start:ungrouped}.",

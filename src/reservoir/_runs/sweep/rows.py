@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from reservoir._model.promises import CRITERIA
+from reservoir._model.promises import WORST_COLUMNS
 from reservoir._runs.checks import CHECKS, moments_within_reach, validate
 from reservoir._runs.models import Models
 from reservoir._runs.sweep.changes import Values, points_of
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from reservoir._solvers.ccp.design import Sizing
 
 _FIGURES = ("capacity", "firm_energy", "net_benefit", "dead_storage_reliability")
-_SIMULATED = (*(f"worst_{criterion}" for criterion in CRITERIA), "target_volume", "mean_annual_energy")
+_SIMULATED = (*WORST_COLUMNS, "target_volume", "mean_annual_energy")
 SCHEMA = pa.schema(
     {
         "point": pa.int64(),

@@ -36,7 +36,8 @@ def findings_on(
     for name in sorted(posed.defaults):
         if name in asked and asked[name] < posed.asked[name]:
             yield finding("share_lowered", name=name, default=posed.asked[name], lowered=asked[name])
-    if posed.site.has_plant and study.reliability.firm_energy and not design.firm_energy:
+    wants_energy = posed.promises_energy or (posed.site.has_plant and study.reliability.firm_energy)
+    if wants_energy and not design.firm_energy:
         priced = posed.goal is Goal.NET_BENEFIT and posed.capacities[0] < posed.capacities[1]
         yield finding("no_contract", sells_surplus_as_dear=posed.sells_surplus_as_dear, pays_for_dam=priced)
     if "capacity" in outcome.binding and design.capacity == study.dam.max_capacity:
