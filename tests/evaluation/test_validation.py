@@ -13,7 +13,7 @@ from reservoir._evaluation.validation import validate
 from reservoir._evaluation.years import validation_batches
 from reservoir._inflows.generators.generator import Stream
 from reservoir._model.criteria import kept
-from reservoir._model.promises import CRITERIA, promises
+from reservoir._model.promises import promises
 from reservoir._model.rule import fixed_schedule
 from reservoir._model.simulator import Traces, simulate
 from reservoir._model.site import site_of
@@ -130,7 +130,7 @@ def test_the_interval_is_wilsons(successes):
 
 def test_a_policy_meets_the_requirements_only_if_every_month_and_the_volume_do():
     def criteria(flood):
-        shares = dict.fromkeys(CRITERIA, 0.96) | {"flood": flood, "potential_energy": 0.1}
+        shares = dict.fromkeys(promises(SITE, 1.0, 1.0), 0.96) | {"flood": flood, "potential_energy": 0.1}
         return pa.table({"criterion": list(shares), "step": [12] * 6, "simulated": list(shares.values())})
 
     tables = {

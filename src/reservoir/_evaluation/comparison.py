@@ -11,14 +11,7 @@ import pyarrow as pa
 
 from reservoir._evaluation.database import Database
 from reservoir._evaluation.validation import STAND_INS
-from reservoir._model.promises import (
-    WORST_COLUMNS,
-    Period,
-    criterion_named,
-    fallible_criteria,
-    named_with,
-    required_of,
-)
+from reservoir._model.promises import SHARES, WORST_COLUMNS, criterion_named, fallible_criteria, required_of
 from reservoir._model.site import TOLERANCE, full_valuation_of, site_of, targets_of
 from reservoir._util.columns import typed
 from reservoir._util.findings import packed
@@ -82,7 +75,7 @@ def _with_high(table: pa.Table) -> pa.Table:
 
 def _shares(summaries: list[Row]) -> Iterator[tuple[str, str, float, float, float]]:
     """Those that each policy promises, as rows of reliability."""
-    for summary, name in product(summaries, named_with(Period.LIFE)):
+    for summary, name in product(summaries, SHARES):
         required, share = summary.get(f"promised_{name}"), summary.get(name)
         if required and share is not None:
             high = share + summary.get(f"{name}_error", 0.0)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from reservoir._util.arrays import Bools, Floats, Ints
-from reservoir._util.calendar import MEAN_DAYS, MONTHS, calendar_months
+from reservoir._util.calendar import MONTHS, hours_by_step
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +20,9 @@ class Calendar:
     @classmethod
     def of(cls, first_month: int, cuts: Sequence[int] = ()) -> "Calendar":
         """Each month is cut after these of its days: (10, 20) gives three steps a month."""
-        lengths = [MEAN_DAYS[month - 1] for month in calendar_months(first_month)]
-        days = [np.diff([0, *(cut for cut in cuts if cut < length), length]) for length in lengths]
-        return cls(np.repeat(np.arange(MONTHS), [len(steps) for steps in days]), 24.0 * np.concatenate(days))
+        ends = 24.0 * np.array(cuts)
+        hours = [np.diff([0, *ends[ends < length], length]) for length in hours_by_step(first_month)]
+        return cls(np.repeat(np.arange(MONTHS), [len(steps) for steps in hours]), np.concatenate(hours))
 
     def __len__(self) -> int:
         return len(self.months)

@@ -140,13 +140,14 @@ CRITERIA: dict[str, Criterion] = {
     ),
 }
 # Each design states how much of these it promises.
-CRITERIA |= {
+SHARES = {
     name: replace(CRITERIA[whole], title=title, period=Period.LIFE, share_of=whole)
     for name, title, whole in (
         (TARGET_VOLUME, "Share of the water", "target"),
         (ENERGY_SHARE, "Share of the contract", "firm_energy"),
     )
 }
+CRITERIA |= SHARES
 # What the validation reports beside the promises, though nothing is promised of it.
 MEASURES = {
     "target_available": replace(
@@ -166,7 +167,7 @@ MEASURES = {
 }
 
 
-def named_with(*periods: Period) -> list[str]:
+def _named_with(*periods: Period) -> list[str]:
     """The table's criteria that are judged over any of these periods."""
     return [name for name, criterion in CRITERIA.items() if criterion.period in periods]
 
@@ -176,9 +177,9 @@ def has_study_key(name: str) -> bool:
 
 
 _LASTING = Period.MONTH, Period.YEAR  # the periods that have a reliability in continuous operation
-MONTHLY_RELIABILITIES = tuple(f"reliability.{name}" for name in named_with(*_LASTING) if has_study_key(name))
+MONTHLY_RELIABILITIES = tuple(f"reliability.{name}" for name in _named_with(*_LASTING) if has_study_key(name))
 # The comparison's columns for the least reliability of each criterion.
-WORST_COLUMNS = tuple(f"worst_{name}" for name in named_with(*_LASTING, Period.YEAR_END))
+WORST_COLUMNS = tuple(f"worst_{name}" for name in _named_with(*_LASTING, Period.YEAR_END))
 
 
 @cache
@@ -204,7 +205,7 @@ def criterion_named(name: str) -> Criterion:
 
 def promises(site: Site, capacity: float, firm_energy: float) -> dict[str, Promise]:
     """Those that have a reliability: the table's but for the shares, and one for each demand."""
-    names = named_with(*_LASTING, Period.YEAR_END) + [DEMAND + demand.name for demand in site.demands]
+    names = _named_with(*_LASTING, Period.YEAR_END) + [DEMAND + demand.name for demand in site.demands]
     return {name: criterion_named(name).promise(site, capacity, firm_energy) for name in names}
 
 
@@ -226,7 +227,7 @@ def required_of(study: Settings, *, year_end: bool = True) -> dict[str, float]:
     Without those on the `year_end`, it reads of that section only the `MONTHLY_RELIABILITIES`.
     """
     asked = {}
-    for name in named_with(*_LASTING, Period.YEAR_END) if year_end else named_with(*_LASTING):
+    for name in _named_with(*_LASTING, Period.YEAR_END) if year_end else _named_with(*_LASTING):
         stated = CRITERIA[name].reliability
         asked[name] = getattr(study.reliability, name) if stated is None else stated
     return asked | {DEMAND + demand.name: demand.reliability for demand in study.demands}
