@@ -77,7 +77,7 @@ def test_each_column_gets_its_own_unit(read, text):
     ("text", "key", "cause"),
     [
         (log("date,Storage_MG"), "storage", "set `storage_unit`"),
-        (log("date,Volume útil (%)"), "storage", "not understood"),
+        (log("date,Volume útil (%)"), "storage", "a share"),
         (log("date,Storage (cfs)"), "storage", "is a flow"),
         (log("date,Outflow gpm"), "outflow", "set `outflow_unit`"),
         (log("date,Outflow (m3/vrk)"), "outflow", "not understood"),

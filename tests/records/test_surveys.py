@@ -169,7 +169,7 @@ def test_live_storage_is_not_taken_for_gross(saved):
 
 
 def test_water_under_the_lowest_area_brings_a_warning(saved):
-    with pytest.warns(InputWarning, match="none under the lowest level"):
+    with pytest.warns(InputWarning, match="0 at the lowest level"):
         study_with({"path": saved("level,area\n100,4\n140,9\n")})
 
 

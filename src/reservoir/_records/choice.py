@@ -23,7 +23,7 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (
 
 def find_column(table: DataTable, wanted: str, key: str, reading: Reading) -> int:
     """The column with that heading, or else with that number, or else under that heading of several rows."""
-    columns = range(len(table.names))
+    columns, option = range(len(table.names)), reading.option(key)
     stacked = [
         [*groups, *(f"{group} {label}" for group in groups for label in labels)]
         for groups, labels in zip(table.groups, table.labels, strict=True)
@@ -32,25 +32,21 @@ def find_column(table: DataTable, wanted: str, key: str, reading: Reading) -> in
         for same in _SPELLINGS:
             found = [c for c in columns if same(wanted) and same(wanted) in map(same, headings[c])]
             # A heading that spans a level and a flow is stored above the first of them.
-            if (
-                len(found) == 1
-                and key == "column"
-                and any(wanted.strip() in groups for groups in table.groups)
-            ):
+            if len(found) == 1 and key == "column":
                 found = sorted({*found, *(c for c in columns if wanted.strip() in table.groups[c])})
             if len(found) > 1 and key == "column":
                 found = [c for c in found if _kind(table, c) in (Kind.FLOW, Kind.UNKNOWN)] or found
             if len(found) > 1:
                 numbers = listed(str(column + 1) for column in found)
                 raise InputError(
-                    f"has several columns {quoted(wanted)}; in {reading.option(key)} give a number: {numbers}"
+                    f"has several columns {quoted(wanted)}; in {option} give a number: {numbers}"
                 )
             if found:
                 return found[0]
         if re.fullmatch(r"\d{1,6}", wanted) and int(wanted) - 1 in columns:
             return int(wanted) - 1
     names = listed(map(table.title, columns), 40)
-    raise InputError(f"has no column {quoted(wanted)}; in {reading.option(key)} name one of {names}")
+    raise InputError(f"has no column {quoted(wanted)}; in {option} name one of {names}")
 
 
 def holds_values(table: DataTable, column: int) -> bool:
@@ -73,14 +69,12 @@ def _only_labels_rows(table: DataTable, column: int) -> bool:
         return True
     if _kind(table, column) is Kind.FLOW:
         return False
-    if like_a_code and (
-        words.NAMING.search(name) or words.SITE.fullmatch(name) or (column < table.anchor and distinct <= 2)
-    ):
+    is_naming = words.NAMING.search(name) or words.SITE.fullmatch(name)
+    if like_a_code and (is_naming or (column < table.anchor and distinct <= 2)):
         return True
     is_time = words.names_time(name) and not words.SUMMARY.search(name.replace("year", ""))
-    return (whole and is_time) or (
-        name in ("", "index", "id", "unnamed 0") and whole and column < table.anchor and any(table.names)
-    )
+    is_index = name in ("", "index", "id", "unnamed 0") and column < table.anchor and any(table.names)
+    return whole and (is_time or is_index)
 
 
 def is_live_storage(table: DataTable, column: int) -> bool:
@@ -105,9 +99,8 @@ def choose_column(table: DataTable, dating: set[int], reading: Reading) -> int:
     if reading.given("column") is not None:
         column = find_column(table, reading.given("column"), "column", reading)
         if column in dating:
-            raise InputError(
-                f"column {table.title(column)} holds dates; {reading.advice('column', to='the flows')}"
-            )
+            mend = reading.advice("column", to="the flows")
+            raise InputError(f"column {table.title(column)} holds dates; {mend}")
         return column
     if (column_by_convention := conventions.flow_column(table)) is not None:
         return column_by_convention
@@ -119,11 +112,9 @@ def choose_column(table: DataTable, dating: set[int], reading: Reading) -> int:
     if len(possible) == 1 and (len(columns) == 1 or _is_named_as_a_flow(table, possible[0])):
         return possible[0]
     several = len(possible) > 1
-    problem = (
-        "several columns that may hold the inflow" if several else "no column that is clearly the inflow"
-    )
+    problem = "several columns that may hold" if several else "no column that is clearly"
     names = listed(map(table.title, possible if several else numeric), 40)
-    raise InputError(f"has {problem}; {reading.advice('column', to=f'one of {names}')}")
+    raise InputError(f"has {problem} the inflow; {reading.advice('column', to=f'one of {names}')}")
 
 
 def _possible_inflows(table: DataTable, columns: list[int]) -> list[int]:
@@ -133,15 +124,9 @@ def _possible_inflows(table: DataTable, columns: list[int]) -> list[int]:
         return flows
     unknown = [column for column in columns if _kind(table, column) is Kind.UNKNOWN]
     if flows or any(_is_named_as_a_flow(table, column) for column in unknown):
-        unknown = [
-            column
-            for column in unknown
-            if _is_named_as_a_flow(table, column)
-            or (
-                _varies_like_a_river(table, column)
-                and not words.WEATHER.fullmatch(_SPELLINGS[2](table.names[column]))
-            )
-        ]
+        not_weather = [c for c in unknown if not words.WEATHER.fullmatch(_SPELLINGS[2](table.names[c]))]
+        rivers = [column for column in not_weather if _varies_like_a_river(table, column)]
+        unknown = [column for column in unknown if column in rivers or _is_named_as_a_flow(table, column)]
     return sorted(flows + unknown)
 
 
@@ -159,16 +144,15 @@ def _comparable(cell: str) -> str:
 
 def rows_where(table: DataTable, reading: Reading) -> DataTable:
     for condition in filter(None, (reading.given("where") or "").split(";")):
-        (name, wanted), where = condition.split("=", 1), reading.option("where")
+        name, wanted = condition.split("=", 1)
         column = find_column(table, name.strip(), "where", reading)
         if words.SITE.fullmatch(fold(table.names[column])):
             table = table.filled_down(column)
         codes = dict.fromkeys(table.columns[column])
         kept = {code for code in codes if _comparable(code) == _comparable(wanted)}
         if not kept:
-            raise InputError(
-                f"has no row with {condition}; in {where} give one of {listed(map(quoted, codes))}"
-            )
+            mend = f"in {reading.option('where')} give one of {listed(map(quoted, codes))}"
+            raise InputError(f"has no row with {condition}; {mend}")
         table = table.keeping(cell in kept for cell in table.columns[column])
         reading.remark("where", f"Rows: the {len(table)} with {condition}.")
     return table
@@ -176,9 +160,7 @@ def rows_where(table: DataTable, reading: Reading) -> DataTable:
 
 def _meaning(table: DataTable, column: int, code: str) -> str:
     """What a code such as PARAM 1 stands for, from a legend in the prose or from the agency's rules."""
-    legend = re.compile(
-        rf"([^=]*?)\(\s*{re.escape(table.names[column])}\s*=\s*{re.escape(code)}\s*\)", re.IGNORECASE
-    )
+    legend = re.compile(rf"(?i)([^=]*?)\(\s*{re.escape(table.names[column])}\s*=\s*{re.escape(code)}\s*\)")
     for line in table.prose:
         if found := legend.search(line[:500]):
             return re.sub(r"^\s*\w+\)", "", found[1])
@@ -193,9 +175,7 @@ def _meaning(table: DataTable, column: int, code: str) -> str:
 def _says_what_is_measured(table: DataTable, column: int) -> bool:
     heading = fold(table.names[column])
     if heading in ("type", "data type", "series", "kind"):
-        return any(
-            words.kind_of(cell) is not Kind.UNKNOWN for cell in set(table.sample(column)) if len(cell) > 1
-        )
+        return any(len(cell) > 1 and words.kind_of(cell) is not Kind.UNKNOWN for cell in table.sample(column))
     return bool(words.QUANTITY.search(heading))
 
 
@@ -221,9 +201,7 @@ def rows_of_flow(
     sites = [column for column in others if words.SITE.fullmatch(fold(table.names[column]))]
     sites = [c for c in sites if not any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in table.sample(c))]
     for column in [column for column, _ in said] + sites:
-        codes = list(
-            {_comparable(cell): cell for cell in dict.fromkeys(table.columns[column]) if cell}.values()
-        )
+        codes = [*{_comparable(code): code for code in dict.fromkeys(table.columns[column]) if code}.values()]
         if not 1 < len(codes) <= len(table) / 2:
             continue
         found = f"column {table.title(column)} holds {listed(map(quoted, codes))}"
@@ -239,9 +217,5 @@ def _follow_one_another(table: DataTable, column: int, dating: set[int]) -> bool
     sites = table.filled_down(column).columns[column]
     timing = [cells for c, cells in enumerate(table.columns) if c in dating or is_clock(cells[0])]
     times = list(zip(*timing, strict=True))
-    stretches = sum(1 for _ in groupby(sites))
-    return (
-        bool(timing)
-        and stretches <= len(table) / 6
-        and len(set(times)) == len(set(zip(times, sites, strict=True)))
-    )
+    has_stretches = bool(timing) and sum(1 for _ in groupby(sites)) <= len(table) / 6
+    return has_stretches and len(set(times)) == len(set(zip(times, sites, strict=True)))

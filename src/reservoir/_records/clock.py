@@ -81,9 +81,7 @@ def in_local_time(dates: Ints, minutes: Ints, in_utc: bool, reading: Reading) ->
     serial = days.astype(np.int64)
     once_a_day = count_distinct(serial * MINUTES_A_DAY + minutes) < 1.5 * count_distinct(serial)
     if (utc_offset := reading.given("utc_offset")) is not None:
-        reading.remark(
-            "utc_offset", f"Times: moved by {utc_offset:+g} hours, from UTC to the river's time zone."
-        )
+        reading.remark("utc_offset", f"Times: moved by {utc_offset:+g} hours, from UTC to the river's zone.")
         # In summer, midnight comes an hour before the standard offset says.
         summer = _HOUR * (once_a_day and utc_offset != 0)
         carried, minutes = np.divmod(minutes + round(_HOUR * utc_offset) + summer, MINUTES_A_DAY)
@@ -98,11 +96,8 @@ def in_local_time(dates: Ints, minutes: Ints, in_utc: bool, reading: Reading) ->
     keeps_summer_time = len(times) == 2 and max(times) - min(times) in (_HOUR, MINUTES_A_DAY - _HOUR)
     mend = reading.advice("utc_offset", "HOURS")
     if (in_utc or keeps_summer_time) and (closes_months or minutes[late].min() > _NOON) and times != {_NOON}:
-        reading.warn(
-            "midnight_in_utc",
-            "times late in the day were taken as local midnight written in UTC, and so as the next day. "
-            f"To settle the time zone, {mend}.",
-        )
+        doubt = "times late in the day were taken as local midnight written in UTC, and so as the next day"
+        reading.warn("midnight_in_utc", f"{doubt}. To settle the time zone, {mend}.")
         return moved, np.where(late, 0, minutes)
     if closes_months:
         reading.warn(
@@ -125,7 +120,6 @@ def repeated_by_the_clocks(day: Ints, half_year: Ints, minute: Ints) -> Bools:
     for season in np.unique(half_year):
         these = half_year == season
         after_eleven = (minute[these] + _HOUR) % MINUTES_A_DAY
-        repeated[these] = (
-            np.ptp(day[these]) == 0 and np.ptp(after_eleven) <= _HOUR and after_eleven.max() <= 5 * _HOUR
-        )
+        is_one_hour = np.ptp(day[these]) == 0 and np.ptp(after_eleven) <= _HOUR
+        repeated[these] = is_one_hour and after_eleven.max() <= 5 * _HOUR
     return repeated

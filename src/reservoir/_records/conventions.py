@@ -44,9 +44,7 @@ def fixed_unit(table: DataTable) -> tuple[str, str] | None:
 
 
 def flow_column(table: DataTable) -> int | None:
-    return (
-        table.named("original") if _has(table, "original", "calculated", "flag") else table.named("tsd q l")
-    )
+    return table.named("original" if _has(table, "original", "calculated", "flag") else "tsd q l")
 
 
 def with_best_versions(table: DataTable, reading: Reading) -> DataTable:
@@ -64,7 +62,7 @@ def with_best_versions(table: DataTable, reading: Reading) -> DataTable:
         chosen = [version == best[day] for day, version in versions]
         if not all(chosen):
             reading.notes.append(
-                f"Rows: where a date has several, the {kept} one (highest {table.title(column)})."
+                f"Rows: of a date's several, the {kept} one (highest {table.title(column)})."
             )
             table = table.keeping(chosen)
     return table

@@ -64,11 +64,8 @@ def counts_to(table: DataTable, column: int, top: int) -> bool:
 
 def headed(table: DataTable, pattern: re.Pattern[str]) -> list[int]:
     """The columns whose heading has such a word, and does not speak of a flow or an extreme."""
-    return [
-        column
-        for column, name in enumerate(table.names)
-        if pattern.search(fold(name)) and words.kind_of(name) not in (words.Kind.FLOW, words.Kind.EXTREME)
-    ]
+    found = (column for column, name in enumerate(table.names) if pattern.search(fold(name)))
+    return [c for c in found if words.kind_of(table.names[c]) not in (words.Kind.FLOW, words.Kind.EXTREME)]
 
 
 def find_date_columns(table: DataTable) -> DateColumns:
@@ -111,9 +108,8 @@ def _calendar_columns(table: DataTable) -> DateColumns:
         days = [c for c in headed(table, words.DAY) if not words.DAY_OF_YEAR.search(fold(table.names[c]))]
         day = next((c for c in days if c not in (year, month) and counts_to(table, c, 31)), None)
         if day is not None or not headed(table, words.DAY_OF_YEAR):
-            return DateColumns(
-                year=year, month=month, day=_unheaded_day(table, [year, month]) if day is None else day
-            )
+            day = _unheaded_day(table, [year, month]) if day is None else day
+            return DateColumns(year=year, month=month, day=day)
     day_of_year = first(words.DAY_OF_YEAR, 366, year) or first(words.DAY, 366, year)
     if day_of_year is not None and not counts_to(table, day_of_year, 31):
         return DateColumns(year=year, day_of_year=day_of_year)
@@ -125,11 +121,7 @@ def _unheaded_day(table: DataTable, monthly: list[int]) -> int | None:
     if _mostly([bool(words.month_and_third(cell)) for cell in table.sample(monthly[-1])]):
         return monthly[-1]
     for column in (max(monthly) + 1, min(monthly) - 1):
-        if (
-            0 <= column < len(table.names)
-            and len(table.names) > len(monthly) + 1
-            and counts_to(table, column, 31)
-        ):
+        if column >= 0 and len(table.names) > max(column, len(monthly) + 1) and counts_to(table, column, 31):
             days = [_day(cell) or 0 for cell in table.columns[column][:400]]
             counts = sum(b - a in (1, -1, 10, -10) for a, b in pairwise(days)) > 0.6 * len(days)
             repeats = len(set(table.columns[monthly[-1]][:3])) < 3
@@ -148,9 +140,8 @@ def _clock_columns(table: DataTable, found: DateColumns) -> dict[str, int]:
     is_headed = words.HOUR.search(fold(table.names[beside])) or fold(table.names[beside]) == "time"
     if not is_headed or not all(whole_number(cell) is not None for cell in cells):
         return {}
-    return {"hour": beside} | (
-        {"minute": beside + 1} if words.MINUTE.fullmatch(fold(table.names[beside + 1])) else {}
-    )
+    has_minutes = words.MINUTE.fullmatch(fold(table.names[beside + 1]))
+    return {"hour": beside, "minute": beside + 1} if has_minutes else {"hour": beside}
 
 
 def _unheaded_parts(table: DataTable, year: int) -> DateColumns:
@@ -167,16 +158,11 @@ def _unheaded_parts(table: DataTable, year: int) -> DateColumns:
         if months and rows_a_year > 1.5:
             days = [c for c in near if c != months[0] and counts_to(table, c, 31)]
             # A day's column is never the last, and small whole flows must not pass for days.
-            is_daily = (
-                bool(days) and width > 3 and (rows_a_year > 24 or len(set(table.columns[days[0]])) == 1)
-            )
+            is_daily = days and width > 3 and (rows_a_year > 24 or len(set(table.columns[days[0]])) == 1)
             if is_daily or months[0] == near[0]:
                 return DateColumns(year=year, month=months[0], day=days[0] if is_daily else None)
-    if (
-        year + 2 < width
-        and (rows_a_year > 200 or _counts_periods(table, year + 1))
-        and counts_to(table, year + 1, 366)
-    ):
+    is_fine = year + 2 < width and (rows_a_year > 200 or _counts_periods(table, year + 1))
+    if is_fine and counts_to(table, year + 1, 366):
         return DateColumns(year=year, day_of_year=year + 1)
     return DateColumns(year=year)
 
@@ -202,9 +188,7 @@ def _without_totals(table: DataTable, columns: DateColumns) -> DataTable:
         dated = {date for date in set(dates) if readings(date)}
         return table.keeping(date in dated for date in dates)
     assert columns.year is not None
-    finer = next(
-        (c for c in (columns.day, columns.day_of_year, columns.month) if c is not None), columns.year
-    )
+    finer = next(c for c in (columns.day, columns.day_of_year, columns.month, columns.year) if c is not None)
     dated = {cell for cell in set(table.columns[finer]) if cell and not words.SUMMARY.search(fold(cell))}
     table = table.keeping(cell in dated for cell in table.columns[finer])
     for column in {columns.year, columns.month} - {finer}:
@@ -213,13 +197,11 @@ def _without_totals(table: DataTable, columns: DateColumns) -> DataTable:
 
 
 def counted(table: DataTable, column: int, top: int) -> list[int]:
-    cells = table.columns[column]
+    cells, name = table.columns[column], "month" if top == 12 else "day"
     known = {cell: (_month if top == 12 else _day)(cell) or 0 for cell in set(cells)}
     for cell, line in zip(cells, table.lines, strict=True):
         if not 1 <= known[cell] <= top:
-            raise InputError(
-                f"line {line}: {quoted(cell)} is not a {'month' if top == 12 else 'day'}; mend it"
-            )
+            raise InputError(f"line {line}: {quoted(cell)} is not a {name}; mend it")
     return [known[cell] for cell in cells]
 
 
@@ -280,25 +262,20 @@ def _month_that_opens_a_label(table: DataTable, year: int, months: list[int]) ->
 
 def read_minutes(table: DataTable, columns: DateColumns) -> tuple[Ints, bool]:
     """Each row's time of day, or 0, and whether the file says that it is in UTC."""
-    clocks: list[Clock | None] = (
-        [None] * len(table) if columns.date is None else table.stamps(columns.date)[1]
-    )
+    clocks: list[Clock | None] = [None] * len(table)
+    if columns.date is not None:
+        clocks = table.stamps(columns.date)[1]
     if columns.hour is not None and len(set(clocks) - {None}) <= 1:
         cells = set(table.columns[columns.hour])
         known = {cell: clock_of(cell) if is_clock(cell) else None for cell in cells}
         if numbers := {cell: n for cell in cells if (n := whole_number(cell)) is not None}:
             as_hhmm = max(numbers.values()) > 24
-            known |= {
-                cell: Clock(n // 100 * 60 + n % 100 if as_hhmm else 60 * n) for cell, n in numbers.items()
-            }
+            as_minutes = {n: n // 100 * 60 + n % 100 if as_hhmm else 60 * n for n in numbers.values()}
+            known |= {cell: Clock(as_minutes[n]) for cell, n in numbers.items()}
         clocks = [known[cell] for cell in table.columns[columns.hour]]
     minutes = np.array([clock.minute if clock else 0 for clock in clocks], dtype=np.int64)
     if columns.minute is not None:
         minutes += [whole_number(cell) or 0 for cell in table.columns[columns.minute]]
-    said = [
-        *table.prose,
-        *table.row(0),
-        *(label for column in columns.used for label in table.labels[column]),
-    ]
+    said = [*table.prose, *table.row(0), *map(table.description, columns.used)]
     in_utc = any(clock and clock.in_utc for clock in set(clocks)) or any(map(_SAYS_UTC.search, said))
     return minutes, in_utc

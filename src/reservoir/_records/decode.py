@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from pathlib import Path
+from typing import TypeVar
 
 from reservoir._records.reading import Reading, listed, quoted
 from reservoir._records.sheet import Exact, Sheet
@@ -18,8 +19,10 @@ from reservoir._study.record_source import AnyFile
 from reservoir._util.errors import InputError
 
 MOST_CELLS = 30_000_000
-_ROWS_TO_JUDGE_A_SHEET = 150
+_TOP_ROWS = 150  # by which a sheet is judged
 _BYTES_TO_JUDGE_A_FILE = 100_000
+_Judged = TypeVar("_Judged")
+_Test = Callable[[_Judged], bool]
 _XLS = b"\xd0\xcf\x11\xe0"
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = {
@@ -37,10 +40,9 @@ _UNREADABLE = {
 _STRUCTURED = {r'(?:\{"|\[[\[{"\d]).*[\]}]': "JSON", r"<(?!pre)[\w?!].*>": "XML"}  # by their two ends
 
 
-def sheets_in(reading: Reading, holds_table: Callable[[Sheet], bool] = holds_dates) -> Iterable[Sheet]:
+def sheets_in(reading: Reading, holds_table: _Test[Sheet] = holds_dates) -> Iterable[Sheet]:
     """The ways to see the file as cells, likeliest first. Its content tells its kind, not its name."""
-    path, sheet = Path(reading.source.path), reading.given("sheet")
-    data = file_bytes(path)
+    data, sheet = file_bytes(Path(reading.source.path)), reading.given("sheet")
     if data.startswith(ZIP) and not _is_workbook(files := members(data)):
         if not files:
             raise InputError("is an empty archive")
@@ -62,18 +64,15 @@ def _is_workbook(parts: dict[str, bytes]) -> bool:
     return "[Content_Types].xml" in parts or "content.xml" in parts
 
 
-def _may_hold(data: bytes, holds_table: Callable[[Sheet], bool]) -> bool:
+def _may_hold(data: bytes, holds_table: _Test[Sheet]) -> bool:
     try:
-        return data.startswith((ZIP, _XLS, b"PAR1")) or any(
-            map(holds_table, split_text(_text(data[:_BYTES_TO_JUDGE_A_FILE])))
-        )
+        start = data[:_BYTES_TO_JUDGE_A_FILE]
+        return start.startswith((ZIP, _XLS, b"PAR1")) or any(map(holds_table, split_text(_text(start))))
     except InputError:
         return False
 
 
-def _choose(
-    names: list[str], noun: str, wanted: str | None, fits: Callable[[str], bool], reading: Reading
-) -> str:
+def _choose(names: list[str], noun: str, wanted: str | None, fits: _Test[str], reading: Reading) -> str:
     """One sheet of a workbook, or one file of an archive."""
     if wanted is not None:
         found = [name for name in names if name.strip().casefold() == wanted.strip().casefold()][:1]
@@ -140,9 +139,7 @@ def _limit_cells(cells: int) -> None:
         raise InputError(f"is over the limit of {MOST_CELLS // 10**6} million cells. {TOO_BIG}")
 
 
-def _workbook(
-    data: bytes, wanted: str | None, holds_table: Callable[[Sheet], bool], reading: Reading
-) -> Sheet:
+def _workbook(data: bytes, wanted: str | None, holds_table: _Test[Sheet], reading: Reading) -> Sheet:
     from python_calamine import CalamineWorkbook
 
     parts = members(data) if data.startswith(ZIP) else {"book.xls": data}
@@ -158,13 +155,7 @@ def _workbook(
             _limit_cells(last_row * last_column)
             return _sheet(sheet.to_python(skip_empty_area=False, nrows=rows))
 
-        name = _choose(
-            book.sheet_names,
-            "sheet",
-            wanted,
-            lambda n: holds_table(cells(n, _ROWS_TO_JUDGE_A_SHEET)),
-            reading,
-        )
+        name = _choose(book.sheet_names, "sheet", wanted, lambda n: holds_table(cells(n, _TOP_ROWS)), reading)
         reading.remark("sheet", f"Sheet: {quoted(name)}.")
         return cells(name)
     except (InputError, KeyboardInterrupt, SystemExit):

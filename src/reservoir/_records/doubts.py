@@ -46,11 +46,8 @@ def warn_of_jumps(months: Ints, inflow: Floats, reading: Reading) -> None:
         times = f"{float(f'{np.exp(abs(size)):.2g}'):,.0f} times {'higher' if size > 0 else 'lower'}"
         found.append(f"{times} from {year_month(months[0] + stretch[0])}")
     if found:
-        reading.warn(
-            "jump",
-            f"flows are unlike those of the year before: {listed(found, 6)}. "
-            "Check that the whole record is in one unit.",
-        )
+        doubt = f"flows are unlike those of the year before: {listed(found, 6)}"
+        reading.warn("jump", f"{doubt}. Check that the whole record is in one unit.")
 
 
 def warn_of_runs(months: Ints, values: Floats, reading: Reading) -> None:
@@ -62,10 +59,8 @@ def warn_of_runs(months: Ints, values: Floats, reading: Reading) -> None:
     # A dry season comes back, so only a dry spell far longer than the others is in doubt.
     usual_dry = np.sort(np.append(lengths[dry], [0, 0]))[-2]
     long = np.flatnonzero(np.where(dry, lengths > max(2, 3 * usual_dry), lengths >= _LONG_RUN))
-    runs = (
-        f"{values[starts[i]]:g} from {year_month(months[starts[i]])} to {year_month(months[ends[i]])}"
-        for i in long
-    )
+    firsts, lasts = (map(year_month, months[end[long]]) for end in (starts, ends))
+    runs = map("{:g} from {} to {}".format, values[starts[long]], firsts, lasts)
     if long.size:
         mend = reading.advice("missing", to="it")
         reading.warn("run_of_one_value", f"the flow stays at {listed(runs, 6)}. If that fills a gap, {mend}.")

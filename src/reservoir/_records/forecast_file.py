@@ -1,24 +1,14 @@
 """Reading an ensemble forecast, whose members are its rows or its columns."""
 
 import re
-from dataclasses import replace
 from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._records import (
-    choice,
-    conventions,
-    dates,
-    decode,
-    layouts,
-    numbers,
-    stated_unit,
-    totals,
-    words,
-)
+from reservoir._records import choice, conventions, dates, layouts, numbers, stated_unit, totals, words
+from reservoir._records.decode import sheets_in
 from reservoir._records.members import MEMBER, UNEQUAL, check_members, members_among
 from reservoir._records.reading import Reading, listed, quoted, spans
 from reservoir._records.sheet import Sheet
@@ -46,9 +36,7 @@ class Ensemble(NamedTuple):
 def read_ensemble(path: Path, month: int, units: Units = METRIC) -> Ensemble:
     """From the calendar month `month` on. A file must name its months, so that none is taken for another."""
     with Reading(AnyFile(path=str(path)), units) as reading:
-        sheets = decode.sheets_in(
-            reading, lambda sheet: holds_table(sheet, _names_months) or holds_dates(sheet)
-        )
+        sheets = sheets_in(reading, lambda sheet: holds_table(sheet, _names_months) or holds_dates(sheet))
         labels, volumes = _members(list(sheets), month, reading)
         if len(labels) > _MOST_MEMBERS:
             raise InputError(f"has {len(labels)} members; give 1 to {_MOST_MEMBERS}")
@@ -72,19 +60,12 @@ def _names_months(row: list[str]) -> bool:
 
 
 def _members(sheets: list[Sheet], month: int, reading: Reading) -> _Members:
-    if table := find_undated_table(sheets, _names_months, Reading(reading.source)):
+    if table := find_undated_table(sheets, _names_months, reading):
         columns = [column for column, name in enumerate(table.names) if _month_of(name)]
-        # A line such as "Issued,2021-06-30" may stand over a dated table's own headings.
-        under = [
-            text
-            for c in columns
-            for text in table.labels[c][1:]
-            if not words.is_unit(text) and not is_dated(text)
-        ]
-        if all(under.count(text) > 1 for text in under):
-            return _in_rows(
-                find_undated_table(sheets, _names_months, reading) or table, columns, month, reading
-            )
+        under = [text for column in columns for text in table.labels[column][1:]]
+        if all(words.is_unit(text) or is_dated(text) or under.count(text) > 1 for text in under):
+            return _in_rows(table, columns, month, reading)
+        # That was a line such as "Issued,2021-06-30", over a dated table's own headings.
     table = find_undated_table(sheets, lambda row: bool(words.MONTH.fullmatch(words.fold(row[0]))), reading)
     if table and not any(map(is_dated, table.columns[0][1:2])) and not dates.headed(table, words.DAY):
         table = table.keeping(not words.SUMMARY.search(words.fold(cell)) for cell in table.columns[0])
@@ -101,11 +82,8 @@ def _in_rows(table: DataTable, columns: list[int], month: int, reading: Reading)
     for column, name in enumerate(map(words.parted, table.names)):
         if UNEQUAL.search(name):
             raise InputError(f"has a column {table.title(column)}; give equally likely members alone")
-        if (
-            column < columns[0]
-            or MEMBER.search(name)
-            or not (column in columns or choice.holds_values(table, column))
-        ):
+        is_text = column not in columns and not choice.holds_values(table, column)
+        if column < columns[0] or is_text or MEMBER.search(name):
             naming.append(table.columns[column])
     labels = [" ".join(cells[row] for cells in naming).strip() for row in range(len(table))]
     kept, months = members_among(labels, reading), [table.names[column] for column in columns]
@@ -149,45 +127,43 @@ def _volumes(table: DataTable, columns: list[int], months: list[str], month: int
             where = f"line {table.lines[row]}: {quoted(table.columns[columns[at]][row])}"
             raise InputError(f"{where} is not an inflow; give each member a number for every month")
     unit = _unit(table, columns, totals.Frequency.MONTH, reading)
-    days = np.resize(hours_by_step(month), len(months)) / 24 if unit.is_rate else 1
-    return (values.T if months is table.columns[0] else values) * unit.size * days
+    days = np.resize(hours_by_step(month), len(months)) / 24
+    if year := re.search(r"(?<!\d)[12]\d{3}(?!\d| ?m)", months[0]):
+        days = totals.days_in(MONTHS * int(year[0]) + month - 1 + np.arange(len(months))).astype(float)
+    return (values.T if months is table.columns[0] else values) * unit.size * (days if unit.is_rate else 1)
 
 
 def _dated(table: DataTable, month: int, reading: Reading) -> _Members:
     """A column for each member, or one column of values and another that names each row's member."""
     when = dates.find_date_columns(table)
     table = dates.dated_rows(table, when, reading)
-    naming = [
-        c
-        for c, name in enumerate(map(words.parted, table.names))
-        if MEMBER.search(name) and name.replace(" ", "").isalpha()
-    ]
+    naming = [column for column in dates.headed(table, MEMBER) if not _NUMBERED.match(table.names[column])]
     if naming and dates.count_times(table, when) <= len(table) / 2:
         columns = [choice.choose_column(table, when.used | set(naming), reading)]
         table = choice.rows_of_flow(table, when.used, [*columns, *naming], reading)[0]
-        of_row = np.array(table.columns[naming[0]])
-        labels = list(dict.fromkeys(table.columns[naming[0]]))
+        labels, of_row = list(dict.fromkeys(table.columns[naming[0]])), np.array(table.columns[naming[0]])
         labels = list(compress(labels, members_among(labels, reading)))
-        values = numbers.without_markers(numbers.numbers_in(table, columns, reading), table.prose, reading)
-        values = np.where(of_row[:, None] == labels, values, np.nan)
+        places = [(of_row == label, 0) for label in labels]
     else:
         labels, columns = _member_columns(table, when.used, reading)
         table = choice.rows_of_flow(table, when.used, columns, reading)[0]
-        values = numbers.without_markers(numbers.numbers_in(table, columns, reading), table.prose, reading)
+        places = [(np.full(len(table), True), at) for at in range(len(columns))]
+    values = numbers.without_markers(numbers.numbers_in(table, columns, reading), table.prose, reading)
     found, members = layouts.entries(table, layouts.down(table, when, columns[0]), reading), []
-    for column, flows in zip(np.resize(columns, len(labels)), values.T, strict=True):
-        cells = replace(found, cells=table.columns[column])
-        members.append(totals.one_value_each(table, layouts.down(table, when, column), cells, flows, reading))
+    for rows, at in places:
+        layout, cells = layouts.down(table, when, columns[at]), compress(table.columns[columns[at]], rows)
+        own = layouts.Entries(
+            found.dates[rows], found.minutes[rows], [*cells], found.lines[rows], np.flatnonzero(rows)
+        )
+        members.append(totals.one_value_each(table, layout, own, values[rows, at], reading))
     unit = _unit(table, columns, members[0].step, reading)
     monthly = [dict(zip(*totals.monthly_totals(series, unit), strict=True)) for series in members]
-    whole = totals.shared_months(monthly)[0]
+    whole = sorted(set(monthly[0]).intersection(*monthly))
     if not whole or whole[0] % MONTHS + 1 != month or len(whole) <= whole[-1] - whole[0]:
         has = f"its whole months are {spans(whole)}" if whole else "it has no whole month"
         raise InputError(f"the months must run on from {MONTH_NAMES[month - 1]} with no gap, but {has}")
     if partial := sorted({serial for series in members for serial in series.months.tolist()} - set(whole)):
-        reading.warn(
-            "partial_month", f"the forecast covers only part of {spans(partial)}, which was dropped."
-        )
+        reading.warn("partial_month", f"the forecast has only part of {spans(partial)}, which was dropped.")
     return labels, np.array([[member[serial] for serial in whole] for member in monthly])
 
 

@@ -50,9 +50,8 @@ def find_headings(above: list[list[str]], anchor: int, width: int) -> Headings:
     stacked = []
     while (main := main - 1) in near:
         stacked.append(near[main])
-    return Headings(
-        [near[at] for at in used], stacked, [row for at, row in enumerate(above) if at not in used]
-    )
+    titles = [row for at, row in enumerate(above) if at not in used]
+    return Headings([near[at] for at in used], stacked, titles)
 
 
 def _is_period(cell: str) -> bool:
@@ -72,8 +71,6 @@ def _has_the_names(upper: list[str], lower: list[str], anchor: int) -> bool:
 
 def _is_shifted(names: list[str], anchor: int) -> bool:
     """Whether the first column has no heading at all, as R writes its row names."""
-    if any(
-        words.names_time(name) and not words.MONTH.search(fold(name)) for name in names[anchor : anchor + 1]
-    ):
+    if words.names_time(name := "".join(names[anchor : anchor + 1])) and not words.MONTH.search(fold(name)):
         return False
     return bool(words.month_number(names[0])) or (anchor > 0 and words.names_time(names[anchor - 1]))

@@ -1,8 +1,8 @@
 """Where the values stand: down one column, or across a column for each month or for each day."""
 
 import re
-from dataclasses import dataclass
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,17 +22,12 @@ from reservoir._util.errors import InputError
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     when: DateColumns
     values: list[int]
     name: str  # for the notes
     description: str  # what the headings say of the values
     months: list[int] | None = None  # of each value's column, in a year-by-month table
-
-    @property
-    def has_days_across(self) -> bool:
-        return self.months is None and len(self.values) > 1
 
 
 def find_layout(table: DataTable, reading: Reading) -> Layout:
@@ -76,9 +71,8 @@ def _periods_across(table: DataTable, reading: Reading) -> Layout | None:
     months = calendar_months(next(iter(found.values()), (1,))[0])
     if list(found.values()) != [(month, third) for month in months for third in (1, 2, 3)]:
         return None
-    return _across(
-        table, DateColumns(year=table.anchor), list(found), [m for m, _ in found.values()], reading
-    )
+    months = [month for month, _ in found.values()]
+    return _across(table, DateColumns(year=table.anchor), list(found), months, reading)
 
 
 def _months_across(table: DataTable, reading: Reading) -> Layout | None:
@@ -94,9 +88,8 @@ def _months_across(table: DataTable, reading: Reading) -> Layout | None:
         found = [(column, month) for month, column in next(numbered, {}).items()]
         if not found or (when := dates.find_date_columns(table)).used != {when.year}:
             return None
-        if found[0][1] == 1 and (
-            reading.given("starts") or words.WATER_YEAR.search(fold(table.names[table.anchor]))
-        ):
+        has_water_years = reading.given("starts") or words.WATER_YEAR.search(fold(table.names[table.anchor]))
+        if found[0][1] == 1 and has_water_years:
             return _unheaded_months(table, when, reading)
     if table.anchor in dict(found):
         raise InputError("has a month's name above its years; line the headings up with their columns")
@@ -139,32 +132,23 @@ def _unheaded_months(table: DataTable, when: DateColumns, reading: Reading) -> L
 
 
 def _days_across(table: DataTable, when: DateColumns, reading: Reading) -> Layout | None:
-    thirds = {
-        c: n for c, name in enumerate(table.names) if not name.isdecimal() and (n := words.third_number(name))
-    }
+    named = (column for column, name in enumerate(table.names) if not name.isdecimal())
+    thirds = {column: third for column in named if (third := words.third_number(table.names[column]))}
     if list(thirds.values()) == [1, 2, 3] and when.day is None and reading.given("column") is None:
         return Layout(when, list(thirds), listed(map(table.title, thirds)), "")
     days = list(range(1, 32))
     families = {name: members for name, members in _numbered(table).items() if sorted(members) == days}
     after = max(when.used) + 1
-    if (
-        not any(table.names)
-        and when.month is not None
-        and when.day is None
-        and len(table.names) == after + 31
-    ):
+    is_by_month = when.month is not None and when.day is None
+    if is_by_month and not any(table.names) and len(table.names) == after + 31:
         families = {"": {day: after + day - 1 for day in days}}
     if reading.given("column") is not None:
-        families = {
-            name: members for name, members in families.items() if name == fold(reading.given("column"))
-        }
+        families = {name: families[name] for name in families if name == fold(reading.given("column"))}
     elif len(families) > 1:
         flows = {name: m for name, m in families.items() if words.kind_of(name) is words.Kind.FLOW}
         if len(flows) != 1:
-            names = listed(map(quoted, families))
-            raise InputError(
-                f"has several sets of daily columns; {reading.advice('column', to=f'one of {names}')}"
-            )
+            mend = reading.advice("column", to=f"one of {listed(map(quoted, families))}")
+            raise InputError(f"has several sets of daily columns; {mend}")
         families = flows
     if not families:
         return None
@@ -174,8 +158,7 @@ def _days_across(table: DataTable, when: DateColumns, reading: Reading) -> Layou
     return Layout(DateColumns(when.date, when.year, when.month), values, name, family)
 
 
-@dataclass(frozen=True)
-class Entries:
+class Entries(NamedTuple):
     """One entry for each cell that may hold a value."""
 
     dates: Ints  # rows of year, month and day, which is 0 for a whole month
@@ -200,7 +183,7 @@ def entries(table: DataTable, layout: Layout, reading: Reading) -> Entries:
         when = np.column_stack([years[rows] + (months < opening), months, days])
     else:
         when = dates.read_dates(table, layout.when, reading)
-        if not layout.has_days_across:
+        if len(layout.values) == 1:
             when, minutes = in_local_time(when, *dates.read_minutes(table, layout.when), reading)
         elif len(np.unique(when, axis=0)) > 2 * len(np.unique(when[:, :2], axis=0)):
             raise InputError(f"has daily rows and several columns of values; {reading.advice('column')}")
@@ -239,9 +222,8 @@ def _may_have_slipped(table: DataTable, layout: Layout, whole: list[str], count:
     if count > sum(map(bool, whole)) and len(layout.values) == 1:
         return bool(re.fullmatch(r"\d{3}([.,]\d+)?", after)) and max(layout.values) + 1 not in numeric
     if len(layout.values) == 31:
-        return (
-            not layout.values[27] < count <= layout.values[-1] + 1 or len(table.names) > layout.values[-1] + 1
-        )
+        end = layout.values[-1] + 1
+        return not layout.values[27] < count <= end or len(table.names) > end
     if len(layout.values) > 1:
         return True
     return len(numeric) > 1 and count <= max(numeric) and min(numeric) > min(layout.when.used)

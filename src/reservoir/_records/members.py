@@ -36,9 +36,8 @@ def members_among(labels: list[str], reading: Reading) -> list[bool]:
     own = [" ".join(word for word in label if counts[word] < most or word.isdigit()) for label in spelt]
     # Members are numbered 1, 2, 3. Percentiles skip numbers.
     ranks = {label: float(found[1] or found[2]) for label in labels if (found := _RANK.search(label))}
-    are_ranks = (
-        not {0, 1} & set(np.diff(sorted(ranks.values()))) and 1 != max(ranks.values(), default=0) <= 100
-    )
+    steps, highest = set(np.diff(sorted(ranks.values()))), max(ranks.values(), default=0)
+    are_ranks = not steps & {0, 1} and highest != 1 and highest <= 100
     are_numbered = sum(bool(re.search(r"\d", text)) for text in own) >= max(3, most)
     kept = []
     for label, text in zip(labels, own, strict=True):

@@ -46,9 +46,7 @@ def looks_numeric(cell: str) -> bool:
 
 def numbers_in(table: DataTable, columns: list[int], reading: Reading) -> Floats:
     """By row and column. A row whose cells may have slipped is refused."""
-    headed = (
-        max((column for column, labels in enumerate(table.labels) if labels), default=len(table.names)) + 1
-    )
+    headed = max((column + 1 for column, labels in enumerate(table.labels) if labels), default=0)
     for at, line in enumerate(table.lines):
         if line in table.ragged and (table.delimiter == " " or any(table.row(at)[headed:])):
             raise InputError(
@@ -67,9 +65,7 @@ def read_numbers(cells: list[str], lines: Ints, table: DataTable, reading: Readi
         return InputError(f"line {lines[cells.index(cell)]}: {quoted(cell)} {why}")
 
     stored = Exact in set(map(type, cells))
-    texts = Counter(
-        filter(None, (cell for cell in cells if not isinstance(cell, Exact)) if stored else cells)
-    )
+    texts = Counter(cell for cell in cells if cell and not isinstance(cell, Exact))
     bare: dict[str, str] = {}
     for cell in texts:
         if re.search(r"\d", cell) and not SPREADSHEET_ERROR.fullmatch(cell):
@@ -84,9 +80,7 @@ def read_numbers(cells: list[str], lines: Ints, table: DataTable, reading: Readi
     plain = str.maketrans(",", ".", ".'’ ") if mark == "comma" else str.maketrans("", "", ",'’ ")
     for cell, text in bare.items():
         if not _FORMS[mark].fullmatch(text):
-            raise refuse(
-                cell, f"is not a number with a decimal {mark}; mend it, or {reading.advice('decimal')}"
-            )
+            raise refuse(cell, f"is no number with a decimal {mark}; mend it, or {reading.advice('decimal')}")
         known[cell] = float(text.translate(plain))
     if bare and (decimal or mark == "comma"):
         reading.remark("decimal", f"Numbers: read with a decimal {mark}.")
@@ -94,9 +88,7 @@ def read_numbers(cells: list[str], lines: Ints, table: DataTable, reading: Readi
         reading.notes.append(f"Taken as missing: {listed(markers)}.")
     if marked := [cell for cell, text in bare.items() if len(cell) != len(text)]:
         reading.notes.append(f"Marked values such as {quoted(marked[0])} were read as plain numbers.")
-    values = np.array(
-        [_stored(cell) if isinstance(cell, Exact) else known.get(cell, np.nan) for cell in cells], dtype=float
-    )
+    values = np.array([_stored(cell) if type(cell) is Exact else known.get(cell, np.nan) for cell in cells])
     return np.where(np.isfinite(values), values, np.nan)
 
 
@@ -140,10 +132,8 @@ def without_markers(values: Floats, prose: list[str], reading: Reading) -> Float
         markers |= _standing_out({v: n for v, n in count_of.items() if v not in markers}, reading)
     if found := sorted(markers & count_of.keys()):
         counted = listed(f"{_spelt(value)} ({count_of[value]})" for value in found)
-        reading.remark(
-            "missing" if given not in (None, "none") and float(given or 0) in found else "markers",
-            f"Taken as missing: {counted}.",
-        )
+        is_given = given not in (None, "none") and float(given) in found
+        reading.remark("missing" if is_given else "markers", f"Taken as missing: {counted}.")
     if negative := sum(count for value, count in count_of.items() if value < 0 and value not in markers):
         reading.notes.append(f"Negative values kept as net inflows: {negative}.")
     return np.where(np.isin(values, found), np.nan, values)
@@ -164,9 +154,8 @@ def _standing_out(count_of: dict[float, int], reading: Reading) -> set[float]:
 
     def unclear(value: float) -> InputError:
         mend = reading.advice("missing", to=f"{_spelt(value)} or to none")
-        return InputError(
-            f"holds {_spelt(value)} {count_of[value]} times, which may be a flow or mark a gap; {mend}"
-        )
+        found = f"holds {_spelt(value)} {count_of[value]} times"
+        return InputError(f"{found}, which may be a flow or mark a gap; {mend}")
 
     negative = {value: count for value, count in count_of.items() if value < 0}
     likely = {value for value in negative if _LIKELY.fullmatch(_spelt(value))}

@@ -34,64 +34,56 @@ def read_observed(source: ObservedSource, units: Units, dam: Dam | None = None) 
         when = dates.find_date_columns(table)
         table, taken, found = dates.dated_rows(table, when, reading), when.used, {}
         for key in filter(reading.given, QUANTITIES):
-            names = reading.given(key)
-            columns = [
-                choice.find_column(table, name, key, reading) for name in np.atleast_1d(names).tolist()
-            ]
+            names = np.atleast_1d(reading.given(key)).tolist()
+            columns = [choice.find_column(table, name, key, reading) for name in names]
             for column in columns:
                 if column in taken or not table.sample(column):
                     fault = "holds dates or another quantity" if column in taken else "is empty"
                     raise InputError(f"column {table.title(column)} {fault}; check `{key}`")
                 taken.add(column)
-            found[key] = _summed(key, [_monthly(key, table, when, c, reading) for c in columns], reading)
+            parts = [_monthly(key, table, layouts.down(table, when, column), reading) for column in columns]
+            found[key] = _summed(key, parts, reading)
             if key == "storage" and (offset := _storage_offset(table, columns[0], source, dam)):
                 found[key] = {month: storage + offset for month, storage in found[key].items()}
                 reading.notes.append(f"Storage: {units.written(offset, VOLUME)} was added, to make it gross.")
-        span = np.arange(min(map(min, found.values())), max(map(max, found.values())) + 1)
+        span = range(min(map(min, found.values())), max(map(max, found.values())) + 1)
         reading.account_for_options(year_month(span[0]))
-    values = {
-        key: np.array([known.get(month, np.nan) for month in span.tolist()]) for key, known in found.items()
-    }
-    return Observations(span, values, tuple(dict.fromkeys(reading.notes)))
+    values = {key: np.array([known.get(month, np.nan) for month in span]) for key, known in found.items()}
+    return Observations(np.array(span), values, tuple(dict.fromkeys(reading.notes)))
 
 
 def _summed(key: str, parts: list[dict[int, float]], reading: Reading) -> dict[int, float]:
-    whole, partial = totals.shared_months(parts)
-    if not whole:
-        raise InputError(f"has no whole month of `{key}`, or none with a value on its last day")
-    if partial:
+    if not (whole := set(parts[0]).intersection(*parts)):
+        raise InputError(f"has no month that is whole in every column of `{key}`; write 0 for no flow")
+    if partial := sorted(set().union(*parts) - whole):
         doubt = f"the {key} of {spans(partial)} was left out, since one of its columns has a gap"
         reading.warn("partial_sum", f"{doubt}. Write 0 where nothing flowed.")
     return {month: sum(part[month] for part in parts) for month in whole}
 
 
-def _monthly(
-    key: str, table: DataTable, when: dates.DateColumns, column: int, reading: Reading
-) -> dict[int, float]:
-    series, heading = (
-        reader.read_series(table, layouts.down(table, when, column), reading),
-        table.description(column),
+def _monthly(key: str, table: DataTable, layout: layouts.Layout, reading: Reading) -> dict[int, float]:
+    series, heading, quantity = (
+        reader.read_series(table, layout, reading),
+        layout.description,
+        QUANTITIES[key],
     )
-    stated, quantity = units_in(heading, QUANTITIES[key].measure), QUANTITIES[key]
+    stated, given = units_in(heading, quantity.measure), reading.given(f"{key}_unit")
     is_level = words.ELEVATION.words.search(words.fold(heading)) or units_in(heading, "length")
-    if key != "energy" and is_level and not stated and not reading.given(f"{key}_unit"):
-        raise InputError(f"{quoted(heading)} is a level; give a column of volumes as `{key}`")
+    if key != "energy" and not stated and ("%" in heading or (is_level and not given)):
+        raise InputError(f"{quoted(heading)} is a level or a share; give a column of volumes as `{key}`")
     if key == "storage" and any(unit.is_rate for unit in stated):
         raise InputError(f"{quoted(heading)} is a flow; give a column of volumes as `storage`")
     step = totals.Frequency.MONTH if key == "storage" else series.step
-    unit, _ = stated_unit.settle_unit(table, quantity, column, step, reading, [heading])
-    if key != "storage" and not unit.is_rate and re.search(r"(?i)an?nual|yearly", heading):
-        raise InputError(
-            f"{quoted(heading)} may be a rate per year; write its unit as {unit.name}/year, or rename it"
-        )
+    unit, _ = stated_unit.settle_unit(table, quantity, layout.values[0], step, reading, [heading])
+    if key != "storage" and not (unit.is_rate or given) and re.search(r"(?i)an?nual|yearly", heading):
+        raise InputError(f"{quoted(heading)} may be a rate; write {unit.name}/year there, or rename it")
     months, values = (totals.month_ends if key == "storage" else totals.monthly_totals)(series, unit)
-    if months.size:
-        found = (
-            f"{series.step.value} values in {unit.name}, {months.size} months from {year_month(months[0])}"
-        )
-        reading.notes.append(
-            f"{key.capitalize()}: column {table.title(column)}, {found} to {year_month(months[-1])}."
-        )
+    if not months.size:
+        raise InputError(f"column {layout.name} has no whole month, or none with a value on its last day")
+    reading.notes.append(
+        f"{key.capitalize()}: column {layout.name}, {series.step.value} values in {unit.name}, "
+        f"{months.size} months from {year_month(months[0])} to {year_month(months[-1])}."
+    )
     return dict(zip(months.tolist(), values.tolist(), strict=True))
 
 

@@ -41,29 +41,24 @@ def check_length(record: MonthlyRecord, first_month: int) -> list[str]:
 
 def read_record(source: RecordSource) -> MonthlyRecord:
     with Reading(source) as reading:
-        return _read(reading)
+        table = choice.rows_where(find_table(sheets_in(reading), reading), reading)
+        layout = layouts.find_layout(table, reading)
+        table = dates.dated_rows(table, layout.when, reading)
+        table, said = choice.rows_of_flow(table, layout.when.used, layout.values, reading)
+        table = conventions.with_best_versions(table, reading)
+        check_quantity(table, layout, said, reading)
 
-
-def _read(reading: Reading) -> MonthlyRecord:
-    table = choice.rows_where(find_table(sheets_in(reading), reading), reading)
-    layout = layouts.find_layout(table, reading)
-    table = dates.dated_rows(table, layout.when, reading)
-    table, said = choice.rows_of_flow(table, layout.when.used, layout.values, reading)
-    table = conventions.with_best_versions(table, reading)
-    check_quantity(table, layout, said, reading)
-
-    series = read_series(table, layout, reading)
-    if reading.given("missing") != "none":
-        series = totals.without_padding(series, reading)
-    unit, origin = settle_unit(
-        table, words.INFLOW, layout.values[0], series.step, reading, [layout.description, *said]
-    )
-    months, inflow = totals.monthly_totals(series, unit)
-    if not months.size:
-        raise InputError("has no whole month: a month counts only when every day of it has a value")
-    doubts.warn_of_jumps(months, inflow, reading)
-    doubts.warn_of_runs(series.months, series.value, reading)
-    reading.account_for_options(year_month(series.months[0]))
+        series = read_series(table, layout, reading)
+        if reading.given("missing") != "none":
+            series = totals.without_padding(series, reading)
+        headings = [layout.description, *said]
+        unit, origin = settle_unit(table, words.INFLOW, layout.values[0], series.step, reading, headings)
+        months, inflow = totals.monthly_totals(series, unit)
+        if not months.size:
+            raise InputError("has no whole month: a month counts only when every day of it has a value")
+        doubts.warn_of_jumps(months, inflow, reading)
+        doubts.warn_of_runs(series.months, series.value, reading)
+        reading.account_for_options(year_month(series.months[0]))
     summary = [f"Column: {layout.name}, {series.step.value} values.", f"Unit: {unit.name}, {origin}."]
     summary += _summary(months, inflow, range(series.months[0], series.months[-1] + 1))
     year, month = np.divmod(months, MONTHS)
@@ -80,9 +75,8 @@ def read_series(table: DataTable, layout: layouts.Layout, reading: Reading) -> t
 def _summary(months: Ints, inflow: Floats, touched: range) -> Iterator[str]:
     yield f"Period: {year_month(months[0])} to {year_month(months[-1])}, {months.size} whole months."
     rate = inflow.sum() / totals.days_in(months).sum() / MCM_A_DAY
-    yield Sentence(
-        "Mean: {mean:.5g} a month ({rate:.4g}).", mean=volume(inflow.mean()), rate=Quantity(rate, FLOW)
-    )
+    mean, flow = volume(inflow.mean()), Quantity(rate, FLOW)
+    yield Sentence("Mean: {mean:.5g} a month ({flow:.4g}).", mean=mean, flow=flow)
     if not _TRICKLE < rate < _AMAZON:
         yield warning("mean", "Warning: that mean is unlike any river's. Check the unit and the column.")
     dropped = sorted(set(touched) - set(months.tolist()))

@@ -55,12 +55,9 @@ class Reading:
 
     def option(self, key: str, example: str = "") -> str:
         """Only a record's options are also flags, of `reservoir inflows`."""
-        flag = (
-            f"--{key.replace('_', '-')} {example}".strip()
-            if isinstance(self.source, RecordSource)
-            else example
-        )
-        return f"`{key}` ({flag})" if flag else f"`{key}`"
+        if isinstance(self.source, RecordSource):
+            example = f"--{key.replace('_', '-')} {example}".strip()
+        return f"`{key}` ({example})" if example else f"`{key}`"
 
     def advice(self, key: str, example: str = "", to: str = "") -> str:
         """How this file's user can settle what the option settles."""

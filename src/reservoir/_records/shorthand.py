@@ -41,15 +41,12 @@ def _spell_buddhist_years(sheet: Sheet, reading: Reading) -> None:
     def are_years(cells: list[str]) -> bool:
         years = [int(y[0]) for cell in cells if (y := _BUDDHIST_YEAR.search(cell)) and is_dated(common(cell))]
         steps = [b - a for a, b in pairwise(years) if a != b]
-        in_order = bool(steps) and max(
-            sum(0 < side * step <= 2 for step in steps) for side in (1, -1)
-        ) > 0.75 * len(steps)
+        in_order = any(sum(0 < side * step <= 2 for step in steps) > 0.75 * len(steps) for side in (1, -1))
         return in_order and len(years) > len(cells) / 2 and max(years) <= latest
 
     rows = [sheet.rows[i] for i in spread(len(sheet.rows), 1000)]
-    places = [
-        (row, c) for row in sheet.rows[:_TOP] if len(row) > 9 and are_years(row) for c in range(len(row))
-    ][:200]
+    headings = (row for row in sheet.rows[:_TOP] if len(row) > 9 and are_years(row))
+    places = [(row, column) for row in headings for column in range(len(row))][:200]
     for column in range(5):
         cells = [row[column] for row in rows if len(row) > max(column, 1)]
         if are_years(cells):
@@ -60,9 +57,7 @@ def _spell_buddhist_years(sheet: Sheet, reading: Reading) -> None:
     for row, column in places:
         row[column] = common(row[column])
     if places:
-        reading.notes.append(
-            f"Dates: years were read as of the Buddhist era, which is {_BUDDHIST_ERA} ahead."
-        )
+        reading.notes.append(f"Dates: years were read as of the Buddhist era, {_BUDDHIST_ERA} ahead.")
 
 
 def _with_years_down(sheet: Sheet) -> Sheet:
@@ -90,15 +85,11 @@ def _with_years_down(sheet: Sheet) -> Sheet:
 def _periods(rows: list[list[str]], first: int) -> list[list[str]]:
     """The rows, each opening with a label such as Jun II, if they are the 36 ten-day periods of a year."""
     months = filled(row[0] for row in rows)
-    labelled = [
-        [" ".join([month, *row[1:first][:1]]), *row[1:]] for month, row in zip(months, rows, strict=True)
-    ]
-    found = (
-        r
-        for r in (rows, labelled)
-        if len({words.month_and_third(row[0]) for row in r} - {None}) == 3 * MONTHS
-    )
-    return next(found, [])
+    labelled = [[" ".join([months[at], *row[1:first][:1]]), *row[1:]] for at, row in enumerate(rows)]
+    for found in (rows, labelled):
+        if len({words.month_and_third(row[0]) for row in found} - {None}) == 3 * MONTHS:
+            return found
+    return []
 
 
 def _spell_initials(sheet: Sheet) -> None:
@@ -115,10 +106,7 @@ def _headed(sheet: Sheet, heading: re.Pattern[str]) -> Iterator[tuple[int, list[
     for at, row in enumerate(sheet.rows[:_TOP]):
         for column, name in enumerate(row[:10]):
             if heading.fullmatch(fold(name)):
-                yield (
-                    column,
-                    [other for other in sheet.rows[at + 1 :] if len(other) > column and other[column]],
-                )
+                yield column, [below for below in sheet.rows[at + 1 :] if any(below[column : column + 1])]
 
 
 def _some(rows: list[list[str]], column: int) -> list[str]:

@@ -113,9 +113,7 @@ def with_centuries(dates: list[Day], reading: Reading) -> list[Day]:
     today = datetime.date.today().year
     shift = (today - max(years)) // 100 * 100
     if max(years) - min(years) > 100 and sorted(years) not in (years, years[::-1]):
-        raise InputError(
-            "has two-digit years out of order, so their centuries are unknown; write four digits"
-        )
+        raise InputError("has two-digit years out of order, whose centuries are unknown; write four digits")
     if len(set(years)) <= 100 and sorted(years) not in (years, years[::-1]):
         years, shift = [today - (today - year) % 100 for year in years], 0
     years = [date[0] if date[0] >= 100 else year + shift for date, year in zip(dates, years, strict=True)]

@@ -186,10 +186,8 @@ def _spaced(lines: list[str]) -> Sheet:
         for row, is_data in zip(rows, data, strict=True)
     ]
     width = max(map(len, compress(rows, data)), default=0)
-    fields = _fields(
-        [line for line, row in compress(zip(lines, rows, strict=True), data) if len(row) == width]
-    )
-    first_row = next(compress(rows, data), [])
+    full = [line for line, row in compress(zip(lines, rows, strict=True), data) if len(row) == width]
+    fields, first_row = _fields(full), next(compress(rows, data), [])
     for at, line in enumerate(lines):
         if not data[at]:
             rows[at] = _heading(line, width, fields, first_row)

@@ -30,16 +30,10 @@ def check_quantity(table: DataTable, layout: Layout, said: list[str], reading: R
     if kind not in (Kind.FLOW, Kind.UNKNOWN) and not words.names_flow(" ".join([layout.description, *said])):
         reading.warn("title", f"the title {quoted(title)} suggests {kind.value}. Check what the file holds.")
     # In a reservoir's own log, a bare "discharge" is usually what leaves it.
-    is_guess = (
-        reading.given("column") is None
-        and len(layout.values) == 1
-        and not words.names_inflow(layout.description)
-    )
-    if is_guess and any(words.STORED.search(fold(name)) for name in table.names):
+    is_named = reading.given("column") or len(layout.values) > 1 or words.names_inflow(layout.description)
+    if not is_named and any(words.STORED.search(fold(name)) for name in table.names):
         doubt = f"column {layout.name} stands beside a storage, and so may be the release"
-        reading.warn(
-            "beside_storage", f"{doubt}. If it is the inflow, say so with {reading.option('column')}."
-        )
+        reading.warn("beside_storage", f"{doubt}. If it is the inflow, {reading.advice('column', to='it')}.")
 
 
 def _refuse_other_quantities(table: DataTable, layout: Layout, said: list[str], reading: Reading) -> None:
@@ -53,7 +47,8 @@ def _refuse_other_quantities(table: DataTable, layout: Layout, said: list[str], 
         if not has_unit and not any(words.kind_of(text) is Kind.FLOW for text in quantity + top):
             texts += units + [line for line in top if re.search(r"[^\d ] ?(?:\((?:m|ft|cm)\)|\bmm\b)", line)]
     elif words.kind_of(layout.description) is Kind.FLOW and not units_in(" ".join(texts)):
-        texts += [line for line in table.prose if not units_in(line) and _is_depth_of_flow(line)]
+        short = (line for line in table.prose if len(line) < _TITLE_LENGTH and re.search(r"\bmm\b", line))
+        texts += [line for line in short if not units_in(line) and words.kind_of(line) is Kind.DEPTH]
     for text in [" ".join(quantity), *texts]:
         kind = words.kind_of(text)
         in_length = re.search(r"[(\[](?:m|cm|mm|ft|feet)[)\]]", text, re.IGNORECASE)
@@ -61,17 +56,7 @@ def _refuse_other_quantities(table: DataTable, layout: Layout, said: list[str], 
             continue
         if kind is Kind.OUTFLOW and len(layout.values) > 1:
             continue  # no option could overrule the refusal
-        mend = (
-            ""
-            if column_given or len(layout.values) > 1
-            else f", or {reading.advice('column')} if this is one"
-        )
-        raise InputError(
-            f"{quoted(text.strip())} is {kind.value}. Give a record of volumes or flow rates{mend}"
-        )
-
-
-def _is_depth_of_flow(line: str) -> bool:
-    return (
-        len(line) < _TITLE_LENGTH and words.kind_of(line) is Kind.DEPTH and bool(re.search(r"\bmm\b", line))
-    )
+        mend = "Give a record of volumes or flow rates"
+        if not column_given and len(layout.values) == 1:
+            mend += f", or {reading.advice('column')} if this is one"
+        raise InputError(f"{quoted(text.strip())} is {kind.value}. {mend}")

@@ -16,6 +16,7 @@ _CLAUSE = re.compile(rf"[;,] |\. (?=[A-Z][a-z])| (?=and (?i:{words.SUBJECT.patte
 _ASIDE = re.compile(r"description|method|(?:catchment|drainage|watershed|basin) area")
 _ABOUT_VALUES = re.compile(r"\b(?:values?|volumes?|monthly|daily|data|in|en|em)\b")
 _DECLARES = re.compile(rf"(?:\w+ )?{words.UNIT.pattern} \D|(?:all )?(?P<subject>\w*) ?(?:are |is )?\b[ie]n ")
+_PLACES_A_UNIT = re.compile(r"(?i)\b(?:in|en|em)\b|[(\[（]")
 _ENDS_IN_A_FIGURE = re.compile(r"[\s:=](?!(?:1[89]|20)\d\d\b)[\d.,]*\d\W*$")
 _EXAMPLES = {"water": "taf or '1000 m3'", "energy": "GWh or MW", "area": "km2 or ha", "length": "m or ft"}
 
@@ -56,9 +57,7 @@ def _in_prose(lines: list[str], quantity: Measured, heading: str, has_default: b
         is_own = quantity.words.search(text) or set(subjects) & set(fold(heading).split())
         is_statement = bool(is_own or _ABOUT_VALUES.search(text) or "(" in clause or len(text) < 20)
         if has_default:  # then a name such as "ML model", or the label of a figure, must not overrule it
-            is_placed = re.search(r"(?i)\b(?:in|en|em)\b|[(\[（]", bare) or names_unit(
-                bare.rpartition(" ")[2]
-            )
+            is_placed = _PLACES_A_UNIT.search(bare) or names_unit(bare.rpartition(" ")[2])
             is_statement = bool(is_placed) and not _ENDS_IN_A_FIGURE.search(bare)
         if not _ASIDE.search(text) and (is_own or not subjects):
             if words.UNIT.search(text):
@@ -93,10 +92,8 @@ def _stated(
     cells, prose = _in_column(table, column), _in_prose(lines, quantity, headings[0], bool(default))
     if len({unit.size for unit in units(*cells)}) > 1:
         raise InputError(f"has rows in several units ({listed(map(quoted, cells))}); give all in one")
-    doubts = [
-        *filter(is_unread, headings),
-        *(text for text in prose if len(text) < 80 and has_lone_multiple(text)),
-    ]
+    doubts = list(filter(is_unread, headings))
+    doubts += [text for text in prose if len(text) < 80 and has_lone_multiple(text)]
     if not units(*headings):
         doubts += [cell for cell in cells if not names_unit(cell) or is_unread(cell)]
         doubts += headings if default and all(may_hold_a_unit(h, words.is_known) for h in headings) else []
@@ -126,22 +123,18 @@ def settle_unit(
     names, unit = listed(dict.fromkeys(unit.name for unit in stated)), next(iter(stated), default)
     if given:
         unit = flow_units.parse_unit(given)
-    # On daily rows a volume and that volume a day are the same.
     is_daily = step in (Frequency.DAY, Frequency.LESS)
-    agreeing = [
-        unit and unit.agrees_with(other) and (is_daily or unit.is_rate == other.is_rate) for other in stated
-    ]
-    if given and stated and not doubts and not any(agreeing) and (is_near or quantity is INFLOW):
+    alike = [other for other in stated if unit and unit.agrees_with(other, is_daily)]
+    if given and stated and not doubts and not alike and (is_near or quantity is INFLOW):
         said = f"{reading.option(key)} says {given}; leave the option out, or mend the file"
         raise InputError(f"is in {names} according to {origin}, but {said}")
     if doubts and not given:
         cause = "may scale the values" if has_lone_multiple(doubts[0]) else "is not understood"
         mend = reading.advice(key, to=f"the whole unit, such as {_EXAMPLES[quantity.measure]}")
         raise InputError(f"the unit of the {quantity.name} is unclear: {quoted(doubts[0])} {cause}; {mend}")
-    if not given and not all(agreeing):
-        raise InputError(
-            f"mentions several units ({names}); {reading.advice(key, to=f'the unit of the {quantity.name}')}"
-        )
+    if not given and alike != stated:
+        mend = reading.advice(key, to=f"the unit of the {quantity.name}")
+        raise InputError(f"mentions several units ({names}); {mend}")
     if not unit or (unit is default and step is not Frequency.MONTH and quantity.dimension):
         raise InputError(f"does not state its unit; {reading.advice(key, to=flow_units.UNIT_NAMES)}")
     if step is not Frequency.MONTH and unit.monthly_only:

@@ -44,9 +44,7 @@ def read_survey(
             )
         survey = completed(_in_metric(table, columns, reading), table.lines)
         if STORAGE not in columns and survey["area"][0]:
-            reading.warn(
-                "no_storage", "storages were summed from the areas, with none under the lowest level."
-            )
+            reading.warn("no_storage", "storages were summed from the areas, from 0 at the lowest level.")
         reading.account_for_options()
     return survey, reading.notes
 
@@ -59,10 +57,8 @@ def _quantity(heading: str) -> Measured | None:
 
 
 def _columns(table: DataTable, reading: Reading) -> dict[Measured, int]:
-    named = {quantity: name for quantity in _LETTERS if (name := reading.given(quantity.name))}
-    columns = {
-        q: choice.find_column(table, name, f"dam.levels.{q.name}", reading) for q, name in named.items()
-    }
+    named = [quantity for quantity in _LETTERS if reading.given(quantity.name)]
+    columns = {q: choice.find_column(table, reading.given(q.name), q.name, reading) for q in named}
     if len(set(columns.values())) < len(columns):
         raise InputError("has one column named in two keys of dam.levels; name each once")
     headings = [words.parted(" ".join(labels)) for labels in table.labels]
@@ -71,9 +67,8 @@ def _columns(table: DataTable, reading: Reading) -> dict[Measured, int]:
         is_free = column not in columns.values() and not _NOT_A_TOTAL.search(headings[column])
         if is_free and any(map(numbers.looks_numeric, table.sample(column))):
             # A heading may span several columns, as "Storage" does over "live" and "gross".
-            found[column] = _quantity(name or "".join(table.groups[column][-1:])) or _quantity(
-                headings[column]
-            )
+            spanning = name or "".join(table.groups[column][-1:])
+            found[column] = _quantity(spanning) or _quantity(headings[column])
     # Storage is worked out from the areas only if no column may hold it.
     has_unknown = any(c > 0 and not found[c] and not words.NAMING.search(headings[c]) for c in found)
     for quantity in (quantity for quantity in _LETTERS if quantity not in named):
@@ -85,9 +80,7 @@ def _columns(table: DataTable, reading: Reading) -> dict[Measured, int]:
             columns[quantity] = rivals[0]
         elif rivals or not may_lack:
             key, names = f"dam.levels.{quantity.name}", listed(map(table.title, rivals or found))
-            raise InputError(
-                f"does not show which column is the {quantity.name}; set {key} to one of {names}"
-            )
+            raise InputError(f"has no one column of {quantity.name}; set {key} to one of {names}")
     return columns
 
 

@@ -151,10 +151,8 @@ def _first_data_row(rows: list[list[str]], anchor: int, reading: Reading) -> int
             follows_on = form(last)[0] == form(row)[0] and abs(year(last) - year(row)) <= 1
             is_table = form(last) == form(row) and (follows_on or any(map(is_heading, rows[: block[0]])))
             if (len(block) < 5 and (heads or not follows_on)) or (heads and not is_table):
-                reading.remark(
-                    "preamble",
-                    f"Dated lines above the table were left out, such as {quoted(last[anchor])}.",
-                )
+                example = quoted(last[anchor])
+                reading.remark("preamble", f"Dated lines above the table were left out, such as {example}.")
                 block = []
             texts = []
         if block or len(row) > 1:

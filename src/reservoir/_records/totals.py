@@ -100,17 +100,13 @@ def one_value_each(
         values[at[autumn]] = (values[at[autumn]] + values[order[clashes[autumn] + 1]]) / 2
         clashes = clashes[~autumn]
         if autumn.any():
-            reading.notes.append(
-                f"Readings averaged in the hour that repeats when clocks go back: {autumn.sum()}."
-            )
+            reading.notes.append(f"Readings averaged in the hour that the clocks repeat: {autumn.sum()}.")
     if clashes.size and keep is None:
-        raise _two_values(table, layout, found, order[clashes], order[clashes + 1], step, reading)
+        raise _two_values(table, layout, found, order[[clashes, clashes + 1]], step, reading)
     if repeated.any():
         differing = f"; {clashes.size} differed, and the {keep} was kept" if clashes.size else ""
-        reading.remark(
-            "duplicates" if clashes.size else "repeats",
-            f"Repeated dates counted once: {repeated.sum()}{differing}.",
-        )
+        kind = "duplicates" if clashes.size else "repeats"
+        reading.remark(kind, f"Repeated dates counted once: {repeated.sum()}{differing}.")
     kept = order[np.append(~repeated, True) if keep == "last" else np.append(True, ~repeated)]
     return Series(step, key[kept], values[kept], year_length)
 
@@ -137,32 +133,25 @@ def _step(months: Ints, day: Ints, minute: Ints, padded: bool, reading: Reading)
 
 
 def _two_values(
-    table: DataTable,
-    layout: Layout,
-    found: Entries,
-    earlier: Ints,
-    later: Ints,
-    step: Frequency,
-    reading: Reading,
+    table: DataTable, layout: Layout, found: Entries, clashes: Ints, step: Frequency, reading: Reading
 ) -> InputError:
-    """`earlier` and `later` are the entries that clash, in pairs."""
-    pair = [earlier[0], later[0]]
-    year, month, day = found.dates[pair[0]]
+    """`clashes` has a column for each pair of entries that clash."""
+    earlier, later = clashes[:, 0]
+    year, month, day = found.dates[earlier]
     date = year_month(12 * year + month - 1) + ("" if step is Frequency.MONTH else f"-{day:02}")
     mend = f"remove one, or {reading.advice('duplicates', 'first|last')}"
     parting = []
     for column in set(range(len(table.names))) - layout.when.used - set(layout.values):
         # A column parts two series if it differs at each clash, and its codes hold little but clashes.
         codes, code, sizes = np.unique(table.columns[column], return_inverse=True, return_counts=True)
-        first, second = code[found.rows[earlier]], code[found.rows[later]]
+        first, second = code[found.rows[clashes]]
         fewest = sizes[[first[0], second[0]]].min()
-        if (first != second).mean() > 0.9 and fewest > 1 and earlier.size >= fewest / 20:
+        if (first != second).mean() > 0.9 and fewest > 1 and first.size >= fewest / 20:
             parting.append((codes.size, column, codes.tolist()))
     if parting and (best := min(parting))[0] <= len(table) / 3:
         _, column, names = best
-        condition = quoted(
-            f"{table.names[column] or column + 1}={table.columns[column][found.rows[pair[0]]]}"
-        )
+        cell = table.columns[column][found.rows[earlier]]
+        condition = quoted(f"{table.names[column] or column + 1}={cell}")
         mend = (
             f"if {listed(map(quoted, names))} in column {table.title(column)} are different series, "
             f"{reading.advice('where', condition)}; else {mend}"
@@ -170,8 +159,8 @@ def _two_values(
     else:
         mend = f"if levels or other sites are mixed in, take them out; else {mend}"
     return InputError(
-        f"lines {found.lines[pair[0]]} and {found.lines[pair[1]]}: {date} has two values, "
-        f"{quoted(found.cells[pair[0]])} and {quoted(found.cells[pair[1]])}; {mend}"
+        f"lines {found.lines[earlier]} and {found.lines[later]}: {date} has two values, "
+        f"{quoted(found.cells[earlier])} and {quoted(found.cells[later])}; {mend}"
     )
 
 
@@ -221,9 +210,7 @@ def monthly_totals(series: Series, unit: Unit) -> tuple[Ints, Floats]:
         return months[count == 3], totals[count == 3] * unit.size
     if series.step is Frequency.LESS:
         if not unit.is_rate:
-            raise InputError(
-                f"has several rows a day in {unit.name}; give rates, or total the volumes by day"
-            )
+            raise InputError(f"has several rows a day in {unit.name}; give rates, or volumes by the day")
         days, values = _daily_means(series)
     months, which, count = np.unique(days // _DAY_SLOTS, return_inverse=True, return_counts=True)
     whole = count == days_in(months, series.year_length)
@@ -235,13 +222,6 @@ def month_ends(series: Series, unit: Unit) -> tuple[Ints, Floats]:
     """For a state such as storage: the value of each month's last day or period, where it has one."""
     last = np.append(np.diff(series.months) > 0, True)
     months, day = series.months[last], series.key[last] // MINUTES_A_DAY % _DAY_SLOTS
-    closes = day == {Frequency.MONTH: 0, Frequency.THIRD: 3}.get(
-        series.step, days_in(months, series.year_length)
-    )
+    lengths = days_in(months, series.year_length)
+    closes = day == {Frequency.MONTH: 0, Frequency.THIRD: 3}.get(series.step, lengths)
     return months[closes], series.value[last][closes] * unit.size
-
-
-def shared_months(parts: list[dict[int, float]]) -> tuple[list[int], list[int]]:
-    """The months that all of these have, and those that only some have."""
-    whole = set(parts[0]).intersection(*parts)
-    return sorted(whole), sorted(set().union(*parts) - whole)

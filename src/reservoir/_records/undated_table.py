@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable, Iterable
 from itertools import pairwise, takewhile
 
-from reservoir._records import numbers, spellings, words
+from reservoir._records import spellings, words
 from reservoir._records.headings import RULE, Headings
+from reservoir._records.numbers import looks_numeric
 from reservoir._records.reading import Reading, listed
 from reservoir._records.sheet import SPREADSHEET_ERROR, Sheet, is_comment
 from reservoir._records.table import DataTable, assembled
@@ -17,13 +18,9 @@ _IsHeading = Callable[[list[str]], bool]
 
 def count_values(row: list[str]) -> int:
     """A row of years under a blank or a unit has none, since it belongs to the headings."""
-    values = [
-        cell for cell in row if (numbers.looks_numeric(cell) and cell[0] not in "eE") or _GAP.fullmatch(cell)
-    ]
-    are_years = all(map(spellings.year_label, values)) and (
-        row[0].lower() in ("", "year") or words.is_unit(row[0])
-    )
-    return 0 if are_years or is_comment(row) else len(values)
+    values = [cell for cell in row if _GAP.fullmatch(cell) or (cell[:1] not in "eE" and looks_numeric(cell))]
+    opens_blank = row[0].lower() in ("", "year") or words.is_unit(row[0])
+    return 0 if is_comment(row) or (opens_blank and all(map(spellings.year_label, values))) else len(values)
 
 
 def _tables_in(sheet: Sheet, is_heading: _IsHeading) -> dict[int, list[int]]:

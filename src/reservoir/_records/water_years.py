@@ -26,15 +26,12 @@ def opening_years(table: DataTable, column: int, first_month: int, reading: Read
             "labels its rows with water years, but its months do not show when they open; "
             "put the months in the water year's order, or give each row one calendar year"
         )
-    choices = " or ".join(
-        f"{earliest - back}-{first_month:02}" for back in ((0,) if first_month == 1 else (1, 0))
-    )
+    openings = (earliest,) if first_month == 1 else (earliest - 1, earliest)
+    choices = " or ".join(f"{year}-{first_month:02}" for year in openings)
     if starts:
         year, month = map(int, starts.split("-"))
         if f"{year}-{month:02}" not in choices:
-            raise InputError(
-                f"opens in {choices}, but {reading.option('starts')} is {reading.given('starts')}"
-            )
+            raise InputError(f"opens in {choices}, but {reading.option('starts')} is {starts}")
         shift = year - earliest
     elif first_month == 1 or spans:
         shift = 0

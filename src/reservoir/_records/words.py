@@ -180,9 +180,8 @@ def month_and_third(text: str) -> tuple[int, int] | None:
     """For a label such as Jun-II or 6月中旬."""
     for word in re.finditer(r"\d\d?(?=月)|[a-z]{3,}", folded := fold(text)):
         month = int(word[0]) if word[0].isdecimal() else month_number(word[0])
-        if month and (
-            third := third_number(folded[: word.start()] + " " + folded[word.end() :].lstrip("月"))
-        ):
+        rest = folded[: word.start()] + " " + folded[word.end() :].lstrip("月")
+        if month and (third := third_number(rest)):
             return month, third
     return None
 

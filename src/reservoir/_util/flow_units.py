@@ -150,8 +150,9 @@ class Unit:
     is_rate: bool = False
     monthly_only: bool = False
 
-    def agrees_with(self, other: "Unit") -> bool:
-        return math.isclose(self.size, other.size, rel_tol=1e-6)
+    def agrees_with(self, other: "Unit", daily: bool = False) -> bool:
+        """On daily rows a volume and that volume a day are the same."""
+        return math.isclose(self.size, other.size, rel_tol=1e-6) and (daily or self.is_rate == other.is_rate)
 
     @property
     def mcm(self) -> float:
