@@ -78,8 +78,10 @@ def _only_labels_rows(table: DataTable, column: int) -> bool:
 
 
 def is_live_storage(table: DataTable, column: int) -> bool:
-    own, above = words.parted(table.description(column)), fold("".join(table.groups[column][:1]))
-    return bool(words.LIVE.search(own) or (words.LIVE.search(above) and not words.GROSS.search(own)))
+    own, around = words.parted(table.description(column)), list(map(fold, table.groups[column][:1]))
+    around += [line for line in map(fold, table.prose) if re.search(r"^\D*storage(?:\D|m3)*$", line)]
+    is_said = any(words.LIVE.search(text) and not words.GROSS.search(f"{text} {own}") for text in around)
+    return is_said or bool(words.LIVE.search(own))
 
 
 def _kind(table: DataTable, column: int) -> Kind:

@@ -19,6 +19,7 @@ from reservoir._records.water_years import opening_years
 from reservoir._records.words import fold
 from reservoir._util.arrays import Ints
 from reservoir._util.errors import InputError
+from reservoir._util.flow_units import units_in
 
 PERIODS = 36  # of ten days, in a year
 _SAYS_UTC = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+] ?0?[1-9])")
@@ -64,8 +65,9 @@ def counts_to(table: DataTable, column: int, top: int) -> bool:
 
 def headed(table: DataTable, pattern: re.Pattern[str]) -> list[int]:
     """The columns whose heading has such a word, and does not speak of a flow or an extreme."""
-    found = (column for column, name in enumerate(table.names) if pattern.search(fold(name)))
-    return [c for c in found if words.kind_of(table.names[c]) not in (words.Kind.FLOW, words.Kind.EXTREME)]
+    names = {column: name for column, name in enumerate(table.names) if pattern.search(fold(name))}
+    found = (c for c, name in names.items() if not units_in(name) and not units_in(name, "energy"))
+    return [c for c in found if words.kind_of(names[c]) not in (words.Kind.FLOW, words.Kind.EXTREME)]
 
 
 def find_date_columns(table: DataTable) -> DateColumns:

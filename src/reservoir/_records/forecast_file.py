@@ -51,7 +51,7 @@ def _month_of(heading: str) -> int | None:
     text = re.sub(r"[(\[].*", "", heading).strip()
     months = {month for _, month, day in readings(text).values() if month <= MONTHS and not 1 < day < 28}
     if not is_dated(text) and len(parts := re.findall(r"[^\W\d]+", words.fold(text))) <= 3:
-        months = set(filter(None, map(words.month_number, parts)))
+        months = set(filter(None, map(words.month_number, [text, *parts])))
     return months.pop() if len(months) == 1 else None
 
 

@@ -19,13 +19,14 @@ UNEQUAL = re.compile(
 )
 _OTHER = re.compile(
     r"\b(?:ens|ensemble)?(?:mean|average|avg|median[ae]?|(?:min|max)(?:im\w+)?|total|sum|st?d\w*|spread|range|"
-    r"medi[ao]|promedio|moyenne|mittel\w*|ortalama|mlt|lta|normal|clim\w*|hist\w*|obs|observ\w+|actual|measured|"
+    r"medi[ao]|promedio|moyenne|mittel\w*|ortalama|mlt|lt[am]|normal|clim\w*|hist\w*|obs|observ\w+|actual|measured|"
     r"verif\w+|det|deterministic|hres|official|lead\w*|horizon|step|issued?|init\w*|index|unnamed)s?\b|平均|均值|实测"
+    r"|\b(?:recorded|gauged|last year|persistence|reference|(?:re)?analysis|hindcast|iqr)\b"
     r"|^(?:year|month|week|day|date|time|site|station|id|no|lat\w*|lon\w*|flag)\D*$"
 )
 _CUBE = re.compile(r"(?<=[mt])\^?[3³](?=[ _]?[/)\]s])")  # whose 3 numbers no member
 _CONTROL = re.compile(r"\b(?:control|ctr?l|cf|unperturbed)\b")
-_RANK = re.compile(r"(?i)(?<![a-z\d])(?:p|q|pc|po?e)[ _-]?(\d*\.?\d+)|(\d*\.?\d+) ?(?:th|pc?|%)(?![a-z\d])")
+_RANK = re.compile(r"(?i)(?<![a-z\d])(?:p|q|pct?|po?e)[ _-]?(\d*\.?\d+)|(\d*\.?\d+) ?(?:th|pc?|%)(?![a-z\d])")
 
 
 def members_among(labels: list[str], reading: Reading) -> list[bool]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import filterfalse
 
 from reservoir._records import conventions, numbers, words
 from reservoir._records.reading import Reading, listed, quoted
@@ -13,9 +14,9 @@ from reservoir._util.errors import InputError
 from reservoir._util.flow_units import Unit, has_lone_multiple, may_hold_a_unit, names_unit, units_in
 
 _CLAUSE = re.compile(rf"[;,] |\. (?=[A-Z][a-z])| (?=and (?i:{words.SUBJECT.pattern}))")
-_ASIDE = re.compile(r"description|method|(?:catchment|drainage|watershed|basin) area")
+_ASIDE = re.compile(r"description|method|installed|\d mw\b|(?:catchment|drainage|watershed|basin) area")
 _ABOUT_VALUES = re.compile(r"\b(?:values?|volumes?|monthly|daily|data|in|en|em)\b")
-_DECLARES = re.compile(rf"(?:\w+ )?{words.UNIT.pattern} \D|(?:all )?(?P<subject>\w*) ?(?:are |is )?\b[ie]n ")
+_DECLARES = re.compile(rf"(?:\w+ )?{words.UNIT.pattern} \D|(?:all )?(?:\w+ )?(?:are |is )?[ie]n ")
 _PLACES_A_UNIT = re.compile(r"(?i)\b(?:in|en|em)\b|[(\[（]")
 _ENDS_IN_A_FIGURE = re.compile(r"[\s:=](?!(?:1[89]|20)\d\d\b)[\d.,]*\d\W*$")
 _EXAMPLES = {"water": "taf or '1000 m3'", "energy": "GWh or MW", "area": "km2 or ha", "length": "m or ft"}
@@ -38,32 +39,33 @@ def _in_column(table: DataTable, column: int) -> list[str]:
     return [cell for other in own or plain for cell in dict.fromkeys(table.columns[other]) if cell.strip("-")]
 
 
-def _clauses(lines: list[str]) -> Iterator[str]:
-    """A subject that stands alone, as in "Storage and release in TAF", goes with the words after it."""
+def _clauses(lines: list[str], quantity: Measured, heading: str) -> Iterator[str]:
+    """Those about nothing else. A lone subject, as in "Storage and release in TAF", joins the next."""
     for line in lines:
         subject = ""
         for part in _CLAUSE.split(line[:1000]):
-            yield (clause := f"{subject} {part}".strip())
-            is_subject = len(part.split()) <= 3 and words.SUBJECT.search(fold(part)) and not names_unit(part)
-            subject = clause if is_subject else ""
+            text = fold(clause := f"{subject} {part}".strip())
+            named = set(words.SUBJECT.findall(text))
+            is_own = not named or quantity.words.search(text) or named & set(fold(heading).split())
+            if is_own and not _ASIDE.search(text):
+                yield clause
+            is_lone = len(part.split()) <= 3 and words.SUBJECT.search(fold(part)) and not names_unit(part)
+            subject = clause if is_lone else ""
 
 
-def _in_prose(lines: list[str], quantity: Measured, heading: str, has_default: bool) -> list[str]:
-    """The clauses that may speak of the unit of these values, without their figures."""
+def _in_prose(clauses: list[str], quantity: Measured, has_default: bool) -> list[str]:
+    """Those that may state the unit of these values."""
     declared, mentioned = [], []
-    for clause in _clauses(lines):
+    for clause in clauses:
         text, bare = fold(clause), flow_units.without_figures(clause)
-        subjects = words.SUBJECT.findall(text)
-        is_own = quantity.words.search(text) or set(subjects) & set(fold(heading).split())
-        is_statement = bool(is_own or _ABOUT_VALUES.search(text) or "(" in clause or len(text) < 20)
-        if has_default:  # then a name such as "ML model", or the label of a figure, must not overrule it
-            is_placed = _PLACES_A_UNIT.search(bare) or names_unit(bare.rpartition(" ")[2])
-            is_statement = bool(is_placed) and not _ENDS_IN_A_FIGURE.search(bare)
-        if not _ASIDE.search(text) and (is_own or not subjects):
-            if words.UNIT.search(text):
-                declared.append(bare)
-            elif is_statement:
-                mentioned.append(bare)
+        is_statement = words.SUBJECT.search(text) or _ABOUT_VALUES.search(text)
+        # A name such as "ML model", or the label of a figure, must not overrule a default.
+        is_placed = _PLACES_A_UNIT.search(bare) or names_unit(bare.rpartition(" ")[2])
+        is_sure = is_placed and not _ENDS_IN_A_FIGURE.search(bare)
+        if words.UNIT.search(text):
+            declared.append(bare)
+        elif is_sure if has_default else is_statement or "(" in clause or len(text) < 20:
+            mentioned.append(bare)
     # Where the columns differ in kind, a declared unit may be another column's.
     is_settled = quantity is INFLOW and any(map(units_in, declared))
     return declared + [text for text in mentioned if not is_settled or has_lone_multiple(text)]
@@ -81,15 +83,9 @@ def _stated(
     def is_unread(text: str) -> bool:
         return flow_units.is_partly_read(text, quantity.measure, words.is_known)
 
-    def declares_the_unknown(text: str) -> bool:
-        found = None if names_unit(text) else _DECLARES.match(fold(text))
-        subject = found and (found["subject"] or "values")
-        is_own = subject and (quantity.words.search(subject) or subject in ("values", "figures"))
-        is_own = is_own or (subject == "volumes" and quantity.measure == "water")
-        return bool(is_own) and (is_unread(text) or may_hold_a_unit(text, words.is_known))
-
     lines = [*table.labels[table.anchor], *(table.groups[column] if default else []), *table.prose]
-    cells, prose = _in_column(table, column), _in_prose(lines, quantity, headings[0], bool(default))
+    cells, clauses = _in_column(table, column), list(_clauses(lines, quantity, headings[0]))
+    prose = _in_prose(clauses, quantity, bool(default))
     if len({unit.size for unit in units(*cells)}) > 1:
         raise InputError(f"has rows in several units ({listed(map(quoted, cells))}); give all in one")
     doubts = list(filter(is_unread, headings))
@@ -102,7 +98,9 @@ def _stated(
     doubts += [text for text in prose if units(text) and is_unread(text)]
     if default and not units(*prose):
         # A unit that is mentioned in any way puts the study's in doubt.
-        doubts += filter(declares_the_unknown, prose)
+        for text in filterfalse(names_unit, map(flow_units.without_figures, clauses)):
+            if is_unread(text) or (_DECLARES.match(fold(text)) and may_hold_a_unit(text, words.is_known)):
+                doubts.append(text)
         others = (line for line in lines if units(line) and not _ASIDE.search(fold(line)))
         doubts += [line for line in others if not any(map(default.agrees_with, units(line)))]
     return units(*prose), doubts, False

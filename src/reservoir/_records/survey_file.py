@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from reservoir._records import choice, decode, numbers, stated_unit, totals, undated_table, words
+from reservoir._records import choice, decode, stated_unit, totals, undated_table, words
+from reservoir._records.numbers import looks_numeric, numbers_in
 from reservoir._records.reading import Reading, listed, quoted
 from reservoir._records.table import DataTable
 from reservoir._records.words import AREA, ELEVATION, STORAGE, Measured
@@ -16,6 +17,7 @@ from reservoir._util.units import METRIC, Units, converted
 # In the order in which they claim a heading such as "Area at this level". A letter may be the whole name.
 _LETTERS = {AREA: "a", STORAGE: "v", ELEVATION: "hz"}
 _NOT_A_TOTAL = re.compile(r"\b(?:incr\w*|inc|diff\w*|delta|interval|partial|parcial|change|loss|catchment)\b")
+_BESIDE = re.compile(rf"{words.NAMING.pattern}|depth")
 _SECONDARY = re.compile(r"\b(?:dead|flood|inactive|percent|pct|sediment\w*|tail\w*|mean|average|avg)\b")
 
 
@@ -28,7 +30,7 @@ def read_survey(
     def is_heading(row: list[str]) -> bool:
         cells, found = [cell for cell in row if cell and not words.is_unit(cell)], set(map(_quantity, row))
         is_named = any(map(str.isdecimal, named)) or any(words.fold(cell).startswith(named) for cell in cells)
-        is_named = is_named and len(cells) > 1 and not undated_table.count_values(row)
+        is_named = is_named and len(cells) > 1 and (ELEVATION in found or not any(map(looks_numeric, row)))
         return is_named or (ELEVATION in found and len(found - {None}) > 1)
 
     with Reading(source, units) as reading:
@@ -65,12 +67,12 @@ def _columns(table: DataTable, reading: Reading) -> dict[Measured, int]:
     found = {}
     for column, name in enumerate(table.names):
         is_free = column not in columns.values() and not _NOT_A_TOTAL.search(headings[column])
-        if is_free and any(map(numbers.looks_numeric, table.sample(column))):
+        if is_free and any(map(looks_numeric, table.sample(column))):
             # A heading may span several columns, as "Storage" does over "live" and "gross".
             spanning = name or "".join(table.groups[column][-1:])
             found[column] = _quantity(spanning) or _quantity(headings[column])
     # Storage is worked out from the areas only if no column may hold it.
-    has_unknown = any(c > 0 and not found[c] and not words.NAMING.search(headings[c]) for c in found)
+    has_unknown = any(c > 0 and not found[c] and not _BESIDE.search(headings[c]) for c in found)
     for quantity in (quantity for quantity in _LETTERS if quantity not in named):
         rivals = [column for column in found if found[column] is quantity]
         rivals = [column for column in rivals if not _SECONDARY.search(headings[column])] or rivals
@@ -85,11 +87,11 @@ def _columns(table: DataTable, reading: Reading) -> dict[Measured, int]:
 
 
 def _in_metric(table: DataTable, columns: dict[Measured, int], reading: Reading) -> dict[str, Floats]:
-    survey = dict(zip(columns, numbers.numbers_in(table, list(columns.values()), reading).T, strict=True))
+    survey = dict(zip(columns, numbers_in(table, list(columns.values()), reading).T, strict=True))
     for quantity, column in columns.items():
         gaps, heading = np.isnan(survey[quantity]), [table.description(column)]
-        if quantity is AREA and STORAGE in columns:  # those above the last area are worked out
-            gaps &= survey[ELEVATION] <= survey[ELEVATION][~gaps].max(initial=-np.inf)
+        if quantity is AREA and STORAGE in columns:  # those of the bed and above the last one are worked out
+            gaps &= (survey[STORAGE] > 0) & (survey[STORAGE] <= survey[STORAGE][~gaps].max(initial=0))
         for row in np.flatnonzero(gaps)[:1]:
             cell = quoted(table.columns[column][row])
             raise InputError(f"line {table.lines[row]}: {cell} is not a number; fill in every cell")

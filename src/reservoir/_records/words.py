@@ -42,6 +42,8 @@ _MONTHS = {
     for spelling in (fold(name), fold(name)[:3])
     if spelling != "jui"
 }
+_TURKISH = "ocak subat mart nisan mayıs haziran temmuz agustos eylul ekim kasım aralık"
+_MONTHS |= {name: n for n, turkish in enumerate(_TURKISH.split(), 1) for name in (turkish, f"{n}月")}
 
 _THIRDS = [
     re.compile(rf"(?:(?:d|de[ck]ad[ea]?) ?)?(?:{spellings})(?: (?:ten|10) (?:days?|daily))?")
@@ -127,7 +129,7 @@ class Measured(NamedTuple):
 _ENERGY = _any_of(r"energ\w+ enerji gen(?:er\w+)? gerac\w+ power output produ\w+")
 _STORAGE = _any_of(rf"{_STORAGES} stor vol(?:um\w*)? cap(?:aci\w+)? haci?m\w* 容量")
 _AREA = _any_of(r"areas? surface(?!\s(?:el|lev)) superficie \w*flache alani? 面积 面積")
-_ELEVATION = _any_of(rf"{_LEVELS} heights el rl wl wse?l? \w*hohe quota altitude")
+_ELEVATION = _any_of(rf"{_LEVELS} heights el rl wl wse?l? \w*hohe quota altitude contours?")
 INFLOW = Measured("inflow", "water", re.compile(f"{FLOW.pattern}|{_INFLOW.pattern}"), VOLUME, True)
 OUTFLOW = Measured(
     "outflow", "water", re.compile(rf"{_OUTFLOW.pattern}|\b(?:flows?|disch\w*)\b"), VOLUME, True

@@ -47,6 +47,7 @@ def completed(columns: dict[str, Floats], lines: list[int]) -> dict[str, tuple[f
     if is_flat.all():
         raise InputError("has fewer than two rows with different storages; give more")
     level, area = survey["elevation"], survey.get("area", np.empty(0))
+    area[np.isnan(area) & (storage[: area.size] == 0)] = 0
     for row in np.flatnonzero(np.isnan(area)):
         mean = (storage[row] - storage[row - 1]) / max(level[row] - level[row - 1], 1e-9)
         area[row] = max(2 * mean - area[row - 1], area[row - 1])

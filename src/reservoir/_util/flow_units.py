@@ -79,10 +79,12 @@ _MEASURES = {
         in_a_day=24,
     ),
     "area": _Measure(_SQUARE_KILOMETRES, {}),
-    "length": _Measure({_METRES + _DATUM: 1.0, _FEET + _DATUM: _FOOT, "cm": 0.01}, {}),
+    "length": _Measure({_METRES + _DATUM: 1.0, f"{_FEET}{_DATUM}|fa?m?sl": _FOOT, "cm": 0.01}, {}),
 }
 _SECONDS = {r"s|secs?|second[se]?|seg(?:undo)?": 1.0, r"min(?:ute)?": 60.0, r"h|hr|hour": 3600.0}
 _SECONDS |= {r"d|day|dia|jour": _DAY, r"a|y|yr|year|annum|an|anno|ano": 365.25 * _DAY}
+# A year stands straight after its unit only as in "hm3 a-1" or at the end, since "a" and "year" are words too.
+_PER = r"\)?,? ?\(?(?:/ ?|per )| por | par | pro | al? | ?(?![ay]|min)| (?=(?:a|y|yr|year) 1\b|y(?:ea)?r\)?$)"
 _MONTH = r"mo|mon|mth|month|mes|mois"
 _SYMBOLS = {
     symbol.lower(): symbol
@@ -121,15 +123,16 @@ _IN_ENGLISH = {
     r"千瓦时|квт ?ч": "kwh",
     r"(?<=\()(?:米|м|ม ?(?:รทก ?)?)(?=\))": "m",
     r"[/每] ?(?:秒|(?:sn|saniye|sek|sekunde|det|detik|с|сек)\b)": "/s",
-    r"[/每] ?(?:[日天]|(?:g[uü]n|tag|giorno|сут)\b)": "/d",
+    r"[/每] ?(?:[日天]|(?:gun|tag|giorno|сут)\b)": "/d",
     r"[/每] ?(?:月|(?:ay|monat|mese|мес)\b)": "/month",
-    r"[/每] ?(?:年|(?:y[iı]l|jahr|jaar|год)\b)| p ?a\b|,? \(?annuali[sz]ed\b": "/yr",
+    r"[/每] ?(?:年|(?:yil|jahr|jaar|год)\b)| p ?a\b|,? \(?annual(?:i[sz]ed| rate)\b": "/yr",
 }
 _DOTTED = re.compile(r"\b(?:c f s|c m s|m c m|t m c|m g d|(?:[tm] )?a f|(?:a )?m s l)\b")
 # These show that a text holds a unit, even where it is none that can be read.
 _PART_OF_A_UNIT = re.compile(
-    r"(?<!\d)(?<!\d )%|\b(?:[km]?gal(?:lon)?s|[km]gal|gallon|gp[mdh]|bbls?|barrels|cubic|cu|sq|square|yards|"
-    r"ton(?:ne)?s|per ?cent|pct|\w*(?:joule|lit(?:er|re))s?|(?:[cdg]m|yd)3)(?![a-z0-9])"
+    r"(?<!\d)(?<!\d )%|(?:\(|\bin )mm\b|/ ?10{2,}\b|\b(?:(?:[kmb]|kilo|mega)?gal(?:lon)?s?|mg|gp[mdh]|bbls?|"
+    r"barrels|cubic|cu|m?sq\w{0,2}|square|yards|inch(?:es)?|dunams?|ton(?:ne)?s|per ?cent|pct|"
+    r"\w*(?:joule|btu|lit(?:er|re))s?|(?:[cdg]m|yd)3)(?![a-z0-9])"
 )
 # A figure such as "capacity 500 MCM" or "mean flow 12 m3/s" says nothing sure of the table.
 _FIGURE = re.compile(
@@ -139,7 +142,7 @@ _FIGURE = re.compile(
 _ORDINARY = re.compile(
     r"(?:in|en|em|of|de|as|are|is|and|or|per|at|to|units?|all|values?|data|mean|avg|ave|average|totals?|tot|sum|"
     r"net|gross|live|active|usable|daily|monthly|annual|day|month|end|eo[mp]|obs|observed|est|sim|adj|calc|raw|"
-    r"min|max|new|old|dam|lake|res|pool|out|gen|cum|[12]\d{3})?"
+    r"min|max|new|old|dam|lake|res|pool|out|gen|cum|(?:re)?survey|natural|gauged|[12]\d{3})?"
 )
 
 
@@ -165,10 +168,10 @@ def _grammar(measure: str) -> re.Pattern[str]:
     multiple = "(?!)" if measure == "length" else _MULTIPLE
     time = "|".join([*_SECONDS, _MONTH]) if rates else "(?!)"
     return re.compile(
-        rf"(?<![a-z0-9])(?:(?:x ?)?(?:(?P<multiple>{multiple})|(?P<doubt>{_DOUBTFUL}))"
+        rf"(?<![a-z0-9ß-ɏ])(?:(?:x ?)?(?:(?P<multiple>{multiple})|(?P<doubt>{_DOUBTFUL}))"
         r"(?: of| de| d')?[ x*(]*)?"
         rf"(?:(?P<amount>{'|'.join(amounts)})|(?P<rate>{'|'.join(rates) or '(?!)'}))"
-        rf"(?:(?: ?/ ?| per | por | par | pro | al? | ?(?![ay]|min)|(?= y(?:ea)?r? 1) |\) ?(?:/|per ) ?)"
+        rf"(?:(?:{_PER})"
         rf"(?P<time>{time})(?: ?1)?)?(?![a-z0-9])"
         rf"(?:\)? ?\(?(?:[x*] ?|in |(?<=\()'?)(?P<after>{multiple})(?![a-z0-9]))?"
         r"(?P<more> ?(?:/|per ) ?(?:km|mi|sq|ha|week|wk)"
@@ -179,7 +182,7 @@ def _grammar(measure: str) -> re.Pattern[str]:
 @lru_cache(maxsize=4096)
 def _plain(text: str) -> str:
     text = re.sub(r"(?<=[mM])[\ufffd?üłі](?![^\W\d]|\.\w)", "3", text)  # a cube from another code page
-    text = unicodedata.normalize("NFKD", text.replace("×", "x")).casefold()
+    text = unicodedata.normalize("NFKD", text.replace("×", "x").replace("ı", "i")).casefold()
     text = re.sub(r"(?<![\d-])(?:(?:10\^?|1e)[-−]0?\d|0[.,]0*1)(?!\d)", "fraction ", text)
     text = unicodedata.normalize("NFC", re.sub(r"[\u0300-\u036f]|(?<=[a-z])(?:\^|\*\*)", "", text))
     text = re.sub(r"[-−_.·\s]+", " ", text).strip()
@@ -291,7 +294,7 @@ def _ends_in_a_multiple(text: str, bracketed: bool) -> bool:
 
 def _may_follow_a_multiple(found: re.Match[str], text: str, is_known: Callable[[str], bool]) -> bool:
     """An unknown word just before a small unit, as in "(zillion m3)", may be a foreign multiple."""
-    is_small = re.match(r"m ?[23]|cu|ft ?3|lit|kwh|a[cf]|ha", found["amount"] or "")
+    is_small = re.match(r"m ?[23]|cu|ft ?3|lit|kwh", found["amount"] or "")
     before = re.search(r"([(\[][^)\]]*?)?([^\s(\[,:;=)\]'’]+) ?$", found.string[: found.start()])
     if not is_small or not before or _look_up(_SECONDS, found["time"]) == 1:
         return False
@@ -299,14 +302,14 @@ def _may_follow_a_multiple(found: re.Match[str], text: str, is_known: Callable[[
     if _ORDINARY.fullmatch(word) or is_known(word) or is_only_a_unit(word):
         return False
     is_name = before.start() == 0 or (word.capitalize() in text and word.isalpha())
-    return opens_brackets or not (is_name or found["amount"].startswith(("a", "h")))
+    return opens_brackets or not is_name or bool(re.match("[mb]il[ijl]?[aoj]|t[iuy]s", word))
 
 
 def may_hold_a_unit(heading: str, is_known: Callable[[str], bool]) -> bool:
     """Whether a heading has brackets, an "in" or a short last word that no ordinary word explains."""
     plain = _plain(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", heading))
-    places = re.findall(r"[(\[]([^)\]]*)|(?:\b(?:in|en) |/)(\w+)$", plain)
+    places = re.findall(r"[(\[]([^)\]]*)|(?:\b(?:in|en) (?=\w{1,4}$|\w+s$)|\bper |/)(\w+)$", plain)
     words = [word for place in places for word in re.split(r"\W+", " ".join(place))]
-    if last := re.search(r"\w[ ,:]+(?<!lake )(?<! at )(?<! of )([^\W\d]{2,4}\d?)$", plain):
+    if last := re.search(r"\w[ ,:]+(?<!lake )(?<! at )(?<! of )([^\W\d]{2,4}\d?|k|10{3,})$", plain):
         words.append(last[1])
     return names_unit(heading) or not all(_ORDINARY.fullmatch(word) or is_known(word) for word in words)
