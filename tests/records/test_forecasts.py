@@ -37,6 +37,7 @@ def daily(head, row="{d},1.5,3,5", first="2021-12-01", days=62):
         "Forecast (MCM)\nDec;Jan;trace\n1,5;2;1\n3;4;2\n5;9;3\n".encode("utf-16"),
         "Issued,2021-11-28\n" + TABLE + "\nIssued in,2021\n",
         "member,Dec,Jan\nyear,2021,2022\n" + ROWS,
+        "member,12月,1月\n" + ROWS,
         "member,2021-12,2022-01\n" + ROWS,
         "member,01/12/2021,01/01/2022\n" + ROWS,
         "trace,Dec-21,Jan-22,Total\n1981,1.5,2,3.5\n1982,3,4,7\n1983,5,9,14\n",
@@ -48,6 +49,7 @@ def daily(head, row="{d},1.5,3,5", first="2021-12-01", days=62):
         "Month,1981,1982,1983,Mean\nDec,1.5,3,5,3.2\nJan,2,4,9,5\nTotal,3.5,7,14,8.2\n",
         "year,month,control,m1,m2,obs\n2021,12,1.5,3,5,4.4\n2022,1,2,4,9,\n",
         "Issued,2021-11-28\ndate,lead,e1,e2,e3,p10,p90\n2021-12-01,1,1.5,3,5,1,6\n2022-01-01,2,2,4,9,1,9\n",
+        "Start,2021-12-01,,\ndate,1981,1982,1983\n2021-12-01,1.5,3,5\n2022-01-01,2,4,9\n",
         "issue_date,valid,a,b,c\n2021-11-28,2021-12-31,1.5,3,5\n2021-11-28,2022-01-31,2,4,9\n",
         "date,member,flow\n2021-12,1,1.5\n2021-12,2,3\n2021-12,3,5\n2021-12,mean,3\n"
         "2022-01,1,2\n2022-01,2,4\n2022-01,3,9\n2022-01,mean,5\n",
@@ -156,6 +158,8 @@ def test_a_marker_is_no_forecast(read, marker):
         ("member,Dec,Jan,unit\n" + ROWS.replace("\n", ",MG\n"), "not understood"),
         ("member,Dec,Jan,unit\n" + ROWS.replace("\n", ",mm\n"), "not understood"),
         ("member,Dec,unit\n1,2,TAF\n2,3,AF\n", "several units"),
+        ("Runoff (mm)\n" + TABLE, "not understood"),
+        (TABLE + "Values are million gallons\n", "not understood"),
         ("ML model run\n" + TABLE, "unit"),
         (daily("date,a,b,c"), "does not state its unit"),
         (daily("date,GFS,CFS,IFS"), "unit"),
@@ -199,3 +203,7 @@ def test_no_member_is_lost_and_no_statistic_kept_under_any_names(read):
         for table in (across, down):
             text = "".join(",".join(map(str, row)) + "\n" for row in table)
             np.testing.assert_allclose(read(text), np.multiply(members, sizes[unit]), err_msg=text)
+
+
+def test_a_rate_is_totalled_over_the_true_february(read):
+    assert read("member,Jan 2024 (m3/s),Feb 2024 (m3/s)\na,1,1\n", 1)[0] == pytest.approx([2.6784, 2.5056])

@@ -39,6 +39,10 @@ def read(saved):
         ("outflow", "Debi (m3/sn)", 0.0864 * DAYS),
         ("outflow", "Salida (hm³/año)", DAYS / 365.25),
         ("outflow", "Release MCM p.a.", DAYS / 365.25),
+        ("outflow", "Release af/day", TAF / 1000 * DAYS),
+        ("outflow", "Akım (m³/sn)", 0.0864 * DAYS),
+        ("energy", "energy_GWh_yr", 1e3 * DAYS / 365.25),
+        ("energy", "Energy (GWh a-1)", 1e3 * DAYS / 365.25),
         ("energy", "energy", 1),
         ("energy", "Mill Dam (GWh)", 1e3),
         ("energy", "energy TWh", 1e6),
@@ -61,6 +65,7 @@ def test_the_unit_of_a_heading(read, key, heading, size):
     "text",
     [
         log("Date,Storage,Unit,Release,Unit", "2,TAF,2,cfs"),
+        log("Date,Storage,Unit,Release (cfs)", "2,TAF,2"),
         log("Date,Unit,Storage,Unit,Release", "TAF,2,cfs,2"),
         log("Date,Storage,Release,release_unit,storage_unit", "2,2,cfs,TAF"),
         log("Date,Storage,Release", "2,2", "Storage in TAF and release in cfs\n"),
@@ -120,3 +125,9 @@ def test_live_storage_is_made_gross(read, heading):
     assert (storage(0, 0), storage(20, 20), storage(20, 5, storage_offset=5)) == (2, 22, 7)
     with pytest.raises(InputError, match="set `storage_offset`"):
         storage(20, 5)
+
+
+def test_a_title_may_say_that_the_storage_is_live(read):
+    dam = Dam(capacity=100, initial_storage=50, dead_storage=20, min_storage=20)
+    assert read(log("Live storage (MCM)\ndate,Heron"), dam, storage="Heron").values["storage"][0] == 22
+    assert read(log("Live storage 80 MCM\ndate,Heron"), dam, storage="Heron").values["storage"][0] == 2

@@ -94,7 +94,17 @@ def test_a_heading_overrules_the_studys_units(read):
     "heading",
     [
         *["storage (gallons)", "Storage_MG", "storageMG", "Storage million gallons", "Storage in barrels"],
-        *["Storage (zillion m3)", "Storage Mil m3", "Storage (%)", "Storage m3; thousands", "Storage x1000"],
+        *[
+            "Storage (zillion m3)",
+            "Storage Mil m3",
+            "Storage (%)",
+            "Storage m3; thousands",
+            "Storage x1000",
+            "MG storage",
+            "Storage megagallons",
+            "Storage/1000",
+            "Storage 万",
+        ],
     ],
 )
 def test_an_unknown_unit_is_never_the_studys(read, heading):
@@ -119,7 +129,7 @@ def test_an_unknown_unit_is_never_the_studys(read, heading):
         (HEAD + ROWS + "\nLevel,Storage 2019\n100,0\n110,5\n120,9\n", "line 6: another table"),
         ("level (m or ft),storage\n100,0\n110,5\n", "several units"),
         ("Capacity 3,000 acre-feet\n" + HEAD + ROWS, "unit of the storage"),
-        (HEAD + ROWS + "Volumes in million gallons\n", "unit of the storage"),
+        (HEAD + ROWS + "Volumes in million gallons\n", "million gallons' is not understood"),
         (HEAD + ROWS + "Units: MG\n", "is not understood"),
         ("level;storage\n1,100;0\n1,110;1,500\n", "set `decimal` \\(point"),
     ],
@@ -133,7 +143,7 @@ def test_what_a_wedge_of_a_lake_lacks_is_worked_out(read):
     """Its area is a fifth of the depth, so its storage is a tenth of the depth squared."""
     whole = {"elevation": (50, 60, 70, 90), "storage": (0, 10, 40, 160), "area": (0, 2, 4, 8)}
     assert read("level,area\n50,0\n60,2\n70,4\n90,8\n") == whole
-    assert read(HEAD + "50,0,0\n60,10,2\n70,40,\n90,160,-\n") == whole
+    assert read(HEAD + "50,0,\n60,10,2\n70,40,\n90,160,-\n") == whole
 
 
 def study_with(levels, **dam):
@@ -168,7 +178,7 @@ def test_live_storage_is_not_taken_for_gross(saved):
     assert study_with({"path": path}, dead_storage=0).dam.levels.storage == (0, 250)
 
 
-def test_water_under_the_lowest_area_brings_a_warning(saved):
+def test_a_survey_without_storages_brings_a_warning(saved):
     with pytest.warns(InputWarning, match="0 at the lowest level"):
         study_with({"path": saved("level,area\n100,4\n140,9\n")})
 

@@ -166,11 +166,6 @@ def _meaning(table: DataTable, column: int, code: str) -> str:
     for line in table.prose:
         if found := legend.search(line[:500]):
             return re.sub(r"^\s*\w+\)", "", found[1])
-    heading = fold(table.names[column])
-    if code.isdecimal() and heading in ("parameter cd", "parameter code"):
-        return words.usgs_parameter(code)
-    if code.isdecimal() and heading in ("stat cd", "statistic id"):
-        return words.usgs_statistic(code)
     return conventions.meaning(table, column, code) or code
 
 

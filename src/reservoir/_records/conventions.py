@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from reservoir._records.reading import Reading
 from reservoir._records.table import DataTable
-from reservoir._records.words import fold
+from reservoir._records.words import fold, usgs_meaning
 
+_USGS_HEADING = re.compile(r"(parameter) (?:cd|code)|stat cd|statistic id")
 _CANADIAN_PARAMETERS = dict.fromkeys(("1", "6", "47"), "discharge") | dict.fromkeys(("2", "3", "46"), "level")
 
 
@@ -25,6 +26,8 @@ def is_river_forecast_center(table: DataTable) -> bool:
 
 
 def meaning(table: DataTable, column: int, code: str) -> str | None:
+    if code.isdecimal() and (usgs := _USGS_HEADING.fullmatch(fold(table.names[column]))):
+        return usgs_meaning("parameter" if usgs[1] else "statistic", code)
     if _is_canadian(table) and fold(table.names[column]).startswith("param") and code.isdecimal():
         return _CANADIAN_PARAMETERS.get(code, f"WSC parameter {code}")
     return None

@@ -10,12 +10,11 @@ from itertools import pairwise
 import numpy as np
 
 from reservoir._records import words
+from reservoir._records.ambiguous_dates import in_one_order, opening_years
 from reservoir._records.clock import Clock, clock_of, is_clock
-from reservoir._records.date_order import in_one_order
 from reservoir._records.reading import Reading, listed, quoted
 from reservoir._records.spellings import Day, readings, year_label
 from reservoir._records.table import DataTable
-from reservoir._records.water_years import opening_years
 from reservoir._records.words import fold
 from reservoir._util.arrays import Ints
 from reservoir._util.errors import InputError

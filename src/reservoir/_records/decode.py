@@ -8,21 +8,18 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from pathlib import Path
-from typing import TypeVar
 
 from reservoir._records.reading import Reading, listed, quoted
 from reservoir._records.sheet import Exact, Sheet
 from reservoir._records.split import split_text
 from reservoir._records.table import holds_dates
-from reservoir._records.unpack import TOO_BIG, ZIP, file_bytes, members, refuse_stray_cells
+from reservoir._records.unpack import MOST_CELLS, TOO_BIG, ZIP, file_bytes, members, refuse_stray_cells
 from reservoir._study.record_source import AnyFile
 from reservoir._util.errors import InputError
 
-MOST_CELLS = 30_000_000
 _TOP_ROWS = 150  # by which a sheet is judged
 _BYTES_TO_JUDGE_A_FILE = 100_000
-_Judged = TypeVar("_Judged")
-_Test = Callable[[_Judged], bool]
+_Holds = Callable[[Sheet], bool]
 _XLS = b"\xd0\xcf\x11\xe0"
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = {
@@ -40,7 +37,7 @@ _UNREADABLE = {
 _STRUCTURED = {r'(?:\{"|\[[\[{"\d]).*[\]}]': "JSON", r"<(?!pre)[\w?!].*>": "XML"}  # by their two ends
 
 
-def sheets_in(reading: Reading, holds_table: _Test[Sheet] = holds_dates) -> Iterable[Sheet]:
+def sheets_in(reading: Reading, holds_table: _Holds = holds_dates) -> Iterable[Sheet]:
     """The ways to see the file as cells, likeliest first. Its content tells its kind, not its name."""
     data, sheet = file_bytes(Path(reading.source.path)), reading.given("sheet")
     if data.startswith(ZIP) and not _is_workbook(files := members(data)):
@@ -64,7 +61,7 @@ def _is_workbook(parts: dict[str, bytes]) -> bool:
     return "[Content_Types].xml" in parts or "content.xml" in parts
 
 
-def _may_hold(data: bytes, holds_table: _Test[Sheet]) -> bool:
+def _may_hold(data: bytes, holds_table: _Holds) -> bool:
     try:
         start = data[:_BYTES_TO_JUDGE_A_FILE]
         return start.startswith((ZIP, _XLS, b"PAR1")) or any(map(holds_table, split_text(_text(start))))
@@ -72,7 +69,9 @@ def _may_hold(data: bytes, holds_table: _Test[Sheet]) -> bool:
         return False
 
 
-def _choose(names: list[str], noun: str, wanted: str | None, fits: _Test[str], reading: Reading) -> str:
+def _choose(
+    names: list[str], noun: str, wanted: str | None, fits: Callable[[str], bool], reading: Reading
+) -> str:
     """One sheet of a workbook, or one file of an archive."""
     if wanted is not None:
         found = [name for name in names if name.strip().casefold() == wanted.strip().casefold()][:1]
@@ -116,7 +115,7 @@ def _cell(value: object) -> str:
             return value.strip()
         case float() if value.is_integer():
             return Exact(int(value))
-        case int() | float() | decimal.Decimal():
+        case int() | float() | decimal.Decimal() if not isinstance(value, bool):
             return Exact(value)
         case datetime.date():
             return value.isoformat()
@@ -134,12 +133,7 @@ def _sheet(values: Iterable[Sequence[object]]) -> Sheet:
     return Sheet(rows, lines)
 
 
-def _limit_cells(cells: int) -> None:
-    if cells > MOST_CELLS:
-        raise InputError(f"is over the limit of {MOST_CELLS // 10**6} million cells. {TOO_BIG}")
-
-
-def _workbook(data: bytes, wanted: str | None, holds_table: _Test[Sheet], reading: Reading) -> Sheet:
+def _workbook(data: bytes, wanted: str | None, holds_table: _Holds, reading: Reading) -> Sheet:
     from python_calamine import CalamineWorkbook
 
     parts = members(data) if data.startswith(ZIP) else {"book.xls": data}
@@ -150,10 +144,7 @@ def _workbook(data: bytes, wanted: str | None, holds_table: _Test[Sheet], readin
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
         def cells(name: str, rows: int | None = None) -> Sheet:
-            sheet = book.get_sheet_by_name(name)
-            last_row, last_column = sheet.end or (0, 0)
-            _limit_cells(last_row * last_column)
-            return _sheet(sheet.to_python(skip_empty_area=False, nrows=rows))
+            return _sheet(book.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=rows))
 
         name = _choose(book.sheet_names, "sheet", wanted, lambda n: holds_table(cells(n, _TOP_ROWS)), reading)
         reading.remark("sheet", f"Sheet: {quoted(name)}.")
@@ -170,7 +161,8 @@ def _parquet(data: bytes) -> Sheet:
 
     try:
         file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data))
-        _limit_cells(file.metadata.num_rows * file.metadata.num_columns)
+        if file.metadata.num_rows * file.metadata.num_columns > MOST_CELLS:
+            raise InputError(f"is over the limit of {MOST_CELLS // 10**6} million cells. {TOO_BIG}")
         table = file.read()
         columns = [column.to_pylist() for column in table.columns]
     except InputError:

@@ -9,7 +9,7 @@ import numpy as np
 
 from reservoir._records import choice, conventions, dates, layouts, numbers, stated_unit, totals, words
 from reservoir._records.decode import sheets_in
-from reservoir._records.members import MEMBER, UNEQUAL, check_members, members_among
+from reservoir._records.members import MEMBER, NO_INFLOW, UNEQUAL, check_members, members_among
 from reservoir._records.reading import Reading, listed, quoted, spans
 from reservoir._records.sheet import Sheet
 from reservoir._records.spellings import is_dated, readings
@@ -17,7 +17,7 @@ from reservoir._records.table import DataTable, find_table, holds_dates
 from reservoir._records.undated_table import count_values, find_undated_table, holds_table
 from reservoir._study.record_source import AnyFile
 from reservoir._util.arrays import Floats
-from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months, hours_by_step
+from reservoir._util.calendar import MEAN_DAYS, MONTH_NAMES, MONTHS, calendar_months
 from reservoir._util.errors import InputError
 from reservoir._util.flow_units import Unit, units_in
 from reservoir._util.units import METRIC, Units
@@ -62,10 +62,11 @@ def _names_months(row: list[str]) -> bool:
 def _members(sheets: list[Sheet], month: int, reading: Reading) -> _Members:
     if table := find_undated_table(sheets, _names_months, reading):
         columns = [column for column, name in enumerate(table.names) if _month_of(name)]
+        # A line such as "Issued,2021-06-30" may stand over a dated table's own headings, or member numbers.
         under = [text for column in columns for text in table.labels[column][1:]]
-        if all(words.is_unit(text) or is_dated(text) or under.count(text) > 1 for text in under):
+        is_over_dates = [bool(readings(cell)) for cell in table.columns[0][:2]] == [False, True]
+        if not is_over_dates and all(words.is_unit(t) or is_dated(t) or under.count(t) > 1 for t in under):
             return _in_rows(table, columns, month, reading)
-        # That was a line such as "Issued,2021-06-30", over a dated table's own headings.
     table = find_undated_table(sheets, lambda row: bool(words.MONTH.fullmatch(words.fold(row[0]))), reading)
     if table and not any(map(is_dated, table.columns[0][1:2])) and not dates.headed(table, words.DAY):
         table = table.keeping(not words.SUMMARY.search(words.fold(cell)) for cell in table.columns[0])
@@ -95,7 +96,7 @@ def _member_columns(table: DataTable, dating: set[int], reading: Reading) -> tup
     labels = [" ".join(table.labels[column]) for column in columns]
     if conventions.is_river_forecast_center(table) and len(set(labels)) > 1:
         raise InputError(f"holds several sites ({listed(dict.fromkeys(labels))}); keep one site's columns")
-    if all(words.kind_of(_NUMBERED.sub(_AS_A_WORD, label)) in words.NO_INFLOW for label in labels):
+    if all(words.kind_of(_NUMBERED.sub(_AS_A_WORD, label)) in NO_INFLOW for label in labels):
         raise InputError("has no column of inflows; give volumes or flow rates, a column for each member")
     kept = members_among(labels, reading)
     reading.remark("members", f"Members: the columns {listed(map(table.title, compress(columns, kept)), 6)}.")
@@ -127,7 +128,7 @@ def _volumes(table: DataTable, columns: list[int], months: list[str], month: int
             where = f"line {table.lines[row]}: {quoted(table.columns[columns[at]][row])}"
             raise InputError(f"{where} is not an inflow; give each member a number for every month")
     unit = _unit(table, columns, totals.Frequency.MONTH, reading)
-    days = np.resize(hours_by_step(month), len(months)) / 24
+    days = np.array([MEAN_DAYS[number - 1] for number in expected])
     if year := re.search(r"(?<!\d)[12]\d{3}(?!\d| ?m)", months[0]):
         days = totals.days_in(MONTHS * int(year[0]) + month - 1 + np.arange(len(months))).astype(float)
     return (values.T if months is table.columns[0] else values) * unit.size * (days if unit.is_rate else 1)

@@ -25,7 +25,8 @@ def find_headings(above: list[list[str]], anchor: int, width: int) -> Headings:
         row = [above[at][0].lstrip("#%!/ "), *above[at][1:]]
         if is_comment(above[at]) and not (len(row) >= width and any(map(words.names_time, row))):
             continue
-        if any(readings(cell) for cell in row if not cell.isdecimal() and not _is_period(cell)):
+        cells = (cell for cell in row if not words.third_number(cell) and not words.month_and_third(cell))
+        if any(readings(cell) for cell in cells if not cell.isdecimal()):
             break
         if any(row[1:]):
             near[at] = row
@@ -52,10 +53,6 @@ def find_headings(above: list[list[str]], anchor: int, width: int) -> Headings:
         stacked.append(near[main])
     titles = [row for at, row in enumerate(above) if at not in used]
     return Headings([near[at] for at in used], stacked, titles)
-
-
-def _is_period(cell: str) -> bool:
-    return bool(words.third_number(cell) or words.month_and_third(cell))
 
 
 def _has_the_names(upper: list[str], lower: list[str], anchor: int) -> bool:

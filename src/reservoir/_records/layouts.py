@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from reservoir._records import dates, words
+from reservoir._records.ambiguous_dates import opening_years
 from reservoir._records.choice import choose_column
 from reservoir._records.clock import in_local_time
 from reservoir._records.dates import PERIODS, DateColumns
 from reservoir._records.reading import Reading, listed, quoted
 from reservoir._records.spellings import year_label
 from reservoir._records.table import DataTable
-from reservoir._records.water_years import opening_years
 from reservoir._records.words import fold
 from reservoir._util.arrays import Ints
 from reservoir._util.calendar import MONTHS, calendar_months

@@ -24,6 +24,7 @@ _OTHER = re.compile(
     r"|\b(?:recorded|gauged|last year|persistence|reference|(?:re)?analysis|hindcast|iqr)\b"
     r"|^(?:year|month|week|day|date|time|site|station|id|no|lat\w*|lon\w*|flag)\D*$"
 )
+NO_INFLOW = (words.Kind.OTHER, words.Kind.OUTFLOW)
 _CUBE = re.compile(r"(?<=[mt])\^?[3³](?=[ _]?[/)\]s])")  # whose 3 numbers no member
 _CONTROL = re.compile(r"\b(?:control|ctr?l|cf|unperturbed)\b")
 _RANK = re.compile(r"(?i)(?<![a-z\d])(?:p|q|pct?|po?e)[ _-]?(\d*\.?\d+)|(\d*\.?\d+) ?(?:th|pc?|%)(?![a-z\d])")
@@ -44,7 +45,7 @@ def members_among(labels: list[str], reading: Reading) -> list[bool]:
     for label, text in zip(labels, own, strict=True):
         is_odd = are_numbered and not re.search(r"\d", text) and not _CONTROL.search(text)
         unequal = UNEQUAL.search(words.parted(label))
-        is_no_flow = len(text) > 2 and not re.search(r"\d", text) and words.kind_of(text) in words.NO_INFLOW
+        is_no_flow = len(text) > 2 and not re.search(r"\d", text) and words.kind_of(text) in NO_INFLOW
         is_statistic = (are_ranks and label in ranks) or (unequal and (is_odd or unequal[1]))
         kept.append(not (_OTHER.search(text) or is_no_flow or is_statistic or (is_odd and not label)))
         if kept[-1] and (unequal or is_odd):

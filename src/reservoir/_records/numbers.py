@@ -88,12 +88,8 @@ def read_numbers(cells: list[str], lines: Ints, table: DataTable, reading: Readi
         reading.notes.append(f"Taken as missing: {listed(markers)}.")
     if marked := [cell for cell, text in bare.items() if len(cell) != len(text)]:
         reading.notes.append(f"Marked values such as {quoted(marked[0])} were read as plain numbers.")
-    values = np.array([_stored(cell) if type(cell) is Exact else known.get(cell, np.nan) for cell in cells])
+    values = np.array([float(cell) if isinstance(cell, Exact) else known.get(cell, np.nan) for cell in cells])
     return np.where(np.isfinite(values), values, np.nan)
-
-
-def _stored(cell: str) -> float:
-    return np.nan if cell in ("True", "False") else float(cell)
 
 
 def _decimal_mark(texts: list[str], delimiter: str, prose: list[str], among_stored: bool) -> str | None:

@@ -9,7 +9,6 @@ from reservoir._records.decode import sheets_in
 from reservoir._records.numbers import read_numbers, without_markers
 from reservoir._records.reading import Reading, spans
 from reservoir._records.series import MonthlyRecord
-from reservoir._records.stated_quantity import check_quantity
 from reservoir._records.stated_unit import settle_unit
 from reservoir._records.table import DataTable, find_table
 from reservoir._study.record_source import RecordSource
@@ -46,7 +45,7 @@ def read_record(source: RecordSource) -> MonthlyRecord:
         table = dates.dated_rows(table, layout.when, reading)
         table, said = choice.rows_of_flow(table, layout.when.used, layout.values, reading)
         table = conventions.with_best_versions(table, reading)
-        check_quantity(table, layout, said, reading)
+        doubts.check_quantity(table, layout, said, reading)
 
         series = read_series(table, layout, reading)
         if reading.given("missing") != "none":

@@ -166,7 +166,7 @@ def _heading(line: str, width: int, fields: list[_Span] | None, first_row: list[
     if len(months) >= 12:
         if fields and "  " in line and _fit(months, fields[1:]):
             return _placed(words, fields)
-        return [""] * (words[0] is months[0]) + [word[0].strip('"') for word in words]
+        return ([""] if words[0] is months[0] else []) + [word[0].strip('"') for word in words]
     if fields and (len(phrases) > 1 or line.startswith(" " * fields[0][1])):
         return _placed(phrases, fields)
     if len(words) == width - 1 or (words and len(phrases) > 1):

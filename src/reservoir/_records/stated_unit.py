@@ -22,8 +22,8 @@ _ENDS_IN_A_FIGURE = re.compile(r"[\s:=](?!(?:1[89]|20)\d\d\b)[\d.,]*\d\W*$")
 _EXAMPLES = {"water": "taf or '1000 m3'", "energy": "GWh or MW", "area": "km2 or ha", "length": "m or ft"}
 
 
-def _in_column(table: DataTable, column: int) -> list[str]:
-    """What stands in the column of units that belongs to this one."""
+def _in_column(table: DataTable, column: int, has_unit: bool) -> list[str]:
+    """What stands in the column of units that belongs to this one, whose heading may have its own."""
     names, own, plain = [set(words.parted(name).split()) for name in table.names], [], []
     for other, name in enumerate(names):
         cells, subject = set(table.sample(other)), {word for word in name if not words.UNIT.search(word)}
@@ -31,7 +31,7 @@ def _in_column(table: DataTable, column: int) -> list[str]:
         if cells and (is_headed or all(len(cell) > 1 and flow_units.is_only_a_unit(cell) for cell in cells)):
             if subject & names[column]:
                 own.append(other)
-            elif sum(bool(subject & heading) for heading in names) <= 1:
+            elif sum(bool(subject & text) for text in names) < 2 and (other == column + 1 or not has_unit):
                 plain.append(other)
     if len(plain) > 1:  # each follows its values, unless numbers follow the last of them
         side = -1 if any(map(numbers.looks_numeric, table.row(0)[plain[-1] :][:2])) else 1
@@ -53,7 +53,7 @@ def _clauses(lines: list[str], quantity: Measured, heading: str) -> Iterator[str
             subject = clause if is_lone else ""
 
 
-def _in_prose(clauses: list[str], quantity: Measured, has_default: bool) -> list[str]:
+def _in_prose(clauses: list[str], quantity: Measured, default: Unit | None) -> list[str]:
     """Those that may state the unit of these values."""
     declared, mentioned = [], []
     for clause in clauses:
@@ -64,7 +64,7 @@ def _in_prose(clauses: list[str], quantity: Measured, has_default: bool) -> list
         is_sure = is_placed and not _ENDS_IN_A_FIGURE.search(bare)
         if words.UNIT.search(text):
             declared.append(bare)
-        elif is_sure if has_default else is_statement or "(" in clause or len(text) < 20:
+        elif is_sure if default else is_statement or "(" in clause or len(text) < 20:
             mentioned.append(bare)
     # Where the columns differ in kind, a declared unit may be another column's.
     is_settled = quantity is INFLOW and any(map(units_in, declared))
@@ -84,8 +84,8 @@ def _stated(
         return flow_units.is_partly_read(text, quantity.measure, words.is_known)
 
     lines = [*table.labels[table.anchor], *(table.groups[column] if default else []), *table.prose]
-    cells, clauses = _in_column(table, column), list(_clauses(lines, quantity, headings[0]))
-    prose = _in_prose(clauses, quantity, bool(default))
+    clauses = list(_clauses(lines, quantity, headings[0]))
+    cells, prose = _in_column(table, column, bool(units(*headings))), _in_prose(clauses, quantity, default)
     if len({unit.size for unit in units(*cells)}) > 1:
         raise InputError(f"has rows in several units ({listed(map(quoted, cells))}); give all in one")
     doubts = list(filter(is_unread, headings))

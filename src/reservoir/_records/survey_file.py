@@ -18,7 +18,7 @@ from reservoir._util.units import METRIC, Units, converted
 _LETTERS = {AREA: "a", STORAGE: "v", ELEVATION: "hz"}
 _NOT_A_TOTAL = re.compile(r"\b(?:incr\w*|inc|diff\w*|delta|interval|partial|parcial|change|loss|catchment)\b")
 _BESIDE = re.compile(rf"{words.NAMING.pattern}|depth")
-_SECONDARY = re.compile(r"\b(?:dead|flood|inactive|percent|pct|sediment\w*|tail\w*|mean|average|avg)\b")
+_SECONDARY = re.compile(r"\b(?:dead|flood|inactive|percent|pct|sediment\w*|tail\w*|mean|average|avg|no)\b")
 
 
 def read_survey(
@@ -44,9 +44,9 @@ def read_survey(
                 f"column {table.title(columns[STORAGE])} is live storage, and the study's is gross; give "
                 "gross storages or, if these hold its dead storage, name the column in dam.levels.storage"
             )
-        survey = completed(_in_metric(table, columns, reading), table.lines)
-        if STORAGE not in columns and survey["area"][0]:
+        if STORAGE not in columns:
             reading.warn("no_storage", "storages were summed from the areas, from 0 at the lowest level.")
+        survey = completed(_in_metric(table, columns, reading), table.lines)
         reading.account_for_options()
     return survey, reading.notes
 

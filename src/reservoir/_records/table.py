@@ -19,6 +19,7 @@ from reservoir._study.record_source import AnyFile
 from reservoir._util.errors import InputError
 
 _SPAN_OR_PERCENTILE = re.compile(r"\d{4} ?[-–] ?\d{4}|\d\d?(?:\.\d+)? ?(?:%.*|th)")
+_HEADS_DATES = re.compile(r"(water )?year|date( ?time)?")
 _LONGEST_LIST_IN_A_PREAMBLE = 60
 _TOP = 2000  # rows, beyond which a sample will do
 _NO_TABLE = (
@@ -105,14 +106,10 @@ def _date_column(sheet: Sheet, fewest: int = 2) -> int | None:
     counts = {column: len(cells) for column, cells in found.items() if len(set(cells)) > 1}
     for row in rows[:200]:
         for column, cell in enumerate(row[:60]):
-            if column in found and not is_dated(cell) and _heads_dates(cell) and len(found[column]) >= fewest:
+            if len(found.get(column, ())) >= fewest and _HEADS_DATES.fullmatch(fold(cell)):
                 return column
     best = max(counts.values(), default=0)
     return min(c for c, count in counts.items() if count >= 0.8 * best) if best >= fewest else None
-
-
-def _heads_dates(cell: str) -> bool:
-    return bool(re.fullmatch(r"(water )?year|date( ?time)?", fold(cell)))
 
 
 def find_table(sheets: Iterable[Sheet], reading: Reading, refusal: str = _NO_TABLE) -> DataTable:

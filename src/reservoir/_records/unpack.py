@@ -15,7 +15,7 @@ from typing import Any
 
 from reservoir._util.errors import InputError
 
-MOST_BYTES = 200_000_000
+MOST_BYTES, MOST_CELLS = 200_000_000, 30_000_000
 TOO_BIG = "Save the one series that you need in a file of its own"
 ZIP = b"PK\x03\x04"
 _COMPRESSED: dict[bytes, Callable[[io.BytesIO], Any]] = {
@@ -81,7 +81,7 @@ def refuse_stray_cells(parts: dict[str, bytes]) -> None:
     for name, part in parts.items():
         for rows, columns in _extents(name, part):
             # A cell that holds a value takes several bytes.
-            if rows * columns > max(_MOST_EMPTY_CELLS, len(part)):
+            if rows * columns > min(MOST_CELLS, max(_MOST_EMPTY_CELLS, len(part))):
                 raise InputError(
                     f"has a nearly empty sheet that reaches column {_letters(columns)} and row {rows}; "
                     "delete the stray cell, to which Ctrl+End goes, or save the table as CSV"

@@ -145,13 +145,11 @@ _STEM = re.compile(
     r"(?i:storage|flow|charge|release|vol(?:ume)?|elev(?:ation)?|level|area|\bq)|(?<=[a-z]{2})[a-z](?=[A-Z].)"
 )
 
-_USGS_PARAMETERS = {
-    "00060": "discharge in cfs",
-    "72137": "discharge in cfs",
-    "30208": "discharge in m3/s",
-    "00065": "gauge height",
+_DISCHARGES = dict.fromkeys(("00060", "72137"), "discharge in cfs") | {"30208": "discharge in m3/s"}
+_USGS_CODES = {
+    "parameter": _DISCHARGES | {"00065": "gauge height"},
+    "statistic": {"00001": "maximum", "00002": "minimum", "00003": "mean"},
 }
-_USGS_STATISTICS = {"00001": "maximum", "00002": "minimum", "00003": "mean"}
 
 
 class Kind(Enum):
@@ -161,9 +159,6 @@ class Kind(Enum):
     EXTREME = "a maximum or minimum, not a mean flow"
     DEPTH = "a depth or a flow per area, which gives no volume without the catchment's area"
     OTHER = "a level or some other quantity, not a flow"
-
-
-NO_INFLOW = (Kind.OTHER, Kind.OUTFLOW)
 
 
 @lru_cache(maxsize=4096)
@@ -217,12 +212,8 @@ def names_time(heading: str) -> bool:
     return len(words.split()) <= 5 and any(kind.search(words) for kind in (DATE, YEAR, MONTH, DAY))
 
 
-def usgs_parameter(code: str) -> str:
-    return _USGS_PARAMETERS.get(code.zfill(5), f"USGS parameter {code}")
-
-
-def usgs_statistic(code: str) -> str:
-    return _USGS_STATISTICS.get(code.zfill(5), f"statistic {code}")
+def usgs_meaning(kind: str, code: str) -> str:
+    return _USGS_CODES[kind].get(code.zfill(5), f"USGS {kind} {code}")
 
 
 def spelt_out(heading: str) -> str:
@@ -231,9 +222,9 @@ def spelt_out(heading: str) -> str:
         if heading[cut:][:1].isalnum() and is_only_a_unit(heading[cut:]):
             return f"{heading[:cut]} {heading[cut:]}"
     codes = re.search(r"(?<![^_ ])(\d{5})(?:_(000\d\d))?$", heading)
-    if not codes or not (codes[2] or codes[1] in _USGS_PARAMETERS):
+    if not codes or not (codes[2] or codes[1] in _USGS_CODES["parameter"]):
         return heading
-    return f"{heading}: {usgs_parameter(codes[1])}, {usgs_statistic(codes[2] or '3')}"
+    return f"{heading}: {usgs_meaning('parameter', codes[1])}, {usgs_meaning('statistic', codes[2] or '3')}"
 
 
 def kind_of(description: str) -> Kind:

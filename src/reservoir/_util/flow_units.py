@@ -83,7 +83,7 @@ _MEASURES = {
 }
 _SECONDS = {r"s|secs?|second[se]?|seg(?:undo)?": 1.0, r"min(?:ute)?": 60.0, r"h|hr|hour": 3600.0}
 _SECONDS |= {r"d|day|dia|jour": _DAY, r"a|y|yr|year|annum|an|anno|ano": 365.25 * _DAY}
-# A year stands straight after its unit only as in "hm3 a-1" or at the end, since "a" and "year" are words too.
+# "A" and "year" are words too, so they follow a unit directly only as in "hm3 a-1", or at the end.
 _PER = r"\)?,? ?\(?(?:/ ?|per )| por | par | pro | al? | ?(?![ay]|min)| (?=(?:a|y|yr|year) 1\b|y(?:ea)?r\)?$)"
 _MONTH = r"mo|mon|mth|month|mes|mois"
 _SYMBOLS = {
