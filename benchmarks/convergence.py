@@ -44,12 +44,11 @@ def measure() -> Iterator[str]:
         study = load([file])
         for name in ("independent", "restricted", "markov", "aggregated"):
             grid, cells = getattr(study.sdp, name), []
-            # A tree's size is a power of its outcomes, so only its storages and releases are refined.
-            keys = (
-                ["storages", "releases"]
-                + ["outcomes"] * (name != "aggregated")
-                + ["states"] * hasattr(grid, "states")
-            )
+            keys = ["storages", "releases"]
+            if name != "aggregated":  # a tree's size is a power of its outcomes
+                keys.append("outcomes")
+            if hasattr(grid, "states"):
+                keys.append("states")
             for factor in _FACTORS:
                 changes = {f"sdp.{name}.{key}": max(2, round(factor * getattr(grid, key))) for key in keys}
                 cells.append(_cost(Models(load([file], changes)), name))

@@ -70,7 +70,9 @@ class _Version:
         for results in self.folder.rglob("results") if afresh else ():
             shutil.rmtree(results)
         began = perf_counter()
-        self.call("-m", "reservoir", "run", study, "--cores", 2, *["--config"] * bool(settings), *settings)
+        self.call(
+            "-m", "reservoir", "run", study, "--cores", 2, *(["--config", *settings] if settings else [])
+        )
         return perf_counter() - began
 
     def seconds_of(self, call: str, calls: int, setup: str = "") -> float:
@@ -94,8 +96,8 @@ def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as old, tempfile.TemporaryDirectory() as new:
         released = _released("1.0", old)
         ours = _Version(ROOT, sys.executable, Path(new))
-        for one in (released, ours):
-            one.call("-m", "compileall", "-q", one.tree / "src")  # as installing a wheel does
+        for version in (released, ours):
+            version.call("-m", "compileall", "-q", version.tree / "src")  # as installing a wheel does
 
         def beside(
             work: str, required: float, aim: float | None, timed: Callable[[_Version, int], float], turns: int

@@ -20,7 +20,7 @@ from benchmarks.random_studies import random_study
 from benchmarks.timing import Figure
 from reservoir._inflows.generators.generator import Stream
 from reservoir._model.criteria import kept
-from reservoir._model.promises import promises
+from reservoir._model.promises import ENERGY_SHARE, FILLING_YEARS, TARGET_VOLUME, Period, criterion_named
 from reservoir._model.rule_curves import curve_rule
 from reservoir._model.simulator import simulate
 from reservoir._model.site import site_of
@@ -30,7 +30,6 @@ from reservoir._policies.serving import dam_to_operate
 from reservoir._runs.models import Models
 from reservoir._runs.study import Study
 from reservoir._solvers.curves.candidate import Candidate, best_of
-from reservoir._solvers.curves.constraints import FILLING_YEARS, SHARES, Period
 from reservoir._solvers.curves.design import design_curves
 from reservoir._solvers.curves.filling import fills_in_time
 from reservoir._solvers.curves.outcome import Outcome
@@ -69,7 +68,7 @@ class Designed:
         asked = self.outcome.problem.asked
         self.lowered = {
             f"lifetime.{name}": asked[name]
-            for name in SHARES
+            for name in (TARGET_VOLUME, ENERGY_SHARE)
             if asked.get(name, 1) < self.posed.asked.get(name, 0)
         }
 
@@ -90,7 +89,7 @@ class Designed:
         if goal is Goal.FIRM_ENERGY:
             most = max(ours.design.firm_energy, theirs.design.firm_energy)
             return 100 * (ours.design.firm_energy - theirs.design.firm_energy) / (most or 1)
-        cost, their_cost = (float(self.posed.valuation.cost(one.design.capacity)) for one in (ours, theirs))
+        cost, their_cost = (float(self.posed.valuation.cost(side.design.capacity)) for side in (ours, theirs))
         # An existing dam's cost is no choice, so it is left out of the comparison.
         sunk = their_cost - cost if self.study.dam.capacity else 0.0
         return 100 * (ours.net_benefit - theirs.net_benefit - sunk) / max(ours.net_benefit + cost, cost)
@@ -105,16 +104,16 @@ def fresh_shortfall(study: Study, outcome: Outcome) -> float:
     rule = curve_rule(site, design.capacity, design.firm_energy, design.curves)
     drawn = Models(study).generator.runs(99, Stream.VALIDATION, _FRESH_RUNS, FILLING_YEARS + _FRESH_YEARS)
     traces = simulate(site, rule, drawn.previous, drawn.inflow)
-    promised = promises(site, design.capacity, design.firm_energy)
-    for constraint, years in product(outcome.problem.constraints, (_FIRST_YEARS, _FRESH_YEARS)):
-        promise, window = promised[constraint.criterion], slice(FILLING_YEARS, FILLING_YEARS + years)
-        if constraint.period is Period.LIFE:
+    for (name, level), years in product(outcome.problem.asked.items(), (_FIRST_YEARS, _FRESH_YEARS)):
+        promise = criterion_named(name).promise(site, design.capacity, design.firm_energy)
+        window = slice(FILLING_YEARS, FILLING_YEARS + years)
+        if promise.period is Period.LIFE:
             given = getattr(traces, promise.trace).reshape(_FRESH_RUNS, -1, MONTHS)[:, window]
             by_run = np.minimum(given, promise.level).mean(axis=(1, 2)) / promise.level.mean()
         else:
             by_run = kept(promise, traces).reshape(_FRESH_RUNS, -1, MONTHS)[:, window].mean(axis=1)
         error = np.maximum(by_run.std(axis=0), 1e-9) / np.sqrt(_FRESH_RUNS)
-        worst = max(worst, float(np.max((constraint.level - by_run.mean(axis=0)) / error)))
+        worst = max(worst, float(np.max((level - by_run.mean(axis=0)) / error)))
     return worst
 
 
@@ -198,14 +197,14 @@ def check(number: int) -> dict[str, float]:
         seeds = [found, *(Designed(study.replace({"seed": seed})) for seed in (2, 3))]
         roomier = found.varied({f"dam.{room}": 1.5 * getattr(study.dam, room)})
         looser = found.varied(_looser(study, number))
-        feasible = [one for one in (*seeds, roomier, looser) if one.outcome.feasible]
+        feasible = [variant for variant in (*seeds, roomier, looser) if variant.outcome.feasible]
         shown = (
-            max((fresh_shortfall(one.study, one.outcome) for one in feasible), default=-np.inf),
+            max((fresh_shortfall(variant.study, variant.outcome) for variant in feasible), default=-np.inf),
             found.loss(roomier),
             found.loss(looser),
-            max(one.loss(other) for one, other in product(seeds, seeds)),
+            max(first.loss(second) for first, second in product(seeds, seeds)),
             grid_gain(found),
-            max(frontier_gain(one) for one in (*seeds, roomier, looser)),
+            max(frontier_gain(variant) for variant in (*seeds, roomier, looser)),
             bound_beaten(found),
         )
     return dict(zip(CHECKS, shown, strict=True))
