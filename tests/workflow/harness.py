@@ -8,7 +8,9 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import chdir, contextmanager, suppress
+from types import SimpleNamespace
+from unittest import mock
 
 import yaml
 from studies import ROOT, settings_of
@@ -16,8 +18,10 @@ from studies import ROOT, settings_of
 from reservoir._runs.loading import load
 from reservoir._study.view import merged
 from reservoir._workflow.freshness import declared_build
-from reservoir._workflow.job import call_script
+from reservoir._workflow.job import call_script, run_step
 from reservoir._workflow.stamps import STAMP_FOLDER
+from reservoir._workflow.supervision import Supervisor
+from reservoir._workflow.tidying import begin
 
 PATIENCE = 900  # seconds; only a hang takes this long
 _GRID = {"storages": 8, "releases": 5, "outcomes": 3}
@@ -121,6 +125,24 @@ def rules_run(study, *options, output=None, **settings):
     before = finished(output)
     build(study, *options, **settings)
     return {job.partition("/")[0] for job, time in finished(output).items() if before.get(job) != time}
+
+
+def stand_in_workflow():
+    """As much of Snakemake as the supervisor asks about."""
+    workflow = SimpleNamespace(is_main_process=True, touch=False, non_local_exec=False, configfiles=[])
+    workflow.overwrite_configfiles = workflow.snakemake_tmp_dir = None
+    workflow.sourcecache = SimpleNamespace(runtime_cache=None)
+    return workflow
+
+
+def rules_run_here(study):
+    """As `rules_run`, with the real plan, tidying, stamps and parts of the study, but in this process."""
+    with chdir(study.parent), mock.patch.dict(os.environ):
+        planned = Supervisor(stand_in_workflow(), None, declared(study), [study]).plan
+        assert begin(planned)
+        for name in planned.due:
+            run_step(planned, planned.steps[name])
+    return {planned.steps[name].rule for name in planned.due}
 
 
 def results(output):

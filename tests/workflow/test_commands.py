@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 import tomllib
 from unittest import mock
@@ -89,6 +90,14 @@ def test_a_name_cannot_leave_the_results_folder(name, tmp_path):
     assert folder[0] != "-"
 
 
+@pytest.mark.parametrize(
+    ("options", "solvers"), [(["size"], {"design"}), (["--until", "solve_standard"], {"standard"})]
+)
+def test_asking_for_a_solver_gives_its_documented_files(options, solvers, tmp_path):
+    study = write_study(tmp_path, tiny({"policies": ["ccp", "standard"]}))
+    assert set(re.findall(r"^describe_(\w+):", build(study, "--dry-run", *options), re.MULTILINE)) == solvers
+
+
 def _rules(folder, changes):
     """Snakemake's own view of each rule of a study."""
     study = write_study(folder, tiny({"policies": list(POLICIES)} | changes, "flat_brook.yaml"))
@@ -104,8 +113,6 @@ def test_every_rule_shows_the_script_that_it_runs(tmp_path):
     for rule in rules.values():
         assert "def main(task" in (ROOT / rule.params[1]["script"]).read_text()
         assert rule.shellcmd.endswith(" {params.script}")
-        # Snakemake would compare a dict with the last run's, and rerun a sweep whose data had only moved.
-        assert not isinstance(rule.params[1].get("given"), dict)
 
 
 def test_the_keys_and_script_that_a_rule_shows_are_those_that_its_job_gets(tmp_path, monkeypatch):

@@ -8,12 +8,13 @@ import sys
 import threading
 import tomllib
 from importlib.metadata import packages_distributions
+from pathlib import Path
 
 import pytest
 from studies import ROOT
 from workflow.harness import call
 
-from reservoir._workflow.internals import handle_sigterm_in_a_thread
+from reservoir._workflow import internals
 
 _RULES = [ROOT / "Snakefile", *ROOT.glob("workflow/rules/*.smk")]
 
@@ -52,21 +53,18 @@ def test_every_package_that_is_imported_is_declared():
     assert undeclared(_imported_in("tests", "benchmarks", "docs"), *tools) == set()
 
 
-def test_one_module_knows_snakemakes_internals_and_nothing_of_it_is_set():
-    files = [*_RULES, *ROOT.glob("src/reservoir/_workflow/*.py")]
+def test_one_module_knows_snakemakes_internals():
+    files = {*_RULES, *ROOT.glob("src/reservoir/_workflow/*.py")} - {Path(internals.__file__)}
     private = r"\b(workflow|rules|api)(\.\w+)*\._|from snakemake\S* import .*\b_|snakemake\S*\._"
     assigned = r"\bworkflow(\.\w+)+ *[|+]?= "
     assert [file.name for file in files if re.search(f"{private}|{assigned}", file.read_text())] == []
     undocumented = r"(?<![_/])\bworkflow\.(?!cores|md\b|rst\b)[a-z]"
-    assert {file.name for file in files if re.search(undocumented, file.read_text())} == {
-        "Snakefile",
-        "internals.py",
-    }
+    assert [file.name for file in files if re.search(undocumented, file.read_text())] == ["Snakefile"]
 
 
 # Notes what our module makes of each run, and what Snakemake has done to the process.
 _PROBE = """
-import json, signal, threading
+import json, signal, sys, threading
 from reservoir._workflow import internals
 
 configfile: "named.yaml"
@@ -92,13 +90,17 @@ if seen.is_on_node:
 rule only:
     output: "made"
     localrule: True
-    shell: "touch made"
+    params: word="shown"
+    shell: "echo {params.word} >made"
+
+internals.untrack_params(rules.only)
 
 onsuccess:
     had_timers = live_timers() > 0
     internals.hasten_the_exit()
     handler = signal.getsignal(signal.SIGTERM).__qualname__
     timers = [had_timers, live_timers()]
+    facts["pandas"] = "pandas" in sys.modules
     note(cluster=seen.uses_cluster(), touch=seen.only_touches(), handler=handler, timers=timers)
 """
 
@@ -123,7 +125,9 @@ def test_snakemake_still_behaves_as_our_one_module_expects(tmp_path):
         "touch": False,
         "handler": "JobScheduler.exit_gracefully",
         "timers": [True, 0],
+        "pandas": False,
     }
+    assert (tmp_path / "made").read_text() == "shown\n"
     assert facts("--touch", "--forceall")["touch"]
     assert facts("--mode", "remote")["node"]
 
@@ -137,7 +141,7 @@ def test_sigterm_does_not_hang_a_scheduler_that_holds_its_lock():
 
     usual = signal.signal(signal.SIGTERM, exit_gracefully)
     try:
-        handle_sigterm_in_a_thread()
+        internals.handle_sigterm_in_a_thread()
         with lock:
             signal.raise_signal(signal.SIGTERM)
         assert handled.wait(5)

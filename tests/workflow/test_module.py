@@ -50,7 +50,8 @@ def test_a_prefixed_module_with_its_own_config_and_a_users_rule_both_rerun_corre
     assert "upstream/out/ccp/design.parquet: reservoir has no record" in run(status=2)
     (output / "ccp/design.parquet").rename(output / "ccp/mine.parquet")
 
-    assert run("dam_provenance") == {"dam_fit_distribution", "dam_size", "dam_provenance", "mine"}
+    sized = {"dam_fit_distribution", "dam_size", "dam_describe_design"}
+    assert run("dam_provenance", "dam_size") == {*sized, "dam_provenance", "mine"}
     assert json.loads((output / "provenance.json").read_text())["study"]["name"] == "Upstream"
     first = (output / "mine.txt").read_text().splitlines()[1]
     assert run() == set()

@@ -11,7 +11,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
-from workflow.harness import tiny, write_study
+from workflow.harness import stand_in_workflow, tiny, write_study
 
 from reservoir._runs.loading import load
 from reservoir._util.errors import USER_MISTAKE
@@ -32,18 +32,14 @@ _CHANGES_TO_FILES = ("open", "os.rename", "os.remove", "os.rmdir", "os.mkdir")
 
 def supervisor_of(file, script):
     made, rules = build.Build(load([file])), SimpleNamespace()
-    workflow = SimpleNamespace(is_main_process=True, touch=False, non_local_exec=False, configfiles=[])
-    workflow.overwrite_configfiles = workflow.snakemake_tmp_dir = None
-    workflow.sourcecache = SimpleNamespace(runtime_cache=None)
-    supervisor = Supervisor(workflow, rules, made, [file])
+    supervisor = Supervisor(stand_in_workflow(), rules, made, [file])
 
     def declare(name, reads, inputs, outputs):
         supervisor.inputs(name, **inputs)
         output = {key: made.path(file) for key, file in outputs.items()}
         params = {"script": str(script), "reads": reads}
-        setattr(
-            rules, name, SimpleNamespace(output=output, log=[made.path(f"logs/{name}.log")], params=params)
-        )
+        log, rule = [made.path(f"logs/{name}.log")], SimpleNamespace(params=SimpleNamespace())
+        setattr(rules, name, SimpleNamespace(output=output, log=log, params=params, rule=rule))
 
     declare("first", ["inflow.record"], {}, {"record": "inflows/record.parquet"})
     for policy in made.study.policies:
@@ -134,7 +130,7 @@ def as_first_release_left_it(folder):
     files = sorted(name for name in names_in(folder) if not name.startswith("superseded/"))
     for stamp in (folder / ".done/jobs").glob("*.json"):
         contents = [(folder / name).read_bytes() for name in json.loads(stamp.read_text())["files"]]
-        marks = sorted(f"{len(one)} {hashlib.sha256(one[-65536:]).hexdigest()[:16]}" for one in contents)
+        marks = sorted(f"{len(data)} {hashlib.sha256(data[-65536:]).hexdigest()[:16]}" for data in contents)
         (folder / ".done" / stamp.stem).mkdir()
         (folder / ".done" / stamp.stem / ("a" * 20)).write_text("\n".join(["b" * 32, *marks, ""]))
         (folder / ".done" / f"{stamp.stem}.lock").touch()

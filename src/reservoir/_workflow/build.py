@@ -65,9 +65,6 @@ class Build:
         file = Path(self.settings["output"], name)
         return str(file) if file.is_absolute() else os.path.relpath(file)
 
-    def job(self, name: str) -> None:
-        self.rules[name] = Declaration({}, {}, f"workflow/scripts/{name}.py")
-
     def _recipe(self, rule: Declaration) -> Recipe:
         simulation = self.settings["simulation"]
         # A shard longer than the simulation is the same as one of its length.

@@ -1,7 +1,6 @@
-"""What the rules write in their `resources`, `localrule`, `params` and `shell`."""
+"""What the rules write in their `resources`, `localrule` and `shell`."""
 
 import math
-from collections import UserDict
 from collections.abc import Callable
 from typing import Any
 
@@ -16,10 +15,6 @@ LAUNCH = (
 )
 # For slow nodes and shared disks, and for compiling where no kernel is cached.
 _SLOWDOWN, _SPARE_MINUTES = 10, 5
-
-
-class Given(UserDict[str, Any]):
-    """More JSON for a script. Snakemake would compare a dict itself, and rerun a job whose data has moved."""
 
 
 def memory(megabytes: float) -> Callable[[Any, int], int]:

@@ -1,36 +1,23 @@
 """Whether a stored result is up to date, asked without running or writing anything."""
 
-from __future__ import annotations
-
 import contextlib
 import hashlib
 import io
 import json
 from contextvars import ContextVar
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from reservoir._runs.study import Study
 from reservoir._store.files import content_hash
 from reservoir._study.paths import input_files
+from reservoir._workflow.build import Build
 from reservoir._workflow.location import workflow_root
 from reservoir._workflow.ownership import RECORD
 from reservoir._workflow.provenance import provenance
 from reservoir._workflow.stamps import STAMP_FOLDER, due_steps, read_json, result_fingerprint, stamp_file
 
-if TYPE_CHECKING:
-    from reservoir._runs.study import Study
-    from reservoir._workflow.build import Build
-
-
-@dataclass(frozen=True)
-class _Inspection:
-    study: Study
-    builds: list[Build] = field(default_factory=list)
-
-
-# While this is set, the Snakefile declares its rules for that study and plans no run.
-INSPECTED: ContextVar[_Inspection | None] = ContextVar("inspected", default=None)
+# While this is set, the Snakefile declares its rules in that build and plans no run.
+INSPECTED: ContextVar[Build | None] = ContextVar("inspected", default=None)
 
 
 def declared_build(study: Study) -> Build:
@@ -38,15 +25,14 @@ def declared_build(study: Study) -> Build:
     from snakemake.api import SnakemakeApi
     from snakemake.settings.types import OutputSettings, Quietness, ResourceSettings
 
-    inspection = _Inspection(study)
-    token = INSPECTED.set(inspection)
+    token = INSPECTED.set(build := Build(study))
     try:
         quiet = OutputSettings(quiet={Quietness.ALL}, enable_file_logging=False)
         with SnakemakeApi(quiet) as api, contextlib.redirect_stdout(io.StringIO()):
             api.workflow(ResourceSettings(cores=1), snakefile=workflow_root() / "Snakefile").list_rules()
     finally:
         INSPECTED.reset(token)
-    return inspection.builds[0]
+    return build
 
 
 def origin_of(study: Study) -> str:

@@ -30,6 +30,26 @@ class Snakemake:
     def only_touches(self) -> bool:
         return self.workflow.touch
 
+    def target_too(self, asked: Any, follower: Any) -> None:
+        """Whoever names the one rule as a target, or after `--until`, gets the other as well."""
+        workflow, prepare = self.workflow, self.workflow._prepare_dag
+
+        def prepare_with_follower(*arguments: Any, **options: Any) -> None:
+            settings = workflow.dag_settings  # which Snakemake learns only after it has read the rules
+            if asked.rule.name in settings.targets and workflow.is_rule(follower.rule.name):
+                settings.targets = {*settings.targets, follower.rule.name}
+            if asked.rule.name in settings.until and workflow.is_rule(follower.rule.name):
+                settings.until = {*settings.until, follower.rule.name} - {asked.rule.name}  # both would fail
+            prepare(*arguments, **options)
+
+        workflow._prepare_dag = prepare_with_follower
+
+
+def untrack_params(rule: Any) -> None:
+    """Snakemake would import pandas to compare them, and rerun a job whose data has only moved."""
+    for name, value in rule.params.items():  # it leaves alone those that seem to derive from `input`
+        setattr(rule.rule.params, name, lambda wildcards, input, value=value: value)
+
 
 def handle_sigterm_in_a_thread() -> None:
     """Snakemake's handler waits for a lock that the thread which it interrupts may hold, and then hangs."""

@@ -26,13 +26,13 @@ from reservoir._runs.study import unchecked
 from reservoir._store.files import write_text
 from reservoir._util.errors import InputError
 from reservoir._util.locking import temporary
-from reservoir._workflow import terminal
+from reservoir._workflow import internals, terminal
 from reservoir._workflow.build import Build, Declaration
 from reservoir._workflow.configuration import configured_study
 from reservoir._workflow.exits import exiting_on_mistakes
 from reservoir._workflow.freshness import INSPECTED, origin_of
 from reservoir._workflow.identity import refuse_other_study
-from reservoir._workflow.internals import Snakemake, handle_sigterm_in_a_thread, hasten_the_exit
+from reservoir._workflow.internals import Snakemake
 from reservoir._workflow.launch import warm_starts
 from reservoir._workflow.location import PLANS_VARIABLE, PYTHON_VARIABLE, decoded, encoded, workflow_root
 from reservoir._workflow.locks import sole_build
@@ -116,6 +116,7 @@ class Supervisor:
                 self.folder = Path(log[1])
             outputs = {key: file[len(log[1]) :] for key, file in rule.output.items()}
             self.build.rules[name] = Declaration(inputs, outputs, **dict(rule.params.items()))
+            internals.untrack_params(rule)
 
     @cached_property
     def _trigger(self) -> Path:
@@ -178,9 +179,7 @@ class Supervisor:
     def check(self) -> None:
         """Call once every rule is declared. A mistake ends the run before any job starts."""
         self.read_rules()
-        if (found := INSPECTED.get()) is not None:
-            found.builds.append(self.build)
-        elif not self.snakemake.is_on_node:
+        if INSPECTED.get() is None and not self.snakemake.is_on_node:
             with exiting_on_mistakes():
                 due = self.plan.due
             if first := next(iter(due), None):
@@ -205,7 +204,7 @@ class Supervisor:
                 raise InputError(f"{self.folder}: another build has just run here; run the command again")
             if not self.snakemake.uses_cluster():
                 _Run.of(self.snakemake).held.enter_context(warm_starts())
-        handle_sigterm_in_a_thread()
+        internals.handle_sigterm_in_a_thread()
 
     def finish(self) -> None:
         """For `onsuccess`."""
@@ -213,7 +212,7 @@ class Supervisor:
             logger.warning("Code or input data changed during the build. Run the same command again.")
         if not terminal.IS_SHOWN.is_set():
             terminal.announce()
-        hasten_the_exit()
+        internals.hasten_the_exit()
 
     def threads(self, wanted: int, slow_solvers: int) -> Callable[[Any], int]:
         """For `threads`. On one machine a solver leaves a core for each other, and one for short jobs."""
@@ -239,9 +238,9 @@ class Supervisor:
 def supervised(workflow: Any, rules: Any, config: Mapping[str, Any], is_imported: bool) -> Supervisor:
     """For the study that the run names. A cluster's node takes it as it was when the run began."""
     snakemake = Snakemake(workflow)
-    if (found := INSPECTED.get()) is not None:
+    if (inspected := INSPECTED.get()) is not None:
         os.environ.setdefault(PLANS_VARIABLE, "")  # which `envvars` requires
-        return Supervisor(workflow, rules, Build(found.study))
+        return Supervisor(workflow, rules, inspected)
     with exiting_on_mistakes():
         run = _Run.of(snakemake)
         run.studies += 1
