@@ -17,12 +17,12 @@ all: $(READY)
 
 setup: $(READY)
 
-# Each core has a worker, so more BLAS threads would only spin.
+# Each core has a worker, so more BLAS threads would only spin. TESTS can name files or folders.
 test: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal $(TESTS)
 
 test-slow: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist worksteal --durations 10 -m slow
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal --durations 10 -m slow
 
 # Kernels check no array index unless they are compiled to, which gives them a cache of their own.
 test-bounds:

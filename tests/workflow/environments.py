@@ -32,9 +32,10 @@ def wheel_in(folder):
 
 def install(environment, python, *requirements, compiled=False):
     """With the locked versions, so that another project's release cannot fail a test."""
-    call([find_uv_bin(), "venv", "--quiet", "--no-project", "--python", python, environment])
+    if not environment.exists():
+        call([find_uv_bin(), "venv", "--quiet", "--no-project", "--python", python, environment])
     options = ["--quiet", "--python", environment / "bin/python", "--constraint", "requirements.lock"]
-    call(
-        [find_uv_bin(), "pip", "install", *options, *(["--compile-bytecode"] * compiled), *requirements], ROOT
-    )
+    if compiled:
+        options.append("--compile-bytecode")
+    call([find_uv_bin(), "pip", "install", *options, *requirements], ROOT)
     return environment / "bin"

@@ -99,7 +99,7 @@ def test_a_job_in_a_fork_ends_with_its_command_and_nothing_outlives_snakemake(tm
         job = wait_for(lambda: job_of(process, "simulate"), process)
         warm, everything = job.parent(), psutil.Process(process.pid).children(recursive=True)
         assert "--serve" in warm.cmdline()
-        for other in (process, *(one for one in everything if one not in (job, warm))):
+        for other in (process, *(child for child in everything if child not in (job, warm))):
             with suppress(psutil.Error):
                 other.kill()
         wait_for(lambda: not any(map(is_alive, everything)), SimpleNamespace(poll=lambda: None))
@@ -163,9 +163,10 @@ def test_two_studies_are_built_at_once_from_one_folder(reference, tmp_path):
     assert results(tmp_path / "results/two") == results_from_scratch(second, tmp_path / "clean")
 
 
-def test_a_job_of_one_thread_keeps_to_it(tmp_path):
+def test_a_job_of_one_thread_keeps_to_it(tmp_path, monkeypatch):
     """BLAS, Arrow and the kernels each keep a pool, and DuckDB would add one thread for every core."""
     study = write_study(tmp_path, tiny({"policies": ["aggregated"], "simulation.years": 50_000}))
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
     busy = {}
     with started(run_command(study, "--cores", "1"), tmp_path) as process:
         while process.poll() is None:

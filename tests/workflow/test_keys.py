@@ -79,14 +79,14 @@ def test_each_key_reruns_what_uses_it_and_nothing_else(base, tmp_path):
                 "compare",
                 "long_run_lifetime",
                 "stress_lifetime",
-                *(f"validate_{one}" for one in POLICIES),
+                *(f"validate_{name}" for name in POLICIES),
             },
         ),
     ],
 )
 def test_what_an_edit_reruns_follows_the_rest_of_the_study(base, edit, reruns, tmp_path):
     settings = tiny(base | {"policies": list(POLICIES)})
-    before, after = (plan(write_study(tmp_path, one)) for one in (settings, merged(settings, edit)))
+    before, after = (plan(write_study(tmp_path, study)) for study in (settings, merged(settings, edit)))
     assert changed(before, after) == possible(reruns | SHOWING, after)
 
 

@@ -37,6 +37,7 @@ def answer_to_a_caller(become=""):
 @pytest.fixture(autouse=True)
 def own_address(monkeypatch):
     monkeypatch.setenv(WARM_VARIABLE, "to be set by the test")
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
 
 
 def test_the_warm_process_has_one_thread_and_forks_only_for_its_own_user():

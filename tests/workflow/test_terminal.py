@@ -143,8 +143,8 @@ def test_compiling_is_said_once_and_a_failure_in_full(tmp_path, monkeypatch, cap
     for event, fields in [
         (LogEvent.WORKFLOW_STARTED, {}),
         (LogEvent.RUN_INFO, {"stats": {"total": 3}}),
-        *((LogEvent.JOB_INFO, job | {"jobid": one, "rule_name": f"job{one}"}) for one in (1, 2, 3)),
-        *((LogEvent.JOB_FINISHED, {"job_id": one}) for one in (1, 2)),
+        *((LogEvent.JOB_INFO, job | {"jobid": number, "rule_name": f"job{number}"}) for number in (1, 2, 3)),
+        *((LogEvent.JOB_FINISHED, {"job_id": number}) for number in (1, 2)),
         *[(LogEvent.JOB_ERROR, job | {"jobid": 3})] * 2,
     ]:
         shown.take(
