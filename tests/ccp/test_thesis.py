@@ -6,8 +6,8 @@ from studies import SMALL_TARGETS
 from reservoir._solvers.ccp.exact import highest_alpha
 from reservoir._solvers.ccp.iterative import ascent, solvers
 from reservoir._solvers.ccp.iterative.ascent import phase_one
-from reservoir._solvers.ccp.iterative.optimality import check
 from reservoir._solvers.ccp.iterative.programmes import EnergyProgramme, least_deficits
+from reservoir._solvers.ccp.iterative.solvers import check
 from reservoir._solvers.ccp.search import NoSolution
 from reservoir._solvers.ccp.sizing import solve_at
 from reservoir._util.errors import InputError
@@ -18,7 +18,7 @@ FEASIBLE = [seed for seed in range(20) if random_problem(seed).requirements.feas
 def inner_point(case, seed):
     needs, rng = case.requirements, np.random.default_rng(seed)
     alpha = rng.uniform(needs.reliability.dead_storage, highest_alpha(needs))
-    least = needs.capacity_under(needs.ceiling(alpha))
+    least = needs.least_capacity(alpha)
     return least + 0.05 * (needs.max_capacity - least), alpha
 
 

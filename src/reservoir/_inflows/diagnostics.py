@@ -96,11 +96,11 @@ def _family_warnings(observations: Observations, cumulative: CumulativeInflow) -
     years, family = observations.years, cumulative.family
     dry_quantiles = cumulative.quantile([0.05, 0.1])
     unfitted, poor, too_wet = [], [], []
-    for t, (estimate, table) in enumerate(
-        zip(observations.estimates(family), observations.tables, strict=True)
-    ):
+    estimates = observations.estimates(family)
+    for t, (estimate, table) in enumerate(zip(estimates, observations.tables, strict=True)):
         if estimate.log_likelihood is None:
-            unfitted += [t + 1] if estimate.dry.rest > 0 else []
+            if estimate.dry.rest > 0:
+                unfitted.append(t + 1)
             continue
         if chi_square(estimate, table, years)[2] < _POOR_FIT:
             poor.append(t + 1)

@@ -19,7 +19,7 @@ _RUNS = 1000
 _BAND = (0.05, 0.5, 0.95)
 
 
-class Measure(NamedTuple):
+class DroughtMeasure(NamedTuple):
     """The mean yearly inflow of the driest `years`, or the storage for a `draft`, a share of the mean."""
 
     title: str
@@ -28,12 +28,12 @@ class Measure(NamedTuple):
 
 
 MEASURES = {
-    "driest_1_year": Measure("driest year", years=1),
-    "driest_3_years": Measure("driest 3 years", years=3),
-    "driest_5_years": Measure("driest 5 years", years=5),
-    "driest_10_years": Measure("driest 10 years", years=10),
-    "sequent_peak_70": Measure("storage for 70% of the mean flow", draft=0.7),
-    "sequent_peak_90": Measure("storage for 90% of the mean flow", draft=0.9),
+    "driest_1_year": DroughtMeasure("driest year", years=1),
+    "driest_3_years": DroughtMeasure("driest 3 years", years=3),
+    "driest_5_years": DroughtMeasure("driest 5 years", years=5),
+    "driest_10_years": DroughtMeasure("driest 10 years", years=10),
+    "sequent_peak_70": DroughtMeasure("storage for 70% of the mean flow", draft=0.7),
+    "sequent_peak_90": DroughtMeasure("storage for 90% of the mean flow", draft=0.9),
 }
 
 
@@ -43,7 +43,7 @@ def deepest_drawdown(net_inflow: Floats) -> Floats:
     return (np.maximum.accumulate(balance, axis=-1).clip(0) - balance).max(axis=-1)
 
 
-def _measured(measure: Measure, runs: Floats) -> Floats | None:
+def _measured(measure: DroughtMeasure, runs: Floats) -> Floats | None:
     """For each of `runs` (count, years, 12), all with NaN in the same months. None if none is long enough."""
     if measure.draft:
         months = runs.reshape(len(runs), -1)

@@ -1,13 +1,12 @@
 """From a study's `inflow` section to its two models: the cumulative inflows and the generator."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reservoir._inflows.distributions.classes import GroupedTables
-from reservoir._inflows.distributions.cumulative import CumulativeInflow
-from reservoir._inflows.distributions.estimate import assemble, total_aic
+from reservoir._inflows.distributions.cumulative import CumulativeInflow, DryYears, FittedInflow
 from reservoir._inflows.distributions.families import SIZING_FAMILIES
 from reservoir._inflows.distributions.observations import GroupedTotals, Observations, RecordedTotals
 from reservoir._inflows.generators.generator import Generator
@@ -55,7 +54,7 @@ def observations_of(
         return _recorded_totals(record.by_planning_year(inflow.first_month))
     if tables is not None:
         assert inflow.grouped is not None
-        return GroupedTotals(tables, inflow.grouped.years)
+        return GroupedTotals(tables.steps, inflow.grouped.years)
     return None
 
 
@@ -84,16 +83,17 @@ def _recorded_totals(years: Floats) -> RecordedTotals:
 def fit_observations(observations: Observations, family: str) -> CumulativeInflow:
     if family == "empirical":
         return observations.empirical()
-    fits = {
-        name: observations.estimates(name) for name in (SIZING_FAMILIES if family == "auto" else [family])
-    }
-    best = min(fits, key=lambda name: total_aic(fits[name]))
-    return assemble(best, fits[best])
+    candidates = SIZING_FAMILIES if family == "auto" else [family]
+    fits = {name: observations.estimates(name) for name in candidates}
+    best = min(fits, key=lambda name: sum(fit.aic or 0.0 for fit in fits[name]))
+    bodies = np.array([astuple(fit.body) for fit in fits[best]], dtype=float)
+    dry = np.array([astuple(fit.dry) for fit in fits[best]], dtype=float)
+    return FittedInflow(best, SIZING_FAMILIES[best](*bodies.T), DryYears(*dry.T))
 
 
 def _generator_from_tables(cumulative: CumulativeInflow, correlation: float) -> Generator:
     mean, sd = cumulative.mean.tolist(), cumulative.sd.tolist()
-    means, _, reached_sd = match_moments(mean, sd, correlation)
+    means, _, reached_sd = match_moments(tuple(mean), tuple(sd), correlation)
     reached_mean = np.cumsum(means)
     falls = np.flatnonzero(reached_mean - mean > _MOST_MEAN_FALL * reached_mean)
     if len(falls):

@@ -8,8 +8,9 @@ of years is negative, with exponential depth of mean d:
 The empirical family instead joins points (x, F(x)) by straight lines.
 """
 
+import json
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +20,7 @@ from numpy.typing import ArrayLike
 from reservoir._inflows.distributions.families import SIZING_FAMILIES, ContinuousDistribution, Distribution
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
+from reservoir._util.findings import to_json
 
 _MODAL_SHARE = 0.25
 
@@ -47,8 +49,8 @@ class CumulativeInflow(ABC):
     @abstractmethod
     def mode(self) -> Floats: ...
 
-    @abstractmethod
-    def to_dict(self) -> dict[str, Any]: ...
+    def to_dict(self) -> dict[str, Any]:
+        return json.loads(to_json(asdict(self)))
 
     @staticmethod
     def from_dict(stored: dict[str, Any]) -> "CumulativeInflow":
@@ -56,17 +58,14 @@ class CumulativeInflow(ABC):
         if family == "empirical":
             values, chances = (tuple(map(np.array, stored[key])) for key in ("values", "probabilities"))
             return EmpiricalInflow(family, values, chances)
-        body = SIZING_FAMILIES[family](*(np.array(stored["body"][key]) for key in ("mean", "sd", "skew")))
-        return FittedInflow(
-            family, body, DryYears(**{key: np.array(row) for key, row in stored["dry"].items()})
-        )
+        body, dry = ({key: np.array(row) for key, row in stored[part].items()} for part in ("body", "dry"))
+        return FittedInflow(family, SIZING_FAMILIES[family](**body), DryYears(**dry))
 
     @staticmethod
     def from_moments(mean: ArrayLike, sd: ArrayLike, family: str = "lognormal") -> "CumulativeInflow":
-        body = SIZING_FAMILIES[family](
-            np.array(mean, dtype=float), np.array(sd, dtype=float), np.zeros(MONTHS)
-        )
-        return FittedInflow(family, body, DryYears.never())
+        zeros = np.zeros(MONTHS)
+        body = SIZING_FAMILIES[family](np.array(mean, dtype=float), np.array(sd, dtype=float), zeros)
+        return FittedInflow(family, body, DryYears(zeros, zeros, np.ones(MONTHS)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +75,6 @@ class DryYears:
     zero_share: Floats
     negative_share: Floats
     negative_depth: Floats
-
-    @classmethod
-    def never(cls) -> "DryYears":
-        return cls(np.zeros(MONTHS), np.zeros(MONTHS), np.ones(MONTHS))
 
     @property
     def rest(self) -> Floats:
@@ -137,13 +132,6 @@ class FittedInflow(CumulativeInflow):
         """The family's own, or zero where it describes fewer than half the years."""
         return np.where(self.dry.rest >= 0.5, self.body.mode, 0.0)
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "family": self.family,
-            "body": {key: getattr(self.body, key).tolist() for key in ("mean", "sd", "skew")},
-            "dry": {key: row.tolist() for key, row in vars(self.dry).items()},
-        }
-
 
 @dataclass(frozen=True, eq=False)
 class EmpiricalInflow(CumulativeInflow):
@@ -178,10 +166,3 @@ class EmpiricalInflow(CumulativeInflow):
         starts = np.linspace(0, 1 - _MODAL_SHARE, 151)
         low, high = self.quantile(starts), self.quantile(starts + _MODAL_SHARE)
         return ((low + high) / 2)[np.argmin(high - low, axis=0), np.arange(MONTHS)]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "family": self.family,
-            "values": [x.tolist() for x in self.values],
-            "probabilities": [f.tolist() for f in self.probabilities],
-        }

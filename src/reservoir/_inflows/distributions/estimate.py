@@ -1,13 +1,11 @@
-"""One family's fit to one step's cumulative inflows, and the twelve of them put together."""
+"""One family's fit to one step's cumulative inflows."""
 
-from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
-from reservoir._inflows.distributions.cumulative import DryYears, FittedInflow
-from reservoir._inflows.distributions.families import FAMILIES, SIZING_FAMILIES, Distribution
-from reservoir._util.arrays import Floats
+from reservoir._inflows.distributions.cumulative import DryYears
+from reservoir._inflows.distributions.families import FAMILIES, Distribution
 
 # With fewer distinct wet values or classes than this, a likelihood cannot tell the families apart.
 FEWEST_DISTINCT = 3
@@ -40,13 +38,3 @@ def moments_matched(family: str, mean: float, sd: float, dry: DryYears) -> Famil
     """The stand-in for a fit: the moments, and for Pearson III a bound at zero."""
     sd = max(sd, 1e-4 * abs(mean))
     return FamilyFit(scalar_distribution(family, mean, sd, 2 * sd / mean if mean else 0.0), dry, None)
-
-
-def total_aic(estimates: Sequence[FamilyFit]) -> float:
-    return sum(estimate.aic or 0.0 for estimate in estimates)
-
-
-def assemble(family: str, estimates: Sequence[FamilyFit]) -> FittedInflow:
-    bodies: Floats = np.array([astuple(estimate.body) for estimate in estimates], dtype=float)
-    dry: Floats = np.array([astuple(estimate.dry) for estimate in estimates], dtype=float)
-    return FittedInflow(family, SIZING_FAMILIES[family](*bodies.T), DryYears(*dry.T))

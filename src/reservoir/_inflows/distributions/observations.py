@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reservoir._inflows.distributions.classes import FrequencyTable, GroupedTables
+from reservoir._inflows.distributions.classes import FrequencyTable
 from reservoir._inflows.distributions.cumulative import EmpiricalInflow
 from reservoir._inflows.distributions.estimate import FamilyFit
 from reservoir._inflows.distributions.grouped_fit import fit_table
@@ -47,12 +47,8 @@ class RecordedTotals:
 
 @dataclass(frozen=True, eq=False)
 class GroupedTotals:
-    grouped: GroupedTables
+    tables: tuple[FrequencyTable, ...]
     years: int
-
-    @property
-    def tables(self) -> tuple[FrequencyTable, ...]:
-        return self.grouped.steps
 
     def estimates(self, family: str) -> list[FamilyFit]:
         return [fit_table(table, self.years, family) for table in self.tables]

@@ -12,7 +12,7 @@ year to year. A generator from moments uses the first term alone, unless it is g
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import Any
@@ -156,13 +156,7 @@ class Generator:
         return replace(self, months=self.months.stressed(mean_factor, spread_factor))
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "months": {key: getattr(self.months, key).tolist() for key in self.months.__dataclass_fields__},
-            "memory": self.memory.tolist(),
-            "innovation": self.innovation.tolist(),
-            "weight": self.weight.tolist(),
-            "notes": json.loads(to_json(self.notes)),
-        }
+        return json.loads(to_json(asdict(self) | {"notes": self.notes}))
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Generator":

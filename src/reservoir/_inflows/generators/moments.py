@@ -20,18 +20,11 @@ from reservoir._util.units import volume
 MAX_LOG_SD = 3.0
 
 
-def match_moments(
-    mean: Sequence[float], sd: Sequence[float], correlation: float
-) -> tuple[list[float], list[float], list[float]]:
-    """The months' means and log standard deviations, and the nearest cumulative sd that they can reach."""
-    means, log_sds, reached = _matched(tuple(mean), tuple(sd), correlation)
-    return list(means), list(log_sds), list(reached)
-
-
 @lru_cache(maxsize=32)  # a study is checked and then fitted, and again by each function that is given it
-def _matched(
+def match_moments(
     mean: tuple[float, ...], sd: tuple[float, ...], correlation: float
-) -> tuple[list[float], list[float], list[float]]:
+) -> tuple[Sequence[float], Sequence[float], Sequence[float]]:
+    """The months' means and log standard deviations, and the nearest cumulative sd that they can reach."""
     means: list[float] = []
     log_sds: list[float] = []
     reached: list[float] = []
@@ -75,7 +68,7 @@ def moment_problems(mean: Sequence[float], sd: Sequence[float], correlation: flo
     """Why no generator has these moments: a sentence for each fault."""
     if falls := falling_moments(mean, sd):
         return falls
-    means, _, reached = match_moments(mean, sd, correlation)
+    means, _, reached = match_moments(tuple(mean), tuple(sd), correlation)
     return [
         Sentence(
             "inflow.moments.sd: no generator can reach {asked:typed} in month {month}, which adds only "

@@ -38,7 +38,7 @@ _INSIDE = 0.98  # of the room for φ: at its edge the year's first month would b
 
 def generator_from_moments(mean: Sequence[float], sd: Sequence[float], correlation: float) -> Generator:
     """The lognormal generator nearest to these moments of the cumulative inflow."""
-    means, log_sds, _ = match_moments(mean, sd, correlation)
+    means, log_sds, _ = match_moments(tuple(mean), tuple(sd), correlation)
     memory = np.zeros((MONTHS, STATE_SIZE))
     memory[:, 0] = correlation
     months = LognormalMonths(np.array(means), np.array(log_sds))
@@ -61,11 +61,9 @@ def other_correlations(generator: Generator) -> Iterator[tuple[str, float, Gener
         if value != monthly and not moment_problems(mean, sd, value):
             with suppress(InputError):
                 river = generator_from_moments(mean, sd, value)
-                yield (
-                    "month",
-                    value,
-                    with_year_correlation(river, yearly) if generator.weight.any() else river,
-                )
+                if generator.weight.any():
+                    river = with_year_correlation(river, yearly)
+                yield "month", value, river
     yield "year", round(yearly, 3), generator
     for value in _YEAR_CORRELATIONS:
         if abs(value - yearly) > _NEAR:

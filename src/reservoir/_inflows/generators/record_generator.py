@@ -106,7 +106,6 @@ def _tabulate(seen: Floats) -> Floats:
         row = np.minimum(row, 0)
     row[(np.mean(values < 0) <= _PROBABILITIES) & (np.mean(values <= 0) > _PROBABILITIES)] = 0.0
     if row[0] < 0 < row[-2]:
-        row[np.searchsorted(row, 0)] = (
-            0.0  # with a node at zero, no power transform can change an inflow's sign
-        )
+        # With a node at zero, no power transform can change an inflow's sign.
+        row[np.searchsorted(row, 0)] = 0.0
     return row

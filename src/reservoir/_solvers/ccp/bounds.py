@@ -26,7 +26,7 @@ def _chance_above(requirements: Requirements, storage: Floats) -> Floats:
 def bounds_table(requirements: Requirements) -> Columns:
     """`name` and `value`. The value is None for a bound that a reliability of 0 switches off."""
     site, inflow, largest = requirements.site, requirements.inflow, requirements.max_capacity
-    alpha, dead = requirements.reliability.dead_storage, requirements.lowest_storage
+    alpha, dead = requirements.reliability.dead_storage, site.lowest_storage
     upper = requirements.upper_limits(alpha)
     fixed = np.minimum(upper["target"], upper["carryover"])
     water = requirements.flood_limits

@@ -46,10 +46,10 @@ def _successes(problem: SizingProblem, design: Sizing, inflow: Floats) -> dict[s
     ends, margin = lossless - requirements.dry_loss, TOLERANCE * capacity
     available = ends + releases - site.targets
     met = {
-        "dead_storage": ends + margin >= requirements.lowest_storage,
+        "dead_storage": ends + margin >= site.lowest_storage,
         "flood": lossless - requirements.wet_loss - margin <= capacity - site.flood_reserve,
         "target": np.broadcast_to(_at_least(releases, site.targets), ends.shape),
-        "target_available": available + margin >= requirements.lowest_storage,
+        "target_available": available + margin >= site.lowest_storage,
         "carryover": ends[:, -1:] + margin >= site.initial_storage,
     }
     if design.firm_energy:
@@ -111,10 +111,8 @@ def simplification_table(problem: SizingProblem, design: Sizing) -> Columns:
     formula = true = np.full(MONTHS, np.nan)
     if problem.promises_energy:
         ends = (problem.dry_year[1:] - releases.cumsum()).clip(0, capacity)[None]
-        formula, true = (
-            problem.energy(alpha, releases),
-            _energies(site, releases, _starts(site, ends), ends)[0],
-        )
+        formula = problem.energy(alpha, releases)
+        true = _energies(site, releases, _starts(site, ends), ends)[0]
 
     inflow = requirements.inflow.quantile((np.arange(_STRATA) + 0.5) / _STRATA)
     storage, expected = np.full(_STRATA, site.initial_storage), np.zeros(MONTHS)

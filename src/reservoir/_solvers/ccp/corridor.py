@@ -3,6 +3,7 @@
 Each bound keeps the criterion and month that set it, so that a clash or a binding limit can be named.
 """
 
+from operator import attrgetter
 from typing import NamedTuple
 
 from reservoir._solvers.ccp.requirements import Requirements
@@ -19,6 +20,7 @@ class Bound(NamedTuple):
 
 # X_0 = 0, and no release is negative.
 START = Bound(0.0, "start", 0)
+_volume = attrgetter("volume")
 
 
 def stated_upper_bounds(requirements: Requirements, alpha: float) -> list[list[Bound]]:
@@ -48,7 +50,3 @@ def corridor(requirements: Requirements, capacity: float, alpha: float) -> tuple
     for step in reversed(range(MONTHS)):
         upper[step] = min(upper[step], upper[step + 1], key=_volume)
     return lower, upper
-
-
-def _volume(bound: Bound) -> float:
-    return bound.volume

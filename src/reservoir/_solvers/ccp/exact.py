@@ -30,7 +30,7 @@ _TOLERANCE, _TIE = 1e-7, 1e-10
 _EVEN_ALPHAS, _TAIL_ALPHAS, _HALVINGS = 14, 8, 3
 
 
-class _Point(NamedTuple):
+class _Sample(NamedTuple):
     net_benefit: float
     capacity: float
     alpha: float
@@ -49,7 +49,7 @@ def highest_alpha(requirements: Requirements) -> float:
     return last_true(feasible, requirements.reliability.dead_storage, HIGHEST_RELIABILITY, 1e-10)
 
 
-class _Search:
+class _PhaseTwo:
     def __init__(self, problem: SizingProblem) -> None:
         requirements = problem.requirements
         # A dam that needs no flood release gains nothing from more room, however much the site allows.
@@ -61,7 +61,7 @@ class _Search:
         self.knots: list[float] = cost.x[1:-1].tolist()
         self.segments = list(zip(cost.x.tolist(), cost.y.tolist(), cost.slopes.tolist(), strict=False))
         self.schedules = cache(partial(Schedules, problem))
-        self.points: dict[tuple[float, float], _Point] = {}
+        self.points: dict[tuple[float, float], _Sample] = {}
         self.best, self.scale, self.guess = -inf, 0.0, 0.0
         self.surplus = 0.0  # the best point's capacity over the least
 
@@ -75,7 +75,7 @@ class _Search:
             floors = schedules.floors(capacity)
             self.guess = energy = schedules.firm_energy(capacity, floors, self.guess)
             benefit, cost = self.energy_value * energy, self.cost(capacity)
-            self.points[alpha, capacity] = _Point(benefit - cost, capacity, alpha, energy, sum(floors))
+            self.points[alpha, capacity] = _Sample(benefit - cost, capacity, alpha, energy, sum(floors))
             if benefit - cost > self.best:
                 self.best, self.scale = benefit - cost, benefit + abs(cost)
                 self.surplus = capacity - self._least(alpha)
@@ -158,7 +158,7 @@ def best_point(problem: SizingProblem, hold_alpha: bool = False) -> tuple[float,
     even = np.linspace(low, high, _EVEN_ALPHAS).tolist()
     tail = (1 - np.geomspace(1 - even[-2], 1 - high, _TAIL_ALPHAS)[1:-1]).tolist()
     start = even + tail if high - low > 1e-8 else [low]
-    search = _Search(problem)
+    search = _PhaseTwo(problem)
     for alpha in (even[len(even) // 2], high):
         search.over_capacities(alpha)
     maximise(search.over_capacities, search.samples(start), _TOLERANCE * search.scale)

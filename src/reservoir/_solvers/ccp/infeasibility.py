@@ -118,7 +118,7 @@ def _best_initial_storage(requirements: Requirements) -> float:
         trial = changed(requirements, "dam.initial_storage", storage)
         alpha = trial.reliability.dead_storage
         water = min(float(limits.min()) for limits in trial.upper_limits(alpha).values())
-        return min(water, trial.max_capacity - trial.capacity_under(trial.ceiling(alpha)))
+        return min(water, trial.max_capacity - trial.least_capacity(alpha))
 
     start = np.linspace(requirements.site.min_storage, requirements.max_capacity, 5).tolist()
     return maximise(room, start, 1e-6 * requirements.max_capacity)[0]

@@ -81,21 +81,19 @@ class SizingProblem:
         return (turbined * rate).clip(0, self.site.max_energy)
 
 
-def operating_range(requirements: Requirements) -> tuple[float, float]:
-    """From the dead storage to the highest that the lake can stand in the firm energy's dry year."""
-    low = requirements.lowest_storage
-    highest = float(requirements.dry_storage(requirements.reliability.firm_energy).max())
-    high = min(requirements.max_capacity, max(highest, requirements.site.initial_storage))
-    return low, max(high, low + 1e-3 * requirements.max_capacity)
-
-
 def _head_line(requirements: Requirements) -> Line:
-    """Each surveyed row is weighted by the span of storage that it stands for."""
-    head = requirements.site.head
-    low, high = (0.0, 1.0) if head.is_line else operating_range(requirements)
+    """Fitted from the dead storage to the highest that the lake can stand in the firm energy's dry year.
+
+    Each surveyed row is weighted by the span of storage that it stands for.
+    """
+    site, head, largest = requirements.site, requirements.site.head, requirements.max_capacity
+    low, high, lost = 0.0, 1.0, 0.0
+    if not head.is_line:
+        highest = float(requirements.dry_storage(requirements.reliability.firm_energy).max())
+        low = site.lowest_storage
+        high = max(min(largest, max(highest, site.initial_storage)), low + 1e-3 * largest)
     storage = np.concatenate([[low], head.x[(head.x > low) & (head.x < high)], [high]])
     spans = np.diff(storage, prepend=low) + np.diff(storage, append=high)
-    site, lost = requirements.site, 0.0
     if site.tailwater_rise:
         outflow = np.maximum(requirements.inflow.mean[-1] / MONTHS, site.targets) * site.flow_per_mcm
         lost = float(site.tailwater_rise(outflow.max()))

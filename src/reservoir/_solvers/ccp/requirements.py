@@ -7,9 +7,9 @@ With q_t(p) the p-quantile of the cumulative inflow, and E_t the evaporation sum
     carry-over   (2.25)   X_12    ≤ q_12(1 − ρ) − E_12
     target       (2.26)   X_{t−1} ≤ S0 + q_t(1 − θ) − E_t − SD − T_t
 
-S0 is the initial storage, SD the dead storage, V_t the flood reserve, K the capacity and T_t the target.
-α, β, ρ and θ are the reliabilities. Each month's release lies between 0 and its limit M_t. Arrays of limits
-have 13 entries, from X_0 = 0.
+S0 is the initial storage, V_t the flood reserve, K the capacity and T_t the target. SD is the dead storage,
+or the lowest outlet if that is higher. α, β, ρ and θ are the reliabilities. Each month's release lies between
+0 and its limit M_t. Arrays of limits have 13 entries, from X_0 = 0.
 """
 
 from __future__ import annotations
@@ -56,17 +56,12 @@ class Requirements:
     surveyed_storage: float  # where `dam.levels` ends, and infinite without it
     existing: bool = False  # the dam stands, and its capacity is `max_capacity`
 
-    @property
-    def lowest_storage(self) -> float:
-        """SD in the limits: water under the lowest outlet cannot be drawn either."""
-        return self.site.lowest_storage
-
     @cached_property
     def smallest_dam(self) -> float:
         """Never quite nothing, so that every design can be simulated."""
         # Scaled to the river, since `max_capacity` may be any huge number that stands for no limit.
         scale = min(self.max_capacity, float(np.abs(self.inflow.mean).max()) or 1.0)
-        return max(self.site.initial_storage, self.lowest_storage, 1e-9 * scale)
+        return max(self.site.initial_storage, self.site.lowest_storage, 1e-9 * scale)
 
     @property
     def rounding(self) -> float:
@@ -75,7 +70,7 @@ class Requirements:
 
     def _losses(self, highest_storage: Floats | float) -> Floats:
         depth, area = self.site.evaporation, self.site.area
-        return np.array([depth * area(self.lowest_storage), depth * area(highest_storage)])
+        return np.array([depth * area(self.site.lowest_storage), depth * area(highest_storage)])
 
     @cached_property
     def dry_loss(self) -> Floats:
@@ -83,7 +78,7 @@ class Requirements:
         if not self.site.evaporation.any():
             return np.zeros(MONTHS)
         filled = self.site.initial_storage + np.maximum.accumulate(self.inflow.quantile(0.5).clip(0))
-        return self._losses(filled.clip(self.lowest_storage, self.max_capacity)).max(axis=0).cumsum()
+        return self._losses(filled.clip(self.site.lowest_storage, self.max_capacity)).max(axis=0).cumsum()
 
     @cached_property
     def wet_loss(self) -> Floats:
@@ -111,15 +106,16 @@ class Requirements:
 
     @cached_property
     def _fixed_upper_limits(self) -> dict[str, Floats]:
+        site = self.site
         target, carryover = np.full((2, MONTHS + 1), np.inf)
-        target[:-1] = self.dry_storage(self.reliability.target) - self.lowest_storage - self.site.targets
-        carryover[-1] = self.dry_storage(self.reliability.carryover)[-1] - self.site.initial_storage
+        target[:-1] = self.dry_storage(self.reliability.target) - site.lowest_storage - site.targets
+        carryover[-1] = self.dry_storage(self.reliability.carryover)[-1] - site.initial_storage
         return {"target": target, "carryover": carryover}
 
     def upper_limits(self, alpha: float) -> dict[str, Floats]:
         """By criterion, and infinite where it asks nothing."""
         dead_storage = np.full(MONTHS + 1, np.inf)
-        dead_storage[1:] = self.dry_storage(alpha) - self.lowest_storage
+        dead_storage[1:] = self.dry_storage(alpha) - self.site.lowest_storage
         return {"dead_storage": dead_storage, **self._fixed_upper_limits}
 
     @cached_property
@@ -142,6 +138,9 @@ class Requirements:
     def capacity_under(self, ceiling: list[float]) -> float:
         """The least capacity whose flood releases fit under a ceiling."""
         return max(self.smallest_dam, *map(float.__sub__, self.flood_volumes, ceiling))
+
+    def least_capacity(self, alpha: float) -> float:
+        return self.capacity_under(self.ceiling(alpha))
 
     def allowed_capacity(self, needed: float) -> float:
         """The dam to have where `needed` would do. An existing one cannot be made smaller."""

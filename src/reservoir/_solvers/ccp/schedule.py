@@ -20,7 +20,7 @@ _PRECISION = 1e-11
 # Secant steps that may run before every other step halves the bracket.
 _TRUSTED_STEPS = 8
 
-# Least and most X_t, least and most R_t, turbine limit, B_t, and a_t of `Problem.energy_rates`.
+# Least and most X_t, least and most R_t, turbine limit, B_t, and a_t of `SizingProblem.energy_rates`.
 _Month = tuple[float, float, float, float, float, float, float]
 
 
@@ -89,18 +89,8 @@ class Schedules:
     def _months(self, capacity: float, floors: list[float]) -> list[_Month]:
         lowest = [water - capacity for water in self._flood_volumes]
         highest = self.ceiling_for(floors)[1:]
-        return list(
-            zip(
-                lowest,
-                highest,
-                floors,
-                self._max_release,
-                self._turbines,
-                self._bypass,
-                self._rates,
-                strict=True,
-            )
-        )
+        columns = lowest, highest, floors, self._max_release, self._turbines, self._bypass, self._rates
+        return list(zip(*columns, strict=True))
 
     def _walk(self, months: list[_Month], energy: float) -> tuple[float, list[float]]:
         """The least releases for a firm energy, and the most energy that their worst month could make."""

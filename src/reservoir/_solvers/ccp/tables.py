@@ -59,14 +59,13 @@ def surface_table(problem: SizingProblem) -> Columns:
     """
     requirements = problem.requirements
     low, largest = requirements.reliability.dead_storage, requirements.max_capacity
-    least = min(requirements.capacity_under(requirements.ceiling(low)), largest)
+    least = min(requirements.least_capacity(low), largest)
     first = max(least - 0.1 * largest, min(requirements.smallest_dam, 0.9 * largest))
+    capacities = [largest] if requirements.existing else np.linspace(first, largest, _CAPACITIES).tolist()
     rows: list[tuple[Any, ...]] = []
     for alpha in np.unique(np.linspace(low, HIGHEST_RELIABILITY, _ALPHAS)).tolist():
         schedules, energy = Schedules(problem, alpha), 0.0
-        for capacity in (
-            [largest] if requirements.existing else np.linspace(first, largest, _CAPACITIES).tolist()
-        ):
+        for capacity in capacities:
             if min(schedules.ceiling[0], capacity - schedules.least_capacity) < -requirements.rounding:
                 rows.append((capacity, alpha, False, None, None))
                 continue
@@ -128,33 +127,29 @@ def worth_table(problem: SizingProblem, design: Sizing) -> Columns:
     names = "setting change value feasible capacity firm_energy net_benefit deficit"
     if not design.feasible:
         return table_of(names, [])
-    requirements = problem.requirements
     capacity, alpha = point_of(problem, design)
     here, optimum = solve_at(problem, capacity, alpha), solve_at(problem, *best_point(problem))
     rows = []
     for change in (1.0, -1.0):
         other = solve_at(problem, capacity + change, alpha)
         rows.append(("capacity", change, capacity + change, *_difference(here, other)))
-    for name, level in {**vars(requirements.reliability), "dead_storage": alpha}.items():
+    for name, level in {**vars(problem.requirements.reliability), "dead_storage": alpha}.items():
         if level == 0 or (name == "firm_energy" and not problem.promises_energy):
             continue
-        held = name == "dead_storage"
-        base = solve_at(problem, *_held_point(problem, alpha)) if held else optimum
+        base = _solved_with(problem, name, alpha) if name == "dead_storage" else optimum
         for change in (_POINT, -_POINT):
             value = min(max(level + change, 0.0), HIGHEST_RELIABILITY)
-            if value == level:
-                continue
-            moved = replace(problem, requirements=changed(requirements, f"reliability.{name}", value))
-            other = Sizing(feasible=False)
-            if moved.requirements.feasible:
-                other = solve_at(moved, *best_point(moved, hold_alpha=held))
-            rows.append((name, round(value - level, 12), round(value, 12), *_difference(base, other)))
+            if value != level:
+                other = _solved_with(problem, name, value)
+                rows.append((name, round(value - level, 12), round(value, 12), *_difference(base, other)))
     return table_of(names, rows) | ({} if problem.has_net_benefit else {"net_benefit": [None] * len(rows)})
 
 
-def _held_point(problem: SizingProblem, alpha: float) -> tuple[float, float]:
-    held = changed(problem.requirements, "reliability.dead_storage", alpha)
-    return best_point(replace(problem, requirements=held), hold_alpha=True)
+def _solved_with(problem: SizingProblem, name: str, reliability: float) -> Sizing:
+    moved = replace(problem, requirements=changed(problem.requirements, f"reliability.{name}", reliability))
+    if not moved.requirements.feasible:
+        return Sizing(feasible=False)
+    return solve_at(moved, *best_point(moved, hold_alpha=name == "dead_storage"))
 
 
 def _difference(base: Sizing, other: Sizing) -> tuple[Any, ...]:
@@ -179,13 +174,8 @@ def regression_table(problem: SizingProblem) -> Columns:
         lines["head"] = problem.head
     if not cost.is_line:
         lines["cost"] = fit_line(cost.x, cost.y, np.ones(len(cost.x)))
-    return table_of(
-        "line intercept slope intercept_t slope_t r p points low high largest_error",
-        (
-            (
-                *(name, line.intercept, line.slope, *line.statistics().values(), len(line.x)),
-                *(float(line.x[0]), float(line.x[-1]), float(np.abs(line(line.x) - line.y).max())),
-            )
-            for name, line in lines.items()
-        ),
-    )
+    rows = []
+    for name, line in lines.items():
+        points = len(line.x), line.x[0], line.x[-1], np.abs(line(line.x) - line.y).max()
+        rows.append((name, line.intercept, line.slope, *line.statistics().values(), *points))
+    return table_of("line intercept slope intercept_t slope_t r p points low high largest_error", rows)

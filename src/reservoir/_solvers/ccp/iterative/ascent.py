@@ -62,7 +62,7 @@ def phase_one(problem: SizingProblem, capacity: float, alpha: float) -> Iterate:
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _Position:
     point: Floats  # (u, v)
     iterate: Iterate
     net_benefit: float
@@ -75,14 +75,13 @@ class _UnitSquare:
         self.problem = problem
         self.low = problem.requirements.reliability.dead_storage
         self.high = highest_alpha(problem.requirements)
-        self._seen: dict[tuple[float, ...], _Trial | None] = {}
+        self._seen: dict[tuple[float, ...], _Position | None] = {}
 
     def _least_capacity(self, alpha: float) -> float:
         requirements = self.problem.requirements
-        needed = requirements.capacity_under(requirements.ceiling(alpha))
-        return requirements.max_capacity if requirements.existing else needed
+        return requirements.max_capacity if requirements.existing else requirements.least_capacity(alpha)
 
-    def at(self, point: Floats) -> _Trial | None:
+    def at(self, point: Floats) -> _Position | None:
         """The nearest point of the square, or None if Phase I fails there."""
         point = point.clip(_LOWEST, 1.0)
         if (key := tuple(point)) not in self._seen:
@@ -91,7 +90,7 @@ class _UnitSquare:
                 self._seen[key] = self._evaluate(point)
         return self._seen[key]
 
-    def _evaluate(self, point: Floats) -> _Trial:
+    def _evaluate(self, point: Floats) -> _Position:
         (u, v), valuation, span = point.tolist(), self.problem.objective, self.high - self.low
         alpha, largest = min(self.low + v * span, self.high), self.problem.requirements.max_capacity
         least, step = self._least_capacity(alpha), alpha_step(alpha)
@@ -107,17 +106,17 @@ class _UnitSquare:
         )
         size = energy_value * iterate.firm_energy + abs(float(cost(iterate.capacity)))
         net_benefit = float(valuation.net_benefit(iterate.capacity, iterate.firm_energy))
-        return _Trial(point, iterate, net_benefit, gradient, _PROGRESS * size)
+        return _Position(point, iterate, net_benefit, gradient, _PROGRESS * size)
 
-    def best_of(self, points: list[Floats]) -> _Trial | None:
+    def best_of(self, points: list[Floats]) -> _Position | None:
         return max(filter(None, map(self.at, points)), key=lambda trial: trial.net_benefit, default=None)
 
-    def grid_search(self, current: _Trial) -> _Trial | None:
+    def grid_search(self, current: _Position) -> _Position | None:
         offsets = product((-_NEIGHBOURHOOD, 0.0, _NEIGHBOURHOOD), repeat=2)
         best = self.best_of([current.point + np.array(offset) for offset in offsets])
         return best if best and best.net_benefit > current.net_benefit + current.progress else None
 
-    def line_search(self, current: _Trial, direction: Floats) -> _Trial | None:
+    def line_search(self, current: _Position, direction: Floats) -> _Position | None:
         """Backtracks to where the tangents at both ends meet, which finds a kink as well as a smooth peak."""
         move = (current.point + direction).clip(_LOWEST, 1.0) - current.point
         for _ in range(_BACKTRACKS):
@@ -134,7 +133,7 @@ class _UnitSquare:
         return None
 
 
-def _direction(current: _Trial, hessian: Floats | None) -> Floats:
+def _direction(current: _Position, hessian: Floats | None) -> Floats:
     """The quasi-Newton step in the variables that are not held by a side of the square."""
     gradient = current.gradient
     free = np.where(gradient < 0, current.point > _LOWEST, (current.point < 1) & (gradient > 0))
@@ -179,14 +178,9 @@ def best_iterate(problem: SizingProblem) -> Iterate:
     if current is None:
         raise NoSolution
     for _ in range(_STEPS):
-        better = (
-            square.line_search(current, _direction(current, hessian)) if current.iterate.regular else None
-        )
-        if better:
-            current, hessian = (
-                better,
-                _updated(hessian, better.point - current.point, current.gradient - better.gradient),
-            )
+        if current.iterate.regular and (better := square.line_search(current, _direction(current, hessian))):
+            hessian = _updated(hessian, better.point - current.point, current.gradient - better.gradient)
+            current = better
         elif hessian is not None:
             hessian = None
         elif better := square.grid_search(current):

@@ -68,9 +68,8 @@ def chance_constraints(requirements: Requirements, capacity: float, alpha: float
     rows = Inequalities(-_SUMS, capacity - requirements.flood_limits, fixed + np.array([1.0, 0.0]))
     for name, limit in upper.items():
         rows = rows.joined(_SUMS, limit, moving if name == "dead_storage" else fixed)
-    rows = rows.joined(_EYE, requirements.site.max_release, fixed[1:]).joined(
-        -_EYE, np.zeros(MONTHS), fixed[1:]
-    )
+    rows = rows.joined(_EYE, requirements.site.max_release, fixed[1:])
+    rows = rows.joined(-_EYE, np.zeros(MONTHS), fixed[1:])
     asked, unit = np.isfinite(rows.limit), volume_unit(requirements)
     return Inequalities(rows.matrix[asked], rows.limit[asked] / unit, rows.rates[asked] / unit)
 
@@ -101,10 +100,8 @@ class EnergyProgramme:
         self.energy_unit = unit * (float(np.abs(full).max()) or 1.0)
         scale, step = unit / self.energy_unit, alpha_step(alpha)
         self.full, self.drop = full * scale, drop * unit * scale
-        (full_up, drop_up), (full_down, drop_down) = (
-            problem.energy_rates(alpha + step),
-            problem.energy_rates(alpha - step),
-        )
+        full_up, drop_up = problem.energy_rates(alpha + step)
+        full_down, drop_down = problem.energy_rates(alpha - step)
         self._full_rate = (full_up - full_down) * scale / (2 * step)
         self._drop_rate = (drop_up - drop_down) * unit * scale / (2 * step)
 

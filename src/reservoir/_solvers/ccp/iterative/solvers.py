@@ -4,17 +4,19 @@ The thesis's three solvers (section 2.6.1) are tried in turn, until one reaches 
 """
 
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.linalg import null_space
+from scipy.optimize import minimize, nnls
 
-from reservoir._solvers.ccp.iterative.optimality import Optimality, check
 from reservoir._solvers.ccp.iterative.programmes import EnergyProgramme, solve_linear
 from reservoir._solvers.ccp.search import NoSolution
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 
 _CONVERGED = 1e-10
+_ACTIVE, _STATIONARY, _FLAT = 1e-7, 1e-4, 1e-6
 _SLP_STEPS, _PSLP_STEPS = 15, 150
 # The multipliers of the energy constraints sum to at most 1, so this penalty is exact.
 _PENALTY = 2.0
@@ -71,6 +73,29 @@ def penalty_successive_linear(programme: EnergyProgramme, x: Floats) -> Floats:
 
 
 SOLVERS = {"slp": successive_linear, "sqp": successive_quadratic, "pslp": penalty_successive_linear}
+
+
+class Optimality(NamedTuple):
+    multipliers: Floats
+    first_order: bool
+    second_order: bool
+
+
+def check(programme: EnergyProgramme, x: Floats) -> Optimality:
+    """The Karush-Kuhn-Tucker and second-order conditions at `x`.
+
+    Months with energy to spare leave flat directions, so only downward curvature fails the second test.
+    """
+    slack, jacobian = programme.slack(x), programme.jacobian(x)
+    active = slack <= _ACTIVE
+    multipliers, residual = np.zeros(len(slack)), np.inf
+    if active.any():
+        multipliers[active], residual = nnls(jacobian[active].T, programme.objective, maxiter=1000)
+    if slack.min() < -_ACTIVE or residual > _STATIONARY:
+        return Optimality(multipliers, False, False)
+    free = null_space(jacobian[multipliers > _FLAT])
+    curvatures = np.linalg.eigvalsh(free.T @ programme.curvature(multipliers) @ free)
+    return Optimality(multipliers, True, bool((curvatures >= -_FLAT).all()))
 
 
 def solve(programme: EnergyProgramme, releases: Floats) -> tuple[str, Floats, Optimality]:
