@@ -21,6 +21,7 @@ from reservoir._report.sections.sweep import sweep
 from reservoir._report.verdicts import verdict_of
 from reservoir._store.parquet import read_details
 from reservoir._store.policy import stored_policy
+from reservoir._util.notes import warning
 
 STUDIES = [
     "sai_buri",
@@ -242,6 +243,12 @@ def test_a_surveyed_area_that_contradicts_the_storages_is_a_warning_on_the_first
     assert "dam.levels" not in str(block(results, "Warning").lines)
     results.study.dam.levels.area = [0, 30, 600, 100]
     assert "600 km²" in str(block(results, "Warning").lines)
+
+
+def test_a_warning_on_the_schedule_as_a_policy_is_shown_with_those_on_its_sizing(results_of):
+    results = results_of("no_plant")
+    results.details("policy_ccp")["notes"] = [warning("yearly_promises_ignored", "It ignores one.")]
+    assert "Fixed schedule: It ignores one." in cautions(results)
 
 
 def test_the_report_names_no_policy():

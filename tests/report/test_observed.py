@@ -66,7 +66,7 @@ def test_a_column_with_no_unit_is_in_the_studys(file):
         ("month,s\n2000-01,1\n2000-02,1\n", {}, "names no column"),
         ("month,s\n2000-01,1\n2000-02,1\n", {"storage": "s", "outflow": "s"}, "another quantity"),
         ("month,s (ft)\n2000-01,1\n2000-02,1\n", {"storage": "s"}, "is a level"),
-        ("month,s (%)\n2000-01,1\n2000-02,1\n", {"storage": "s"}, "set `storage_unit`"),
+        ("month,s (%)\n2000-01,1\n2000-02,1\n", {"storage": "s"}, "is a level or a share"),
         ("In gallons\nmonth,s\n2000-01,1\n2000-02,1\n", {"storage": "s"}, "set `storage_unit`"),
         (
             "day,q\n" + "".join(f"2000-01-{d:02},5\n" for d in range(1, 32)),

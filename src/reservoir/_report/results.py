@@ -113,8 +113,10 @@ class ResultRows:
         return self._details[table]
 
     def notes(self, policy: str, *levels: Level) -> list[Note]:
-        table = "design" if POLICIES[policy].solved_by_sizing else f"policy_{policy}"
-        return at_level(self.details(table)["notes"], *levels)
+        notes = self.details(f"policy_{policy}")["notes"] if policy in self.outcomes else []
+        return at_level(
+            [*self.design["notes"], *notes] if POLICIES[policy].solved_by_sizing else notes, *levels
+        )
 
     def judged_on(self, policy: str) -> str:
         """The table of reliabilities on which every verdict on a policy rests."""
