@@ -9,7 +9,6 @@ from reservoir._workflow.supervision import supervised
 supervisor = supervised(workflow, rules, config, is_imported=workflow.snakefile != workflow.main_snakefile)
 build = supervisor.build
 study, inputs, result = build.study, supervisor.inputs, build.path
-Given = dict
 
 
 # Nodes take the study from this run's plans, so that an edit cannot reach a build that has begun.

@@ -36,7 +36,6 @@ NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
 UNIT_AFTER = rf"(?: (?:to|up to|and) {NUMBER})? ({'|'.join(UNITS)})(?![\w/])"
 NAMES = ("100 MCM scheme", "5 MCM town", "m USD", "gauge 2 m.csv")
 _OF_THE_FILE = "How past operation was read"  # names the unit that the file is in
-_STILL_METRIC = ("How the record was read",)
 
 
 @pytest.fixture(scope="module")
@@ -166,7 +165,7 @@ def check_report(metric, us):
                 check_chart(ours, theirs)
             elif isinstance(ours, Table) and ours.title != "Every setting":
                 check_table(ours, theirs)
-            elif isinstance(ours, Notes) and ours.title not in (_OF_THE_FILE, *_STILL_METRIC):
+            elif isinstance(ours, Notes) and ours.title != _OF_THE_FILE:
                 check_text(" ".join(ours.lines), " ".join(theirs.lines))
             elif isinstance(ours, Card):
                 check_text(

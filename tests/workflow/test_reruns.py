@@ -23,6 +23,7 @@ from workflow.harness import (
     results,
     results_from_scratch,
     rules_run,
+    rules_run_here,
     snakemake_command,
     tiny,
     write_study,
@@ -97,11 +98,11 @@ def test_after_an_edit_of_any_key_the_results_equal_a_clean_builds(base, tmp_pat
             rounds[edit.reruns][key] = edit.value
     settings = bases(tmp_path)[base]
     study = write_study(tmp_path, settings)
-    build(study)
+    rules_run_here(study)
     for number, edit in enumerate(random.Random(base).sample(list(rounds.values()), len(rounds))):
         before, settings = plan(study), merged(settings, edit)
         write_study(tmp_path, settings)
-        assert rules_run(study) == rules_due(before, plan(study)), edit
+        assert rules_run_here(study) == rules_due(before, plan(study)), edit
         assert results(tmp_path / "out") == results_from_scratch(study, tmp_path / f"clean{number}"), edit
 
 

@@ -39,7 +39,7 @@ for name in study.policies:
         params:
             script="workflow/scripts/solve_policy.py",
             reads=[*(PLANNED_SITE if policy.solved_by_sizing else SITE), *policy.reads],
-            given=Given(policy=name, **policy.given(study)),
+            given=dict(policy=name, **policy.given(study)),
         shell:
             f"{LAUNCH} {{params.script}}"
 

@@ -19,6 +19,6 @@ rule provenance:
     params:
         script="workflow/scripts/provenance.py",
         # The whole study. As text, which keeps the order of the keys and the whole path of the data.
-        given=Given(provenance=json.dumps(provenance(build.settings, build.data_hashes))),
+        given=dict(provenance=json.dumps(provenance(build.settings, build.data_hashes))),
     shell:
         f"{LAUNCH} {{params.script}}"

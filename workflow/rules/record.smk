@@ -48,7 +48,7 @@ if RECORD:
         params:
             script="workflow/scripts/foresight.py",
             reads=[*SITE, *SERVED, "sdp.penalties", "sdp.energy_reward"],
-            given=Given(policies=SERVING),
+            given=dict(policies=SERVING),
         shell:
             f"{LAUNCH} {{params.script}}"
 
@@ -97,6 +97,6 @@ if study.operation.observed:
         params:
             script="workflow/scripts/observed.py",
             reads=[*PLANNED_SITE, "operation.observed", "units.volume"],
-            given=Given(policies=list(study.policies)),
+            given=dict(policies=list(study.policies)),
         shell:
             f"{LAUNCH} {{params.script}}"

@@ -1,3 +1,4 @@
+from reservoir._policies.registry import POLICIES
 from reservoir._report.sources import files_read
 
 
@@ -24,7 +25,7 @@ rule report:
     log:
         result("logs/report.log"),
     resources:
-        mem_mb=memory(1000),
+        mem_mb=memory(1000 + max(POLICIES[name].cost(study).megabytes for name in study.policies) / 2),
         runtime=time_limit(seconds=5),
     params:
         script="workflow/scripts/report.py",

@@ -23,7 +23,7 @@ for batch in BATCHES:
             runtime=time_limit(seconds),
         params:
             script="workflow/scripts/sweep_batch.py",
-            given=Given(batch.given),  # with the study of each point
+            given=dict(batch.given),  # with the study of each point
         shell:
             f"{LAUNCH} {{params.script}}"
 
@@ -46,6 +46,6 @@ if BATCHES:
             runtime=time_limit(seconds),
         params:
             script="workflow/scripts/sweep.py",
-            given=Given(keys=list(study.sweep.values), batches=list(BATCH_FILES)),
+            given=dict(keys=list(study.sweep.values), batches=list(BATCH_FILES)),
         shell:
             f"{LAUNCH} {{params.script}}"

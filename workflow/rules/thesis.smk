@@ -23,7 +23,7 @@ if leaves_room(study):
                 runtime=time_limit(seconds=20),
             params:
                 script=f"workflow/scripts/thesis_{experiment}.py",
-                given=Given(data=list(thesis.build.data_hashes)),
+                given=dict(data=list(thesis.build.data_hashes)),
             shell:
                 f"{LAUNCH} {{params.script}}"
 

@@ -153,7 +153,7 @@ for name in study.policies:
         params:
             script="workflow/scripts/stress.py",
             reads=[*SITE, "seed", "uncertainty.years", *(policy.reads if designed else [])],
-            given=Given(policy.given(study) if designed else {}),
+            given=dict(policy.given(study) if designed else {}),
         shell:
             f"{LAUNCH} {{params.script}}"
 

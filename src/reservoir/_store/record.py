@@ -8,7 +8,7 @@ from reservoir._store.parquet import read_details, read_table, write_table
 
 def write_record(path: Path, record: MonthlyRecord) -> None:
     columns = {"year": record.year, "month": record.month, "inflow": record.inflow}
-    write_table(path, columns, {"notes": record.notes})
+    write_table(path, columns, {"notes": record.notes}, findings={"notes": record.notes})
 
 
 def stored_record(path: Path) -> MonthlyRecord:
