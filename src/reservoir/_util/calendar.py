@@ -2,8 +2,8 @@
 
 MONTHS = 12
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_MEAN_DAYS = (31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
-HOURS_A_YEAR = 24 * sum(_MEAN_DAYS)
+MEAN_DAYS = (31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+HOURS_A_YEAR = 24 * sum(MEAN_DAYS)
 
 
 def calendar_months(first_month: int) -> list[int]:
@@ -17,7 +17,7 @@ def year_month(serial: int) -> str:
 
 
 def hours_by_step(first_month: int) -> list[float]:
-    return [24.0 * _MEAN_DAYS[month - 1] for month in calendar_months(first_month)]
+    return [24.0 * MEAN_DAYS[month - 1] for month in calendar_months(first_month)]
 
 
 def month_labels(first_month: int, from_record: bool) -> list[str]:
