@@ -13,7 +13,7 @@ from workflow.harness import PATIENCE, call, results, run_command, started, wait
 
 pytestmark = pytest.mark.slow
 _PLUGINS = {
-    "slurm": "snakemake-executor-plugin-slurm==2.2.0",  # the lowest that we declare
+    "slurm": "snakemake-executor-plugin-slurm==2.7.1",  # the lowest that we declare
     "cluster": "snakemake-executor-plugin-cluster-generic==1.0.9",
 }
 _HOSTILE_NAME = "name=$(touch ran) `touch ran` it's"
