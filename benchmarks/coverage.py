@@ -23,7 +23,7 @@ from reservoir._evaluation.horizon import Trial
 from reservoir._evaluation.long_run import long_run
 from reservoir._evaluation.stress import bootstrap_rows
 from reservoir._inflows.distributions.observations import RecordedTotals
-from reservoir._inflows.fitting import fit_cumulative_to_years
+from reservoir._inflows.fitting import fit_observations
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
 from reservoir._inflows.generators.plausible import plausible_rivers
 from reservoir._inflows.generators.record_generator import fit_generator_to_table
@@ -102,7 +102,7 @@ class Experiment:
             yield f"fixed schedule: {name.replace('_', ' ')}", _holds(row, getattr(self.true_design, name))
 
     def one_year(self, fit: Fit) -> Outcomes:
-        design = solve(problem_of(self.study, fit_cumulative_to_years(fit.record, "lognormal")))
+        design = solve(problem_of(self.study, fit_observations(RecordedTotals.of(fit.record), "lognormal")))
         if rule := schedule_policy(design).rule:
             trial = Trial(self.site, rule, "year", fit.seed, _YEARS)
             yield from self._reliabilities("one year", trial, fit, self.true_years)

@@ -3,7 +3,7 @@
 import numpy as np
 from studies import SMALL_TARGETS, sai_buri
 
-from reservoir._inflows.distributions.cumulative import CumulativeInflow, EmpiricalInflow
+from reservoir._inflows.distributions.cumulative import EmpiricalInflow, FittedInflow
 from reservoir._solvers.ccp import answer
 from reservoir._solvers.ccp.design import Sizing
 from reservoir._solvers.ccp.problem import problem_of
@@ -29,7 +29,7 @@ SURVEYED = {"dam.levels": SURVEY, "plant.head": None, "plant.tailwater": 98}
 def problem(changes=None, inflow=None):
     study = sai_buri(changes)
     moments = study.inflow.moments
-    return problem_of(study, inflow or CumulativeInflow.from_moments(moments.mean, moments.sd))
+    return problem_of(study, inflow or FittedInflow.from_moments(moments.mean, moments.sd))
 
 
 def size(posed, method="exact"):
@@ -47,7 +47,7 @@ def random_inflow(rng):
     family = rng.choice(["lognormal", "gamma", "normal", "empirical"])
     if family != "empirical":
         mean = monthly.cumsum()
-        return CumulativeInflow.from_moments(mean, mean * np.linspace(*rng.uniform(0.1, 0.45, 2), 12), family)
+        return FittedInflow.from_moments(mean, mean * np.linspace(*rng.uniform(0.1, 0.45, 2), 12), family)
     years = monthly * rng.lognormal(0, 0.5, (25, 12)) * (rng.random((25, 12)) > 0.2)
     years -= 40 * (rng.random((25, 12)) > 0.85)
     return EmpiricalInflow(family, tuple(np.sort(years.cumsum(1), 0).T), (np.linspace(0, 1, 25),) * 12)

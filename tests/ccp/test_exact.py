@@ -11,7 +11,7 @@ from scipy.optimize import linprog, minimize
 from studies import CONFIG, LARGE_TARGETS, SMALL_TARGETS, flat_brook, sai_buri
 
 import reservoir
-from reservoir._inflows.distributions.cumulative import CumulativeInflow, EmpiricalInflow
+from reservoir._inflows.distributions.cumulative import EmpiricalInflow, FittedInflow
 from reservoir._runs.models import Models
 from reservoir._solvers.ccp.exact import highest_alpha
 from reservoir._solvers.ccp.problem import problem_of
@@ -95,7 +95,7 @@ def test_flat_brook():
     years = [row for row in (inflow[water_year == y] for y in np.unique(water_year)) if len(row) == 12]
     logs = np.log(np.cumsum(years, axis=1))
     mean = np.exp(logs.mean(0) + logs.var(0) / 2)
-    fitted = CumulativeInflow.from_moments(mean, mean * np.sqrt(np.expm1(logs.var(0))))
+    fitted = FittedInflow.from_moments(mean, mean * np.sqrt(np.expm1(logs.var(0))))
     design = size(problem_of(flat_brook(), fitted))
     assert (design.capacity, design.firm_energy) == pytest.approx((116.32, 483.15), abs=0.005)
 
@@ -225,7 +225,7 @@ def test_the_design_scales_with_the_river(scale):
     volumes = {f"dam.{key}": scale * value for key, value in study.dam if isinstance(value, float)}
     changes = {**volumes, "dam.flood_reserve": 124 * scale, "plant.head.slope": 0.016 / scale}
     changes["targets"] = [scale * target for target in study.targets]
-    inflow = CumulativeInflow.from_moments(
+    inflow = FittedInflow.from_moments(
         *scale * np.array([study.inflow.moments.mean, study.inflow.moments.sd])
     )
     design, plain = size(problem(changes, inflow)), size(problem())

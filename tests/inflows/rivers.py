@@ -4,6 +4,7 @@ import numpy as np
 from studies import CONFIG
 
 from reservoir._records.series import MonthlyRecord
+from reservoir._store.generators import stored_generator, write_generators
 from reservoir._study.schema import Inflow
 
 SEASON = np.array([1, 2, 4, 8, 10, 6, 3, 2, 1, 0.5, 0.5, 0.7])
@@ -40,3 +41,8 @@ def record_section(distribution="auto", first_month=1):
 
 def grouped_section(distribution="auto"):
     return Inflow(grouped={"path": "unread.csv", "years": 20}, distribution=distribution)
+
+
+def stored_copy(generator, folder):
+    write_generators(folder / "generator.parquet", [generator])
+    return stored_generator(folder / "generator.parquet")

@@ -1,4 +1,3 @@
-import json
 import subprocess
 import sys
 
@@ -7,13 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from inflows.rivers import flat_brook_record, record_section, river
+from inflows.rivers import flat_brook_record, record_of, record_section, river
 from scipy import stats
 from studies import sai_buri
 
-from reservoir._inflows.distributions.cumulative import CumulativeInflow
 from reservoir._inflows.distributions.sample_fit import fit_sample
-from reservoir._inflows.fitting import fit_cumulative, fit_cumulative_to_years
+from reservoir._inflows.fitting import fit_cumulative
+from reservoir._store.distribution import stored_distribution, write_distribution
 from reservoir._util.errors import InputError
 
 FAMILIES = ["lognormal", "normal", "exponential", "gamma", "weibull", "pearson3", "empirical"]
@@ -25,6 +24,10 @@ SCIPY = {
     "weibull": (stats.weibull_min, {"floc": 0}),
 }
 EVEN = (np.arange(4000) + 0.5) / 4000
+
+
+def fit_to_years(table, family):
+    return fit_cumulative(record_section(family), record_of(table), None)
 
 
 @pytest.mark.parametrize("family", SCIPY)
@@ -69,9 +72,9 @@ def test_pearson3_leaves_room_for_a_year_drier_than_any_seen(seed):
 
 @pytest.mark.parametrize("kind", ["plain", "arid", "losing"])
 @pytest.mark.parametrize("family", FAMILIES)
-def test_quantiles_moments_and_cdf_describe_one_distribution(family, kind):
-    fitted = fit_cumulative_to_years(river(kind), family)
-    fitted = CumulativeInflow.from_dict(json.loads(json.dumps(fitted.to_dict(), allow_nan=False)))
+def test_quantiles_moments_and_cdf_describe_one_distribution(tmp_path, family, kind):
+    write_distribution(tmp_path / "fit.parquet", fit_to_years(river(kind), family))
+    fitted = stored_distribution(tmp_path / "fit.parquet")
     x = fitted.quantile(EVEN)
     assert (fitted.cdf(x) >= EVEN[:, None] - 1e-9).all()
     assert (fitted.cdf(x - 1e-6) <= EVEN[:, None] + 1e-9).all()
@@ -84,7 +87,7 @@ def test_quantiles_moments_and_cdf_describe_one_distribution(family, kind):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_dry_years_keep_their_share(family):
     table = river("arid")
-    fitted = fit_cumulative_to_years(table, family)
+    fitted = fit_to_years(table, family)
     jump = fitted.cdf(np.zeros(12)) - fitted.cdf(np.full(12, -1e-12))
     assert jump[0] == pytest.approx(np.mean(table[:, 0] == 0), abs=0.02)
 
@@ -102,7 +105,7 @@ def test_likelihoods_with_zeros_and_negatives_change_alike_with_the_unit():
 )
 def test_auto_finds_the_family_that_made_the_data(family, distribution):
     totals = distribution.rvs((400, 12), random_state=1) * np.arange(1, 13)
-    assert fit_cumulative_to_years(np.diff(totals, prepend=0), "auto").family == family
+    assert fit_to_years(np.diff(totals, prepend=0), "auto").family == family
 
 
 @given(
@@ -110,7 +113,7 @@ def test_auto_finds_the_family_that_made_the_data(family, distribution):
     st.sampled_from(["auto", *FAMILIES]),
 )
 def test_any_short_record_gives_rising_quantiles(table, family):
-    fitted = fit_cumulative_to_years(table, family)
+    fitted = fit_to_years(table, family)
     x = fitted.quantile([0, 1e-4, 0.1, 0.5, 0.9, 0.9999, 1])
     assert np.isfinite([*x[1:-1], fitted.mean, fitted.sd, fitted.mode]).all()
     assert (x[1:] >= x[:-1]).all()
@@ -136,10 +139,11 @@ def test_moments_refuse_a_family_that_they_cannot_set(family):
 def test_lognormal_sizing_and_generating_load_no_heavy_library():
     code = """
 import sys, numpy as np
-from reservoir._inflows.fitting import fit_cumulative_to_years
+from reservoir._inflows.distributions.observations import RecordedTotals
+from reservoir._inflows.fitting import fit_observations
 from reservoir._inflows.generators.record_generator import fit_generator_to_table
 table = np.random.default_rng(0).random((20, 12))
-fit_cumulative_to_years(table, "lognormal").quantile(0.1)
+fit_observations(RecordedTotals.of(table), "lognormal").quantile(0.1)
 fit_generator_to_table(table).years(0, 0, 0, 10)
 print({"scipy", "numba", "pandas", "pydantic"} & set(sys.modules))
 """

@@ -15,7 +15,7 @@ from reservoir._inflows.diagnostics import (
 from reservoir._inflows.distributions.classes import FrequencyTable
 from reservoir._inflows.distributions.grouped_file import read_grouped
 from reservoir._inflows.distributions.sample_fit import fit_sample
-from reservoir._inflows.fitting import fit_cumulative, fit_generator
+from reservoir._inflows.fitting import fit_cumulative, fit_generator, observations_of
 from reservoir._wording.sentences import worded
 
 
@@ -36,7 +36,7 @@ def warnings_for(table, family="auto", stress=(1, 1)):
 
 def test_the_criteria_have_their_closed_forms():
     section, record = record_section("auto", 10), flat_brook_record()
-    columns = family_comparison(section, record, None, fit_cumulative(section, record, None))
+    columns = family_comparison(observations_of(section, record, None), fit_cumulative(section, record, None))
     rows, annual = rows_by(columns, "family", "step"), record.whole_years(10).sum(axis=1)
     deviance = len(annual) * (np.log(2 * np.pi * annual.var()) + 1)
     assert rows["normal", 12]["aic"] == pytest.approx(deviance + 4)
@@ -67,9 +67,12 @@ def test_a_record_stands_beside_its_models():
     section, record = record_section(), record_of(table)
     fitted, generator = fit_cumulative(section, record, None), fit_generator(section, record, None)
     assert (
-        rows_by(family_comparison(section, record, None, fitted), "family", "step")["gamma", 1]["aic"] is None
+        rows_by(family_comparison(observations_of(section, record, None), fitted), "family", "step")[
+            "gamma", 1
+        ]["aic"]
+        is None
     )
-    points = fitted_against_observed(section, record, None, fitted)
+    points = fitted_against_observed(observations_of(section, record, None), fitted)
     assert points["observed"][-60:] == pytest.approx(np.sort(table.sum(axis=1)))
     assert points["fitted"][-1] == pytest.approx(fitted.quantile(60 / 61)[11])
     rows = rows_by(
@@ -84,8 +87,8 @@ def test_a_record_stands_beside_its_models():
 def test_moments_and_tables_are_shown_too():
     section = sai_buri().inflow
     fitted, generator = fit_cumulative(section, None, None), fit_generator(section, None, None)
-    assert family_comparison(section, None, None, fitted)["aic"] == []
-    assert set(fitted_against_observed(section, None, None, fitted)["observed"]) == {None}
+    assert family_comparison(observations_of(section, None, None), fitted)["aic"] == []
+    assert set(fitted_against_observed(observations_of(section, None, None), fitted)["observed"]) == {None}
     row = rows_by(
         synthetic_against_observed(year_statistics(section, None, fitted, generator)), "statistic", "step"
     )
@@ -93,7 +96,7 @@ def test_moments_and_tables_are_shown_too():
     assert row["annual_sd", None]["synthetic"] == pytest.approx(534.32, rel=0.02)
     section, tables = grouped_section("lognormal"), read_grouped(CONFIG / "sai_buri_grouped.csv")
     fitted = fit_cumulative(section, None, tables)
-    assert fitted_against_observed(section, None, tables, fitted)["observed"][:2] == [20, 35]
+    assert fitted_against_observed(observations_of(section, None, tables), fitted)["observed"][:2] == [20, 35]
     statistics = year_statistics(section, None, fitted, fit_generator(section, None, fitted))
     assert fit_warnings(section, None, tables, fitted, statistics) == []
 

@@ -1,4 +1,3 @@
-import json
 from functools import cache
 
 import numpy as np
@@ -6,11 +5,11 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from inflows.rivers import flat_brook_record, river
+from inflows.rivers import flat_brook_record, river, stored_copy
 from studies import sai_buri
 
 from reservoir._inflows.fitting import fit_generator
-from reservoir._inflows.generators.generator import Generator, Stream
+from reservoir._inflows.generators.generator import Stream
 from reservoir._inflows.generators.moments import moment_problems
 from reservoir._inflows.generators.record_generator import fit_generator_to_table
 
@@ -82,9 +81,8 @@ def test_seeds_streams_and_blocks_share_no_years():
 
 
 @pytest.mark.parametrize("kind", ["moments", "losing"])
-def test_json_keeps_every_year(kind):
-    stored = json.dumps(generator_of(kind).to_dict(), allow_nan=False)
-    copy = Generator.from_dict(json.loads(stored))
+def test_json_keeps_every_year(tmp_path, kind):
+    copy = stored_copy(generator_of(kind), tmp_path)
     assert np.array_equal(draw(copy, 50).inflow, draw(generator_of(kind), 50).inflow)
 
 

@@ -1,14 +1,13 @@
 import numpy as np
 import pytest
-from inflows.rivers import grouped_section
+from inflows.rivers import grouped_section, stored_copy
 from scipy import optimize, stats
 from studies import CONFIG
 
-from reservoir._inflows.distributions.classes import FrequencyTable, GroupedTables
+from reservoir._inflows.distributions.classes import FrequencyTable
 from reservoir._inflows.distributions.grouped_file import read_grouped
 from reservoir._inflows.distributions.grouped_fit import fit_table
 from reservoir._inflows.fitting import fit_cumulative, fit_generator
-from reservoir._inflows.generators.generator import Generator
 from reservoir._util.errors import InputError
 from reservoir._wording.sentences import worded
 
@@ -17,7 +16,7 @@ TABLES = read_grouped(CONFIG / "sai_buri_grouped.csv")
 
 
 def test_sai_buri_gives_its_reference_fit():
-    aic = [fit_table(TABLES.steps[0], 20, family).aic for family in ("lognormal", "gamma", "normal")]
+    aic = [fit_table(TABLES[0], 20, family).aic for family in ("lognormal", "gamma", "normal")]
     assert aic == pytest.approx([95.5, 96.5, 105.4], abs=0.05)
     fitted = fit_cumulative(grouped_section(), None, TABLES)
     assert fitted.family == "lognormal"
@@ -33,7 +32,7 @@ def test_sai_buri_gives_its_reference_fit():
     ],
 )
 def test_the_grouped_likelihood_reaches_a_general_solvers_maximum(family, cdf, start):
-    table = TABLES.steps[9]
+    table = TABLES[9]
 
     def loss(p):
         return -20 * table.shares @ np.log(np.diff(cdf(table.edges, p), prepend=0, append=1))
@@ -53,7 +52,7 @@ def test_dry_and_losing_steps_keep_their_shares(family):
     often_dry = FrequencyTable(np.arange(5.0), np.array([0.4, 0.6, 0.8, 0.95, 1]))
     losing = FrequencyTable(np.arange(-2.0, 10, 2), np.array([0.05, 0.2, 0.5, 0.8, 0.95, 1]))
     section = grouped_section(family)
-    fitted = fit_cumulative(section, None, GroupedTables((always_dry, often_dry, losing, *TABLES.steps[3:])))
+    fitted = fit_cumulative(section, None, (always_dry, often_dry, losing, *TABLES[3:]))
     at_zero, below = fitted.cdf([[0.0], [-1e-9]])
     assert (at_zero - below)[:3] == pytest.approx([1, 0.4, 0], abs=1e-6)
     assert below[2] == pytest.approx(0.2, abs=0.03)
@@ -61,19 +60,19 @@ def test_dry_and_losing_steps_keep_their_shares(family):
     assert fit_generator(section, None, fitted).months.mean[0] == 0
 
 
-def test_a_spread_that_falls_is_held_level_with_a_note():
-    last = TABLES.steps[11]
+def test_a_spread_that_falls_is_held_level_with_a_note(tmp_path):
+    last = TABLES[11]
     narrower = FrequencyTable(1630 + 0.9 * (last.edges - 1630), last.probabilities)
     section = grouped_section("lognormal")
-    fitted = fit_cumulative(section, None, GroupedTables((*TABLES.steps[:11], narrower)))
-    [note] = worded(Generator.from_dict(fit_generator(section, None, fitted).to_dict()).notes)
+    fitted = fit_cumulative(section, None, (*TABLES[:11], narrower))
+    [note] = worded(stored_copy(fit_generator(section, None, fitted), tmp_path).notes)
     assert "standard deviation of the cumulative inflow at step 12" in note
     assert f"have {fitted.sd[10]:.4g} MCM there" in note
 
 
 def test_tables_that_are_not_cumulative_are_refused():
     section = grouped_section("lognormal")
-    fitted = fit_cumulative(section, None, GroupedTables((*TABLES.steps[:11], TABLES.steps[0])))
+    fitted = fit_cumulative(section, None, (*TABLES[:11], TABLES[0]))
     with pytest.raises(
         InputError, match=r"inflow\.grouped: .* at step 12\. Each table must be of the inflow summed"
     ):
@@ -95,8 +94,8 @@ def test_tables_that_are_not_cumulative_are_refused():
 def test_files_are_read_however_they_were_saved(tmp_path, data):
     (tmp_path / "tables.csv").write_bytes(data)
     tables = read_grouped(tmp_path / "tables.csv")
-    assert tables.steps[4].edges[17] == 1035
-    for read, right in zip(tables.steps, TABLES.steps, strict=True):
+    assert tables[4].edges[17] == 1035
+    for read, right in zip(tables, TABLES, strict=True):
         assert np.array_equal(read.edges, right.edges)
         assert read.probabilities == pytest.approx(right.probabilities)
 

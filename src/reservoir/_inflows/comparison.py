@@ -9,34 +9,26 @@ unit. χ² is Pearson's, over classes joined until each expects max(2, 0.4 n^0.6
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from reservoir._inflows.distributions.classes import FrequencyTable, GroupedTables, class_probabilities
+from reservoir._inflows.distributions.classes import FrequencyTable, class_probabilities
 from reservoir._inflows.distributions.cumulative import CumulativeInflow
 from reservoir._inflows.distributions.estimate import FamilyFit, scalar_dry_years
 from reservoir._inflows.distributions.families import FAMILIES, ContinuousDistribution, special
 from reservoir._inflows.distributions.grouped_fit import central_differences
-from reservoir._inflows.distributions.observations import RecordedTotals
-from reservoir._inflows.fitting import observations_of
-from reservoir._records.series import MonthlyRecord
+from reservoir._inflows.distributions.observations import Observations, RecordedTotals
 from reservoir._util.arrays import Floats
 from reservoir._util.normal import normal_cdf
 from reservoir._util.rows import Columns, table_of
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Inflow
 
 _FINE_CLASSES = normal_cdf(np.linspace(-3.5, 3.5, 141))
 _NAMES = "family step log_likelihood aic icomp chi_square degrees_of_freedom p_value chosen"
 
 
-def family_comparison(
-    inflow: "Inflow", record: MonthlyRecord | None, tables: GroupedTables | None, cumulative: CumulativeInflow
-) -> Columns:
+def family_comparison(observations: Observations | None, cumulative: CumulativeInflow) -> Columns:
     """A row for each family and step, and none for moments. A step too dry to fit has null statistics."""
-    observations = observations_of(inflow, record, tables)
     if observations is None:
         return table_of(_NAMES, [])
     rows = []

@@ -40,11 +40,8 @@ class YearStatistics(NamedTuple):
     observed: _Statistics  # of the record, or those that the cumulative distributions imply
 
 
-def fitted_against_observed(
-    inflow: "Inflow", record: MonthlyRecord | None, tables: GroupedTables | None, cumulative: CumulativeInflow
-) -> Columns:
+def fitted_against_observed(observations: Observations | None, cumulative: CumulativeInflow) -> Columns:
     """Quantiles of the cumulative inflow at each observation's probability."""
-    observations = observations_of(inflow, record, tables)
     rows = []
     for step in range(MONTHS):
         seen, chances = observations.plotted(step) if observations else (_PLOTTED * np.nan, _PLOTTED)

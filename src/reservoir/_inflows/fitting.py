@@ -14,7 +14,6 @@ from reservoir._inflows.generators.moments import family_problems, match_moments
 from reservoir._inflows.generators.persistence import generator_from_moments, with_year_correlation
 from reservoir._inflows.generators.record_generator import fit_generator_to_table, whole_rows
 from reservoir._records.series import MonthlyRecord
-from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.errors import InputError
 from reservoir._util.findings import Sentence, finding
@@ -38,12 +37,7 @@ def fit_cumulative(
     if problems := family_problems(inflow.distribution):
         raise InputError(*problems)
     family = "lognormal" if inflow.distribution == "auto" else inflow.distribution
-    return CumulativeInflow.from_moments(inflow.moments.mean, inflow.moments.sd, family)
-
-
-def fit_cumulative_to_years(years: Floats, family: str) -> CumulativeInflow:
-    """Fit to the monthly inflows (n, 12) of planning years. A year with a missing month is left out."""
-    return fit_observations(_recorded_totals(years), family)
+    return FittedInflow.from_moments(inflow.moments.mean, inflow.moments.sd, family)
 
 
 def observations_of(
@@ -51,10 +45,11 @@ def observations_of(
 ) -> Observations | None:
     """None for a study that gives moments."""
     if record is not None:
-        return _recorded_totals(record.by_planning_year(inflow.first_month))
+        years = record.by_planning_year(inflow.first_month)
+        return RecordedTotals.of(years[whole_rows(years)])
     if tables is not None:
         assert inflow.grouped is not None
-        return GroupedTotals(tables.steps, inflow.grouped.years)
+        return GroupedTotals(tables, inflow.grouped.years)
     return None
 
 
@@ -74,10 +69,6 @@ def fit_generator(
     if inflow.year_correlation is None:
         return generator
     return with_year_correlation(generator, inflow.year_correlation)
-
-
-def _recorded_totals(years: Floats) -> RecordedTotals:
-    return RecordedTotals.of(years[whole_rows(years)])
 
 
 def fit_observations(observations: Observations, family: str) -> CumulativeInflow:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from reservoir._inflows.comparison import family_comparison
+from reservoir._inflows.distributions.observations import GroupedTotals
 from reservoir._inflows.distributions.sample_fit import fit_sample
 from reservoir._model.site import site_of
 from reservoir._reproduction.cases import ThesisCases
@@ -24,10 +25,10 @@ def _families(cases: ThesisCases) -> list[Row]:
     )
     tables, lognormal = models.sources.tables, models.cumulative
     assert tables
-    rows = rows_of(family_comparison(models.study.inflow, None, tables, lognormal))
+    rows = rows_of(family_comparison(GroupedTotals(tables, RECORD_YEARS), lognormal))
     for row in rows:
         step = row["step"] - 1
-        table = tables.steps[step]
+        table = tables[step]
         row["aic_on_edges"] = float(fit_sample(table.edges, row["family"]).aic or np.nan)
         if row.pop("chosen"):
             row |= {"mean": float(lognormal.mean[step]), "sd": float(lognormal.sd[step])}

@@ -48,9 +48,7 @@ class FrequencyTable:
         return values[occupied], chances[occupied]
 
 
-@dataclass(frozen=True, eq=False)
-class GroupedTables:
-    steps: tuple[FrequencyTable, ...]  # of the cumulative inflow
+GroupedTables = tuple[FrequencyTable, ...]  # of the cumulative inflow, by step
 
 
 def class_probabilities(body: Distribution, dry: DryYears, edges: Floats) -> Floats:

@@ -6,13 +6,13 @@ of years is negative, with exponential depth of mean d:
     F(x) = p₋ exp(min(x, 0) / d) + p₀ [x ≥ 0] + (1 − p₋ − p₀) G(x)
 
 The empirical family instead joins points (x, F(x)) by straight lines.
+
+In both, `quantile(p)` has the shape S + (12,) for p of shape S, and gives the ends of the support at 0 and 1.
+`cdf(x)` is P(Q_t ≤ x_t), for x of shape (..., 12).
 """
 
-import json
-from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,52 +20,8 @@ from numpy.typing import ArrayLike
 from reservoir._inflows.distributions.families import SIZING_FAMILIES, ContinuousDistribution, Distribution
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.findings import to_json
 
 _MODAL_SHARE = 0.25
-
-
-@dataclass(frozen=True, eq=False)
-class CumulativeInflow(ABC):
-    family: str
-
-    @abstractmethod
-    def quantile(self, p: ArrayLike) -> Floats:
-        """Shape S + (12,) for p of shape S. At 0 and 1 it gives the ends of the support."""
-
-    @abstractmethod
-    def cdf(self, x: ArrayLike) -> Floats:
-        """P(Q_t ≤ x_t) for x of shape (..., 12)."""
-
-    @property
-    @abstractmethod
-    def mean(self) -> Floats: ...
-
-    @property
-    @abstractmethod
-    def sd(self) -> Floats: ...
-
-    @property
-    @abstractmethod
-    def mode(self) -> Floats: ...
-
-    def to_dict(self) -> dict[str, Any]:
-        return json.loads(to_json(asdict(self)))
-
-    @staticmethod
-    def from_dict(stored: dict[str, Any]) -> "CumulativeInflow":
-        family = stored["family"]
-        if family == "empirical":
-            values, chances = (tuple(map(np.array, stored[key])) for key in ("values", "probabilities"))
-            return EmpiricalInflow(family, values, chances)
-        body, dry = ({key: np.array(row) for key, row in stored[part].items()} for part in ("body", "dry"))
-        return FittedInflow(family, SIZING_FAMILIES[family](**body), DryYears(**dry))
-
-    @staticmethod
-    def from_moments(mean: ArrayLike, sd: ArrayLike, family: str = "lognormal") -> "CumulativeInflow":
-        zeros = np.zeros(MONTHS)
-        body = SIZING_FAMILIES[family](np.array(mean, dtype=float), np.array(sd, dtype=float), zeros)
-        return FittedInflow(family, body, DryYears(zeros, zeros, np.ones(MONTHS)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +43,16 @@ class DryYears:
 
 
 @dataclass(frozen=True, eq=False)
-class FittedInflow(CumulativeInflow):
+class FittedInflow:
+    family: str
     body: ContinuousDistribution  # G
     dry: DryYears
+
+    @classmethod
+    def from_moments(cls, mean: ArrayLike, sd: ArrayLike, family: str = "lognormal") -> "FittedInflow":
+        zeros = np.zeros(MONTHS)
+        body = SIZING_FAMILIES[family](np.array(mean, dtype=float), np.array(sd, dtype=float), zeros)
+        return cls(family, body, DryYears(zeros, zeros, np.ones(MONTHS)))
 
     @cached_property
     def _atom(self) -> tuple[Floats, Floats]:
@@ -134,7 +97,8 @@ class FittedInflow(CumulativeInflow):
 
 
 @dataclass(frozen=True, eq=False)
-class EmpiricalInflow(CumulativeInflow):
+class EmpiricalInflow:
+    family: str
     values: tuple[Floats, ...]  # for each step, never falling
     probabilities: tuple[Floats, ...]  # likewise, from 0 to 1
 
@@ -166,3 +130,6 @@ class EmpiricalInflow(CumulativeInflow):
         starts = np.linspace(0, 1 - _MODAL_SHARE, 151)
         low, high = self.quantile(starts), self.quantile(starts + _MODAL_SHARE)
         return ((low + high) / 2)[np.argmin(high - low, axis=0), np.arange(MONTHS)]
+
+
+CumulativeInflow = FittedInflow | EmpiricalInflow

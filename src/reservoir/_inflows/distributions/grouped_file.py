@@ -44,7 +44,7 @@ def read_grouped(path: str | Path) -> GroupedTables:
     if problems:
         raise InputError(*problems[:_MOST_PROBLEMS])
     tables = (np.array([(edge, step[edge][0]) for edge in sorted(step)]) for step in steps)
-    return GroupedTables(tuple(FrequencyTable(*table.T) for table in tables))
+    return tuple(FrequencyTable(*table.T) for table in tables)
 
 
 def _faults(path: str | Path, step: int, rows: dict[float, tuple[float, int]]) -> list[str]:

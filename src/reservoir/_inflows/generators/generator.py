@@ -10,12 +10,10 @@ terms carry the month-to-month correlation, the spread of the cumulative inflows
 year to year. A generator from moments uses the first term alone, unless it is given a yearly correlation.
 """
 
-import json
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +21,7 @@ from numpy.typing import ArrayLike
 from reservoir._inflows.generators.months import LognormalMonths, TabulatedMonths
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.findings import Message, from_json, to_json
+from reservoir._util.findings import Message
 from reservoir._util.normal import normal_cdf, normal_quantile
 
 STATE_SIZE = 3
@@ -154,17 +152,6 @@ class Generator:
     def stressed(self, mean_factor: float, spread_factor: float) -> "Generator":
         """The same random years, with each month's mean and coefficient of variation multiplied."""
         return replace(self, months=self.months.stressed(mean_factor, spread_factor))
-
-    def to_dict(self) -> dict[str, Any]:
-        return json.loads(to_json(asdict(self) | {"notes": self.notes}))
-
-    @classmethod
-    def from_dict(cls, stored: dict[str, Any]) -> "Generator":
-        arrays = {key: np.array(value) for key, value in stored["months"].items()}
-        months = TabulatedMonths(**arrays) if "table" in arrays else LognormalMonths(**arrays)
-        memory, innovation, weight = (np.array(stored[key]) for key in ("memory", "innovation", "weight"))
-        notes = tuple(from_json(json.dumps(stored["notes"])))
-        return cls(months, memory, innovation, weight, notes)
 
     @property
     def state_covariances(self) -> Floats:
