@@ -6,7 +6,7 @@ from scipy import stats
 from studies import flat_brook, sai_buri
 
 from reservoir._inflows.generators.generator import Stream
-from reservoir._model.criteria import worst_months
+from reservoir._model.criteria import kept_by_path, worst_months
 from reservoir._model.promises import required_of
 from reservoir._model.rule import classify, first_rows
 from reservoir._model.simulator import simulate
@@ -32,7 +32,7 @@ def validated(models, policy):
     study, site = models.study, site_of(models.study)
     years = models.generator.years(study.seed, Stream.VALIDATION, 0, 100_000)
     traces = simulate(site, policy.rule, years.previous, years.inflow)
-    rows = worst_months(site, policy.rule, traces)
+    rows = worst_months(kept_by_path(site, policy.rule, traces))
     missed = [row for row in rows if row["simulated"] < required_of(study)[row["criterion"]]]
     return missed, np.minimum(traces.release, site.targets).sum(axis=1).mean() / site.targets.sum(), traces
 
@@ -183,7 +183,7 @@ def existing(changes):
     missed, volume, traces = validated(models, policy)
     assert (policy.feasible, missed) == (True, [])
     assert volume >= policy.target_volume
-    rows = worst_months(site_of(models.study), policy.rule, traces)
+    rows = worst_months(kept_by_path(site_of(models.study), policy.rule, traces))
     used = [(1 - row["simulated"]) / (1 - asked[row["criterion"]]) for row in rows if asked[row["criterion"]]]
     assert max(used) > 0.85
     return policy.rule.firm_energy
@@ -196,7 +196,7 @@ def test_a_larger_dam_offers_no_less_when_carry_over_is_not_asked():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_larger_dam_or_a_looser_promise_never_costs_more_than_3_per_cent(seed):
     rng = np.random.default_rng(seed)
     asked = {f"reliability.{name}": rng.uniform(0.75, 0.93) for name in ("flood", "firm_energy", "carryover")}

@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from studies import flat_brook, sai_buri
 
-from reservoir._evaluation.foresight import perfect_foresight, record_costs, total_cost
+from reservoir._evaluation.foresight import perfect_foresight, total_cost
 from reservoir._evaluation.horizon import Trial
 from reservoir._evaluation.long_run import long_run
 from reservoir._evaluation.performance import performance
@@ -24,6 +24,7 @@ from reservoir._model.rule import fixed_schedule
 from reservoir._model.site import site_of
 from reservoir._records.series import MonthlyRecord
 from reservoir._runs.models import Models
+from reservoir._solvers.sdp.costs import penalty_costs
 from reservoir._study.solver_schema import Sdp
 
 
@@ -113,7 +114,7 @@ def test_a_replay_starts_mid_year_and_restarts_after_a_gap():
 def test_perfect_foresight_is_no_worse_than_the_best_of_many_schedules():
     site, sdp, inflow = plain.toy_site(), Sdp(), np.array([0, 0, 7, 0, 1, 0, 3.0])
     history = history_of(inflow, first=8)
-    costs = record_costs(site, history, 8.0, 30.0, sdp)
+    costs = penalty_costs(site, 8.0, 30.0, history.record.inflow.mean(), sdp)
     plans, storage, total = np.array(list(product([0, 1, 1.3, 2, 3.0], repeat=7))), 4.0, 0
     for month, step in enumerate(history.steps):
         release, storage, made = plain.month(site, 8.0, step, storage, plans[:, month], inflow[month])

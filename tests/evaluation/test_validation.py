@@ -131,7 +131,8 @@ def test_the_interval_is_wilsons(successes):
 def test_a_policy_meets_the_requirements_only_if_every_month_and_the_volume_do():
     def criteria(flood):
         shares = dict.fromkeys(promises(SITE, 1.0, 1.0), 0.96) | {"flood": flood, "potential_energy": 0.1}
-        return pa.table({"criterion": list(shares), "step": [12] * 6, "simulated": list(shares.values())})
+        exact = {name: list(shares.values()) for name in ("simulated", "high")}
+        return pa.table({"criterion": list(shares), "step": [12] * 6, **exact})
 
     tables = {
         "good": criteria(0.8),
@@ -211,6 +212,7 @@ def test_a_stress_limit_is_the_failing_change_nearest_to_none():
             "mean_change": float(mean),
             "spread_change": float(spread),
             "simulated": share,
+            "high": share,
         }
         for mean, spread, share in scenarios
     ]
@@ -230,7 +232,9 @@ def test_net_benefit_counts_surplus_energy_and_water_at_their_values():
     values = {"economics.surplus_energy_value": [0.3] + [0.1] * 11, "economics.water_value": 2}
     summary = {"policy": "one", "capacity": 1000.0, "firm_energy": 2000.0, "reason": "", "notes": []}
     summary |= {"target_volume": 0.5, "surplus_energy": [1200.0, 600.0] + [0.0] * 10}
-    reliability = stacked({"one": pa.table({"criterion": ["flood"], "step": [1], "simulated": [1.0]})})
+    reliability = stacked(
+        {"one": pa.table({"criterion": ["flood"], "step": [1], "simulated": [1.0], "high": [1.0]})}
+    )
     plain_study, valued = sai_buri({"targets": 50}), sai_buri({"targets": 50} | values)
     before, after = (
         comparison_table(study, [summary], with_required(study, reliability, {"one": 2000}))["net_benefit"][

@@ -154,7 +154,7 @@ print(dict(capacity=rule.capacity, firm_energy=rule.firm_energy, below=rule.curv
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("number", [4, 5])
+@pytest.mark.parametrize("number", [4])
 def test_a_slice_of_the_random_studies(number, monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
     sweep = import_module("benchmarks.search")

@@ -22,11 +22,11 @@ def sample_paths(lattice, count=40_000):
     paths = []
     for month in lattice.months:
         drawn = np.empty(count, dtype=int)
-        for one in np.unique(state):
-            offset = one - month.first_state
+        for origin in np.unique(state):
+            offset = origin - month.first_state
             possible = np.flatnonzero((offset >= 0) & (offset < month.probability.shape[1]))
             chances = month.probability[possible, offset[possible]]
-            drawn[state == one] = rng.choice(possible, (state == one).sum(), p=chances)
+            drawn[state == origin] = rng.choice(possible, (state == origin).sum(), p=chances)
         paths.append(month.inflow[drawn])
         state = month.next_state[drawn]
     return np.column_stack(paths)

@@ -7,7 +7,7 @@ import pytest
 from studies import flat_brook, sai_buri
 
 from reservoir._inflows.generators.generator import Stream
-from reservoir._model.criteria import worst_months
+from reservoir._model.criteria import kept_by_path, worst_months
 from reservoir._model.simulator import simulate
 from reservoir._model.site import site_of
 from reservoir._runs.models import Models
@@ -30,7 +30,7 @@ def traces_of(study, name, years):
 def worst(study, name, years):
     return {
         row["criterion"]: row["simulated"]
-        for row in worst_months(site_of(study), *traces_of(study, name, years))
+        for row in worst_months(kept_by_path(site_of(study), *traces_of(study, name, years)))
     }
 
 

@@ -76,7 +76,7 @@ def test_a_higher_demand_is_never_cut_before_a_lower_one(seed, responsive):
     site = plain.working_site(responsive=responsive)
     traces = simulate(site, *random_case(seed, site))
     promised = promises(site, CAPACITY, FIRM_ENERGY)
-    town, fish, farms = (kept(promised[f"demand:{one.name}"], traces) for one in site.demands)
+    town, fish, farms = (kept(promised[f"demand:{demand.name}"], traces) for demand in site.demands)
     assert (town >= fish).all()
     assert (fish >= farms)[:, site.demands[2].volume > 0].all()
     assert farms[:, site.demands[2].volume == 0].all()

@@ -1,8 +1,9 @@
-from reservoir._evaluation.foresight import perfect_foresight, record_costs, total_cost
+from reservoir._evaluation.foresight import perfect_foresight, total_cost
 from reservoir._evaluation.performance import PERFORMANCE_COLUMNS
 from reservoir._evaluation.replay import History, replay_performance, replay_table, traces_in
 from reservoir._model.site import site_of
 from reservoir._policies.serving import dam_and_contract
+from reservoir._solvers.sdp.costs import penalty_costs
 from reservoir._store.design import stored_design
 from reservoir._store.parquet import read_table, write_table
 from reservoir._store.record import stored_record
@@ -16,7 +17,8 @@ def main(task: Task) -> None:
     capacity, firm_energy = dam_and_contract(study, task.read("design", stored_design))
     best, rows = None, []
     if capacity is not None:
-        costs = record_costs(site, history, capacity, firm_energy or 0.0, study.sdp)
+        mean_inflow = float(abs(history.record.inflow).mean())
+        costs = penalty_costs(site, capacity, firm_energy or 0.0, mean_inflow, study.sdp)
         best = perfect_foresight(site, history, capacity, firm_energy or 0.0, costs)
         replays = {name: read_table(task.input[name]) for name in task.given["policies"]}
         # A policy that has no rule has an empty replay.

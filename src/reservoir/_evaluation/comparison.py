@@ -66,13 +66,6 @@ def on_own_horizons(one_year: pa.Table, long_run: pa.Table, lifelong: Collection
     return pa.concat_tables(parts, promote_options="permissive")
 
 
-def _with_high(table: pa.Table) -> pa.Table:
-    """A reliability with no interval is taken as exact."""
-    if "high" in table.column_names:
-        return table
-    return table.append_column("high", table["simulated"])
-
-
 def _shares(summaries: list[Row]) -> Iterator[tuple[str, str, float, float, float]]:
     """Those that each policy promises, as rows of reliability."""
     for summary, name in product(summaries, SHARES):
@@ -108,11 +101,11 @@ def comparison_table(study: Settings, summaries: list[Row], reliability: pa.Tabl
     columns = " ".join([_SUMMARY_COLUMNS, *WORST_COLUMNS])
     database = Database(
         summary=typed(pa.table(columns_of(rows, columns))),
-        reliability=_with_high(reliability),
+        reliability=reliability,
         shares=typed(pa.table(table_of("policy criterion required simulated high", _shares(rows)))),
     )
     return database.query("comparison", criteria=list(required_of(study)), tolerance=TOLERANCE)
 
 
 def first_failures(stress: pa.Table) -> pa.Table:
-    return Database(stress=_with_high(stress)).query("first_failures")
+    return Database(stress=stress).query("first_failures")

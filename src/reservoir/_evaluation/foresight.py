@@ -4,10 +4,6 @@ It is the recursion of the stochastic programmes, with their penalties, on one o
 finer grid.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from reservoir._evaluation.replay import History, run_through
@@ -16,21 +12,14 @@ from reservoir._model.rule import Classes, Rule
 from reservoir._model.simulator import Traces
 from reservoir._model.site import Site
 from reservoir._solvers.sdp.candidates import FIRM_QUANTILES, candidate_releases
-from reservoir._solvers.sdp.costs import Costs, charges_on, penalty_costs
+from reservoir._solvers.sdp.costs import Costs, charges_on
 from reservoir._solvers.sdp.lattice import single_state
 from reservoir._solvers.sdp.programme import programme_of
 from reservoir._solvers.sdp.recursion import solve_month
 from reservoir._util.arrays import Ints
 from reservoir._util.calendar import MONTHS
 
-if TYPE_CHECKING:
-    from reservoir._study.solver_schema import Sdp
-
 _STORAGES, _RELEASES = 500, 150
-
-
-def record_costs(site: Site, history: History, capacity: float, firm_energy: float, sdp: Sdp) -> Costs:
-    return penalty_costs(site, capacity, firm_energy, float(np.abs(history.record.inflow).mean()), sdp)
 
 
 def perfect_foresight(
@@ -48,9 +37,8 @@ def perfect_foresight(
             for month in year[::-1]:
                 outcome = single_state(inflow[month : month + 1], np.ones(1))
                 releases[month], future = solve_month(programme, int(steps[month]), outcome, future, 1)
-    return run_through(
-        site, history, Rule(capacity, firm_energy, Classes(), releases), np.arange(len(inflow))
-    )
+    rule = Rule(capacity, firm_energy, Classes(), releases)
+    return run_through(site, history, rule, np.arange(len(inflow)))
 
 
 def total_cost(costs: Costs, steps: Ints, traces: Traces) -> float:

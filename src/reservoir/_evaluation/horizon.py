@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from reservoir._evaluation.long_run import FIRST_WARM_UP, RUN_YEARS, kept_by_run
+from reservoir._evaluation.long_run import FIRST_WARM_UP, RUN_YEARS
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
-from reservoir._model.criteria import worst_months, worst_step
+from reservoir._model.criteria import kept_by_path, worst_months
 from reservoir._model.promises import criterion_named
 from reservoir._model.rule import Rule, rows_for
 from reservoir._model.simulator import Traces, simulate, simulate_rows
@@ -64,23 +64,18 @@ class Trial:
         runs = -(-self.years // RUN_YEARS)
         return river.runs(self.seed, stream, runs, FIRST_WARM_UP + RUN_YEARS)
 
-    def kept_by_run(self, drawn: SyntheticYears) -> dict[str, Floats]:
-        """In continuous operation. Carry-over stands in for the years to come, so it is not asked."""
+    def kept_by_path(self, drawn: SyntheticYears) -> dict[str, Floats]:
+        """Carry-over stands in for the years to come, so it is not asked in continuous operation."""
         site, runs = self.site, len(drawn.inflow)
         rows = rows_for(self.rule.selector, drawn.previous, drawn.inflow)
         starts = site.initial_storage if self.starts is None else np.resize(self.starts, runs)
         traces = simulate_rows(site, self.rule, rows, drawn.inflow.reshape(runs, -1), starts)
-        counted = Traces(*(trace[:, FIRST_WARM_UP * MONTHS :] for trace in traces))
-        return {
-            name: shares
-            for name, shares in kept_by_run(site, self.rule, counted).items()
-            if not criterion_named(name).year_end_only
-        }
+        if self.horizon == "year":
+            return kept_by_path(site, self.rule, traces)
+        kept = kept_by_path(
+            site, self.rule, Traces(*(trace[:, FIRST_WARM_UP * MONTHS :] for trace in traces))
+        )
+        return {name: shares for name, shares in kept.items() if not criterion_named(name).year_end_only}
 
     def worst_months(self, drawn: SyntheticYears) -> list[Row]:
-        if self.horizon == "year":
-            traces = simulate(self.site, self.rule, drawn.previous, drawn.inflow)
-            return worst_months(self.site, self.rule, traces)
-        return [
-            worst_step(name, self.site, runs.mean(axis=0)) for name, runs in self.kept_by_run(drawn).items()
-        ]
+        return worst_months(self.kept_by_path(drawn))

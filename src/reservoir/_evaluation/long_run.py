@@ -9,13 +9,12 @@ import numpy as np
 from reservoir._evaluation.performance import performance
 from reservoir._evaluation.summary import summary_of
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
-from reservoir._model.criteria import kept_by_year
+from reservoir._model.criteria import kept_by_path
 from reservoir._model.promises import FILLING_YEARS, criterion_named, steps_of
 from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, empty_traces, simulate
 from reservoir._model.site import Site, site_of
 from reservoir._model.solved import Horizon
-from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.intervals import error_of_mean, wilson
 from reservoir._util.rows import Row
@@ -53,13 +52,8 @@ def _drifts(rule: Rule, traces: Traces) -> bool:
     return bool(abs(change.mean()) > max(by_chance, 0.005 * rule.capacity))
 
 
-def kept_by_run(site: Site, rule: Rule, traces: Traces) -> dict[str, Floats]:
-    """For each promise, (runs, 12): the share of each run's years that keep it."""
-    return {name: years.mean(axis=1) for name, years in kept_by_year(site, rule, traces).items()}
-
-
 def _gains(site: Site, rule: Rule, early: Traces, late: Traces) -> bool:
-    before, after = (kept_by_run(site, rule, traces) for traces in (early, late))
+    before, after = (kept_by_path(site, rule, traces) for traces in (early, late))
     return any(
         after[name].mean(axis=0).min() > before[name].mean(axis=0).min() + _LATE_GAIN
         for name in after
@@ -102,7 +96,7 @@ def long_run(
     if lifelong and warm_up > FILLING_YEARS and _gains(site, rule, early := after(FILLING_YEARS), traces):
         traces, warm_up, settled = early, FILLING_YEARS, False
     rows = []
-    for criterion, by_run in kept_by_run(site, rule, traces).items():
+    for criterion, by_run in kept_by_path(site, rule, traces).items():
         # Years of one run are not independent, so the spread between runs sets the interval.
         share, half = by_run.mean(axis=0), error_of_mean(by_run)
         low, high = wilson(share * runs * years, runs * years)

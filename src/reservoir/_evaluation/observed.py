@@ -74,17 +74,12 @@ def scores(past: Observations, replay: pa.Table) -> list[Row]:
     for quantity, values in past.values.items():
         made = _on(past.months, months, simulated[quantity])
         both = ~np.isnan(made) & ~np.isnan(values)
-        if both.any():
-            seen, made = values[both], made[both]
-            spread = np.sum((seen - seen.mean()) ** 2) if np.ptp(seen) else 0
-            rows.append(
-                {
-                    "quantity": quantity,
-                    "months": int(both.sum()),
-                    "observed": float(seen.mean()),
-                    "simulated": float(made.mean()),
-                    "bias": float(made.mean() / seen.mean() - 1) if seen.mean() else None,
-                    "nash_sutcliffe": float(1 - np.sum((made - seen) ** 2) / spread) if spread else None,
-                }
-            )
+        if not both.any():
+            continue
+        seen, made = values[both], made[both]
+        observed, mean = float(seen.mean()), float(made.mean())
+        row = {"quantity": quantity, "months": int(both.sum()), "observed": observed, "simulated": mean}
+        spread = np.sum((seen - observed) ** 2) if np.ptp(seen) else 0
+        efficiency = float(1 - np.sum((made - seen) ** 2) / spread) if spread else None
+        rows.append(row | {"bias": mean / observed - 1 if observed else None, "nash_sutcliffe": efficiency})
     return rows

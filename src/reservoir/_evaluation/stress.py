@@ -40,6 +40,7 @@ def _without_luck(changed: Floats, usual: Floats, known: list[Row], years: int) 
     found = (rest.mean(axis=0) + slope * share).clip(0, 1)
     error = np.maximum(error_of_mean(rest), _UNSEEN_FAILURES / years if (changed != usual).any() else 0.0)
     return {
+        "criterion": known[0]["criterion"],
         "step": known[found.argmin()]["step"],
         "simulated": float(found.min()),
         "low": float((found - np.hypot(error, slope * (share - low))).clip(0).min()),
@@ -51,15 +52,12 @@ def _judge(trial: Trial, fitted: Generator, long_run: Sequence[Row]) -> Callable
     """What gives each promise's worst month on a river, in agreement with the `long_run` if there is one."""
     if not long_run:
         return lambda river: trial.worst_months(trial.draw(river, Stream.VALIDATION))
-    usual = trial.kept_by_run(trial.draw(fitted, Stream.VALIDATION))
+    usual = trial.kept_by_path(trial.draw(fitted, Stream.VALIDATION))
 
     def worst_months(river: Generator) -> list[Row]:
-        changed = usual if river is fitted else trial.kept_by_run(trial.draw(river, Stream.VALIDATION))
-        return [
-            {"criterion": name}
-            | _without_luck(changed[name], usual[name], where(long_run, criterion=name), trial.years)
-            for name in usual
-        ]
+        changed = usual if river is fitted else trial.kept_by_path(trial.draw(river, Stream.VALIDATION))
+        known = {name: where(long_run, criterion=name) for name in usual}
+        return [_without_luck(changed[name], usual[name], known[name], trial.years) for name in usual]
 
     return worst_months
 

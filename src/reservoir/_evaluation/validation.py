@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from reservoir._evaluation.database import Database, literal_paths
 from reservoir._model.promises import Period, Promise, promises, steps_of
@@ -99,7 +98,7 @@ def validate(site: Site, capacity: float, firm_energy: float, shards: Mapping[in
     totals: Counter[str] = Counter()
     bins: dict[str, Counter[int]] = {"energy_bin": Counter(), "storage_bin": Counter()}
     for file in files:
-        months: pa.Table = database.query(
+        months = database.query(
             "monthly",
             files=file,
             usable_limit=max(promised["dead_storage"].limit[0], site.min_storage * (1 - TOLERANCE)),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reservoir._model.promises import Period, Promise, promises, steps_of
+from reservoir._model.promises import Period, Promise, criterion_named, promises, steps_of
 from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces
 from reservoir._model.site import Site
@@ -17,23 +17,23 @@ def kept(promise: Promise, traces: Traces, first_step: int = 0) -> Bools:
     return promise.holds(values, (first_step + np.arange(values.shape[1])) % MONTHS)
 
 
-def kept_by_year(site: Site, rule: Rule, traces: Traces) -> dict[str, Bools]:
-    """For each promise that is reported, (paths, years, 12). A yearly one stays broken to its year's end."""
-    found = {}
+def kept_by_path(site: Site, rule: Rule, traces: Traces) -> dict[str, Floats]:
+    """For each promise that is reported, (paths, 12): the share of each path's years that keep it."""
+    shares = {}
     for name, promise in promises(site, rule.capacity, rule.firm_energy).items():
+        years = kept(promise, traces).reshape(len(traces.release), -1, MONTHS)
+        if promise.period is Period.YEAR:  # it stays broken to its year's end
+            years = np.logical_and.accumulate(years, axis=2)
         if steps_of(name, site):
-            years = kept(promise, traces).reshape(len(traces.release), -1, MONTHS)
-            found[name] = np.logical_and.accumulate(years, axis=2) if promise.period is Period.YEAR else years
-    return found
+            shares[name] = years.mean(axis=1)
+    return shares
 
 
-def worst_step(name: str, site: Site, shares: Floats) -> Row:
-    """Of the steps at which a criterion is reported, the one with the least of the twelve `shares`."""
-    step = min(steps_of(name, site), key=lambda step: shares[step - 1])
-    return {"criterion": name, "step": step, "simulated": float(shares[step - 1])}
-
-
-def worst_months(site: Site, rule: Rule, traces: Traces) -> list[Row]:
-    """For each promise, the step at which the years keep it least often."""
-    by_year = kept_by_year(site, rule, traces)
-    return [worst_step(name, site, years.mean(axis=(0, 1))) for name, years in by_year.items()]
+def worst_months(by_path: dict[str, Floats]) -> list[Row]:
+    """For each promise, the reported step at which it is kept least often."""
+    rows = []
+    for name, shares in by_path.items():
+        means = shares.mean(axis=0).tolist()
+        share, step = min((means[step - 1], step) for step in criterion_named(name).period.steps)
+        rows.append({"criterion": name, "step": step, "simulated": share})
+    return rows

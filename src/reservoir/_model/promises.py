@@ -61,7 +61,7 @@ class Promise(NamedTuple):
     ceiling: bool
     period: Period
     scale: Floats  # a miss is measured as a share of this, which is 0 in a month that asks nothing
-    yearly_scale: float  # and a year's misses as a share of this
+    whole: float  # what a year's misses are a share of: all that a `Period.LIFE` asks, and otherwise 1
 
     @property
     def limit(self) -> Floats:
@@ -106,8 +106,9 @@ class Criterion:
     def promise(self, site: Site, capacity: float, firm_energy: float) -> Promise:
         level = self.level(site, capacity, firm_energy)
         scale = self.scale(site, capacity, firm_energy) if self.scale else level
-        judged, yearly = self.period.months.astype(float), np.sum(scale) * (MONTHS // np.size(scale))
-        return Promise(self.trace, judged * level, self.ceiling, self.period, judged * scale, float(yearly))
+        judged, yearly = self.period.months.astype(float), float(np.sum(scale)) * (MONTHS // np.size(scale))
+        whole = yearly if self.period is Period.LIFE and yearly else 1.0
+        return Promise(self.trace, judged * level, self.ceiling, self.period, judged * scale, whole)
 
 
 CRITERIA: dict[str, Criterion] = {
@@ -215,10 +216,14 @@ def steps_of(name: str, site: Site) -> list[int]:
     return [] if criterion.needs_contract and not site.has_plant else list(criterion.period.steps)
 
 
+def scale_of(name: str, site: Site) -> Floats:
+    """A criterion's scale on a huge dam, which is 0 in the months that can ask nothing of this site."""
+    return criterion_named(name).promise(site, 1e9, 1.0).scale if steps_of(name, site) else np.zeros(MONTHS)
+
+
 def fallible_criteria(site: Site) -> list[str]:
     """The criteria that can fail on this site. A flood reserve of nothing, for one, cannot."""
-    promised = promises(site, 1.0, 1.0)
-    return [name for name, promise in promised.items() if promise.scale.any() and steps_of(name, site)]
+    return [name for name in promises(site, 1.0, 1.0) if scale_of(name, site).any()]
 
 
 def required_of(study: Settings, *, year_end: bool = True) -> dict[str, float]:

@@ -57,16 +57,15 @@ class _Judging(NamedTuple):
 @lru_cache(maxsize=32)  # most steps of a search leave the dam and the contract as they are
 def _judging(site: Site, capacity: float, firm_energy: float, criteria: tuple[Criterion, ...]) -> _Judging:
     promised = [criterion.promise(site, capacity, firm_energy) for criterion in criteria]
-    count = len(promised)
-    signs, floors, wholes = np.ones(count), np.empty((count, MONTHS)), np.ones(count)
-    for place, promise in enumerate(promised):
-        signs[place] = -1.0 if promise.ceiling else 1.0
-        floors[place] = signs[place] * (promise.level if promise.period is Period.LIFE else promise.limit)
-        if promise.period is Period.LIFE and promise.yearly_scale:
-            wholes[place] = promise.yearly_scale
-    rows = np.array([ROW_OF[promise.trace] for promise in promised], dtype=np.int64)
-    periods = np.array([promise.period.value for promise in promised], dtype=np.int64)
-    return _Judging(rows, signs, floors, periods, wholes)
+    signs = np.array([-1.0 if promise.ceiling else 1.0 for promise in promised])
+    limits = [promise.level if promise.period is Period.LIFE else promise.limit for promise in promised]
+    return _Judging(
+        np.array([ROW_OF[promise.trace] for promise in promised], dtype=np.int64),
+        signs,
+        signs[:, np.newaxis] * np.reshape(limits, (-1, MONTHS)),
+        np.array([promise.period.value for promise in promised], dtype=np.int64),
+        np.array([promise.whole for promise in promised]),
+    )
 
 
 @inlined
@@ -141,10 +140,8 @@ def tally(
     if steps != len(site.calendar):  # compiled code checks no index
         raise ValueError(f"the inflows have {steps} steps a year, and the calendar {len(site.calendar)}")
     rule = reservoir_of(site, capacity, site.calendar), zoning_of(site, firm_energy, curves)
-    judging, closing = (
-        _judging(site, capacity, firm_energy, criteria),
-        np.full(runs, np.minimum(storage, capacity), float),
-    )
+    judging = _judging(site, capacity, firm_energy, criteria)
+    closing = np.full(runs, np.minimum(storage, capacity), float)
     missed, surplus = np.zeros((len(criteria), MONTHS, runs)), np.zeros((MONTHS, runs))
     _count(*rule, judging, inflow, Tally(missed, surplus, closing))
     missed /= years

@@ -10,7 +10,7 @@ from reservoir._evaluation.comparison import comparison_table, stacked, with_req
 from reservoir._evaluation.long_run import RUN_YEARS, long_run, runs_to_judge
 from reservoir._evaluation.summary import summary_of
 from reservoir._inflows.generators.generator import Generator, Stream
-from reservoir._model.criteria import worst_months
+from reservoir._model.criteria import kept_by_path, worst_months
 from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, simulate
 from reservoir._model.site import site_of
@@ -35,7 +35,7 @@ def comparison_row(study: Settings, policy: SolvedPolicy, traces: Traces) -> Row
     years = len(traces.release)
     months = [
         row | {"high": float(wilson(row["simulated"] * years, years)[1])}
-        for row in worst_months(site, rule, traces)
+        for row in worst_months(kept_by_path(site, rule, traces))
     ]
     return _compared(study, policy, summary_of(site, rule, traces), months)
 

@@ -152,10 +152,8 @@ class Bounds:
             return None
         bounded = unknown == "capacity" and least_capacity > 0
         limit = math.log(kept.capacity / least_capacity) if bounded else math.inf
-        grid, edge = (
-            _Doublings(),
-            self._priced_edge(kept, unknown, limit, _Doublings(), min(_FIRST_STEP, limit)),
-        )
+        grid = _Doublings()
+        edge = self._priced_edge(kept, unknown, limit, grid, min(_FIRST_STEP, limit))
         edges = cache(partial(self._edge, kept, unknown, limit))
         for axis in _Doublings._fields:
             # Multipliers from a lattice that is far out may price the wrong promises. Pricing is slow, so it

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reservoir._model.promises import criterion_named, fallible_criteria, promises, steps_of
+from reservoir._model.promises import criterion_named, fallible_criteria, promises, scale_of
 from reservoir._model.site import TOLERANCE, Site
 from reservoir._solvers.sdp.costs import PRICE, QUADRATIC, free_charges
 from reservoir._util.arrays import Floats
@@ -69,17 +69,14 @@ def priced(charges: Floats, prices: Floats) -> Floats:
 def constraints_of(site: Site, asked: Mapping[str, float]) -> Constraints:
     """From reliabilities and shares, by name. What is not asked for, or cannot fail, is no constraint."""
     judged, rows, terms = tuple(fallible_criteria(site)), [], []
-    for name in (name for name, wanted in asked.items() if wanted > 0 and steps_of(name, site)):
-        criterion = criterion_named(name)
-        scale = criterion.promise(site, 1.0, 1.0).scale
-        if criterion.share_of is None:
-            for step in np.flatnonzero(scale).tolist():
-                rows.append(Constraint(name, step))
-                terms.append(np.zeros((MONTHS, len(judged), 3)))
-                terms[-1][step, judged.index(name), RATE] = 1.0
-        elif scale.any():
-            rows.append(Constraint(name, None))
-            terms.append(np.zeros((MONTHS, len(judged), 3)))
-            terms[-1][:, judged.index(criterion.share_of), DEPTH] = scale / scale.sum()
+    for name in (name for name, wanted in asked.items() if wanted > 0 and scale_of(name, site).any()):
+        whole, scale = criterion_named(name).share_of, scale_of(name, site)
+        for step in [None] if whole else np.flatnonzero(scale).tolist():
+            rows.append(Constraint(name, step))
+            terms.append(weights := np.zeros((MONTHS, len(judged), 3)))
+            if whole:
+                weights[:, judged.index(whole), DEPTH] = scale / scale.sum()
+            else:
+                weights[step, judged.index(name), RATE] = 1.0
     allowed = np.array([max(1 - asked[row.name], TOLERANCE) for row in rows])
     return Constraints(judged, tuple(rows), np.reshape(terms, (len(rows), MONTHS, len(judged), 3)), allowed)

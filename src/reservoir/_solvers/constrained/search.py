@@ -124,9 +124,7 @@ def scan(
             firm_energy, multipliers = near.dam.firm_energy, near.mixture.multipliers
         else:
             guess = site.energy_factor * float(site.head(capacity / 2)) * setting.training.mean_inflow / 3
-            firm_energy = (
-                float(np.clip(guess, outer.least, outer.most)) if outer.name == "firm_energy" else 0.0
-            )
+            firm_energy = min(max(guess, outer.least), outer.most) if outer.name == "firm_energy" else 0.0
             multipliers = setting.constraints.even
         return estimate(setting, outer, DamAndContract(capacity, firm_energy), multipliers)
 

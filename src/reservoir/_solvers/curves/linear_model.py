@@ -4,17 +4,13 @@ Failure rates are counts, so they have no derivatives. But on common runs, diffe
 their trend.
 """
 
-import logging
-
 import numpy as np
 
 from reservoir._solvers.curves.candidate import Candidate
 from reservoir._solvers.curves.estimate import FILLING_RUN_YEARS
-from reservoir._solvers.curves.step import QuadraticProgramme, SolvedStep, StepError, solve_step
+from reservoir._solvers.curves.step import QuadraticProgramme, SolvedStep, solve_step
 from reservoir._util.arrays import Floats
 from reservoir._util.compiled import in_threads
-
-_log = logging.getLogger(__name__)
 
 # A second harmonic of a tenth of the lake must gain 0.06% of the objective, and a third one 0.3%.
 _ROUGHNESS = 0.004
@@ -50,7 +46,7 @@ def slopes_at(here: Candidate, bounds: Floats, difference: float, block: int, ye
 def best_step(
     here: Candidate, slopes: Floats, excess: Floats, bounds: Floats, limit: float, reach: float = _REACH
 ) -> SolvedStep | None:
-    """Within the move `limit`, if the rows now had this `excess`. None, and a log, if the solver fails."""
+    """Within the move `limit`, if the rows now had this `excess`. None if the solver fails."""
     x, variables, free = here.x, here.variables, np.flatnonzero(bounds[0] < bounds[1])
     # On the squares of the entries, this weighs a curve's curvature, summed over the year.
     roughness = 2 * _ROUGHNESS * variables.harmonic[free] ** 4
@@ -68,10 +64,7 @@ def best_step(
         order=order[:, free],
         room=np.maximum(order @ x, 0),
     )
-    try:
-        step = solve_step(programme)
-    except StepError as error:
-        _log.info("lifetime design: a step is not taken, since its solver ended with: %s", error)
+    if not (step := solve_step(programme)):
         return None
     move = np.zeros(len(x))
     move[free] = step.move

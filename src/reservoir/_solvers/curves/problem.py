@@ -22,7 +22,6 @@ import numpy as np
 from reservoir._model.promises import Criterion, criterion_named
 from reservoir._model.rule import Curves
 from reservoir._model.site import Site, Valuation
-from reservoir._solvers.curves.constraints import SHARES, Asked
 from reservoir._util.arrays import Floats
 
 # The `energy_scale` of a dam with no head. It is not 0, since the search takes its logarithm.
@@ -49,12 +48,6 @@ class Problem:
     deepest_cut: float
     defaults: tuple[str, ...] = ()  # the shares that the study left open, which give way first
     judges_filling: bool = False  # whether the constraints also apply `FILLING_YEARS` after the start
-
-    @property
-    def constraints(self) -> list[Asked]:
-        return [
-            Asked(SHARES.get(name, name), self.criteria[name].period, r) for name, r in self.asked.items()
-        ]
 
     @cached_property
     def criteria(self) -> dict[str, Criterion]:

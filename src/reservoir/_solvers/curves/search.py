@@ -71,10 +71,8 @@ def _try_step(here: Candidate, slopes: Floats, prices: Floats, bounds: Floats, l
         return _merit(here, reached.gain_over(here), reached.excess, prices) - before
 
     # A second-order correction: the same step again, knowing how the constraints bend.
-    disappoints, bent = (
-        gain(there) < promised / 2 and not there.feasible,
-        here.excess + there.excess - foreseen,
-    )
+    disappoints = gain(there) < promised / 2 and not there.feasible
+    bent = here.excess + there.excess - foreseen
     if disappoints and (step := best_step(here, slopes, bent, bounds, limit)):
         there = max(there, here.moved(step.move), key=gain)
     return _TriedStep(there, prices, promised, gain(there))

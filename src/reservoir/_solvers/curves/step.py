@@ -7,6 +7,7 @@
 The slacks s keep it solvable, and show which promises clash when no design keeps them all.
 """
 
+import logging
 from typing import NamedTuple
 
 import highspy
@@ -37,11 +38,8 @@ class SolvedStep(NamedTuple):
     multipliers: Floats  # of each row
 
 
-class StepError(ArithmeticError):
-    """The solver did not report an optimum."""
-
-
-def solve_step(programme: QuadraticProgramme) -> SolvedStep:
+def solve_step(programme: QuadraticProgramme) -> SolvedStep | None:
+    """None, and a log, if the solver reports no optimum."""
     cost, curvature, low, high, excess, slopes, constraint_of, penalties, order, room = programme
     slacks, count = len(penalties), len(cost) + len(penalties)
     matrix = np.block([[slopes, -np.eye(slacks)[constraint_of]], [-order, np.zeros((len(order), slacks))]])
@@ -70,4 +68,6 @@ def solve_step(programme: QuadraticProgramme) -> SolvedStep:
             return SolvedStep(
                 (solution.col_value * unit)[: len(cost)].clip(low, high), multipliers[: len(excess)]
             )
-    raise StepError(highs.modelStatusToString(status))
+    why = highs.modelStatusToString(status)
+    logging.getLogger(__name__).info("lifetime design: a step is not taken; its solver ended with: %s", why)
+    return None

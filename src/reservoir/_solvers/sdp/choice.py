@@ -14,9 +14,8 @@ from reservoir._model.paths import copy_paths
 from reservoir._model.physics import draw, fill, limits_at, surface_loss
 from reservoir._model.promises import ENERGY, RELEASE, STORAGE_END
 from reservoir._solvers.sdp.costs import PER_UNIT, add_charges
-from reservoir._solvers.sdp.energy import fill_energy
 from reservoir._solvers.sdp.lattice import Outcomes
-from reservoir._solvers.sdp.programme import Programme
+from reservoir._solvers.sdp.programme import Programme, fill_energy
 from reservoir._util.arrays import Floats
 from reservoir._util.compiled import inlined, kernel, over_spans, routine
 from reservoir._util.grids import Nodes, read_grid_along

@@ -50,9 +50,8 @@ def training_of(generator: Generator, seed: int) -> Training:
 def lattice_of(grid: MarkovGrid, generator: Generator, seed: int, training: Training) -> Lattice:
     """On last month's inflow, unless the grid has a `signal` that says otherwise."""
     if getattr(grid, "signal", None) == "wetness":
-        return wetness_lattice(
-            generator, seed, cast("SteadyGrid", grid).wetness_states, -(-grid.outcomes // 3)
-        )
+        states = cast("SteadyGrid", grid).wetness_states
+        return wetness_lattice(generator, seed, states, -(-grid.outcomes // 3))
     return markov_lattice(training.years.previous, training.years.inflow, grid.states, grid.outcomes)
 
 
@@ -72,7 +71,6 @@ def standard_rule(site: Site, capacity: float, firm_energy: float, training: Tra
     promised = promised_releases(site, capacity, firm_energy).max(axis=0)
     firm = np.zeros((len(site.targets), _STANDARD_STORAGES))
     for inflow in training.quantiles[: len(FIRM_QUANTILES)]:
-        firm = np.where(
-            firm > 0, firm, firm_releases(site, capacity, firm_energy, _STANDARD_STORAGES, inflow)
-        )
+        needed = firm_releases(site, capacity, firm_energy, _STANDARD_STORAGES, inflow)
+        firm = np.where(firm > 0, firm, needed)
     return Rule(capacity, firm_energy, Classes(), np.maximum(firm, promised[:, np.newaxis]))

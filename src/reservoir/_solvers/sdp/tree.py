@@ -14,8 +14,7 @@ from reservoir._model.physics import Limits, limits_at, surface_loss
 from reservoir._model.promises import ENERGY, RELEASE, STORAGE_END
 from reservoir._solvers.sdp.choice import cheapest, past_rounding
 from reservoir._solvers.sdp.costs import PER_UNIT, PRICE, TRACE, WEIGHT, add_charges
-from reservoir._solvers.sdp.energy import fill_energy
-from reservoir._solvers.sdp.programme import Programme
+from reservoir._solvers.sdp.programme import Programme, fill_energy
 from reservoir._solvers.sdp.scenarios import Tree
 from reservoir._util.arrays import Floats, Ints
 from reservoir._util.calendar import MONTHS
