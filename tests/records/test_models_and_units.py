@@ -121,5 +121,10 @@ def test_a_stray_cell_is_found_before_its_sheet_is_loaded(river, book):
     assert "column IV and row 65536" in river.refusal(book)
 
 
+def test_an_ods_sheet_may_have_fewer_empty_cells(river):
+    content = _ODS.format('office:value="1"').replace('"255"', '"99"')
+    assert "column CV and row 65536" in river.refusal(packed({"content.xml": content}))
+
+
 def test_a_formatted_cell_is_no_stray(river):
     assert "stray" not in river.refusal(packed({"content.xml": _ODS.format('table:style-name="a"')}))

@@ -25,7 +25,7 @@ _COMPRESSED: dict[bytes, Callable[[io.BytesIO], Any]] = {
 }
 _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 _OF_THE_SYSTEM = re.compile(r"(?:^|/)(?:__MACOSX/|\.[^/.]|Thumbs\.db$)|/$")
-_MOST_EMPTY_CELLS = 10_000_000  # a third of a gigabyte
+_MOST_EMPTY_CELLS = 10_000_000  # half a gigabyte, which a third as many take in an ods file
 _ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(\s[^>]*)?>")
 # The records in which the binary formats declare a sheet's first and last row and column.
 _DECLARED = {
@@ -79,9 +79,9 @@ def _unpacking() -> Iterator[None]:
 def refuse_stray_cells(parts: dict[str, bytes]) -> None:
     """A sheet is loaded as one full rectangle, so a value typed far out in it could take all the memory."""
     for name, part in parts.items():
+        most = _MOST_EMPTY_CELLS // 3 if name == "content.xml" else _MOST_EMPTY_CELLS
         for rows, columns in _extents(name, part):
-            # A cell that holds a value takes several bytes.
-            if rows * columns > min(MOST_CELLS, max(_MOST_EMPTY_CELLS, len(part))):
+            if rows * columns > min(MOST_CELLS, max(most, len(part))):  # a cell with a value takes bytes
                 raise InputError(
                     f"has a nearly empty sheet that reaches column {_letters(columns)} and row {rows}; "
                     "delete the stray cell, to which Ctrl+End goes, or save the table as CSV"
