@@ -64,6 +64,8 @@ def test_a_forecast_however_it_was_laid_out(read, text):
     [
         (TABLE + "# All volumes are in thousand acre-feet\n", TAF),
         (TABLE + "Unit,TAF\n", TAF),
+        ("Volumes in 1,000 acre-feet\n" + TABLE, TAF),
+        ("Forecast (1000 af)\n" + TABLE, TAF),
         ("Inflow forecast, TAF\n" + TABLE, TAF),
         ("member,Dec (TAF),Jan (TAF)\n" + ROWS, TAF),
         ("member,Dec_taf,Jan_taf\n" + ROWS, TAF),

@@ -66,6 +66,7 @@ def test_the_unit_of_a_heading(read, key, heading, size):
     [
         log("Date,Storage,Unit,Release,Unit", "2,TAF,2,cfs"),
         log("Date,Storage,Unit,Release (cfs)", "2,TAF,2"),
+        log("Date,Release (cfs),Unit,Storage", "2,TAF,2"),
         log("Date,Unit,Storage,Unit,Release", "TAF,2,cfs,2"),
         log("Date,Storage,Release,release_unit,storage_unit", "2,2,cfs,TAF"),
         log("Date,Storage,Release", "2,2", "Storage in TAF and release in cfs\n"),
@@ -88,6 +89,7 @@ def test_each_column_gets_its_own_unit(read, text):
         (log("date,Outflow (m3/vrk)"), "outflow", "not understood"),
         (log("date,Outflow", foot="Units: af, cfs"), "outflow", "several units"),
         (log("date,Outflow,Unit", "2,MG"), "outflow", "not understood"),
+        (log("date,Value,Unit", "2,ft"), "storage", "not understood"),
         (log("date,energy (MU)"), "energy", "not understood"),
         (log("date,energy GJ"), "energy", "not understood"),
         (log("date,Annual energy (GWh)"), "energy", "year"),

@@ -27,7 +27,9 @@ def test_a_stated_unit_is_not_overruled(river):
     assert "according to the file" in river.refusal(text.replace("cfs", "ML/d"), unit="ML")
 
 
-@pytest.mark.parametrize("title", ["Capacity 500 MCM", "Storage in acre-feet", "Peak flow of 320 cfs"])
+@pytest.mark.parametrize(
+    "title", ["Capacity 500 MCM", "Storage in acre-feet", "Peak flow of 320 cfs", "Mean flow 100 m3/s"]
+)
 def test_a_unit_of_something_else_is_not_taken(river, title):
     assert "does not state its unit" in river.refusal(river.monthly(f"{title}\ndate,flow\n", "{d},{q}"))
 

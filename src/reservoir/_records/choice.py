@@ -98,8 +98,8 @@ def _varies_like_a_river(table: DataTable, column: int) -> bool:
 
 
 def choose_column(table: DataTable, dating: set[int], reading: Reading) -> int:
-    if reading.given("column") is not None:
-        column = find_column(table, reading.given("column"), "column", reading)
+    if (wanted := reading.given("column")) is not None:
+        column = find_column(table, wanted, "column", reading)
         if column in dating:
             mend = reading.advice("column", to="the flows")
             raise InputError(f"column {table.title(column)} holds dates; {mend}")

@@ -79,8 +79,8 @@ def _choose(
         found = names = (len(names) > 1 and list(filter(fits, names))) or names
     if len(found) != 1:
         has = f"several {noun}s that may hold the table" if found else f"no {noun} {quoted(wanted or '')}"
-        options = listed(map(quoted, names), 40)
-        raise InputError(f"has {has}; {reading.advice('sheet', to=f'one of {options}')}")
+        mend = reading.advice("sheet", to=f"one of {listed(map(quoted, names), 40)}")
+        raise InputError(f"has {has}; {mend}")
     return found[0]
 
 

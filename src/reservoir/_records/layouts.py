@@ -153,9 +153,8 @@ def _days_across(table: DataTable, when: DateColumns, reading: Reading) -> Layou
     if not families:
         return None
     family, members = families.popitem()
-    values = [members[day] for day in days]
-    name = f"{table.title(values[0])} to {table.title(values[-1])}"
-    return Layout(DateColumns(when.date, when.year, when.month), values, name, family)
+    name = f"{table.title(members[1])} to {table.title(members[31])}"
+    return Layout(DateColumns(when.date, when.year, when.month), [members[day] for day in days], name, family)
 
 
 class Entries(NamedTuple):

@@ -16,8 +16,11 @@ from reservoir._util.flow_units import Unit, has_lone_multiple, may_hold_a_unit,
 _CLAUSE = re.compile(rf"[;,] |\. (?=[A-Z][a-z])| (?=and (?i:{words.SUBJECT.pattern}))")
 _ASIDE = re.compile(r"description|method|installed|\d mw\b|(?:catchment|drainage|watershed|basin) area")
 _ABOUT_VALUES = re.compile(r"\b(?:values?|volumes?|monthly|daily|data|in|en|em)\b")
-_DECLARES = re.compile(rf"(?:\w+ )?{words.UNIT.pattern} \D|(?:all )?(?:\w+ )?(?:are |is )?[ie]n ")
-_PLACES_A_UNIT = re.compile(r"(?i)\b(?:in|en|em)\b|[(\[（]")
+_DECLARES = re.compile(
+    rf"(?:\w+ )?{words.UNIT.pattern} \D|(?:all )?(?:\w+(?:s|ge|ow|gy) )?(?:are |is )?[ie]n "
+)
+_CAPACITY = re.compile(r"(?i)(?:capacity|gross|full|dead|live)[^\d(]*\d[\d, ]*(?= )")  # with its figure
+_PLACES_A_UNIT = re.compile(r"(?i)\b(?:in|en|em)\b|[(\[（]|^\W*\w+: \w+$")
 _ENDS_IN_A_FIGURE = re.compile(r"[\s:=](?!(?:1[89]|20)\d\d\b)[\d.,]*\d\W*$")
 _EXAMPLES = {"water": "taf or '1000 m3'", "energy": "GWh or MW", "area": "km2 or ha", "length": "m or ft"}
 
@@ -31,7 +34,9 @@ def _in_column(table: DataTable, column: int, has_unit: bool) -> list[str]:
         if cells and (is_headed or all(len(cell) > 1 and flow_units.is_only_a_unit(cell) for cell in cells)):
             if subject & names[column]:
                 own.append(other)
-            elif sum(bool(subject & text) for text in names) < 2 and (other == column + 1 or not has_unit):
+            elif sum(bool(subject & text) for text in names) < 2 and (
+                column + 2 == len(names) or not has_unit
+            ):
                 plain.append(other)
     if len(plain) > 1:  # each follows its values, unless numbers follow the last of them
         side = -1 if any(map(numbers.looks_numeric, table.row(0)[plain[-1] :][:2])) else 1
@@ -91,18 +96,18 @@ def _stated(
     doubts = list(filter(is_unread, headings))
     doubts += [text for text in prose if len(text) < 80 and has_lone_multiple(text)]
     if not units(*headings):
-        doubts += [cell for cell in cells if not names_unit(cell) or is_unread(cell)]
+        doubts += [cell for cell in cells if not (units(cell) or units_in(cell)) or is_unread(cell)]
         doubts += headings if default and all(may_hold_a_unit(h, words.is_known) for h in headings) else []
     if stated := units(*headings, *cells):
         return stated, doubts, True
     doubts += [text for text in prose if units(text) and is_unread(text)]
     if default and not units(*prose):
         # A unit that is mentioned in any way puts the study's in doubt.
-        for text in filterfalse(names_unit, map(flow_units.without_figures, clauses)):
+        for text in filterfalse(names_unit, [*prose, *filter(_ABOUT_VALUES.search, map(fold, clauses))]):
             if is_unread(text) or (_DECLARES.match(fold(text)) and may_hold_a_unit(text, words.is_known)):
                 doubts.append(text)
-        others = (line for line in lines if units(line) and not _ASIDE.search(fold(line)))
-        doubts += [line for line in others if not any(map(default.agrees_with, units(line)))]
+        others = {line: units(_CAPACITY.sub("", line)) for line in lines if not _ASIDE.search(fold(line))}
+        doubts += [line for line, own in others.items() if own and not any(map(default.agrees_with, own))]
     return units(*prose), doubts, False
 
 

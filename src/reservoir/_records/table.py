@@ -194,11 +194,10 @@ def assembled(body: Sheet, anchor: int, found: Headings, footers: list[list[str]
     """The table of any kind of file, from its rows of values and those around them."""
     headings, stacked, titles = found
     widths = Counter(map(len, body.rows))
-    width, odd = max([*widths, *map(len, headings)]), set()
+    width = max([*widths, *map(len, headings)])
+    odd = {count for count in widths if body.delimiter and headings and count > len(headings[0])}
     if body.delimiter == " ":
         odd = set(widths) - {widths.most_common(1)[0][0]}
-    elif body.delimiter and headings:
-        odd = {count for count in widths if count > len(headings[0])}
     ragged = {line: len(row) for row, line in zip(body.rows, body.lines, strict=True) if len(row) in odd}
     for row in (*headings, *stacked, *(body.rows if set(widths) != {width} else ())):
         row.extend([""] * (width - len(row)))

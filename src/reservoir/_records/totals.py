@@ -81,11 +81,8 @@ def one_value_each(
     elif year_length and step is not Frequency.MONTH:
         stretched = "Each month's mean flow was kept, over the month's true length."
         reading.warn("calendar", f"the dates follow a {year_length}-day calendar. {stretched}")
-    key = months * _DAY_SLOTS * MINUTES_A_DAY
-    if step is not Frequency.MONTH:
-        key += day * MINUTES_A_DAY
-    if step is Frequency.LESS:
-        key += minute
+    days = months * _DAY_SLOTS + (0 if step is Frequency.MONTH else day)
+    key = days * MINUTES_A_DAY + (minute if step is Frequency.LESS else 0)
     valued = np.flatnonzero(exists & ~np.isnan(values))
     if not valued.size:
         raise InputError(f"column {layout.name} holds no values; check that it is the right one")

@@ -130,19 +130,26 @@ _IN_ENGLISH = {
 _DOTTED = re.compile(r"\b(?:c f s|c m s|m c m|t m c|m g d|(?:[tm] )?a f|(?:a )?m s l)\b")
 # These show that a text holds a unit, even where it is none that can be read.
 _PART_OF_A_UNIT = re.compile(
-    r"(?<!\d)(?<!\d )%|(?:\(|\bin )mm\b|/ ?10{2,}\b|\b(?:(?:[kmb]|kilo|mega)?gal(?:lon)?s?|mg|gp[mdh]|bbls?|"
-    r"barrels|cubic|cu|m?sq\w{0,2}|square|yards|inch(?:es)?|dunams?|ton(?:ne)?s|per ?cent|pct|"
-    r"\w*(?:joule|btu|lit(?:er|re))s?|(?:[cdg]m|yd)3)(?![a-z0-9])"
+    r"(?<!\d)(?<!\d )%|(?:\(|\bin )mm\b|/ ?10{2,}\b|\b(?:(?:[kmb]|kilo|mega)?gal(?:lon)?s?(?! [a-z])|gallons|"
+    r"mg|gp[mdh]|bbls?|barrels|cubic|cu|m?sq\w{0,2}|square (?:y|in|ch)\w+|yards|inch(?:es)?|dunams?|"
+    r"ton(?:ne)?s|per ?cent|pct|\w*(?:joule|btu|lit(?:er|re))s?|(?:[cdg]m|yd)3)(?![a-z0-9])"
 )
+_ROUND = r"1(?:[, ]?0){2,}\b"
 # A figure such as "capacity 500 MCM" or "mean flow 12 m3/s" says nothing sure of the table.
 _FIGURE = re.compile(
-    r"(?<![\w^*.])(?!(?<=[( ]')000|1(?:[, ]?0){2,}\b|10 ?[\^*³⁴⁶⁸3-9]|(?:1[89]|20)\d\d\b)\d[\d.,]*[ ,]*"
-    r"(?:(?:thousand|[mb]illion)s? )?(?:cubic )?[^\W\d][\w/^³-]*"
+    r"(?<![\w^*.])(?!(?:(?<=[( ]')|(?<=\b1[, ]))000|1(?:[, ]?0){2,}\b|10 ?[\^*³⁴⁶⁸3-9]|(?:1[89]|20)\d\d\b)"
+    r"\d[\d.,]*[ ,]*(?:(?:thousand|[mb]illion)s? )?(?:cubic )?[^\W\d][\w/^³-]*"
+)
+# A round number is a multiple only where a unit is due, as in "in 1000 m3", and "(100 MCM)" is never one.
+_ROUND_FIGURE = re.compile(
+    r"(?i)(^(?:\W*(?:(?:in)?flows?|volumes?) |.*?(?:\b(?:in|en|em|units?|einheit|unidad\w*)\b\W*|[x×*] ?)|\W*)"
+    rf"{_ROUND}|[(\[]{_ROUND}(?! ?(?:mcm|[mhk]m[23²³]|taf|[mg]w|mil)))|(?<![\w.]){_ROUND} ?[^\W\d][\w/^³-]*"
 )
 _ORDINARY = re.compile(
-    r"(?:in|en|em|of|de|as|are|is|and|or|per|at|to|units?|all|values?|data|mean|avg|ave|average|totals?|tot|sum|"
-    r"net|gross|live|active|usable|daily|monthly|annual|day|month|end|eo[mp]|obs|observed|est|sim|adj|calc|raw|"
-    r"min|max|new|old|dam|lake|res|pool|out|gen|cum|(?:re)?survey|natural|gauged|[12]\d{3})?"
+    r"(?:in|en|em|of|de|as|are|is|and|or|per|at|to|units?|all|values?|data|mean|avg|ave|average|totals?|tot|"
+    r"sum|net|gross|live|active|usable|daily|monthly|annual|day|month|end|eo[mp]|obs|observed|est|sim|adj|"
+    r"calc|raw|min|max|new|old|dam|lake|res|pool|out|gen|cum|(?:re)?survey|natural|gauged|val|ts|used?|now|"
+    r"rel|sold|act|mod|[12]\d{3})?"
 )
 
 
@@ -245,7 +252,7 @@ def units_in(text: str, measure: str = "water") -> list[Unit]:
 
 
 def without_figures(text: str) -> str:
-    return _FIGURE.sub(" ", text)
+    return _ROUND_FIGURE.sub(r"\1", _FIGURE.sub(" ", text))
 
 
 def names_unit(text: str) -> bool:
@@ -282,7 +289,7 @@ def is_partly_read(text: str, measure: str, is_known: Callable[[str], bool]) -> 
     return (
         has_lone_multiple(text)
         or _ends_in_a_multiple(rest, bracketed=True)
-        or any(_may_follow_a_multiple(found, text, is_known) for found in matches)
+        or any(_may_follow_a_multiple(found, is_known) for found in matches)
     )
 
 
@@ -292,7 +299,7 @@ def _ends_in_a_multiple(text: str, bracketed: bool) -> bool:
     return bool(found and (not found[1].isdecimal() or (bracketed and found.groups()[-1])))
 
 
-def _may_follow_a_multiple(found: re.Match[str], text: str, is_known: Callable[[str], bool]) -> bool:
+def _may_follow_a_multiple(found: re.Match[str], is_known: Callable[[str], bool]) -> bool:
     """An unknown word just before a small unit, as in "(zillion m3)", may be a foreign multiple."""
     is_small = re.match(r"m ?[23]|cu|ft ?3|lit|kwh", found["amount"] or "")
     before = re.search(r"([(\[][^)\]]*?)?([^\s(\[,:;=)\]'’]+) ?$", found.string[: found.start()])
@@ -301,8 +308,9 @@ def _may_follow_a_multiple(found: re.Match[str], text: str, is_known: Callable[[
     word, opens_brackets = before[2], before[1] is not None
     if _ORDINARY.fullmatch(word) or is_known(word) or is_only_a_unit(word):
         return False
-    is_name = before.start() == 0 or (word.capitalize() in text and word.isalpha())
-    return opens_brackets or not is_name or bool(re.match("[mb]il[ijl]?[aoj]|t[iuy]s", word))
+    if opens_brackets:
+        return not word.endswith(("ed", "al", "ly"))
+    return bool(re.match(r"[a-z]{1,4}il[ijl]?[aoj]|[mb]il|t[iuy]s|.*[^a-z]", word)) and before.start() > 0
 
 
 def may_hold_a_unit(heading: str, is_known: Callable[[str], bool]) -> bool:
@@ -311,5 +319,6 @@ def may_hold_a_unit(heading: str, is_known: Callable[[str], bool]) -> bool:
     places = re.findall(r"[(\[]([^)\]]*)|(?:\b(?:in|en) (?=\w{1,4}$|\w+s$)|\bper |/)(\w+)$", plain)
     words = [word for place in places for word in re.split(r"\W+", " ".join(place))]
     if last := re.search(r"\w[ ,:]+(?<!lake )(?<! at )(?<! of )([^\W\d]{2,4}\d?|k|10{3,})$", plain):
-        words.append(last[1])
+        is_name = re.search(r" [A-Z][aeiou][a-z]{2}$", heading)  # such as Nile
+        words += [] if is_name else [last[1]]
     return names_unit(heading) or not all(_ORDINARY.fullmatch(word) or is_known(word) for word in words)
