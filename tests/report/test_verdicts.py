@@ -2,7 +2,6 @@
 
 import re
 
-import pyarrow as pa
 import pytest
 
 from reservoir._report.cards import card
@@ -28,15 +27,6 @@ def said(results):
     """Of the lifetime design: on its card, in its section and in the terminal."""
     texts = [getattr(block, "text", "") for block in lifetime(results).blocks]
     return " ".join([str(card(results, "lifetime")), *texts, *summary_text(results).split()])
-
-
-def without(results, folder, table, *columns):
-    """As an earlier release stored it."""
-    file, path = results.files[table], folder / f"old_{table}.parquet"
-    stored = read_table(file)
-    kept = {name: stored[name] for name in stored.column_names if name not in columns}
-    write_table(path, pa.table(kept), read_details(file))
-    return ResultRows({**results.files, table: path})
 
 
 def test_own_curves_are_judged_and_stressed_on_their_long_run(results_of):
@@ -66,13 +56,10 @@ def test_own_curves_keep_their_first_years_figures_but_get_no_verdict_from_them(
     assert {cell.tone for cell in kept} == {""}
 
 
-def test_own_curves_stored_for_one_year_are_still_judged_on_their_long_run(results_of, edited, tmp_path):
-    results = edited(results_of("existing"), "comparison", {"horizon": "year", "meets_requirements": True})
-    results = without(results, tmp_path, "comparison", "verdict", "target_volume_error", "energy_share_error")
-    results = without(results, tmp_path, "stress_limits", "in_doubt")
+def test_own_curves_that_miss_in_the_long_run_are_said_to(results_of, edited):
+    results = edited(results_of("existing"), "comparison", {"meets_requirements": True})
     results = edited(results, "long_run", {"simulated": 0.78, "high": 0.79}, criterion="target")
     assert "water target" in verdict_of(results, "own").brief
-    assert "they are of continuous operation" not in str(stress(results))
 
 
 @pytest.mark.parametrize(
@@ -122,12 +109,11 @@ def bounded(results_of, edited, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_beaten_bound_is_withheld_with_all_that_rests_on_it(bounded):
-    results, bound = bounded(1.03, "bound")
-    text = said(results)
-    assert "the curves beat the one that was computed" in text
-    assert not re.search(rf"103%|f the best possible|Of bound\.|at most {bound}|No design could", text)
-    assert "Bound for any rule" not in titled(lifetime(results), "Firm energy by size").key
+def test_a_withheld_bound_is_explained_and_nothing_rests_on_it(bounded, edited):
+    withheld = {"firm_energy_bound": None, "net_benefit_bound": None}
+    text = said(edited(bounded(1.03, "bound_withheld")[0], "design_lifetime", withheld))
+    assert "Of bound_withheld." in text
+    assert not re.search(r"f the best possible|No design could", text)
 
 
 @pytest.mark.slow
@@ -151,15 +137,11 @@ def test_a_range_that_passes_the_bound_says_that_it_needs_another_river(bounded,
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("stored", [True, False])
-def test_only_rough_points_of_the_frontier_are_marked(results_of, tmp_path, stored):
-    results = without(results_of("lifetime"), tmp_path, "frontier_lifetime", "rough")
-    if stored:
-        table = read_table(results.files["frontier_lifetime"])
-        write_table(tmp_path / "full.parquet", table.append_column("rough", [[False] * len(table)]))
-        results = ResultRows({**results.files, "frontier_lifetime": tmp_path / "full.parquet"})
+@pytest.mark.parametrize("marked", [True, False])
+def test_only_rough_points_of_the_frontier_are_marked(results_of, edited, marked):
+    results = edited(results_of("lifetime"), "frontier_lifetime", {"rough": marked})
     chart = titled(lifetime(results), "Firm energy by size")
     rough = {row["Capacity (MCM)"] for row in chart.rows if "briefly" in row.get("Search", "")}
     found = {row["capacity"] for row in results.rows("frontier_lifetime", feasible=True)}
-    assert rough == (set() if stored else found - {results.lifetime["capacity"]})
-    assert ("hollow" in chart.note) != stored
+    assert rough == (found if marked else set())
+    assert ("hollow" in chart.note) == marked

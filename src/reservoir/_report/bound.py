@@ -1,4 +1,4 @@
-"""The lifetime design beside its bound. A beaten one, which earlier releases stored, is never shown."""
+"""The lifetime design beside its bound. The solver stores none that any curves beat."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,6 @@ from reservoir._util.rows import Row
 _BOUNDED = {"firm_energy": "firm_energy", "capacity": "capacity", "yield_factor": "yield"}
 # Under this share, a reader would go looking for the rest.
 _WIDE_GAP = 0.9
-BEATEN = "No bound is given, because the curves beat the one that was computed, which shows it to be wrong."
 
 
 @dataclass(frozen=True)
@@ -46,31 +45,10 @@ class BestPossible:
         return bool(interval["high"] is None or interval["high"] > self.value)
 
 
-def unbeaten(row: Row, column: str) -> float | None:
-    """The bound on one column of the design or of a row of its frontier, unless those curves do better."""
-    bound, reached = row.get(f"{column}_bound"), row.get(column)
-    if bound is None or reached is None:
-        return bound
-    return bound if (bound <= reached if column == "capacity" else reached <= bound) else None
-
-
-def is_beaten(results: ResultRows) -> bool:
-    """The bounds on net benefit rest on this one, and fall with it."""
-    row = results.lifetime
-    return any(row.get(f"{name}_bound") is not None and unbeaten(row, name) is None for name in _BOUNDED)
-
-
-def benefit_bound(results: ResultRows) -> float | None:
-    """It is for a dam of any size, so any point of the frontier can beat it."""
-    bound = None if is_beaten(results) else unbeaten(results.lifetime, "net_benefit")
-    found = {row["net_benefit"] for row in results.lifetime_rows("frontier")} - {None}
-    return None if bound is None or any(benefit > bound for benefit in found) else bound
-
-
 def bound_of(results: ResultRows) -> BestPossible | None:
     design = results.lifetime
     for column, quantity in _BOUNDED.items():
-        if bound := unbeaten(design, column):
+        if bound := design.get(f"{column}_bound"):
             share = bound / design[column] if column == "capacity" else design[column] / bound
             value = bound * sum(results.targets) if column == "yield_factor" else bound
             loose = any(note.kind == "loose_bound" for note in results.notes(results.lifetime_policy, *Level))

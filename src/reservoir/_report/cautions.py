@@ -10,7 +10,7 @@ from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import CONTINUOUS, DESIGNS, ONE_YEAR, SCHEDULE, ResultRows
 from reservoir._report.sections.uncertainty import dependable_cautions, range_name
-from reservoir._report.verdicts import against, featured, stressed_continuously, tone_of, worst_month
+from reservoir._report.verdicts import against, featured, tone_of, worst_month
 from reservoir._report.wording import asked, capitalised, counted, percent, promise_named
 from reservoir._util.notes import Level, at_level
 from reservoir._util.rows import Row
@@ -217,7 +217,7 @@ def _margins(results: ResultRows, policy: str) -> Iterator[str]:
         kept = (row for row in river if tones.get(row["criterion"]) == "good")
         sure = any((row.get("high") or row["simulated"]) < row["required"] for row in kept)
         breaks = "breaks" if sure else "may break"
-        when = "year after year" if policy in stressed_continuously(results) else "over one year"
+        when = "year after year" if results.judged_on(policy) == CONTINUOUS else "over one year"
         yield f"A river {-drier:.0%} drier {breaks} a promise that holds today {when}."
     held = [row for row in results.rows("bootstrap", policy=policy) if tones.get(row["criterion"]) != "bad"]
     row = max(held, key=lambda row: row["required"] - row["low"], default=None)

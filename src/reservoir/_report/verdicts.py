@@ -9,7 +9,7 @@ from reservoir._policies.registry import POLICIES
 from reservoir._report.page.document import Cell, Table, Tone
 from reservoir._report.page.headings import MWH_A_MONTH
 from reservoir._report.page.theme import POLICY_COLOURS, POLICY_NAMES
-from reservoir._report.results import DESIGNS, ONE_YEAR, ResultRows
+from reservoir._report.results import CONTINUOUS, DESIGNS, ONE_YEAR, ResultRows
 from reservoir._report.wording import asked, paragraph, percent, promise_named, promise_title
 from reservoir._util.rows import Row
 from reservoir._util.wording import listed
@@ -135,7 +135,7 @@ def _shares_short(outcome: Row) -> Iterator[tuple[Tone, str, str]]:
     for column in SHARES:
         name, reached, promised = promise_named(column), outcome[column], outcome[f"promised_{column}"]
         if promised and reached is not None and reached < (least := promised * (1 - TOLERANCE)):
-            error = outcome.get(f"{column}_error") or 0  # which earlier releases did not store
+            error = outcome[f"{column}_error"]
             figures = f"{percent(reached, promised)}, {percent(promised, reached)} asked"
             yield "bad" if reached + error < least else "close", name, f"{name} ({figures})"
 
@@ -224,8 +224,7 @@ def one_year_leading(results: ResultRows) -> list[str]:
 
 
 def stressed_continuously(results: ResultRows) -> list[str]:
-    """As the results say, since earlier releases stressed a study's own curves one year at a time."""
-    return [name for name in leading_first(results) if results.outcomes[name].get("horizon") == "lifetime"]
+    return [name for name in leading_first(results) if results.judged_on(name) == CONTINUOUS]
 
 
 def stress_leading(results: ResultRows) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import altair as alt
 
 from reservoir._model.promises import SHARES
-from reservoir._report.bound import BEATEN, benefit_bound, bound_of, is_beaten, unbeaten
+from reservoir._report.bound import bound_of
 from reservoir._report.cautions import missed_while_filling
 from reservoir._report.designs import money
 from reservoir._report.page import marks
@@ -32,27 +32,20 @@ _NO_PROOF = (
 )
 
 
-def _is_rough(row: Row, design: Row) -> bool:
-    """Releases that did not store this searched every size but the design's more briefly."""
-    return bool(row["capacity"] != design["capacity"] if row.get("rough") is None else row["rough"])
-
-
 def _frontier(results: ResultRows, title: str, name: str, column: str, factor: float = 1) -> Iterator[Chart]:
     """One measure of the best curves found at each capacity, with its bound where one was computed."""
     tried, design = results.lifetime_rows("frontier"), results.lifetime
     capacity, colour = results.headings["capacity"], POLICY_COLOURS[results.lifetime_policy]
     # A yield short of the demands is still a yield. Any other figure of a design that fails means nothing.
     points = [(_CURVES, row, row[name]) for row in tried if row["feasible"] or name == "yield_factor"]
-    points += [
-        (_BOUND, row, unbeaten(row, name))
-        for row in tried
-        if not is_beaten(results) and (row["capacity"] != design["capacity"] or name != "net_benefit")
-    ]
+    # The design's own bound on net benefit is for a dam of any size.
+    bounded = (row for row in tried if row["capacity"] != design["capacity"] or name != "net_benefit")
+    points += [(_BOUND, row, row.get(f"{name}_bound")) for row in bounded]
     if design["feasible"]:
         points.append((_DESIGN, design, design[name] or (1.0 if name == "yield_factor" else None)))
     rows = [
         {"Series": label, capacity: row["capacity"], column: factor * value}
-        | ({_SEARCH: _ROUGH if _is_rough(row, design) else _FULL} if label == _CURVES else {})
+        | ({_SEARCH: _ROUGH if row["rough"] else _FULL} if label == _CURVES else {})
         for label, row, value in points
         if value is not None
     ]
@@ -172,9 +165,6 @@ def _filling(results: ResultRows) -> Iterator[Block]:
 
 
 def _how_near(results: ResultRows) -> Iterator[str]:
-    if is_beaten(results):  # and so are its stored notes, which quote it
-        yield BEATEN
-        return
     notes = [note for note in results.notes(results.lifetime_policy, Level.INFO) if "bound" in note.kind]
     bound = bound_of(results)
     if bound and bound.loose:  # the usual note would set the curves against it
@@ -183,7 +173,8 @@ def _how_near(results: ResultRows) -> Iterator[str]:
     yield from notes
     if not bound:
         return
-    if (worth := money(results, results.lifetime_policy)) and (most := benefit_bound(results)) is not None:
+    most = results.lifetime["net_benefit_bound"]
+    if most is not None and (worth := money(results, results.lifetime_policy)):
         if worth[0] == "cost":
             yield f"No design could cost less than {results.currency.written(-most)}."
         else:

@@ -98,7 +98,7 @@ def _first_failures(results: ResultRows) -> Table:
     ]
     headings = ["Policy", *(promise_heading(results, name) for name in criteria)]
     note = "The smallest change tried, one at a time, at which the promise fails."
-    if any(row.get("in_doubt") for row in results.rows("stress_limits")):
+    if any(row["in_doubt"] for row in results.rows("stress_limits")):
         note += " “Perhaps” marks a shortfall that is less than the sampling error."
     return Table("Where each promise first fails", headings, rows, note)
 

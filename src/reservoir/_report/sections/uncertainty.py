@@ -88,7 +88,7 @@ def _if_drier(results: ResultRows, row: Row) -> str:
         compared = f"against {unit.written(sum(results.targets))} asked"
     else:
         compared = _change(row)
-    if share := row.get("drier_target_volume"):
+    if share := row["drier_target_volume"]:
         compared += f", with the default share of the water to deliver lowered to {percent(share)}"
     return f"the {name} would be {unit.written(row['drier'])}, {compared}"
 
