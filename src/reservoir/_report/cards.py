@@ -6,7 +6,6 @@ from reservoir._model.promises import DRIER
 from reservoir._policies.registry import POLICIES
 from reservoir._report.bound import bound_of
 from reservoir._report.cautions import grave_notes, long_run_misses
-from reservoir._report.designs import design_of, money
 from reservoir._report.page.document import Card, Cell, Headline
 from reservoir._report.page.headings import MWH, MWH_A_MONTH, DisplayUnit
 from reservoir._report.results import CONTINUOUS, ONE_YEAR, ResultRows
@@ -39,7 +38,7 @@ def _interval(results: ResultRows, policy: str, quantity: str, unit: DisplayUnit
 
 
 def _dam_and_contract(results: ResultRows, policy: str) -> Iterator[Headline]:
-    design = design_of(results, policy)
+    design = results.design_of(policy)
     if not (results.stands(policy) and results.judged_on(policy) == CONTINUOUS):
         detail = _interval(results, policy, "capacity", results.volume)
         if not detail and (level := levels_of(results, [design["capacity"]])):
@@ -50,7 +49,7 @@ def _dam_and_contract(results: ResultRows, policy: str) -> Iterator[Headline]:
         yield _large(label, contract, MWH_A_MONTH, _interval(results, policy, "firm_energy", MWH))
     elif results.promises_energy:
         yield Headline("Firm energy", "none")
-    if worth := money(results, policy):
+    if worth := results.money(policy):
         yield _large(capitalised(worth[0]), worth[1], results.currency)
 
 
@@ -74,15 +73,15 @@ def _in_use(results: ResultRows, policy: str) -> Iterator[Headline]:
         detail = f"any rule, on the fitted river: {bound.limit}"
         yield Headline("Of the best possible", f"{bound.share:.0%}", "", detail)
     if (years := design["years_to_fill"]) != 0 or not results.stands(policy):
-        start = results.volume.written(results.study.dam.initial_storage)
         never = f"over {max((row['year'] for row in results.lifetime_rows('filling')), default=0)}"
-        yield Headline("Years to fill", never if years is None else str(years), "", f"from {start}")
+        start = f"from {results.starting_storage}"
+        yield Headline("Years to fill", never if years is None else str(years), "", start)
 
 
 def _small_print(results: ResultRows, policy: str) -> str:
     bound = bound_of(results) if policy == results.lifetime_policy else None
     shows_energy = (
-        design_of(results, policy)["firm_energy"]
+        results.design_of(policy)["firm_energy"]
         or (results.stands(policy) and results.judged_on(policy) == CONTINUOUS)
         or (bound and bound.loose and bound.quantity == "firm_energy")
     )
@@ -109,7 +108,7 @@ def _verdict(results: ResultRows, policy: str) -> Cell:
 
 
 def card(results: ResultRows, policy: str) -> Card:
-    design, kind = design_of(results, policy), POLICIES[policy]
+    design, kind = results.design_of(policy), POLICIES[policy]
     if not design["feasible"] and kind.solved_by_sizing:
         return Card(kind.title, "", kind.colour, [], Cell("No design", design["reason"], "bad"))
     if not design["feasible"]:

@@ -5,7 +5,6 @@ from math import inf
 
 from reservoir._model.site import TOLERANCE
 from reservoir._policies.registry import POLICIES
-from reservoir._report.designs import money
 from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import CONTINUOUS, DESIGNS, ONE_YEAR, SCHEDULE, ResultRows
@@ -75,8 +74,8 @@ def _site_limit(results: ResultRows, policy: str) -> Iterator[str]:
         yield "It is the largest dam that the site allows, so that limit sets the size, and not the cost."
 
 
-def long_run_misses(results: ResultRows, policy: str) -> list[str]:
-    """The misses of continuous use that a verdict from single years did not already show."""
+def long_run_misses(results: ResultRows, policy: str) -> str:
+    """A sentence on any misses of continuous use that a verdict from single years did not already show."""
     falls = []
     for criterion in results.criteria_for(policy, CONTINUOUS):
         first, later = (worst_month(results, policy, criterion, table) for table in (ONE_YEAR, CONTINUOUS))
@@ -84,12 +83,12 @@ def long_run_misses(results: ResultRows, policy: str) -> list[str]:
         news = not shown or later["simulated"] < first["simulated"] - _NOTABLE_FALL
         if tone_of(later) == "bad" and news:
             falls.append(against(results, later))
-    return falls
+    return f"Run year after year, it misses on {listed(falls)}." if falls else ""
 
 
 def _long_run(results: ResultRows, policy: str) -> Iterator[str]:
-    if results.judged_on(policy) == ONE_YEAR and (falls := long_run_misses(results, policy)):
-        yield f"Run year after year, it misses on {listed(falls)}."
+    if results.judged_on(policy) == ONE_YEAR and (misses := long_run_misses(results, policy)):
+        yield misses
     for row in results.rows("performance", policy=policy, source="long_run", settled=False):
         yield (
             f"The lake was still filling or emptying after {row['warm_up_years']} years, so its long-run "
@@ -114,10 +113,10 @@ def missed_while_filling(results: ResultRows) -> str:
 
 def _filling(results: ResultRows, policy: str) -> Iterator[str]:
     if policy == results.lifetime_policy and (years := results.lifetime["years_to_fill"]):
-        earns = results.promises_energy and money(results, policy)
+        earns = results.promises_energy and results.money(policy)
         unpaid = ", which the net benefit does not allow for" if earns else ""
         yield (
-            f"From {results.volume.written(results.study.dam.initial_storage)} in store, the promises hold "
+            f"From {results.starting_storage} in store, the promises hold "
             f"only after {counted(years, 'year')}{unpaid}. {missed_while_filling(results)}"
         )
 

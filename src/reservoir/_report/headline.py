@@ -3,7 +3,6 @@
 from reservoir._policies.registry import POLICIES
 from reservoir._policies.serving import given_capacity
 from reservoir._report.cautions import grave_notes
-from reservoir._report.designs import design_of, money
 from reservoir._report.page.headings import MWH_A_MONTH
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import DESIGNS, ONE_YEAR, SCHEDULE, ResultRows
@@ -23,7 +22,7 @@ def answering(results: ResultRows) -> list[str]:
 
 
 def _dam(results: ResultRows, policy: str) -> str:
-    capacity = results.volume.written(design_of(results, policy)["capacity"])
+    capacity = results.volume.written(results.design_of(policy)["capacity"])
     return f"{'the existing' if results.stands(policy) else 'a'} dam of {capacity}"
 
 
@@ -35,12 +34,12 @@ def _contract(results: ResultRows, outcome: Row) -> str:
 
 def _offer(results: ResultRows, policy: str) -> str:
     """To follow "offers"."""
-    firm_energy = design_of(results, policy)["firm_energy"]
+    firm_energy = results.design_of(policy)["firm_energy"]
     return f"firm energy of {MWH_A_MONTH.written(firm_energy)}" if firm_energy else "no firm energy"
 
 
 def _worth(results: ResultRows, policy: str) -> str:
-    if not (worth := money(results, policy)):
+    if not (worth := results.money(policy)):
         return ""
     name, amount = worth
     return f", {'at' if name == 'cost' else 'for'} a {name} of {results.currency.written(amount)}"
@@ -86,7 +85,7 @@ def _lifetime_sentence(results: ResultRows, policy: str) -> str:
 
 
 def one_year_sentence(results: ResultRows, policy: str) -> str:
-    design, sized = design_of(results, policy), POLICIES[policy].solved_by_sizing
+    design, sized = results.design_of(policy), POLICIES[policy].solved_by_sizing
     title = POLICY_NAMES[policy].lower()
     if not design["feasible"] and sized:
         return f"No {title} can keep every promise on this site."
@@ -112,7 +111,7 @@ def operating_rules(results: ResultRows) -> list[str]:
 def operating_sentence(results: ResultRows) -> str:
     """How the rules fare over one year."""
     rules = operating_rules(results)
-    if not rules or not any(map(results.required, results.criteria)):
+    if not rules or not any(results.required[name] for name in results.criteria):
         return ""
     served = results.outcomes[rules[0]]
     where = f"Over one year on {_dam(results, rules[0])}{_contract(results, served)},"
@@ -135,7 +134,7 @@ def _sentence(results: ResultRows, policy: str) -> str:
 
 
 def one_year_question(results: ResultRows) -> str:
-    start = results.volume.written(results.study.dam.initial_storage)
+    start = results.starting_storage
     return f"a one-year question: what can be promised for a year that starts with {start} in store."
 
 

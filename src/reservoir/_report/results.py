@@ -50,6 +50,7 @@ class ResultRows:
         self.volume_a_month = DisplayUnit.of(units, VOLUME, "a month")
         self.volume_a_year = DisplayUnit.of(units, VOLUME, "a year")
         self.currency = DisplayUnit(study.economics.currency)
+        self.starting_storage = self.volume.written(study.dam.initial_storage)  # for a sentence
         # Of the columns that several sections show.
         self.headings = {
             "capacity": self.volume.heading("Capacity"),
@@ -69,12 +70,12 @@ class ResultRows:
         self.lifetime: Row = next(iter(self.lifetime_rows("design")), {})
         self.promises_energy = study.plant is not None and study.reliability.firm_energy > 0
         self.existing = study.dam.capacity is not None
-        self.responsive = study.operation.release == "responsive"
+        self.site = site = site_of(study)
+        self.responsive = site.responsive
         # To follow any figure or chart of energy.
         self.energy_caveat = _UPPER_FIGURE if self.responsive and study.plant else ""
-        self.site = site = site_of(study)
         # No release for energy draws the lake lower.
-        self.floor = max(study.dam.dead_storage, study.dam.min_storage)
+        self.floor = site.lowest_storage
         self.floor_name = "minimum pool" if self.floor > study.dam.dead_storage else "dead storage"
         self.targets: list[float] = site.targets.tolist()
         # The others cannot fail, so their 100% would say nothing.
@@ -83,7 +84,7 @@ class ResultRows:
         self.supplies = [
             name for share in SHARES.values() for name in self.criteria if name == share.share_of
         ]
-        self._required = required_of(study)
+        self.required = required_of(study)
 
     def rows(self, table: str, **matching: Any) -> list[Row]:
         """There are none in a table that this study does not have."""
@@ -136,12 +137,24 @@ class ResultRows:
         """Whether a design was held to a dam that exists, and so chose no capacity."""
         return POLICIES[policy].held_to(self.study) is not None
 
+    def design_of(self, policy: str) -> Row:
+        """Its outcome, or the sizing for the fixed schedule, which is sized even if it is not simulated."""
+        return self.outcomes.get(policy, {}) | (self.design if POLICIES[policy].solved_by_sizing else {})
+
+    def money(self, policy: str) -> tuple[str, float] | None:
+        """The name and amount of a design's worth. A dam that stands has none, unless the study prices it."""
+        net_benefit = self.design_of(policy).get("net_benefit")
+        earns = self.promises_energy or self.study.economics.water_value
+        unpriced = self.stands(policy) and not (self.existing and earns)
+        if net_benefit is None or unpriced or POLICIES[policy].is_own:
+            return None
+        if earns:
+            return "net benefit", net_benefit
+        return ("cost", -net_benefit) if net_benefit else None
+
     def caveat_on(self, column: str) -> str:
         """To follow a chart of this column of a result."""
         return self.energy_caveat if column in _OF_ENERGY else ""
-
-    def required(self, criterion: str) -> float:
-        return self._required[criterion]
 
     def promised(self, policy: str, criterion: str) -> bool:
         """A policy with no firm energy has no such promise to keep."""

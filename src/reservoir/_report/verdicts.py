@@ -61,11 +61,9 @@ def promise_cell(results: ResultRows, policy: str, criterion: str, table: str) -
 def by_the_year(results: ResultRows) -> str:
     """To follow a mention of each promise's worst month."""
     names = [name for name in results.criteria if criterion_named(name).period is Period.YEAR]
-    return (
-        f"For {listed(list(map(promise_named, names)))}, a year counts only if all its months do."
-        if names
-        else ""
-    )
+    if not names:
+        return ""
+    return f"For {listed(list(map(promise_named, names)))}, a year counts only if all its months do."
 
 
 def mean_shortfall(results: ResultRows, policy: str, criterion: str) -> float | None:
@@ -95,7 +93,7 @@ def _serving_cell(results: ResultRows, policy: str) -> Cell:
 
 
 def promise_heading(results: ResultRows, criterion: str) -> str:
-    level = results.required(criterion)
+    level = results.required[criterion]
     return f"{promise_title(criterion)} ({asked(level) if level else 'not'} asked)"
 
 
@@ -137,7 +135,11 @@ def _shares_short(outcome: Row) -> Iterator[tuple[Tone, str, str]]:
         if promised and reached is not None and reached < (least := promised * (1 - TOLERANCE)):
             error = outcome[f"{column}_error"]
             figures = f"{percent(reached, promised)}, {percent(promised, reached)} asked"
-            yield "bad" if reached + error < least else "close", name, f"{name} ({figures})"
+            yield (
+                "bad" if reached + error < least else "close",
+                name,
+                f"{name} ({figures})",
+            )
 
 
 def verdict_of(results: ResultRows, policy: str, table: str = "") -> Verdict:
@@ -156,9 +158,8 @@ def verdict_of(results: ResultRows, policy: str, table: str = "") -> Verdict:
     nearly = f"falls short by less than the sampling error on {listed(close)}" if close else ""
     if misses:
         clause = f"misses on {listed(list(misses.values()))}" + (f", and {nearly}" if close else "")
-        return Verdict(
-            "bad", f"Misses on {listed(list(misses))}", clause, f"misses on {listed(list(misses))}"
-        )
+        names = listed(list(misses))
+        return Verdict("bad", f"Misses on {names}", clause, f"misses on {names}")
     if close:
         return Verdict("close", "Short by less than the sampling error", f"{nearly}, and misses nothing else")
     if not outcome["feasible"]:
@@ -171,10 +172,8 @@ def verdict_of(results: ResultRows, policy: str, table: str = "") -> Verdict:
     )
     brief, gist = "Keeps every promise", "keeps every promise"
     if results.promises_energy and not outcome["firm_energy"]:
-        brief, gist = (
-            "Keeps the promises on water",
-            "has no contract for energy, and keeps the other promises",
-        )
+        brief = "Keeps the promises on water"
+        gist = "has no contract for energy, and keeps the other promises"
     return Verdict("good", brief, f"{gist}; {tightest}", gist)
 
 

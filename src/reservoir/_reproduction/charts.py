@@ -7,7 +7,6 @@ import altair as alt
 
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Swatch
-from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, RAMP, SHADES
 from reservoir._reproduction.tables import distinct
 from reservoir._util.rows import Row, where
@@ -63,12 +62,12 @@ def lines(
     note: str = "",
     *,
     choose: Sequence[str] = (),
-    level: Mapping[str, float] | None = None,
+    required: float | None = None,
     ordered: bool = False,
     nested: bool = False,
     scale: Mapping[str, Any] | None = None,
 ) -> Chart:
-    """A line for each `series` of the rows. `level` is one dashed reference, by its label.
+    """A line for each `series` of the rows. A `required` level is drawn dashed.
 
     `nested` lines grow thinner from first to last, so that all show where they coincide.
     """
@@ -86,11 +85,11 @@ def lines(
             part.mark_line(strokeWidth=1.6 + 3.4 * (len(key) - 1 - at)) for at, part in enumerate(parts)
         ]
     layers.append(base.mark_circle(size=12 if nested or x == "storage" else 28, opacity=1))
-    for label, value in (level or {}).items():
-        layers.append(_dashed_line(GREY, y=value))
-        key[label] = Swatch(GREY, "dashed")
+    if required:
+        layers.append(_dashed_line(GREY, y=required))
+        key["required"] = Swatch(GREY, "dashed")
     headed = _headed([row for row in rows if row[y] is not None], "series", x, y, *choose)
-    return Chart(title, layer(*layers), headed, note, key, list(map(_heading, choose)))
+    return Chart(title, marks.Layers(*layers), headed, note, key, list(map(_heading, choose)))
 
 
 def histogram(
@@ -108,7 +107,7 @@ def histogram(
     across = alt.X(**_axis(quantity, scale=alt.Scale(zero=False)))
     up = alt.Y(**_axis("share", axis=alt.Axis(format="%")))
     bars = marks.base(x=across, x2=alt.X2(field="Up to"), y=up, **marks.at(y2=0)).mark_rect()
-    drawing = layer(bars, _dashed_line(DISTINCT[1], x=mark[1]))
+    drawing = marks.Layers(bars, _dashed_line(DISTINCT[1], x=mark[1]))
     key = {f"{mark[0]}, {mark[1]:,.0f}": Swatch(DISTINCT[1], "dashed")}
     headed = _headed(bins, quantity, "up_to", "share", *choose)
     return Chart(title, drawing, headed, note, key, list(map(_heading, choose)))

@@ -10,7 +10,7 @@ from reservoir._reproduction.stated_data import INPUTS, TABLE_3_4, TABLE_3_5, da
 from reservoir._reproduction.stated_operation import operation_statements
 from reservoir._reproduction.stated_sizing import sizing_statements
 from reservoir._reproduction.tables import Tables, column, distinct, only
-from reservoir._reproduction.verdicts import AGREES, CLOSE, DIFFERS, UNCHECKED
+from reservoir._reproduction.verdicts import AGREES, CLOSE, DIFFERS, FASTER, UNCHECKED
 from reservoir._util.rows import Row, where
 
 _TONES: dict[str, Tone] = {AGREES: "good", CLOSE: "close", DIFFERS: "bad"}
@@ -63,10 +63,10 @@ def _summary(stated: list[Row]) -> Section:
     results = [row for row in stated if row["topic"] not in (INPUTS.title, *_BY_MONTH)]
     fits = [row for row in stated if row["topic"] in _BY_MONTH]
     counts = Counter(column(results, "verdict"))
-    timed = len(results) - sum(counts[verdict] for verdict in (AGREES, CLOSE, DIFFERS, UNCHECKED))
+    untimed = len(results) - counts[FASTER]
     blocks: list[Block] = [
         Text(
-            f"Of {len(results) - timed} results that the thesis's text states, {counts[AGREES]} agree with "
+            f"Of {untimed} results that the thesis's text states, {counts[AGREES]} agree with "
             f"ours, {counts[CLOSE]} are close, {counts[DIFFERS]} differ and {counts[UNCHECKED]} cannot be "
             f"checked. Of the {len(fits)} figures in its two tables of fits, "
             f"{len(where(fits, verdict=AGREES))} agree.",

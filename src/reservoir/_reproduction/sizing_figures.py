@@ -40,7 +40,6 @@ def _first_experiment(tables: Tables) -> Iterator[Block]:
     title, profiles = f"Best net benefit at each α, S₀ = {LOW_STORAGE}", _by_targets(tables["alpha_profiles"])
     note = "Not in the thesis, whose optima are 0.60, 0.68 and 0.88."
     yield lines(title, profiles, "dead_storage_reliability", "net_benefit", note)
-    asked = {"required": RELIABILITY["firm_energy"]}
     for title, storage, criterion in (
         ("Figure 3.1: firm energy", LOW_STORAGE, "firm_energy"),
         ("Figure 3.2: dead storage", LOW_STORAGE, "dead_storage"),
@@ -48,9 +47,9 @@ def _first_experiment(tables: Tables) -> Iterator[Block]:
         ("Figure 3.3 as in its caption: firm energy", CAPTION_STORAGE, "firm_energy"),
     ):
         rows = _by_targets(where(tables["design_reliability"], initial_storage=storage, criterion=criterion))
-        level = asked if criterion == "firm_energy" else None
+        asked = RELIABILITY["firm_energy"] if criterion == "firm_energy" else None
         title, nested = f"{title}, S₀ = {storage:g}", storage != LOW_STORAGE
-        yield lines(title, rows, "step", "simulated", choose=["inflows"], level=level, nested=nested)
+        yield lines(title, rows, "step", "simulated", choose=["inflows"], required=asked, nested=nested)
     figures = {
         "capacity": ",.1f",
         "dead_storage_reliability": ".4f",

@@ -13,7 +13,6 @@ from typing import Any, Literal, NamedTuple
 import jinja2
 
 from reservoir._report.page.headings import Heading, unit_under
-from reservoir._report.page.layers import spec_of
 from reservoir._report.page.scripts import vega_bundle
 from reservoir._report.page.theme import CHART_CONFIG
 from reservoir._util.rows import Row
@@ -30,7 +29,7 @@ class Swatch(NamedTuple):
 
 @dataclass
 class Chart:
-    """`drawing` is an Altair chart of `rows`, or `Layers`. Unless faceted, it takes the page's width.
+    """`drawing` is an Altair chart of `rows`, or `marks.Layers`. Unless faceted, it takes the page's width.
 
     The names of the columns head the tooltips and the download, so make them words, free of dots, square
     brackets and quotes. Figures under a `Heading` are converted to its unit. A name that starts with an
@@ -171,6 +170,12 @@ def _packed(values: list[Any]) -> dict[str, list[Any]]:
         return {"levels": distinct, "values": list(map(codes.get, values))}
     shortened = dict(zip(distinct, map(_short, distinct), strict=True))
     return {"values": list(map(shortened.get, values))}
+
+
+def spec_of(drawing: Any) -> dict[str, Any]:
+    """Its Vega-Lite, unchecked and with no data, since Altair is slow at both. The page supplies the rows."""
+    spec: dict[str, Any] = drawing.to_dict(validate=False, context={"top_level": False, "data": None})
+    return spec
 
 
 def _for_script(chart: Chart, others: Collection[str]) -> dict[str, Any]:

@@ -5,13 +5,12 @@ Give each channel as an object, such as `alt.Y2(field="High")`. Altair is slow t
 
 from collections.abc import Iterable, Mapping
 from itertools import cycle
-from typing import Any
+from typing import Any, Self
 
 import altair as alt
 
-from reservoir._report.page.document import Swatch
+from reservoir._report.page.document import Swatch, spec_of
 from reservoir._report.page.headings import PERCENT
-from reservoir._report.page.layers import Layers, layer
 from reservoir._report.page.theme import INK, POLICY_COLOURS, POLICY_NAMES, SERIES
 from reservoir._report.results import ResultRows
 
@@ -23,6 +22,25 @@ BY_RUN = alt.Detail(field="_run", type="nominal")
 _DASH, _SOLID = [5.0, 4.0], [1.0, 0.0]
 LIMIT_LOOK = {"color": INK, "strokeDash": _DASH, "strokeWidth": 1.3, "tooltip": None}
 _DASHES = {"dashed": _DASH, "dotted": [1.5, 2.5]}
+
+
+class Layers:
+    """Drawings over one another, the first at the bottom.
+
+    `alt.layer` copies every part several times over, which would take half of a report's time.
+    """
+
+    def __init__(self, *parts: Any, **settings: Any) -> None:
+        self.parts, self.settings = parts, settings
+
+    def __add__(self, above: Any) -> Self:
+        return type(self)(*self.parts, above, **self.settings)
+
+    def transform_filter(self, test: str) -> Self:
+        return type(self)(*self.parts, **self.settings, transform=[{"filter": test}])
+
+    def to_dict(self, **_: Any) -> dict[str, Any]:
+        return {"layer": list(map(spec_of, self.parts)), **self.settings}
 
 
 def base(**channels: Any) -> Any:
@@ -79,7 +97,7 @@ def lines(x: alt.X, y: alt.Y, column: str, key: Key, *, dots: bool = True, **cha
     shared = base(x=x, y=y, color=colour(column, key))
     line = shared.mark_line(strokeWidth=1.8, strokeJoin="round", tooltip=None)
     circles = shared.mark_circle(size=24 if dots else 70, opacity=int(dots))
-    return layer(line.encode(strokeDash=dash, **channels), circles)
+    return Layers(line.encode(strokeDash=dash, **channels), circles)
 
 
 def band(x: alt.X, low: alt.Y, high: str, **channels: Any) -> Any:
@@ -115,7 +133,7 @@ def intervals(column: str, key: Key) -> Layers:
     shared = base(y=by_policy(key), color=colour("Policy", key))
     bar = shared.encode(x=across(LOW, zero=False, title=column), x2=alt.X2(field=HIGH))
     dot = shared.encode(x=across(column, scale=alt.Scale(zero=False, nice=False, padding=10)))
-    return layer(bar.mark_rule(strokeWidth=3), dot.mark_circle(size=70, opacity=1), height={"step": 30})
+    return Layers(bar.mark_rule(strokeWidth=3), dot.mark_circle(size=70, opacity=1), height={"step": 30})
 
 
 def ramp(column: str, colours: Iterable[str], title: str | None = None) -> alt.Color:

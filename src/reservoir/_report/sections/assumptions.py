@@ -33,25 +33,13 @@ _PLANT_TERMS = (
 )
 
 
-def _unit_of_volume(results: ResultRows) -> tuple[str, str]:
-    size = results.units.size(VOLUME)
-    return (
-        results.volume.label,
-        "A million cubic metres." if size == 1 else f"{1e6 * size:,.7g} cubic metres.",
-    )
+def _settings(results: ResultRows) -> Iterator[list[str]]:
+    """As typed. Folders are left out: they differ between machines, and are no business of the reader's."""
+    study = results.provenance["study"]
+    if not results.units.are_metric:
+        from reservoir._study.conversion import as_typed  # which loads the whole schema
 
-
-def _as_typed(results: ResultRows) -> dict[str, Any]:
-    settings: dict[str, Any] = results.provenance["study"]
-    if results.units.are_metric:
-        return settings
-    from reservoir._study.conversion import as_typed  # which loads the whole schema
-
-    return as_typed(settings)
-
-
-def _settings(study: Mapping[str, Any]) -> Iterator[list[str]]:
-    """Folders are left out: they differ between machines, and are no business of the reader's."""
+        study = as_typed(study)
     paths = paths_in(study)
     for key, value in leaves(study).items():
         if value is not None and key not in ("output", "inflow.record.series.volumes"):
@@ -126,7 +114,9 @@ def assumptions(results: ResultRows) -> Section:
         *([f"SHA-256 of {PurePath(path).name}", sha] for path, sha in provenance["input_sha256"].items()),
         ["Software", ", ".join(f"{name} {version}" for name, version in provenance["versions"].items())],
     ]
-    terms = [_unit_of_volume(results), *_TERMS, *(_PLANT_TERMS if results.study.plant else ())]
+    size = results.units.size(VOLUME)
+    unit = "A million cubic metres." if size == 1 else f"{1e6 * size:,.7g} cubic metres."
+    terms = [(results.volume.label, unit), *_TERMS, *(_PLANT_TERMS if results.study.plant else ())]
     return Section(
         "Assumptions",
         "The results are no better than these inputs, and the same inputs give the same figures.",
@@ -135,8 +125,6 @@ def assumptions(results: ResultRows) -> Section:
             _site(results),
             Table("Terms", ["Term", "Meaning"], terms, words=2),
             Table("Provenance", ["Item", "Value"], made_from, words=2),
-            Table(
-                "Every setting", ["Key", "Value"], list(_settings(_as_typed(results))), words=2, folded=True
-            ),
+            Table("Every setting", ["Key", "Value"], list(_settings(results)), words=2, folded=True),
         ],
     )

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from reservoir._report.cautions import cliffs, long_run_misses, of_the_schedule, schedule_cautions
-from reservoir._report.designs import money
 from reservoir._report.headline import (
     one_year_question,
     one_year_sentence,
@@ -13,7 +12,6 @@ from reservoir._report.headline import (
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Notes, Section, Table, Text
 from reservoir._report.page.headings import MWH_A_MONTH, MWH_A_YEAR, DisplayUnit
-from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import CONTINUOUS, DESIGNS, ONE_YEAR, SCHEDULE, ResultRows
 from reservoir._report.tradeoffs import gives_up
@@ -78,7 +76,7 @@ def _bars(results: ResultRows, title: str, measure: str, column: str) -> Chart:
         for policy, outcome in outcomes.items()
     ]
     bars = marks.base(x=marks.across(column), y=marks.by_policy(key), color=marks.colour("Policy", key))
-    drawing = layer(bars.mark_bar(size=16), height={"step": 28})
+    drawing = marks.Layers(bars.mark_bar(size=16), height={"step": 28})
     note = "Over one year from the starting storage, so it counts any drawing down or filling of the lake."
     note = paragraph(note, results.caveat_on(measure))
     return Chart(title, drawing, rows if len(rows) > 1 and any(row[column] for row in rows) else [], note)
@@ -90,9 +88,7 @@ def _given_up(results: ResultRows) -> Table:
         verdict = verdict_of(results, policy, ONE_YEAR)
         misses = verdict.tone == "bad" and results.has_verdict_on(policy, ONE_YEAR)
         sentences = [f"It {verdict.gist}." if misses else "", *gives_up(results, policy, ONE_YEAR)]
-        if falls := long_run_misses(results, policy):
-            sentences.append(f"Run year after year, it misses on {listed(falls)}.")
-        if given_up := paragraph(*sentences):
+        if given_up := paragraph(*sentences, long_run_misses(results, policy)):
             rows.append([policy_cell(policy), given_up])
     note = "Over one year from the starting storage, except where it says otherwise."
     return Table("What each policy gives up", ["Policy", "What it gives up"], rows, note, words=2)
@@ -130,7 +126,7 @@ def _opening(results: ResultRows) -> Iterator[Text]:
         theirs = [] if results.stands(policy) else [f"a dam of {results.volume.written(design['capacity'])}"]
         if design["firm_energy"]:
             theirs.append(f"firm energy of {MWH_A_MONTH.written(design['firm_energy'])}")
-        if worth := money(results, policy):
+        if worth := results.money(policy):
             theirs.append(f"a {worth[0]} of {results.currency.written(worth[1])}")
         quoted = f" ({listed(theirs)})" if theirs else ""
         yield Text(

@@ -8,7 +8,6 @@ from reservoir._model.promises import criterion_named
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Line, Section, Swatch, Table, Text
 from reservoir._report.page.headings import MW, PERCENT, Heading
-from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, INK, POLICY_NAMES, SERIES, SHADES
 from reservoir._report.results import CONTINUOUS, ResultRows
 from reservoir._report.sections.kept import all_but_certain, how_often, kept_by_month, kept_rows, said_instead
@@ -82,7 +81,7 @@ def _balance_by_month(results: ResultRows, policies: list[str]) -> Chart:
     ]
     key = {label: Swatch(colour, "area") for label, colour in leaving.values()}
     shared, order = marks.base(x=marks.months(results)), alt.Order(field="_order", type="quantitative")
-    drawing = layer(
+    drawing = marks.Layers(
         shared.mark_bar().encode(y=marks.up(column), color=marks.colour("Leaves as", key), order=order),
         shared.mark_line(color=INK, strokeWidth=1.8, tooltip=None).encode(y=marks.up(inflow, title=column)),
     )

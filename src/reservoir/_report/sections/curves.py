@@ -8,7 +8,6 @@ import altair as alt
 from reservoir._policies.registry import POLICIES
 from reservoir._report.page import marks
 from reservoir._report.page.document import Cell, Chart, Line, Swatch, Table
-from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, POOL, ZONE_COLOURS
 from reservoir._report.results import ResultRows
 from reservoir._report.rule_curves import RuleCurves, curves_of, levels_of
@@ -99,7 +98,7 @@ def curves_chart(results: ResultRows, policy: str, *, lake: bool = True) -> Char
         note += " The study has no survey of levels."
     title = "The study's own rule curves" if POLICIES[policy].is_own else "The designed rule curves"
     title = title if outcome["feasible"] else "The nearest curves found, which miss a promise"
-    return Chart(title, layer(*layers, height=250), rows, note, key | lines)
+    return Chart(title, marks.Layers(*layers, height=250), rows, note, key | lines)
 
 
 def curves_table(results: ResultRows, policy: str, title: str, *, folded: bool = False) -> Table:

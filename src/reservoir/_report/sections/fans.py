@@ -3,7 +3,6 @@
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Swatch
 from reservoir._report.page.headings import MWH
-from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, POLICY_NAMES
 from reservoir._report.results import ResultRows
 from reservoir._report.wording import paragraph
@@ -32,7 +31,7 @@ def _chart(results: ResultRows, quantity: str, policies: list[str], *, together:
     key, dashed = marks.policy_key(policies), {level: Swatch(GREY, "dashed")}
     x, colour = marks.months(results), marks.colour("Policy", key)
     spans = [(5, 95)] if together else [(5, 95), (25, 75)]
-    drawing = layer(
+    drawing = marks.Layers(
         *(
             marks.band(x, marks.up(columns[low], title=axis), columns[high], color=colour)
             for low, high in spans

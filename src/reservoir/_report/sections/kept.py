@@ -6,7 +6,6 @@ from reservoir._model.promises import criterion_named
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Text
 from reservoir._report.page.headings import PERCENT
-from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import ResultRows
 from reservoir._report.wording import asked, promise_named, promise_title, quoted
@@ -69,11 +68,9 @@ def how_often(results: ResultRows, table: str, policies: list[str], name: str, n
     if criterion.is_monthly:
         return kept_by_month(results, title, policies, rows, note)
     drawing, key = marks.intervals(KEPT, marks.policy_key(policies)), {}
-    if level := results.required(name):
-        drawing, key = (
-            drawing + marks.level(x=PERCENT.convert(level)),
-            {f"Asked: {asked(level)}": marks.LIMIT},
-        )
+    if level := results.required[name]:
+        drawing += marks.level(x=PERCENT.convert(level))
+        key[f"Asked: {asked(level)}"] = marks.LIMIT
     return Chart(title, drawing, rows, note, key)
 
 
@@ -82,7 +79,7 @@ def kept_by_month(
 ) -> Chart:
     drawn = {row["Policy"] for row in rows}
     x, key = marks.months(results), marks.policy_key(name for name in policies if POLICY_NAMES[name] in drawn)
-    drawing = layer(
+    drawing = marks.Layers(
         marks.band(
             x, marks.up(marks.LOW, zero=False, title=KEPT), marks.HIGH, color=marks.colour("Policy", key)
         ),

@@ -7,17 +7,15 @@ import altair as alt
 from reservoir._model.promises import SHARES
 from reservoir._report.bound import bound_of
 from reservoir._report.cautions import missed_while_filling
-from reservoir._report.designs import money
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Swatch, Table, Text
 from reservoir._report.page.headings import PERCENT
-from reservoir._report.page.layers import layer
-from reservoir._report.page.theme import GREY, POLICY_COLOURS
+from reservoir._report.page.theme import GREY, POLICY_COLOURS, SHADES
 from reservoir._report.results import CONTINUOUS, ResultRows
 from reservoir._report.sections.kept import lies_at_100
-from reservoir._report.sections.storage_yield import storage_yield
 from reservoir._report.verdicts import promise_cell
 from reservoir._report.wording import LATTICE, asked, capitalised, counted, paragraph, percent, promise_title
+from reservoir._util.calendar import MONTHS
 from reservoir._util.notes import Level
 from reservoir._util.rows import Row
 from reservoir._util.wording import NOTHING, listed
@@ -69,23 +67,19 @@ def _frontier(results: ResultRows, title: str, name: str, column: str, factor: f
     if failed := [row["capacity"] for row in tried if not row["feasible"] and name != "yield_factor"]:
         sizes = listed(list(map(results.volume.written, failed)))
         notes.append(f"No curves were found for {sizes}, which does not prove that there are none.")
-    yield Chart(title, layer(*layers), rows, " ".join(notes), key)
+    yield Chart(title, marks.Layers(*layers), rows, " ".join(notes), key)
 
 
 def _frontiers(results: ResultRows) -> Iterator[Chart]:
-    if results.promises_energy:
-        yield from _frontier(
-            results, "Firm energy by size of dam", "firm_energy", results.headings["firm_energy"]
-        )
-        if money(results, results.lifetime_policy):
-            # The currency is the user's text, which cannot name a column.
-            title = f"Net benefit by size of dam, in {results.currency.label}"
-            yield from _frontier(results, title, "net_benefit", "Net benefit")
-    else:
-        demand = sum(results.targets)
-        yield from _frontier(
-            results, "Yield by size of dam", "yield_factor", results.headings["yield"], demand
-        )
+    energy, supply = results.headings["firm_energy"], results.headings["yield"]
+    if not results.promises_energy:
+        yield from _frontier(results, "Yield by size of dam", "yield_factor", supply, sum(results.targets))
+        return
+    yield from _frontier(results, "Firm energy by size of dam", "firm_energy", energy)
+    if results.money(results.lifetime_policy):
+        # The currency is the user's text, which cannot name a column.
+        title = f"Net benefit by size of dam, in {results.currency.label}"
+        yield from _frontier(results, title, "net_benefit", "Net benefit")
 
 
 def _binding(results: ResultRows) -> list[str]:
@@ -100,7 +94,7 @@ def _limits(results: ResultRows) -> Table:
     limits: dict[str, Line] = {
         name: [promise_title(name), asked(level), promise_cell(results, policy, name, CONTINUOUS)]
         for name in results.criteria_for(policy, CONTINUOUS)
-        if (level := results.required(name))
+        if (level := results.required[name])
     }
     for name in SHARES:
         if design[name] and outcome[name] is not None:
@@ -131,7 +125,7 @@ def _limits(results: ResultRows) -> Table:
 
 def _filling(results: ResultRows) -> Iterator[Block]:
     found, years = results.lifetime_rows("filling"), results.lifetime["years_to_fill"]
-    start = f"from the {results.volume.written(results.study.dam.initial_storage)} that it starts with"
+    start = f"from the {results.starting_storage} that it starts with"
     if not found:
         return
     yield Text("Filling the lake", "heading")
@@ -174,7 +168,7 @@ def _how_near(results: ResultRows) -> Iterator[str]:
     if not bound:
         return
     most = results.lifetime["net_benefit_bound"]
-    if most is not None and (worth := money(results, results.lifetime_policy)):
+    if most is not None and (worth := results.money(results.lifetime_policy)):
         if worth[0] == "cost":
             yield f"No design could cost less than {results.currency.written(-most)}."
         else:
@@ -196,10 +190,54 @@ def _design(results: ResultRows) -> Iterator[Block]:
     yield from _filling(results)
 
 
+def _storage_yield(results: ResultRows) -> list[Block]:
+    """The classical curves of storage, yield and reliability, as a cross-check on the designs."""
+    curves = results.rows("storage_yield", demand="steady") or results.rows("synthetic_yield")
+    flow, storage = results.volume_a_year.heading("Steady yield"), results.volume.heading("Storage needed")
+    rows = [
+        {"Months met": asked(row["reliability"]), flow: MONTHS * row["yield"], storage: row["storage"]}
+        for row in curves
+    ]
+    levels = sorted({row["reliability"] for row in curves}, reverse=True)
+    key = {asked(level): Swatch(shade) for level, shade in zip(levels, SHADES, strict=False)}
+    drawing = marks.lines(marks.across(flow), marks.up(storage), "Months met", key, dots=False)
+    if demand := sum(results.targets):
+        drawing += marks.level(x=flow.unit.convert(demand))
+        key["Water asked for"] = marks.LIMIT
+    dam = "existing" if results.existing else "largest"
+    cells = {
+        results.volume.heading("Storage for the targets"): ("targets", "storage", 1),
+        results.volume_a_year.heading(f"Steady yield of the {dam} dam"): ("largest_dam", "yield", MONTHS),
+    }
+    columns = {
+        heading: {row["reliability"]: factor * row[name] for row in found}
+        for heading, (kind, name, factor) in cells.items()
+        if (found := results.rows("storage_yield", demand=kind))
+    }
+    cross_check = (
+        f"This is the classical cross-check, on {'the record' if columns else 'a long synthetic run'}. "
+        "It starts from a full lake and ignores evaporation, dead storage, floods and energy, so it "
+        "answers a narrower question than the designs do."
+    )
+    lines: list[Line] = []
+    if columns:
+        cross_check += " They also face synthetic droughts, which can be worse than any on record."
+        lines = [[asked(level), *(column[level] for column in columns.values())] for level in levels]
+    note = (
+        "The storage that meets every month is the sequent-peak storage. A yield above the mean inflow "
+        "lives on the full lake at the start, or on the months that fail."
+    )
+    return [
+        Text(cross_check),
+        Chart("Storage needed for a steady yield, by share of months met", drawing, rows, key=key),
+        Table("Storage and yield on the record", ["Months met", *columns], lines, note, wide=False),
+    ]
+
+
 def lifetime(results: ResultRows) -> Section:
     if not results.lifetime:
-        return Section(_CROSS_CHECK, "", storage_yield(results))
-    blocks = [*_design(results), Text(_CROSS_CHECK, "heading"), *storage_yield(results)]
+        return Section(_CROSS_CHECK, "", _storage_yield(results))
+    blocks = [*_design(results), Text(_CROSS_CHECK, "heading"), *_storage_yield(results)]
     if not results.lifetime["feasible"]:
         how_to_read = "These are the nearest curves that the search found, judged in continuous operation."
         return Section("Why no design was found", how_to_read, blocks)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Line, Notes, Swatch, Table, Text
 from reservoir._report.page.headings import MWH
-from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import INK, POLICY_NAMES
 from reservoir._report.results import ResultRows
 from reservoir._report.verdicts import leading_first, policy_cell
@@ -87,7 +86,7 @@ def _beside(results: ResultRows, quantity: str, policies: list[str], most_years:
     x, y = marks.years("_year"), marks.up(column, stack=None)
     past = marks.base(x=x, y=y, detail=marks.BY_RUN).mark_area(color=_PAST)
     replayed = marks.lines(x, y, "Policy", key, dots=False, detail=marks.BY_RUN)
-    drawing = layer(
+    drawing = marks.Layers(
         past.transform_filter(f"datum.Policy == '{_OBSERVED}'"),
         replayed.transform_filter(f"datum.Policy != '{_OBSERVED}'"),
     )

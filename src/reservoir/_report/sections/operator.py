@@ -26,12 +26,12 @@ def _steps(results: ResultRows, curves: RuleCurves, contract: float) -> Iterator
             "its zone in the table. Above every zone, serve everything in full."
         )
     for zone in curves.zones:
-        served = (
-            [f"supply {100 * zone.shares['target']:.3g}% of the water"] if "target" in zone.shares else []
-        )
+        served = []
+        if "target" in zone.shares:
+            served.append(f"supply {100 * zone.shares['target']:.3g}% of the water")
         if contract:
             served.append(f"make {MWH.written(zone.shares['firm_energy'] * contract)}")
-        yield f"In {zone.name.lower()}, {' and '.join(served) or 'nothing changes'}."
+        yield f"In {zone.name.lower()}, {' and '.join(served)}."
     if contract:
         reckoned = (
             "as the month's inflow arrives" if results.responsive else "reckoned as if no inflow will come"

@@ -26,7 +26,7 @@ _STAND_IN_NOTES = {
 }
 
 
-def _exceedance(results: ResultRows, quantity: str, title: str, column: Heading, mark: float = 0) -> Chart:
+def _exceedance(results: ResultRows, quantity: str, name: str, column: Heading) -> Chart:
     reaching, rows = PERCENT.heading("Years that reach it"), []
     for policy in reversed(one_year_policies(results)):
         bins = results.rows("distributions", policy=policy, quantity=quantity)
@@ -42,11 +42,11 @@ def _exceedance(results: ResultRows, quantity: str, title: str, column: Heading,
         rows += [{"Policy": POLICY_NAMES[policy], column: x, reaching: y} for x, y in edges.items()]
     key = marks.policy_key(one_year_policies(results))
     drawing = marks.lines(marks.across(column), marks.up(reaching), "Policy", key, dots=False)
-    if mark:
-        drawing += marks.level(x=column.unit.convert(mark))
-        key[f"Starting storage, {column.unit.written(mark)}"] = marks.LIMIT
+    if quantity == "closing_storage" and (start := results.study.dam.initial_storage):
+        drawing += marks.level(x=column.unit.convert(start))
+        key[f"Starting storage, {results.starting_storage}"] = marks.LIMIT
     note = paragraph("Read up from a value to the share of years that reach it.", results.caveat_on(quantity))
-    return Chart(title, drawing, rows, note, key)
+    return Chart(f"Distribution of {name}", drawing, rows, note, key)
 
 
 def _depths(results: ResultRows) -> Chart:
@@ -108,18 +108,15 @@ def performance(results: ResultRows) -> Section:
     shown = [name for criterion in results.criteria for name in (criterion, *stand_ins.get(criterion, []))]
     always = all_but_certain(results, ONE_YEAR, leading, shown)
     drawn = [name for name in shown if name not in always]
-    closing = "Distribution of the storage that closes the year", results.volume.heading("Closing storage")
-    weakest = (
-        "Distribution of each year's firm energy",
-        MWH.heading("Energy in the weakest month of the year"),
-    )
+    closing = results.volume.heading("Closing storage")
+    weakest = MWH.heading("Energy in the weakest month of the year")
     blocks: list[Block] = [
         *said_instead(always, leading),
         *(how_often(results, ONE_YEAR, policies, name, _STAND_IN_NOTES.get(name, "")) for name in drawn),
         Text("Through the year", "heading"),
         *fan_charts(results, policies),
-        _exceedance(results, "closing_storage", *closing, study.dam.initial_storage),
-        _exceedance(results, "yearly_firm_energy", *weakest),
+        _exceedance(results, "closing_storage", "the storage that closes the year", closing),
+        _exceedance(results, "yearly_firm_energy", "each year's firm energy", weakest),
         _depths(results),
         _whole_years(results),
     ]

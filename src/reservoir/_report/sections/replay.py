@@ -6,7 +6,6 @@ from reservoir._report.drought import around, driest_spell, months_short
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Swatch, Table
 from reservoir._report.page.headings import MWH, NUMBER, Heading
-from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import PALE, POLICY_NAMES
 from reservoir._report.results import ResultRows
 from reservoir._report.sections.observed import past_operation, when
@@ -61,7 +60,7 @@ def _charts(results: ResultRows, policies: list[str], spell: range) -> list[Char
         lines = marks.lines(
             marks.years("_year"), marks.up(column), "Policy", key, dots=False, detail=marks.BY_RUN
         )
-        return Chart(title, layer(drought, lines), rows, results.caveat_on(trace), **more)
+        return Chart(title, marks.Layers(drought, lines), rows, results.caveat_on(trace), **more)
 
     traces = {"storage_end": ("Storage", results.volume), "release": ("Release", results.volume)}
     if results.study.plant:

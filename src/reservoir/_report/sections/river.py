@@ -1,17 +1,18 @@
-"""The river: its record and seasons, and how well the two inflow models follow them."""
+"""The river: its record, seasons and droughts, and how well the two inflow models follow them."""
 
 from collections import defaultdict
 
 import altair as alt
 
+from reservoir._inflows.droughts import MEASURES, YEARS_WITHOUT_A_RECORD
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Line, Notes, Section, Swatch, Table
-from reservoir._report.page.headings import NUMBER, PERCENT
-from reservoir._report.page.layers import layer
+from reservoir._report.page.headings import NUMBER, PERCENT, Heading
 from reservoir._report.page.theme import INK, SHADES, WATER
 from reservoir._report.results import ResultRows
-from reservoir._report.sections.droughts import droughts
+from reservoir._report.wording import capitalised
 from reservoir._util.calendar import MONTHS
+from reservoir._util.rows import Row
 from reservoir._util.wording import NOTHING
 
 _FAMILIES = {"pearson3": "Pearson III", "weibull": "Weibull", "poisson": "Poisson"}
@@ -28,6 +29,7 @@ _YEARLY = {
     "annual_q10": "1-in-10 dry year",
     "annual_q05": "1-in-20 dry year",
 }
+_MATCHED = PERCENT.heading("Synthetic runs as severe as the record")
 
 
 def family_name(family: str) -> str:
@@ -47,7 +49,7 @@ def _record(results: ResultRows) -> Chart:
     rows = [{"Year": year, inflow: sum(flows)} for year, flows in by_year.items() if len(flows) == MONTHS]
     bars = marks.base(x=marks.years("start"), x2=alt.X2(field="end"), y=marks.up(inflow), **marks.at(y2=0))
     bars = bars.transform_calculate(start="datum.Year - 0.42", end="datum.Year + 0.42").mark_rect()
-    drawing = layer(bars, marks.level(y=inflow.unit.convert(mean)))
+    drawing = marks.Layers(bars, marks.level(y=inflow.unit.convert(mean)))
     note = (
         f"Each year starts in {results.months[0]} of the year shown. Years with a month missing are left out."
     )
@@ -88,7 +90,7 @@ def _fit(results: ResultRows) -> Chart:
     if observed := any(row[seen] is not None for row in rows):
         title, key["Observed"] = f"{title}: fitted against observed", Swatch(INK, "dot")
     dots = shared.mark_circle(color=INK, size=20, opacity=0.75 if observed else 0)
-    drawing = layer(
+    drawing = marks.Layers(
         shared.mark_line(color=WATER, tooltip=None).encode(y=marks.up(fitted, title=axis)),
         dots.encode(y=marks.up(seen if observed else fitted, title=axis)),
     )
@@ -109,6 +111,53 @@ def _yearly(results: ResultRows) -> Table:
     ]
     headings = ["Yearly inflow", _source(results), "Synthetic years"]
     return Table("Whole years: synthetic against the data", headings, rows, wide=False)
+
+
+def _drought_chart(title: str, found: list[Row], axis: Heading, note: str) -> Chart:
+    low, median, high, record = map(axis.unit.heading, ("Low", "Median", "High", "Record"))
+    recorded = any(row["record"] is not None for row in found)
+    rows = [
+        {
+            "Measure": capitalised(MEASURES[row["statistic"]].title),
+            low: row["low"],
+            median: row["median"],
+            high: row["high"],
+            **({record: row["record"], _MATCHED: row["share_as_severe"]} if recorded else {}),
+        }
+        for row in found
+    ]
+    y = alt.Y(field="Measure", type="nominal", title=None, sort=None, axis=alt.Axis(labelLimit=0))
+    shared = marks.base(y=y)
+
+    def at(column: str) -> alt.X:
+        return marks.across(column, title=axis, scale=alt.Scale(zero=True))
+
+    layers = [
+        shared.mark_bar(color=SHADES[3], size=14).encode(x=at(low), x2=alt.X2(field=high)),
+        shared.mark_tick(color=WATER, size=18, thickness=2, opacity=1).encode(x=at(median)),
+    ]
+    key = {"Nine synthetic runs in ten": Swatch(SHADES[3], "area"), "Their median": Swatch(WATER)}
+    if recorded:
+        layers.append(shared.mark_circle(color=INK, size=70, opacity=1).encode(x=at(record)))
+        key["Record"] = Swatch(INK, "dot")
+    return Chart(title, marks.Layers(*layers, height=30 * (len(rows) + 1)), rows, note, key)
+
+
+def _droughts(results: ResultRows) -> list[Chart]:
+    """The record's against those of synthetic runs as long as it."""
+    found = [row for row in results.rows("droughts") if row["median"] is not None]
+    spells = [row for row in found if MEASURES[row["statistic"]].years]
+    storages = [row for row in found if row not in spells]
+    note = f"Each run has {YEARS_WITHOUT_A_RECORD} years. Its droughts rest on the assumed persistence."
+    if results.study.inflow.record:
+        note = (
+            "Each run is as long as the record. A dot to the {} of its bar is a drought that few runs match."
+        )
+    inflow, storage = results.volume_a_year.heading("Mean inflow"), results.volume.heading("Storage")
+    return [
+        _drought_chart("Droughts: the driest years in a row", spells, inflow, note.format("left")),
+        _drought_chart("Droughts: sequent-peak storage", storages, storage, note.format("right")),
+    ]
 
 
 def _families(results: ResultRows) -> list[Table]:
@@ -165,7 +214,7 @@ def river(results: ResultRows) -> Section:
             "Spread is the standard deviation. Too little of it would flatter every reliability.",
         ),
         _yearly(results),
-        *droughts(results),
+        *_droughts(results),
     ]
     if has_record:
         note = "A correlation near 1 means that a dry month is nearly always followed by another."

@@ -5,11 +5,9 @@ from itertools import pairwise
 import altair as alt
 
 from reservoir._model.promises import CRITERIA
-from reservoir._report.designs import design_of
 from reservoir._report.page import marks
 from reservoir._report.page.document import Chart, Section, Swatch
-from reservoir._report.page.headings import PERCENT, Heading
-from reservoir._report.page.layers import layer
+from reservoir._report.page.headings import PERCENT, DisplayUnit, Heading
 from reservoir._report.page.theme import GREY, INK, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
 from reservoir._report.results import SCHEDULE, ResultRows
 from reservoir._report.sections.limits import limit_tables
@@ -21,13 +19,13 @@ _BENEFIT = "Net benefit"  # the currency is the user's text, which cannot name a
 _SCHEDULE = POLICY_COLOURS[SCHEDULE]
 
 
-def _cells(values: list[float]) -> dict[float, tuple[float, float]]:
-    """Each grid value's cell reaches halfway to its neighbours."""
-    grid = sorted(set(values))
-    if len(grid) == 1:
-        return {grid[0]: (0.999 * grid[0], grid[0])}
-    edges = [grid[0], *((low + high) / 2 for low, high in pairwise(grid)), grid[-1]]
-    return dict(zip(grid, pairwise(edges), strict=True))
+def _cells(values: list[float], unit: DisplayUnit, low: str, high: str) -> dict[float, dict[Heading, float]]:
+    """The sides of each grid value's cell, which reaches halfway to its neighbours."""
+    grid, sides = sorted(set(values)), (Heading(low, unit), Heading(high, unit))
+    first = grid[0] if len(grid) > 1 else 0.999 * grid[0]
+    edges = [first, *((before + after) / 2 for before, after in pairwise(grid)), grid[-1]]
+    cells = (dict(zip(sides, ends, strict=True)) for ends in pairwise(edges))
+    return dict(zip(grid, cells, strict=True))
 
 
 def _surface(results: ResultRows) -> list[Chart]:
@@ -35,15 +33,8 @@ def _surface(results: ResultRows) -> list[Chart]:
     if not (design["feasible"] and results.promises_energy) or results.existing:
         return []
     capacity, chance = results.headings["capacity"], PERCENT.heading("Dead-storage reliability")
-    widths, heights = (
-        _cells([row[name] for row in grid]) for name in ("capacity", "dead_storage_reliability")
-    )
-    sides = (
-        Heading("_left", volume),
-        Heading("_right", volume),
-        Heading("_bottom", PERCENT),
-        Heading("_top", PERCENT),
-    )
+    widths = _cells([row["capacity"] for row in grid], volume, "_left", "_right")
+    heights = _cells([row["dead_storage_reliability"] for row in grid], PERCENT, "_bottom", "_top")
     rows = [
         {
             capacity: row["capacity"],
@@ -51,9 +42,8 @@ def _surface(results: ResultRows) -> list[Chart]:
             "Feasible": "yes" if row["feasible"] else "no",
             results.headings["firm_energy"]: row["firm_energy"],
             _BENEFIT: row["net_benefit"],
-            **dict(
-                zip(sides, widths[row["capacity"]] + heights[row["dead_storage_reliability"]], strict=True)
-            ),
+            **widths[row["capacity"]],
+            **heights[row["dead_storage_reliability"]],
         }
         for row in grid
     ]
@@ -64,7 +54,7 @@ def _surface(results: ResultRows) -> list[Chart]:
     shade = marks.ramp(_BENEFIT, reversed(SHADES), results.headings["net_benefit"])
     size, reliability = design["capacity"], design["dead_storage_reliability"]
     chosen = marks.once().mark_point(size=130, fill=_SCHEDULE, stroke="white", opacity=1, tooltip=None)
-    drawing = layer(
+    drawing = marks.Layers(
         cells.transform_filter("datum.Feasible == 'no'").encode(color=alt.ColorValue(PALE)),
         cells.transform_filter("datum.Feasible == 'yes'").encode(color=shade),
         chosen.encode(**marks.at(x=volume.convert(size), y=PERCENT.convert(reliability))),
@@ -111,7 +101,7 @@ def _corridor(results: ResultRows) -> Chart:
         drawn = "" if results.existing else "Drawn for the largest dam allowed. "
         note = f"{drawn}No schedule exists where the least is above the most."
     key = {label: Swatch(colour) for label, colour in series.values()}
-    return Chart("The corridor for releases summed through the year", layer(*layers), rows, note, key)
+    return Chart("The corridor for releases summed through the year", marks.Layers(*layers), rows, note, key)
 
 
 def _schedule(results: ResultRows) -> Chart:
@@ -126,7 +116,7 @@ def _schedule(results: ResultRows) -> Chart:
         for row in results.rows("schedule")
     ]
     shared = marks.base(x=marks.months(results))
-    drawing = layer(shared.mark_bar(color=_SCHEDULE, opacity=0.75).encode(y=marks.up(release)))
+    drawing = marks.Layers(shared.mark_bar(color=_SCHEDULE, opacity=0.75).encode(y=marks.up(release)))
     key = {"Release": Swatch(_SCHEDULE, "area")}
     if "target" in results.criteria:
         ticks = shared.mark_tick(color=INK, thickness=2.5, opacity=1)
@@ -142,7 +132,7 @@ def _frontier(results: ResultRows, policy: str) -> list[Chart]:
     if not results.promises_energy or len(tried) < 2 or not any(row["feasible"] for row in tried):
         return []
     capacity, energy = results.headings["capacity"], results.headings["firm_energy"]
-    designs = {name: design_of(results, name) for name in (SCHEDULE, policy)}
+    designs = {name: results.design_of(name) for name in (SCHEDULE, policy)}
     designs = {name: design for name, design in designs.items() if design["feasible"]}
     points = [(found if row["feasible"] else missed, row) for row in tried]
     points += [(POLICY_NAMES[name], design) for name, design in designs.items()]
@@ -161,7 +151,7 @@ def _frontier(results: ResultRows, policy: str) -> list[Chart]:
         key[missed] = Swatch(GREY, "ring")
     x, y = marks.across(capacity, scale=alt.Scale(zero=False, padding=12)), marks.up(energy)
     shared = marks.base(x=x, color=marks.colour("Point", key))
-    drawing = layer(
+    drawing = marks.Layers(
         marks.lines(x, y, "Point", key).transform_filter(f"datum.Point == '{found}'"),
         shared.transform_filter(f"datum.Point == '{missed}'").mark_point().encode(**marks.at(y=0)),
         shared.transform_filter(f"datum.Point != '{found}' && datum.Point != '{missed}'")

@@ -1,12 +1,12 @@
 """How far to trust it: each rule on other rivers than the fitted one."""
 
 from reservoir._report.page import marks
-from reservoir._report.page.document import Cell, Chart, Line, Section, Table
+from reservoir._report.page.document import Block, Cell, Chart, Line, Section, Table, Text
 from reservoir._report.page.headings import PERCENT
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import ResultRows
-from reservoir._report.sections.kept import KEPT_AT_WORST, all_but_certain, said_instead
-from reservoir._report.sections.uncertainty import dependable_table, record_luck
+from reservoir._report.sections.kept import KEPT_AT_WORST, all_but_certain, interval_and_asked, said_instead
+from reservoir._report.sections.uncertainty import dependable_table, range_name
 from reservoir._report.verdicts import (
     by_the_year,
     leading_first,
@@ -90,7 +90,7 @@ def _first_failure(results: ResultRows, policy: str, criterion: str) -> Cell:
 
 
 def _first_failures(results: ResultRows) -> Table:
-    criteria = [name for name in results.criteria if results.required(name)]
+    criteria = [name for name in results.criteria if results.required[name]]
     rows = [
         [policy_cell(policy), *(_first_failure(results, policy, name) for name in criteria)]
         for policy in leading_first(results)
@@ -137,6 +137,27 @@ def _persistence(results: ResultRows) -> list[Chart]:
     ]
 
 
+def _record_luck(results: ResultRows) -> list[Block]:
+    found = _promised(results, "bootstrap")
+    rows = [{**labels, KEPT_AT_WORST: row["median"], **interval_and_asked(row)} for labels, row in found]
+    if not rows:
+        return []
+    rivers = results.study.uncertainty.resamples
+    required = marks.base(x=marks.across(marks.ASKED, zero=False, title=KEPT_AT_WORST))
+    drawing = marks.intervals(KEPT_AT_WORST, marks.policy_key(results.simulated))
+    drawing += required.mark_rule(**marks.LIMIT_LOOK)
+    note = f"The dot is the median, and the bar the {range_name(results)}. The rules are unchanged."
+    return [
+        Text("Had other years been gauged", "heading"),
+        Text(
+            f"The record is one sample of the river. These ranges are over {rivers:,} rivers that could have "
+            "given it, and only a longer record would narrow them. They leave out errors of gauging and any "
+            "change of climate."
+        ),
+        Chart("Promises kept on plausible rivers", drawing, rows, note, {"Asked": marks.LIMIT}, ["Promise"]),
+    ]
+
+
 def _how_tried(results: ResultRows) -> str:
     lasting, years = stressed_continuously(results), results.study.uncertainty.years
     if not lasting:
@@ -154,10 +175,8 @@ def _how_tried(results: ResultRows) -> str:
 def stress(results: ResultRows) -> Section:
     leading = stress_leading(results)
     always = all_but_certain(results, "stress", leading, results.criteria)
-    drier, rougher = (
-        _promised(results, "stress", spread_change=0),
-        _promised(results, "stress", mean_change=0),
-    )
+    drier = _promised(results, "stress", spread_change=0)
+    rougher = _promised(results, "stress", mean_change=0)
     mean, spread = PERCENT.heading("Change in mean inflow"), PERCENT.heading("Rise in variability")
     return Section(
         "Stress and uncertainty",
@@ -172,6 +191,6 @@ def stress(results: ResultRows) -> Section:
             _first_failures(results),
             dependable_table(results),
             _both_at_once(results),
-            *record_luck(results, _promised(results, "bootstrap")),
+            *_record_luck(results),
         ],
     )

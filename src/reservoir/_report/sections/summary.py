@@ -44,13 +44,16 @@ def _promises(results: ResultRows) -> Table:
         if name == "target" and results.study.demands:  # each demand has its own row
             continue
         meaning = "Met in full" if name.startswith(DEMAND) else capitalised(criterion_named(name).meaning)
-        level = asked(results.required(name)) if results.required(name) else "not asked"
+        level = asked(results.required[name]) if results.required[name] else "not asked"
         kept = (promise_cell(results, policy, name, table) for policy, table in tables.items())
         rows.append([Cell(promise_title(name), meaning), level, *kept])
-    start = results.volume.written(results.study.dam.initial_storage)
+    start = results.starting_storage
     horizons = {
         CONTINUOUS: ("year after year", "Shares of years in continuous operation."),
-        ONE_YEAR: ("over one year", f"Shares of single years, each starting with {start} in store."),
+        ONE_YEAR: (
+            "over one year",
+            f"Shares of single years, each starting with {start} in store.",
+        ),
     }
     used, headings = set(tables.values()), []
     for policy, table in tables.items():

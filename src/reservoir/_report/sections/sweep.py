@@ -12,7 +12,6 @@ from reservoir._policies.registry import POLICIES
 from reservoir._report.page import marks
 from reservoir._report.page.document import Block, Chart, Line, Section, Swatch, Table, Text
 from reservoir._report.page.headings import MWH_A_YEAR, PERCENT
-from reservoir._report.page.layers import layer
 from reservoir._report.page.theme import GREY, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
 from reservoir._report.results import DESIGNS, ResultRows
 from reservoir._report.sections.kept import KEPT_AT_WORST, lies_at_100, said_instead
@@ -82,7 +81,7 @@ def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, di
         cells = marks.base(x=alt.X(**_ordinal(along)), y=alt.Y(**_ordinal(second, reverse=True))).mark_rect()
         shaded = cells.transform_filter(found).encode(color=marks.ramp(column, reversed(SHADES), title))
         blank = cells.transform_filter(lacking).encode(color=alt.ColorValue(PALE))
-        return layer(blank, shaded), {"No design found": Swatch(PALE, "area")}
+        return marks.Layers(blank, shaded), {"No design found": Swatch(PALE, "area")}
     x = marks.across(along.column, zero=False, title=along.key) if along.numeric else alt.X(**_ordinal(along))
     y, key = marks.up(column, zero=False, title=title), dict[str, Swatch]()
     shade = marks.colour("Policy", marks.policy_key(POLICY_COLOURS))
@@ -99,7 +98,7 @@ def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, di
     layers.append(dots.encode(y=y))
     # Above the chart, where they cannot be taken for a value.
     layers.append(shared.transform_filter(lacking).mark_point(size=35, opacity=1).encode(y=alt.YValue(-10)))
-    return layer(*layers), key | {"No design found (above the chart)": Swatch(GREY, "ring")}
+    return marks.Layers(*layers), key | {"No design found (above the chart)": Swatch(GREY, "ring")}
 
 
 def _chart(settings: list[_Setting], title: str, column: str, axis: str, rows: list[Row], note: str) -> Chart:
@@ -120,7 +119,7 @@ def _never_in_doubt(results: ResultRows, swept: list[Row]) -> list[str]:
         name
         for name, shares in worst.items()
         if shares
-        and all(lies_at_100({"simulated": share, "required": results.required(name)}) for share in shares)
+        and all(lies_at_100({"simulated": share, "required": results.required[name]}) for share in shares)
     ]
 
 

@@ -4,16 +4,14 @@ from collections.abc import Iterator
 
 from reservoir._model.promises import DRIER
 from reservoir._report.bound import bound_of
-from reservoir._report.page import marks
-from reservoir._report.page.document import Block, Cell, Chart, Line, Table, Text
+from reservoir._report.page.document import Cell, Line, Table
 from reservoir._report.page.headings import DisplayUnit
 from reservoir._report.results import ResultRows
-from reservoir._report.sections.kept import KEPT_AT_WORST, interval_and_asked
 from reservoir._report.verdicts import policy_cell
 from reservoir._report.wording import percent
 from reservoir._util.calendar import MONTHS
 from reservoir._util.intervals import FEWEST_FOR_95
-from reservoir._util.rows import Row
+from reservoir._util.rows import Row, where
 
 # From benchmarks/coverage.py, whose table is in docs/trust.md.
 _MEASURED = (
@@ -59,9 +57,7 @@ def _range(results: ResultRows, row: Row) -> str:
 def _beyond_the_bound(results: ResultRows, rows: list[Row]) -> str:
     """The range is over other rivers, and the bound is for one. Unexplained, they contradict each other."""
     bound = bound_of(results)
-    if not bound or not any(
-        row["policy"] == results.lifetime_policy and bound.passed_by(row) for row in rows
-    ):
+    if not bound or not any(map(bound.passed_by, where(rows, policy=results.lifetime_policy))):
         return ""
     side = "under" if bound.quantity == "capacity" else "over"
     return (
@@ -88,7 +84,7 @@ def _if_drier(results: ResultRows, row: Row) -> str:
         compared = f"against {unit.written(sum(results.targets))} asked"
     else:
         compared = _change(row)
-    if share := row["drier_target_volume"]:
+    if share := row.get("drier_target_volume"):
         compared += f", with the default share of the water to deliver lowered to {percent(share)}"
     return f"the {name} would be {unit.written(row['drier'])}, {compared}"
 
@@ -110,8 +106,8 @@ def dependable_cautions(results: ResultRows, policy: str) -> Iterator[str]:
 
 def dependable_table(results: ResultRows) -> Table:
     ranged = bool(results.study.inflow.record and results.study.uncertainty.resamples)
-    rows: list[Line] = []
-    for row in dependable_rows(results):
+    found, rows = dependable_rows(results), list[Line]()
+    for row in found:
         name, unit = _NAMES[row["quantity"]].capitalize(), results.headings[row["quantity"]].unit
         figures = amount(row["fitted"], unit), Cell(amount(row["drier"], unit), _change(row))
         ranges = [_range(results, row)] if ranged else []
@@ -121,9 +117,9 @@ def dependable_table(results: ResultRows) -> Table:
         "The curves are searched for again on the other rivers, more briefly than for the design. As there, "
         "a default share of the water is lowered where it is out of reach."
     )
-    if results.promises_energy and any(row["quantity"] == "yield" for row in dependable_rows(results)):
+    if results.promises_energy and any(row["quantity"] == "yield" for row in found):
         note += " A firm energy of 0 means that none was found. A yield is with no contract."
-    note += _beyond_the_bound(results, dependable_rows(results))
+    note += _beyond_the_bound(results, found)
     if ranged:
         headings.append(range_name(results))
         note += _MEASURED
@@ -144,26 +140,3 @@ def design_interval(results: ResultRows) -> Table:
         note += f" The range is over the {percent(share)} that have a design."
     headings = ["", "On the record", range_name(results)]
     return Table("The fixed schedule on plausible rivers", headings, rows, note, wide=False)
-
-
-def record_luck(results: ResultRows, reliabilities: list[tuple[Row, Row]]) -> list[Block]:
-    """`reliabilities` are the rows of `bootstrap`, each after its labels."""
-    rows = [
-        {**labels, KEPT_AT_WORST: row["median"], **interval_and_asked(row)} for labels, row in reliabilities
-    ]
-    if not rows:
-        return []
-    rivers = results.study.uncertainty.resamples
-    required = marks.base(x=marks.across(marks.ASKED, zero=False, title=KEPT_AT_WORST))
-    drawing = marks.intervals(KEPT_AT_WORST, marks.policy_key(results.simulated))
-    drawing += required.mark_rule(**marks.LIMIT_LOOK)
-    note = f"The dot is the median, and the bar the {range_name(results)}. The rules are unchanged."
-    return [
-        Text("Had other years been gauged", "heading"),
-        Text(
-            f"The record is one sample of the river. These ranges are over {rivers:,} rivers that could have "
-            "given it, and only a longer record would narrow them. They leave out errors of gauging and any "
-            "change of climate."
-        ),
-        Chart("Promises kept on plausible rivers", drawing, rows, note, {"Asked": marks.LIMIT}, ["Promise"]),
-    ]
