@@ -142,8 +142,9 @@ _FIGURE = re.compile(
 )
 # A round number is a multiple only where a unit is due, as in "in 1000 m3", and "(100 MCM)" is never one.
 _ROUND_FIGURE = re.compile(
-    r"(?i)(^(?:\W*(?:(?:in)?flows?|volumes?) |.*?(?:\b(?:in|en|em|units?|einheit|unidad\w*)\b\W*|[x×*] ?)|\W*)"
-    rf"{_ROUND}|[(\[]{_ROUND}(?! ?(?:mcm|[mhk]m[23²³]|taf|[mg]w|mil)))|(?<![\w.]){_ROUND} ?[^\W\d][\w/^³-]*"
+    r"(?i)(^(?:\W*(?:(?:in)?flows?|volumes?) |.*?(?:\b(?:in|en|em|units?|einheit|unidad\w*)\b\W*|[x×*] ?)"
+    rf"|\W*){_ROUND}|[(\[]{_ROUND}(?! ?(?:mcm|[mhk]m[23²³]|taf|[mg]w|mil)))"
+    rf"|(?<![\w.]){_ROUND} ?[^\W\d][\w/^³-]*"
 )
 _ORDINARY = re.compile(
     r"(?:in|en|em|of|de|as|are|is|and|or|per|at|to|units?|all|values?|data|mean|avg|ave|average|totals?|tot|"
