@@ -14,6 +14,8 @@ from reservoir._study.view import merged
 
 # These two show the whole study, so any edit reruns them.
 SHOWING = {"provenance", "report"}
+# A survey reaches the study as its figures, which this key leaves as they were.
+UNSHOWN = {"dam.levels.decimal"}
 
 
 def changed(before, after):
@@ -41,7 +43,8 @@ def test_each_key_reruns_what_uses_it_and_nothing_else(base, tmp_path):
     for key, edit in EDITS.items():
         if edit.base == base:
             after = plan(write_study(tmp_path, merged(settings, {key: edit.value})))
-            found[key], expected[key] = changed(before, after), possible(edit.reruns | SHOWING, after)
+            reruns = edit.reruns if key in UNSHOWN else edit.reruns | SHOWING
+            found[key], expected[key] = changed(before, after), possible(reruns, after)
     assert found == expected
 
 
