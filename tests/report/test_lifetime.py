@@ -1,6 +1,7 @@
 """The report of a lifetime design, and of a dam's own curves beside one."""
 
 import csv
+import json
 import re
 
 import numpy as np
@@ -27,6 +28,7 @@ from reservoir._report.tradeoffs import gives_up
 from reservoir._report.wording import percent
 from reservoir._store.parquet import write_table
 from reservoir._store.worded import write_worded
+from reservoir._study.view import merged
 from reservoir._util.findings import finding, packed
 from reservoir._util.units import volume
 from reservoir._util.wording import figure
@@ -153,6 +155,15 @@ def test_the_operators_card_holds_the_figures_of_the_rule_table(results_of, sect
     # The top and the one zone, as storages and then as levels.
     levels = [[float(cell.text.replace(",", "")) for cell in row[1:3]] for row in rows]
     np.testing.assert_allclose(levels, stored[:, 2:], atol=0.011)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("outlet", "floor"), [(0, 8), (12, 12)])
+def test_the_operator_draws_for_energy_no_lower_than_the_simulation_can(results_of, tmp_path, outlet, floor):
+    results, path = results_of("rerun"), tmp_path / "provenance.json"
+    path.write_text(json.dumps(merged(results.provenance, {"study.dam.min_storage": outlet})))
+    steps = titled(operator_card(ResultRows({**results.files, "provenance": path})), "Each month").lines
+    assert f"Never draw below {floor} MCM (level" in " ".join(steps)
 
 
 @pytest.mark.slow

@@ -38,7 +38,7 @@ def _steps(results: ResultRows, curves: RuleCurves, contract: float) -> Iterator
         )
         yield (
             f"Release the month's supply or, if it is more, the water that makes the energy, {reckoned}. "
-            f"Never draw below {_place(results, dam.dead_storage)} for energy."
+            f"Never draw below {_place(results, results.floor)} for energy."
         )
     else:
         yield "Release the month's supply."
