@@ -290,6 +290,17 @@ def test_a_yearly_promise_is_given_no_month(results_of, monkeypatch):
     assert "Flood reserve" not in {row["Promise"] for row in block(results, "Promises kept by month").rows}
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("period", [Period.MONTH, Period.YEAR])
+def test_a_mention_of_the_worst_month_excepts_a_yearly_promise(results_of, edited, monkeypatch, period):
+    results = edited(results_of("lifetime"), "design_lifetime", {"years_to_fill": 3})
+    monkeypatch.setitem(CRITERIA, "flood", replace(CRITERIA["flood"], period=period))
+    notes = [block(results, title).note for title in ("was held to", "lake fills", "both drier")]
+    notes.append(dict(block(results, "Terms").rows)["Promise"])
+    excepted = ["For flood reserve, a year counts only if all its months do." in note for note in notes]
+    assert excepted == [period is Period.YEAR] * 4
+
+
 def test_a_damaged_copy_of_the_scripts_is_made_again(tmp_path, monkeypatch):
     made = []
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))

@@ -8,14 +8,15 @@ from reservoir._report.page.document import Line, Notes, Section, Table
 from reservoir._report.page.headings import DisplayUnit
 from reservoir._report.results import ResultRows
 from reservoir._report.sections.river import family_name
-from reservoir._report.wording import capitalised, when_released
+from reservoir._report.verdicts import by_the_year
+from reservoir._report.wording import capitalised, paragraph, when_released
 from reservoir._study.keys import leaves
 from reservoir._study.paths import paths_in
 from reservoir._util.units import DEPTH, VOLUME
 from reservoir._util.wording import listed
 
+_PROMISE = "A requirement, with the share of years in which it must hold. Each month is judged apart."
 _TERMS = (
-    ("Promise", "A requirement, with the share of years in which it must hold. Each month is judged apart."),
     ("Dead storage", "The storage that the lake should stay above."),
     ("Flood reserve", "Space kept empty at the top of the lake."),
     ("Continuous operation", "Year after year, each year starting where the last one ended."),
@@ -116,7 +117,9 @@ def assumptions(results: ResultRows) -> Section:
     ]
     size = results.units.size(VOLUME)
     unit = "A million cubic metres." if size == 1 else f"{1e6 * size:,.7g} cubic metres."
-    terms = [(results.volume.label, unit), *_TERMS, *(_PLANT_TERMS if results.study.plant else ())]
+    terms = [(results.volume.label, unit), ("Promise", paragraph(_PROMISE, by_the_year(results))), *_TERMS]
+    if results.study.plant:
+        terms += _PLANT_TERMS
     return Section(
         "Assumptions",
         "The results are no better than these inputs, and the same inputs give the same figures.",

@@ -13,7 +13,7 @@ from reservoir._report.page.headings import PERCENT
 from reservoir._report.page.theme import GREY, POLICY_COLOURS, SHADES
 from reservoir._report.results import CONTINUOUS, ResultRows
 from reservoir._report.sections.kept import lies_at_100
-from reservoir._report.verdicts import promise_cell
+from reservoir._report.verdicts import by_the_year, promise_cell
 from reservoir._report.wording import LATTICE, asked, capitalised, counted, paragraph, percent, promise_title
 from reservoir._util.calendar import MONTHS
 from reservoir._util.notes import Level
@@ -114,10 +114,11 @@ def _limits(results: ResultRows) -> Table:
     if binding := _binding(results):
         headings.append("Binds")
         rows = [[*cells, "binds" if name in binding else NOTHING] for name, cells in limits.items()]
-    note = (
-        "For a promise, the figure is the share of years that keep it in its worst month. A limit that binds "
-        "has nothing to spare beyond a margin for sampling error, so only easing one of those can improve "
-        "the design. The shares to deliver stop the failures from being deep."
+    note = paragraph(
+        "For a promise, the figure is the share of years that keep it in its worst month.",
+        by_the_year(results),
+        "A limit that binds has nothing to spare beyond a margin for sampling error, so only easing one of "
+        "those can improve the design. The shares to deliver stop the failures from being deep.",
     )
     title = f"What the {'design' if design['feasible'] else 'search'} was held to"
     return Table(title, headings, rows, note)
@@ -150,9 +151,11 @@ def _filling(results: ResultRows) -> Iterator[Block]:
     drawing = marks.lines(x, marks.up(column, zero=False, title=axis), "Promise", key)
     required = marks.up(marks.ASKED, zero=False, title=axis)
     drawing += marks.limit(x=x, y=required, color=marks.colour("Promise", key))
-    note = (
-        "In each year's worst month. The lake counts as filled once every line stays within sampling error "
-        "of what is asked. Promises that all but never fail are left out."
+    note = paragraph(
+        "In each year's worst month.",
+        by_the_year(results),
+        "The lake counts as filled once every line stays within sampling error of what is asked. Promises "
+        "that all but never fail are left out.",
     )
     key["Asked"] = Swatch(GREY, "dashed")
     yield Chart("The chance of keeping each promise while the lake fills", drawing, rows, note, key)

@@ -115,7 +115,8 @@ def _both_at_once(results: ResultRows) -> Table:
             rows.append([policy_cell(policy), f"{-mean:.0%} drier, {spread:.0%} more variable", *cells])
     headings = ["Policy", "River", *(promise_heading(results, name) for name in results.criteria)]
     title = "Promises kept on a river both drier and more variable"
-    return Table(title, headings, rows, "The worst month of each.", words=2, folded=True)
+    note = paragraph("The worst month of each.", by_the_year(results))
+    return Table(title, headings, rows, note, words=2, folded=True)
 
 
 def _persistence(results: ResultRows) -> list[Chart]:

@@ -15,7 +15,7 @@ from reservoir._report.page.headings import MWH_A_YEAR, PERCENT
 from reservoir._report.page.theme import GREY, PALE, POLICY_COLOURS, POLICY_NAMES, SHADES
 from reservoir._report.results import DESIGNS, ResultRows
 from reservoir._report.sections.kept import KEPT_AT_WORST, lies_at_100, said_instead
-from reservoir._report.verdicts import policy_cell
+from reservoir._report.verdicts import by_the_year, policy_cell
 from reservoir._report.wording import counted, promise_title, quoted
 from reservoir._util.rows import Row, where
 
@@ -158,7 +158,10 @@ def _measures(
         if name not in _never_in_doubt(results, swept)
         for row in rows(f"worst_{name}", KEPT_AT_WORST, Promise=promise_title(name))
     ]
-    return [*charts, _chart(settings, "Promises kept", KEPT_AT_WORST, KEPT_AT_WORST, kept, "")]
+    return [
+        *charts,
+        _chart(settings, "Promises kept", KEPT_AT_WORST, KEPT_AT_WORST, kept, by_the_year(results)),
+    ]
 
 
 def _found(swept: list[Row]) -> Iterator[str]:
