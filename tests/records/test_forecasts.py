@@ -7,6 +7,7 @@ import random
 import numpy as np
 import pytest
 
+import reservoir
 from reservoir._records.forecast_file import read_ensemble
 from reservoir._util.errors import InputError
 from reservoir._util.notes import Level, at_level
@@ -104,6 +105,14 @@ def test_partial_months_are_dropped_with_a_warning(saved):
     assert ensemble.volumes.tolist() == [[46.5, 46.5], [93, 93], [155, 155]]
     [warning] = at_level(ensemble.notes, Level.WARNING)
     assert "2021-11, 2022-02" in warning
+
+
+def test_the_advice_says_what_was_dropped(saved):
+    path, study = saved(daily("In MCM\ndate,a,b,c", days=80)), reservoir.example("flat_brook")
+    policy = reservoir.Policy.from_function(study, lambda month, storage: 5, capacity=100)
+    notes = reservoir.advise(study, 12, 50, forecast=path, policy=policy).notes
+    assert "Forecast: 3 members of 2 months." in notes
+    assert [note for note in notes if "only part of 2022-02, which was dropped" in note]
 
 
 def test_only_twelve_months_are_used(read):

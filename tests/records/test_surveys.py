@@ -186,6 +186,12 @@ def test_a_survey_without_storages_brings_a_warning(saved):
         study_with({"path": saved("level,area\n100,4\n140,9\n")})
 
 
+def test_a_contradicting_area_is_said_as_the_study_loads(saved):
+    rows = "100,0,2\n110,30,4\n120,80,60\n130,150,8\n140,240,10\n"
+    with pytest.warns(InputWarning, match="the area at 120 m is 60 km²"):
+        study_with({"path": saved("level,storage,area\n" + rows)})
+
+
 def test_only_an_area_that_contradicts_the_storages_is_doubted():
     draw, brook = np.random.default_rng(1), reservoir.example("flat_brook")
 

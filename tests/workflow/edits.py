@@ -171,16 +171,8 @@ EDITS = {
     **_edits("observed", {"observed"}, "operation.observed", starts="1945-01", duplicates="last"),
     **_edits("stored", {"observed"}, "operation.observed", storage_offset=5),
     # The rule tables are written in the study's units.
-    **_edits(
-        "observed",
-        _DESCRIBED | {"observed"},
-        "units",
-        volume="af",
-        length="ft",
-        area="acre",
-        depth="in",
-        flow="cfs",
-    ),
+    **_edits("observed", _DESCRIBED | {"observed"}, "units", volume="af"),
+    **_edits("observed", _DESCRIBED, "units", length="ft", area="acre", depth="in", flow="cfs"),
     **_edits("record", _DESCRIBED, "units", figures_in_metric=True),
     **_edits("record", RECORD, "inflow.record", scale=1.1, to="1965-09", **{"from": "1948-10"}),
     **_edits(

@@ -92,15 +92,18 @@ class Advice:
         return summary_html(f"Advice for {MONTH_NAMES[self.month - 1]}", rows)
 
 
-def _ensemble(forecast: Any, month: int, units: Units) -> Floats:
+def _ensemble(forecast: Any, month: int, units: Units) -> tuple[Floats | None, tuple[str, ...]]:
+    """Its volumes by member and month, and any notes on how its file was read."""
+    if forecast is None:
+        return None, ()
     if isinstance(forecast, str | os.PathLike):
-        from reservoir._records.forecast_file import read_forecast
+        from reservoir._records.forecast_file import read_ensemble
 
-        return read_forecast(Path(forecast), month, units)
+        return read_ensemble(Path(forecast), month, units)
     members = volumes("forecast", forecast)
     if members.ndim != 2 or not members.size or members.shape[1] > MONTHS:
         raise InputError("forecast: must have a row for each member, and a column for each of 1 to 12 months")
-    return members
+    return members, ()
 
 
 def situation_of(
@@ -116,12 +119,12 @@ def situation_of(
     from reservoir._runs.advice import Situation
 
     step, storage = step_of(month, study), number("storage", storage)
-    members = None if forecast is None else _ensemble(forecast, month, Units.of(study))
+    members, notes = _ensemble(forecast, month, Units.of(study))
     if not 0 <= storage <= study.dam.max_capacity:
         problem = f"{flag}: {{storage:typed}} is not between 0 and {largest_key(study)}; check its unit"
         raise InputError(Sentence(problem, storage=volume(storage)))
     past = past_of(last_inflow, past_inflows)
-    return Situation(step, storage, past[-1] if past else None, members, tuple(past[:-1]))
+    return Situation(step, storage, past[-1] if past else None, members, tuple(past[:-1]), notes)
 
 
 def cost_unit(study: Study, in_money: bool) -> str:
@@ -144,6 +147,7 @@ def _findings(study: Study, policy: Policy, now: Situation, outlook: Outlook) ->
         )
     if now.forecast is not None:
         yield f"Forecast: {now.forecast.shape[0]} members of {now.forecast.shape[1]} months."
+        yield from now.forecast_notes
         if outlook.water_value is None:
             yield "This rule does not look at a forecast, which changes only the outlook."
     elif now.last_inflow is None:

@@ -60,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=lambda text: [_volume(part) for part in text.split(",")],
         help="in place of --last-inflow: the months up to the last, oldest first, for a rule on the wetness",
     )
-    add("--forecast", metavar="FILE", type=Path, help="an ensemble: a row a member, a column a month")
+    add("--forecast", metavar="FILE", type=Path, help="an ensemble: a row or a column for each member")
     add("--policy", choices=advisers(), help="the rule to follow")
     add("--json", action="store_true", help="print JSON, in MCM")
 

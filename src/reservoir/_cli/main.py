@@ -6,13 +6,11 @@ import io
 import os
 import sys
 import unicodedata
-import warnings
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 from reservoir._cli import advise, inflows, init, run, size
-from reservoir._util.errors import USER_MISTAKE, InputError, InputWarning, complain
+from reservoir._util.errors import USER_MISTAKE, InputError, complain, plain_warnings
 
 _COMMANDS = {"init": init, "run": run, "size": size, "inflows": inflows, "advise": advise}
 _INTERRUPTED = 130
@@ -46,13 +44,6 @@ def _plainer(error: UnicodeError) -> tuple[str, int]:
     return bare.encode("ascii", "replace").decode(), error.end
 
 
-def _show_warning(otherwise: Callable[..., None], message: Any, *details: Any, **more: Any) -> None:
-    if isinstance(message, InputWarning):
-        print(f"Warning: {message}", file=sys.stderr)
-    else:
-        otherwise(message, *details, **more)
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     codecs.register_error("plainer", _plainer)
     for stream in (sys.stdout, sys.stderr):
@@ -60,8 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="plainer")
     arguments = _parser().parse_args(argv)
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = partial(_show_warning, warnings.showwarning)
+        with plain_warnings():
             return _COMMANDS[arguments.command].run(arguments)
     except InputError as error:
         complain(error)

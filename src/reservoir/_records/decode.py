@@ -14,7 +14,6 @@ from reservoir._records.sheet import Exact, Sheet
 from reservoir._records.split import split_text
 from reservoir._records.table import holds_dates
 from reservoir._records.unpack import MOST_CELLS, TOO_BIG, ZIP, file_bytes, members, refuse_stray_cells
-from reservoir._study.record_source import AnyFile
 from reservoir._util.errors import InputError
 
 _TOP_ROWS = 150  # by which a sheet is judged
@@ -179,7 +178,3 @@ def _parquet(data: bytes) -> Sheet:
         if b'"M"' in period or getattr(field.type, "freq", None) == "M":
             column[:] = [None if n is None else f"{1970 + n // 12}-{n % 12 + 1:02}" for n in column]
     return _sheet(chain([headings], zip(*columns, strict=True)))
-
-
-def decode(path: Path, sheet: None, notes: list[str]) -> Iterable[Sheet]:
-    return sheets_in(Reading(AnyFile(path=str(path))))

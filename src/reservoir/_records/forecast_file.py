@@ -166,7 +166,3 @@ def _dated(table: DataTable, month: int, reading: Reading) -> _Members:
     if partial := sorted({serial for series in members for serial in series.months.tolist()} - set(whole)):
         reading.warn("partial_month", f"the forecast has only part of {spans(partial)}, which was dropped.")
     return labels, np.array([[member[serial] for serial in whole] for member in monthly])
-
-
-def read_forecast(path: Path, month: int, units: Units = METRIC) -> Floats:
-    return read_ensemble(path, month, units).volumes

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 import unicodedata
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
@@ -20,9 +21,10 @@ from reservoir._study.keys import INFLOW_SOURCES, changed, leaves, without
 from reservoir._study.paths import anchored, missing_files, swept_values
 from reservoir._study.plain import plain
 from reservoir._study.schema import Settings
+from reservoir._study.survey import area_doubts
 from reservoir._study.validation import dotted_keys, unknown_key
 from reservoir._study.view import merged
-from reservoir._util.errors import InputError
+from reservoir._util.errors import InputError, InputWarning
 from reservoir._util.findings import in_units
 from reservoir._util.notebook import summary_html
 
@@ -56,6 +58,8 @@ def _checked(keys: Mapping[str, Any]) -> dict[str, Any]:
     problems += wrong_values + (clashes(settings, checks_of(values)) if values else [])
     if problems:
         raise InputError(*(in_units(problem, units_named(raw)) for problem in dict.fromkeys(problems)))
+    for doubt in area_doubts(settings):
+        warnings.warn(doubt, InputWarning, stacklevel=3)
     stated = {key: getattr(settings, key) for key in settings.model_fields_set}
     if sweep := settings.sweep:
         stated["sweep"] = sweep.model_copy(update={"values": values, "policies": _in_order(sweep.policies)})

@@ -1,6 +1,10 @@
 """The error that stands for a user's mistake."""
 
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 USER_MISTAKE = 2  # exit status
 
@@ -26,3 +30,19 @@ def complain(error: InputError) -> None:
 
 class InputWarning(UserWarning):
     """Something in a study can be used, but may not be what was meant."""
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """On a terminal, an `InputWarning` is shown without the line of our code that raised it."""
+    usual = warnings.showwarning
+
+    def show(message: Any, *details: Any, **more: Any) -> None:
+        if isinstance(message, InputWarning):
+            print(f"Warning: {message}", file=sys.stderr)
+        else:
+            usual(message, *details, **more)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield

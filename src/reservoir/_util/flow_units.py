@@ -165,10 +165,6 @@ class Unit:
         """On daily rows a volume and that volume a day are the same."""
         return math.isclose(self.size, other.size, rel_tol=1e-6) and (daily or self.is_rate == other.is_rate)
 
-    @property
-    def mcm(self) -> float:
-        return self.size
-
 
 @cache
 def _grammar(measure: str) -> re.Pattern[str]:

@@ -37,7 +37,6 @@ _METRIC = {"volume": "MCM", "length": "m", "area": "km²", "depth": "mm", "flow"
 _FOOT = 0.3048
 MCM_A_DAY = 0.0864  # from one m³/s
 _METRES, _FEET = r"m|met(?:er|re|ro)s?|masl|msnm|mamsl", r"ft|feet|foot"
-_SEA_LEVEL = re.compile(r"\bm s l\b")  # whose "m" is no metre
 _SPELLINGS = {
     "length": {_METRES: Scale("m", 1), _FEET: Scale("ft", _FOOT)},
     "area": {
@@ -73,23 +72,13 @@ def scale_of(kind: str, name: str) -> Scale:
     else:
         known = _EXAMPLES[kind]
         if units_in(name) and (unit := parse_unit(name)).is_rate == (kind == "flow"):
-            size = unit.mcm / MCM_A_DAY if unit.is_rate else unit.mcm
+            size = unit.size / MCM_A_DAY if unit.is_rate else unit.size
             return (
                 Scale(_METRIC[kind], 1)
                 if abs(size - 1) < 1e-12
                 else Scale(unit.name.replace("m3", "m³"), size)
             )
     raise ValueError(f"{name!r} is not a unit of {kind}; use {known}")
-
-
-def sizes_stated(kind: str, text: str) -> set[float]:
-    """The size of each unit of that kind that a heading or a title names, as in "Level (ft)"."""
-    if kind not in _SPELLINGS:
-        return {scale_of(kind, unit.name).size for unit in units_in(text) if unit.is_rate == (kind == "flow")}
-    words = _SEA_LEVEL.sub(" ", _plain(text))
-    return {
-        one.size for spelling, one in _SPELLINGS[kind].items() if re.search(rf"\b(?:{spelling})\b", words)
-    }
 
 
 class Units:

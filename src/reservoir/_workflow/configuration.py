@@ -11,6 +11,7 @@ from snakemake.utils import update_config
 from reservoir._runs.loading import load
 from reservoir._runs.study import Study
 from reservoir._study.view import merged
+from reservoir._util.errors import plain_warnings
 from reservoir._workflow.location import STUDY_VARIABLE, decoded, workflow_root
 from reservoir._workflow.overrides import with_nulls
 
@@ -56,4 +57,5 @@ def configured_study(
     if not files and not (is_imported and overrides):
         files = [workflow_root() / "config" / "config.yaml"]
     overrides = with_nulls(overrides)
-    return load(files, overrides) if files else Study.model_validate(overrides), files
+    with plain_warnings():
+        return load(files, overrides) if files else Study.model_validate(overrides), files

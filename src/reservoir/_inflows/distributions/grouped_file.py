@@ -2,15 +2,17 @@
 
 import math
 import re
+import unicodedata
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from reservoir._inflows.distributions.classes import FrequencyTable, GroupedTables
-from reservoir._records.decode import decode
-from reservoir._records.plain_number import plain_number
-from reservoir._records.sheet import Sheet, is_comment
+from reservoir._records.decode import sheets_in
+from reservoir._records.reading import Reading
+from reservoir._records.sheet import Exact, Sheet, is_comment
+from reservoir._study.record_source import AnyFile
 from reservoir._util.calendar import MONTHS
 from reservoir._util.errors import InputError
 
@@ -28,7 +30,7 @@ def read_grouped(path: str | Path) -> GroupedTables:
     steps: list[dict[float, tuple[float, int]]] = [{} for _ in range(MONTHS)]
     problems = []
     for line, cells in rows:
-        step, edge, probability = numbers = [plain_number(cell, decimal) for cell in cells]
+        step, edge, probability = numbers = [_number(cell, decimal) for cell in cells]
         where = f"{path}, line {line}"
         if bad := [index for index, number in enumerate(numbers) if not math.isfinite(number)]:
             problems.append(f"{where}: {_COLUMNS[bad[0]]} is {cells[bad[0]]!r}. Write a number there.")
@@ -62,7 +64,7 @@ def _faults(path: str | Path, step: int, rows: dict[float, tuple[float, int]]) -
 
 def _rows(path: Path) -> list[_Row]:
     try:
-        grids = list(decode(path, None, []))
+        grids = list(sheets_in(Reading(AnyFile(path=str(path)))))
     except InputError as error:
         raise InputError(f"inflow.grouped.path: {path} {error}.") from None
     for grid in grids:
@@ -93,3 +95,16 @@ def _rows_under(header: list[str], start: int, grid: Sheet, path: Path) -> list[
 def _name(heading: str) -> str:
     """In lower case with underscores, and without the one unit that it may state."""
     return re.sub(r"[\s_-]+", "_", re.sub(r"^#|[(\[]mcm[)\]]", "", heading.lower()).strip())
+
+
+def _number(cell: str, decimal: str) -> float:
+    """NaN if the cell is not one."""
+    decimal = "." if isinstance(cell, Exact) else decimal
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-").removesuffix("%").strip()
+    grouping = "[ '’." if decimal == "," else "[ '’,"
+    if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({grouping}]\d{{3}})+(\{decimal}\d*)?", text):
+        text = re.sub(f"{grouping}]", "", text)
+    try:
+        return float(text.replace(decimal, ".")) / (100 if cell.endswith("%") else 1)
+    except ValueError:
+        return math.nan
