@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reservoir._api.arguments import check_study, number, past_of, step_of, volumes, whole
+from reservoir._model.site import site_of
+from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.footprint import oversized_grid
 from reservoir._policies.registry import POLICIES
 from reservoir._policies.serving import NO_CONTRACT, NO_DAM, dam_and_contract, leaves_open
@@ -25,7 +27,6 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
     from reservoir._model.rule import Rule
-    from reservoir._model.solved import SolvedPolicy
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,7 +100,6 @@ class Policy:
         (2000.0, 60.0)
         """
         from reservoir._model.rule import Classes, Rule
-        from reservoir._model.solved import SolvedPolicy
 
         check_study(study)
         capacity, firm_energy, notes = _served(study, capacity, firm_energy)
@@ -155,7 +155,6 @@ class Policy:
         >>> round(policy.release(month=7, storage=55, last_inflow=4), 1)
         8.0
         """
-        from reservoir._model.site import site_of
         from reservoir._runs.advice import release_asked
 
         rule, step, storage = rule_of(self), step_of(month, self._study), number("storage", storage)

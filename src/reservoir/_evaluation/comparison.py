@@ -1,10 +1,7 @@
 """Every policy's results side by side, held against what the study requires."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Mapping
 from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -13,12 +10,10 @@ from reservoir._evaluation.database import Database
 from reservoir._evaluation.validation import STAND_INS
 from reservoir._model.promises import SHARES, WORST_COLUMNS, criterion_named, fallible_criteria, required_of
 from reservoir._model.site import TOLERANCE, full_valuation_of, site_of, targets_of
+from reservoir._study.hints import Settings
 from reservoir._util.columns import typed
 from reservoir._util.findings import packed
 from reservoir._util.rows import Row, columns_of, table_of
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
 
 _SUMMARY_COLUMNS = """position policy capacity firm_energy net_benefit mean_annual_energy target_volume
     promised_target_volume years_without_shortfall mean_yearly_firm_energy mean_annual_spill horizon

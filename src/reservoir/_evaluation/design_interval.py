@@ -1,9 +1,6 @@
 """How far the chance-constrained design may be from the one that the true river calls for."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,12 +9,10 @@ from reservoir._inflows.fitting import fit_observations
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._solvers.ccp.sizing import solve
+from reservoir._study.hints import Settings
 from reservoir._util.arrays import Floats
 from reservoir._util.intervals import middle_95
 from reservoir._util.rows import Row
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
 
 _YEARS = 1000  # of common random numbers, on which two rivers' quantiles are compared
 

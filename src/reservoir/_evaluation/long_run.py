@@ -1,9 +1,5 @@
 """A rule in continuous use: unbroken synthetic decades, in which the initial storage is forgotten."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from reservoir._evaluation.performance import performance
@@ -15,12 +11,10 @@ from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, empty_traces, simulate
 from reservoir._model.site import Site, site_of
 from reservoir._model.solved import Horizon
+from reservoir._study.hints import Settings
 from reservoir._util.calendar import MONTHS
 from reservoir._util.intervals import error_of_mean, wilson
 from reservoir._util.rows import Row
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
 
 # A lake that holds many years' inflow can take centuries to forget where it began.
 _WARM_UPS = (10, 40, 160, 640)

@@ -1,7 +1,7 @@
 """The inflow models beside what was observed: columns in long form, and warnings."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,15 +14,12 @@ from reservoir._inflows.fitting import observations_of
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._inflows.generators.record_generator import correlation, whole_rows, year_before
 from reservoir._records.series import MonthlyRecord
+from reservoir._study.hints import Inflow
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.findings import Finding, finding
 from reservoir._util.rows import Columns, table_of
 from reservoir._util.units import volume
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Inflow
-
 
 _PLOTTED = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
 _DRY_PERCENTS = (5, 10, 25)
@@ -62,7 +59,7 @@ def synthetic_against_observed(statistics: YearStatistics) -> Columns:
 
 
 def fit_warnings(
-    inflow: "Inflow",
+    inflow: Inflow,
     record: MonthlyRecord | None,
     tables: GroupedTables | None,
     cumulative: CumulativeInflow,
@@ -116,7 +113,7 @@ def _too_many(count: float, years: int, chance: float) -> bool:
 
 
 def year_statistics(
-    inflow: "Inflow", record: MonthlyRecord | None, cumulative: CumulativeInflow, generator: Generator
+    inflow: Inflow, record: MonthlyRecord | None, cumulative: CumulativeInflow, generator: Generator
 ) -> YearStatistics:
     runs = generator.runs(0, Stream.FIT_CHECK, _RUNS, _RUN_YEARS).inflow
     breaks = np.full((_RUNS, 1, MONTHS), math.nan)

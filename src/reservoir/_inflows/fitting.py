@@ -1,7 +1,6 @@
 """From a study's `inflow` section to its two models: the cumulative inflows and the generator."""
 
 from dataclasses import astuple, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,21 +13,18 @@ from reservoir._inflows.generators.moments import family_problems, match_moments
 from reservoir._inflows.generators.persistence import generator_from_moments, with_year_correlation
 from reservoir._inflows.generators.record_generator import fit_generator_to_table, whole_rows
 from reservoir._records.series import MonthlyRecord
+from reservoir._study.hints import Inflow
 from reservoir._util.calendar import MONTHS
 from reservoir._util.errors import InputError
 from reservoir._util.findings import Sentence, finding
 from reservoir._util.units import volume
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Inflow
-
 
 # Tables fitted one by one can fall a little by chance. A mean that falls further is a mistake or a real loss.
 _MOST_MEAN_FALL = 0.1
 
 
 def fit_cumulative(
-    inflow: "Inflow", record: MonthlyRecord | None, tables: GroupedTables | None
+    inflow: Inflow, record: MonthlyRecord | None, tables: GroupedTables | None
 ) -> CumulativeInflow:
     observations = observations_of(inflow, record, tables)
     if observations is not None:
@@ -41,7 +37,7 @@ def fit_cumulative(
 
 
 def observations_of(
-    inflow: "Inflow", record: MonthlyRecord | None, tables: GroupedTables | None
+    inflow: Inflow, record: MonthlyRecord | None, tables: GroupedTables | None
 ) -> Observations | None:
     """None for a study that gives moments."""
     if record is not None:
@@ -54,7 +50,7 @@ def observations_of(
 
 
 def fit_generator(
-    inflow: "Inflow", record: MonthlyRecord | None, cumulative: CumulativeInflow | None
+    inflow: Inflow, record: MonthlyRecord | None, cumulative: CumulativeInflow | None
 ) -> Generator:
     """`cumulative` is needed for frequency tables alone."""
     if record is not None:

@@ -1,24 +1,18 @@
 """The data that a study's `inflow` section names or holds, if any."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reservoir._inflows.distributions.classes import GroupedTables
 from reservoir._records.series import MonthlyRecord
+from reservoir._study.hints import Inflow, Record
 from reservoir._util.calendar import MONTHS, year_month
 from reservoir._util.errors import InputError
 from reservoir._util.findings import Sentence
 from reservoir._util.units import volume
-
-if TYPE_CHECKING:
-    from reservoir._inflows.distributions.classes import GroupedTables
-    from reservoir._study.record_schema import Record
-    from reservoir._study.schema import Inflow
 
 
 @dataclass(frozen=True, eq=False)

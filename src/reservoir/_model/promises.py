@@ -5,22 +5,18 @@ wording all read this table, so a new promise is one more entry. The code and th
 a criterion.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cache
-from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
 from reservoir._model.site import TOLERANCE, RankedDemand, Site
+from reservoir._study.hints import Settings
 from reservoir._util.arrays import Bools, Floats, Ints
 from reservoir._util.calendar import MONTHS
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
 
 # The columns of the traces that a promise can be about. Compiled code knows them by their place here.
 Trace = Literal["release", "energy", "storage_end"]

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reservoir._model.calendar import Calendar
+from reservoir._study.hints import Rating, Settings
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Rating, Settings
 
 # MWh from one MCM falling one metre.
 _ENERGY_OF_FALL = 9.81 / 3.6

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from reservoir._model.rule import Rule
 from reservoir._util.arrays import Floats
 from reservoir._util.findings import Message
+
+if TYPE_CHECKING:  # the registry imports this module, and a rule needs Numba
+    from reservoir._model.rule import Rule
 
 # What promises are made for: one year from the initial storage, or continuous operation.
 Horizon = Literal["year", "lifetime"]
@@ -28,7 +30,7 @@ class Pricing:
 @dataclass(frozen=True)
 class SolvedPolicy:
     name: str
-    rule: Rule | None  # None if the policy has no dam to serve
+    rule: "Rule | None"  # None if the policy has no dam to serve
     reason: Message = ""  # why there is no rule, or what the nearest rule misses
     notes: tuple[Message, ...] = ()
     values: Floats | None = None  # expected cost to come, shaped like the rule's releases

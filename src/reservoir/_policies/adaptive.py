@@ -1,20 +1,17 @@
 """The adaptive design: a capacity, a firm energy and a rule, chosen together to keep one year's promises."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from reservoir._model.site import VALUATION, targets_of, valuation_of
+from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Cost, Inputs, Need, PolicyType, Solution
 from reservoir._policies.programme import grid_cost
 from reservoir._policies.schedule import on_yearly_promises, schedule_policy
 from reservoir._policies.serving import SERVED, existing_dam
+from reservoir._study.hints import Settings
 from reservoir._util.calendar import MONTHS
 from reservoir._util.rows import columns_of
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
 
 
 class AdaptivePolicy(PolicyType):
@@ -47,7 +44,6 @@ class AdaptivePolicy(PolicyType):
         return grid_cost(grid, MONTHS * grid.states, choices_a_second=4e6, threads=2)
 
     def solve(self, study: Settings, inputs: Inputs, **given: Any) -> Solution:
-        from reservoir._model.solved import SolvedPolicy
         from reservoir._solvers.constrained.design import design_adaptively
         from reservoir._solvers.constrained.findings import findings_on, reason_of
 

@@ -1,19 +1,13 @@
 """A one-year programme on a scenario tree, whose stages are several months long."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Cost, Inputs
 from reservoir._policies.operating import OperatingPolicy
 from reservoir._policies.programme import PROGRAMME_KEYS, grid_cost
+from reservoir._study.hints import Settings
 from reservoir._util.calendar import MONTHS
 from reservoir._util.findings import finding
 from reservoir._util.notes import Level
-
-if TYPE_CHECKING:
-    from reservoir._model.solved import SolvedPolicy
-    from reservoir._study.schema import Settings
 
 
 class Aggregated(OperatingPolicy):
@@ -33,7 +27,6 @@ class Aggregated(OperatingPolicy):
 
     def operate(self, study: Settings, inputs: Inputs, capacity: float, firm_energy: float) -> SolvedPolicy:
         from reservoir._model.rule import Branches, Rule
-        from reservoir._model.solved import SolvedPolicy
         from reservoir._solvers.sdp.policies import penalty_programme, training_of
         from reservoir._solvers.sdp.scenarios import grow_tree
         from reservoir._solvers.sdp.tree import solve_tree

@@ -1,17 +1,13 @@
 """The lifetime design: a capacity, a firm energy and rule curves that keep every promise year after year."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from reservoir._model.promises import MONTHLY_RELIABILITIES
 from reservoir._model.site import OPERATING_VALUES, VALUATION
 from reservoir._policies.base import Cost, Inputs, PolicyType, Solution
 from reservoir._policies.serving import SERVED, dam_to_operate
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
+from reservoir._study.hints import Settings
 
 
 class LifetimePolicy(PolicyType):

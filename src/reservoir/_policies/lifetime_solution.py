@@ -1,9 +1,5 @@
 """A study's lifetime design, from its settings to its rule, its tables and its notes."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from reservoir._inflows.generators.generator import Generator
 from reservoir._model.promises import ENERGY_SHARE, TARGET_VOLUME
 from reservoir._model.rule_curves import curve_rule
@@ -17,11 +13,9 @@ from reservoir._solvers.curves.outcome import Outcome
 from reservoir._solvers.curves.posing import problem_of
 from reservoir._solvers.curves.problem import Goal, Problem
 from reservoir._solvers.curves.samples import Samples
+from reservoir._study.hints import Settings
 from reservoir._util.findings import packed
 from reservoir._util.rows import Row, columns_of
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
 
 _FRONTIER = """feasible reason capacity firm_energy net_benefit firm_energy_bound net_benefit_bound
     yield_factor years_to_fill"""

@@ -1,17 +1,13 @@
 """The common part of the policies that serve a given dam and contract."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
+from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Inputs, Need, PolicyType, Solution
 from reservoir._policies.serving import NO_CONTRACT, NO_DAM, SERVED, dam_and_contract, leaves_open
-
-if TYPE_CHECKING:
-    from reservoir._model.solved import SolvedPolicy
-    from reservoir._study.schema import Settings
+from reservoir._study.hints import Settings
 
 
 class OperatingPolicy(PolicyType):
@@ -21,7 +17,6 @@ class OperatingPolicy(PolicyType):
         return {"generator", "design"} if leaves_open(study) else {"generator"}
 
     def solve(self, study: Settings, inputs: Inputs, **given: Any) -> Solution:
-        from reservoir._model.solved import SolvedPolicy
 
         capacity, firm_energy = dam_and_contract(study, inputs.design if leaves_open(study) else None)
         if capacity is None:

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from reservoir._model.site import site_of
+from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Inputs, Need, PolicyType, Solution
 from reservoir._policies.serving import NO_DAM, SERVED, dam_and_contract, given_capacity
 from reservoir._study.rule_checks import in_levels, outside_lake
@@ -64,8 +66,6 @@ class Own(PolicyType):
 
     def solve(self, study: Settings, inputs: Inputs, **given: Any) -> Solution:
         from reservoir._model.rule_curves import curve_rule
-        from reservoir._model.site import site_of
-        from reservoir._model.solved import SolvedPolicy
 
         capacity, _ = dam_and_contract(study, inputs.design if self.needs(study) else None)
         if capacity is None:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from reservoir._model.solved import Pricing, SolvedPolicy
 from reservoir._policies.base import Cost
 from reservoir._policies.operating import OperatingPolicy
+from reservoir._study.hints import Grid
 from reservoir._util.calendar import MONTHS
 from reservoir._util.findings import finding
 
 if TYPE_CHECKING:
-    from reservoir._model.solved import SolvedPolicy
     from reservoir._solvers.sdp.lattice import Lattice
     from reservoir._solvers.sdp.programme import Programme
-    from reservoir._study.solver_schema import Grid
 
 PROGRAMME_KEYS = (*OperatingPolicy.reads, "sdp.penalties", "sdp.energy_reward")
 # Bytes for each entry of a rule while it is solved, joined and written, for each candidate release,
@@ -36,10 +38,7 @@ def lattice_policy(
     name: str, programme: Programme, lattice: Lattice, capacity: float, firm_energy: float, *, steady: bool
 ) -> SolvedPolicy:
     """A steady rule plans as if the years never end. Any other plans to the end of one."""
-    import numpy as np
-
     from reservoir._model.rule import Rule
-    from reservoir._model.solved import Pricing, SolvedPolicy
     from reservoir._solvers.sdp.recursion import solve_months, solve_steady
 
     solution = (solve_steady if steady else solve_months)(programme, lattice.months)

@@ -1,11 +1,8 @@
 """Every policy. To add one, write its module and list it here."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from reservoir._policies.adaptive import AdaptivePolicy
 from reservoir._policies.aggregated import Aggregated
+from reservoir._policies.base import PolicyType
 from reservoir._policies.independent import Independent
 from reservoir._policies.lifetime import LifetimePolicy
 from reservoir._policies.markov import Markov
@@ -13,10 +10,7 @@ from reservoir._policies.own import Own
 from reservoir._policies.restricted import Restricted
 from reservoir._policies.schedule import FixedSchedule
 from reservoir._policies.standard import Standard
-
-if TYPE_CHECKING:
-    from reservoir._policies.base import PolicyType
-    from reservoir._study.schema import Settings
+from reservoir._study.hints import Settings
 
 # In the order of the result tables.
 _REGISTERED: tuple[PolicyType, ...] = (

@@ -1,17 +1,11 @@
 """A one-year dynamic programme on storage and the inflow summed so far this year."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Cost, Inputs, Need
 from reservoir._policies.operating import OperatingPolicy
 from reservoir._policies.programme import PROGRAMME_KEYS, grid_cost, lattice_policy
+from reservoir._study.hints import Settings
 from reservoir._util.calendar import MONTHS
-
-if TYPE_CHECKING:
-    from reservoir._model.solved import SolvedPolicy
-    from reservoir._study.schema import Settings
 
 
 class Restricted(OperatingPolicy):

@@ -1,19 +1,17 @@
 """The chance-constrained schedule as a policy."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from reservoir._model.promises import ignored_by_one_year_designs
 from reservoir._model.site import planned_site_of
+from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Cost, Inputs, Need, PolicyType, Solution
+from reservoir._solvers.ccp.design import Sizing
+from reservoir._study.hints import Settings
 from reservoir._util.findings import Finding, finding
-
-if TYPE_CHECKING:
-    from reservoir._model.solved import SolvedPolicy
-    from reservoir._solvers.ccp.design import Sizing
-    from reservoir._study.schema import Settings
 
 
 class FixedSchedule(PolicyType):
@@ -41,10 +39,7 @@ def on_yearly_promises(study: Settings) -> tuple[Finding, ...]:
 
 
 def schedule_policy(design: Sizing) -> SolvedPolicy:
-    import numpy as np
-
     from reservoir._model.rule import fixed_schedule
-    from reservoir._model.solved import SolvedPolicy
 
     name = FixedSchedule.name
     if design.capacity is None or design.firm_energy is None:

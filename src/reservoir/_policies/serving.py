@@ -1,14 +1,8 @@
 """Which dam and contract each policy serves."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from reservoir._solvers.ccp.design import Sizing
+from reservoir._study.hints import Settings
 from reservoir._util.findings import finding
-
-if TYPE_CHECKING:
-    from reservoir._solvers.ccp.design import Sizing
-    from reservoir._study.schema import Settings
 
 # The keys that say which dam and contract are served.
 SERVED = ("dam.capacity", "operation.capacity", "operation.firm_energy")

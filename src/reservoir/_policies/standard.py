@@ -1,15 +1,9 @@
 """The standard operating policy: meet the demand while there is water."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.base import Inputs
 from reservoir._policies.operating import OperatingPolicy
-
-if TYPE_CHECKING:
-    from reservoir._model.solved import SolvedPolicy
-    from reservoir._study.schema import Settings
+from reservoir._study.hints import Settings
 
 
 class Standard(OperatingPolicy):
@@ -21,7 +15,6 @@ class Standard(OperatingPolicy):
 
     def operate(self, study: Settings, inputs: Inputs, capacity: float, firm_energy: float) -> SolvedPolicy:
         from reservoir._model.site import site_of
-        from reservoir._model.solved import SolvedPolicy
         from reservoir._solvers.sdp.policies import standard_rule, training_of
 
         training = training_of(inputs.generator, study.seed)

@@ -1,9 +1,6 @@
 """The rolling horizon: solve again from today, with a forecast if there is one, and look a year ahead."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,11 +18,9 @@ from reservoir._solvers.sdp.lattice import Outcomes
 from reservoir._solvers.sdp.policies import lattice_of, training_of
 from reservoir._solvers.sdp.programme import programme_of
 from reservoir._solvers.sdp.recursion import solve_months
+from reservoir._study.hints import MarkovGrid
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-
-if TYPE_CHECKING:
-    from reservoir._study.solver_schema import MarkovGrid
 
 _OUTLOOK_PATHS = 20_000
 _OUTFLOW_QUANTILES = (0.1, 0.5, 0.9)

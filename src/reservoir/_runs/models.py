@@ -1,23 +1,18 @@
 """A study's models in memory, each made when first needed: the workflow's chain without its files."""
 
-from __future__ import annotations
-
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
 
+from reservoir._inflows.distributions.cumulative import CumulativeInflow
 from reservoir._inflows.fitting import fit_cumulative, fit_generator
+from reservoir._inflows.generators.generator import Generator
 from reservoir._inflows.sources import Sources
+from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.registry import POLICIES
 from reservoir._runs.data import sources_of
 from reservoir._solvers.ccp.answer import size
+from reservoir._solvers.ccp.design import Sizing
 from reservoir._solvers.ccp.problem import problem_of
-
-if TYPE_CHECKING:
-    from reservoir._inflows.distributions.cumulative import CumulativeInflow
-    from reservoir._inflows.generators.generator import Generator
-    from reservoir._model.solved import SolvedPolicy
-    from reservoir._solvers.ccp.design import Sizing
-    from reservoir._study.schema import Inflow, Settings
+from reservoir._study.hints import Inflow, Settings
 
 
 # Fitted once for a study and its variants. A file that has changed gives new `sources`, and so a new fit.

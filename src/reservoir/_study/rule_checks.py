@@ -1,20 +1,14 @@
 """Rule curves that cross, or do not lie in the lake."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reservoir._study.hints import RuleCurves, Settings
 from reservoir._util.calendar import MONTH_NAMES, calendar_months
 from reservoir._util.findings import Sentence
 from reservoir._util.units import length, volume
-
-if TYPE_CHECKING:
-    from reservoir._study.rule_schema import RuleCurves
-    from reservoir._study.schema import Settings
 
 # A curve may pass the full lake by this much, in m or as a share of the capacity, since both get rounded.
 _LEVEL_ROUNDING, _STORAGE_ROUNDING = 0.005, 1e-5

@@ -1,22 +1,17 @@
 """Rule curves as a table that an operator can pin up, and as YAML that a study can take."""
 
-from __future__ import annotations
-
 import csv
 import io
 from textwrap import indent
-from typing import TYPE_CHECKING
 
 import numpy as np
 import yaml
 
+from reservoir._model.rule import Rule
+from reservoir._study.hints import Settings
+from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTH_NAMES, calendar_months
 from reservoir._util.units import LENGTH, METRIC, VOLUME, Units
-
-if TYPE_CHECKING:
-    from reservoir._model.rule import Rule
-    from reservoir._study.schema import Settings
-    from reservoir._util.arrays import Floats
 
 _PASTE = (
     "# Paste these lines under `operation:` to run them as the policy `own`.\n"

@@ -4,22 +4,17 @@ The limits lie beyond real projects, and within the factors of the usual slips: 
 megalitres or km³, 100 for hectares, 35 for cfs and 3.3 for feet. They bring warnings, and refuse nothing.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reservoir._model.site import Site, site_of
+from reservoir._study.hints import Levels, Settings
 from reservoir._util.calendar import HOURS_A_YEAR
 from reservoir._util.notes import Note, warning
 from reservoir._util.units import AREA, DEPTH, FLOW, LENGTH, VOLUME, Quantity, Units
 from reservoir._util.wording import figure
 from reservoir._wording.reader import Reader
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Levels, Settings
 
 _FLOW_PER_MCM_A_YEAR = 1e6 / 3600 / HOURS_A_YEAR  # m³/s
 # In m, just over the world's highest head and highest dam, and under the range of any lake that regulates.

@@ -1,7 +1,5 @@
 """Runs one job: its script's `main`, with its part of the study and its files, then its stamp."""
 
-from __future__ import annotations
-
 import logging
 import os
 import resource
@@ -12,9 +10,10 @@ import traceback
 from contextlib import ExitStack
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from reservoir._store.files import replacing, write_text
+from reservoir._study.hints import Settings
 from reservoir._study.view import View
 from reservoir._util.errors import USER_MISTAKE, InputError
 from reservoir._util.locking import waiting_for
@@ -25,9 +24,6 @@ from reservoir._workflow.plan import Plan, Recipe, Step, last_change, read_plan
 from reservoir._workflow.stamps import read_json, stamp_file, write_stamp
 from reservoir._workflow.task import Task
 from reservoir._workflow.tidying import begin, drop_superseded
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
 
 _log = logging.getLogger("reservoir")
 

@@ -1,14 +1,11 @@
 """What a script is given."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
+from reservoir._study.hints import Settings
 
 Stored = TypeVar("Stored")
 

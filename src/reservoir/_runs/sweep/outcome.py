@@ -1,9 +1,5 @@
 """One policy's row of the comparison, from years simulated in memory."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import pyarrow as pa
 
 from reservoir._evaluation.comparison import comparison_table, stacked, with_required
@@ -15,12 +11,10 @@ from reservoir._model.rule import Rule
 from reservoir._model.simulator import Traces, simulate
 from reservoir._model.site import site_of
 from reservoir._model.solved import SolvedPolicy
+from reservoir._study.hints import Settings
 from reservoir._util.findings import packed
 from reservoir._util.intervals import wilson
 from reservoir._util.rows import Row
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
 
 
 def traces_of(study: Settings, rule: Rule, generator: Generator, years: int) -> Traces:

@@ -1,11 +1,9 @@
 """The results at each point of a batch. A row depends on its own point alone, never on its neighbours."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pyarrow as pa
 
@@ -14,14 +12,12 @@ from reservoir._runs.checks import CHECKS, moments_within_reach, validate
 from reservoir._runs.models import Models
 from reservoir._runs.sweep.changes import Values, points_of
 from reservoir._runs.sweep.uses import SIZING, keys_for_files, keys_of, part_used
+from reservoir._solvers.ccp.design import Sizing
 from reservoir._study.keys import changed, leaves
 from reservoir._study.view import merged
 from reservoir._util.errors import InputError
 from reservoir._util.findings import finding, packed
 from reservoir._util.rows import Row
-
-if TYPE_CHECKING:
-    from reservoir._solvers.ccp.design import Sizing
 
 _FIGURES = ("capacity", "firm_energy", "net_benefit", "dead_storage_reliability")
 _SIMULATED = (*WORST_COLUMNS, "target_volume", "mean_annual_energy")

@@ -11,23 +11,18 @@ B_t is the volume of the demands that bypass the turbines. A tailwater rating cu
 mean flow, or at the largest target's if that is more.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reservoir._inflows.distributions.cumulative import CumulativeInflow
 from reservoir._model.site import Curve, Site, Valuation, planned_site_of, valuation_of
 from reservoir._solvers.ccp.regression import Line, fit_line
 from reservoir._solvers.ccp.requirements import Requirements, requirements_at
+from reservoir._study.hints import Settings
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-
-if TYPE_CHECKING:
-    from reservoir._inflows.distributions.cumulative import CumulativeInflow
-    from reservoir._study.schema import Settings
 
 
 @dataclass(frozen=True)

@@ -12,23 +12,19 @@ or the lowest outlet if that is higher. α, β, ρ and θ are the reliabilities.
 0 and its limit M_t. Arrays of limits have 13 entries, from X_0 = 0.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
+from reservoir._inflows.distributions.cumulative import CumulativeInflow
 from reservoir._model.site import Site, planned_site_of
+from reservoir._study.hints import Settings
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-
-if TYPE_CHECKING:
-    from reservoir._inflows.distributions.cumulative import CumulativeInflow
-    from reservoir._study.schema import Settings
 
 HIGHEST_RELIABILITY = 0.9999
 

@@ -8,10 +8,8 @@ a finite horizon. The search uses a coarse grid and few years. Its best dam is t
 and confirmed on many other years, with every constraint tightened by a margin for sampling error.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,11 +31,9 @@ from reservoir._solvers.constrained.search import (
 )
 from reservoir._solvers.constrained.year import DamAndContract, Setting, Year, sample_of
 from reservoir._solvers.sdp.policies import lattice_of, training_of
+from reservoir._study.hints import Settings
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
 
 _SEARCH_YEARS, CONFIRMATION_YEARS, _YEARS_AT_ONCE = 10_000, 200_000, 10_000
 # The margin is this many standard errors of the gap between the confirming years and a validation of the

@@ -1,20 +1,15 @@
 """What a planner should know about a lifetime design, as facts without wording."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from reservoir._model.promises import FILLING_YEARS
 from reservoir._solvers.curves.filling import Filling
 from reservoir._solvers.curves.outcome import Outcome
 from reservoir._solvers.curves.problem import Goal, Problem
+from reservoir._study.hints import Settings
 from reservoir._util.findings import Finding, finding
 from reservoir._util.notes import Level
 from reservoir._util.units import volume
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
 
 
 def what_clashes(outcome: Outcome, yield_factor: float | None) -> Finding:

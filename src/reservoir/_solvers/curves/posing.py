@@ -1,18 +1,13 @@
 """The lifetime problem that a study poses."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+from reservoir._inflows.generators.generator import Generator
 from reservoir._model.promises import ENERGY_SHARE, TARGET_VOLUME, fallible_criteria, required_of
 from reservoir._model.site import Site, full_valuation_of, site_of
 from reservoir._solvers.curves.problem import NO_ENERGY, Goal, Problem
+from reservoir._study.hints import Settings
 from reservoir._util.calendar import MONTHS
-
-if TYPE_CHECKING:
-    from reservoir._inflows.generators.generator import Generator
-    from reservoir._study.schema import Settings
 
 # By default a promise that is missed may be missed by this share, on average.
 _MEAN_DEPTH = 0.25

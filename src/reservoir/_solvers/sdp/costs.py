@@ -5,21 +5,17 @@ Each charge falls on a relative deviation x ≥ 0 from a promise:
 The last term is slow, and serves only exponents other than 0, 1 and 2. Energy earns a reward.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from reservoir._model.promises import DEMAND, TRACES, Promise, criterion_named, promises
 from reservoir._model.site import TOLERANCE, Site
+from reservoir._study.hints import Sdp
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.compiled import inlined, kernel, routine
-
-if TYPE_CHECKING:
-    from reservoir._study.solver_schema import Sdp
 
 # The terms of a charge. TRACE is the place in `TRACES` of the quantity that it falls on.
 LEVEL, PER_UNIT, PRICE, LINEAR, QUADRATIC, WEIGHT, EXPONENT, TRACE = range(8)

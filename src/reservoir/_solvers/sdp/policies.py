@@ -1,9 +1,7 @@
 """From a study to a programme: its training years, its lattice and its costs. Also the standard policy."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
@@ -21,11 +19,8 @@ from reservoir._solvers.sdp.costs import penalty_costs
 from reservoir._solvers.sdp.lattice import Lattice, markov_lattice, sorted_months
 from reservoir._solvers.sdp.memory import wetness_lattice
 from reservoir._solvers.sdp.programme import Programme, programme_of
+from reservoir._study.hints import Grid, MarkovGrid, Settings, SteadyGrid
 from reservoir._util.arrays import Floats
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
-    from reservoir._study.solver_schema import Grid, MarkovGrid, SteadyGrid
 
 TRAINING_YEARS = 100_000
 _STANDARD_STORAGES = 400
