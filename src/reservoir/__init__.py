@@ -10,24 +10,14 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from reservoir._util.errors import InputError
 
 if _TYPE_CHECKING:
-    from reservoir._api import (
-        Advice,
-        Design,
-        Policy,
-        Results,
-        Study,
-        advise,
-        example,
-        load_study,
-        open_results,
-        read_record,
-        reliability,
-        simulate,
-        size,
-        solve_policy,
-        sweep,
-        synthetic_inflows,
-    )
+    from reservoir._api.advice import Advice, advise
+    from reservoir._api.design import Design, size
+    from reservoir._api.evaluation import reliability, simulate, sweep
+    from reservoir._api.inflows import read_record, synthetic_inflows
+    from reservoir._api.policy import Policy, solve_policy
+    from reservoir._api.results import Results, open_results
+    from reservoir._api.studies import example, load_study
+    from reservoir._runs.study import Study
 
     __version__: str
 

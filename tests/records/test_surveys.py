@@ -187,8 +187,8 @@ def test_a_survey_without_storages_brings_a_warning(saved):
 
 
 def test_a_contradicting_area_is_said_as_the_study_loads(saved):
-    rows = "100,0,2\n110,30,4\n120,80,60\n130,150,8\n140,240,10\n"
-    with pytest.warns(InputWarning, match="the area at 120 m is 60 km²"):
+    rows = "100,0,2\n110,30,4\n120,80,6\n130,150,8\n140,240,100\n"
+    with pytest.warns(InputWarning, match="the area at 140 m is 100 km²"):
         study_with({"path": saved("level,storage,area\n" + rows)})
 
 

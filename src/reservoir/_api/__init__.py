@@ -3,6 +3,7 @@
 Each module here imports its heavy libraries where it uses them, since the commands call it too.
 """
 
+# ruff: noqa: F401 (the package hands these on when they are first used)
 from reservoir._api.advice import Advice, advise
 from reservoir._api.design import Design, size
 from reservoir._api.evaluation import reliability, simulate, sweep
@@ -11,22 +12,3 @@ from reservoir._api.policy import Policy, solve_policy
 from reservoir._api.results import Results, open_results
 from reservoir._api.studies import example, load_study
 from reservoir._runs.study import Study
-
-__all__ = [
-    "Advice",
-    "Design",
-    "Policy",
-    "Results",
-    "Study",
-    "advise",
-    "example",
-    "load_study",
-    "open_results",
-    "read_record",
-    "reliability",
-    "simulate",
-    "size",
-    "solve_policy",
-    "sweep",
-    "synthetic_inflows",
-]

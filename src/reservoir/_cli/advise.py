@@ -21,7 +21,9 @@ from reservoir._util.units import VOLUME, Units
 from reservoir._util.wording import in_columns
 
 if TYPE_CHECKING:
-    from reservoir._api import Advice, Policy, Study
+    from reservoir._api.advice import Advice
+    from reservoir._api.policy import Policy
+    from reservoir._runs.study import Study
 
 
 def _month(text: str) -> int:
@@ -135,7 +137,7 @@ def _lines(study: Study, advice: Advice, units: Units) -> list[str]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from reservoir._api import load_study
+    from reservoir._api.studies import load_study
 
     study = load_study(arguments.study)
     units = Units.of(study)

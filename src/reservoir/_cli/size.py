@@ -70,7 +70,7 @@ def _record_warnings(models: Models) -> list[str]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from reservoir._api import load_study
+    from reservoir._api.studies import load_study
     from reservoir._runs.models import Models
     from reservoir._wording.scale import scale_doubts, scale_sentence
     from reservoir._wording.sentences import worded
