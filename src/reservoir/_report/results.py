@@ -1,12 +1,10 @@
 """A finished study's results, as rows."""
 
-from __future__ import annotations
-
 import json
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from reservoir._model.promises import SHARES, Promise, criterion_named, fallible_criteria, required_of
 from reservoir._model.site import site_of
@@ -14,14 +12,12 @@ from reservoir._policies.registry import POLICIES
 from reservoir._report.page.headings import MW, MWH_A_MONTH, DisplayUnit
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._store.worded import worded_details, worded_rows
+from reservoir._study.hints import Settings
 from reservoir._study.view import View
 from reservoir._util.calendar import month_labels
 from reservoir._util.notes import Level, Note, at_level
 from reservoir._util.rows import Row
 from reservoir._util.units import LENGTH, VOLUME, Units
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
 
 DESIGNS = tuple(name for name, policy in POLICIES.items() if policy.chooses_dam)
 # Every study is sized, whether or not it lists this policy.

@@ -1,13 +1,7 @@
 """The files that the report reads. They are its rule's inputs, and it can open no other."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from reservoir._policies.registry import POLICIES
-
-if TYPE_CHECKING:
-    from reservoir._study.schema import Settings
+from reservoir._study.hints import Settings
 
 _ALWAYS = """inflows/distribution inflows/families inflows/fit inflows/synthetic ccp/bounds ccp/design
     ccp/schedule ccp/corridor ccp/surface ccp/binding ccp/worth ccp/regressions ccp/simplification
