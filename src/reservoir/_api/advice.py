@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING, Any
 from reservoir._api.arguments import check_study, number, past_of, step_of, volumes
 from reservoir._api.policy import Policy, designed_for_life, rule_for, rule_of, solve_policy
 from reservoir._model.promises import CRITERIA
-from reservoir._model.site import targets_of
+from reservoir._model.site import site_of, targets_of
 from reservoir._policies.registry import POLICIES, adviser_of, advisers
+from reservoir._runs.models import Models
 from reservoir._runs.study import Study
 from reservoir._study.checks import largest_key
+from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTH_NAMES, MONTHS, calendar_months
 from reservoir._util.errors import InputError
 from reservoir._util.findings import Message, Sentence
@@ -29,7 +31,6 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from reservoir._runs.advice import Outlook, Situation
-    from reservoir._util.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -166,9 +167,7 @@ def _findings(study: Study, policy: Policy, now: Situation, outlook: Outlook) ->
 
 def advice_from(study: Study, policy: Policy, now: Situation, flag: str = "storage") -> Advice:
     from reservoir._model.rule import Classes
-    from reservoir._model.site import site_of
     from reservoir._runs.advice import follow, solve_again
-    from reservoir._runs.models import Models
 
     rule, pricing = rule_of(policy), policy._solved.pricing
     if not isinstance(rule.selector, Classes) or rule.selector.signal == "inflow_so_far":

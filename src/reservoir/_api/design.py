@@ -1,9 +1,11 @@
 """The chance-constrained sizing."""
 
 from reservoir._api.arguments import check_study
+from reservoir._runs.models import Models
 from reservoir._runs.study import Study
 from reservoir._solvers.ccp import design
 from reservoir._util.notebook import quantity, summary_html
+from reservoir._wording.sentences import worded
 
 
 class Design(design.Sizing):
@@ -64,8 +66,5 @@ def size(study: Study) -> Design:
     >>> design.feasible, round(design.capacity, 1)
     (True, 1912.9)
     """
-    from reservoir._runs.models import Models
-    from reservoir._wording.sentences import worded
-
     check_study(study)
     return Design(**worded(vars(Models(study).design)))

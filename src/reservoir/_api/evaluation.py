@@ -11,19 +11,22 @@ from typing import TYPE_CHECKING, Any, Literal
 from reservoir._api.arguments import check_study, volumes
 from reservoir._api.policy import Policy, rule_for
 from reservoir._api.results import frame_of
+from reservoir._inflows.generators.generator import Generator
+from reservoir._inflows.sources import record_from_series
+from reservoir._model.site import site_of
+from reservoir._model.solved import Horizon
+from reservoir._runs.models import Models
 from reservoir._runs.study import Study
 from reservoir._study.plain import is_series, series_section
 from reservoir._util.errors import InputError
+from reservoir._util.rows import Row, columns_of
 
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
     from numpy.typing import ArrayLike
 
-    from reservoir._inflows.generators.generator import Generator
     from reservoir._model.rule import Rule
-    from reservoir._model.solved import Horizon
-    from reservoir._util.rows import Row
 
 
 def simulate(study: Study, policy: Policy, inflow: pd.Series | ArrayLike | None = None) -> pa.Table:
@@ -59,9 +62,6 @@ def simulate(study: Study, policy: Policy, inflow: pd.Series | ArrayLike | None 
 
     from reservoir._evaluation.series import replay_of_record, replay_of_runs
     from reservoir._evaluation.years import validation_batches
-    from reservoir._inflows.sources import record_from_series
-    from reservoir._model.site import site_of
-    from reservoir._runs.models import Models
 
     rule = rule_for(study, policy)
     site, generator, first_month = site_of(study), Models(study).generator, study.inflow.first_month
@@ -82,15 +82,13 @@ def _one_year(study: Study, rule: Rule, generator: Generator) -> list[Row]:
     """By the workflow's own validation, which reads its traces from a file."""
     from reservoir._evaluation.validation import validate
     from reservoir._evaluation.years import validation_batches
-    from reservoir._model.site import site_of
     from reservoir._store.parquet import write_batches
 
     site = site_of(study)
+    batches = validation_batches(site, rule, generator, study.seed, 0, study.simulation.years)
     with tempfile.TemporaryDirectory(prefix="reservoir-") as folder:
         traces = Path(folder, "traces.parquet")
-        write_batches(
-            traces, validation_batches(site, rule, generator, study.seed, 0, study.simulation.years)
-        )
+        write_batches(traces, batches)
         return validate(site, rule.capacity, rule.firm_energy, {1: traces}).criteria
 
 
@@ -138,9 +136,7 @@ def reliability(study: Study, policy: Policy, horizon: Literal["year", "lifetime
     import pyarrow as pa
 
     from reservoir._evaluation.comparison import stacked, with_required
-    from reservoir._runs.models import Models
     from reservoir._util.columns import typed
-    from reservoir._util.rows import columns_of
 
     rule, promised_for = rule_for(study, policy), policy._solved.horizon
     if horizon not in ("year", "lifetime"):

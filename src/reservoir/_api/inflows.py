@@ -7,18 +7,20 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from reservoir._api.arguments import check_study, whole
+from reservoir._inflows.generators.generator import Stream
+from reservoir._inflows.sources import record_of
+from reservoir._runs.models import Models
 from reservoir._runs.study import Study
 from reservoir._study.paths import is_file
 from reservoir._study.plain import plain
 from reservoir._study.record_schema import Record
 from reservoir._study.validation import validated_section
+from reservoir._util.arrays import Floats
 from reservoir._util.errors import InputError
 from reservoir._util.notes import Level, at_level
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from reservoir._util.arrays import Floats
 
 
 def read_record(path: str | os.PathLike[str], unit: str | None = None, **options: Any) -> pd.Series:
@@ -50,8 +52,6 @@ def read_record(path: str | os.PathLike[str], unit: str | None = None, **options
     '1960-01'
     """
     import pandas as pd
-
-    from reservoir._inflows.sources import record_of
 
     source = validated_section(Record, "inflow.record", plain({"path": path, "unit": unit, **options}))
     if not is_file(source.path or ""):
@@ -93,9 +93,6 @@ def synthetic_inflows(study: Study, runs: int = 100, years: int = 50, seed: int 
     >>> reservoir.synthetic_inflows(reservoir.example("sai_buri"), runs=3, years=50, seed=7).shape
     (3, 600)
     """
-    from reservoir._inflows.generators.generator import Stream
-    from reservoir._runs.models import Models
-
     check_study(study)
     runs, years = whole("runs", runs, 1), whole("years", years, 1)
     seed = study.seed if seed is None else whole("seed", seed, 0)

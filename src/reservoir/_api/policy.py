@@ -15,6 +15,7 @@ from reservoir._model.solved import SolvedPolicy
 from reservoir._policies.footprint import oversized_grid
 from reservoir._policies.registry import POLICIES
 from reservoir._policies.serving import NO_CONTRACT, NO_DAM, dam_and_contract, leaves_open
+from reservoir._runs.models import Models
 from reservoir._runs.study import Study
 from reservoir._util.calendar import MONTHS, calendar_months
 from reservoir._util.errors import InputError
@@ -223,7 +224,6 @@ def _served(
     study: Study, capacity: float | None, firm_energy: float | None
 ) -> tuple[float, float, tuple[Message, ...]]:
     """The dam and contract of a rule made by hand, and any note on them."""
-    from reservoir._runs.models import Models
 
     if capacity is not None:
         study = study.replace({"dam.capacity" if study.dam.capacity else "operation.capacity": capacity})
@@ -324,8 +324,6 @@ def solve_policy(study: Study, name: str) -> Policy:
     >>> policy.capacity, policy.firm_energy
     (2000.0, 4000.0)
     """
-    from reservoir._runs.models import Models
-
     check_study(study)
     if not isinstance(name, str) or name not in POLICIES:
         raise InputError(f"unknown policy {name!r}; choose from {', '.join(POLICIES)}")
