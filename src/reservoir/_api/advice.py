@@ -108,13 +108,7 @@ def _ensemble(forecast: Any, month: int, units: Units) -> tuple[Floats | None, t
 
 
 def situation_of(
-    study: Study,
-    month: Any,
-    storage: Any,
-    last_inflow: Any,
-    forecast: Any,
-    past_inflows: Any = None,
-    flag: str = "storage",
+    study: Study, month: Any, storage: Any, last_inflow: Any, forecast: Any, past_inflows: Any, flag: str
 ) -> Situation:
     """Checked before any policy is solved, which can take seconds. Errors call the storage `flag`."""
     from reservoir._runs.advice import Situation
@@ -263,7 +257,7 @@ def advise(
     [7, 8, 9]
     """
     check_study(study)
-    now = situation_of(study, month, storage, last_inflow, forecast, past_inflows)
+    now = situation_of(study, month, storage, last_inflow, forecast, past_inflows, "storage")
     if isinstance(policy, Policy):
         rule_for(study, policy)
     elif policy in (None, *advisers()):

@@ -142,11 +142,10 @@ def reliability(study: Study, policy: Policy, horizon: Literal["year", "lifetime
     if horizon not in ("year", "lifetime"):
         raise InputError(f"horizon: must be 'year' or 'lifetime', not {horizon!r}")
     generator = Models(study).generator
-    rows = (
-        _one_year(study, rule, generator)
-        if horizon == "year"
-        else _year_after_year(study, rule, generator, promised_for)
-    )
+    if horizon == "year":
+        rows = _one_year(study, rule, generator)
+    else:
+        rows = _year_after_year(study, rule, generator, promised_for)
     table = typed(pa.table(columns_of(rows, "criterion step simulated low high mean_depth worst_depth")))
     lifelong = [policy.name] if promised_for == "lifetime" else []
     return frame_of(

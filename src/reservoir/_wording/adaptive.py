@@ -9,10 +9,8 @@ from reservoir._wording.reader import Reader, Sentences
 
 
 def _missed(reader: Reader, name: str, reached: float, asked: float, steps: list[int]) -> str:
-    got, wanted = (
-        reader.share(reached, ".4f" if steps else ".5f"),
-        reader.share(asked, ".4g" if steps else ".5f"),
-    )
+    got = reader.share(reached, ".4f" if steps else ".5f")
+    wanted = reader.share(asked, ".4g" if steps else ".5f")
     levels = f"{got} against {wanted} asked" if reader.plain else f"{got} for {wanted}"
     if not steps:
         return reader.setting(f"adaptive.{name}", levels)

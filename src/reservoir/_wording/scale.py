@@ -33,10 +33,8 @@ def scale_sentence(study: Settings, yearly_inflow: float, capacity: float | None
     dam = "The dam" if capacity else "The largest dam allowed"
     site, capacity = site_of(study), capacity or study.dam.max_capacity
     units = Units.of(study)
-    inflow, flow = (
-        units.written(yearly_inflow, VOLUME),
-        units.written(yearly_inflow * _FLOW_PER_MCM_A_YEAR, FLOW),
-    )
+    inflow = units.written(yearly_inflow, VOLUME)
+    flow = units.written(yearly_inflow * _FLOW_PER_MCM_A_YEAR, FLOW)
     years = figure(capacity / yearly_inflow) if yearly_inflow > 0 else "countless"
     text = f"The mean inflow is {inflow} a year ({flow}). {dam} holds {years} years of it"
     if not study.plant:
@@ -72,10 +70,8 @@ def _against_the_river(study: Settings, site: Site, inflow: float, reader: Reade
     if dam.max_release and not 0.02 < (times := sum(dam.max_release) / inflow) < 500:
         yield "dam.max_release", f"{shown(times * inflow, VOLUME)} a year is {figure(times)} times {river}"
     if (lost := float(site.evaporation.sum() * site.area(dam.initial_storage))) > inflow:
-        yield (
-            "dam.evaporation",
-            f"it takes {shown(lost, VOLUME)} a year from {reader:dam.levels.area}, more than {river}",
-        )
+        lake = reader.key("dam.levels.area")
+        yield "dam.evaporation", f"it takes {shown(lost, VOLUME)} a year from {lake}, more than {river}"
     if not plant:
         return
     flow = inflow * _FLOW_PER_MCM_A_YEAR
@@ -83,13 +79,11 @@ def _against_the_river(study: Settings, site: Site, inflow: float, reader: Reade
         yield "plant.max_flow", f"it is {figure(times)} times the river's mean flow of {shown(flow, FLOW)}"
     energy = site.energy_factor * inflow * _head_range(site, capacity)[1]
     whole = "what the whole river would make at full head"
-    if (
-        energy > 0
-        and plant.max_power
-        and not 0.005 < (times := plant.max_power * HOURS_A_YEAR / energy) < 100
-    ):
+    if energy <= 0:
+        return
+    if plant.max_power and not 0.005 < (times := plant.max_power * HOURS_A_YEAR / energy) < 100:
         yield "plant.max_power", f"{figure(plant.max_power)} MW is {figure(times)} times {whole}"
-    if energy > 0 and (times := 12 * (study.operation.firm_energy or 0) / energy) > 3:
+    if (times := 12 * (study.operation.firm_energy or 0) / energy) > 3:
         yield "operation.firm_energy", f"in MWh a month, it is {figure(times)} times {whole}"
 
 
@@ -101,27 +95,20 @@ def _lake(study: Settings, site: Site, reader: Reader) -> Iterator[_Doubt]:
         ("economics.cost_table.capacity", table and table.capacity),
     ):
         if volumes and not 0.01 < (times := volumes[-1] / capacity) < 30:
-            yield (
-                key,
-                f"it reaches {shown(volumes[-1], VOLUME)}, which is {figure(times)} times the dam's capacity",
-            )
+            top = shown(volumes[-1], VOLUME)
+            yield key, f"it reaches {top}, which is {figure(times)} times the dam's capacity"
     if dam.levels:
         yield from _areas(dam.levels, reader.units)
     if study.plant or dam.levels:
         key, rise = "plant.head", float(site.head(capacity) - site.head(0.0))
         if dam.levels and not (study.plant and study.plant.head):
-            key, rise = (
-                "dam.levels",
-                float(np.interp(capacity, dam.levels.storage, dam.levels.elevation))
-                - dam.levels.elevation[0],
-            )
+            full = float(np.interp(capacity, dam.levels.storage, dam.levels.elevation))
+            key, rise = "dam.levels", full - dam.levels.elevation[0]
         if rise > _DEEPEST_LAKE or (0 < rise < _SHALLOWEST_LAKE and capacity > 1):
             yield key, f"the lake rises by {shown(rise, LENGTH)} as it fills with {shown(capacity, VOLUME)}"
     if study.plant and not 0.5 < (head := _head_range(site, capacity)[1]) < _HIGHEST_HEAD:
-        yield (
-            "plant.head" if study.plant.head else "plant.tailwater",
-            f"the full lake's head is {shown(head, LENGTH)}",
-        )
+        key = "plant.head" if study.plant.head else "plant.tailwater"
+        yield key, f"the full lake's head is {shown(head, LENGTH)}"
     yearly, most = sum(dam.evaporation), max(map(abs, dam.evaporation))
     if abs(yearly) > _MOST_EVAPORATION or 0 < most < _LEAST_IN_A_MONTH:
         yield "dam.evaporation", f"its months come to {shown(yearly, DEPTH)} a year, which is unlike a lake's"
@@ -134,8 +121,5 @@ def _areas(levels: Levels, units: Units) -> Iterator[_Doubt]:
         stated = float(np.trapezoid(levels.area, levels.elevation)) / depth
         implied = (levels.storage[-1] - levels.storage[0]) / depth
         if not 0.5 < stated / implied < 2:
-            yield (
-                "dam.levels",
-                f"its areas average {units.written(stated, AREA)}, "
-                f"but its storages and elevations imply {units.written(implied, AREA)}",
-            )
+            given, found = units.written(stated, AREA), units.written(implied, AREA)
+            yield "dam.levels", f"its areas average {given}, but its storages and elevations imply {found}"
