@@ -19,9 +19,8 @@ from benchmarks.known_rivers import RIVERS, KnownRiver
 from benchmarks.timing import FLAT_BROOK
 from reservoir._evaluation.dependable import Quantity, Question, dependable_row
 from reservoir._evaluation.design_interval import design_intervals
-from reservoir._evaluation.horizon import Trial
 from reservoir._evaluation.long_run import long_run
-from reservoir._evaluation.stress import bootstrap_rows
+from reservoir._evaluation.stress import Trial, bootstrap_rows
 from reservoir._inflows.distributions.observations import RecordedTotals
 from reservoir._inflows.fitting import fit_observations
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
@@ -35,8 +34,8 @@ from reservoir._runs.loading import load
 from reservoir._runs.study import Study
 from reservoir._solvers.ccp.problem import problem_of
 from reservoir._solvers.ccp.sizing import solve
-from reservoir._solvers.curves import posing
 from reservoir._solvers.curves.problem import CurveDesign
+from reservoir._solvers.curves.problem import problem_of as lifetime_problem_of
 from reservoir._solvers.curves.samples import Samples
 from reservoir._solvers.curves.stages import designed
 from reservoir._util.arrays import Floats
@@ -110,7 +109,7 @@ class Experiment:
     def lifetime(self, fit: Fit) -> Outcomes:
         """The truth is the design that a whole search makes on the true river."""
         for quantity, (study, capacity) in self.lifetime_studies.items():
-            problem = posing.problem_of(study, fit.generator, capacity)
+            problem = lifetime_problem_of(study, fit.generator, capacity)
             if quantity not in self._true_designs:
                 self._true_designs[quantity] = designed(problem, Samples.drawn(problem, self.river, 0)).design
             # The search on the fitted river must not start from the answer.

@@ -33,8 +33,7 @@ from reservoir._solvers.curves.candidate import Candidate, best_of
 from reservoir._solvers.curves.design import design_curves
 from reservoir._solvers.curves.filling import fills_in_time
 from reservoir._solvers.curves.outcome import Outcome
-from reservoir._solvers.curves.posing import problem_of
-from reservoir._solvers.curves.problem import Goal
+from reservoir._solvers.curves.problem import Goal, problem_of
 from reservoir._solvers.curves.samples import Samples
 from reservoir._solvers.curves.search import at_edge
 from reservoir._solvers.curves.variables import TERMS, values_of

@@ -14,7 +14,7 @@ from reservoir._model.site import site_of
 from reservoir._policies.registry import POLICIES
 from reservoir._runs.models import Models
 from reservoir._solvers.curves.design import design_curves
-from reservoir._solvers.curves.posing import problem_of
+from reservoir._solvers.curves.problem import problem_of
 from reservoir._solvers.curves.samples import Samples
 
 PLANNED = reservoir.load_study(CONFIG / "flat_brook.yaml")

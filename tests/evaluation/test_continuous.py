@@ -7,9 +7,8 @@ import pytest
 from scipy import stats
 from studies import sai_buri
 
-from reservoir._evaluation.horizon import Trial
 from reservoir._evaluation.long_run import long_run, long_run_of
-from reservoir._evaluation.stress import stress_rows
+from reservoir._evaluation.stress import Trial, stress_rows
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._inflows.generators.months import SCORES, TabulatedMonths
 from reservoir._model.rule import Curves

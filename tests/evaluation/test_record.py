@@ -14,12 +14,11 @@ from hypothesis import strategies as st
 from studies import flat_brook, sai_buri
 
 from reservoir._evaluation.foresight import perfect_foresight, total_cost
-from reservoir._evaluation.horizon import Trial
 from reservoir._evaluation.long_run import long_run
 from reservoir._evaluation.performance import performance
 from reservoir._evaluation.replay import History, replay_performance, replay_table, run_through
 from reservoir._evaluation.storage_yield import sequent_peak, storage_for, time_reliability, yield_for
-from reservoir._evaluation.stress import stress_rows
+from reservoir._evaluation.stress import Trial, stress_rows
 from reservoir._model.rule import fixed_schedule
 from reservoir._model.site import site_of
 from reservoir._records.series import MonthlyRecord

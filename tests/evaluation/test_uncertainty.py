@@ -13,9 +13,8 @@ from scipy import stats
 from studies import ROOT, flat_brook, sai_buri
 
 from reservoir._evaluation.design_interval import design_intervals
-from reservoir._evaluation.horizon import Trial
 from reservoir._evaluation.long_run import long_run
-from reservoir._evaluation.stress import persistence_rows
+from reservoir._evaluation.stress import Trial, persistence_rows
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._inflows.generators.months import SCORES, TabulatedMonths
 from reservoir._inflows.generators.plausible import plausible_rivers

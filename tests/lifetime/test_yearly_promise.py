@@ -10,9 +10,8 @@ from studies import ROOT
 from workflow.harness import build, copy_checkout, tiny, write_study
 
 import reservoir
-from reservoir._evaluation.horizon import Trial
 from reservoir._evaluation.long_run import long_run
-from reservoir._evaluation.stress import stress_rows
+from reservoir._evaluation.stress import Trial, stress_rows
 from reservoir._inflows.generators.generator import Stream
 from reservoir._model import promises
 from reservoir._model.rule_curves import curve_rule

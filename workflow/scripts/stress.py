@@ -1,8 +1,7 @@
 from reservoir._evaluation.dependable import COLUMNS, dependable_rows
-from reservoir._evaluation.horizon import Trial
-from reservoir._evaluation.stress import bootstrap_rows, persistence_rows, stress_rows
+from reservoir._evaluation.stress import Trial, bootstrap_rows, persistence_rows, stress_rows
 from reservoir._model.site import site_of
-from reservoir._solvers.curves.posing import problem_of
+from reservoir._solvers.curves.problem import problem_of
 from reservoir._store.generators import stored_generator, stored_generators
 from reservoir._store.parquet import read_details, read_table, write_table
 from reservoir._store.policy import stored_policy

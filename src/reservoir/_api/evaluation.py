@@ -60,7 +60,7 @@ def simulate(study: Study, policy: Policy, inflow: pd.Series | ArrayLike | None 
     """
     import pyarrow as pa
 
-    from reservoir._evaluation.series import replay_of_record, replay_of_runs
+    from reservoir._evaluation.replay import replay_of_record, replay_of_runs
     from reservoir._evaluation.years import validation_batches
 
     rule = rule_for(study, policy)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from reservoir._evaluation.performance import performance
-from reservoir._evaluation.summary import summary_of
+from reservoir._evaluation.performance import performance, summary_of
 from reservoir._inflows.generators.generator import Generator, Stream, SyntheticYears
 from reservoir._model.criteria import kept_by_path
 from reservoir._model.promises import FILLING_YEARS, criterion_named, steps_of

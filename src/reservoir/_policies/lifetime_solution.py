@@ -10,8 +10,7 @@ from reservoir._solvers.curves.design import design_curves
 from reservoir._solvers.curves.filling import filling_of
 from reservoir._solvers.curves.findings import findings_on, what_clashes
 from reservoir._solvers.curves.outcome import Outcome
-from reservoir._solvers.curves.posing import problem_of
-from reservoir._solvers.curves.problem import Goal, Problem
+from reservoir._solvers.curves.problem import Goal, Problem, problem_of
 from reservoir._solvers.curves.samples import Samples
 from reservoir._study.hints import Settings
 from reservoir._util.findings import packed

@@ -4,7 +4,7 @@ import pyarrow as pa
 
 from reservoir._evaluation.comparison import comparison_table, stacked, with_required
 from reservoir._evaluation.long_run import RUN_YEARS, long_run, runs_to_judge
-from reservoir._evaluation.summary import summary_of
+from reservoir._evaluation.performance import summary_of
 from reservoir._inflows.generators.generator import Generator, Stream
 from reservoir._model.criteria import kept_by_path, worst_months
 from reservoir._model.rule import Rule
