@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reservoir._model.site import Curve
-from reservoir._solvers.sdp.choice import choose
+from reservoir._solvers.sdp.choice import solve_month
 from reservoir._solvers.sdp.costs import penalty_costs
 from reservoir._solvers.sdp.lattice import Outcomes
 from reservoir._solvers.sdp.programme import programme_of
@@ -33,7 +33,7 @@ def random_month(rng, site):
     }
     sdp = Sdp(penalties=penalties, energy_reward=float(rng.choice([0, 1, 10])))
     storages, plans, count = rng.integers(2, 80), rng.integers(40, 90), rng.integers(3, 11)
-    offered = np.sort(rng.gamma(1, 2, (1, storages, plans)).round(rng.integers(1, 3)))
+    offered = np.sort(rng.gamma(1, 2, (12, storages, plans)).round(rng.integers(1, 3)))
     own_outcomes = rng.random() < 0.5
     outcomes = Outcomes.of(
         rng.gamma(1, 2, count) - 0.5,
@@ -43,23 +43,23 @@ def random_month(rng, site):
     )
     future = rng.normal(-0.3, 1, (2, storages)).cumsum(axis=1) * rng.choice([0, 0.1, 3])
     programme = programme_of(site, CAPACITY, penalty_costs(site, CAPACITY, FIRM_ENERGY, 1.5, sdp), offered)
-    return programme, int(rng.choice([0, 3, 11])), outcomes, offered, future
+    return programme, int(rng.choice([0, 3, 11])), outcomes, future
 
 
 @pytest.mark.parametrize("site", SITES)
 @given(seed=st.integers(0, 2**32))
 def test_bounded_plans_give_what_trying_every_plan_does(site, seed):
-    month = _, _, outcomes, offered, _ = random_month(np.random.default_rng(seed), SITES[site])
-    table = np.empty((outcomes.states, *offered.shape[1:]))
-    exhaustive, _ = choose(*month, 1, table)
-    releases, values = choose(*month, 1)
+    month = programme, _, outcomes, _ = random_month(np.random.default_rng(seed), SITES[site])
+    table = np.empty((outcomes.states, *programme.candidates.shape[1:]))
+    exhaustive, _ = solve_month(*month, 1, table)
+    releases, values = solve_month(*month, 1)
     np.testing.assert_allclose(values, table.min(axis=2), rtol=1e-10, atol=1e-10)
     np.testing.assert_array_equal(releases, exhaustive)
 
 
 def test_the_number_of_threads_changes_no_bit():
     month = random_month(np.random.default_rng(1), SITES["surveyed"])
-    np.testing.assert_array_equal(choose(*month, 1), choose(*month, 3))
+    np.testing.assert_array_equal(solve_month(*month, 1), solve_month(*month, 3))
 
 
 def test_states_share_all_their_outcomes_or_none():

@@ -12,10 +12,10 @@ from reservoir._model.rule import Classes, Rule
 from reservoir._model.simulator import Traces
 from reservoir._model.site import Site
 from reservoir._solvers.sdp.candidates import FIRM_QUANTILES, candidate_releases
+from reservoir._solvers.sdp.choice import solve_month
 from reservoir._solvers.sdp.costs import Costs, charges_on
 from reservoir._solvers.sdp.lattice import single_state
 from reservoir._solvers.sdp.programme import programme_of
-from reservoir._solvers.sdp.recursion import solve_month
 from reservoir._util.arrays import Ints
 from reservoir._util.calendar import MONTHS
 

@@ -183,22 +183,15 @@ def hydropower(limits: Limits, passing: float, spill: float, start: float, end: 
     return min(energy, limits.max_energy) if max(start, end) >= dead * (1 - 1e-12) else 0.0
 
 
-@inlined
-def month_energy(
-    limits: Limits, reservoir: Reservoir, step: int, release: float, spill: float, start: float, end: float
-) -> float:
-    passing = past_intake(reservoir.bypass, step, release)
-    head = read_curve(reservoir.head, working_storage(limits, start, end))
-    head -= head_lost(limits, reservoir.tailwater_rise, passing + spill)
-    return hydropower(limits, passing, spill, start, end, head)
-
-
 @kernel
 def _energies(reservoir: Reservoir, step: int, release: Floats, start: Floats, end: Floats) -> Floats:
     limits = limits_at(reservoir.limits, step)
     energy = np.empty(len(release))
     for i in range(len(release)):
-        energy[i] = month_energy(limits, reservoir, step, release[i], np.float64(0), start[i], end[i])
+        passing = past_intake(reservoir.bypass, step, release[i])
+        head = read_curve(reservoir.head, working_storage(limits, start[i], end[i]))
+        head -= head_lost(limits, reservoir.tailwater_rise, passing)
+        energy[i] = hydropower(limits, passing, np.float64(0), start[i], end[i], head)
     return energy
 
 

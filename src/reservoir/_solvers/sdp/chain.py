@@ -92,13 +92,10 @@ class Chain:
             self._classes.append(classify(edges, forecast).astype(np.int32))
         # A run's last year leads back to its first, so that every class is left as often as it is entered.
         self._classes.append(np.roll(self._classes[0], -_RUNS))
-        self._months: dict[int, list[Moves]] = {}
 
     def months(self, outcomes: int) -> list[Moves]:
         """With about so many strata of inflow in each."""
-        if outcomes not in self._months:
-            self._months[outcomes] = [self._month(step, outcomes) for step in range(MONTHS)]
-        return self._months[outcomes]
+        return [self._month(step, outcomes) for step in range(MONTHS)]
 
     def runs(self) -> Floats:
         """The inflows of the synthetic years, laid out `by_month`."""

@@ -196,7 +196,6 @@ def _choose_in_batch(
     programme: Programme,
     step: int,
     outcomes: Outcomes,
-    offered: Floats,
     to_go: _CostToGo,
     relaxed: _CostToGo,
     batch: int,
@@ -207,7 +206,7 @@ def _choose_in_batch(
 ) -> None:
     """A batch takes its nodes from all over the lake, so that each is as much work as another."""
     limits, some = limits_at(programme.reservoir.limits, step), slice(batch, None, batches)
-    (tables, storages, choices), states = offered.shape, outcomes.probability.shape[1]
+    (_, storages, choices), states = programme.candidates.shape, outcomes.probability.shape[1]
     nodes, driest = len(range(batch, storages, batches)), np.inf
     for inflow in outcomes.inflow:
         driest = min(driest, inflow)
@@ -225,13 +224,12 @@ def _choose_in_batch(
     search = _Progress(
         np.empty((states, blocks)), np.empty((states, nodes)), np.empty((2, size), dtype=np.uint32)
     )
-    begins = 0
+    plans, begins = programme.candidates[step, some], 0
     for ends in range(1, len(outcomes.inflow) + 1):
         first = outcomes.first_state[begins]
         if ends < len(outcomes.inflow) and outcomes.first_state[ends] == first:
             continue
         month, begins = (programme, step, outcomes, (begins, ends), cases, space), ends
-        plans = offered[min(first, tables - 1), some]
         if len(relaxed.future):
             _expect(*month, relaxed, _list_bounding_cases(opening, plans, cases), search.bounds)
             costs.fill(np.inf)
@@ -260,28 +258,26 @@ def _more_water_makes_more_energy(programme: Programme) -> bool:
     return not programme.reservoir.tailwater_rise.size and bool((np.diff(programme.heads) >= 0).all())
 
 
-def choose(
+def solve_month(
     programme: Programme,
     step: int,
     outcomes: Outcomes,
-    offered: Floats,
     future: Floats,
     threads: int | None,
     table: Floats = _NO_TABLE,
 ) -> tuple[Floats, Floats]:
     """The best plan and its value, each (states, storages).
 
-    `offered` is (1, storages, plans), or has plans for each state. If a `table` (states, storages, plans) is
-    given, every plan is tried and its expected cost kept there.
+    If a `table` (states, storages, plans) is given, every plan is tried and its expected cost kept there.
     """
-    _, storages, plans = offered.shape
+    _, storages, plans = programme.candidates.shape
     releases, values = np.empty((2, outcomes.states, storages))
     to_go = _CostToGo(programme.costs.charges, future)
     many = plans >= _FEWEST_BLOCKS * _PLANS_A_BLOCK and not table.size
     bounded = many and _more_water_makes_more_energy(programme)
     relaxed = _relaxed(programme, future) if bounded else to_go._replace(future=_NO_BOUND)
     batches = 2 * -(-storages // (2 * _NODES_A_BATCH))
-    month = programme, step, outcomes, offered, to_go, relaxed
+    month = programme, step, outcomes, to_go, relaxed
 
     def solve(span: tuple[int, int]) -> None:
         for batch in range(*span):

@@ -15,7 +15,7 @@ from reservoir._model.site import TOLERANCE, Site
 from reservoir._study.hints import Sdp
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
-from reservoir._util.compiled import inlined, kernel, routine
+from reservoir._util.compiled import kernel, routine
 
 # The terms of a charge. TRACE is the place in `TRACES` of the quantity that it falls on.
 LEVEL, PER_UNIT, PRICE, LINEAR, QUADRATIC, WEIGHT, EXPONENT, TRACE = range(8)
@@ -74,31 +74,27 @@ def penalty_costs(site: Site, capacity: float, firm_energy: float, mean_inflow: 
     return Costs(charges, reward_per_energy(site, capacity, mean_inflow, sdp.energy_reward))
 
 
-@inlined
-def _add_charge(charges: Floats, step: int, kind: int, values: Floats, cost: Floats, share: float) -> None:
-    level, per_unit = charges[step, kind, LEVEL], charges[step, kind, PER_UNIT]
-    price, linear = share * charges[step, kind, PRICE], share * charges[step, kind, LINEAR]
-    quadratic, weight = share * charges[step, kind, QUADRATIC], share * charges[step, kind, WEIGHT]
-    if per_unit != 0 and price + linear + quadratic > 0:
-        for i in range(len(values)):
-            deviation = max((level - values[i]) * per_unit, 0.0)
-            fixed = price if deviation > TOLERANCE else 0.0
-            cost[i] += deviation * (linear + quadratic * deviation) + fixed
-    if per_unit != 0 and weight > 0:
-        for i in range(len(values)):
-            deviation = (level - values[i]) * per_unit
-            if deviation > 0:
-                cost[i] += weight * deviation ** charges[step, kind, EXPONENT]
-
-
 @routine
 def add_charges(
     charges: Floats, step: int, trace: int | np.int64, values: Floats, cost: Floats, share: float
 ) -> None:
     """Add `share` of every charge that falls on `trace`, for each of its `values`, to `cost`."""
     for kind in range(charges.shape[1]):
-        if charges[step, kind, TRACE] == trace:
-            _add_charge(charges, step, kind, values, cost, share)
+        level, per_unit = charges[step, kind, LEVEL], charges[step, kind, PER_UNIT]
+        if charges[step, kind, TRACE] != trace or per_unit == 0:
+            continue
+        price, linear = share * charges[step, kind, PRICE], share * charges[step, kind, LINEAR]
+        quadratic, weight = share * charges[step, kind, QUADRATIC], share * charges[step, kind, WEIGHT]
+        if price + linear + quadratic > 0:
+            for i in range(len(values)):
+                deviation = max((level - values[i]) * per_unit, 0.0)
+                fixed = price if deviation > TOLERANCE else 0.0
+                cost[i] += deviation * (linear + quadratic * deviation) + fixed
+        if weight > 0:
+            for i in range(len(values)):
+                deviation = (level - values[i]) * per_unit
+                if deviation > 0:
+                    cost[i] += weight * deviation ** charges[step, kind, EXPONENT]
 
 
 @kernel

@@ -20,12 +20,6 @@ def _independent_draws(cumulative: CumulativeInflow, seed: int) -> Floats:
     return np.column_stack([np.zeros(_DRAWS), draws])
 
 
-def _lognormal_weights(edges: Floats, mean: float, sd: float) -> Floats:
-    if mean <= 0 or sd == 0:
-        return np.ones(len(edges) - 1)
-    return np.diff(Lognormal(np.array(mean), np.array(sd), np.array(0.0)).cdf(edges))
-
-
 def banded_lattice(
     cumulative: CumulativeInflow, method: str, outcomes: int, spread: float, seed: int
 ) -> Lattice:
@@ -39,8 +33,8 @@ def banded_lattice(
     for step, (mean, sd) in enumerate(zip(means, deviations, strict=True)):
         edges = np.linspace(max(0, mean - spread * sd), max(0, mean + spread * sd), outcomes + 1)
         weights = np.ones(outcomes)
-        if method == "lognormal":
-            weights = _lognormal_weights(edges, mean, sd)
+        if method == "lognormal" and mean > 0 and sd > 0:
+            weights = np.diff(Lognormal(np.array(mean), np.array(sd), np.array(0.0)).cdf(edges))
         elif differences is not None:
             weights = np.histogram(differences[:, step], edges)[0].astype(float)
         if not weights.any():

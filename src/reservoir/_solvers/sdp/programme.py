@@ -45,7 +45,7 @@ def fill_energy(
     energy: Floats,
     nodes: Nodes,
 ) -> None:
-    """`month_energy` for `months`: their releases, spills, and opening and closing storages."""
+    """Equation 4.14 for `months`: their releases, spills, and opening and closing storages."""
     release, spill, start, end = months
     nodes_per_mcm = (heads.shape[1] - 1) / limits.capacity
     plain = not (reservoir.bypass.shape[1] or reservoir.tailwater_rise.shape[1])

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reservoir._solvers.sdp.choice import cheapest, choose
+from reservoir._solvers.sdp.choice import cheapest, solve_month
 from reservoir._solvers.sdp.lattice import Outcomes
 from reservoir._solvers.sdp.programme import Programme
 from reservoir._util.arrays import Floats
@@ -32,18 +32,10 @@ class SolvedMonths:
     settled: bool = True
 
 
-def solve_month(
-    programme: Programme, step: int, outcomes: Outcomes, future: Floats, threads: int | None
-) -> tuple[Floats, Floats]:
-    """The best plan and its value at each state and storage."""
-    return choose(programme, step, outcomes, programme.candidates[step : step + 1], future, threads)
-
-
 def plan_costs(programme: Programme, step: int, outcomes: Outcomes, future: Floats) -> Floats:
     """(states, storages, plans): the expected costs that `solve_month` chooses among."""
-    offered = programme.candidates[step : step + 1]
-    table = np.empty((outcomes.states, *offered.shape[1:]))
-    choose(programme, step, outcomes, offered, future, None, table)
+    table = np.empty((outcomes.states, *programme.candidates.shape[1:]))
+    solve_month(programme, step, outcomes, future, None, table)
     return table
 
 
@@ -62,8 +54,8 @@ def chooser(
     programme: Programme, step: int, outcomes: Outcomes, future: Floats
 ) -> Callable[[Floats], Floats]:
     """Gives the plans that `solve_month` would, from any table like that of `plan_costs`."""
-    nothing = np.zeros((1, programme.candidates.shape[1], 1))
-    forced, _ = choose(programme, step, outcomes, nothing, future, 1)
+    nothing = programme._replace(candidates=np.zeros((MONTHS, programme.candidates.shape[1], 1)))
+    forced, _ = solve_month(nothing, step, outcomes, future, 1)
     return lambda costs: _cheapest_plans(costs, programme.candidates[step], forced)
 
 
