@@ -1,8 +1,15 @@
 from reservoir._evaluation.validation import Validation, validate
 from reservoir._model.site import site_of
 from reservoir._store.parquet import read_details, write_table
+from reservoir._util.rows import columns_of
 from reservoir._workflow.shards import shard_names, shard_span
 from reservoir._workflow.task import Task
+
+_COLUMNS = {
+    "criteria": "criterion step simulated low high mean_depth worst_depth",
+    "distributions": "quantity bin_from bin_to share",
+    "fans": "quantity step p05 p25 p50 p75 p95",
+}
 
 
 def main(task: Task) -> None:
@@ -21,5 +28,5 @@ def main(task: Task) -> None:
         "promised_energy_share": policy["energy_share"],
     }
     summary |= result.summary
-    for name, columns in result.tables().items():
-        write_table(task.output[name], columns, summary)
+    for name, columns in _COLUMNS.items():
+        write_table(task.output[name], columns_of(getattr(result, name), columns), summary)

@@ -97,9 +97,8 @@ def dependable_row(
         size = multiple if question.quantity == "firm_energy" else 1.0
         start = usual.design._replace(firm_energy=size * usual.design.firm_energy)
         river = samples.times(multiple)
-        return redesigned(
-            with_reachable_volume(problem, spare * least_shortfall(problem, river)), river, start
-        )
+        reachable = with_reachable_volume(problem, spare * least_shortfall(problem, river))
+        return redesigned(reachable, river, start)
 
     drier = on_river_times(1 - DRIER)
     known = {1.0: stated, 1 - DRIER: scale * question.answer(drier)}

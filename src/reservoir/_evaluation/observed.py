@@ -57,19 +57,13 @@ def closure(columns: Mapping[str, Floats]) -> Row | None:
     }
 
 
-def replayed(replay: pa.Table) -> tuple[Ints, dict[str, Floats]]:
-    """A replay's months, and its counterpart of each observed quantity."""
-    column = {name: replay[name].to_numpy() for name in replay.column_names}
-    outflow = column["release"] + column["spill"]
-    months = MONTHS * column["year"] + column["month"] - 1
-    return months, {"storage": column["storage_end"], "outflow": outflow, "energy": column["energy"]}
-
-
 def scores(past: Observations, replay: pa.Table) -> list[Row]:
     """Over the months that both have. Bias is the simulated mean over the observed, less 1."""
     if not replay.num_rows:
         return []
-    months, simulated = replayed(replay)
+    column = {name: replay[name].to_numpy() for name in replay.column_names}
+    months, outflow = MONTHS * column["year"] + column["month"] - 1, column["release"] + column["spill"]
+    simulated = {"storage": column["storage_end"], "outflow": outflow, "energy": column["energy"]}
     rows = []
     for quantity, values in past.values.items():
         made = _on(past.months, months, simulated[quantity])

@@ -64,6 +64,10 @@ def yield_for(history: History, capacity: float, reliability: float) -> float:
     return _edge(holds, 0.0, capacity + float(history.record.inflow.max()))
 
 
+def _row(demand: str, reliability: float, flow: float, storage: float) -> Row:
+    return {"demand": demand, "reliability": reliability, "yield": flow, "storage": storage}
+
+
 def storage_yield_rows(history: History, targets: Floats, max_capacity: float) -> list[Row]:
     """Storages for steady yields and for the study's targets, and the steady yield of the largest dam."""
     mean = max(float(history.record.inflow.mean()), 0.0)
@@ -72,12 +76,10 @@ def storage_yield_rows(history: History, targets: Floats, max_capacity: float) -
         demands.append(("targets", targets))
     rows = []
     for reliability in RELIABILITIES:
-        found = [(name, demand.mean(), storage_for(history, demand, reliability)) for name, demand in demands]
-        found.append(("largest_dam", yield_for(history, max_capacity, reliability), max_capacity))
-        rows += [
-            {"demand": name, "reliability": reliability, "yield": flow, "storage": storage}
-            for name, flow, storage in found
-        ]
+        for name, demand in demands:
+            rows.append(_row(name, reliability, demand.mean(), storage_for(history, demand, reliability)))
+        most = yield_for(history, max_capacity, reliability)
+        rows.append(_row("largest_dam", reliability, most, max_capacity))
     return rows
 
 
@@ -87,12 +89,7 @@ def synthetic_yield_rows(generator: Generator) -> list[Row]:
     year, step = np.divmod(np.arange(inflow.size), MONTHS)
     history = History(MonthlyRecord(year, step + 1, inflow), first_month=1)
     return [
-        {
-            "demand": "steady",
-            "reliability": reliability,
-            "yield": flow,
-            "storage": storage_for(history, np.full(MONTHS, flow), reliability),
-        }
+        _row("steady", reliability, flow, storage_for(history, np.full(MONTHS, flow), reliability))
         for reliability in RELIABILITIES
         if reliability < 1
         for flow in _YIELD_SHARES * max(float(inflow.mean()), 0.0)

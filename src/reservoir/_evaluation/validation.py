@@ -2,9 +2,8 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from reservoir._model.site import TOLERANCE, Site
 from reservoir._util.arrays import Floats
 from reservoir._util.calendar import MONTHS
 from reservoir._util.intervals import Z_95, wilson
-from reservoir._util.rows import Columns, Row, columns_of
+from reservoir._util.rows import Row
 
 # Measures that are reported in the months of the criterion that they stand in for, but promise nothing.
 STAND_INS = {"target_available": "target", "potential_energy": "firm_energy"}
@@ -22,21 +21,13 @@ _FAN_YEARS = 10_000
 _BINS = 40
 
 
-@dataclass(frozen=True)
-class Validation:
+class Validation(NamedTuple):
     """Empty for a policy that has no rule."""
 
     criteria: list[Row]
     distributions: list[Row]
     fans: list[Row]
     summary: Row
-
-    def tables(self) -> dict[str, Columns]:
-        return {
-            "criteria": columns_of(self.criteria, "criterion step simulated low high mean_depth worst_depth"),
-            "distributions": columns_of(self.distributions, "quantity bin_from bin_to share"),
-            "fans": columns_of(self.fans, "quantity step p05 p25 p50 p75 p95"),
-        }
 
 
 def _energy_width(reach: float, firm_energy: float) -> float:

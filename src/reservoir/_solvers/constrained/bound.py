@@ -29,7 +29,7 @@ from reservoir._model.tally import tally
 from reservoir._solvers.constrained.columns import Column, edge_of, generate_columns
 from reservoir._solvers.constrained.constraints import constraints_of
 from reservoir._solvers.constrained.steady import Pairs, SteadyProcess, pairs_of
-from reservoir._solvers.curves.problem import with_demands_times
+from reservoir._solvers.curves.problem import full_supply, with_demands_times
 from reservoir._solvers.sdp.candidates import steady_plans
 from reservoir._solvers.sdp.chain import Chain
 from reservoir._solvers.sdp.lattice import stratum_bounds
@@ -259,8 +259,7 @@ class Bounds:
     def _shortfalls(self, point: Point, inflow: Floats) -> Floats:
         """For each run of the standard policy: the share of the water missed, plus that of the energy."""
         site, (capacity, firm_energy, _) = with_demands_times(self._site, point.yield_factor), point
-        top = np.maximum(capacity - site.flood_reserve, 0.0)
-        standard = Curves(top, np.empty((0, MONTHS)), np.empty(0), np.empty(0))
+        standard = Curves(full_supply(site, capacity), np.empty((0, MONTHS)), np.empty(0), np.empty(0))
         follow = partial(tally, site, capacity, firm_energy, standard)
         shares = criterion_named(TARGET_VOLUME), criterion_named(ENERGY_SHARE)
         warm = follow(inflow[:_WARM_UP], capacity).storage

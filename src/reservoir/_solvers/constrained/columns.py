@@ -37,11 +37,6 @@ class Mixture:
     ratios: Floats
     cost: float
     multipliers: Floats  # that gave the highest Lagrangian value
-    lagrangian: float  # that value
-
-    @property
-    def gap(self) -> float:
-        return float(self.ratios.max()) + self.cost - self.lagrangian
 
 
 class _Master:
@@ -78,8 +73,8 @@ def generate_columns(
             best, highest = multipliers, value
         ratios, costs = (np.array(part) for part in zip(*columns, strict=True))
         weights, duals = master.solve_with(column)
-        mixture = Mixture(weights, weights @ ratios, float(weights @ costs), best, highest)
-        if mixture.gap <= gap * max(1, highest):
+        mixture = Mixture(weights, weights @ ratios, float(weights @ costs), best)
+        if float(mixture.ratios.max()) + mixture.cost - highest <= gap * max(1, highest):
             break
         multipliers = _SMOOTHING * best + (1 - _SMOOTHING) * duals
     return mixture

@@ -57,6 +57,7 @@ class Estimator:
         # For each row of continuous operation, the place of its constraint in `asked`, and its step.
         self._steady_rows = tuple(np.array(rows, dtype=int).reshape(-1, 2).T)
         self.constraint_of: Ints = np.tile(self._steady_rows[0], 2 if problem.judges_filling else 1)
+        self._periods = np.array(periods)[self.constraint_of]
         self.allowed: Floats = 1 - np.array([*problem.asked.values()])[self.constraint_of]
         self.penalties = np.where(
             [name in problem.defaults for name in problem.asked], _DEFAULT_PENALTY, _PENALTY
@@ -82,12 +83,7 @@ class Estimator:
         groups = in_threads(measure, sample)
         found = Measures(*(np.concatenate(field, axis=-1) for field in zip(*groups, strict=True)))
         margins = self._margins(found.failures, len(sample[0].counted))
-        return Estimate(*self._worth(design, found), found.rates, margins, found.storage)
-
-    def continued(self, design: CurveDesign, inflow: Floats, storage: Floats) -> tuple[float, Floats]:
-        """The objective and the failure rates, on runs that need no warm-up."""
-        found = self.measure(design, inflow, storage)
-        return self._worth(design, found)[0], found.rates
+        return Estimate(*self.worth(design, found), found.rates, margins, found.storage)
 
     def excess(self, rates: Floats) -> Floats:
         """The log of the odds of failure over the odds allowed, which is nearly linear in the variables."""
@@ -98,11 +94,8 @@ class Estimator:
 
     def by_month(self, rows: Floats) -> Floats:
         """(constraints, steps): the monthly rows, and then each yearly row as if it were every month's."""
-        periods = np.array([criterion.period for criterion in self.problem.criteria.values()])[
-            self.constraint_of
-        ]
-        yearly = rows[periods == Period.YEAR].repeat(MONTHS)
-        return np.append(rows[periods == Period.MONTH], yearly).reshape(-1, MONTHS)
+        yearly = rows[self._periods == Period.YEAR].repeat(MONTHS)
+        return np.append(rows[self._periods == Period.MONTH], yearly).reshape(-1, MONTHS)
 
     def violations(self, excess: Floats) -> Floats:
         """For each constraint, the largest of its rows, or 0."""
@@ -142,7 +135,7 @@ class Estimator:
         site = with_demands_times(self.problem.site, design.yield_factor)
         return tally(site, design.capacity, design.firm_energy, design.curves, inflow, storage, criteria)
 
-    def _worth(self, design: CurveDesign, found: Measures) -> tuple[float, float]:
+    def worth(self, design: CurveDesign, found: Measures) -> tuple[float, float]:
         """The objective and the net benefit."""
         problem, shortfall = self.problem, float(found.water_short.mean())
         delivered = (1 - shortfall) * min(design.yield_factor, 1) * float(problem.site.targets.sum()) / MONTHS

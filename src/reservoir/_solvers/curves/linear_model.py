@@ -32,8 +32,9 @@ def slopes_at(here: Candidate, bounds: Floats, difference: float, block: int, ye
     def values(index: int, entry: float) -> Floats:
         varied = x.copy()
         varied[index] = entry
-        objective, rates = estimator.continued(here.variables.design(varied), inflow, storage)
-        return np.append(objective / scale, estimator.excess(rates))
+        design = here.variables.design(varied)
+        found = estimator.measure(design, inflow, storage)
+        return np.append(estimator.worth(design, found)[0] / scale, estimator.excess(found.rates))
 
     def slope(index: int) -> Floats:
         return (values(index, high[index]) - values(index, low[index])) / (high[index] - low[index])

@@ -173,7 +173,6 @@ class Variables:
     def __init__(self, problem: Problem, zones: int) -> None:
         self.problem, self.zones, self.blocks = problem, zones, tuple(_blocks(problem, zones))
         sizes = [prod(block.shape) for block in self.blocks]
-        self.size = sum(sizes)
         # By block, the places of its entries in the vector, in its own shape.
         self.places = {
             block.name: np.arange(end - size, end).reshape(block.shape)
@@ -186,7 +185,7 @@ class Variables:
         self.order = block_diag(*(block.order_rows for block in self.blocks))
         # The direction that asks more: more water, or else more firm energy, or else a smaller dam.
         harder = np.where(low < high, self._gathered(lambda block: block.harder), 0.0)
-        self.harder = np.where(np.arange(self.size) == np.flatnonzero(harder).max(initial=0), harder, 0)
+        self.harder = np.where(np.arange(len(harder)) == np.flatnonzero(harder).max(initial=0), harder, 0)
 
     def _gathered(self, entries: Callable[[Block], ArrayLike]) -> Floats:
         parts = [np.broadcast_to(entries(block), block.shape).ravel() for block in self.blocks]
