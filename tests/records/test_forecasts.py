@@ -44,6 +44,7 @@ def daily(head, row="{d},1.5,3,5", first="2021-12-01", days=62):
         "trace,Dec-21,Jan-22,Total\n1981,1.5,2,3.5\n1982,3,4,7\n1983,5,9,14\n",
         "member,Dec,Jan\nobs_1981,1.5,2\nobs_1982,3,4\nobs_1983,5,9\nMean,3.2,5\n",
         TABLE + "EnsMean,3.2,5\nensmedian,3,4\nObserved,7,\nClimatology,2,2\nPromedio,3.2,5\nStdDev,1,3\n",
+        "member,Dec,Jan\na,1.5,2\nb,3,4\nc,5,9\n中位数,3,4\nGemessen,7,1\n",
         TABLE + "P10,1,2\nP25,2,3\nP50,3,4\n90%,5,9\n",
         TABLE + "\nStatistic,Dec,Jan\nMean,3.2,5\n",
         "month,ens01,ens02,ens03\n2021-12,1.5,3,5\n2022-01,2,4,9\n",
@@ -119,6 +120,12 @@ def test_only_twelve_months_are_used(read):
     assert read(daily("In MCM\ndate,a,b,c", days=450)).shape == (3, 12)
 
 
+@pytest.mark.parametrize(("last", "count"), [("4.3,5", 1), ("3.5,4.5", 1), ("4.3,7", 0)])
+def test_an_unlabelled_mean_or_median_brings_a_warning(saved, last, count):
+    ensemble = read_ensemble(saved(f"Dec,Jan\n1,9\n3,2\n4,4\n9.2,5\n{last}\n"), 12)
+    assert sum("member 5 of 5 equals the mean" in note for note in ensemble.notes) == count
+
+
 def labelled(labels):
     return "member,Dec,Jan\n" + "".join(
         f"{name},{n + 1},{2 * n + 1}\n" for n, name in enumerate(labels.split())
@@ -175,7 +182,7 @@ def test_a_marker_is_no_forecast(read, marker):
         (daily("date,a,b,c"), "does not state its unit"),
         (daily("date,GFS,CFS,IFS"), "unit"),
         (daily("date,CFS_1,CFS_2,CFS_3"), "unit"),
-        (daily("In cfs\ndate,a,b,c", first="2021-12-02"), "whole months are 2022-01"),
+        (daily("In cfs\ndate,a,b,c", first="2021-12-02"), "whole months are 2022-01.*observed flows"),
         (daily("In cfs\ndate,a,b,c", days=20), "give whole months"),
         (daily("In cfs\ndate,a,b,c", days=90).replace("01-09,1.5", "01-09,-999"), "are 2021-12, 2022-02"),
         (daily("GMT,ABCC1,DEFC1,GHIC1\n,QINE,QINE,QINE"), "several sites"),

@@ -30,6 +30,9 @@ def read(saved):
     [
         ("storage", "Lake Heron storage", 1),
         ("storage", "EOM storage (observed)", 1),
+        *[("storage", name, 1) for name in ("storage_fol", "Storage ORO", "Ft Peck storage", "Cum. volume")],
+        *[("outflow", name, 1) for name in ("Release d/s", "Release M&I", "Outflow (incl. spill)")],
+        ("storage", "Volume (milioni di m3)", 1),
         ("storage", "storageAF", TAF / 1000),
         ("storage", "storagetaf", TAF),
         ("storage", "Storage a.f.", TAF / 1000),
@@ -83,6 +86,12 @@ def test_each_column_gets_its_own_unit(read, text):
     ("text", "key", "cause"),
     [
         (log("date,Storage_MG"), "storage", "set `storage_unit`"),
+        *[
+            (log(f"date,Storage {unit}"), "storage", "not understood")
+            for unit in ("kL", "Mcf", "BG", "mcube")
+        ],
+        (log("date,Storage", foot="Figures are million gallons"), "storage", "not understood"),
+        (log("date,Storage", foot="Unit: tankers"), "storage", "not understood"),
         (log("date,Volume útil (%)"), "storage", "a share"),
         (log("date,Storage (cfs)"), "storage", "is a flow"),
         (log("date,Outflow gpm"), "outflow", "set `outflow_unit`"),
@@ -110,6 +119,7 @@ def test_a_doubtful_column_is_refused(read, text, key, cause):
 def test_outflows_are_added_up_each_in_its_unit(read):
     past = read(log("Date,Turbine (cfs),Spill (TAF),Canal", "2,3,4"), outflow=["Turbine", "Spill", 4])
     np.testing.assert_allclose(past.values["outflow"], 2 * CFS + 3 * TAF + 4)
+    assert any("only some columns of `outflow` state a unit" in note for note in past.notes)
 
 
 def test_a_gap_in_one_outflow_is_no_zero_and_brings_a_warning(saved):
@@ -118,7 +128,9 @@ def test_a_gap_in_one_outflow_is_no_zero_and_brings_a_warning(saved):
         reservoir.example("flat_brook").replace({"operation.observed": {"path": path, "outflow": [2, 3]}})
 
 
-@pytest.mark.parametrize("heading", ["Live storage", "ActiveStorage", "Volume útil (hm3)", "有效库容"])
+@pytest.mark.parametrize(
+    "heading", ["Live storage", "Net storage", "ActiveStorage", "Volume útil (hm3)", "有效库容"]
+)
 def test_live_storage_is_made_gross(read, heading):
     def storage(dead, lowest, **keys):
         dam = Dam(capacity=100, initial_storage=50, dead_storage=dead, min_storage=lowest)

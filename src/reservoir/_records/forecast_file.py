@@ -40,7 +40,7 @@ def read_ensemble(path: Path, month: int, units: Units = METRIC) -> Ensemble:
         labels, volumes = _members(list(sheets), month, reading)
         if len(labels) > _MOST_MEMBERS:
             raise InputError(f"has {len(labels)} members; give 1 to {_MOST_MEMBERS}")
-        check_members(labels, volumes)
+        check_members(labels, volumes, reading)
     if volumes.shape[1] > MONTHS:
         reading.remark("long_forecast", f"Only the forecast's first {MONTHS} months are used.")
     return Ensemble(volumes[:, :MONTHS], tuple(dict.fromkeys(reading.notes)))
@@ -162,7 +162,9 @@ def _dated(table: DataTable, month: int, reading: Reading) -> _Members:
     whole = sorted(set(monthly[0]).intersection(*monthly))
     if not whole or whole[0] % MONTHS + 1 != month or len(whole) <= whole[-1] - whole[0]:
         has = f"its whole months are {spans(whole)}" if whole else "it has no whole month"
-        raise InputError(f"the months must run on from {MONTH_NAMES[month - 1]} with no gap, but {has}")
+        name = MONTH_NAMES[month - 1]
+        mend = f"Take out earlier months and fill in every day, with observed flows where {name} has begun"
+        raise InputError(f"the months must run on from {name} with no gap, but {has}. {mend}")
     if partial := sorted({serial for series in members for serial in series.months.tolist()} - set(whole)):
         reading.warn("partial_month", f"the forecast has only part of {spans(partial)}, which was dropped.")
     return labels, np.array([[member[serial] for serial in whole] for member in monthly])

@@ -21,7 +21,8 @@ _OTHER = re.compile(
     r"\b(?:ens|ensemble)?(?:mean|average|avg|median[ae]?|(?:min|max)(?:im\w+)?|total|sum|st?d\w*|spread|range|"
     r"medi[ao]|promedio|moyenne|mittel\w*|ortalama|mlt|lt[am]|normal|clim\w*|hist\w*|obs|observ\w+|actual|measured|"
     r"verif\w+|det|deterministic|hres|official|lead\w*|horizon|step|issued?|init\w*|index|unnamed)s?\b|平均|均值|实测"
-    r"|\b(?:recorded|gauged|last year|persistence|reference|(?:re)?analysis|hindcast|iqr)\b"
+    r"|\b(?:recorded|gauged|last year|persistence|reference|(?:re)?analysis|hindcast|iqr|gemessen|beobacht\w+)\b"
+    r"|中位|中央値|实绩|実績|观测|観測"
     r"|^(?:year|month|week|day|date|time|site|station|id|no|lat\w*|lon\w*|flag)\D*$"
 )
 NO_INFLOW = (words.Kind.OTHER, words.Kind.OUTFLOW)
@@ -57,7 +58,7 @@ def members_among(labels: list[str], reading: Reading) -> list[bool]:
     return kept
 
 
-def check_members(labels: list[str], volumes: Floats) -> None:
+def check_members(labels: list[str], volumes: Floats, reading: Reading) -> None:
     if 1 < len(set(labels)) < len(labels) and all(re.search(r"\d", label) for label in labels):
         raise InputError("repeats its members' names, as when it holds several sites; keep one site's")
     # Percentiles under bare numbers are round, skip some, and are in order of size.
@@ -67,6 +68,15 @@ def check_members(labels: list[str], volumes: Floats) -> None:
         rises = np.diff(volumes[ranks.argsort()].sum(axis=1))
         if ((rises >= 0).all() or (rises <= 0).all()) and ((ranks % 5 == 0).mean() > 0.5 or ranks.max() < 1):
             raise _not_members(labels)
+    # A statistic with no telling name stands at either end. Among few values a member may match by chance.
+    if len(labels) < 5 or volumes.shape[1] < 2:
+        return
+    for at in (0, 1, len(labels) - 2, len(labels) - 1):
+        rest = np.delete(volumes, at, axis=0)
+        misses = np.abs([rest.mean(axis=0), np.median(rest, axis=0)] - volumes[at])
+        if rest.std(axis=0).any() and (misses <= rest.std(axis=0) / 20).all(axis=1).any():
+            doubt = f"the forecast's member {at + 1} of {len(labels)} equals the mean or median of the others"
+            reading.warn("like_a_mean", f"{doubt}. If it is one, take it out.")
 
 
 def _not_members(labels: list[str]) -> InputError:

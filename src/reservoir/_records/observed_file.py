@@ -41,6 +41,8 @@ def read_observed(source: ObservedSource, units: Units, dam: Dam | None = None) 
                     fault = "holds dates or another quantity" if column in taken else "is empty"
                     raise InputError(f"column {table.title(column)} {fault}; check `{key}`")
                 taken.add(column)
+            if len({bool(units_in(table.description(c), QUANTITIES[key].measure)) for c in columns}) > 1:
+                reading.warn("mixed_units", f"only some columns of `{key}` state a unit. Give each its own.")
             parts = [_monthly(key, table, layouts.down(table, when, column), reading) for column in columns]
             found[key] = _summed(key, parts, reading)
             if key == "storage" and (offset := _storage_offset(table, columns[0], source, dam)):
@@ -62,11 +64,8 @@ def _summed(key: str, parts: list[dict[int, float]], reading: Reading) -> dict[i
 
 
 def _monthly(key: str, table: DataTable, layout: layouts.Layout, reading: Reading) -> dict[int, float]:
-    series, heading, quantity = (
-        reader.read_series(table, layout, reading),
-        layout.description,
-        QUANTITIES[key],
-    )
+    series = reader.read_series(table, layout, reading)
+    heading, quantity = layout.description, QUANTITIES[key]
     stated, given = units_in(heading, quantity.measure), reading.given(f"{key}_unit")
     is_level = words.ELEVATION.words.search(words.fold(heading)) or units_in(heading, "length")
     if key != "energy" and not stated and ("%" in heading or (is_level and not given)):

@@ -13,9 +13,9 @@ from reservoir._util import flow_units
 from reservoir._util.errors import InputError
 from reservoir._util.flow_units import Unit, has_lone_multiple, may_hold_a_unit, names_unit, units_in
 
-_CLAUSE = re.compile(rf"[;,] |\. (?=[A-Z][a-z])| (?=and (?i:{words.SUBJECT.pattern}))")
+_CLAUSE = re.compile(rf"[;,] |(?<!Ft)\. (?=[A-Z][a-z])| (?=and (?i:{words.SUBJECT.pattern}))")
 _ASIDE = re.compile(r"description|method|installed|\d mw\b|(?:catchment|drainage|watershed|basin) area")
-_ABOUT_VALUES = re.compile(r"\b(?:values?|volumes?|monthly|daily|data|in|en|em)\b")
+_ABOUT_VALUES = re.compile(r"\b(?:values?|volumes?|figures|amounts|gallons|monthly|daily|data|in|en|em)\b")
 _DECLARES = re.compile(
     rf"(?:\w+ )?{words.UNIT.pattern} \D|(?:all )?(?:\w+(?:s|ge|ow|gy) )?(?:are |is )?[ie]n "
 )

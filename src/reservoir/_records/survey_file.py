@@ -12,6 +12,7 @@ from reservoir._records.words import AREA, ELEVATION, STORAGE, Measured
 from reservoir._study.survey import SurveySource, completed
 from reservoir._util.arrays import Floats
 from reservoir._util.errors import InputError
+from reservoir._util.flow_units import units_in
 from reservoir._util.units import METRIC, Units, converted
 
 # In the order in which they claim a heading such as "Area at this level". A letter may be the whole name.
@@ -75,6 +76,8 @@ def _columns(table: DataTable, reading: Reading) -> dict[Measured, int]:
     has_unknown = any(c > 0 and not found[c] and not _BESIDE.search(headings[c]) for c in found)
     for quantity in (quantity for quantity in _LETTERS if quantity not in named):
         rivals = [column for column in found if found[column] is quantity]
+        if quantity is AREA and not rivals:  # under any name, a column in km² or hectares
+            rivals = [c for c in found if not found[c] and units_in(table.description(c), "area")]
         rivals = [column for column in rivals if not _SECONDARY.search(headings[column])] or rivals
         rivals = [column for column in rivals if not choice.is_live_storage(table, column)] or rivals
         may_lack = quantity is AREA or (quantity is STORAGE and AREA in columns and not has_unknown)

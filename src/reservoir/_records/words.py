@@ -69,7 +69,7 @@ FLAG = _any_of(
 )
 NAMING = _any_of(
     r"id no nu number num index unnamed lat latitude lon lng ^long$ longitude x y param\w* type duration "
-    r"week days hours? hora minutes? area"
+    r"week wk kw woche semana semaine settimana days hours? hora minutes? area"
 )
 SITE = re.compile(
     r"(?:station|site|gauge|gage|stn|estacion|estacao|monitoring location|location|river)"
@@ -113,7 +113,8 @@ _DEPTH = re.compile(r"\bmm(?: ?d(?:ay)?)?\b|\b(?:spec|specific|inch(?:es)?|km2|m
 _LENGTH = _any_of("m cm ft feet met(?:er|re)s? degc?")
 
 LIVE = _any_of(
-    r"live active use?able useful util|utile? utiles effective aktif above\sdead nutz\w* 有効 有效 兴利"
+    r"live active use?able useful util|utile? utiles effective accessible viv[oa] aktif above\sdead nutz\w* "
+    r"(?:net|conservation)\s(?:stor|vol|cap)\w* 有効 有效 兴利"
 )
 GROSS = _any_of(r"gross totale?s? bruto? toplam cumul\w* accum\w* acum\w* 总 総")
 
@@ -229,18 +230,14 @@ def spelt_out(heading: str) -> str:
 
 def kind_of(description: str) -> Kind:
     words = fold(description)
-    has_unit = bool(units_in(description))
+    has_unit, is_flow = bool(units_in(description)), names_flow(words)
     # What follows "below" names a place.
     if _OUTFLOW.search(re.split(r" (?:at|near|nr|above|below) ", words)[0]) and not names_inflow(words):
         return Kind.OUTFLOW
-    if has_unit or names_flow(words):
-        if not has_unit and _DEPTH.search(words):
-            return Kind.DEPTH
-        if _NOT_FLOW.search(words) and not names_flow(words):
-            return Kind.OTHER
-        return Kind.EXTREME if EXTREME.search(words) else Kind.FLOW
-    if _NOT_FLOW.search(words) or _LENGTH.search(words):
+    if not is_flow and (_NOT_FLOW.search(words) or (not has_unit and _LENGTH.search(words))):
         return Kind.OTHER
-    if _DEPTH.search(words):
+    if not has_unit and _DEPTH.search(words):
         return Kind.DEPTH
-    return Kind.EXTREME if EXTREME.search(words) else Kind.UNKNOWN
+    if EXTREME.search(words):
+        return Kind.EXTREME
+    return Kind.FLOW if has_unit or is_flow else Kind.UNKNOWN

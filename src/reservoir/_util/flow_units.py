@@ -27,7 +27,8 @@ _CUBIC_METRES = {
     rf"mcu?m|[mh]m3|mmc|gl|giga ?{_LITRES}|cubic hectomet(?:er|re)s?|hectometros cubicos": 1e6,
     rf"(?:ha|hectare) {_METRES}": 1e4,
     rf"ml|dam3|mega ?{_LITRES}": 1e3,
-    rf"m ?3|cu(?:bic)? ?m(?:et(?:er|re)s?)?|metros cubicos|metrekup|kilo ?{_LITRES}": 1.0,
+    r"m ?3|(?!cum (?:vol|stor|cap|area))cu(?:bic)? ?m(?:et(?:er|re)s?)?|metros cubicos|metrekup"
+    rf"|kilo ?{_LITRES}": 1.0,
     rf"l(?= ?(?:/|per |s\b))|{_LITRES}": 1e-3,
     r"maf": 1e6 * _ACRE_FOOT,
     rf"taf|k(?:{_ACRE_FEET})": 1e3 * _ACRE_FOOT,
@@ -79,7 +80,7 @@ _MEASURES = {
         in_a_day=24,
     ),
     "area": _Measure(_SQUARE_KILOMETRES, {}),
-    "length": _Measure({_METRES + _DATUM: 1.0, f"{_FEET}{_DATUM}|fa?m?sl": _FOOT, "cm": 0.01}, {}),
+    "length": _Measure({_METRES + _DATUM: 1.0, f"{_FEET}{_DATUM}|f(?:a|am|m)sl": _FOOT, "cm": 0.01}, {}),
 }
 _SECONDS = {r"s|secs?|second[se]?|seg(?:undo)?": 1.0, r"min(?:ute)?": 60.0, r"h|hr|hour": 3600.0}
 _SECONDS |= {r"d|day|dia|jour": _DAY, r"a|y|yr|year|annum|an|anno|ano": 365.25 * _DAY}
@@ -102,19 +103,7 @@ _POWER = r"(?:10 ?[\^*]* ?|1?e\+?0?)([3-9])|1((?:[, ]?0){2,})s?"
 _MULTIPLE = rf"(?:{'|'.join(_MULTIPLES)}|{_POWER})"
 # "Mil" is a thousand in Spanish and a million elsewhere.
 _DOUBTFUL = r"(?:mil|miles|k|hundreds?|tens|fraction|10)(?= )"
-_NUMERALS = {
-    "十": 1,
-    "百": 2,
-    "千": 3,
-    "万": 4,
-    "萬": 4,
-    "亿": 8,
-    "億": 8,
-    "백": 2,
-    "천": 3,
-    "만": 4,
-    "억": 8,
-}
+_NUMERALS = {"十": 1e1, "百|백": 1e2, "千|천": 1e3, "万|萬|만": 1e4, "亿|億|억": 1e8}
 _IN_ENGLISH = {
     r"立方公?[米尺]|立米|(?<=[万萬亿億])方|(?:куб ?м|м ?3)|ลบ ม": "m3",
     r"平方(?:千米|公里)|км ?2|ตร กม": "km2",
@@ -130,9 +119,9 @@ _IN_ENGLISH = {
 _DOTTED = re.compile(r"\b(?:c f s|c m s|m c m|t m c|m g d|(?:[tm] )?a f|(?:a )?m s l)\b")
 # These show that a text holds a unit, even where it is none that can be read.
 _PART_OF_A_UNIT = re.compile(
-    r"(?<!\d)(?<!\d )%|(?:\(|\bin )mm\b|/ ?10{2,}\b|\b(?:(?:[kmb]|kilo|mega)?gal(?:lon)?s?(?! [a-z])|gallons|"
-    r"mg|gp[mdh]|bbls?|barrels|cubic|cu|m?sq\w{0,2}|square (?:y|in|ch)\w+|yards|inch(?:es)?|dunams?|"
-    r"ton(?:ne)?s|per ?cent|pct|\w*(?:joule|btu|lit(?:er|re))s?|(?:[cdg]m|yd)3)(?![a-z0-9])"
+    r"(?<!\d)(?<!\d )%|\('\)|(?:\(|\bin )mm\b|/ ?10{2,}\b|\b(?:(?:[kmb]|kilo|mega)?gal(?:lon)?s?(?! [a-z])|gallons|"
+    r"mg|gp[mdh]|bbls?|barrels|cubic|cu|m?sq\w{0,2}|square (?:y|in|ch)\w+|yards|inch(?:es)?|"
+    r"d[ou]n[au]ms?|feddans?|ton(?:ne)?s|per ?cent|pct|\w*(?:joule|btu|lit(?:er|re))s?|(?:[cdg]m|yd)3)(?![a-z0-9])"
 )
 _ROUND = r"1(?:[, ]?0){2,}\b"
 # A figure such as "capacity 500 MCM" or "mean flow 12 m3/s" says nothing sure of the table.
@@ -150,7 +139,12 @@ _ORDINARY = re.compile(
     r"(?:in|en|em|of|de|as|are|is|and|or|per|at|to|units?|all|values?|data|mean|avg|ave|average|totals?|tot|"
     r"sum|net|gross|live|active|usable|daily|monthly|annual|day|month|end|eo[mp]|obs|observed|est|sim|adj|"
     r"calc|raw|min|max|new|old|dam|lake|res|pool|out|gen|cum|(?:re)?survey|natural|gauged|val|ts|used?|now|"
-    r"rel|sold|act|mod|[12]\d{3})?"
+    rf"rel|sold|act|mod|incl?|excl|[12]\d{{3}}|{_DATUM})?"
+)
+# Unlike the code of a site, a unit's symbol is made of prefixes, an amount and a time: Mcf, kL, lpm.
+_LIKE_A_SYMBOL = re.compile(
+    r"(?=\w{2,4}$)[bcdghkmpt]{0,2}(?:[fgjlmtuw]|a[cf]?|c[fmy]?|ft|va|cal|oe|yd)(?:p?[adhmsy]|yr|hr)?"
+    r"|[a-z]{2,4}[23]|[^\W\da-z]{2,4}|k|10{3,}|mil[a-z]?|m?cubes?|rai|pi?es|pieds"
 )
 
 
@@ -173,7 +167,7 @@ def _grammar(measure: str) -> re.Pattern[str]:
     time = "|".join([*_SECONDS, _MONTH]) if rates else "(?!)"
     return re.compile(
         rf"(?<![a-z0-9ß-ɏ])(?:(?:x ?)?(?:(?P<multiple>{multiple})|(?P<doubt>{_DOUBTFUL}))"
-        r"(?: of| de| d')?[ x*(]*)?"
+        r"(?: of| d[ei]| d')?[ x*(]*)?"
         rf"(?:(?P<amount>{'|'.join(amounts)})|(?P<rate>{'|'.join(rates) or '(?!)'}))"
         rf"(?:(?:{_PER})"
         rf"(?P<time>{time})(?: ?1)?)?(?![a-z0-9])"
@@ -185,6 +179,9 @@ def _grammar(measure: str) -> re.Pattern[str]:
 
 @lru_cache(maxsize=4096)
 def _plain(text: str) -> str:
+    text = re.sub(
+        r"^\W*Ft\.? (?!Above|Msl)(?=[A-Z][a-z]{2})|\bM&I\b", "", text
+    )  # a fort, and a kind of demand
     text = re.sub(r"(?<=[mM])[\ufffd?üłі](?![^\W\d]|\.\w)", "3", text)  # a cube from another code page
     text = unicodedata.normalize("NFKD", text.replace("×", "x").replace("ı", "i")).casefold()
     text = re.sub(r"(?<![\d-])(?:(?:10\^?|1e)[-−]0?\d|0[.,]0*1)(?!\d)", "fraction ", text)
@@ -194,25 +191,23 @@ def _plain(text: str) -> str:
         text = re.sub(foreign, english, text)
     # Numerals multiply, as 百万 is a hundred ten-thousands. Before another character they are part of a name.
     text = re.sub(
-        f"[{''.join(_NUMERALS)}]+(?= ?(?:[a-z亩吨톤)]|$)|トン)",
-        lambda run: f" {10 ** sum(_NUMERALS[numeral] for numeral in run[0])} ",
+        f"(?:{'|'.join(_NUMERALS)})+(?= ?(?:[a-z亩吨톤)]|$)|トン)",
+        lambda run: f" {math.prod(_look_up(_NUMERALS, numeral) for numeral in run[0]):.0f} ",
         text,
     )
     return _DOTTED.sub(lambda letters: letters[0].replace(" ", ""), " ".join(text.split())).replace("( ", "(")
 
 
-def _look_up(table: dict[str, float], text: str | None) -> float | None:
-    # The slash lets a bare "l" match, which counts only before a time.
-    found = (size for spelling, size in table.items() if re.match(rf"(?:{spelling})/$", f"{text}/"))
-    return next(found, None)
+def _look_up(table: dict[str, float], text: str | None) -> float:
+    """Or 0. A bare "l" or "m" is a spelling only before something else, for which the slash stands."""
+    found = (size for spelling, size in table.items() if re.match(rf"(?:{spelling}) /$", f"{text} /"))
+    return next(found, 0.0)
 
 
 def _multiple(text: str | None) -> float:
-    if text is None:
-        return 1.0
-    if power := re.fullmatch(_POWER, text):
+    if power := re.fullmatch(_POWER, text or ""):
         return 10.0 ** (int(power[1]) if power[1] else power[2].count("0"))
-    return next(size for spelling, size in _MULTIPLES.items() if re.match(rf"(?:{spelling}) $", text + " "))
+    return _look_up(_MULTIPLES, text) or 1.0
 
 
 def _unit(found: re.Match[str], measure: str) -> Unit:
@@ -275,19 +270,13 @@ def has_lone_multiple(text: str) -> bool:
 
 def is_partly_read(text: str, measure: str, is_known: Callable[[str], bool]) -> bool:
     """Whether a text surely says more of its unit than `units_in` reads, in words that are not known."""
-    plain, rest = _without_units(text, measure), _without_units(text)
-    matches = list(_grammar(measure).finditer(plain))
-    if not any(map(_is_whole, matches)):
-        return (
-            bool(matches or _PART_OF_A_UNIT.search(rest))
-            or has_lone_multiple(text)
-            or _ends_in_a_multiple(rest, bracketed=False)
-        )
-    return (
-        has_lone_multiple(text)
-        or _ends_in_a_multiple(rest, bracketed=True)
-        or any(_may_follow_a_multiple(found, is_known) for found in matches)
-    )
+    rest, matches = _without_units(text), list(_grammar(measure).finditer(_without_units(text, measure)))
+    has_unit = any(map(_is_whole, matches))
+    if has_lone_multiple(text) or _ends_in_a_multiple(rest, bracketed=has_unit):
+        return True
+    if has_unit:
+        return any(_may_follow_a_multiple(found, is_known) for found in matches)
+    return bool(matches or _PART_OF_A_UNIT.search(rest))
 
 
 def _ends_in_a_multiple(text: str, bracketed: bool) -> bool:
@@ -311,11 +300,11 @@ def _may_follow_a_multiple(found: re.Match[str], is_known: Callable[[str], bool]
 
 
 def may_hold_a_unit(heading: str, is_known: Callable[[str], bool]) -> bool:
-    """Whether a heading has brackets, an "in" or a short last word that no ordinary word explains."""
+    """Whether no ordinary word explains its brackets, what follows "in" or "unit:", or a symbol at its end."""
     plain = _plain(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", heading))
-    places = re.findall(r"[(\[]([^)\]]*)|(?:\b(?:in|en) (?=\w{1,4}$|\w+s$)|\bper |/)(\w+)$", plain)
+    lead = r"\b(?:in|en) (?=\w{1,4}$|\w+s$)|\bper |(?<!\b[du])/|(?:unit\w*|einheit|unidad\w*) ?[:=] ?"
+    places = re.findall(rf"[(\[]([^)\]]*)|(?:{lead})(\w+)$", plain)
     words = [word for place in places for word in re.split(r"\W+", " ".join(place))]
-    if last := re.search(r"\w[ ,:]+(?<!lake )(?<! at )(?<! of )([^\W\d]{2,4}\d?|k|10{3,})$", plain):
-        is_name = re.search(r" [A-Z][aeiou][a-z]{2}$", heading)  # such as Nile
-        words += [] if is_name else [last[1]]
+    last = re.findall(r"\w[ ,:]+(?<!lake )(?<! at )(?<! of )(\w+)$", plain)
+    words += filter(_LIKE_A_SYMBOL.fullmatch, last)
     return names_unit(heading) or not all(_ORDINARY.fullmatch(word) or is_known(word) for word in words)
