@@ -131,7 +131,7 @@ def test_an_unknown_unit_is_never_the_studys(read, heading):
         ("level,storage 1968,storage 2019\n100,0,0\n110,6,5\n", "set dam.levels.storage to one of"),
         ("level,Tilavuus,area\n100,7,1\n110,22,2\n", "set dam.levels.storage"),
         (HEAD + ROWS + "\nLevel,Storage 2019\n100,0\n110,5\n120,9\n", "line 6: another table"),
-        ("level ('),storage\n100,0\n110,5\n", "unit of the elevation"),
+        ("level ('),storage\n100,0\n110,5\n", "not understood"),
         ("level,storage,area feddans\n" + ROWS, "unit of the area"),
         ("level (m or ft),storage\n100,0\n110,5\n", "several units"),
         ("Heron Dam (100 MCM)\n" + HEAD + ROWS, "unit of the storage"),

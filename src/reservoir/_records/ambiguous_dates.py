@@ -19,8 +19,8 @@ _LONGEST = (0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _OCTOBER = 10
 
 
-def _is_possible(day: Day | None) -> bool:
-    return day is not None and 1 <= day[1] <= 12 and day[2] <= _LONGEST[day[1]]
+def _is_possible(day: Day) -> bool:
+    return 1 <= day[1] <= 12 and day[2] <= _LONGEST[day[1]]
 
 
 def _regularity(dates: list[Day]) -> float:
@@ -54,16 +54,13 @@ def _in_order(cells: list[str], lines: list[int], reading: Reading) -> list[Day]
     faults = {order: [i for i, d in enumerate(dates) if not _is_possible(d)] for order, dates in read.items()}
     fewest = min(map(len, faults.values()))
     orders = [order for order in orders if len(faults[order]) == fewest]
-    if len(orders) > 1:
-        scores = {order: _regularity(read[order]) for order in orders}
-        best = max(orders, key=lambda order: scores[order])
-        if any(read[o] != read[best] and scores[o] >= scores[best] / 2 for o in orders):
-            raise InputError(
-                f"line {lines[unsure]}: dates such as {quoted(cells[unsure])} may be "
-                f"{' or '.join(_ORDERS[o] for o in orders)}; {reading.advice('date_order', '|'.join(orders))}"
-            )
-        orders = [best]
-    order = orders[0]
+    scores = {order: _regularity(read[order]) for order in orders}
+    order = max(orders, key=lambda order: scores[order])
+    if any(read[other] != read[order] and scores[other] >= scores[order] / 2 for other in orders):
+        raise InputError(
+            f"line {lines[unsure]}: dates such as {quoted(cells[unsure])} may be "
+            f"{' or '.join(_ORDERS[o] for o in orders)}; {reading.advice('date_order', '|'.join(orders))}"
+        )
     for row in faults[order]:
         if not 1 <= read[order][row][1] <= 12 or read[order][row][2] > 31:
             raise InputError(
@@ -95,23 +92,20 @@ def opening_years(table: DataTable, column: int, first_month: int, reading: Read
         spans |= label[1]
     earliest = min(years)
     named_water_years = words.WATER_YEAR.search(fold(table.names[column])) and not starts
-    if first_month == 1 and (spans or named_water_years or _shift_from_pair(table, column) is not None):
+    if first_month == 1 and (spans or named_water_years or shift_from_pair(table, column) is not None):
         raise InputError(
             "labels its rows with water years, but its months do not show when they open; "
             "put the months in the water year's order, or give each row one calendar year"
         )
     openings = (earliest,) if first_month == 1 else (earliest - 1, earliest)
     choices = " or ".join(f"{year}-{first_month:02}" for year in openings)
+    shift = 0 if first_month == 1 or spans else _stated_shift(table, column, first_month)
     if starts:
         year, month = map(int, starts.split("-"))
         if f"{year}-{month:02}" not in choices:
             raise InputError(f"opens in {choices}, but {reading.option('starts')} is {starts}")
         shift = year - earliest
-    elif first_month == 1 or spans:
-        shift = 0
-    elif (shift_stated := _stated_shift(table, column, first_month)) is not None:
-        shift = shift_stated
-    else:
+    if shift is None:
         raise InputError(
             f"has years that open in {MONTH_NAMES[first_month - 1]}, and does not say whether {earliest} is "
             f"the year in which one ends or starts; {reading.advice('starts', to=choices)}"
@@ -123,22 +117,19 @@ def opening_years(table: DataTable, column: int, first_month: int, reading: Read
     return [year + shift for year in years]
 
 
-def _shift_from_pair(table: DataTable, column: int) -> int | None:
+def shift_from_pair(table: DataTable, column: int) -> int | None:
     """Where a neighbouring column gives the other year, whether this one is the first (0) or the last."""
-
-    def years_in(other: int) -> list[int]:
-        return [(year_label(cell) or (0,))[0] for cell in table.columns[other]]
-
-    own = years_in(column)
-    for other in {column - 1, column + 1} & set(range(len(table.names))):
-        steps = {theirs - ours for ours, theirs in zip(own, years_in(other), strict=True)}
+    near = [other for other in (column - 1, column, column + 1) if 0 <= other < len(table.names)]
+    years = {other: np.array([(year_label(x) or (0,))[0] for x in table.columns[other]]) for other in near}
+    for other in near:
+        steps = set((years[other] - years[column]).tolist())
         if steps in ({1}, {-1}):
             return min(0, *steps)
     return None
 
 
 def _stated_shift(table: DataTable, column: int, first_month: int) -> int | None:
-    if (shift := _shift_from_pair(table, column)) is not None:
+    if (shift := shift_from_pair(table, column)) is not None:
         return shift
     heading = fold(" ".join(table.labels[column]))
     for text in (heading, *(line for line in map(fold, table.prose) if "year" in line.split())):

@@ -1,7 +1,6 @@
 """Choose the one series of flows: its column, and its rows where several series share that column."""
 
 import re
-from collections.abc import Callable
 from itertools import groupby, pairwise
 
 from reservoir._records import conventions, words
@@ -14,11 +13,10 @@ from reservoir._util.errors import InputError
 from reservoir._util.flow_units import units_in
 
 _GENERIC = re.compile(r"\b(?:values?|valeur|valor|wert|mean|obs|observed)\b")
-_SPELLINGS: tuple[Callable[[str], str], ...] = (
-    str.strip,
-    fold,
-    lambda text: fold(re.sub(r"[(\[（].*", "", text)),
-)
+
+
+def _without_brackets(heading: str) -> str:
+    return fold(re.sub(r"[(\[（].*", "", heading))
 
 
 def find_column(table: DataTable, wanted: str, key: str, reading: Reading) -> int:
@@ -29,7 +27,7 @@ def find_column(table: DataTable, wanted: str, key: str, reading: Reading) -> in
         for groups, labels in zip(table.groups, table.labels, strict=True)
     ]
     for headings in (table.labels, stacked):
-        for same in _SPELLINGS:
+        for same in (str.strip, fold, _without_brackets):
             found = [c for c in columns if same(wanted) and same(wanted) in map(same, headings[c])]
             # A heading that spans a level and a flow is stored above the first of them.
             if len(found) == 1 and key == "column":
@@ -37,10 +35,8 @@ def find_column(table: DataTable, wanted: str, key: str, reading: Reading) -> in
             if len(found) > 1 and key == "column":
                 found = [c for c in found if _kind(table, c) in (Kind.FLOW, Kind.UNKNOWN)] or found
             if len(found) > 1:
-                numbers = listed(str(column + 1) for column in found)
-                raise InputError(
-                    f"has several columns {quoted(wanted)}; in {option} give a number: {numbers}"
-                )
+                mend = f"in {option} give a number: {listed(str(column + 1) for column in found)}"
+                raise InputError(f"has several columns {quoted(wanted)}; {mend}")
             if found:
                 return found[0]
         if re.fullmatch(r"\d{1,6}", wanted) and int(wanted) - 1 in columns:
@@ -104,8 +100,8 @@ def choose_column(table: DataTable, dating: set[int], reading: Reading) -> int:
             mend = reading.advice("column", to="the flows")
             raise InputError(f"column {table.title(column)} holds dates; {mend}")
         return column
-    if (column_by_convention := conventions.flow_column(table)) is not None:
-        return column_by_convention
+    if (fixed := conventions.flow_column(table)) is not None:
+        return fixed
     numeric = [c for c in range(len(table.names)) if c not in dating and holds_values(table, c)]
     if not numeric:
         raise InputError("has dates but no column of numbers; if its cells are formulas, save their values")
@@ -126,8 +122,8 @@ def _possible_inflows(table: DataTable, columns: list[int]) -> list[int]:
         return flows
     unknown = [column for column in columns if _kind(table, column) is Kind.UNKNOWN]
     if flows or any(_is_named_as_a_flow(table, column) for column in unknown):
-        not_weather = [c for c in unknown if not words.WEATHER.fullmatch(_SPELLINGS[2](table.names[c]))]
-        rivers = [column for column in not_weather if _varies_like_a_river(table, column)]
+        others = [c for c in unknown if not words.WEATHER.fullmatch(_without_brackets(table.names[c]))]
+        rivers = [column for column in others if _varies_like_a_river(table, column)]
         unknown = [column for column in unknown if column in rivers or _is_named_as_a_flow(table, column)]
     return sorted(flows + unknown)
 
@@ -160,15 +156,6 @@ def rows_where(table: DataTable, reading: Reading) -> DataTable:
     return table
 
 
-def _meaning(table: DataTable, column: int, code: str) -> str:
-    """What a code such as PARAM 1 stands for, from a legend in the prose or from the agency's rules."""
-    legend = re.compile(rf"(?i)([^=]*?)\(\s*{re.escape(table.names[column])}\s*=\s*{re.escape(code)}\s*\)")
-    for line in table.prose:
-        if found := legend.search(line[:500]):
-            return re.sub(r"^\s*\w+\)", "", found[1])
-    return conventions.meaning(table, column, code) or code
-
-
 def _says_what_is_measured(table: DataTable, column: int) -> bool:
     heading = fold(table.names[column])
     if heading in ("type", "data type", "series", "kind"):
@@ -187,7 +174,7 @@ def rows_of_flow(
         codes = [code for code in dict.fromkeys(cells) if code]
         if len(codes) > 50:
             continue
-        meanings = {code: _meaning(table, column, code) for code in codes}
+        meanings = {code: conventions.meaning(table, column, code) for code in codes}
         kinds = {code: words.kind_of(meaning) for code, meaning in meanings.items()}
         kept = [code for code in codes if kinds[code] is Kind.FLOW]
         kept = kept or [code for code in codes if kinds[code] is Kind.UNKNOWN] or codes

@@ -100,11 +100,9 @@ def in_local_time(dates: Ints, minutes: Ints, in_utc: bool, reading: Reading) ->
         reading.warn("midnight_in_utc", f"{doubt}. To settle the time zone, {mend}.")
         return moved, np.where(late, 0, minutes)
     if closes_months:
-        reading.warn(
-            "late_on_the_last_day",
-            "each month is dated late on its last day. If that is the next month's first midnight "
-            f"written in another time zone, every month is one too early: {mend}.",
-        )
+        doubt = "each month is dated late on its last day. If that is the next month's first midnight"
+        doubt += " written in another time zone, every month is one too early"
+        reading.warn("late_on_the_last_day", f"{doubt}: {mend}.")
     return dates, minutes
 
 

@@ -25,12 +25,17 @@ def is_river_forecast_center(table: DataTable) -> bool:
     return _has(table, "gmt") and any(labels[1:] in (["QINE"], ["SQIN"]) for labels in table.labels)
 
 
-def meaning(table: DataTable, column: int, code: str) -> str | None:
+def meaning(table: DataTable, column: int, code: str) -> str:
+    """What a code such as PARAM 1 stands for, from a legend in the prose or from the agency's rules."""
+    legend = re.compile(rf"(?i)([^=]*?)\(\s*{re.escape(table.names[column])}\s*=\s*{re.escape(code)}\s*\)")
+    for line in table.prose:
+        if found := legend.search(line[:500]):
+            return re.sub(r"^\s*\w+\)", "", found[1])
     if code.isdecimal() and (usgs := _USGS_HEADING.fullmatch(fold(table.names[column]))):
         return usgs_meaning("parameter" if usgs[1] else "statistic", code)
     if _is_canadian(table) and fold(table.names[column]).startswith("param") and code.isdecimal():
         return _CANADIAN_PARAMETERS.get(code, f"WSC parameter {code}")
-    return None
+    return code
 
 
 def fixed_unit(table: DataTable) -> tuple[str, str] | None:
@@ -54,19 +59,15 @@ def with_best_versions(table: DataTable, reading: Reading) -> DataTable:
     """Keep one version of a value that the agency publishes both raw and checked."""
     if reading.given("column") is None:
         table = _merged_grdc_columns(table, reading)
-    date = table.anchor
     for heading, kept in (("nivelconsistencia", "checked"), ("mediadiaria", "daily mean")):
         if (column := table.named(heading)) is None:
             continue
-        best: dict[str, str] = {}
-        versions = list(zip(table.stamps(date)[0], table.columns[column], strict=True))
-        for day, version in versions:
-            best[day] = max(best.get(day, ""), version)
+        versions = list(zip(table.stamps(table.anchor)[0], table.columns[column], strict=True))
+        best = dict(sorted(versions))  # a day's last is its highest
         chosen = [version == best[day] for day, version in versions]
         if not all(chosen):
-            reading.notes.append(
-                f"Rows: of a date's several, the {kept} one (highest {table.title(column)})."
-            )
+            title = table.title(column)
+            reading.notes.append(f"Rows: of a date's several, the {kept} one (highest {title}).")
             table = table.keeping(chosen)
     return table
 

@@ -1,6 +1,5 @@
 """A date for each row, from a column of dates or from columns of years, months and days."""
 
-import calendar
 import datetime
 import re
 from collections import Counter
@@ -100,14 +99,14 @@ def _calendar_columns(table: DataTable) -> DateColumns:
         # Beside a column of months, 2001-02 is a water year and not February.
         is_year = month is not None and all(map(year_label, table.sample(column)))
         if _holds_dates(table, column) and not is_year:
-            dates = DateColumns(date=column)
-            by_month = all(day[2] == 0 for cell in table.sample(column) for day in readings(cell).values())
-            if not by_month:
-                return dates
-            return replace(dates, day=first(words.DAY, 31, column) or _unheaded_day(table, [column]))
+            if any(day[2] for cell in table.sample(column) for day in readings(cell).values()):
+                return DateColumns(date=column)
+            return DateColumns(
+                date=column, day=first(words.DAY, 31, column) or _unheaded_day(table, [column])
+            )
     if month is not None:
-        days = [c for c in headed(table, words.DAY) if not words.DAY_OF_YEAR.search(fold(table.names[c]))]
-        day = next((c for c in days if c not in (year, month) and counts_to(table, c, 31)), None)
+        day_counts = [c for c, name in enumerate(table.names) if words.DAY_OF_YEAR.search(fold(name))]
+        day = first(words.DAY, 31, year, month, *day_counts)
         if day is not None or not headed(table, words.DAY_OF_YEAR):
             day = _unheaded_day(table, [year, month]) if day is None else day
             return DateColumns(year=year, month=month, day=day)
@@ -173,27 +172,21 @@ def _counts_periods(table: DataTable, column: int) -> bool:
 
 
 def dated_rows(table: DataTable, columns: DateColumns, reading: Reading) -> DataTable:
-    dated = _without_totals(table, columns)
-    if not dated.lines:
-        raise InputError("has no row with a whole date")
-    if len(dated) < len(table):
-        left_out = sorted(set(table.lines) - set(dated.lines))
-        reading.notes.append(f"Lines left out as totals or undated: {listed(map(str, left_out))}.")
-    return dated
-
-
-def _without_totals(table: DataTable, columns: DateColumns) -> DataTable:
     """Without the totals among the rows, and with each year repeated down the blanks below it."""
+    parts = [c for c in (columns.day, columns.day_of_year, columns.month, columns.year) if c is not None]
     if columns.date is not None:
-        dates = table.stamps(columns.date)[0]
-        dated = {date for date in set(dates) if readings(date)}
-        return table.keeping(date in dated for date in dates)
-    assert columns.year is not None
-    finer = next(c for c in (columns.day, columns.day_of_year, columns.month, columns.year) if c is not None)
-    dated = {cell for cell in set(table.columns[finer]) if cell and not words.SUMMARY.search(fold(cell))}
-    table = table.keeping(cell in dated for cell in table.columns[finer])
-    for column in {columns.year, columns.month} - {finer}:
-        table = table if column is None else table.filled_down(column)
+        cells = table.stamps(columns.date)[0]
+        known = set(filter(readings, set(cells)))
+    else:
+        cells = table.columns[parts[0]]
+        known = {cell for cell in set(cells) if cell and not words.SUMMARY.search(fold(cell))}
+    if not known:
+        raise InputError("has no row with a whole date")
+    if left_out := {line for line, cell in zip(table.lines, cells, strict=True) if cell not in known}:
+        reading.notes.append(f"Lines left out as totals or undated: {listed(map(str, sorted(left_out)))}.")
+    table = table.keeping(cell in known for cell in cells)
+    for column in parts[1:]:
+        table = table.filled_down(column)
     return table
 
 
@@ -211,8 +204,7 @@ def read_dates(table: DataTable, columns: DateColumns, reading: Reading) -> Ints
     days = counted(table, columns.day, 31) if columns.day is not None else [0] * len(table)
     if columns.date is not None:
         dates = in_one_order(table, columns.date, reading)
-        if columns.day is not None:
-            dates[:, 2] = np.where(dates[:, 2], dates[:, 2], days)
+        dates[:, 2] = np.where(dates[:, 2], dates[:, 2], days)
         return dates
     assert columns.year is not None
     if columns.day_of_year is not None:
@@ -237,10 +229,9 @@ def read_dates(table: DataTable, columns: DateColumns, reading: Reading) -> Ints
 
 
 def _nth_day(year: int, count: int) -> Day:
-    if count == 366 and not calendar.isleap(year):
-        return year, 12, 32
+    """A day beyond the year's end is 32 December, and is refused as such if it has a value."""
     day = datetime.date(year, 1, 1) + datetime.timedelta(count - 1)
-    return year, day.month, day.day
+    return (year, day.month, day.day) if day.year == year else (year, 12, 32)
 
 
 def _month_that_opens_a_label(table: DataTable, year: int, months: list[int]) -> int:
@@ -267,13 +258,12 @@ def read_minutes(table: DataTable, columns: DateColumns) -> tuple[Ints, bool]:
     if columns.date is not None:
         clocks = table.stamps(columns.date)[1]
     if columns.hour is not None and len(set(clocks) - {None}) <= 1:
-        cells = set(table.columns[columns.hour])
-        known = {cell: clock_of(cell) if is_clock(cell) else None for cell in cells}
-        if numbers := {cell: n for cell in cells if (n := whole_number(cell)) is not None}:
-            as_hhmm = max(numbers.values()) > 24
-            as_minutes = {n: n // 100 * 60 + n % 100 if as_hhmm else 60 * n for n in numbers.values()}
-            known |= {cell: Clock(as_minutes[n]) for cell, n in numbers.items()}
-        clocks = [known[cell] for cell in table.columns[columns.hour]]
+        cells = table.columns[columns.hour]
+        known = {cell: clock_of(cell) for cell in set(cells) if is_clock(cell)}
+        numbers = {cell: n for cell in set(cells) if (n := whole_number(cell)) is not None}
+        as_hhmm = max(numbers.values(), default=0) > 24
+        known |= {cell: Clock(n // 100 * 60 + n % 100 if as_hhmm else 60 * n) for cell, n in numbers.items()}
+        clocks = list(map(known.get, cells))
     minutes = np.array([clock.minute if clock else 0 for clock in clocks], dtype=np.int64)
     if columns.minute is not None:
         minutes += [whole_number(cell) or 0 for cell in table.columns[columns.minute]]

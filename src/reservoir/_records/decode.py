@@ -22,10 +22,8 @@ _Holds = Callable[[Sheet], bool]
 _XLS = b"\xd0\xcf\x11\xe0"
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
 }
 _UNREADABLE = {
     rb"%PDF": "a PDF; copy its table into a CSV file",
@@ -87,7 +85,7 @@ def _text(data: bytes) -> str:
     for start, what in _UNREADABLE.items():
         if re.match(start, data):
             raise InputError(f"is {what}")
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = next((name for name, marks in _MARKS.items() if data.startswith(marks)), None)
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if encoding is None and even + odd > len(data[:2000]) / 4:
         encoding = "utf-16-be" if even > odd else "utf-16-le"
@@ -124,12 +122,9 @@ def _cell(value: object) -> str:
 
 
 def _sheet(values: Iterable[Sequence[object]]) -> Sheet:
-    rows, lines = [], []
-    for line, row in enumerate(values, 1):
-        if row.count("") < len(row) and any(texts := list(map(_cell, row))):
-            rows.append(texts)
-            lines.append(line)
-    return Sheet(rows, lines)
+    rows = ((line, list(map(_cell, row))) for line, row in enumerate(values, 1) if row.count("") < len(row))
+    filled = {line: row for line, row in rows if any(row)}
+    return Sheet(list(filled.values()), list(filled))
 
 
 def _workbook(data: bytes, wanted: str | None, holds_table: _Holds, reading: Reading) -> Sheet:

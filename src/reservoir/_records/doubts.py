@@ -50,16 +50,15 @@ def warn_of_jumps(months: Ints, inflow: Floats, reading: Reading) -> None:
             least = max(np.log(factor), _DEVIATIONS * _DEVIATION_PER_MEDIAN * np.nanmedian(typical))
         for start in np.flatnonzero(typical > least):
             jumped[start : start + length] |= np.abs(windows[start]) > least
-    found = []
-    at = np.flatnonzero(jumped)
-    apart = (np.diff(at) > MONTHS // 2) | (np.diff(np.sign(change[at])) != 0)
-    for stretch in np.split(at, np.flatnonzero(apart) + 1) if at.size else ():
+    if not (at := np.flatnonzero(jumped)).size:
+        return
+    found, apart = [], (np.diff(at) > MONTHS // 2) | (np.diff(np.sign(change[at])) != 0)
+    for stretch in np.split(at, np.flatnonzero(apart) + 1):
         size = float(np.median(change[stretch]))
         times = f"{float(f'{np.exp(abs(size)):.2g}'):,.0f} times {'higher' if size > 0 else 'lower'}"
         found.append(f"{times} from {year_month(months[0] + stretch[0])}")
-    if found:
-        doubt = f"flows are unlike those of the year before: {listed(found, 6)}"
-        reading.warn("jump", f"{doubt}. Check that the whole record is in one unit.")
+    doubt = f"flows are unlike those of the year before: {listed(found, 6)}"
+    reading.warn("jump", f"{doubt}. Check that the whole record is in one unit.")
 
 
 def warn_of_runs(months: Ints, values: Floats, reading: Reading) -> None:

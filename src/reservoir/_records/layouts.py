@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from reservoir._records import dates, words
-from reservoir._records.ambiguous_dates import opening_years
+from reservoir._records.ambiguous_dates import opening_years, shift_from_pair
 from reservoir._records.choice import choose_column
 from reservoir._records.clock import in_local_time
 from reservoir._records.dates import PERIODS, DateColumns
 from reservoir._records.reading import Reading, listed, quoted
-from reservoir._records.spellings import year_label
 from reservoir._records.table import DataTable
 from reservoir._records.words import fold
 from reservoir._util.arrays import Ints
@@ -45,15 +44,16 @@ def down(table: DataTable, when: DateColumns, column: int) -> Layout:
     return Layout(when, [column], table.title(column), table.description(column))
 
 
-def _numbered(table: DataTable) -> dict[str, dict[int, int]]:
-    """For each family of headings such as Flow01, Flow02, ..., the column of each number."""
+def _numbered(table: DataTable, count: int) -> dict[str, dict[int, int]]:
+    """For each family of so many headings, such as Flow01 to Flow31, the column of each number."""
     families: dict[str, dict[int, int]] = {}
     for column, heading in enumerate(table.names):
         name = str(_ROMAN.index(heading) + 1) if heading in _ROMAN else heading
         if found := re.fullmatch(r"(\D*?) ?(\d\d?)(?:(?:st|nd|rd|th)$)?(?: ?([a-z].*))?", fold(name)):
             family = f"{found[1]} {found[3] or ''}".strip()
             families.setdefault(family, {}).setdefault(int(found[2]), column)
-    return {name: members for name, members in families.items() if not words.FLAG.search(name)}
+    whole = set(range(1, count + 1))
+    return {name: own for name, own in families.items() if set(own) == whole and not words.FLAG.search(name)}
 
 
 def _periods_across(table: DataTable, reading: Reading) -> Layout | None:
@@ -65,9 +65,8 @@ def _periods_across(table: DataTable, reading: Reading) -> Layout | None:
         texts = [*labels, *(f"{group} {label}" for group in groups for label in labels)]
         if period := next(filter(None, map(words.month_and_third, texts)), None):
             found[column] = period
-    for members in _numbered(table).values():
-        if not found and sorted(members) == list(range(1, PERIODS + 1)):
-            found = {column: ((n - 1) // 3 + 1, (n - 1) % 3 + 1) for n, column in members.items()}
+    numbered = next(iter(_numbered(table, PERIODS).values()), {})
+    found = found or {column: ((n - 1) // 3 + 1, (n - 1) % 3 + 1) for n, column in numbered.items()}
     months = calendar_months(next(iter(found.values()), (1,))[0])
     if list(found.values()) != [(month, third) for month in months for third in (1, 2, 3)]:
         return None
@@ -78,14 +77,12 @@ def _periods_across(table: DataTable, reading: Reading) -> Layout | None:
 def _months_across(table: DataTable, reading: Reading) -> Layout | None:
     found: list[tuple[int, int]] = []
     for column, labels in enumerate(table.labels):
-        for label in labels:
-            named = {words.month_number(word) for word in fold(label).split()} - {None}
-            if len(named) == 1 and not words.FLAG.search(fold(label)):
-                found.append((column, named.pop() or 0))
-                break
+        texts = (text.split() for text in map(fold, labels) if not words.FLAG.search(text))
+        named = (set(filter(None, map(words.month_number, text))) for text in texts)
+        found += [(column, own.pop()) for own in named if len(own) == 1][:1]
     if len({month for _, month in found}) < MONTHS:
-        numbered = (m for m in _numbered(table).values() if sorted(m) == list(range(1, MONTHS + 1)))
-        found = [(column, month) for month, column in next(numbered, {}).items()]
+        numbered = next(iter(_numbered(table, MONTHS).values()), {})
+        found = [(column, month) for month, column in numbered.items()]
         if not found or (when := dates.find_date_columns(table)).used != {when.year}:
             return None
         has_water_years = reading.given("starts") or words.WATER_YEAR.search(fold(table.names[table.anchor]))
@@ -115,12 +112,7 @@ def _across(
 
 
 def _unheaded_months(table: DataTable, when: DateColumns, reading: Reading) -> Layout:
-    first = table.anchor + 1
-    if first + 1 < len(table.names) and all(
-        (year_label(end) or (0,))[0] - 1 == (year_label(start) or (0,))[0]
-        for start, end in zip(table.columns[first - 1][:5], table.columns[first], strict=False)
-    ):
-        first += 1
+    first = table.anchor + (2 if shift_from_pair(table, table.anchor) == 0 else 1)
     filled = [column for column in range(first, len(table.names)) if table.sample(column)]
     if len(filled) not in (MONTHS, MONTHS + 1) or not reading.given("starts"):
         raise InputError(
@@ -136,9 +128,7 @@ def _days_across(table: DataTable, when: DateColumns, reading: Reading) -> Layou
     thirds = {column: third for column in named if (third := words.third_number(table.names[column]))}
     if list(thirds.values()) == [1, 2, 3] and when.day is None and reading.given("column") is None:
         return Layout(when, list(thirds), listed(map(table.title, thirds)), "")
-    days = list(range(1, 32))
-    families = {name: members for name, members in _numbered(table).items() if sorted(members) == days}
-    after = max(when.used) + 1
+    days, families, after = range(1, 32), _numbered(table, 31), max(when.used) + 1
     is_by_month = when.month is not None and when.day is None
     if is_by_month and not any(table.names) and len(table.names) == after + 31:
         families = {"": {day: after + day - 1 for day in days}}

@@ -21,8 +21,8 @@ _OTHER = re.compile(
     r"\b(?:ens|ensemble)?(?:mean|average|avg|median[ae]?|(?:min|max)(?:im\w+)?|total|sum|st?d\w*|spread|range|"
     r"medi[ao]|promedio|moyenne|mittel\w*|ortalama|mlt|lt[am]|normal|clim\w*|hist\w*|obs|observ\w+|actual|measured|"
     r"verif\w+|det|deterministic|hres|official|lead\w*|horizon|step|issued?|init\w*|index|unnamed)s?\b|平均|均值|实测"
-    r"|\b(?:recorded|gauged|last year|persistence|reference|(?:re)?analysis|hindcast|iqr|gemessen|beobacht\w+)\b"
-    r"|中位|中央値|实绩|実績|观测|観測"
+    r"|\b(?:recorded|gauged|last year|persistence|reference|(?:re)?analysis|hindcast|iqr)\b"
+    r"|gemessen|beobacht|中位|中央値|实绩|実績|观测|観測"
     r"|^(?:year|month|week|day|date|time|site|station|id|no|lat\w*|lon\w*|flag)\D*$"
 )
 NO_INFLOW = (words.Kind.OTHER, words.Kind.OUTFLOW)

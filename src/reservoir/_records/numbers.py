@@ -72,7 +72,7 @@ def read_numbers(cells: list[str], lines: Ints, table: DataTable, reading: Readi
             if not looks_numeric(cell):
                 raise refuse(cell, "is not a number; write the number alone")
             bare[cell] = _bare(cell) or ""
-    mark = decimal or _decimal_mark(list(bare.values()), table.delimiter, table.prose, stored)
+    mark = decimal or _decimal_mark(list(bare.values()), table, stored)
     if mark is None:
         cell = next(cell for cell in bare if re.search("[.,]", cell))
         raise refuse(cell, f"may hold decimals or thousands; {reading.advice('decimal', 'point|comma')}")
@@ -92,7 +92,7 @@ def read_numbers(cells: list[str], lines: Ints, table: DataTable, reading: Readi
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _decimal_mark(texts: list[str], delimiter: str, prose: list[str], among_stored: bool) -> str | None:
+def _decimal_mark(texts: list[str], table: DataTable, among_stored: bool) -> str | None:
     fits = {name: {text for text in texts if form.fullmatch(text)} for name, form in _FORMS.items()}
     only_point, only_comma = fits["point"] - fits["comma"], fits["comma"] - fits["point"]
     if only_point or only_comma:
@@ -105,13 +105,12 @@ def _decimal_mark(texts: list[str], delimiter: str, prose: list[str], among_stor
         return None
     whole = [text.lstrip("-+") for text in texts if not re.search("[.,]", text)]
     # Thousands show themselves where the smaller numbers have no mark at all. -999 is only a gap.
-    digits = {len(text) for text in whole if text != "999"}
-    are_thousands = max(digits, default=0) == 3
+    are_thousands = max((len(text) for text in whole if text != "999"), default=0) == 3
     if commas:
         return "point" if are_thousands else None
-    if any("-999.000" in text for text in points + prose) or all(text.endswith(".000") for text in points):
+    if any("-999.000" in text for text in points + table.prose) or all(t.endswith(".000") for t in points):
         return "point"
-    return None if delimiter == ";" or (are_thousands and len(whole) > len(texts) / 20) else "point"
+    return None if table.delimiter == ";" or (are_thousands and len(whole) > len(texts) / 20) else "point"
 
 
 def without_markers(values: Floats, prose: list[str], reading: Reading) -> Floats:

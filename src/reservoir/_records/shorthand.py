@@ -101,11 +101,11 @@ def _spell_initials(sheet: Sheet) -> None:
                 row[column : column + MONTHS] = [MONTH_NAMES[m - 1] for m in calendar_months(first + 1)]
 
 
-def _headed(sheet: Sheet, heading: re.Pattern[str]) -> Iterator[tuple[int, list[list[str]]]]:
+def _headed(sheet: Sheet, heading: str) -> Iterator[tuple[int, list[list[str]]]]:
     """Each column under such a heading, with the rows that fill it."""
     for at, row in enumerate(sheet.rows[:_TOP]):
         for column, name in enumerate(row[:10]):
-            if heading.fullmatch(fold(name)):
+            if re.fullmatch(heading, fold(name)):
                 yield column, [below for below in sheet.rows[at + 1 :] if any(below[column : column + 1])]
 
 
@@ -118,35 +118,36 @@ def _has_dates(sheet: Sheet) -> bool:
     return sum(any(readings(cell) for cell in row[:10]) for row in rows) > len(rows) / 2
 
 
-def _serial_column(sheet: Sheet) -> tuple[int, list[list[str]]] | None:
-    for column, rows in _headed(sheet, re.compile("date|date ?time|datum|fecha|data")):
+def _serial_column(sheet: Sheet) -> tuple[int, list[list[str]]]:
+    """And its rows, of which there are none where no column holds a spreadsheet's day numbers."""
+    for column, rows in _headed(sheet, "date|date ?time|datum|fecha|data"):
         cells = _some(rows, column)
         if sum(bool(_SERIAL.fullmatch(c)) and float(c) > _ABOVE_YEARS for c in cells) > len(cells) / 2:
             return column, rows
     # Under any other heading, or none, only an unbroken run of past days or months is proof enough.
-    if not any(_SERIAL.fullmatch(cell) for cell in _some(sheet.rows, 0)):
-        return None
+    if not any(map(_SERIAL.fullmatch, _some(sheet.rows, 0))):
+        return 0, []
     rows = [row for row in sheet.rows if len(row) > 1 and _SERIAL.fullmatch(row[0])]
     days = [float(row[0]) for row in rows]
     steps = {abs(b - a) for a, b in pairwise(days)}
     runs = len(rows) > len(sheet.rows) / 2 and steps and (steps == {1} or steps <= {28, 29, 30, 31})
-    if runs and _ABOVE_YEARS < min(days) <= max(days) <= (datetime.datetime.now() - _SERIAL_ZERO).days:
-        is_counter = _has_dates(sheet) or all(any(map(year_label, row[1:4])) for row in rows)
-        return None if is_counter else (0, rows)
-    return None
+    are_past = runs and _ABOVE_YEARS < min(days) <= max(days) <= (datetime.datetime.now() - _SERIAL_ZERO).days
+    if not are_past or _has_dates(sheet) or all(any(map(year_label, row[1:4])) for row in rows):
+        return 0, []
+    return 0, rows
 
 
 def _spell_serials(sheet: Sheet, reading: Reading) -> None:
-    if found := _serial_column(sheet):
-        column, rows = found
-        for row in rows:
-            if _SERIAL.fullmatch(row[column]):
-                row[column] = (_SERIAL_ZERO + datetime.timedelta(float(row[column]))).isoformat()
+    column, rows = _serial_column(sheet)
+    for row in rows:
+        if _SERIAL.fullmatch(row[column]):
+            row[column] = (_SERIAL_ZERO + datetime.timedelta(float(row[column]))).isoformat()
+    if rows:
         reading.notes.append("Dates: read as a spreadsheet's day numbers, in which 36526 is 2000-01-01.")
 
 
 def _spell_short_years(sheet: Sheet, reading: Reading) -> None:
-    for column, rows in _headed(sheet, re.compile(rf"(?:water )?{words.YEAR.pattern}")):
+    for column, rows in _headed(sheet, rf"(?:water )?{words.YEAR.pattern}"):
         if sum(bool(_SHORT_YEAR.fullmatch(c)) for c in _some(rows, column)) <= len(spread(len(rows))) / 2:
             continue
         short = [(row, found) for row in rows if (found := _SHORT_YEAR.fullmatch(row[column]))]

@@ -17,6 +17,7 @@ _ISO = re.compile(rf"({_YEAR})-(\d\d)-(\d\d)Z?")
 _COMPACT = re.compile(rf"({_YEAR})(0[1-9]|1[0-2])([0-3]\d)?(?:\.0)?")
 _NUMBERS = re.compile(r"(\d{1,4}) ?[-/._年m] ?(\d{1,4})(?: ?[-/._月] ?(\d{1,4}))?[.日月]?", re.IGNORECASE)
 _YEAR_LABEL = re.compile(rf"(?:wy ?)?({_YEAR})(?:\.0+)?(?: ?[-–/] ?(\d\d|{_YEAR}))? ?\*?", re.IGNORECASE)
+_is_year = re.compile(_YEAR).fullmatch
 _FILLERS = {"de", "of", "st", "nd", "rd", "th"}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECASE)
 
@@ -45,10 +46,6 @@ def _ten_days(cell: str) -> dict[str, Day]:
     return {SURE: (int(year[1]), period[0], 10 * period[1] - 9)} if year and period else {}
 
 
-def _is_year(text: str) -> bool:
-    return bool(re.fullmatch(_YEAR, text))
-
-
 def _numeric(first: str, second: str, third: str | None, dotted: bool) -> dict[str, Day]:
     a, b, c = int(first), int(second), int(third or 0)
     if third is None:
@@ -60,11 +57,9 @@ def _numeric(first: str, second: str, third: str | None, dotted: bool) -> dict[s
         if len(first) <= 2 and len(second) == 2 and not dotted:
             return {"dmy": (b, a, 0), "mdy": (b, a, 0), "ymd": (a, b, 0)}
         return {}
-    if len(second) > 2:
-        return {}
-    if _is_year(first) and len(third) <= 2:
+    if _is_year(first) and len(second) <= 2 and len(third) <= 2:
         return {SURE: (a, b, c)}
-    if len(first) > 2 or not (_is_year(third) or len(third) == 2):
+    if len(first) > 2 or len(second) > 2 or not (_is_year(third) or len(third) == 2):
         return {}
     orders = {"dmy": (c, b, a), "mdy": (c, a, b)}
     return orders | {"ymd": (a, b, c)} if len(first) == len(third) == 2 else orders
@@ -90,17 +85,14 @@ def _named(cell: str) -> dict[str, Day]:
 @lru_cache(maxsize=4096)
 def year_label(cell: str) -> tuple[int, bool] | None:
     """The first year of a label such as 1965 or 1965/66, and whether it names two."""
-    found = _YEAR_LABEL.fullmatch(cell)
-    if not found:
+    if not (found := _YEAR_LABEL.fullmatch(cell)):
         return None
-    year = int(found[1])
-    if found[2] and int(found[2]) not in (year + 1, (year + 1) % 100):
-        return None
-    return year, bool(found[2])
+    year, second = int(found[1]), found[2]
+    return None if second and int(second) not in (year + 1, (year + 1) % 100) else (year, bool(second))
 
 
 def is_dated(cell: str) -> bool:
-    return bool(_date_readings(split_stamp(cell)[0])) or year_label(cell) is not None
+    return bool(readings(cell)) or year_label(cell) is not None
 
 
 def with_centuries(dates: list[Day], reading: Reading) -> list[Day]:

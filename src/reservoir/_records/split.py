@@ -67,9 +67,8 @@ def _has_commas_only_in_numbers(line: str) -> bool:
 
 
 def _delimited(lines: list[str], delimiter: str) -> Sheet:
-    rows, numbers = [], []
+    rows, joined = {}, 0
     # A line at a time, so that a stray quotation mark cannot swallow the rows below it.
-    joined = 0
     for number, line in enumerate(lines, 1):
         if joined:
             joined -= 1
@@ -84,9 +83,8 @@ def _delimited(lines: list[str], delimiter: str) -> Sheet:
         if "'" in line or "=" in line:
             cells = [re.sub(r"""^=?["']|["']$""", "", cell) for cell in cells]
         if any(cells):
-            rows.append(cells)
-            numbers.append(number)
-    return Sheet(rows, numbers, delimiter)
+            rows[number] = cells
+    return Sheet(list(rows.values()), list(rows), delimiter)
 
 
 def _lines_to_close_quote(lines: list[str], number: int, delimiter: str) -> int:
@@ -156,22 +154,20 @@ def _heading(line: str, width: int, fields: list[_Span] | None, first_row: list[
         first, *others = _heading(line, width, None, first_row) or [""]
         return [f"#{first}", *others]
     phrases, words = list(_PHRASE.finditer(line)), list(_HEADING.finditer(line))
-    for parts in (phrases, words):
-        if len(parts) == width and not (parts and width > 12 and month_number(parts[0][0])):
-            return [part[0].strip('"') for part in parts]
-    for parts in (phrases, words):
-        if names := _past_the_time([part[0].strip('"') for part in parts], first_row):
+    by_phrase, by_word = ([part[0].strip('"') for part in parts] for parts in (phrases, words))
+    for names in (by_phrase, by_word):
+        if len(names) == width and not (width > 12 and month_number(names[0])):
             return names
+    if placed := _past_the_time(by_phrase, first_row) or _past_the_time(by_word, first_row):
+        return placed
     months = [word for word in words if month_number(word[0])]
     if len(months) >= 12:
         if fields and "  " in line and _fit(months, fields[1:]):
             return _placed(words, fields)
-        return ([""] if words[0] is months[0] else []) + [word[0].strip('"') for word in words]
+        return ["", *by_word] if words[0] is months[0] else by_word
     if fields and (len(phrases) > 1 or line.startswith(" " * fields[0][1])):
         return _placed(phrases, fields)
-    if len(words) == width - 1 or (words and len(phrases) > 1):
-        return [word[0].strip('"') for word in words]
-    return [line.strip()]
+    return by_word if len(words) == width - 1 or len(phrases) > 1 else [line.strip()]
 
 
 def _spaced(lines: list[str]) -> Sheet:

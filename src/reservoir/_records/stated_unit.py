@@ -32,11 +32,10 @@ def _in_column(table: DataTable, column: int, has_unit: bool) -> list[str]:
         cells, subject = set(table.sample(other)), {word for word in name if not words.UNIT.search(word)}
         is_headed = subject != name and not any(map(numbers.looks_numeric, cells))
         if cells and (is_headed or all(len(cell) > 1 and flow_units.is_only_a_unit(cell) for cell in cells)):
+            is_free = column + 2 == len(names) or not has_unit
             if subject & names[column]:
                 own.append(other)
-            elif sum(bool(subject & text) for text in names) < 2 and (
-                column + 2 == len(names) or not has_unit
-            ):
+            elif is_free and sum(bool(subject & text) for text in names) < 2:
                 plain.append(other)
     if len(plain) > 1:  # each follows its values, unless numbers follow the last of them
         side = -1 if any(map(numbers.looks_numeric, table.row(0)[plain[-1] :][:2])) else 1
@@ -83,7 +82,7 @@ def _stated(
 
     def units(*texts: str) -> list[Unit]:
         found = (unit for text in texts for unit in units_in(text, quantity.measure))
-        return [unit for unit in found if quantity.may_be_a_rate or not unit.is_rate]
+        return [unit for unit in found if quantity is not words.STORAGE or not unit.is_rate]
 
     def is_unread(text: str) -> bool:
         return flow_units.is_partly_read(text, quantity.measure, words.is_known)

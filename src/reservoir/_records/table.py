@@ -65,8 +65,8 @@ class DataTable:
     def description(self, index: int) -> str:
         return " ".join(map(words.spelt_out, self.labels[index]))
 
-    def named(self, *headings: str) -> int | None:
-        return next((i for i, name in enumerate(self.names) if fold(name) in headings), None)
+    def named(self, heading: str) -> int | None:
+        return next((i for i, name in enumerate(self.names) if fold(name) == heading), None)
 
     def keeping(self, kept: Iterable[bool]) -> "DataTable":
         kept = list(kept)

@@ -136,8 +136,7 @@ def _two_values(
     earlier, later = clashes[:, 0]
     year, month, day = found.dates[earlier]
     date = year_month(12 * year + month - 1) + ("" if step is Frequency.MONTH else f"-{day:02}")
-    mend = f"remove one, or {reading.advice('duplicates', 'first|last')}"
-    parting = []
+    parting, mend = [], "if levels or other sites are mixed in, take them out"
     for column in set(range(len(table.names))) - layout.when.used - set(layout.values):
         # A column parts two series if it differs at each clash, and its codes hold little but clashes.
         codes, code, sizes = np.unique(table.columns[column], return_inverse=True, return_counts=True)
@@ -149,12 +148,9 @@ def _two_values(
         _, column, names = best
         cell = table.columns[column][found.rows[earlier]]
         condition = quoted(f"{table.names[column] or column + 1}={cell}")
-        mend = (
-            f"if {listed(map(quoted, names))} in column {table.title(column)} are different series, "
-            f"{reading.advice('where', condition)}; else {mend}"
-        )
-    else:
-        mend = f"if levels or other sites are mixed in, take them out; else {mend}"
+        series = f"{listed(map(quoted, names))} in column {table.title(column)}"
+        mend = f"if {series} are different series, {reading.advice('where', condition)}"
+    mend += f"; else remove one, or {reading.advice('duplicates', 'first|last')}"
     return InputError(
         f"lines {found.lines[earlier]} and {found.lines[later]}: {date} has two values, "
         f"{quoted(found.cells[earlier])} and {quoted(found.cells[later])}; {mend}"
@@ -174,11 +170,9 @@ def without_padding(series: Series, reading: Reading) -> Series:
         padded = np.unique(months[end])
         if np.isin(padded % 12, dry, invert=True).sum() >= (2 if dry.size else 1):
             kept[end] = False
-            reading.warn(
-                "padding",
-                f"the zeros of {spans(padded.tolist())} were taken as padding, since the river is not "
-                f"dry then in any other year. If they are flows, {reading.advice('missing', 'none')}.",
-            )
+            doubt = f"the zeros of {spans(padded.tolist())} were taken as padding, since the river is not dry"
+            mend = reading.advice("missing", "none")
+            reading.warn("padding", f"{doubt} then in any other year. If they are flows, {mend}.")
     return replace(series, key=series.key[kept], value=series.value[kept])
 
 
@@ -198,18 +192,16 @@ def monthly_totals(series: Series, unit: Unit) -> tuple[Ints, Floats]:
     """The whole months, counted from the start of year 0, and their volumes in MCM."""
     days, values = series.key // MINUTES_A_DAY, series.value
     if series.step is Frequency.MONTH:
-        months = days // _DAY_SLOTS
-        return months, values * unit.size * (days_in(months) if unit.is_rate else 1)
-    if series.step is Frequency.THIRD:
-        months, which, count = np.unique(days // _DAY_SLOTS, return_inverse=True, return_counts=True)
-        lengths = np.where(days % _DAY_SLOTS == 3, days_in(days // _DAY_SLOTS) - 20, 10)
-        totals = np.bincount(which, values * (lengths if unit.is_rate else 1))
-        return months[count == 3], totals[count == 3] * unit.size
+        return series.months, values * unit.size * (days_in(series.months) if unit.is_rate else 1)
     if series.step is Frequency.LESS:
         if not unit.is_rate:
             raise InputError(f"has several rows a day in {unit.name}; give rates, or volumes by the day")
         days, values = _daily_means(series)
     months, which, count = np.unique(days // _DAY_SLOTS, return_inverse=True, return_counts=True)
+    if series.step is Frequency.THIRD:
+        lengths = np.where(days % _DAY_SLOTS == 3, days_in(series.months) - 20, 10)
+        totals = np.bincount(which, values * (lengths if unit.is_rate else 1))
+        return months[count == 3], totals[count == 3] * unit.size
     whole = count == days_in(months, series.year_length)
     stretched = np.bincount(which, values, months.size) * (days_in(months) / count)
     return months[whole], stretched[whole] * unit.size

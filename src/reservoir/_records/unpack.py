@@ -8,21 +8,16 @@ import re
 import struct
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from reservoir._util.errors import InputError
 
 MOST_BYTES, MOST_CELLS = 200_000_000, 30_000_000
 TOO_BIG = "Save the one series that you need in a file of its own"
 ZIP = b"PK\x03\x04"
-_COMPRESSED: dict[bytes, Callable[[io.BytesIO], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
+_COMPRESSED = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
 _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 _OF_THE_SYSTEM = re.compile(r"(?:^|/)(?:__MACOSX/|\.[^/.]|Thumbs\.db$)|/$")
 _MOST_EMPTY_CELLS = 10_000_000  # half a gigabyte, which a third as many take in an ods file
@@ -43,9 +38,9 @@ def file_bytes(path: Path) -> bytes:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read ({getattr(error, 'strerror', error)}); check the path") from None
     _limit(max(size, len(data)), "is")
-    for mark, opened in _COMPRESSED.items():
+    for mark, codec in _COMPRESSED.items():
         if data.startswith(mark):
-            with _unpacking(), opened(io.BytesIO(data)) as packed:
+            with _unpacking(), codec.open(io.BytesIO(data)) as packed:
                 data = packed.read(MOST_BYTES + 1)
             _limit(len(data), "unpacks to")
     if not data or data.isspace():

@@ -124,18 +124,15 @@ class Measured(NamedTuple):
     measure: str  # of its units
     words: re.Pattern[str]
     dimension: Dimension | None = None  # in a study's `units`
-    may_be_a_rate: bool = False
 
 
 _ENERGY = _any_of(r"energ\w+ enerji gen(?:er\w+)? gerac\w+ power output produ\w+")
 _STORAGE = _any_of(rf"{_STORAGES} stor vol(?:um\w*)? cap(?:aci\w+)? haci?m\w* 容量")
 _AREA = _any_of(r"areas? surface(?!\s(?:el|lev)) superficie \w*flache alani? 面积 面積")
 _ELEVATION = _any_of(rf"{_LEVELS} heights el rl wl wse?l? \w*hohe quota altitude contours?")
-INFLOW = Measured("inflow", "water", re.compile(f"{FLOW.pattern}|{_INFLOW.pattern}"), VOLUME, True)
-OUTFLOW = Measured(
-    "outflow", "water", re.compile(rf"{_OUTFLOW.pattern}|\b(?:flows?|disch\w*)\b"), VOLUME, True
-)
-ENERGY = Measured("energy", "energy", _ENERGY, may_be_a_rate=True)
+INFLOW = Measured("inflow", "water", re.compile(f"{FLOW.pattern}|{_INFLOW.pattern}"), VOLUME)
+OUTFLOW = Measured("outflow", "water", _any_of(rf"{_OUTFLOW.pattern} flows? disch\w*"), VOLUME)
+ENERGY = Measured("energy", "energy", _ENERGY)
 STORAGE, AREA = Measured("storage", "water", _STORAGE, VOLUME), Measured("area", "area", _AREA, SURFACE)
 ELEVATION = Measured("elevation", "length", _ELEVATION, LENGTH)
 # What a remark may be about, other than the values in hand.

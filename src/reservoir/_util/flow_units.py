@@ -87,10 +87,7 @@ _SECONDS |= {r"d|day|dia|jour": _DAY, r"a|y|yr|year|annum|an|anno|ano": 365.25 *
 # "A" and "year" are words too, so they follow a unit directly only as in "hm3 a-1", or at the end.
 _PER = r"\)?,? ?\(?(?:/ ?|per )| por | par | pro | al? | ?(?![ay]|min)| (?=(?:a|y|yr|year) 1\b|y(?:ea)?r\)?$)"
 _MONTH = r"mo|mon|mth|month|mes|mois"
-_SYMBOLS = {
-    symbol.lower(): symbol
-    for symbol in ["ML", "GL", "Mm3", "kW", "MW", "GW", "TW", "kWh", "MWh", "GWh", "TWh"]
-}
+_SYMBOLS = ("ML", "GL", "Mm3", "kW", "MW", "GW", "TW", "kWh", "MWh", "GWh", "TWh")
 _MULTIPLES = {
     r"thousands?|thous|tsd|000s?|tausend|mila|milliers?|miles de|milhares|bin|tys|ribu|nghin|тыс": 1e3,
     r"lakhs?": 1e5,
@@ -119,9 +116,10 @@ _IN_ENGLISH = {
 _DOTTED = re.compile(r"\b(?:c f s|c m s|m c m|t m c|m g d|(?:[tm] )?a f|(?:a )?m s l)\b")
 # These show that a text holds a unit, even where it is none that can be read.
 _PART_OF_A_UNIT = re.compile(
-    r"(?<!\d)(?<!\d )%|\('\)|(?:\(|\bin )mm\b|/ ?10{2,}\b|\b(?:(?:[kmb]|kilo|mega)?gal(?:lon)?s?(?! [a-z])|gallons|"
+    r"(?<!\d)(?<!\d )%|\('\)|(?:\(|\bin )mm\b|/ ?10{2,}\b|"
+    r"\b(?:(?:[kmb]|kilo|mega)?gal(?:lon)?s?(?! [a-z])|gallons|d[ou]n[au]ms?|feddans?|"
     r"mg|gp[mdh]|bbls?|barrels|cubic|cu|m?sq\w{0,2}|square (?:y|in|ch)\w+|yards|inch(?:es)?|"
-    r"d[ou]n[au]ms?|feddans?|ton(?:ne)?s|per ?cent|pct|\w*(?:joule|btu|lit(?:er|re))s?|(?:[cdg]m|yd)3)(?![a-z0-9])"
+    r"ton(?:ne)?s|per ?cent|pct|\w*(?:joule|btu|lit(?:er|re))s?|(?:[cdg]m|yd)3)(?![a-z0-9])"
 )
 _ROUND = r"1(?:[, ]?0){2,}\b"
 # A figure such as "capacity 500 MCM" or "mean flow 12 m3/s" says nothing sure of the table.
@@ -139,12 +137,13 @@ _ORDINARY = re.compile(
     r"(?:in|en|em|of|de|as|are|is|and|or|per|at|to|units?|all|values?|data|mean|avg|ave|average|totals?|tot|"
     r"sum|net|gross|live|active|usable|daily|monthly|annual|day|month|end|eo[mp]|obs|observed|est|sim|adj|"
     r"calc|raw|min|max|new|old|dam|lake|res|pool|out|gen|cum|(?:re)?survey|natural|gauged|val|ts|used?|now|"
-    rf"rel|sold|act|mod|incl?|excl|[12]\d{{3}}|{_DATUM})?"
+    rf"rel|sold|act|mod|incl?|excl|mth|dly|wy|[12]\d{{3}}|{_DATUM})?"
 )
 # Unlike the code of a site, a unit's symbol is made of prefixes, an amount and a time: Mcf, kL, lpm.
 _LIKE_A_SYMBOL = re.compile(
     r"(?=\w{2,4}$)[bcdghkmpt]{0,2}(?:[fgjlmtuw]|a[cf]?|c[fmy]?|ft|va|cal|oe|yd)(?:p?[adhmsy]|yr|hr)?"
-    r"|[a-z]{2,4}[23]|[^\W\da-z]{2,4}|k|10{3,}|mil[a-z]?|m?cubes?|rai|pi?es|pieds"
+    r"|[a-z]{2,4}[23]|[a-z]?m3[a-z]|[^\W\da-z]{2,4}|k|10{3,}|mi[gl][a-z]?|mn|th[os]d?|m?cubes?|cuyd|haft|acin?"
+    r"|[a-z]{1,2}g(?:pm|d|al)|[km]{1,2}bb?l|k?sfd?|m{1,2}q|qm|ton|ares|dun|rai|pi?es|pieds"
 )
 
 
@@ -179,9 +178,7 @@ def _grammar(measure: str) -> re.Pattern[str]:
 
 @lru_cache(maxsize=4096)
 def _plain(text: str) -> str:
-    text = re.sub(
-        r"^\W*Ft\.? (?!Above|Msl)(?=[A-Z][a-z]{2})|\bM&I\b", "", text
-    )  # a fort, and a kind of demand
+    text = re.sub(r"^\W*Ft\.? (?!Above|Msl)(?=[A-Z][a-z]{2})|\bM&I\b", "", text)  # a fort, or a demand
     text = re.sub(r"(?<=[mM])[\ufffd?üłі](?![^\W\d]|\.\w)", "3", text)  # a cube from another code page
     text = unicodedata.normalize("NFKD", text.replace("×", "x").replace("ı", "i")).casefold()
     text = re.sub(r"(?<![\d-])(?:(?:10\^?|1e)[-−]0?\d|0[.,]0*1)(?!\d)", "fraction ", text)
@@ -214,7 +211,8 @@ def _unit(found: re.Match[str], measure: str) -> Unit:
     amounts, rates, in_metric_unit, in_a_day = _MEASURES[measure]
     scale = _multiple(found["multiple"]) * _multiple(found["after"]) / in_metric_unit
     name = re.sub(r"^m3 ?s( ?1)?$", "m3/s", found[0])
-    name = re.sub(r"\w+", lambda word: _SYMBOLS.get(word[0], word[0]), name)
+    for symbol in _SYMBOLS:
+        name = re.sub(rf"\b{symbol.lower()}\b", symbol, name)
     if rate := _look_up(rates, found["rate"]):
         return Unit(name, scale * rate * in_a_day, is_rate=True)
     amount = scale * (_look_up(amounts, found["amount"]) or math.nan)
@@ -291,16 +289,15 @@ def _may_follow_a_multiple(found: re.Match[str], is_known: Callable[[str], bool]
     before = re.search(r"([(\[][^)\]]*?)?([^\s(\[,:;=)\]'’]+) ?$", found.string[: found.start()])
     if not is_small or not before or _look_up(_SECONDS, found["time"]) == 1:
         return False
-    word, opens_brackets = before[2], before[1] is not None
-    if _ORDINARY.fullmatch(word) or is_known(word) or is_only_a_unit(word):
+    if _ORDINARY.fullmatch(word := before[2]) or is_known(word) or is_only_a_unit(word):
         return False
-    if opens_brackets:
+    if before[1]:  # in brackets
         return not word.endswith(("ed", "al", "ly"))
     return bool(re.match(r"[a-z]{1,4}il[ijl]?[aoj]|[mb]il|t[iuy]s|.*[^a-z]", word)) and before.start() > 0
 
 
 def may_hold_a_unit(heading: str, is_known: Callable[[str], bool]) -> bool:
-    """Whether no ordinary word explains its brackets, what follows "in" or "unit:", or a symbol at its end."""
+    """Whether no ordinary word explains its brackets, what follows "in" or "unit:", or a last symbol."""
     plain = _plain(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", heading))
     lead = r"\b(?:in|en) (?=\w{1,4}$|\w+s$)|\bper |(?<!\b[du])/|(?:unit\w*|einheit|unidad\w*) ?[:=] ?"
     places = re.findall(rf"[(\[]([^)\]]*)|(?:{lead})(\w+)$", plain)
