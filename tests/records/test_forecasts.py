@@ -120,10 +120,12 @@ def test_only_twelve_months_are_used(read):
     assert read(daily("In MCM\ndate,a,b,c", days=450)).shape == (3, 12)
 
 
-@pytest.mark.parametrize(("last", "count"), [("4.3,5", 1), ("3.5,4.5", 1), ("4.3,7", 0)])
+@pytest.mark.parametrize(
+    ("last", "count"), [("4.3,5", 1), ("3.5,4.5", 1), ("4.3,5\n3.5,4.5", 1), ("4.3,7", 0)]
+)
 def test_an_unlabelled_mean_or_median_brings_a_warning(saved, last, count):
     ensemble = read_ensemble(saved(f"Dec,Jan\n1,9\n3,2\n4,4\n9.2,5\n{last}\n"), 12)
-    assert sum("member 5 of 5 equals the mean" in note for note in ensemble.notes) == count
+    assert sum("member 5 of" in note and "equals the mean" in note for note in ensemble.notes) == count
 
 
 def labelled(labels):
@@ -145,7 +147,8 @@ def test_what_is_not_equally_likely_is_refused(read, labels):
 
 
 @pytest.mark.parametrize(
-    "labels", ["1 2 3", "p01 p02 p03", "1990 1995 2000", "e1 e3 e7", "1 2 3 control", "a"]
+    "labels",
+    ["1 2 3", "p01 p02 p03", "1990 1995 2000", "e1 e3 e7", "1 2 3 control", "a", "Nora Idaho London"],
 )
 def test_members_may_be_named(read, labels):
     assert len(read(labelled(labels))) == len(labels.split())

@@ -23,7 +23,7 @@ _OTHER = re.compile(
     r"verif\w+|det|deterministic|hres|official|lead\w*|horizon|step|issued?|init\w*|index|unnamed)s?\b|平均|均值|实测"
     r"|\b(?:recorded|gauged|last year|persistence|reference|(?:re)?analysis|hindcast|iqr)\b"
     r"|gemessen|beobacht|中位|中央値|实绩|実績|观测|観測"
-    r"|^(?:year|month|week|day|date|time|site|station|id|no|lat\w*|lon\w*|flag)\D*$"
+    r"|^(?:year|month|week|day|date|time|site|station|(?:id|no|lat|long?)\b|latitude|longitude|flag)\D*$"
 )
 NO_INFLOW = (words.Kind.OTHER, words.Kind.OUTFLOW)
 _CUBE = re.compile(r"(?<=[mt])\^?[3³](?=[ _]?[/)\]s])")  # whose 3 numbers no member
@@ -68,14 +68,13 @@ def check_members(labels: list[str], volumes: Floats, reading: Reading) -> None:
         rises = np.diff(volumes[ranks.argsort()].sum(axis=1))
         if ((rises >= 0).all() or (rises <= 0).all()) and ((ranks % 5 == 0).mean() > 0.5 or ranks.max() < 1):
             raise _not_members(labels)
-    # A statistic with no telling name stands at either end. Among few values a member may match by chance.
-    if len(labels) < 5 or volumes.shape[1] < 2:
-        return
-    for at in (0, 1, len(labels) - 2, len(labels) - 1):
-        rest = np.delete(volumes, at, axis=0)
+    # Statistics with no telling name stand at either end. Among few values a member may match by chance.
+    count = len(labels)
+    ends = [(at, volumes[at + 1 :]) for at in range(3)] + [(at, volumes[:at]) for at in range(count)[-3:]]
+    for at, rest in (end for end in ends if len(end[1]) > 3 and volumes.shape[1] > 1):
         misses = np.abs([rest.mean(axis=0), np.median(rest, axis=0)] - volumes[at])
         if rest.std(axis=0).any() and (misses <= rest.std(axis=0) / 20).all(axis=1).any():
-            doubt = f"the forecast's member {at + 1} of {len(labels)} equals the mean or median of the others"
+            doubt = f"the forecast's member {at + 1} of {count} equals the mean or median of the others"
             reading.warn("like_a_mean", f"{doubt}. If it is one, take it out.")
 
 

@@ -143,7 +143,7 @@ _ORDINARY = re.compile(
 _LIKE_A_SYMBOL = re.compile(
     r"(?=\w{2,4}$)[bcdghkmpt]{0,2}(?:[fgjlmtuw]|a[cf]?|c[fmy]?|ft|va|cal|oe|yd)(?:p?[adhmsy]|yr|hr)?"
     r"|[a-z]{2,4}[23]|[a-z]?m3[a-z]|[^\W\da-z]{2,4}|k|10{3,}|mi[gl][a-z]?|mn|th[os]d?|m?cubes?|cuyd|haft|acin?"
-    r"|[a-z]{1,2}g(?:pm|d|al)|[km]{1,2}bb?l|k?sfd?|m{1,2}q|qm|ton|ares|dun|rai|pi?es|pieds"
+    r"|[a-z]{1,2}g(?:pm|d|al)|[km]{1,2}bb?l|k?sfd?|m{1,2}q|ton|ares|dun|rai|pi?es|pieds"
 )
 
 
