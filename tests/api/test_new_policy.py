@@ -22,8 +22,8 @@ def test_a_new_policy_is_solved_swept_and_drawn(tmp_path):
     (policies / "linear.py").write_text(module)
     registry = (policies / "registry.py").read_text()
     registry = registry.replace("    Standard(),\n", "    Standard(),\n    Linear(),\n")
-    imported = "from reservoir._policies.linear import Linear\nif TYPE_CHECKING:"
-    (policies / "registry.py").write_text(registry.replace("if TYPE_CHECKING:", imported))
+    imported = "from reservoir._policies.linear import Linear\n# In the order"
+    (policies / "registry.py").write_text(registry.replace("# In the order", imported))
 
     sweep = {"values": {"operation.capacity": [1500, 2000]}, "policies": ["linear"], "years": 200}
     study = write_study(tmp_path, tiny({"policies": ["linear"], "sweep": sweep}))

@@ -90,6 +90,8 @@ def build(study, *options, status=0, **settings):
 @contextmanager
 def started(command, cwd, **options):
     """A build in a process group of its own, none of which outlives the block."""
+    # A shell's background jobs inherit a deafness to Ctrl-C.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(
         command, cwd=cwd, stdin=subprocess.DEVNULL, start_new_session=True, **options
     ) as process:

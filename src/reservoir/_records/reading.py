@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Any, Self
 
-from reservoir._study.record_source import AnyFile, DatedFile, RecordSource
+from reservoir._study.record_source import AnyFile, DatedFile
 from reservoir._util.calendar import year_month
 from reservoir._util.errors import InputError
 from reservoir._util.notes import Level, Note, warning
@@ -55,7 +55,7 @@ class Reading:
 
     def option(self, key: str, example: str = "") -> str:
         """Only a record's options are also flags, of `reservoir inflows`."""
-        if isinstance(self.source, RecordSource):
+        if hasattr(self.source, "column"):  # not by its class, since a job is handed a view of it
             example = f"--{key.replace('_', '-')} {example}".strip()
         return f"`{key}` ({example})" if example else f"`{key}`"
 
