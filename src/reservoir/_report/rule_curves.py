@@ -34,12 +34,12 @@ class Rationing:
 
 
 @dataclass(frozen=True)
-class RuleCurves:
+class ShownCurves:
     top: list[float]
     zones: list[Rationing]
 
 
-def curves_of(results: ResultRows, policy: str) -> RuleCurves | None:
+def curves_of(results: ResultRows, policy: str) -> ShownCurves | None:
     """None for a policy that follows a table."""
     if not (stored := results.details(f"policy_{policy}").get("curves")):
         return None
@@ -53,7 +53,7 @@ def curves_of(results: ResultRows, policy: str) -> RuleCurves | None:
         # A zone that serves what is served above it changes nothing.
         if zone.serves != (zones[-1].serves if zones else _NO_CUT):
             zones.append(zone)
-    return RuleCurves(top, zones)
+    return ShownCurves(top, zones)
 
 
 def planned_cuts(results: ResultRows, policy: str) -> dict[str, float]:

@@ -10,7 +10,7 @@ from reservoir._report.page import marks
 from reservoir._report.page.document import Cell, Chart, Line, Swatch, Table
 from reservoir._report.page.theme import INK, POOL, ZONE_COLOURS
 from reservoir._report.results import ResultRows
-from reservoir._report.rule_curves import RuleCurves, curves_of, levels_of
+from reservoir._report.rule_curves import ShownCurves, curves_of, levels_of
 from reservoir._report.tradeoffs import months_rationed
 from reservoir._report.verdicts import featured
 from reservoir._report.wording import capitalised, percent
@@ -21,7 +21,7 @@ _DEAD = "#b4bcc6"
 _LAKE = {"storage_p50": "Median year", "storage_p05": "1 year in 20 is lower"}
 
 
-def _cuts_not_felt(results: ResultRows, policy: str, curves: RuleCurves) -> str:
+def _cuts_not_felt(results: ResultRows, policy: str, curves: ShownCurves) -> str:
     """A median year that lies in a zone would look like a lake that is rationed most of the time."""
     if not (curves.zones and results.outcomes[policy]["firm_energy"]):
         return ""

@@ -6,7 +6,7 @@ from reservoir._report.page.document import Block, Notes, Section, Text
 from reservoir._report.page.headings import MWH, MWH_A_MONTH
 from reservoir._report.page.theme import POLICY_NAMES
 from reservoir._report.results import ResultRows
-from reservoir._report.rule_curves import RuleCurves, curves_of, levels_of
+from reservoir._report.rule_curves import ShownCurves, curves_of, levels_of
 from reservoir._report.sections.curves import curves_chart, curves_table
 from reservoir._report.verdicts import verdict_of
 from reservoir._report.wording import quoted
@@ -18,7 +18,7 @@ def _place(results: ResultRows, storage: float) -> str:
     return f"{volume} (level {length.convert(level[0]):,.2f} {length.label})" if level else volume
 
 
-def _steps(results: ResultRows, curves: RuleCurves, contract: float) -> Iterator[str]:
+def _steps(results: ResultRows, curves: ShownCurves, contract: float) -> Iterator[str]:
     study, dam = results.study, results.study.dam
     if curves.zones:
         yield (
@@ -56,7 +56,7 @@ def _steps(results: ResultRows, curves: RuleCurves, contract: float) -> Iterator
         yield f"The outlet passes at most {most} {results.volume_a_month.label}. Spill is not limited."
 
 
-def _sheet(results: ResultRows, policy: str, curves: RuleCurves) -> Iterator[Block]:
+def _sheet(results: ResultRows, policy: str, curves: ShownCurves) -> Iterator[Block]:
     outcome, verdict = results.outcomes[policy], verdict_of(results, policy)
     dam = f"The lake is full at {_place(results, outcome['capacity'])}."
     if outcome["firm_energy"]:

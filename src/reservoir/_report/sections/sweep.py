@@ -26,7 +26,7 @@ _ROOM_FOR_REASONS = 600_000
 
 
 @dataclass(frozen=True)
-class _Setting:
+class _SweptKey:
     key: str
     # What stands for each value, by the value's JSON: itself if all are numbers, and otherwise text.
     shown: dict[str, Any]
@@ -52,29 +52,29 @@ def _as_typed(results: ResultRows, point: Row) -> Row:
     return {key: converted_value(key, value, units.from_metric, measure) for key, value in point.items()}
 
 
-def _setting(key: str, points: list[Row]) -> _Setting:
+def _setting(key: str, points: list[Row]) -> _SweptKey:
     values = {json.dumps(point[key]): point[key] for point in points}
     if all(isinstance(value, int | float) and not isinstance(value, bool) for value in values.values()):
-        return _Setting(key, values, numeric=True)
+        return _SweptKey(key, values, numeric=True)
     values = {text: "not set" if value is None else value for text, value in values.items()}
     texts = [value if isinstance(value, str) else text for text, value in values.items()]
     # An axis cuts long labels short, so a number keeps them apart.
     if max(map(len, texts)) > _LONGEST_LABEL // 2 or len(set(texts)) < len(texts):
         texts = [f"{number}: {text}" for number, text in enumerate(texts, start=1)]
-    return _Setting(key, dict(zip(values, texts, strict=True)), numeric=False)
+    return _SweptKey(key, dict(zip(values, texts, strict=True)), numeric=False)
 
 
 def _text(value: float | str) -> str:
     return value if isinstance(value, str) else f"{value:.12g}"
 
 
-def _ordinal(setting: _Setting, *, reverse: bool = False) -> dict[str, Any]:
+def _ordinal(setting: _SweptKey, *, reverse: bool = False) -> dict[str, Any]:
     scale = alt.Scale(domain=setting.values[:: -1 if reverse else 1])
     axis = alt.Axis(labelLimit=90, format=",.6~r" if setting.numeric else alt.Undefined)
     return {"field": setting.column, "type": "ordinal", "title": setting.key, "scale": scale, "axis": axis}
 
 
-def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, dict[str, Swatch]]:
+def _drawing(settings: list[_SweptKey], column: str, title: str) -> tuple[Any, dict[str, Swatch]]:
     along, second = settings[0], settings[1] if len(settings) > 1 else None
     found, lacking = "datum.Feasible == 'yes'", "datum.Feasible == 'no'"
     if second and len(second.shown) > len(SHADES):
@@ -101,7 +101,9 @@ def _drawing(settings: list[_Setting], column: str, title: str) -> tuple[Any, di
     return marks.Layers(*layers), key | {"No design found (above the chart)": Swatch(GREY, "ring")}
 
 
-def _chart(settings: list[_Setting], title: str, column: str, axis: str, rows: list[Row], note: str) -> Chart:
+def _chart(
+    settings: list[_SweptKey], title: str, column: str, axis: str, rows: list[Row], note: str
+) -> Chart:
     measured = {row["Policy"] for row in rows if row[column] is not None}
     rows = [row for row in rows if row["Policy"] in measured]
     drawing, key = _drawing(settings, column, axis)
@@ -124,7 +126,7 @@ def _never_in_doubt(results: ResultRows, swept: list[Row]) -> list[str]:
 
 
 def _measures(
-    results: ResultRows, settings: list[_Setting], swept: list[Row], labels: list[Row]
+    results: ResultRows, settings: list[_SweptKey], swept: list[Row], labels: list[Row]
 ) -> list[Chart]:
     def rows(name: str, column: str, **extra: str) -> list[Row]:
         return [

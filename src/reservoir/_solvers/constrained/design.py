@@ -29,7 +29,7 @@ from reservoir._solvers.constrained.search import (
     merit,
     scan,
 )
-from reservoir._solvers.constrained.year import DamAndContract, Setting, Year, sample_of
+from reservoir._solvers.constrained.year import DamAndContract, Year, YearSetting, sample_of
 from reservoir._solvers.sdp.policies import lattice_of, training_of
 from reservoir._study.hints import Settings
 from reservoir._util.arrays import Floats
@@ -112,7 +112,7 @@ def _least_shares(site: Site, asked: dict[str, float]) -> tuple[float, float]:
     return max(asked[TARGET_VOLUME], asked["target"], site.demand_reliability) / 2, asked["firm_energy"] / 2
 
 
-def _rough(fine: Setting, few: SyntheticYears) -> Setting:
+def _rough(fine: YearSetting, few: SyntheticYears) -> YearSetting:
     def halved(size: int, fewest: int) -> int:
         return max(size // 2, min(size, fewest))
 
@@ -146,7 +146,7 @@ def _currency_per_cost(design: PureRule, outer: OuterVariable, valuation: Valuat
 
 
 def _confirmed(
-    setting: Setting, outer: OuterVariable, valuation: Valuation, tried: list[MixtureEstimate]
+    setting: YearSetting, outer: OuterVariable, valuation: Valuation, tried: list[MixtureEstimate]
 ) -> PureRule:
     """Should the best estimate not hold, only larger dams have a better chance, and the largest the last."""
     best, largest = tried[0], max(tried, key=lambda found: found.dam.capacity)
@@ -167,7 +167,11 @@ def _confirmed(
 
 
 def _without_share(
-    setting: Setting, outer: OuterVariable, best: MixtureEstimate, design: PureRule, asked: dict[str, float]
+    setting: YearSetting,
+    outer: OuterVariable,
+    best: MixtureEstimate,
+    design: PureRule,
+    asked: dict[str, float],
 ) -> DamAndContract | None:
     """The estimate with no share of the water asked, if that share has a price to speak of."""
     others = np.array([row.step is not None for row in setting.constraints.rows])
@@ -207,7 +211,7 @@ def design_adaptively(
     wants_energy = site.has_plant and asked["firm_energy"] > 0
     outer = _outer_variable(site, wants_energy, training.mean_inflow, least, most)
     sample = sample_of(many, lattice.classes)
-    fine = Setting(site, training, lattice, grid.storages, grid.releases, least_shares, stated, sample)
+    fine = YearSetting(site, training, lattice, grid.storages, grid.releases, least_shares, stated, sample)
     if stated.rows:
         rough = _rough(fine, few)
         tried = scan(rough, outer, valuation, least, most)

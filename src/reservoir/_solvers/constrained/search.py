@@ -17,7 +17,7 @@ import numpy as np
 from reservoir._model.site import Valuation
 from reservoir._solvers.constrained.columns import Mixture, edge_of
 from reservoir._solvers.constrained.purification import PureRule, purify
-from reservoir._solvers.constrained.year import LEAST_MULTIPLIER, DamAndContract, Setting, Year
+from reservoir._solvers.constrained.year import LEAST_MULTIPLIER, DamAndContract, Year, YearSetting
 from reservoir._util.arrays import Floats
 from reservoir._util.bisection import last_true
 from reservoir._util.compiled import in_threads
@@ -69,7 +69,7 @@ class MixtureEstimate:
 
 
 def estimate(
-    setting: Setting,
+    setting: YearSetting,
     outer: OuterVariable,
     dam: DamAndContract,
     multipliers: Floats,
@@ -102,7 +102,7 @@ def merit(valuation: Valuation, dam: DamAndContract, feasible: bool) -> tuple[bo
 
 
 def scan(
-    setting: Setting, outer: OuterVariable, valuation: Valuation, least: float, most: float
+    setting: YearSetting, outer: OuterVariable, valuation: Valuation, least: float, most: float
 ) -> list[MixtureEstimate]:
     """An estimate for each capacity tried, best first."""
     site, tried = setting.site, list[MixtureEstimate]()
@@ -148,7 +148,7 @@ def scan(
     return [best, *sorted((found for found in tried if found is not best), key=key, reverse=True)]
 
 
-def confirm(setting: Setting, outer: OuterVariable, start: MixtureEstimate) -> PureRule:
+def confirm(setting: YearSetting, outer: OuterVariable, start: MixtureEstimate) -> PureRule:
     """The deterministic rule that promises most and keeps it on the setting's years, or the nearest."""
     found = estimate(setting, outer, start.dam, start.mixture.multipliers, held=start.mixture.multipliers)
     (easiest, hardest), constraints = outer.demands, setting.constraints

@@ -54,7 +54,7 @@ def sample_of(years: SyntheticYears, classes: Classes) -> SampledYears:
 
 
 @dataclass(frozen=True)
-class Setting:
+class YearSetting:
     """What does not depend on the dam, the contract or the multipliers."""
 
     site: Site
@@ -69,7 +69,7 @@ class Setting:
 
 
 class Year:
-    def __init__(self, setting: Setting, capacity: float, firm_energy: float, depth: Floats) -> None:
+    def __init__(self, setting: YearSetting, capacity: float, firm_energy: float, depth: Floats) -> None:
         """`depth` are multipliers that fix the cost of depth, whatever the prices later are."""
         self.setting, self.capacity, self.firm_energy = setting, capacity, firm_energy
         site, training, self.dam = setting.site, setting.training, DamAndContract(capacity, firm_energy)

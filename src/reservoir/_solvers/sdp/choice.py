@@ -39,7 +39,7 @@ class _CostToGo(NamedTuple):
     future: Floats  # (next states, storages)
 
 
-class _Progress(NamedTuple):
+class _Scan(NamedTuple):
     """How far the search of one batch of nodes has come."""
 
     bounds: Floats  # (states, nodes × blocks)
@@ -145,9 +145,7 @@ def _list_bounding_cases(opening: Floats, plans: Floats, cases: Floats) -> int:
 
 
 @routine
-def _list_unpruned_cases(
-    opening: Floats, plans: Floats, search: _Progress, every: bool, cases: Floats
-) -> int:
+def _list_unpruned_cases(opening: Floats, plans: Floats, search: _Scan, every: bool, cases: Floats) -> int:
     """Those of `every` untried block that could still win in some state, or of each node's most promising."""
     (nodes, choices), (bounds, least, places), count = plans.shape, search, 0
     blocks = bounds.shape[1] // nodes
@@ -170,7 +168,7 @@ def _list_unpruned_cases(
 
 
 @routine
-def _enter(found: Floats, count: int, search: _Progress, costs: Floats) -> None:
+def _enter(found: Floats, count: int, search: _Scan, costs: Floats) -> None:
     """Put the costs `found` for the unpruned cases among those of all the plans."""
     _, least, places = search
     choices = np.uint32(costs.shape[1] // least.shape[1])
@@ -221,7 +219,7 @@ def _choose_in_batch(
     size, blocks = nodes * choices, nodes * -(-choices // _PLANS_A_BLOCK)
     space = np.zeros((_COSTS + _TOGETHER, _CASES_AT_ONCE)), np.empty(_CASES_AT_ONCE, dtype=np.uint32)
     cases, costs, found = np.empty((_PLAN + 1, size)), np.empty((states, size)), np.empty((states, size))
-    search = _Progress(
+    search = _Scan(
         np.empty((states, blocks)), np.empty((states, nodes)), np.empty((2, size), dtype=np.uint32)
     )
     plans, begins = programme.candidates[step, some], 0
